@@ -1,0 +1,30 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    if "TVGRAVER_DATA" not in os.environ:
+        pytest.skip("TVGRAVER_DATA does not name the folder of outside test files")
+    return Path(os.environ["TVGRAVER_DATA"])
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """CI installs everything, so a skip there means that something is broken."""
+    report = yield
+    if report.skipped and os.environ.get("TVGRAVER_NO_SKIPS"):
+        report.outcome = "failed"
+    return report

@@ -1,0 +1,58 @@
+"""Graver augmentation for integer programs with total variation.
+
+The names below are the whole public interface. They load on first use, so that the command line
+starts without numba.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from tvgraver.errors import InputError
+
+if TYPE_CHECKING:
+    from tvgraver.files.problems import load_problem
+    from tvgraver.files.reader import read_image
+    from tvgraver.files.writer import write_image
+    from tvgraver.methods.constructors import image_problem, trust_region_problem
+    from tvgraver.methods.solving import solve
+    from tvgraver.methods.stepper import Pivot, Stepper
+    from tvgraver.model.problem import Problem
+    from tvgraver.model.result import Result
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "Pivot",
+    "Problem",
+    "Result",
+    "Stepper",
+    "image_problem",
+    "load_problem",
+    "read_image",
+    "solve",
+    "trust_region_problem",
+    "write_image",
+]
+
+_HOMES = {
+    "Pivot": "methods.stepper",
+    "Problem": "model.problem",
+    "Result": "model.result",
+    "Stepper": "methods.stepper",
+    "image_problem": "methods.constructors",
+    "load_problem": "files.problems",
+    "read_image": "files.reader",
+    "solve": "methods.solving",
+    "trust_region_problem": "methods.constructors",
+    "write_image": "files.writer",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'tvgraver' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"tvgraver.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return list(__all__)

@@ -1,0 +1,5 @@
+import sys
+
+from tvgraver.cli.main import main
+
+sys.exit(main())

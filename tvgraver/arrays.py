@@ -1,0 +1,16 @@
+"""Names for the array types that pass between Python and the kernels."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int32]
+Counters = NDArray[np.int64]
+Bytes = NDArray[np.int8]
+Flags = NDArray[np.bool_]
+
+# "No vertex" or "no arc", wherever an index is expected.
+NONE = -1

@@ -1,0 +1,1 @@
+"""The command line. Each command imports the solver only when it runs."""

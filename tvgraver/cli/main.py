@@ -1,0 +1,83 @@
+"""The arguments of every command, and how errors end one."""
+
+import argparse
+import importlib
+import logging
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from tvgraver import InputError, __version__
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: object) -> None:
+        # An abbreviation would stop working as soon as a new flag shared its prefix.
+        super().__init__(allow_abbrev=False, **options)  # type: ignore[arg-type]
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See {self.prog} --help.")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    logging.getLogger("tifffile").setLevel(logging.CRITICAL)  # our own message says what is wrong
+    try:
+        options = _parser().parse_args(arguments)
+        return int(importlib.import_module(f"tvgraver.cli.{options.command}").run(options))
+    except InputError as error:
+        print("tvgraver:", *str(error).split(), file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("tvgraver: interrupted.", file=sys.stderr)
+        return INTERRUPTED
+
+
+def _parser() -> _Parser:
+    parser = _Parser(prog="tvgraver", description="Graver augmentation with total variation.")
+    parser.add_argument("--version", action="version", version=f"tvgraver {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, parser_class=_Parser)
+    for name, add_arguments, summary in (
+        ("app", _app_arguments, "open the app in a browser"),
+        ("solve", _solve_arguments, "solve a picture, a matrix or a problem file"),
+    ):
+        add_arguments(commands.add_parser(name, help=summary, description=summary))
+    return parser
+
+
+def _app_arguments(parser: _Parser) -> None:
+    add = parser.add_argument
+    add("--host", default="127.0.0.1", help="the address to listen on (default: this machine only)")
+    add("--port", type=int, help="default: 8501, or the next that is free")
+    add("--no-browser", action="store_true", help="do not open a browser")
+
+
+def _problem_arguments(parser: _Parser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="a picture, matrix or problem file")
+    add = parser.add_argument_group("for a picture or a matrix").add_argument
+    add("--size", type=int, metavar="N", help="cells along the longer side (default: as it is)")
+    add("--max-level", type=int, metavar="Q", help="the top grey level (default: 3)")
+    add("--alpha", type=float, metavar="A", help="the weight of total variation (default: 1)")
+    add("--delta", type=float, metavar="D", help="the budget's share of Δ* (default: no budget)")
+
+
+def _trial_arguments(parser: _Parser, init: str, trials: int) -> None:
+    add = parser.add_argument
+    add("--init", default=init, help=f"zero, penalized or rounded (default: {init})")
+    add("--schedule", default="alternate", help="alternate (default) or exhaust")
+    add("--trials", type=int, default=trials, metavar="T", help=f"default: {trials}")
+    add("--seed", type=int, default=0, metavar="S", help="default: 0")
+    add("--workers", type=int, metavar="W", help="threads (default: every core)")
+
+
+def _solve_arguments(parser: _Parser) -> None:
+    _problem_arguments(parser)
+    add = parser.add_argument
+    add("--method", default="auto", metavar="M", help="auto (default), simplex or exact")
+    add("--p", type=float, default=1.0, help="how much pricing weighs the budget (default: 1)")
+    _trial_arguments(parser, init="penalized", trials=100)
+    add("--time-limit", type=float, metavar="SECONDS")
+    add("--output", type=Path, metavar="PATH", help="a picture, or the levels as .npy or .csv")
+    add("--json", action="store_true", help="print the result as JSON")

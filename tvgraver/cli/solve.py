@@ -1,0 +1,68 @@
+"""`tvgraver solve`."""
+
+import argparse
+import json
+import math
+
+import numpy as np
+
+from tvgraver.arrays import Array
+from tvgraver.cli.shared import check_output, progress_bar
+from tvgraver.cli.source import problem_from
+from tvgraver.files.targets import levels_to_pixels
+from tvgraver.files.writer import MATRIX_SUFFIXES, check_suffix, encode, write_pixels
+from tvgraver.methods.solving import solve
+from tvgraver.model.problem import Problem
+from tvgraver.model.result import Result
+
+
+def run(options: argparse.Namespace) -> int:
+    problem = problem_from(options)
+    if options.output is not None:
+        check_output(options.output, options.file)
+        suffix = check_suffix(options.output)
+        encode(_drawn(problem, np.zeros(problem.shape, dtype=np.int64), suffix), suffix)
+    with progress_bar("Solving") as show:
+        result = solve(
+            problem,
+            method=options.method,
+            p=options.p,
+            init=options.init,
+            schedule=options.schedule,
+            trials=options.trials,
+            seed=options.seed,
+            time_limit=options.time_limit,
+            workers=options.workers,
+            progress=lambda progress: show(progress.fraction),
+        )
+    if options.output is not None:
+        write_pixels(options.output, _drawn(problem, result.x, suffix))
+    print(_as_json(result) if options.json else _as_text(problem, result))
+    return 0
+
+
+def _drawn(problem: Problem, x: Array, suffix: str) -> Array:
+    """A matrix file gets the levels themselves, and a picture gets them as greys."""
+    if suffix in MATRIX_SUFFIXES:
+        return x if suffix == ".npy" else np.atleast_2d(x)
+    return levels_to_pixels(x, problem.model.max_level)
+
+
+def _as_json(result: Result) -> str:
+    fields = {name: value for name, value in vars(result).items() if name != "x"}
+    return json.dumps(fields | {"gap": result.gap if math.isfinite(result.gap) else None})
+
+
+def _as_text(problem: Problem, result: Result) -> str:
+    limit = "" if problem.budget is None else f" of {problem.budget:.10g}"
+    lines = {
+        "status": result.status,
+        "objective": f"{result.objective:.10g}",
+        "lower bound": f"{result.lower_bound:.10g}",
+        "gap": f"{result.gap:.3%}" if math.isfinite(result.gap) else "undefined at objective 0",
+        "budget used": f"{result.budget_used:.10g}{limit}",
+        "pivots": f"{result.pivots:,}",
+        "moves": f"{result.moves:,}",
+        "seconds": f"{result.seconds:.2f}",
+    }
+    return "\n".join(f"{name:12} {value}" for name, value in lines.items())

@@ -1,0 +1,39 @@
+"""The problem that FILE and its flags describe."""
+
+import argparse
+
+from tvgraver.checks import whole_number
+from tvgraver.cli.shared import tell
+from tvgraver.errors import InputError
+from tvgraver.files.reader import read_source
+from tvgraver.files.targets import fitted_shape, to_target
+from tvgraver.methods.constructors import image_problem
+from tvgraver.model.graph import check_size
+from tvgraver.model.problem import MAX_LEVEL, Problem
+
+
+def problem_from(options: argparse.Namespace) -> Problem:
+    source = read_source(options.file)
+    if isinstance(source, Problem):
+        for flag in ("size", "max_level", "alpha", "delta"):
+            if getattr(options, flag) is not None:
+                raise InputError(
+                    f"{options.file} is a complete problem, so --{flag.replace('_', '-')} "
+                    "does not apply. Leave it out."
+                )
+        return source
+    for notice in source.notices:
+        tell(f"{options.file}: {notice}")
+    rows, columns = source.pixels.shape[:2]
+    if options.size is not None:
+        side = whole_number("--size", options.size, least=1)
+        rows, columns = fitted_shape((rows, columns), side)
+    check_size(rows * columns)
+    top = 3 if options.max_level is None else options.max_level
+    top = whole_number("--max-level", top, most=MAX_LEVEL)
+    return image_problem(
+        to_target(source, top, (rows, columns)),
+        alpha=1.0 if options.alpha is None else options.alpha,
+        max_level=top,
+        delta=options.delta,
+    )

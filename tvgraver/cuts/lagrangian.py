@@ -1,0 +1,88 @@
+"""The Lagrangian bound: the best of min J + μ(H − Δ) over μ ≥ 0.
+
+Each point is a line in μ. We keep one point within the budget and one past it, and solve at the μ
+where their lines cross. A point below the crossing replaces the one on its side. If there is
+none, that μ is the best, so the search needs no tolerance on μ.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from tvgraver.arrays import Ints
+from tvgraver.cuts.exact import minimise, new_cutter
+from tvgraver.model.model import (
+    Model,
+    budget_used,
+    least_budget_point,
+    objective,
+    objective_rounding,
+    separable_bound,
+)
+from tvgraver.stopping import Stop
+
+
+class Point(NamedTuple):
+    x: Ints
+    objective: float
+    used: float
+
+
+def evaluate(model: Model, x: Ints) -> Point:
+    return Point(x.copy(), objective(model, x), budget_used(model, x))
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    bound: float  # valid even if the search was cut short
+    price: float  # μ
+    feasible: Point  # the Penalized initializer
+    infeasible: Point | None  # None if the least unconstrained optimum is within the budget
+    finished: bool
+    binds: bool = False  # no unconstrained optimum is within the budget
+
+
+def relax(model: Model, stop: Stop) -> Relaxation:
+    cutter = new_cutter(model)
+    x = least_budget_point(model)
+    feasible, infeasible = evaluate(model, x), None
+    bound = unconstrained = separable_bound(model)
+    price = 0.0
+    while minimise(model, cutter, x, price, stop):
+        found = evaluate(model, x)
+        fits = found.used <= model.allowance
+        if infeasible is None and fits:
+            return Relaxation(found.objective, 0.0, found, None, finished=True)
+        height = found.objective + price * (found.used - model.budget)
+        crossing = feasible.objective + price * (feasible.used - model.budget)
+        bound = max(bound, height)
+        settled = infeasible is not None and (
+            height >= crossing - objective_rounding(model, x)
+            or not feasible.used < found.used < infeasible.used
+        )
+        if infeasible is None:
+            unconstrained = found.objective
+        if not fits:
+            infeasible = found
+        elif not settled or found.objective < feasible.objective:
+            feasible = found
+        assert infeasible is not None
+        if settled:
+            binds = not proves_optimal(model, unconstrained, feasible)
+            return Relaxation(bound, price, feasible, infeasible, finished=True, binds=binds)
+        saving = max(feasible.objective - infeasible.objective, 0.0)
+        price = saving / (infeasible.used - feasible.used)
+    unfinished = evaluate(model, x)
+    if unfinished.used <= model.allowance and unfinished.objective < feasible.objective:
+        feasible = unfinished
+    return Relaxation(bound, price, feasible, infeasible, finished=False)
+
+
+def proves_optimal(model: Model, bound: float, point: Point) -> bool:
+    return point.objective - bound <= 10 * objective_rounding(model, point.x)
+
+
+def least_optimum(model: Model) -> Ints:
+    """The least point that minimises J, ignoring the budget."""
+    x = least_budget_point(model)
+    minimise(model, new_cutter(model), x, 0.0, Stop())
+    return x

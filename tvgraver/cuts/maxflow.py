@@ -1,0 +1,247 @@
+"""Maximum flow with real capacities, by Boykov and Kolmogorov's two search trees.
+
+There are no terminal vertices. A vertex with positive `excess` has that much to send, and one
+with negative excess can absorb that much. Flow moves until no sender can reach an absorber. The
+vertices that senders still reach are then the smallest set S that minimises
+
+    (residual capacity of the arcs that leave S) − (excess in S).
+
+Moving flow changes this quantity for no set, so any flow left by an earlier cut is a valid start.
+
+A cut covers a region. Arcs between the region and the rest must have no residual capacity either
+way, and then several threads can cut disjoint regions of one network.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tvgraver.arrays import NONE, Bytes, Counters, Floats, Ints
+from tvgraver.compiled import helper
+from tvgraver.cuts.arcs import Topology, arc_head, arc_span, arc_twin
+
+SOURCE, FREE, SINK = 1, 0, -1
+ROOT, ORPHAN = -1, -2  # in place of a parent arc
+UNREACHED = 2**30
+# The fields of a cursor: one thread's place in its current cut.
+FIRST_ACTIVE, LAST_ACTIVE, FIRST_ORPHAN, LAST_ORPHAN, CLOCK, WORK = range(6)
+
+
+class Network(NamedTuple):
+    residual: Floats  # per arc, never negative
+    excess: Floats  # per vertex; nonzero only at roots
+    side: Bytes  # the tree that a vertex is in
+    parent_arc: Ints  # leaves the vertex; flow can pass along it away from sources, toward sinks
+    depth: Ints  # distance to the root, exact if `checked_at` is the current clock
+    checked_at: Ints
+    next_active: Ints  # a queue threaded through the vertices; its last entry points to itself
+    next_orphan: Ints  # likewise
+
+
+def empty_network(vertices: int, arcs: int) -> Network:
+    links = [np.zeros(vertices, dtype=np.int32) for _ in range(5)]
+    return Network(np.zeros(arcs), np.zeros(vertices), np.zeros(vertices, dtype=np.int8), *links)
+
+
+def new_cursor() -> Counters:
+    return np.zeros(WORK + 1, dtype=np.int64)
+
+
+@helper
+def begin_cut(network: Network, cursor: Counters, region: Ints) -> None:
+    """Make each sender and absorber of the region a tree of its own."""
+    cursor[FIRST_ACTIVE] = cursor[FIRST_ORPHAN] = NONE
+    cursor[CLOCK] = 0
+    cursor[WORK] += len(region)
+    for vertex in region:
+        excess = network.excess[vertex]
+        network.side[vertex] = int(excess > 0) - int(excess < 0)
+        network.parent_arc[vertex] = ROOT
+        network.depth[vertex] = network.checked_at[vertex] = 0
+        network.next_active[vertex] = NONE
+        # The cut is final once the source trees cannot grow, so sinks may start passive.
+        if excess > 0:
+            _activate(network, cursor, vertex)
+
+
+@helper
+def continue_cut(graph: Topology, network: Network, cursor: Counters, work_limit: int) -> bool:
+    """Move flow until `cursor[WORK]` passes the limit. Return whether the cut is final."""
+    while cursor[FIRST_ACTIVE] != NONE:
+        if cursor[WORK] > work_limit:
+            return False
+        vertex = cursor[FIRST_ACTIVE]
+        bridge = NONE if network.side[vertex] == FREE else _grow(graph, network, cursor, vertex)
+        if bridge == NONE:
+            _dequeue(network.next_active, cursor, FIRST_ACTIVE)
+            continue
+        cursor[CLOCK] += 1
+        _augment(graph, network, cursor, vertex, bridge)
+        while cursor[FIRST_ORPHAN] != NONE:
+            _adopt(graph, network, cursor, _dequeue(network.next_orphan, cursor, FIRST_ORPHAN))
+    return True
+
+
+@helper
+def _enqueue(links: Ints, cursor: Counters, first: int, vertex: int) -> None:
+    if cursor[first] == NONE:
+        cursor[first] = vertex
+    else:
+        links[cursor[first + 1]] = vertex
+    cursor[first + 1] = links[vertex] = vertex
+
+
+@helper
+def _dequeue(links: Ints, cursor: Counters, first: int) -> int:
+    vertex: int = cursor[first]
+    cursor[first] = NONE if links[vertex] == vertex else links[vertex]
+    links[vertex] = NONE
+    return vertex
+
+
+@helper
+def _activate(network: Network, cursor: Counters, vertex: int) -> None:
+    if network.next_active[vertex] == NONE:
+        _enqueue(network.next_active, cursor, FIRST_ACTIVE, vertex)
+
+
+@helper
+def _orphan(network: Network, cursor: Counters, vertex: int) -> None:
+    network.parent_arc[vertex] = ORPHAN
+    _enqueue(network.next_orphan, cursor, FIRST_ORPHAN, vertex)
+
+
+@helper
+def _downstream(side: int, outward: int, inward: int) -> int:
+    """Of an arc away from a root and its twin, the one that a tree on this side sends flow on."""
+    return outward if side == SOURCE else inward
+
+
+@helper
+def _grow(graph: Topology, network: Network, cursor: Counters, vertex: int) -> int:
+    """Take in the vertex's free neighbours. Return an open arc to the other side, or NONE."""
+    side = network.side[vertex]
+    first, last = arc_span(graph, vertex)
+    cursor[WORK] += 1 + last - first
+    for arc in range(first, last):
+        back = arc_twin(graph, vertex, arc)
+        if network.residual[_downstream(side, arc, back)] == 0:
+            continue
+        other = arc_head(graph, vertex, arc)
+        if network.side[other] == -side:
+            return arc
+        if network.side[other] == FREE:
+            network.side[other] = side
+            _activate(network, cursor, other)
+        elif (
+            network.checked_at[other] > network.checked_at[vertex]
+            or network.depth[other] <= network.depth[vertex]
+        ):
+            continue  # already in this tree, by a path that may be as short
+        network.parent_arc[other] = back
+        network.checked_at[other] = network.checked_at[vertex]
+        network.depth[other] = network.depth[vertex] + 1
+    return NONE
+
+
+@helper
+def _augment(graph: Topology, network: Network, cursor: Counters, vertex: int, arc: int) -> None:
+    """Send all that fits along the path through an arc that joins the two sides."""
+    other, back = arc_head(graph, vertex, arc), arc_twin(graph, vertex, arc)
+    side = network.side[vertex]
+    bridge = _downstream(side, arc, back)
+    amount = min(_bottleneck(graph, network, vertex), _bottleneck(graph, network, other))
+    amount = min(amount, network.residual[bridge])
+    network.residual[bridge] -= amount
+    network.residual[_downstream(side, back, arc)] += amount
+    _push(graph, network, cursor, vertex, amount)
+    _push(graph, network, cursor, other, amount)
+
+
+@helper
+def _bottleneck(graph: Topology, network: Network, vertex: int) -> float:
+    side = network.side[vertex]
+    amount = np.inf
+    while network.parent_arc[vertex] != ROOT:
+        up = network.parent_arc[vertex]
+        amount = min(amount, network.residual[_downstream(side, arc_twin(graph, vertex, up), up)])
+        vertex = arc_head(graph, vertex, up)
+    return float(min(amount, abs(network.excess[vertex])))
+
+
+@helper
+def _push(graph: Topology, network: Network, cursor: Counters, vertex: int, amount: float) -> None:
+    """Send flow between a vertex and its root. Whatever hung on a filled arc is orphaned."""
+    side = network.side[vertex]
+    while network.parent_arc[vertex] != ROOT:
+        up = network.parent_arc[vertex]
+        down = arc_twin(graph, vertex, up)
+        used = _downstream(side, down, up)
+        network.residual[used] -= amount
+        network.residual[_downstream(side, up, down)] += amount
+        if network.residual[used] == 0:
+            _orphan(network, cursor, vertex)
+        vertex = arc_head(graph, vertex, up)
+        cursor[WORK] += 2
+    network.excess[vertex] -= side * amount
+    if network.excess[vertex] == 0:
+        _orphan(network, cursor, vertex)
+
+
+@helper
+def _adopt(graph: Topology, network: Network, cursor: Counters, orphan: int) -> None:
+    """Hang an orphan on the neighbour nearest to a root, or else set it free."""
+    side = network.side[orphan]
+    best_arc, best_depth = NONE, UNREACHED
+    first, last = arc_span(graph, orphan)
+    cursor[WORK] += last - first
+    for arc in range(first, last):
+        other = arc_head(graph, orphan, arc)
+        inward = arc_twin(graph, orphan, arc)
+        if network.residual[_downstream(side, inward, arc)] > 0 and network.side[other] == side:
+            depth = _rooted_depth(graph, network, cursor[CLOCK], other)
+            if depth < best_depth:
+                best_arc, best_depth = arc, depth
+    if best_arc == NONE:
+        _release(graph, network, cursor, orphan)
+    else:
+        network.parent_arc[orphan] = best_arc
+        network.checked_at[orphan] = cursor[CLOCK]
+        network.depth[orphan] = best_depth + 1
+
+
+@helper
+def _rooted_depth(graph: Topology, network: Network, clock: int, start: int) -> int:
+    """The distance to a root, remembered along the path; UNREACHED below an orphan."""
+    vertex, depth = start, 0
+    while network.checked_at[vertex] != clock:
+        up = network.parent_arc[vertex]
+        if up == ORPHAN:
+            return UNREACHED
+        if up == ROOT:
+            network.checked_at[vertex], network.depth[vertex] = clock, 0
+        else:
+            vertex = arc_head(graph, vertex, up)
+            depth += 1
+    depth += network.depth[vertex]
+    vertex, remaining = start, depth
+    while network.checked_at[vertex] != clock:
+        network.checked_at[vertex], network.depth[vertex] = clock, remaining
+        vertex = arc_head(graph, vertex, network.parent_arc[vertex])
+        remaining -= 1
+    return depth
+
+
+@helper
+def _release(graph: Topology, network: Network, cursor: Counters, orphan: int) -> None:
+    """Free an orphan. Its children are orphaned, and neighbours that could retake it wake up."""
+    side = network.side[orphan]
+    network.side[orphan] = FREE
+    first, last = arc_span(graph, orphan)
+    for arc in range(first, last):
+        other, inward = arc_head(graph, orphan, arc), arc_twin(graph, orphan, arc)
+        if network.side[other] == side:
+            if network.residual[_downstream(side, inward, arc)] > 0:
+                _activate(network, cursor, other)
+            if network.parent_arc[other] == inward:
+                _orphan(network, cursor, other)

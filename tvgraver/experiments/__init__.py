@@ -1,0 +1,1 @@
+"""Sweeps over p, the paper's protocols, and the HiGHS baseline."""

@@ -1,0 +1,1 @@
+"""Images, matrices and problems on disk."""

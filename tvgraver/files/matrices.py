@@ -1,0 +1,193 @@
+"""Matrices in delimited text. Where a file could mean two things, we name the line and stop."""
+
+import csv
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tvgraver.arrays import Floats
+from tvgraver.errors import InputError
+from tvgraver.files.text import numbered_lines
+
+DELIMITERS = (",", "\t", ";", "|", " ")  # in order of preference
+MISSING = {"nan", "-nan", "na", "n/a", "#n/a"}
+_NUMBER = re.compile(r"[+-]?((\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?|inf|infinity)", re.I | re.A)
+_LOOKS_NUMERIC = re.compile(r"[-+(]?[$€£]?[.,]?\d[\d.,'’ ]*[%)€-]?")
+_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_INDEX_HEADINGS = {"", "id", "index", "row", "unnamed: 0"}
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def parse_matrix(text: str) -> Floats:
+    lines = numbered_lines(text.replace("\N{MINUS SIGN}", "-").replace("\xa0", " "))
+    sample = lines[:20] + lines[-20:]
+    delimiter = max(DELIMITERS, key=lambda mark: _digits_read(_split(sample, mark)))
+    rows = _without_row_labels(*_find_body(_without_empty_margins(_split(lines, delimiter))))
+    _check_cells(rows)
+    _check_separators(rows, delimiter)
+    matrix = np.array([[_value(cell) for cell in row.cells] for row in rows])
+    _check_no_index(rows, matrix)
+    return matrix
+
+
+def _split(lines: Sequence[tuple[int, str]], delimiter: str) -> list[Row]:
+    rows = []
+    for number, line in lines:
+        if '"' in line:
+            spaced = " ".join(line.split()) if delimiter == " " else line
+            cells = next(csv.reader([spaced], delimiter=delimiter, skipinitialspace=True))
+        else:
+            cells = line.split(None if delimiter == " " else delimiter)
+        cells = [cell.strip() for cell in cells]
+        if any(cells):
+            rows.append(Row(number, cells))
+    return rows
+
+
+def _is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell)) or cell.lower() in MISSING
+
+
+def _is_label(cell: str) -> bool:
+    return bool(cell) and not _is_number(cell) and not _LOOKS_NUMERIC.fullmatch(cell)
+
+
+def _value(cell: str) -> float:
+    return np.nan if cell.lower() in MISSING else float(cell.replace(",", "."))
+
+
+def _digits_read(rows: list[Row]) -> int:
+    """The right delimiter leaves the most digits in cells that are numbers."""
+    numbers = (cell for row in rows for cell in row.cells if _NUMBER.fullmatch(cell))
+    return sum(character.isdigit() for cell in numbers for character in cell)
+
+
+def _without_empty_margins(rows: list[Row]) -> list[Row]:
+    """A spreadsheet pads with empty columns on either side."""
+    if not rows:
+        return rows
+    margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows)
+    for row in rows:
+        del row.cells[:margin]
+        while not row.cells[-1]:
+            row.cells.pop()
+    return rows
+
+
+def _is_data(row: Row) -> bool:
+    """Mostly numbers, so that a row with one mistyped cell is not skipped as a title."""
+    labels = sum(map(_is_label, row.cells[1:]))
+    if len(row.cells) == 1:
+        return not _is_label(row.cells[0])
+    numbers = sum(bool(cell) and not _is_label(cell) for cell in row.cells)
+    return numbers > 0 and numbers >= labels + (labels > 0 and _is_label(row.cells[0]))
+
+
+def _find_body(rows: list[Row]) -> tuple[list[Row], Row | None]:
+    """Drop titles above the numbers and notes below. Also return the row of column labels."""
+    data = [index for index, row in enumerate(rows) if _is_data(row)]
+    if not data:
+        raise InputError("it is not a picture, and as text it has no rows of numbers.")
+    first, last = data[0], data[-1]
+    width = len(rows[data[len(data) // 2]].cells)
+    # "Scan 12" is a title too, if it is not as wide as the rows.
+    while first < last and _is_label(rows[first].cells[0]) and len(rows[first].cells) != width:
+        if _is_label(rows[last].cells[0]) and len(rows[first].cells) > 2:
+            break
+        first += 1
+    top = rows[first].cells
+    if first < last and (not top[0] or (top[0].lower() in _INDEX_HEADINGS and len(top) > 1)):
+        if not top[0] and _is_fractional(top[1:]):
+            raise InputError(f"line {rows[first].line} starts with an empty cell. Write nan there.")
+        first += 1
+    return rows[first : last + 1], rows[first - 1] if first else None
+
+
+def _is_fractional(cells: list[str]) -> bool:
+    """Whether numbers look like measurements and not like evenly spaced labels."""
+    if not all(map(_is_number, cells)):
+        return False
+    steps = np.diff([_value(cell) for cell in cells])
+    return not (np.allclose(steps, steps[:1]) and steps.all())
+
+
+def _without_row_labels(rows: list[Row], heading: Row | None) -> list[Row]:
+    width = len(rows[0].cells)
+    labelled = all(_is_label(row.cells[0]) for row in rows)
+    if heading is not None and not labelled:
+        counted = _counts_up([row.cells[0] for row in rows])
+        if len(heading.cells) == width:
+            corner = heading.cells[0].lower()
+            labelled = corner == "" or (counted and corner in _INDEX_HEADINGS)
+    if labelled and width > 1:
+        return [Row(row.line, row.cells[1:]) for row in rows]
+    return rows
+
+
+def _counts_up(cells: list[str]) -> bool:
+    return cells[0] in ("0", "1") and all(
+        cell == str(int(cells[0]) + index) for index, cell in enumerate(cells)
+    )
+
+
+def _check_cells(rows: list[Row]) -> None:
+    width = len(rows[0].cells)
+    for row in rows:
+        for cell in row.cells:
+            if not _is_number(cell):
+                found = f"{cell[:30]!r}" if cell else "an empty cell"
+                raise InputError(
+                    f"line {row.line} has {found} where a number should be. "
+                    "Use plain numbers, and nan for a missing one."
+                )
+        if len(row.cells) != width:
+            raise InputError(
+                f"line {row.line} has {len(row.cells)} numbers, but line {rows[0].line} has "
+                f"{width}. Make the rows equally long, with nan for a missing number."
+            )
+
+
+def _check_separators(rows: list[Row], delimiter: str) -> None:
+    """Refuse a mark that could be a decimal point or a thousands separator."""
+    marked = {
+        mark: [(row.line, cell) for row in rows for cell in row.cells if mark in cell]
+        for mark in ",."
+    }
+    if marked[","] and marked["."]:
+        (line, cell), (other_line, other) = marked[","][0], marked["."][0]
+        raise InputError(
+            f"line {line} has {cell} and line {other_line} has {other}. "
+            "Use one decimal mark, and no thousands separators."
+        )
+    doubtful = marked[","] or (marked["."] if delimiter == ";" else [])
+    has_plain = len(doubtful) < len(rows) * len(rows[0].cells)
+    if doubtful and (has_plain or delimiter == ","):
+        if all(_MAYBE_THOUSANDS.fullmatch(cell) for _, cell in doubtful):
+            line, cell = doubtful[0]
+            raise InputError(
+                f"line {line} has {cell}, which could be a decimal or in the thousands. "
+                "Remove the thousands separators, or add a trailing 0 to a decimal."
+            )
+
+
+def _check_no_index(rows: list[Row], matrix: Floats) -> None:
+    """0, 1, 2, ... could be labels. They pass as data only where the next line is a ramp too."""
+    edges = (
+        ("numbers", rows[0].cells, matrix),
+        ("first cells", [r.cells[0] for r in rows], matrix.T),
+    )
+    for what, cells, values in edges:
+        if len(cells) < 3 or len(values) < 2 or not _counts_up(cells):
+            continue
+        steps = np.diff(values[1])
+        if (steps != steps[0]).any() and (len(cells) > 4 or (values[1:] % 1 > 0).any()):
+            raise InputError(
+                f"from line {rows[0].line}, the {what} count {', '.join(cells[:3])}, … and may "
+                f"be labels. Delete them if so; if they are data, write the first as {cells[0]}.0."
+            )

@@ -1,0 +1,68 @@
+"""From a picture to the target of an image problem, and from levels back to a picture."""
+
+import numpy as np
+from PIL import Image
+
+from tvgraver.arrays import Array, Floats
+from tvgraver.checks import first_position
+from tvgraver.errors import InputError
+from tvgraver.files.picture import Picture
+
+LUMA = (0.299, 0.587, 0.114)
+
+
+def fitted_shape(shape: tuple[int, ...], side: int) -> tuple[int, int]:
+    """The picture's own proportions, with `side` cells along the longer edge."""
+    rows, columns = (max(1, round(length * side / max(shape[:2]))) for length in shape[:2])
+    return rows, columns
+
+
+def to_target(picture: Picture, max_level: int, shape: tuple[int, int] | None = None) -> Floats:
+    """Turn a picture grey, resize it, and stretch it from 0 to `max_level`, as the paper does.
+
+    A matrix that already lies in that range is taken to be in level units.
+    """
+    grey = to_grey(picture.pixels)
+    if not np.isfinite(grey).all():
+        raise InputError(
+            f"The pixel at {first_position(~np.isfinite(grey))} is NaN or infinite. "
+            "Denoise the picture first, which fills in missing pixels."
+        )
+    if shape is not None and shape != grey.shape:
+        shrinking = shape[0] <= grey.shape[0] and shape[1] <= grey.shape[1]
+        method = Image.Resampling.BOX if shrinking else Image.Resampling.BILINEAR
+        low, spread = grey.min(), np.ptp(grey) or 1
+        unit = Image.fromarray(((grey - low) / spread).astype(np.float32))
+        grey = np.asarray(unit.resize(shape[::-1], method), dtype=np.float64) * spread + low
+    grey = grey.astype(np.float64)
+    low, high = grey.min(), grey.max()
+    if picture.is_matrix and low >= 0 and high <= max_level:
+        return grey
+    if high - low <= 1e-6 * abs(high):
+        return np.full(grey.shape, np.clip(low / white_level(picture.pixels), 0, 1) * max_level)
+    return np.asarray((grey - low) / (high - low) * max_level)
+
+
+def white_level(pixels: Array) -> float:
+    return float(np.iinfo(pixels.dtype).max) if pixels.dtype.kind in "iu" else 1.0
+
+
+def to_grey(pixels: Array) -> Array:
+    """Luma, seen on a white page where the picture is transparent."""
+    values = pixels.astype(np.result_type(pixels, np.float32))
+    if values.ndim == 2:
+        return values
+    channels = values.shape[2]
+    if channels > 4:
+        return np.asarray(values.mean(axis=2))
+    grey = values[..., 0] if channels < 3 else values[..., :3] @ np.array(LUMA, values.dtype)
+    if channels in (2, 4):
+        white = white_level(pixels)
+        grey = white + (grey - white) * (values[..., -1] / white)
+    return np.asarray(grey)
+
+
+def levels_to_pixels(x: Array, max_level: int) -> Array:
+    """Level 0 is black and `max_level` is white."""
+    dtype = np.uint8 if max_level <= 255 else np.uint16
+    return np.atleast_2d(np.rint(x * (np.iinfo(dtype).max / max(max_level, 1))).astype(dtype))

@@ -1,0 +1,42 @@
+"""Text as editors and spreadsheets save it."""
+
+import codecs
+import re
+
+from tvgraver.errors import InputError
+
+MAX_TEXT_BYTES = 2**27
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def decode_text(data: bytes) -> str | None:
+    """Return None if the bytes are not text."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and len(data) > 1:
+        if not any(data[1:8:2]):
+            encoding = "utf-16-le"
+        elif not any(data[0:8:2]):
+            encoding = "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+    if _CONTROL.search(text):
+        return None
+    if len(data) > MAX_TEXT_BYTES:
+        raise InputError(
+            f"it is past the limit of {MAX_TEXT_BYTES >> 20} MiB for text. Save it as .npy."
+        )
+    return text
+
+
+def numbered_lines(text: str) -> list[tuple[int, str]]:
+    """The lines that are neither blank nor comments, with their numbers from 1."""
+    lines = enumerate(re.split(r"\r*\n|\r", text.rstrip("\x1a")), start=1)
+    return [(number, line) for number, line in lines if line.strip()[:1] not in ("", "#", "%")]

@@ -1,0 +1,1 @@
+"""Problem constructors, initializers, trials, and `solve`, which ties them together."""

@@ -1,0 +1,1 @@
+"""Graphs, costs, problems and results."""

@@ -1,0 +1,1 @@
+"""The paper's randomized simplex on rooted spanning forests."""

@@ -1,0 +1,127 @@
+"""Choosing the entering variable: the least r / w(ΔH, p) that the budget allows.
+
+A root has one nonbasic variable, which moves its tree. Any other vertex has the two of the edge to
+its parent, which move its subtree forward or backward. By convexity at most one of those improves,
+so one key for each vertex is enough.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tvgraver.arrays import NONE, Array, Counters, Flags, Floats, Ints
+from tvgraver.compiled import helper, kernel
+from tvgraver.simplex.forest import Forest
+from tvgraver.simplex.tournament import empty_tournament, least_key, set_key, winner_below
+
+_LARGEST_WEIGHT = 1e200  # keeps a key below zero when a large p would overflow the weight
+
+
+QUOTE = np.dtype(
+    [
+        ("vertex", np.int32),
+        ("backward", np.bool_),
+        ("reduced_cost", np.float64),
+        ("budget_change", np.float64),
+        ("score", np.float64),
+    ],
+    align=True,
+)
+
+
+class Pricing(NamedTuple):
+    p: float
+    tolerance: float  # a variable improves if r < −tolerance
+    keys: Floats  # a tournament; infinite where nothing improves or the vertex is set aside
+    leaf: Ints  # each vertex's leaf, in a random order so that ties favour no corner
+    vertex_at: Ints  # the inverse of `leaf`
+    refused: Ints  # vertices set aside as over budget, each listed once
+    is_refused: Flags
+    refused_count: Counters  # one entry
+
+
+def new_pricing(count: int, p: float, tolerance: float, rng: np.random.Generator) -> Pricing:
+    vertex_at = rng.permutation(count).astype(np.int32)
+    leaf = np.empty_like(vertex_at)
+    leaf[vertex_at] = np.arange(count, dtype=np.int32)
+    return Pricing(
+        p,
+        tolerance,
+        empty_tournament(count),
+        leaf,
+        vertex_at,
+        np.zeros(count, dtype=np.int32),
+        np.zeros(count, dtype=np.bool_),
+        np.zeros(1, dtype=np.int64),
+    )
+
+
+@helper
+def best_variable(forest: Forest, vertex: int) -> tuple[float, float, bool]:
+    """The vertex's cheaper variable: its r, its ΔH, and whether it shifts backward."""
+    forward = forest.forward_toll[vertex] + forest.cost_sum[vertex]
+    backward = forest.backward_toll[vertex] - forest.cost_sum[vertex]
+    if backward < forward:
+        return backward, -forest.budget_sum[vertex], True
+    return forward, forest.budget_sum[vertex], False
+
+
+@helper
+def weight(budget_change: float, p: float) -> float:
+    """w(ΔH, p). The paper's two choices of p skip the power, which is slow."""
+    if p == 0:
+        return 1.0
+    base = 1.0 + max(budget_change, 0.0)
+    return base if p == 1 else float(min(base**p, _LARGEST_WEIGHT))
+
+
+@helper
+def reprice(forest: Forest, pricing: Pricing, vertex: int) -> None:
+    cost, budget_change, _ = best_variable(forest, vertex)
+    key = cost / weight(budget_change, pricing.p) if cost < -pricing.tolerance else np.inf
+    set_key(pricing.keys, pricing.leaf[vertex], key)
+
+
+@helper
+def select_entering(forest: Forest, pricing: Pricing, slack: float) -> int:
+    """The vertex of the best variable within the budget, or NONE. Better ones are set aside."""
+    while least_key(pricing.keys) < np.inf:
+        leaf = winner_below(pricing.keys, 1)
+        vertex: int = pricing.vertex_at[leaf]
+        if best_variable(forest, vertex)[1] <= slack:
+            return vertex
+        set_key(pricing.keys, leaf, np.inf)
+        if not pricing.is_refused[vertex]:
+            pricing.is_refused[vertex] = True
+            pricing.refused[pricing.refused_count[0]] = vertex
+            pricing.refused_count[0] += 1
+    return NONE
+
+
+@helper
+def readmit(forest: Forest, pricing: Pricing, slack: float) -> None:
+    """After a move has freed budget, bring back the variables that now fit."""
+    kept = 0
+    for vertex in pricing.refused[: pricing.refused_count[0]]:
+        if best_variable(forest, vertex)[1] <= slack:
+            pricing.is_refused[vertex] = False
+            reprice(forest, pricing, vertex)
+        else:
+            pricing.refused[kept] = vertex
+            kept += 1
+    pricing.refused_count[0] = kept
+
+
+@kernel
+def list_improving(forest: Forest, pricing: Pricing, slack: float, quotes: Array) -> int:
+    """Write a QUOTE for each variable that may enter, in the order that breaks ties."""
+    count = 0
+    for vertex in pricing.vertex_at:
+        cost, budget_change, backward = best_variable(forest, vertex)
+        if cost < -pricing.tolerance and budget_change <= slack:
+            quote = quotes[count]
+            quote["vertex"], quote["backward"] = vertex, backward
+            quote["reduced_cost"], quote["budget_change"] = cost, budget_change
+            quote["score"] = cost / weight(budget_change, pricing.p)
+            count += 1
+    return count

@@ -1,0 +1,90 @@
+"""The ratio test. At Δx = 0 every blocker has ratio 0, so one is drawn uniformly to leave.
+
+Moving a subtree forward is blocked by each border edge that it trails, and by each member that the
+box holds fixed. Moving it backward is blocked by each border edge that it leads, and by every
+member, since Δx cannot fall below 0.
+"""
+
+import numpy as np
+
+from tvgraver.arrays import NONE
+from tvgraver.compiled import helper
+from tvgraver.model.graph import Graph
+from tvgraver.simplex.forest import LEADS, TRAILS, Forest
+from tvgraver.simplex.subtree import (
+    BORDER_COUNT,
+    FIXED_COUNT,
+    MEMBER_COUNT,
+    Subtree,
+    drop_stale_arcs,
+    leaves,
+)
+
+TRIES = 32
+
+
+@helper
+def draw_blocker(
+    graph: Graph, forest: Forest, subtree: Subtree, backward: bool, rng: np.random.Generator
+) -> tuple[int, int]:
+    """Return a member and its blocking arc, (member, NONE) for a vertex, or (NONE, NONE).
+
+    The suspects are numbered: the border list, then the members if any of them can block. A few
+    random tries usually hit a blocker; otherwise we count them. Both ways are uniform.
+    """
+    state = subtree.state
+    members = state[MEMBER_COUNT] if backward or state[FIXED_COUNT] > 0 else 0
+    drawn = _draw_by_rejection(graph, forest, subtree, backward, state[BORDER_COUNT] + members, rng)
+    if drawn == NONE:
+        drop_stale_arcs(graph, subtree)
+        drawn = _draw_by_counting(forest, subtree, backward, state[BORDER_COUNT] + members, rng)
+    if drawn == NONE:
+        return NONE, NONE
+    if drawn >= state[BORDER_COUNT]:
+        return subtree.members[drawn - state[BORDER_COUNT]], NONE
+    arc = subtree.border[drawn]
+    return graph.head[graph.twin[arc]], arc
+
+
+@helper
+def _blocks(forest: Forest, subtree: Subtree, backward: bool, suspect: int) -> bool:
+    """Whether a suspect blocks, provided that it is not a stale arc."""
+    arcs = subtree.state[BORDER_COUNT]
+    if suspect < arcs:
+        return bool(forest.role[subtree.border[suspect]] == (LEADS if backward else TRAILS))
+    return backward or bool(forest.fixed[subtree.members[suspect - arcs]])
+
+
+@helper
+def _draw_by_rejection(
+    graph: Graph,
+    forest: Forest,
+    subtree: Subtree,
+    backward: bool,
+    suspects: int,
+    rng: np.random.Generator,
+) -> int:
+    for _ in range(min(suspects // 4, TRIES)):
+        suspect = int(rng.random() * suspects)
+        if _blocks(forest, subtree, backward, suspect) and (
+            suspect >= subtree.state[BORDER_COUNT]
+            or leaves(graph, subtree, subtree.border[suspect])
+        ):
+            return suspect
+    return NONE
+
+
+@helper
+def _draw_by_counting(
+    forest: Forest, subtree: Subtree, backward: bool, suspects: int, rng: np.random.Generator
+) -> int:
+    blockers = 0
+    for suspect in range(suspects):
+        blockers += _blocks(forest, subtree, backward, suspect)
+    if blockers == 0:
+        return NONE
+    suspect, remaining = NONE, int(rng.random() * blockers)
+    while remaining >= 0:
+        suspect += 1
+        remaining -= _blocks(forest, subtree, backward, suspect)
+    return suspect

@@ -1,0 +1,43 @@
+"""Recomputing a forest's sums from x: near a move, or everywhere to shed rounding drift."""
+
+from tvgraver.arrays import NONE, Ints
+from tvgraver.compiled import helper
+from tvgraver.model.model import Model
+from tvgraver.simplex.forest import resum
+from tvgraver.simplex.pricing import reprice
+from tvgraver.simplex.state import WORK, Basis, Simplex
+from tvgraver.simplex.subtree import FIXED_COUNT, contains
+
+
+@helper
+def repair(model: Model, simplex: Simplex, basis: Basis, vertices: Ints) -> None:
+    """Recompute these vertices, their neighbours, and the ancestors of both."""
+    graph, forest = model.graph, basis.forest
+    count = 0
+    for vertex in vertices:
+        count = _enlist_path(simplex, forest.parent, vertex, count)
+        for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
+            count = _enlist_path(simplex, forest.parent, graph.head[arc], count)
+    for index in range(count - 1, -1, -1):
+        vertex = simplex.queue[index]
+        simplex.marked[vertex] = False
+        was_fixed = forest.fixed[vertex]
+        resum(model, forest, simplex.x, vertex)
+        if forest.fixed[vertex] != was_fixed and contains(basis.large, vertex):
+            basis.large.state[FIXED_COUNT] += -1 if was_fixed else 1
+        reprice(forest, basis.pricing, vertex)
+    simplex.counters[WORK] += 4 * count
+
+
+@helper
+def _enlist_path(simplex: Simplex, parent: Ints, vertex: int, count: int) -> int:
+    """Append the vertex and its unlisted ancestors to the queue, each after its parent."""
+    height = 0
+    while vertex != NONE and not simplex.marked[vertex]:
+        simplex.marked[vertex] = True
+        simplex.stack[height] = vertex
+        vertex = parent[vertex]
+        height += 1
+    for index in range(height):
+        simplex.queue[count + index] = simplex.stack[height - 1 - index]
+    return count + height

@@ -1,0 +1,36 @@
+"""Running kernels on several threads while the caller's thread stays free to report and stop."""
+
+from collections.abc import Callable
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+
+from tvgraver.stopping import Stop
+
+REPORT_SECONDS = 0.1
+
+
+def in_parallel(
+    work: Callable[[int], object],
+    workers: int,
+    stop: Stop,
+    report: Callable[[], object] = lambda: None,
+) -> None:
+    """Call work(0) .. work(workers − 1) side by side, and `report` now and then on this thread.
+
+    Any failure requests `stop`, and is raised once the workers have ended. So is Ctrl-C, unless
+    `stop` is one that absorbs it.
+    """
+    with ThreadPoolExecutor(workers, thread_name_prefix="tvgraver") as pool:
+        futures = []
+        try:
+            futures = [pool.submit(work, index) for index in range(workers)]
+            while wait(futures, REPORT_SECONDS, FIRST_EXCEPTION).not_done:
+                for future in futures:
+                    if future.done():
+                        future.result()
+                report()
+        except BaseException as error:
+            stop.request()
+            if not (isinstance(error, KeyboardInterrupt) and stop.absorbs_interrupt):
+                raise
+    for future in futures:
+        future.result()
