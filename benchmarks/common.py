@@ -9,6 +9,8 @@ from pathlib import Path
 
 import tvgraver as tg
 
+sys.path.append(str(Path(__file__).parents[1]))  # the browser benchmarks share tests/serving.py
+
 
 def data_folder():
     if "TVGRAVER_DATA" not in os.environ:

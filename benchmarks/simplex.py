@@ -22,7 +22,7 @@ def speed():
     simplex(problem, trials=1)
     seconds, ten = median_time(5, simplex, problem, trials=10, workers=1)
     penalized_seconds, penalized = timed(simplex, problem, init="penalized", workers=1)
-    highs = solve_with_highs(problem.model, 30 * seconds)
+    highs = solve_with_highs(problem.model, 30 * seconds, overrun=5)
 
     def row(name, took, point):
         if point is None:

@@ -37,14 +37,19 @@ class MipAnswer:
     seconds: float
 
 
-def solve_with_highs(model: Model, time_limit: float, stop: Stop | None = None) -> MipAnswer:
-    """HiGHS can overrun its limit several times over, so it runs in a process that we can end."""
+def solve_with_highs(
+    model: Model, time_limit: float, stop: Stop | None = None, overrun: float = 1.25
+) -> MipAnswer:
+    """HiGHS can overrun its limit several times over, so it runs in a process that we can end.
+
+    It is ended, with nothing to show, once it has taken `overrun` times its limit.
+    """
     began = time.perf_counter()
     if model.max_level == 0:
         point = evaluate(model, np.zeros(vertex_count(model), dtype=np.int32))
         return MipAnswer(point, point.objective, True, 0.0)
     program, constant = _formulate(model)
-    answer = _run_worker(program, time_limit, Stop(1.25 * time_limit + GRACE_SECONDS, stop))
+    answer = _run_worker(program, time_limit, Stop(overrun * time_limit + GRACE_SECONDS, stop))
     if answer is None:
         return MipAnswer(None, -math.inf, False, time.perf_counter() - began)
     bound = -math.inf if answer["bound"] is None else answer["bound"] + constant

@@ -29,11 +29,7 @@ def to_target(picture: Picture, max_level: int, shape: tuple[int, int] | None = 
             "Denoise the picture first, which fills in missing pixels."
         )
     if shape is not None and shape != grey.shape:
-        shrinking = shape[0] <= grey.shape[0] and shape[1] <= grey.shape[1]
-        method = Image.Resampling.BOX if shrinking else Image.Resampling.BILINEAR
-        low, spread = grey.min(), np.ptp(grey) or 1
-        unit = Image.fromarray(((grey - low) / spread).astype(np.float32))
-        grey = np.asarray(unit.resize(shape[::-1], method), dtype=np.float64) * spread + low
+        grey = _resized(grey, shape)
     grey = grey.astype(np.float64)
     low, high = grey.min(), grey.max()
     if picture.is_matrix and low >= 0 and high <= max_level:
@@ -41,6 +37,25 @@ def to_target(picture: Picture, max_level: int, shape: tuple[int, int] | None = 
     if high - low <= 1e-6 * abs(high):
         return np.full(grey.shape, np.clip(low / white_level(picture.pixels), 0, 1) * max_level)
     return np.asarray((grey - low) / (high - low) * max_level)
+
+
+def thumbnail(picture: Picture, side: int) -> Picture:
+    """A grey copy that is small enough to keep, and as good for making smaller targets."""
+    if max(picture.pixels.shape[:2]) <= side:
+        return picture
+    grey = _resized(to_grey(picture.pixels), fitted_shape(picture.pixels.shape, side))
+    white = 1.0 if picture.is_matrix else white_level(picture.pixels)
+    return Picture(grey / white, picture.format, None, picture.notices)
+
+
+def _resized(grey: Array, shape: tuple[int, int]) -> Floats:
+    shrinking = shape[0] <= grey.shape[0] and shape[1] <= grey.shape[1]
+    method = Image.Resampling.BOX if shrinking else Image.Resampling.BILINEAR
+    finite = np.isfinite(grey)
+    low = float(grey.min(where=finite, initial=np.inf)) if finite.any() else 0.0
+    spread = float(grey.max(where=finite, initial=low)) - low or 1.0
+    unit = Image.fromarray(((grey - low) / spread).astype(np.float32, copy=False))
+    return np.asarray(unit.resize(shape[::-1], method), dtype=np.float64) * spread + low
 
 
 def white_level(pixels: Array) -> float:

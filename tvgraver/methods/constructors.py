@@ -11,7 +11,7 @@ from tvgraver.cuts.lagrangian import least_optimum
 from tvgraver.errors import InputError
 from tvgraver.model.costs import ABSOLUTE, LINEAR, SQUARED, formula, values
 from tvgraver.model.graph import Graph, build_graph, check_size, grid_edges
-from tvgraver.model.model import build_model
+from tvgraver.model.model import budget_used, build_model, least_budget_point
 from tvgraver.model.problem import MAX_LEVEL, Problem, as_levels
 
 
@@ -88,6 +88,21 @@ def trust_region_problem(
     at_centre = values(variation, middle[graph.ends[:, 0]] - middle[graph.ends[:, 1]]).sum()
     model = build_model(graph, costs, top, -at_centre)
     return Problem._from_model(model, slopes.shape, real_number("radius", radius, least=0))
+
+
+def rescaled(problem: Problem, edge_factor: float, budget_factor: float) -> Problem:
+    """Multiply every edge cost, and the part of the budget that is above the least possible."""
+    if edge_factor == budget_factor == 1:
+        return problem
+    model, budget = problem.model, problem.budget
+    coupling = model.edge_cost._replace(weight=model.edge_cost.weight * edge_factor)
+    costs = (model.vertex_cost, coupling, model.budget_cost)
+    if budget is not None:
+        least = budget_used(model, least_budget_point(model))
+        budget = least + budget_factor * (budget - least)
+    # The constant comes from edges: it is the cost of loops, or a trust region's −α·TV(centre).
+    scaled = build_model(model.graph, costs, model.max_level, model.constant * edge_factor)
+    return Problem._from_model(scaled, problem.shape, budget)
 
 
 def _grid(name: str, raw: ArrayLike) -> tuple[Floats, Graph]:

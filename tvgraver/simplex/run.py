@@ -68,7 +68,9 @@ class Run:
 
     @property
     def basis(self) -> Basis:
-        """The basis of the next pivot."""
+        """The basis of the next pivot. At the end, the one that the budget held back most."""
+        if self.finished:
+            return max(self.simplex.bases, key=lambda basis: int(basis.pricing.refused_count[0]))
         return self.simplex.bases[0 if self.simplex.counters[DIRECTION] == UP else 1]
 
     def advance(self, most: int = LOG_ROWS, chosen: int = NONE) -> Array:

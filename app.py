@@ -1,0 +1,19 @@
+"""Navigation. Start it with `tvgraver app` or `streamlit run app.py`."""
+
+import streamlit as st
+from starlette.middleware import Middleware
+
+from tvgraver.ui.shell import dress_page
+from tvgraver.ui.visitor import VisitorCookie
+
+
+def main() -> None:
+    dress_page()
+    pages = [
+        st.Page("pages/simplex.py", title="Simplex", default=True),
+    ]
+    st.navigation(pages, position="top").run()
+
+
+# As a callable, `main` runs for every link. A script would be skipped on a deep link to pages/.
+app = st.App(main, middleware=[Middleware(VisitorCookie)])

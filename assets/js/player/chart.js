@@ -1,0 +1,158 @@
+// The objective and the budget against steps. Dragging on it scrubs the run.
+
+import { el, freshContext, readColours } from "../shared/dom.js";
+import { number, whole } from "../shared/format.js";
+import { colourOf } from "./moment.js";
+
+const GUTTER = { left: 54, right: 10, top: 8 };
+const [TICK_LANE, BUDGET_LANE, AXIS_LANE] = [12, 22, 15];
+const GHOST_DASHES = [[5, 3], [1.5, 3], [9, 3, 2, 3], [12, 4]];
+
+export class Chart {
+  constructor(seek) {
+    const scrub = (event) => {
+      const share = (event.offsetX - GUTTER.left) / (this.node.clientWidth - GUTTER.left - GUTTER.right);
+      seek(Math.round(share * this.span));
+    };
+    this.node = el("canvas", {
+      class: "chart",
+      role: "img",
+      "aria-label": "Objective and budget against pivots",
+      onpointerdown: (event) => {
+        this.node.setPointerCapture(event.pointerId);
+        scrub(event);
+      },
+      onpointermove: (event) => this.node.hasPointerCapture(event.pointerId) && scrub(event),
+    });
+  }
+
+  /** A ghost is an earlier run: { label, objective }. */
+  show({ scene, timeline, bound }, position, ghosts) {
+    const { pen, width, height } = freshContext(this.node);
+    const colours = readColours(this.node);
+    const curves = [timeline.objective.subarray(0, timeline.length + 1), ...ghosts.map((g) => g.objective)];
+    this.span = Math.max(1, ...curves.map((curve) => curve.length - 1));
+    const highest = Math.max(...curves.map((curve) => curve[0]));
+    const right = width - GUTTER.right;
+    const budgetFloor = height - AXIS_LANE;
+    const floor = budgetFloor - (scene.budget === null ? 0 : BUDGET_LANE) - TICK_LANE;
+    const plot = {
+      pen,
+      colours,
+      right,
+      stride: Math.max(1, Math.floor(this.span / (right - GUTTER.left))),
+      x: (step) => GUTTER.left + (step / this.span) * (right - GUTTER.left),
+      y: (value) => floor - ((value - bound) / (highest - bound || 1)) * (floor - GUTTER.top),
+    };
+    pen.font = `12px ${colours.font}`;
+    pen.textBaseline = "middle";
+    drawPolishBand(plot, timeline, budgetFloor);
+    drawRule(plot, floor, number(bound), "lower bound");
+    if (highest > bound) chartText(plot, number(highest), GUTTER.left - 6, GUTTER.top, "right");
+    chartText(plot, "J", GUTTER.left - 6, (GUTTER.top + floor) / 2, "right");
+    ghosts.forEach((ghost, index) => drawGhost(plot, ghost, index, timeline.length > timeline.pivots));
+    drawCurve(plot, timeline.objective, timeline.length, plot.y, colours.ink, 1, 0.16);
+    drawCurve(plot, timeline.objective, position, plot.y, colours.ink, 2, 1);
+    drawMoveTicks(plot, timeline, position, floor + 3);
+    if (scene.budget !== null) drawBudget(plot, scene, timeline.used, position, budgetFloor);
+    drawAxis(plot, this.span, height - 6);
+    drawCursor(plot, position, timeline.objective[position], budgetFloor);
+  }
+}
+
+function chartText({ pen, colours }, text, x, y, align) {
+  Object.assign(pen, { fillStyle: colours.ink, globalAlpha: 0.68, textAlign: align });
+  pen.fillText(text, x, y);
+  pen.globalAlpha = 1;
+}
+
+function traceSteps({ pen, x, stride }, values, last, y) {
+  pen.beginPath();
+  pen.moveTo(x(0), y(values[0]));
+  for (let step = 0; step < last; step += stride) {
+    const next = Math.min(step + stride, last);
+    pen.lineTo(x(next), y(values[step]));
+    pen.lineTo(x(next), y(values[next]));
+  }
+}
+
+function drawCurve(plot, values, last, y, strokeStyle, lineWidth, globalAlpha, dash = []) {
+  traceSteps(plot, values, last, y);
+  Object.assign(plot.pen, { strokeStyle, lineWidth, globalAlpha, lineJoin: "round" });
+  plot.pen.setLineDash(dash);
+  plot.pen.stroke();
+  plot.pen.setLineDash([]);
+  plot.pen.globalAlpha = 1;
+}
+
+function drawRule(plot, y, value, name) {
+  plot.pen.fillStyle = plot.colours.quiet;
+  for (let x = GUTTER.left; x < plot.right; x += 7) plot.pen.fillRect(x, Math.round(y), 4, 1);
+  chartText(plot, value, GUTTER.left - 6, y, "right");
+  chartText(plot, name, GUTTER.left + 8, y - 8, "left");
+}
+
+function drawGhost(plot, { label, objective }, index, hasPolishLabel) {
+  const dash = GHOST_DASHES[index % GHOST_DASHES.length];
+  const { pen, colours, right } = plot;
+  drawCurve(plot, objective, objective.length - 1, plot.y, colours.quiet, 1.5, 1, dash);
+  const text = `${label}: ${number(objective.at(-1), true)}`;
+  const y = GUTTER.top + 14 * (index + Number(hasPolishLabel));
+  chartText(plot, text, right - 34, y, "right");
+  const swatch = { pen, stride: 1, x: (step) => right - 28 + 24 * step };
+  drawCurve(swatch, [y, y], 1, (at) => at, colours.quiet, 1.5, 1, dash);
+}
+
+function drawPolishBand(plot, { pivots, length }, bottom) {
+  if (length === pivots) return;
+  const { pen, x, colours } = plot;
+  const width = Math.max(x(length) - x(pivots), 3);
+  Object.assign(pen, { fillStyle: colours.quiet, globalAlpha: 0.22 });
+  pen.fillRect(x(length) - width, 0, width, bottom);
+  chartText(plot, "polishing", width > 64 ? x(length) - 4 : x(length) - width - 4, GUTTER.top, "right");
+}
+
+function drawMoveTicks({ pen, x, stride, colours }, timeline, position, top) {
+  const { changes, pivots } = timeline;
+  for (let step = 0; step < pivots; step += stride) {
+    if (changes[Math.min(step + stride, pivots)] === changes[step]) continue;
+    const move = timeline.findChange(step, 1);
+    pen.fillStyle = colours[colourOf(timeline.step(move).direction)];
+    pen.globalAlpha = move <= position ? 1 : 0.3;
+    pen.fillRect(Math.round(x(move + 1)) - 1, top, 2, 6);
+  }
+  pen.globalAlpha = 1;
+}
+
+function drawBudget(plot, { budget, leastBudget }, used, position, bottom) {
+  const { pen, colours, x, right } = plot;
+  const height = BUDGET_LANE - 2;
+  Object.assign(pen, { fillStyle: colours.quiet, globalAlpha: 0.1 });
+  pen.fillRect(GUTTER.left, bottom - height, right - GUTTER.left, height);
+  traceSteps(plot, used, position, (value) => bottom - (height * (value - leastBudget)) / (budget - leastBudget || 1));
+  pen.lineTo(x(position), bottom);
+  pen.lineTo(x(0), bottom);
+  pen.globalAlpha = 0.55;
+  pen.fill();
+  chartText(plot, "budget", GUTTER.left - 6, bottom - height / 2, "right");
+}
+
+function drawAxis(plot, span, y) {
+  const rough = Math.max(1, (span * 90) / (plot.right - GUTTER.left));
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const gap = power * [1, 2, 5, 10].find((factor) => power * factor >= rough);
+  for (let step = 0; plot.x(step) < plot.right - 16; step += gap) {
+    chartText(plot, whole(step), plot.x(step), y, step ? "center" : "left");
+  }
+  chartText(plot, "pivots", GUTTER.left - 6, y, "right");
+}
+
+function drawCursor({ pen, x, y, colours }, position, objective, bottom) {
+  pen.fillStyle = colours.ink;
+  pen.globalAlpha = 0.45;
+  pen.fillRect(Math.round(x(position)), 0, 1, bottom);
+  pen.globalAlpha = 1;
+  pen.beginPath();
+  pen.arc(x(position), y(objective), 4, 0, 2 * Math.PI);
+  pen.fill();
+}

@@ -1,0 +1,116 @@
+// The column beside the stage: where the run is, the sentence, the candidates and the algorithm.
+
+import { el } from "../shared/dom.js";
+import { number, signed, whole } from "../shared/format.js";
+import { NONE } from "../shared/scene.js";
+import { DRAW, ENTER, PRICE, RESULT, colourOf } from "./moment.js";
+import { narrate } from "./narration.js";
+
+const ALGORITHM = [
+  [PRICE, "while a variable has r < 0 and fits the budget"],
+  [ENTER, "enter the one with the least r / w(ΔH, p)"],
+  [DRAW, "draw the leaving one among its blockers"],
+  [RESULT, "if nothing blocks, make the Graver move"],
+  [RESULT, "otherwise pivot, and x stays as it is"],
+  [null, "polish until no two steps improve"],
+];
+const [MOVE_LINE, PIVOT_LINE, POLISH_LINE] = [3, 4, 5];
+const [ROWS_PLAYING, ROWS_PAUSED, REFUSED_ROWS] = [8, 40, 2];
+
+export class Panel {
+  /** `actions` has showBeat(beat), pointAt(vertex), and choose(vertex) if the run can branch. */
+  constructor(actions) {
+    this.actions = actions;
+    this.where = el("div", { class: "where" });
+    this.figures = el("div", { class: "figures" });
+    this.sentence = el("p", { class: "sentence" });
+    this.rows = el("tbody", { onpointerleave: () => actions.pointAt(NONE) });
+    this.tally = el("th", {});
+    this.lines = ALGORITHM.map(([beat, text]) =>
+      el("li", {}, el("button", { disabled: beat === null, onclick: () => actions.showBeat(beat) }, text)),
+    );
+    const heading = (name, title) => el("th", { title }, name);
+    const head = el(
+      "tr",
+      {},
+      this.tally,
+      heading("r", "Reduced cost: the change in J that this basis predicts. It comes true if nothing blocks."),
+      heading("ΔH", "The budget that the shift would use"),
+      heading("r / w", "w = (1 + ΔH)^p when ΔH > 0, otherwise 1. The least enters."),
+      el("th"),
+    );
+    this.node = el(
+      "div",
+      { class: "panel" },
+      el("div", {}, this.where, this.figures),
+      this.sentence,
+      el("div", { class: "candidates" }, el("table", {}, el("thead", {}, head), this.rows)),
+      el("ol", { class: "algorithm", title: "Click a line to see that part of the pivot" }, this.lines),
+    );
+  }
+
+  show(moment, beat, playing) {
+    const { step, timeline, position } = moment;
+    this.where.replaceChildren(...whereabouts(moment));
+    this.figures.replaceChildren(...figures(moment, position + Number(Boolean(step) && beat === RESULT)));
+    this.sentence.setAttribute("aria-live", playing ? "off" : "polite");
+    this.sentence.replaceChildren(el("span", {}, narrate(moment)));
+    this.#listCandidates(moment, playing ? ROWS_PLAYING : ROWS_PAUSED);
+    let line = beat;
+    if (!step) line = timeline.ending ? NONE : PRICE;
+    else if (step.changes) line = POLISH_LINE;
+    else if (step.isMove && beat >= DRAW) line = MOVE_LINE;
+    else if (beat === RESULT) line = PIVOT_LINE;
+    this.lines.forEach((item, index) => item.classList.toggle("current", index === line));
+  }
+
+  #listCandidates({ scene, step, candidates, forest }, most) {
+    const allowed = candidates.filter(({ refused }) => !refused);
+    const chosen = allowed.find(({ vertex }) => vertex === step?.entering);
+    const others = allowed.filter((candidate) => candidate !== chosen).slice(0, most);
+    const refused = candidates.filter(({ refused }) => refused).slice(0, chosen ? REFUSED_ROWS : most);
+    // The variable that entered goes first among its ties.
+    const rank = (candidate) => candidate.score * (candidate === chosen ? 1 + 1e-9 : 1);
+    const shown = [chosen, ...others, ...refused].filter(Boolean).sort((a, b) => rank(a) - rank(b));
+    const over = candidates.length - allowed.length;
+    this.tally.textContent = `Candidates: ${whole(allowed.length)}${over ? `, ${whole(over)} refused` : ""}`;
+    const empty = forest ? "No variable has r < 0." : "Polishing does not use the forest.";
+    const rows = shown.map((candidate) => this.#row(scene, candidate, candidate === chosen));
+    this.rows.replaceChildren(...(rows.length ? rows : [el("tr", {}, el("td", { colspan: 5, class: "none" }, empty))]));
+  }
+
+  #row(scene, { vertex, backward, size, cost, spend, score, refused }, isChosen) {
+    const { choose, pointAt } = this.actions;
+    const label = `Make ${scene.name(vertex)} enter`;
+    const button = choose && el("button", { "aria-label": label, onclick: () => choose(vertex) }, "choose");
+    return el(
+      "tr",
+      { class: isChosen ? "chosen" : refused && "refused", onpointerenter: () => pointAt(vertex) },
+      el("td", {}, scene.name(vertex), el("small", {}, ` ×${whole(size)}${backward ? " back" : ""}`)),
+      [number(cost), signed(spend), number(score)].map((text) => el("td", {}, text)),
+      el("td", {}, isChosen ? "enters" : refused ? "over budget" : button),
+    );
+  }
+}
+
+function whereabouts({ timeline, position, step, direction }) {
+  const { pivots, length, changes, ending } = timeline;
+  const title = (text) => el("strong", {}, text);
+  if (step?.changes) return [title(`Polishing, step ${whole(position - pivots + 1)} of ${whole(length - pivots)}`)];
+  if (!step) return [title(ending ? "Finished" : "Solving…"), `${whole(pivots)} pivots, ${whole(changes[pivots])} moves`];
+  const moves = changes[position + 1];
+  return [
+    title(`Pivot ${whole(position + 1)} of ${whole(pivots)}${ending ? "" : "+"}`),
+    el("mark", { class: colourOf(direction) }, direction > 0 ? "raising" : "lowering"),
+    step.isMove ? `move ${whole(moves)}` : `${whole(moves)} ${moves === 1 ? "move" : "moves"} so far`,
+  ];
+}
+
+function figures({ scene, timeline }, position) {
+  const used = timeline.used[position];
+  const objective = el("span", {}, "J ", el("b", {}, number(timeline.objective[position], true)));
+  if (scene.budget === null) return [objective, el("span", {}, "no budget")];
+  const share = (used - scene.leastBudget) / (scene.budget - scene.leastBudget || 1);
+  const meter = el("span", { class: "meter" }, el("i", { style: `width: ${Math.min(100 * share, 100)}%` }));
+  return [objective, el("span", {}, "budget"), meter, el("span", {}, el("b", {}, number(used)), ` of ${number(scene.budget)}`)];
+}

@@ -1,0 +1,97 @@
+// The buttons under the stage, and the keys that do the same.
+
+import { el, icon, iconButton } from "../shared/dom.js";
+import { whole } from "../shared/format.js";
+
+export const SPEEDS = [0.3, 1, 3, 10, 30, 100, 300, 1000, 3000, 10000, 50000]; // steps a second
+
+export class Transport {
+  constructor(player, canPin) {
+    this.playButton = iconButton("play", "Play", "Space", () => player.setPlaying(!player.playing));
+    this.playButton.classList.add("primary");
+    this.speed = el(
+      "select",
+      { "aria-label": "Speed", title: "Speed ([ and ])", onchange: () => player.setSpeed(this.speed.selectedIndex) },
+      SPEEDS.map((speed) => el("option", {}, `${speed < 1 ? speed : whole(speed)} a second`)),
+    );
+    this.jump = el("input", {
+      type: "number",
+      min: 1,
+      "aria-label": "Go to pivot",
+      title: "Go to pivot (G)",
+      placeholder: "Go to…",
+      onchange: () => {
+        if (this.jump.value !== "") player.jumpTo(Math.round(this.jump.valueAsNumber) - 1);
+        this.jump.value = "";
+        this.jump.blur();
+      },
+    });
+    const textButton = (text, title, onclick) => el("button", { class: "text", title, onclick }, text);
+    this.clear = textButton("Clear", "Remove the earlier runs from the chart", () => player.clearGhosts());
+    this.reset = textButton("Undo choices", "Go back to the rule’s own run", () => player.undoChoices());
+    this.node = el(
+      "div",
+      { class: "transport" },
+      iconButton("start", "Start", "Home", () => player.jumpTo(0)),
+      iconButton("previousMove", "Previous move", "Shift ←", () => player.jumpToChange(-1)),
+      iconButton("back", "Back one pivot", "←", () => player.jumpTo(player.position - 1)),
+      this.playButton,
+      iconButton("forward", "Forward one pivot", "→", () => player.jumpTo(player.position + 1)),
+      iconButton("nextMove", "Next move", "Shift →", () => player.jumpToChange(1)),
+      iconButton("end", "End", "End", () => player.jumpTo(Infinity)),
+      this.speed,
+      this.jump,
+      el("span", { class: "gap" }),
+      this.reset,
+      this.clear,
+      canPin && textButton("Pin run", "Keep this run on the chart while you change p (P)", () => player.pin()),
+      textButton("Save frame", "Download the picture as it is now", () => player.saveFrame()),
+    );
+    listenForKeys(player, this);
+  }
+
+  show({ playing, speedIndex, ghosts, run, link }) {
+    if (this.playing !== playing) {
+      this.playing = playing;
+      this.playButton.replaceChildren(icon(playing ? "pause" : "play"));
+      this.playButton.setAttribute("aria-label", playing ? "Pause" : "Play");
+    }
+    if (this.speed.selectedIndex !== speedIndex) this.speed.selectedIndex = speedIndex;
+    this.clear.hidden = ghosts.length === 0;
+    this.reset.hidden = !link || run.choices.length === 0;
+  }
+}
+
+function listenForKeys(player, transport) {
+  const { view } = player.stage;
+  const stepOrMove = (direction) => (event) =>
+    event.shiftKey ? player.jumpToChange(direction) : player.jumpTo(player.position + direction);
+  const actions = {
+    " ": () => player.setPlaying(!player.playing),
+    ArrowLeft: stepOrMove(-1),
+    ArrowRight: stepOrMove(1),
+    Home: () => player.jumpTo(0),
+    End: () => player.jumpTo(Infinity),
+    "[": () => player.setSpeed(player.speedIndex - 1),
+    "]": () => player.setSpeed(player.speedIndex + 1),
+    "+": () => view.zoomBy(1.6),
+    "=": () => view.zoomBy(1.6),
+    "-": () => view.zoomBy(1 / 1.6),
+    0: () => view.zoomBy(0),
+    g: () => transport.jump.focus(),
+    p: () => player.link && player.pin(),
+  };
+  document.addEventListener("keydown", function onKey(event) {
+    if (!transport.node.isConnected) return document.removeEventListener("keydown", onKey);
+    const target = event.composedPath()[0];
+    const isTyping = target.closest?.("input, select, textarea, [role=slider], [role=radio], [role=listbox]");
+    const pressesButton = event.key === " " && target.closest?.("button, a, summary");
+    if (isTyping || pressesButton || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (!player.run || !actions[event.key]) return;
+    event.preventDefault();
+    actions[event.key](event);
+  });
+  // A clicked button would otherwise keep the focus, and with it the space bar.
+  player.host.addEventListener("click", (event) => event.detail && event.target.closest("button")?.blur());
+  transport.speed.addEventListener("change", () => transport.speed.blur());
+}

@@ -1,0 +1,77 @@
+// The vertices of a frame: grey cells or discs, tinted by tree and by highlight.
+
+const [BLACK, WHITE] = [20, 246];
+// Added to a cell's grey. They change its hue and hardly its brightness, which is its level.
+const TREE_TINTS = [[-14, 4, 34], [12, -10, 32], [-18, 10, 12], [20, 0, -16], [-8, 14, -12], [26, -10, 4]];
+const SET_STRENGTH = 0.55;
+export const DISC_RADIUS = 0.26;
+
+export const greyOf = (scene, level) =>
+  BLACK + (WHITE - BLACK) * Math.min(Math.max(level / (scene.maxLevel || 1), 0), 1);
+
+const channelsOf = (hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
+
+function tint(pixels, vertex, colour, strength) {
+  for (let channel = 0; channel < 3; channel++) {
+    pixels[4 * vertex + channel] += (colour[channel] - pixels[4 * vertex + channel]) * strength;
+  }
+}
+
+/** One RGBA pixel for each vertex. */
+export function vertexPixels(scene, frame, colours, tintTrees) {
+  const pixels = new Uint8ClampedArray(4 * scene.count).fill(255);
+  for (let vertex = 0; vertex < scene.count; vertex++) {
+    const at = 4 * vertex;
+    pixels[at] = pixels[at + 1] = pixels[at + 2] = greyOf(scene, frame.x[vertex]);
+    if (tintTrees && frame.sums.size[frame.sums.root[vertex]] > 1) {
+      const hash = Math.imul(frame.sums.root[vertex], 0x9e3779b1) >>> 16;
+      const shift = TREE_TINTS[hash % TREE_TINTS.length];
+      for (let channel = 0; channel < 3; channel++) pixels[at + channel] += shift[channel];
+    }
+  }
+  for (const { vertices, colour, strength = SET_STRENGTH } of frame.sets ?? []) {
+    if (strength === 0) continue;
+    const channels = channelsOf(colours[colour]);
+    for (const vertex of vertices) tint(pixels, vertex, channels, strength);
+  }
+  return pixels;
+}
+
+let cellBuffer;
+
+export function paintCells(pen, scene, pixels, { left, top, scale }, colours) {
+  if (!scene.isGrid) {
+    pen.strokeStyle = colours.quiet;
+    pen.lineWidth = 1;
+    for (let vertex = 0; vertex < scene.count; vertex++) {
+      const [x, y] = [left + scene.across[vertex] * scale, top + scene.down[vertex] * scale];
+      pen.fillStyle = `rgb(${pixels.subarray(4 * vertex, 4 * vertex + 3).join()})`;
+      pen.beginPath();
+      pen.arc(x, y, Math.max(DISC_RADIUS * scale, 1.5), 0, 2 * Math.PI);
+      pen.fill();
+      if (scale > 10) pen.stroke();
+    }
+    return;
+  }
+  cellBuffer ??= document.createElement("canvas");
+  if (cellBuffer.width !== scene.width || cellBuffer.height !== scene.height) {
+    [cellBuffer.width, cellBuffer.height] = [scene.width, scene.height];
+  }
+  cellBuffer.getContext("2d").putImageData(new ImageData(pixels, scene.width), 0, 0);
+  const [width, height] = [Math.max(scene.width * scale, 1), Math.max(scene.height * scale, 1)];
+  pen.imageSmoothingEnabled = false;
+  pen.drawImage(cellBuffer, left, top, width, height);
+  pen.strokeStyle = "rgba(128, 128, 128, 0.28)";
+  pen.lineWidth = 1;
+  pen.beginPath();
+  pen.rect(left - 0.5, top - 0.5, width + 1, height + 1);
+  for (let column = 1; scale >= 14 && column < scene.width; column++) {
+    pen.moveTo(Math.round(left + column * scale) + 0.5, top);
+    pen.lineTo(Math.round(left + column * scale) + 0.5, top + height);
+  }
+  for (let row = 1; scale >= 14 && row < scene.height; row++) {
+    pen.moveTo(left, Math.round(top + row * scale) + 0.5);
+    pen.lineTo(left + width, Math.round(top + row * scale) + 0.5);
+  }
+  pen.stroke();
+}

@@ -1,0 +1,79 @@
+"""A real server and a real browser, for the browser tests and the benchmarks."""
+
+import contextlib
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from dataclasses import dataclass
+
+from playwright.sync_api import sync_playwright
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@dataclass
+class Server:
+    url: str
+    process: subprocess.Popen
+
+
+@contextlib.contextmanager
+def running_app(command=(sys.executable, "-m", "tvgraver"), **options):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    url = f"http://127.0.0.1:{port}"
+    arguments = [*command, "app", "--port", str(port), "--no-browser"]
+    with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, **options) as process:
+        try:
+            direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+            for _ in range(600):
+                assert process.poll() is None, "the server ended"
+                with contextlib.suppress(OSError):
+                    direct.open(f"{url}/_stcore/health").close()
+                    break
+                time.sleep(0.1)
+            yield Server(url, process)
+        finally:
+            process.kill()
+
+
+def chromium_path():
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextlib.contextmanager
+def running_browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium_path(), args=QUIET)
+
+
+def in_player(page, expression, argument=None):
+    """Evaluate JavaScript in which `player` is the page's player and `arg` is the argument."""
+    function = f"(host, arg) => {{ const player = host.view.player ?? host.view; {expression} }}"
+    return page.locator(".tv:has(.player)").evaluate(function, argument)
+
+
+def wait_for_whole_run(page, label=""):
+    """Wait until every step has arrived, of a run whose label starts as given."""
+    for _ in range(3000):
+        script = "return Boolean(player.run?.timeline.ending && player.run.label.startsWith(arg))"
+        if in_player(page, script, label):
+            return
+        page.wait_for_timeout(50)
+    raise TimeoutError("the run never ended")
+
+
+def upload(page, name, data):
+    file = {"name": name, "mimeType": "application/octet-stream", "buffer": data}
+    page.locator("input[type=file]").set_input_files(file)
+
+
+def download(page, button):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=button).click()
+    return started.value

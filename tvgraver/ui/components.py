@@ -1,0 +1,49 @@
+"""Our browser components: plain JavaScript modules and CSS from assets/, with no build step."""
+
+import functools
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from tvgraver.resources import ASSETS
+
+PALETTE: dict[str, str] = json.loads((ASSETS / "palette.json").read_text("utf-8"))
+_IMPORT = re.compile(r'^import \{[^}]*\} from "(.+)";\n', re.MULTILINE)
+_NAMED_EXPORT = re.compile(r"^export (?!default)", re.MULTILINE)
+
+
+def palette_css(selector: str) -> str:
+    return selector + "{" + "".join(f"--{name}:{hue};" for name, hue in PALETTE.items()) + "}"
+
+
+@functools.cache
+def script(entry: str) -> str:
+    """Join a module and its imports into one, so their top-level names must all differ."""
+    sources: dict[Path, str] = {}
+
+    def include(path: Path) -> None:
+        if path not in sources:
+            text = path.read_text("utf-8")
+            for name in _IMPORT.findall(text):
+                include((path.parent / name).resolve())
+            sources[path] = _NAMED_EXPORT.sub("", _IMPORT.sub("", text))
+
+    include(ASSETS / "js" / entry)
+    return "\n".join(sources.values())
+
+
+@functools.cache
+def stylesheet(name: str) -> str:
+    sheets = [(ASSETS / "css" / f"{part}.css").read_text("utf-8") for part in ("shared", name)]
+    return "\n".join([palette_css(".tv"), *sheets])
+
+
+def mount(name: str, packet: bytes, key: str, **callbacks: Any) -> None:
+    """Show the component of assets/js/NAME/live.js and assets/css/NAME.css."""
+    component = st.components.v2.component(
+        f"tvgraver_{name}", js=script(f"{name}/live.js"), css=stylesheet(name)
+    )
+    component(key=key, data=packet, **callbacks)

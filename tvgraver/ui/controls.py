@@ -1,0 +1,157 @@
+"""Every setting that a page offers: its widget, and its place in the URL.
+
+A setting's key is its query parameter. Links are kept for good, so a key never changes meaning.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from tvgraver.methods.initializers import INITIALIZERS
+from tvgraver.simplex.state import SCHEDULES
+from tvgraver.ui.shell import notice
+
+
+@dataclass(frozen=True)
+class Control:
+    """Words make a list, numbers a slider, and a range a box. A link may give numbers in between."""
+
+    label: str
+    help: str
+    stops: Sequence[Any]
+
+    def parse(self, text: str) -> Any:
+        if isinstance(self.stops[0], str):
+            return self.stops[self.stops.index(text)]
+        if text == "none" and self.stops[-1] is None:
+            return None
+        value, last = type(self.stops[0])(text), self.stops[-1] or self.stops[-2]
+        if not self.stops[0] <= value <= last:
+            raise ValueError(text)
+        return value
+
+
+def _twentieths(last: int) -> list[float]:
+    return [step / 20 for step in range(last + 1)]
+
+
+_FACTORS = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0)
+CONTROLS = {
+    "size": Control(
+        "Size",
+        "Cells along the longer side. The picture keeps its shape.",
+        (1, 2, 3, 4, 6, 8, 10, 12, 16, 24, 32, 48, 64, 96, 128),
+    ),
+    "levels": Control(
+        "Top level Q", "Each cell takes a level from 0 to Q.", (0, 1, 2, 3, 4, 5, 7, 15, 63, 255)
+    ),
+    "alpha": Control(
+        "Smoothing α",
+        "The price of each unit of difference between neighbours.",
+        (0.0, 0.1, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 5.0, 10.0, 30.0, 100.0),
+    ),
+    "delta": Control(
+        "Budget δ",
+        "The sum of all levels may be this share of what the best point with no budget uses.",
+        (*_twentieths(20), None),
+    ),
+    "noise": Control(
+        "Noise", "Gaussian noise added to the target, as a share of Q.", _twentieths(10)
+    ),
+    "alpha_scale": Control("Smoothing α ×", "Multiplies the problem’s own edge costs.", _FACTORS),
+    "budget_scale": Control("Budget ×", "Multiplies the problem’s own budget.", _FACTORS),
+    "p": Control(
+        "Thrift p",
+        "At 0 the largest saving enters. At 1 the best saving for each unit of budget does.",
+        _twentieths(60),
+    ),
+    "init": Control(
+        "Initializer",
+        "Zero uses the least budget, Penalized puts a price on it, Rounded rounds the relaxation.",
+        INITIALIZERS,
+    ),
+    "schedule": Control(
+        "Schedule",
+        "Alternate turns after every move. Exhaust keeps its direction while it finds moves.",
+        SCHEDULES,
+    ),
+    "seed": Control("Seed", "The same seed gives the same run.", range(2**31)),
+    "trial": Control(
+        "Trial", "Which of the seed’s trials to show. Odd ones start downward.", range(10**6)
+    ),
+}
+
+
+def chosen() -> dict[str, Any]:
+    """The settings that this visitor has changed, or that their link gave."""
+    if "chosen" not in st.session_state:
+        st.session_state["chosen"] = _read_link()
+    settings: dict[str, Any] = st.session_state["chosen"]
+    return settings
+
+
+def _read_link() -> dict[str, Any]:
+    settings = {}
+    for key, text in st.query_params.items():
+        try:
+            settings[key] = CONTROLS[key].parse(text) if key in CONTROLS else text
+        except ValueError:
+            with st.sidebar:
+                notice(
+                    f"The link’s {key}={text[:20]} is not a possible setting, so it was ignored."
+                )
+    return settings
+
+
+def write_link(settings: Mapping[str, object]) -> None:
+    """Defaults are written too, so that a link still means the same if they change."""
+    texts = {key: shown(value, 12) for key, value in settings.items() if value != ""}
+    if texts != st.query_params.to_dict():
+        st.query_params.from_dict(texts)
+
+
+def shown(value: object, digits: int = 4) -> str:
+    return (
+        "none"
+        if value is None
+        else f"{value:.{digits}g}"
+        if isinstance(value, float)
+        else str(value)
+    )
+
+
+def widget(key: str, value: Any, on_change: Callable[[str, Any], object]) -> None:
+    control, name = CONTROLS[key], f"widget_{key}"
+    st.session_state[name] = "none" if value is None else value
+
+    def changed() -> None:
+        on_change(key, None if st.session_state[name] == "none" else st.session_state[name])
+
+    shared: dict[str, Any] = {"key": name, "help": control.help, "on_change": changed}
+    if isinstance(control.stops, range):
+        st.number_input(control.label, control.stops[0], control.stops[-1], **shared)
+    elif isinstance(control.stops[0], str):
+        st.selectbox(control.label, control.stops, format_func=str.capitalize, **shared)
+    else:
+        stops: list[Any] = sorted({*control.stops, value} - {None})
+        stops += ["none"] * (None in control.stops)
+        st.select_slider(control.label, stops, format_func=shown, **shared)
+
+
+def widgets(
+    values: Mapping[str, Any], on_change: Callable[[str, Any], object], across: int = 2
+) -> None:
+    keys = list(values)
+    for first in range(0, len(keys), across):
+        for column, key in zip(st.columns(across), keys[first : first + across], strict=False):
+            with column:
+                widget(key, values[key], on_change)
+
+
+def choose(across: int = 2, **defaults: Any) -> dict[str, Any]:
+    """Show the controls for these settings, and return their values."""
+    values = {key: chosen().get(key, default) for key, default in defaults.items()}
+    widgets(values, chosen().__setitem__, across)
+    return values

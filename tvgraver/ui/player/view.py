@@ -1,0 +1,63 @@
+"""The player on a page, and its downloads."""
+
+import functools
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import streamlit as st
+
+from tvgraver.methods.constructors import image_problem
+from tvgraver.methods.stepper import Stepper
+from tvgraver.ui import controls
+from tvgraver.ui.components import mount
+from tvgraver.ui.jobs import solver_slot
+from tvgraver.ui.player import exports
+from tvgraver.ui.player.feed import Feed, Show, format_choices, parse_choices
+from tvgraver.ui.scene import grid_shape
+
+
+def warm_up() -> None:
+    Stepper(image_problem(np.ones((2, 2)), alpha=1, delta=0.5)).step()
+
+
+def feed_for(show: Show, key: str = "player") -> Feed:
+    """The session's feed, which is replaced when any setting changes."""
+    feed: Feed | None = st.session_state.get(f"{key}_feed")
+    if feed is None or (feed.show.problem_key, feed.show.label) != (show.problem_key, show.label):
+        choices = parse_choices(controls.chosen().pop("choices", ""))
+        with st.spinner("Finding the lower bound…"), solver_slot():
+            feed = st.session_state[f"{key}_feed"] = Feed(show, choices)
+    return feed
+
+
+@st.fragment
+def play(feed: Feed, link: Mapping[str, object] | None = None, key: str = "player") -> None:
+    with solver_slot():
+        packet = feed.answer(st.session_state.get(key, {}).get("request"))
+    mount("player", packet, key, on_request_change=lambda: None)
+    if link is not None:
+        controls.write_link({**link, "choices": format_choices(feed.script.choices)})
+
+
+def downloads(feed: Feed) -> None:
+    offers = [
+        ("Replay for a web site (HTML)", "replay.html", exports.replay_page),
+        ("Trajectory (CSV)", "trajectory.csv", exports.trajectory),
+        ("Result as levels (.npy)", "result.npy", exports.result_npy),
+    ]
+    if grid_shape(feed.show.posed.problem):
+        offers.append(("Result as a picture (PNG)", "result.png", exports.result_png))
+    with st.popover("Download", icon=":material/download:"):
+        for label, ending, export in offers:
+            st.download_button(
+                label,
+                functools.partial(_export, export, feed),
+                f"{feed.show.stem}-{ending}",
+                on_click="ignore",
+                type="tertiary",
+            )
+
+
+def _export(export: Callable[[Feed], bytes], feed: Feed) -> bytes:
+    with solver_slot():
+        return export(feed)
