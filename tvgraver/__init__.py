@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from tvgraver.errors import InputError
 
 if TYPE_CHECKING:
+    from tvgraver.denoising.denoise import denoise
     from tvgraver.files.problems import load_problem
     from tvgraver.files.reader import read_image
     from tvgraver.files.writer import write_image
@@ -26,6 +27,7 @@ __all__ = [
     "Problem",
     "Result",
     "Stepper",
+    "denoise",
     "image_problem",
     "load_problem",
     "read_image",
@@ -39,6 +41,7 @@ _HOMES = {
     "Problem": "model.problem",
     "Result": "model.result",
     "Stepper": "methods.stepper",
+    "denoise": "denoising.denoise",
     "image_problem": "methods.constructors",
     "load_problem": "files.problems",
     "read_image": "files.reader",

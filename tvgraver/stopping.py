@@ -4,6 +4,11 @@ import math
 import os
 import threading
 import time
+import weakref
+
+import numpy as np
+
+_family = threading.Lock()
 
 
 class Stop:
@@ -21,16 +26,27 @@ class Stop:
     ) -> None:
         self.absorbs_interrupt = absorbs_interrupt
         self._deadline = math.inf if seconds is None else time.perf_counter() + seconds
-        self._requested = threading.Event()
+        self.flag = np.zeros(1, dtype=np.bool_)  # set on request; a long kernel can watch it
         self._parent = parent
+        self._children: weakref.WeakSet[Stop] = weakref.WeakSet()
+        if parent is not None:
+            with _family:
+                parent._children.add(self)
 
     def request(self) -> None:
-        self._requested.set()
+        self.flag[0] = True
+        with _family:
+            children = list(self._children)
+        for child in children:
+            child.request()
+
+    def seconds_left(self) -> float:
+        return self._deadline - time.perf_counter()
 
     @property
     def due(self) -> bool:
         return (
-            self._requested.is_set()
+            bool(self.flag[0])
             or time.perf_counter() >= self._deadline
             or (self._parent is not None and self._parent.due)
         )

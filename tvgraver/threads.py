@@ -23,10 +23,14 @@ def in_parallel(
         futures = []
         try:
             futures = [pool.submit(work, index) for index in range(workers)]
-            while wait(futures, REPORT_SECONDS, FIRST_EXCEPTION).not_done:
+            while wait(
+                futures, min(REPORT_SECONDS, max(stop.seconds_left(), 0.005)), FIRST_EXCEPTION
+            ).not_done:
                 for future in futures:
                     if future.done():
                         future.result()
+                if stop.due:
+                    stop.request()  # raises the flag that kernels see
                 report()
         except BaseException as error:
             stop.request()

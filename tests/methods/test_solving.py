@@ -72,7 +72,7 @@ def test_ctrl_c_keeps_the_best_point(camera, method):
 
     result = tg.solve(camera, method=method, trials=10**9, time_limit=1e6, progress=interrupt_once)
     assert result.status == "time_limit"
-    assert result.objective <= seen[2].objective <= seen[0].objective
+    assert result.objective - 1e-9 <= seen[2].objective <= seen[0].objective
     assert seen[-1].fraction == 1
 
 

@@ -42,6 +42,7 @@ def _parser() -> _Parser:
     for name, add_arguments, summary in (
         ("app", _app_arguments, "open the app in a browser"),
         ("solve", _solve_arguments, "solve a picture, a matrix or a problem file"),
+        ("denoise", _denoise_arguments, "denoise pictures, at their own size and depth"),
     ):
         add_arguments(commands.add_parser(name, help=summary, description=summary))
     return parser
@@ -81,3 +82,12 @@ def _solve_arguments(parser: _Parser) -> None:
     add("--time-limit", type=float, metavar="SECONDS")
     add("--output", type=Path, metavar="PATH", help="a picture, or the levels as .npy or .csv")
     add("--json", action="store_true", help="print the result as JSON")
+
+
+def _denoise_arguments(parser: _Parser) -> None:
+    add = parser.add_argument
+    add("inputs", type=Path, nargs="+", metavar="INPUT", help="files, or folders of them")
+    add("--output", type=Path, required=True, metavar="PATH", help="a file, or a folder")
+    add("--weight", type=float, metavar="W", help="as in tvgraver.denoise (default: automatic)")
+    add("--noise", default="gaussian", help="gaussian (default) or impulse")
+    add("--colour", default="luma-chroma", help="luma-chroma (default) or rgb")

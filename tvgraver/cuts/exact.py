@@ -55,18 +55,24 @@ def new_cutter(model: Model) -> Cutter:
 
 def minimise(model: Model, cutter: Cutter, x: Ints, price: float, stop: Stop) -> bool:
     """Turn x into the least minimiser of J + price·H. Return False if stopped before that."""
-    everything = np.arange(len(x), dtype=np.int32)
-    cutter.is_movable[:] = False
-    cutter.state[STEP] = 0
-    while not _augment_slice(model, cutter, x, everything, price):
+    return _augment(model, cutter, x, np.arange(len(x), dtype=np.int32), price, stop)
+
+
+def minimise_region(
+    model: Model, cutter: Cutter, x: Ints, region: Ints, price: float, stop: Stop
+) -> int:
+    """Minimise over some vertices, holding the rest. Return the work, counted from no flow."""
+    cutter.flow[:] = cutter.cursor[WORK] = 0
+    _augment(model, cutter, x, region, price, stop)
+    return int(cutter.cursor[WORK])
+
+
+def _augment(model: Model, cutter: Cutter, x: Ints, region: Ints, price: float, stop: Stop) -> bool:
+    cutter.is_movable[:], cutter.state[STEP] = False, 0
+    while not _continue_augmenting(model, cutter, x, region, price):
         if stop.due:
             return False
     return True
-
-
-@kernel
-def _augment_slice(model: Model, cutter: Cutter, x: Ints, region: Ints, price: float) -> bool:
-    return continue_augmenting(model, cutter, x, region, price, cutter.cursor[WORK] + SLICE_WORK)
 
 
 @helper
@@ -80,12 +86,10 @@ def _begin_augmenting(model: Model, cutter: Cutter) -> None:
     cutter.state[MOVABLE_COUNT] = BETWEEN_CUTS
 
 
-@helper
-def continue_augmenting(
-    model: Model, cutter: Cutter, x: Ints, region: Ints, price: float, work_limit: int
-) -> bool:
-    """Improve x on the region, holding the rest. Return whether it is optimal there."""
-    state = cutter.state
+@kernel
+def _continue_augmenting(model: Model, cutter: Cutter, x: Ints, region: Ints, price: float) -> bool:
+    """Improve x on the region for one slice of work. Return whether it is optimal there."""
+    state, work_limit = cutter.state, cutter.cursor[WORK] + SLICE_WORK
     if state[STEP] == 0:
         _begin_augmenting(model, cutter)
     while state[STEP] != 0:
@@ -95,7 +99,8 @@ def continue_augmenting(
         if not continue_cut(model.graph, cutter.network, cutter.cursor, work_limit):
             return False
         moved = _apply_cut(model, cutter, x, step)
-        state[IDLE_CUTS] = 0 if moved else state[IDLE_CUTS] + 1
+        # With two levels, a cut leaves nothing more to do in its own direction.
+        state[IDLE_CUTS] = 0 if moved and model.max_level > 1 else state[IDLE_CUTS] + 1
         state[STEP] = -step
         if state[IDLE_CUTS] == 2:  # neither direction changed x
             state[IDLE_CUTS], state[STEP] = 0, abs(step) // 2
@@ -114,7 +119,7 @@ def _load_cut(model: Model, cutter: Cutter, x: Ints, region: Ints, price: float,
     for vertex in cutter.movable[:count]:
         _load_vertex(model, cutter, x, vertex, price, step)
     cutter.cursor[WORK] += len(region) + 8 * count
-    begin_cut(cutter.network, cutter.cursor, cutter.movable[:count])
+    begin_cut(model.graph, cutter.network, cutter.cursor, cutter.movable[:count])
 
 
 @helper

@@ -9,7 +9,7 @@ vertices that senders still reach are then the smallest set S that minimises
 Moving flow changes this quantity for no set, so any flow left by an earlier cut is a valid start.
 
 A cut covers a region. Arcs between the region and the rest must have no residual capacity either
-way, and then several threads can cut disjoint regions of one network.
+way.
 """
 
 from typing import NamedTuple
@@ -18,12 +18,13 @@ import numpy as np
 
 from tvgraver.arrays import NONE, Bytes, Counters, Floats, Ints
 from tvgraver.compiled import helper
-from tvgraver.cuts.arcs import Topology, arc_head, arc_span, arc_twin
+from tvgraver.model.graph import Graph
 
 SOURCE, FREE, SINK = 1, 0, -1
 ROOT, ORPHAN = -1, -2  # in place of a parent arc
+GATHER_FROM = 16  # vertices
 UNREACHED = 2**30
-# The fields of a cursor: one thread's place in its current cut.
+# The fields of a cursor: how far the current cut has come.
 FIRST_ACTIVE, LAST_ACTIVE, FIRST_ORPHAN, LAST_ORPHAN, CLOCK, WORK = range(6)
 
 
@@ -48,8 +49,10 @@ def new_cursor() -> Counters:
 
 
 @helper
-def begin_cut(network: Network, cursor: Counters, region: Ints) -> None:
+def begin_cut(graph: Graph, network: Network, cursor: Counters, region: Ints) -> None:
     """Make each sender and absorber of the region a tree of its own."""
+    for index in range(2 if len(region) > GATHER_FROM else 0):
+        _gather(graph, network, region, SINK if index % 2 else SOURCE)
     cursor[FIRST_ACTIVE] = cursor[FIRST_ORPHAN] = NONE
     cursor[CLOCK] = 0
     cursor[WORK] += len(region)
@@ -65,7 +68,43 @@ def begin_cut(network: Network, cursor: Counters, region: Ints) -> None:
 
 
 @helper
-def continue_cut(graph: Topology, network: Network, cursor: Counters, work_limit: int) -> bool:
+def _gather(graph: Graph, network: Network, region: Ints, side: int) -> None:
+    """Sweep the other side's excess toward the nearest vertex of this side, as far as it fits.
+
+    In a flat region, thousands of small excesses would each need a long path of their own. One
+    sweep, from the far end of a breadth-first search, carries them all together.
+    """
+    queue, count = network.next_orphan, 0
+    for vertex in region:
+        is_target = side * network.excess[vertex] > 0
+        network.parent_arc[vertex] = ROOT if is_target else ORPHAN
+        queue[count] = vertex
+        count += is_target
+    index, targets = 0, count
+    while index < count and count < len(region):
+        vertex = queue[index]
+        index += 1
+        for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
+            other, back = graph.head[arc], graph.twin[arc]
+            if (
+                network.parent_arc[other] == ORPHAN
+                and network.residual[_downstream(side, arc, back)] > 0
+            ):
+                network.parent_arc[other], queue[count] = back, other
+                count += 1
+    for index in range(count - 1, targets - 1, -1):
+        vertex = queue[index]
+        up = network.parent_arc[vertex]
+        used, freed = _downstream(side, graph.twin[up], up), _downstream(side, up, graph.twin[up])
+        amount = min(-side * network.excess[vertex], network.residual[used])
+        network.residual[used] -= amount
+        network.residual[freed] += amount
+        network.excess[vertex] += side * amount
+        network.excess[graph.head[up]] -= side * amount
+
+
+@helper
+def continue_cut(graph: Graph, network: Network, cursor: Counters, work_limit: int) -> bool:
     """Move flow until `cursor[WORK]` passes the limit. Return whether the cut is final."""
     while cursor[FIRST_ACTIVE] != NONE:
         if cursor[WORK] > work_limit:
@@ -118,16 +157,16 @@ def _downstream(side: int, outward: int, inward: int) -> int:
 
 
 @helper
-def _grow(graph: Topology, network: Network, cursor: Counters, vertex: int) -> int:
+def _grow(graph: Graph, network: Network, cursor: Counters, vertex: int) -> int:
     """Take in the vertex's free neighbours. Return an open arc to the other side, or NONE."""
     side = network.side[vertex]
-    first, last = arc_span(graph, vertex)
+    first, last = graph.first_arc[vertex], graph.first_arc[vertex + 1]
     cursor[WORK] += 1 + last - first
     for arc in range(first, last):
-        back = arc_twin(graph, vertex, arc)
+        back = graph.twin[arc]
         if network.residual[_downstream(side, arc, back)] == 0:
             continue
-        other = arc_head(graph, vertex, arc)
+        other = graph.head[arc]
         if network.side[other] == -side:
             return arc
         if network.side[other] == FREE:
@@ -145,9 +184,9 @@ def _grow(graph: Topology, network: Network, cursor: Counters, vertex: int) -> i
 
 
 @helper
-def _augment(graph: Topology, network: Network, cursor: Counters, vertex: int, arc: int) -> None:
+def _augment(graph: Graph, network: Network, cursor: Counters, vertex: int, arc: int) -> None:
     """Send all that fits along the path through an arc that joins the two sides."""
-    other, back = arc_head(graph, vertex, arc), arc_twin(graph, vertex, arc)
+    other, back = graph.head[arc], graph.twin[arc]
     side = network.side[vertex]
     bridge = _downstream(side, arc, back)
     amount = min(_bottleneck(graph, network, vertex), _bottleneck(graph, network, other))
@@ -159,29 +198,29 @@ def _augment(graph: Topology, network: Network, cursor: Counters, vertex: int, a
 
 
 @helper
-def _bottleneck(graph: Topology, network: Network, vertex: int) -> float:
+def _bottleneck(graph: Graph, network: Network, vertex: int) -> float:
     side = network.side[vertex]
     amount = np.inf
     while network.parent_arc[vertex] != ROOT:
         up = network.parent_arc[vertex]
-        amount = min(amount, network.residual[_downstream(side, arc_twin(graph, vertex, up), up)])
-        vertex = arc_head(graph, vertex, up)
+        amount = min(amount, network.residual[_downstream(side, graph.twin[up], up)])
+        vertex = graph.head[up]
     return float(min(amount, abs(network.excess[vertex])))
 
 
 @helper
-def _push(graph: Topology, network: Network, cursor: Counters, vertex: int, amount: float) -> None:
+def _push(graph: Graph, network: Network, cursor: Counters, vertex: int, amount: float) -> None:
     """Send flow between a vertex and its root. Whatever hung on a filled arc is orphaned."""
     side = network.side[vertex]
     while network.parent_arc[vertex] != ROOT:
         up = network.parent_arc[vertex]
-        down = arc_twin(graph, vertex, up)
+        down = graph.twin[up]
         used = _downstream(side, down, up)
         network.residual[used] -= amount
         network.residual[_downstream(side, up, down)] += amount
         if network.residual[used] == 0:
             _orphan(network, cursor, vertex)
-        vertex = arc_head(graph, vertex, up)
+        vertex = graph.head[up]
         cursor[WORK] += 2
     network.excess[vertex] -= side * amount
     if network.excess[vertex] == 0:
@@ -189,15 +228,15 @@ def _push(graph: Topology, network: Network, cursor: Counters, vertex: int, amou
 
 
 @helper
-def _adopt(graph: Topology, network: Network, cursor: Counters, orphan: int) -> None:
+def _adopt(graph: Graph, network: Network, cursor: Counters, orphan: int) -> None:
     """Hang an orphan on the neighbour nearest to a root, or else set it free."""
     side = network.side[orphan]
     best_arc, best_depth = NONE, UNREACHED
-    first, last = arc_span(graph, orphan)
+    first, last = graph.first_arc[orphan], graph.first_arc[orphan + 1]
     cursor[WORK] += last - first
     for arc in range(first, last):
-        other = arc_head(graph, orphan, arc)
-        inward = arc_twin(graph, orphan, arc)
+        other = graph.head[arc]
+        inward = graph.twin[arc]
         if network.residual[_downstream(side, inward, arc)] > 0 and network.side[other] == side:
             depth = _rooted_depth(graph, network, cursor[CLOCK], other)
             if depth < best_depth:
@@ -211,7 +250,7 @@ def _adopt(graph: Topology, network: Network, cursor: Counters, orphan: int) -> 
 
 
 @helper
-def _rooted_depth(graph: Topology, network: Network, clock: int, start: int) -> int:
+def _rooted_depth(graph: Graph, network: Network, clock: int, start: int) -> int:
     """The distance to a root, remembered along the path; UNREACHED below an orphan."""
     vertex, depth = start, 0
     while network.checked_at[vertex] != clock:
@@ -221,27 +260,29 @@ def _rooted_depth(graph: Topology, network: Network, clock: int, start: int) -> 
         if up == ROOT:
             network.checked_at[vertex], network.depth[vertex] = clock, 0
         else:
-            vertex = arc_head(graph, vertex, up)
+            vertex = graph.head[up]
             depth += 1
     depth += network.depth[vertex]
     vertex, remaining = start, depth
     while network.checked_at[vertex] != clock:
         network.checked_at[vertex], network.depth[vertex] = clock, remaining
-        vertex = arc_head(graph, vertex, network.parent_arc[vertex])
+        vertex = graph.head[network.parent_arc[vertex]]
         remaining -= 1
     return depth
 
 
 @helper
-def _release(graph: Topology, network: Network, cursor: Counters, orphan: int) -> None:
+def _release(graph: Graph, network: Network, cursor: Counters, orphan: int) -> None:
     """Free an orphan. Its children are orphaned, and neighbours that could retake it wake up."""
     side = network.side[orphan]
     network.side[orphan] = FREE
-    first, last = arc_span(graph, orphan)
+    first, last = graph.first_arc[orphan], graph.first_arc[orphan + 1]
     for arc in range(first, last):
-        other, inward = arc_head(graph, orphan, arc), arc_twin(graph, orphan, arc)
+        other, inward = graph.head[arc], graph.twin[arc]
         if network.side[other] == side:
             if network.residual[_downstream(side, inward, arc)] > 0:
                 _activate(network, cursor, other)
-            if network.parent_arc[other] == inward:
+            # A vertex outside the region may still point here from an earlier cut.
+            is_open = network.residual[_downstream(side, arc, inward)] > 0
+            if is_open and network.parent_arc[other] == inward:
                 _orphan(network, cursor, other)

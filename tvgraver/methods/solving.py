@@ -1,6 +1,7 @@
 """`solve`: check the arguments, find the bound, run a method, and certify what it found."""
 
 import functools
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from tvgraver.arrays import Ints
 from tvgraver.checks import one_of, real_number, whole_number
 from tvgraver.cuts.lagrangian import Relaxation, proves_optimal, relax
 from tvgraver.errors import InputError
+from tvgraver.methods.auto import compile_search, search
 from tvgraver.methods.constructors import image_problem
 from tvgraver.methods.initializers import checked_init, starting_point
 from tvgraver.methods.trials import Outcome, best_of_trials
@@ -92,6 +94,8 @@ def _load_kernels(method: str) -> None:
     """Compile what a method needs before its clock starts."""
     budget = None if method == "exact" else 3
     tiny = image_problem(np.full((2, 2), 2.0), alpha=1.0, budget=budget)
+    if method == "auto":
+        compile_search(tiny.model)
     _timed_solve(
         tiny, Plan(method, Rule(1.0, "alternate", 0), trials=1), None, lambda _: None, False
     )
@@ -140,7 +144,9 @@ def _prepare(model: Model, plan: Plan, stop: Stop) -> tuple[Relaxation, Ints]:
     prepared = []
 
     def work(_: int) -> None:
-        relaxation = relax(model, stop)
+        # The search needs some of the time, even if the bound is then weaker.
+        share = plan.time_limit and plan.method == "auto" and 0.7 * plan.time_limit
+        relaxation = relax(model, Stop(share, stop) if share and model.budget < math.inf else stop)
         prepared.append((relaxation, starting_point(model, plan.init, stop, relaxation)))
 
     in_parallel(work, 1, stop)
@@ -165,4 +171,7 @@ def _run_method(
         plan.method == "auto" and proves_optimal(model, relaxation.bound, point)
     ):
         return Outcome(point, point.objective)
+    if plan.method == "auto":
+        timed = plan.time_limit is not None
+        return search(model, relaxation, start, plan.rule.seed, plan.workers, timed, stop, report)
     return best_of_trials(model, start, plan.rule, plan.trials, plan.workers, stop, report)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver.arrays import Array, Ints
+from tvgraver.arrays import Array, Floats, Ints
 from tvgraver.compiled import helper
 from tvgraver.errors import InputError
 from tvgraver.model.costs import Costs, is_whole, minimisers, steepest_step, step_cost, values
@@ -119,3 +119,14 @@ def lone_step(model: Model, x: Ints, vertex: int, step: int) -> float:
     for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
         change += arc_step(model, arc, x[vertex] - x[graph.head[arc]], step)
     return change
+
+
+@helper
+def quote_steps(model: Model, x: Ints, vertex: int, cost: Floats, spend: Floats) -> None:
+    """Price step 2v, which raises the vertex, and step 2v + 1, which lowers it."""
+    for lowers in range(2):
+        step, index = 1 - 2 * lowers, 2 * vertex + lowers
+        cost[index], spend[index] = np.inf, 0.0
+        if can_step(model, x, vertex, step):
+            cost[index] = lone_step(model, x, vertex, step)
+            spend[index] = step_cost(model.budget_cost, vertex, x[vertex], step)

@@ -13,8 +13,7 @@ import numpy as np
 
 from tvgraver.arrays import NONE, Array, Counters, Floats, Ints
 from tvgraver.compiled import helper, kernel
-from tvgraver.model.costs import step_cost
-from tvgraver.model.model import Model, budget_used, can_step, lone_step
+from tvgraver.model.model import Model, budget_used, lone_step, quote_steps
 from tvgraver.simplex.tournament import best_of_first, empty_tournament, set_key
 
 # One row for each change. `second` is NONE for a single step.
@@ -71,7 +70,7 @@ def _sorted_where(keys: Floats, mask: Array) -> Array:
 @kernel
 def _quote_all(model: Model, market: Market) -> None:
     for vertex in range(len(market.x)):
-        _quote(model, market, vertex)
+        quote_steps(model, market.x, vertex, market.cost, market.spend)
 
 
 @kernel
@@ -160,22 +159,14 @@ def _change(model: Model, market: Market, first: int, second: int, cost: float) 
         market.leaf[2 * vertex] = market.leaf[2 * vertex + 1] = NONE
         last = graph.first_arc[vertex + 1]
         for arc in range(graph.first_arc[vertex], last + 1):
-            _quote(model, market, vertex if arc == last else graph.head[arc])
+            near = vertex if arc == last else graph.head[arc]
+            quote_steps(model, market.x, near, market.cost, market.spend)
         _list_nearby(model, market, vertex, True)
     market.slack[0] -= spent
     record = market.log[market.logged[0]]
     record["cost"], record["budget_change"] = cost, spent
     record["first"], record["second"] = first, second
     market.logged[0] += 1
-
-
-@helper
-def _quote(model: Model, market: Market, vertex: int) -> None:
-    for step in range(2 * vertex, 2 * vertex + 2):
-        market.cost[step], market.spend[step] = np.inf, 0.0
-        if can_step(model, market.x, vertex, _sign(step)):
-            market.cost[step] = lone_step(model, market.x, vertex, _sign(step))
-            market.spend[step] = step_cost(model.budget_cost, vertex, market.x[vertex], _sign(step))
 
 
 @helper

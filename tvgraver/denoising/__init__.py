@@ -1,0 +1,1 @@
+"""Exact total-variation denoising of pictures and volumes."""
