@@ -11,6 +11,10 @@ def main() -> None:
     dress_page()
     pages = [
         st.Page("pages/simplex.py", title="Simplex", default=True),
+        st.Page("pages/learn.py", title="Learn"),
+        st.Page("pages/phase_transition.py", title="Phase transition"),
+        st.Page("pages/compare.py", title="Compare"),
+        st.Page("pages/denoise.py", title="Denoise"),
     ]
     st.navigation(pages, position="top").run()
 

@@ -8,7 +8,7 @@ from tvgraver.ui import controls
 from tvgraver.ui.picker import choose_problem
 from tvgraver.ui.player.feed import Show
 from tvgraver.ui.player.view import downloads, feed_for, play, warm_up
-from tvgraver.ui.shell import compile_first, lead
+from tvgraver.ui.shell import compile_first, heading
 
 with st.sidebar:
     choice = choose_problem(Settings())
@@ -16,12 +16,7 @@ with st.sidebar:
     run = controls.choose(across=1, p=1.0)
     run |= controls.choose(init="zero", schedule="alternate", seed=0, trial=0)
 
-heading = st.container(horizontal=True, vertical_alignment="center")
-with heading:
-    lead(
-        "The randomized simplex, pivot by pivot: it regrows a forest until a subtree is free to move."
-    )
-
+top = heading("The randomized simplex, pivot by pivot: it regrows a forest until a subtree is free to move.")
 with st.container():
     compile_first(warm_up)
     rule = Rule(run["p"], run["schedule"], run["seed"])
@@ -37,5 +32,5 @@ with st.container():
         )
     )
 play(feed, choice.link | run)
-with heading:
+with top:
     downloads(feed)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from tvgraver.files.problems import load_problem
     from tvgraver.files.reader import read_image
     from tvgraver.files.writer import write_image
+    from tvgraver.graver.basis import graver_basis
     from tvgraver.methods.constructors import image_problem, trust_region_problem
     from tvgraver.methods.solving import solve
     from tvgraver.methods.stepper import Pivot, Stepper
@@ -28,6 +29,7 @@ __all__ = [
     "Result",
     "Stepper",
     "denoise",
+    "graver_basis",
     "image_problem",
     "load_problem",
     "read_image",
@@ -42,6 +44,7 @@ _HOMES = {
     "Result": "model.result",
     "Stepper": "methods.stepper",
     "denoise": "denoising.denoise",
+    "graver_basis": "graver.basis",
     "image_problem": "methods.constructors",
     "load_problem": "files.problems",
     "read_image": "files.reader",

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from tests.serving import chromium_path, running_app, running_browser
 
-PATIENCE = 20_000  # the first visit to a page may compile its kernels
+PATIENCE = 120_000  # the first visit to a page may compile its kernels
 expect.set_options(timeout=PATIENCE)
 
 

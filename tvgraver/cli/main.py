@@ -43,6 +43,8 @@ def _parser() -> _Parser:
         ("app", _app_arguments, "open the app in a browser"),
         ("solve", _solve_arguments, "solve a picture, a matrix or a problem file"),
         ("denoise", _denoise_arguments, "denoise pictures, at their own size and depth"),
+        ("sweep", _sweep_arguments, "run many trials of the simplex at each of several p"),
+        ("experiment", _experiment_arguments, "run one of the paper's two experiments"),
     ):
         add_arguments(commands.add_parser(name, help=summary, description=summary))
     return parser
@@ -91,3 +93,32 @@ def _denoise_arguments(parser: _Parser) -> None:
     add("--weight", type=float, metavar="W", help="as in tvgraver.denoise (default: automatic)")
     add("--noise", default="gaussian", help="gaussian (default) or impulse")
     add("--colour", default="luma-chroma", help="luma-chroma (default) or rgb")
+
+
+def _sweep_arguments(parser: _Parser) -> None:
+    _problem_arguments(parser)
+    add = parser.add_argument
+    add("--p", default="0:1.5:0.1", help="FIRST:LAST:STEP (default: 0:1.5:0.1), or a list: 0,0.5,1")
+    _trial_arguments(parser, init="zero", trials=20)
+    add("--trial-limit", type=float, metavar="SECONDS", help="cut a trial short after this long")
+    add("--output", type=Path, required=True, metavar="CSV", help="gets one row for each trial")
+
+
+def _experiment_arguments(parser: _Parser) -> None:
+    add = parser.add_argument
+    add("protocol", choices=("images", "trust-region"))
+    add("--output", type=Path, required=True, metavar="DIR", help="for the journal and the tables")
+    add("--data", type=Path, metavar="DIR", help="the trust-region instances")
+    add("--scheduler", metavar="ADDRESS", help="a Dask scheduler (default: this machine's cores)")
+    add("--workers", type=int, metavar="W", help="jobs at a time on this machine")
+    add("--seed", type=int, default=0, metavar="S")
+    add = parser.add_argument_group("for a smaller run; the defaults are the paper's").add_argument
+    add("--sizes", type=int, nargs="+", metavar="N")
+    add("--images", nargs="+", metavar="NAME")
+    add("--alphas", type=float, nargs="+", metavar="A")
+    add("--deltas", type=float, nargs="+", metavar="D")
+    add("--every", type=int, default=1, metavar="K", help="take every K-th file of each folder")
+    add("--trials", type=int, default=100, metavar="T")
+    add("--time-limit", type=float, default=600.0, metavar="SECONDS", help="for all T trials")
+    add("--trial-limit", type=float, default=60.0, metavar="SECONDS", help="for each trial")
+    add("--highs-limit", type=float, default=600.0, metavar="SECONDS", help="0 leaves HiGHS out")

@@ -38,6 +38,7 @@ class Plan:
     trials: int = 100
     workers: int = 1
     time_limit: float | None = None
+    trial_limit: float | None = None
 
 
 def solve(
@@ -71,12 +72,16 @@ def solve(
         checked_rule(p, schedule, seed),
         checked_init(problem, init),
         whole_number("trials", trials, least=1),
-        core_count()
-        if workers is None
-        else whole_number("workers", workers, least=1, most=MAX_WORKERS),
+        checked_workers(workers),
         None if time_limit is None else real_number("time_limit", time_limit, least=0),
     )
     return carry_out(problem, plan, progress=progress)
+
+
+def checked_workers(workers: object) -> int:
+    if workers is None:
+        return core_count()
+    return whole_number("workers", workers, least=1, most=MAX_WORKERS)
 
 
 def carry_out(
@@ -85,12 +90,12 @@ def carry_out(
     cancel: Stop | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
-    _load_kernels(plan.method)
+    load_kernels(plan.method)
     return _timed_solve(problem, plan, cancel, progress or (lambda _: None))
 
 
 @functools.cache
-def _load_kernels(method: str) -> None:
+def load_kernels(method: str) -> None:
     """Compile what a method needs before its clock starts."""
     budget = None if method == "exact" else 3
     tiny = image_problem(np.full((2, 2), 2.0), alpha=1.0, budget=budget)
@@ -174,4 +179,4 @@ def _run_method(
     if plan.method == "auto":
         timed = plan.time_limit is not None
         return search(model, relaxation, start, plan.rule.seed, plan.workers, timed, stop, report)
-    return best_of_trials(model, start, plan.rule, plan.trials, plan.workers, stop, report)
+    return best_of_trials(model, start, plan.rule, plan.trials, plan.workers, stop, report, plan.trial_limit)

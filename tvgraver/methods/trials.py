@@ -55,6 +55,7 @@ def best_of_trials(
     workers: int,
     stop: Stop,
     report: Callable[[float, float], None],
+    trial_limit: float | None = None,
 ) -> Outcome:
     """Ties go to the earliest trial, so the order in which threads finish does not matter."""
     numbers, lock = itertools.count(), threading.Lock()
@@ -65,7 +66,7 @@ def best_of_trials(
     def work(_: int) -> None:
         nonlocal best, best_trial, pivots, moves, finished
         while (trial := next(numbers)) < trials and not stop.due:
-            found = run_trial(model, start, rule, trial, stop)
+            found = run_trial(model, start, rule, trial, Stop(trial_limit, stop))
             with lock:
                 pivots, moves = pivots + found.pivots, moves + found.moves
                 finished += found.finished

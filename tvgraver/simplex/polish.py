@@ -54,9 +54,13 @@ def polish(model: Model, x: Ints) -> Iterator[Array]:
     _quote_all(model, market)
     while True:
         buyers = _sorted_where(market.cost, market.cost < -model.tolerance)
-        sellers = _sorted_where(market.spend, (market.spend < 0) & (len(buyers) > 0))
-        market.offers[:], market.leaf[:], market.logged[0] = np.inf, NONE, 0
+        # A region can creep outward for hundreds of rounds in which no trade is needed.
+        all_fit = market.spend[buyers].clip(0).sum() <= market.slack[0]
+        sellers = buyers[:0] if all_fit else _sorted_where(market.spend, market.spend < 0)
+        market.logged[0] = 0
         _round(model, market, buyers, sellers, market.spend[sellers])
+        if len(sellers):
+            market.offers[:], market.leaf[:] = np.inf, NONE
         if market.logged[0] == 0:
             return
         yield market.log[: market.logged[0]]

@@ -16,7 +16,8 @@ _NAMED_EXPORT = re.compile(r"^export (?!default)", re.MULTILINE)
 
 
 def palette_css(selector: str) -> str:
-    return selector + "{" + "".join(f"--{name}:{hue};" for name, hue in PALETTE.items()) + "}"
+    """A variable for each colour, and a class of the same name that sets `--hue` to it."""
+    return "".join(f"{selector}{{--{name}:{hue}}}.{name}{{--hue:{hue}}}" for name, hue in PALETTE.items())
 
 
 @functools.cache

@@ -83,6 +83,13 @@ def remember(settings: Settings) -> None:
     st.session_state["has_chosen"] = True
 
 
+def open_in_player(settings: Settings, **run: object) -> None:
+    remember(settings)
+    controls.chosen().update(run)
+    st.session_state.pop("player_feed", None)  # with any pivots that were chosen by hand
+    st.switch_page("pages/simplex.py")
+
+
 def choose_source(
     label: str,
     built_in: Mapping[str, str],

@@ -4,10 +4,11 @@ import functools
 import gc
 import html
 import importlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver.errors import InputError
 from tvgraver.resources import ASSETS
@@ -33,12 +34,27 @@ def _load_libraries() -> None:
 def compile_first(warm_up: Callable[[], object]) -> None:
     """Run something tiny that makes numba compile or load a page's kernels, and say so."""
     if warm_up not in _compiled:
-        text = "Compiling the solver for this machine. This happens once, and takes about 20 s."
+        text = "Compiling the solver for this machine. This happens once, and takes up to half a minute."
         with st.spinner(text, show_time=True):
             warm_up()
             gc.collect()
             gc.freeze()
             _compiled.add(warm_up)
+
+
+def offer_downloads(offers: Mapping[str, tuple[str, Callable[[], bytes | str]]]) -> None:
+    """For each label: a file name, and a function that makes the file once it is asked for."""
+    with st.popover("Download", icon=":material/download:"):
+        for label, (name, make) in offers.items():
+            st.download_button(label, make, name, on_click="ignore", type="tertiary")
+
+
+def heading(sentence: str) -> DeltaGenerator:
+    """The top row of a page, in which its buttons go."""
+    row = st.container(horizontal=True, vertical_alignment="center")
+    with row:
+        lead(sentence)
+    return row
 
 
 def lead(sentence: str) -> None:

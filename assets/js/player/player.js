@@ -46,14 +46,16 @@ export class Player {
     if (this.run?.scene.count !== scene.count) {
       this.speedIndex = scene.count <= 400 ? 1 : SPEEDS.findIndex((speed) => speed > scene.count / 12);
     }
-    this.playing = opening.autoplay && (this.playing || this.stoppedAtEnd);
+    this.playing = opening.pausedAt === null && (this.playing || this.stoppedAtEnd);
     this.run = { ...opening, id, scene, choices, timeline: new Timeline(scene, opening.start) };
     Object.assign(this, { position: 0, progress: 0, beat: DRAW, pointedAt: NONE, hovered: null, wantsEnd: false });
     this.legend.show(scene);
   }
 
   append({ steps, ending }) {
+    const isFirst = this.run.timeline.length === 0;
     this.run.timeline.append(steps, ending);
+    if (isFirst) this.position = Math.min(this.run.pausedAt ?? 0, this.run.timeline.length);
     if (this.wantsEnd) this.position = this.run.timeline.length;
     this.#render();
     this.#animate();

@@ -157,11 +157,11 @@ function paintLabels(sheet, { x: levels, forest, labels }) {
   const { pen, scene, scale, at } = sheet;
   const inCorner = Boolean(forest) && scene.isGrid;
   if (forest && !scene.isGrid) return;
-  pen.font = `600 ${inCorner ? 12 : Math.min(scale * 0.26, 26)}px ${sheet.colours.font}`;
-  pen.textAlign = "center";
+  pen.font = `600 ${inCorner ? (scale > 90 ? 15 : 12) : Math.min(scale * 0.26, 26)}px ${sheet.colours.font}`;
+  pen.textAlign = inCorner ? "left" : "center";
   pen.textBaseline = "middle";
   for (const vertex of sheet.visible) {
-    const [x, y] = at(vertex).map((place) => place - (inCorner ? scale / 2 - 12 : 0));
+    const [x, y] = at(vertex).map((place, axis) => place - (inCorner ? scale / 2 - [7, 12][axis] : 0));
     pen.fillStyle = sheet.isLight(vertex) ? DARK_INK : LIGHT_INK;
     pen.fillText(labels?.[vertex] ?? levels[vertex], x, y + 1);
   }

@@ -19,7 +19,7 @@ export class Viewport {
   /** Turn on the wheel, and return the zoom buttons. */
   enableZoom(...extraButtons) {
     const onWheel = (event) => {
-      if (this.zoom === 1 && event.deltaY >= 0) return; // let the page scroll
+      if (this.zoom <= 1 && event.deltaY >= 0) return; // let the page scroll
       event.preventDefault();
       this.zoomBy(Math.exp(-event.deltaY / 400), event.offsetX, event.offsetY);
     };
@@ -57,13 +57,18 @@ export class Viewport {
     return [(x - left) / scale, (y - top) / scale];
   }
 
-  zoomBy(factor, x = this.canvas.clientWidth / 2, y = this.canvas.clientHeight / 2) {
+  zoomBy(factor, x = this.canvas.clientWidth / 2, y = this.canvas.clientHeight / 2, least = 1) {
     const before = this.toDrawing(x, y);
-    this.zoom = Math.max(1, this.zoom * Math.min(factor, this.mostScale / this.placement.scale));
+    this.zoom = Math.max(least, this.zoom * Math.min(factor, this.mostScale / this.placement.scale));
     const after = this.toDrawing(x, y);
     this.centre = this.centre.map((at, axis) => at + before[axis] - after[axis]);
     this.canvas.classList.toggle("zoomed", this.zoom > 1);
     this.listener.changed();
+  }
+
+  /** Unlike zoomBy, this may leave the drawing smaller than the canvas. */
+  zoomTo(scale) {
+    this.zoomBy(scale / this.placement.scale, undefined, undefined, 0);
   }
 
   #press(event) {

@@ -34,7 +34,7 @@ class Show:
     problem_key: str  # runs with the same key can share a chart
     title: str
     stem: str
-    autoplay: bool = True
+    paused_at: int | None = None  # the step to open on; otherwise it plays from the start
 
     @property
     def label(self) -> str:
@@ -112,5 +112,5 @@ class Feed:
             "label": show.label,
             "problemKey": show.problem_key,
             "fileStem": show.stem,
-            "autoplay": show.autoplay,
+            "pausedAt": show.paused_at,
         }

@@ -14,6 +14,7 @@ from tvgraver.ui.jobs import solver_slot
 from tvgraver.ui.player import exports
 from tvgraver.ui.player.feed import Feed, Show, format_choices, parse_choices
 from tvgraver.ui.scene import grid_shape
+from tvgraver.ui.shell import offer_downloads
 
 
 def warm_up() -> None:
@@ -47,15 +48,12 @@ def downloads(feed: Feed) -> None:
     ]
     if grid_shape(feed.show.posed.problem):
         offers.append(("Result as a picture (PNG)", "result.png", exports.result_png))
-    with st.popover("Download", icon=":material/download:"):
-        for label, ending, export in offers:
-            st.download_button(
-                label,
-                functools.partial(_export, export, feed),
-                f"{feed.show.stem}-{ending}",
-                on_click="ignore",
-                type="tertiary",
-            )
+    offer_downloads(
+        {
+            label: (f"{feed.show.stem}-{ending}", functools.partial(_export, export, feed))
+            for label, ending, export in offers
+        }
+    )
 
 
 def _export(export: Callable[[Feed], bytes], feed: Feed) -> bytes:

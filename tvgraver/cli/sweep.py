@@ -1,0 +1,57 @@
+"""`tvgraver sweep`."""
+
+import argparse
+
+from tvgraver.checks import one_of, real_number, whole_number
+from tvgraver.cli.shared import check_output, progress_bar
+from tvgraver.cli.source import problem_from
+from tvgraver.errors import InputError
+from tvgraver.experiments.findings import by_p, find
+from tvgraver.experiments.sweep import COLUMNS, Design, Sweep, as_csv, p_range, trial_rows
+from tvgraver.methods.initializers import INITIALIZERS
+from tvgraver.methods.solving import checked_workers, load_kernels
+from tvgraver.simplex.state import SCHEDULES
+from tvgraver.stopping import Stop
+from tvgraver.writing import replacing
+
+
+def run(options: argparse.Namespace) -> int:
+    limit = options.trial_limit
+    design = Design(
+        _values(options.p),
+        whole_number("--trials", options.trials, least=1),
+        one_of("--init", options.init, INITIALIZERS),
+        one_of("--schedule", options.schedule, SCHEDULES),
+        whole_number("--seed", options.seed),
+        None if limit is None else real_number("--trial-limit", limit, least=0),
+    )
+    workers = checked_workers(options.workers)
+    check_output(options.output, options.file)
+    sweep = Sweep(problem_from(options).model, design)
+    load_kernels("simplex")
+    with progress_bar("Sweeping") as show:
+        sweep.run(workers, Stop(absorbs_interrupt=True), lambda: show(sweep.fraction))
+    trials = sweep.trials
+    with replacing(options.output) as stream:
+        stream.write(as_csv(COLUMNS, trial_rows(trials)).encode())
+
+    objectives = by_p(trials, "objective")
+    print(f"{'p':>6} {'finished':>9} {'mean pivots':>12} {'mean objective':>15}")
+    for p, pivots in by_p(trials, "pivots").items():
+        print(f"{p:6g} {len(pivots):9} {pivots.mean():12,.0f} {objectives[p].mean():15.8g}")
+    if cut := sum(not trial.finished for trial in trials):
+        print(f"{cut} trials were cut short, and are in no mean.")
+    print(*find(trials).sentences())
+    return 0
+
+
+def _values(text: str) -> tuple[float, ...]:
+    try:
+        numbers = [float(part) for part in text.split(":" if ":" in text else ",")]
+    except ValueError:
+        numbers = []
+    if ":" in text and len(numbers) == 3:
+        return p_range(*numbers)
+    if ":" in text or not numbers:
+        raise InputError(f"--p must be FIRST:LAST:STEP or a list such as 0,0.5,1, not {text!r}.")
+    return tuple(sorted({real_number("--p", number, least=0) for number in numbers}))

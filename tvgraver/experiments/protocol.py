@@ -1,0 +1,97 @@
+"""The paper's two experiments, as jobs for local threads or a Dask cluster."""
+
+import functools
+import hashlib
+import itertools
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass
+from pathlib import Path
+
+from tvgraver.errors import InputError
+from tvgraver.experiments.contest import Limits, run_method
+from tvgraver.experiments.journal import Row
+from tvgraver.files.problems import load_problem
+from tvgraver.files.samples import paper_problem
+from tvgraver.model.problem import Problem
+from tvgraver.stopping import Stop
+
+
+@dataclass(frozen=True)
+class Instance:
+    name: str
+    side: int
+    kind: str  # with the side, this names its row of the tables
+    build: Callable[[], Problem]  # can be pickled, and needs no file of this machine
+
+
+Job = tuple[Instance, str]
+
+
+def image_instances(
+    names: Sequence[str], sides: Sequence[int], alphas: Sequence[float], deltas: Sequence[float]
+) -> list[Instance]:
+    return [
+        Instance(
+            f"{name} N={side} alpha={alpha:g} delta={delta:g}",
+            side,
+            f"α = {alpha:g}",
+            functools.partial(paper_problem, name, side, alpha, delta),
+        )
+        for side, alpha, name, delta in itertools.product(sides, alphas, names, deltas)
+    ]
+
+
+def folder_instances(folder: Path, sides: Sequence[int] | None, every: int) -> tuple[list[Instance], str]:
+    """Every `every`-th problem file of each subfolder, and a digest of their bytes."""
+    instances, digest = [], hashlib.sha256()
+    files = sorted(path for path in folder.rglob("*.npz") if not path.name.startswith("."))
+    for parent in sorted({path.parent for path in files}):
+        for path in [path for path in files if path.parent == parent][::every]:
+            problem, name = load_problem(path), path.relative_to(folder).as_posix()
+            if sides is None or max(problem.shape) in sides:
+                digest.update(name.encode() + path.read_bytes())
+                build = functools.partial(_same, problem)
+                instances.append(Instance(name, max(problem.shape), parent.resolve().name, build))
+    if not instances:
+        raise InputError(f"{folder} has no .npz instances{' of those sizes' if files else ''}.")
+    return instances, digest.hexdigest()[:16]
+
+
+def _same(problem: Problem) -> Problem:
+    return problem
+
+
+def run_job(job: Job, limits: Limits, stop: Stop | None = None) -> Row:
+    instance, method = job
+    entry = run_method(instance.build(), method, limits, stop)
+    found = entry.objective, entry.unpolished_objective, entry.bound, entry.seconds, entry.cut_short
+    return Row(instance.name, method, *found)
+
+
+def on_threads(jobs: Sequence[Job], limits: Limits, workers: int) -> Generator[Row, None, None]:
+    stop, pool = Stop(), ThreadPoolExecutor(workers)
+    try:
+        for future in as_completed([pool.submit(run_job, job, limits, stop) for job in jobs]):
+            yield future.result()
+    finally:
+        stop.request()
+        pool.shutdown(cancel_futures=True)
+
+
+def on_cluster(jobs: Sequence[Job], limits: Limits, address: str) -> Generator[Row, None, None]:
+    """Dask runs a lost worker's jobs again elsewhere, and their seeds give the same results."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError('--scheduler needs Dask. Install the "cluster" extra.') from None
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {address}. Check the address.") from error
+    with client:
+        # As partials, so that Dask does not look inside the arguments for tasks of its own.
+        tasks = [functools.partial(run_job, job, limits) for job in jobs]
+        futures = [client.submit(task, pure=False) for task in tasks]
+        for _, row in distributed.as_completed(futures, with_results=True, loop=client.loop):
+            yield row

@@ -1,0 +1,81 @@
+"""The paper's three tables: mean times, wins, and mean gaps, for each size and kind."""
+
+import math
+import statistics
+from collections.abc import Sequence
+from pathlib import Path
+
+from tvgraver.experiments.contest import HIGHS, ties_best
+from tvgraver.experiments.journal import Row
+from tvgraver.experiments.protocol import Instance
+from tvgraver.experiments.sweep import as_csv
+from tvgraver.model.result import relative_gap
+from tvgraver.writing import replacing
+
+CAPTIONS = {
+    "times": "Mean seconds to finish.",
+    "wins": "Instances on which each method found the best objective of all the methods.",
+    "gaps": "Mean of (objective − bound) / |objective| in percent, against the best bound known. "
+    "It leaves out instances where a method had no point, or an objective of 0 above the bound.",
+}
+Table = tuple[list[str], list[list[object]]]
+
+
+def build_tables(instances: Sequence[Instance], methods: Sequence[str], rows: Sequence[Row]) -> dict[str, Table]:
+    found = {(row.instance, row.method): row for row in rows}
+    groups: dict[tuple[int, str], list[list[Row]]] = {}
+    for instance in instances:
+        answers = [found[instance.name, method] for method in methods]
+        groups.setdefault((instance.side, instance.kind), []).append(answers)
+    gap_columns = [
+        (index, field, method + note)
+        for index, method in enumerate(methods)
+        for field, note in (("unpolished_objective", ", unpolished"), ("objective", ""))
+        if not (method == HIGHS and note)
+    ]
+    tables: dict[str, Table] = {
+        "times": (["N", "class", *methods], []),
+        "wins": (["N", "class", *methods, "total"], []),
+        "gaps": (["N", "class", *(title for *_, title in gap_columns)], []),
+    }
+    for key, group in groups.items():
+        times = [statistics.mean(row.seconds for row in column) for column in zip(*group, strict=True)]
+        wins = [sum(column) for column in zip(*map(_winners, group), strict=True)]
+        gaps = [_mean_gap(group, index, field) for index, field, _ in gap_columns]
+        tables["times"][1].append([*key, *times])
+        tables["wins"][1].append([*key, *wins, len(group)])
+        tables["gaps"][1].append([*key, *gaps])
+    return tables
+
+
+def _winners(answers: list[Row]) -> list[bool]:
+    best = min(row.objective for row in answers if row.objective is not None)
+    return [ties_best(row.objective, best) for row in answers]
+
+
+def _mean_gap(group: list[list[Row]], index: int, field: str) -> float:
+    gaps = [
+        relative_gap(value, max(row.bound for row in answers) + 1e-12)
+        for answers in group
+        if (value := getattr(answers[index], field)) is not None
+    ]
+    finite = [gap for gap in gaps if math.isfinite(gap)]
+    return 100 * statistics.mean(finite) if finite else math.nan
+
+
+def as_markdown(name: str, table: Table) -> str:
+    def cell(value: object) -> str:
+        return ("–" if math.isnan(value) else f"{value:.2f}") if isinstance(value, float) else str(value)
+
+    heading, rows = table
+    lines = [heading, ["---"] * len(heading), *rows]
+    return f"{CAPTIONS[name]}\n\n" + "".join(f"| {' | '.join(map(cell, line))} |\n" for line in lines)
+
+
+def write_tables(folder: Path, tables: dict[str, Table], rows: Sequence[Row]) -> None:
+    files = {"jobs.csv": as_csv(Row._fields, rows)}
+    for name, table in tables.items():
+        files |= {f"{name}.csv": as_csv(*table), f"{name}.md": as_markdown(name, table)}
+    for name, text in files.items():
+        with replacing(folder / name) as stream:
+            stream.write(text.encode())

@@ -1,0 +1,28 @@
+"""A small graph typed as text: one edge a line, or one vertex."""
+
+import re
+
+import networkx as nx
+
+from tvgraver.errors import InputError
+from tvgraver.files.text import numbered_lines
+
+_NAME = re.compile(r"[^\s,;|()\[\]\"'<>–—→\ufeff-]+")
+_HEADINGS = ({"source", "target"}, {"from", "to"})
+
+
+def parse_edge_list(text: str) -> "nx.Graph[str]":
+    """Any punctuation may part the two names. An edge given twice counts once."""
+    graph: nx.Graph[str] = nx.Graph()
+    for number, line in numbered_lines(text):
+        names = _NAME.findall(line)
+        if not graph and {name.lower() for name in names} in _HEADINGS:
+            continue
+        if len(names) > 2:
+            raise InputError(f"Line {number} has {len(names)} names. Put one edge on each line: a b")
+        if len(names) == 2 and names[0] == names[1]:
+            raise InputError(f"Line {number} joins {names[0]} to itself. Remove it.")
+        nx.add_path(graph, names)
+    if not graph:
+        raise InputError("There are no edges yet. Put one on each line: a b")
+    return graph

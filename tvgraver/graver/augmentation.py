@@ -1,0 +1,72 @@
+"""Algorithms 1 and 2 one step at a time, so that a lesson can show each."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tvgraver.arrays import Array
+from tvgraver.cuts.lagrangian import least_optimum
+from tvgraver.graver.basis import as_networkx, graver_basis, indicator
+from tvgraver.model.costs import LINEAR, formula, tabulated, values
+from tvgraver.model.model import Model, build_model, differences, objective
+
+
+class Move(NamedTuple):
+    element: Array  # ±1 on the vertices that move
+    length: int
+    change: float  # in J
+
+
+def moves_in_the_box(model: Model, x: Array) -> Iterator[Move]:
+    """Every Graver element at every step length that keeps the levels between 0 and Q."""
+    before = objective(model, x)
+    for vertices in graver_basis(as_networkx(len(x), model.graph.ends)):
+        members = indicator(len(x), vertices)
+        levels = x[members == 1]
+        for sign, room in ((1, model.max_level - levels.max()), (-1, levels.min())):
+            for length in range(1, room + 1):
+                after = objective(model, x + sign * length * members)
+                yield Move(sign * members, length, after - before)
+
+
+def graver_steps(model: Model, x: Array) -> Iterator[Move]:
+    """Algorithm 2: take the best element at its best length, until none improves."""
+    while True:
+        best = min(moves_in_the_box(model, x), key=lambda move: move.change, default=None)
+        if best is None or best.change >= -model.tolerance:
+            return
+        yield best
+        x = x + best.length * best.element
+
+
+def cut_steps(model: Model, x: Array) -> Iterator[Move]:
+    """Algorithm 1: the best set up, then the best set down, until neither changes x."""
+    direction, idle = 1, 0
+    while idle < 2:
+        element = direction * least_optimum(_subproblem(model, x, direction))
+        change = objective(model, x + element) - objective(model, x)
+        idle = 0 if element.any() else idle + 1
+        if element.any():
+            yield Move(element, 1, change)
+        x, direction = x + element, -direction
+
+
+def _subproblem(model: Model, x: Array, direction: int) -> Model:
+    """The problem over Δx in {0, 1}, which one cut solves."""
+    top, gaps = model.max_level, differences(model, x)
+    moved = (x + direction).clip(0, top)
+    rows = [values(model.edge_cost, (gaps + direction * step).clip(-top, top)) for step in (-1, 0, 1)]
+    table = np.stack(rows, axis=1)
+    # Where a difference would pass ±Q one end is fixed, and a straight line keeps G convex.
+    for side, step in ((0, -1), (2, 1)):
+        outside = np.abs(gaps + direction * step) > top
+        table[outside, side] = (2 * table[:, 1] - table[:, 2 - side])[outside]
+    saving = values(model.vertex_cost, moved) - values(model.vertex_cost, x)
+    prohibitive = 1 + np.abs(saving).sum() + 2 * np.abs(table).sum()
+    costs = (
+        formula(LINEAR, len(x), np.where(moved == x, prohibitive, saving)),
+        tabulated(table, len(gaps), first=-1),
+        formula(LINEAR, len(x), 0.0),
+    )
+    return build_model(model.graph, costs, 1)

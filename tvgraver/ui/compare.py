@@ -1,0 +1,77 @@
+"""The Compare page's panel."""
+
+import math
+
+import streamlit as st
+
+from tvgraver.errors import InputError
+from tvgraver.experiments.catalogue import Posed
+from tvgraver.experiments.contest import AUTO, HIGHS, PAPER, Entry, Limits, run_method, ties_best
+from tvgraver.experiments.sweep import as_csv
+from tvgraver.methods.solving import load_kernels
+from tvgraver.model.result import relative_gap
+from tvgraver.stopping import Stop
+from tvgraver.ui.cards import Card, show_cards
+from tvgraver.ui.jobs import Job, follow, job_for, show_progress
+from tvgraver.ui.picker import Choice
+from tvgraver.ui.scene import reference_picture
+
+METHODS = (*PAPER, AUTO, HIGHS)
+Entries = dict[str, Entry]
+
+
+def warm_up() -> None:
+    load_kernels("auto")
+
+
+def start(choice: Choice, limits: Limits) -> Job[Entries]:
+    problem = choice.posed().problem
+
+    def work(entries: Entries, stop: Stop) -> None:
+        for method in METHODS:
+            if stop.due:
+                return
+            try:
+                entries[method] = run_method(problem, method, limits, stop)
+            except InputError:  # too large for HiGHS
+                entries[method] = Entry(None, None, None, -math.inf, 0.0, cut_short=False)
+
+    return job_for("compare", (choice.settings, limits), dict, work)
+
+
+def show(job: Job[Entries], posed: Posed) -> None:
+    def draw() -> None:
+        job.raise_any_error()
+        entries = dict(job.state)
+        show_progress(job, "compare", len(entries) / len(METHODS), f"{len(entries)} of {len(METHODS)} methods have run.")
+        name, _, shade = reference_picture(posed.problem.model)
+        bound = max((entry.bound for entry in entries.values()), default=-math.inf)
+        best = min((e.objective for e in entries.values() if e.objective is not None), default=0.0)
+        cards = [_card(method, entries.get(method), best, bound) for method in METHODS]
+        target = Card(name.capitalize(), shade, [f"lower bound {bound:,.6g}"] if entries else [])
+        # Each row has one p, beside a reference.
+        show_cards(posed, [target, *cards[:3], cards[6], cards[7], *cards[3:6]], "panel")
+        st.caption(
+            "Each method has one core. The gap is to the best lower bound, so no point is better "
+            "by more than that."
+        )
+
+    follow(job, draw)
+
+
+def _card(method: str, entry: Entry | None, best: float, bound: float) -> Card:
+    if entry is None:
+        return Card(method, None, ["not run yet"])
+    if entry.objective is None:
+        reason = f"nothing found in {entry.seconds:.0f} s" if entry.cut_short else "problem too large"
+        return Card(method, None, [reason])
+    gap = relative_gap(entry.objective, bound + 1e-9 * abs(bound))
+    certified = "optimal" if gap == 0 else f"gap {gap:.2%}" if math.isfinite(gap) else "gap open"
+    seconds = f"{entry.seconds:.2f} s" + ", cut short" * entry.cut_short
+    return Card(method, entry.x, [f"J {entry.objective:,.6g} · {certified}", seconds], ties_best(entry.objective, best))
+
+
+def table(entries: Entries) -> str:
+    fields = ("objective", "unpolished_objective", "bound", "seconds", "cut_short")
+    rows = [[method, *(getattr(entry, name) for name in fields)] for method, entry in dict(entries).items()]
+    return as_csv(("method", *fields), rows)

@@ -1,0 +1,1 @@
+"""The Phase transition page."""

@@ -1,0 +1,1 @@
+"""The Learn page: lesson texts from assets/lessons, each around a live figure."""

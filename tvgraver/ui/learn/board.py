@@ -1,0 +1,50 @@
+"""A lesson's figure on the player's own stage. Python decides every frame, and hears the clicks."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+import streamlit as st
+
+from tvgraver.arrays import Array
+from tvgraver.model.problem import Problem
+from tvgraver.ui.components import mount
+from tvgraver.ui.packet import pack
+from tvgraver.ui.scene import graph_fields
+
+
+def lit(change: Array, strength: float = 0.55) -> list[dict[str, object]]:
+    """The sets that a change raises and lowers, in the player's colours."""
+    return [
+        {"vertices": np.flatnonzero(mask).tolist(), "colour": colour, "strength": strength}
+        for colour, mask in (("raised", change > 0), ("lowered", change < 0))
+    ]
+
+
+def board(
+    key: str,
+    problem: Problem,
+    x: Array,
+    *,
+    height: int = 260,
+    sets: Sequence[Mapping[str, object]] = (),
+    on_tap: Callable[[int], object] | None = None,
+    frame: Mapping[str, object] | None = None,
+    tableau: Mapping[str, object] | None = None,
+) -> None:
+    """`frame` adds to what assets/js/shared/paint.js draws."""
+
+    def hear() -> None:
+        # Quick clicks share one rerun, so the browser sends its last few, each with its time.
+        for time, vertex in st.session_state[key].get("taps") or []:
+            if on_tap is not None and time > st.session_state.get(f"{key}_heard", 0):
+                st.session_state[f"{key}_heard"] = time
+                on_tap(int(vertex))
+
+    fields = {
+        "scene": graph_fields(problem),
+        "frame": {"x": x.astype(np.float64), "sets": list(sets), **(frame or {})},
+        "height": height,
+        "clickable": on_tap is not None,
+        "tableau": tableau,
+    }
+    mount("board", pack(fields), key, on_taps_change=hear)

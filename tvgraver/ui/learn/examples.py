@@ -1,0 +1,94 @@
+"""The lessons' examples. tests/ui/test_lessons.py checks all that the texts say about them."""
+
+import functools
+import itertools
+
+import networkx as nx
+import numpy as np
+
+from tvgraver.arrays import Array
+from tvgraver.cuts.exact import minimise, new_cutter
+from tvgraver.cuts.lagrangian import Point, evaluate, least_optimum
+from tvgraver.errors import InputError
+from tvgraver.experiments.catalogue import Posed, Settings, pose
+from tvgraver.files.edge_lists import parse_edge_list
+from tvgraver.graver.basis import as_networkx, graver_basis, indicator
+from tvgraver.methods.constructors import fitting_problem, image_problem
+from tvgraver.model.graph import build_graph
+from tvgraver.model.model import Model, least_budget_point, objective
+from tvgraver.model.problem import Problem
+from tvgraver.stopping import Stop
+
+MOST_VERTICES, MOST_ELEMENTS = 30, 5000
+
+BLOCK = image_problem([[0, 0, 0, 1], [0, 1, 1, 0], [0, 1, 1, 0], [0, 0, 0, 0]], alpha=0.4, max_level=1, budget=5)
+SIX_CELLS = image_problem(np.zeros((2, 3)), alpha=1, max_level=1)
+ISLANDS = image_problem([[3, 3, 0], [3, 2, 0], [0, 0, 2]], alpha=0.4)
+SQUARES = {
+    "2 × 2": image_problem([[1, 1], [1, 0]], alpha=0.3, max_level=1),
+    "3 × 3": image_problem([[1, 1, 0], [1, 1, 0], [0, 0, 0]], alpha=0.4, max_level=1),
+}
+SQUARE_SEED = 1
+TRAP = image_problem([[2, 2, 0, 0], [2, 1, 0, 0.8]], alpha=0.2, max_level=2, budget=7)
+TRAPPED = np.array([2, 1, 0, 0, 2, 1, 0, 1], dtype=np.int32)
+FLIP = image_problem([[2, 2, 0], [2, 2, 0], [0, 0, 2]], alpha=0.5, max_level=2, budget=5)
+FLIP_SEED, FLIP_PIVOT = 12, 1
+STARTS_DELTA = 0.6
+
+
+@functools.cache
+def best_objective(problem: Problem) -> float:
+    """For an example whose budget does not bind."""
+    return objective(problem.model, least_optimum(problem.model))
+
+
+def starts_problem(delta: float) -> Problem:
+    return pose("camera", Settings(size=16, delta=delta)).problem
+
+
+def typed_graph(text: str) -> tuple[Posed, list[str]]:
+    """The graph of an edge list, and its vertices' names."""
+    graph = parse_edge_list(text)
+    if len(graph) > MOST_VERTICES:
+        raise InputError(f"This graph has {len(graph)} vertices, and the page draws up to {MOST_VERTICES}.")
+    ends = np.array(list(nx.convert_node_labels_to_integers(graph).edges))
+    problem = fitting_problem(np.zeros(len(graph)), build_graph(len(graph), ends), 1.0, 1, None)
+    return Posed(problem), list(graph)
+
+
+def listed_basis(problem: Problem) -> list[Array]:
+    """Smallest sets first."""
+    count = int(np.prod(problem.shape))
+    basis = graver_basis(as_networkx(count, problem.model.graph.ends))
+    sets = list(itertools.islice(basis, MOST_ELEMENTS + 1))
+    if len(sets) > MOST_ELEMENTS:
+        raise InputError(
+            f"This graph has more than {MOST_ELEMENTS:,} connected sets, too many to list: "
+            "each vertex can double the count. Remove some vertices or edges."
+        )
+    return [indicator(count, found) for found in sorted(sets, key=lambda s: (len(s), sorted(s)))]
+
+
+@functools.cache
+def grid_count(side: int) -> int:
+    return sum(1 for _ in graver_basis(nx.grid_2d_graph(side, side)))
+
+
+def lagrangian_hull(model: Model) -> list[Point]:
+    """The corners of the lower convex hull of all points' (H, J), by rising H."""
+
+    def best_at(price: float) -> Point:
+        x = least_budget_point(model)
+        minimise(model, new_cutter(model), x, price, Stop())
+        return evaluate(model, x)
+
+    def between(left: Point, right: Point) -> list[Point]:
+        if right.used <= left.used:
+            return []
+        middle = best_at((left.objective - right.objective) / (right.used - left.used))
+        if not left.used < middle.used < right.used:
+            return []
+        return [*between(left, middle), middle, *between(middle, right)]
+
+    first, last = evaluate(model, least_budget_point(model)), best_at(0.0)
+    return [first, *between(first, last), last]

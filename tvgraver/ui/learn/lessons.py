@@ -1,0 +1,87 @@
+"""A lesson: its text with figures in it, and the question at its end."""
+
+import functools
+import re
+import tomllib
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from tvgraver.resources import ASSETS
+from tvgraver.ui import controls
+from tvgraver.ui.learn import augmenting, moves, pivoting, starting
+
+# A lesson's name is its link: learn?lesson=NAME.
+NAMES = ("problem", "moves", "augmentation", "forest", "budget", "start")
+FIGURES: dict[str, Callable[[], None]] = {
+    figure.__name__: figure
+    for figure in (
+        moves.by_hand,
+        moves.graver_moves,
+        augmenting.side_by_side,
+        pivoting.forest_and_tableau,
+        augmenting.budget_trap,
+        starting.initializers,
+        starting.flipping_pivot,
+    )
+}
+
+
+@functools.cache
+def load(name: str) -> dict[str, Any]:
+    return tomllib.loads((ASSETS / "lessons" / f"{name}.toml").read_text("utf-8"))
+
+
+def _go_to(name: str) -> None:
+    controls.chosen()["lesson"] = name
+
+
+def choose_lesson() -> str:
+    name = controls.chosen().get("lesson")
+    name = name if name in NAMES else NAMES[0]
+    passed = st.session_state.setdefault("passed", set())
+    for number, other in enumerate(NAMES, start=1):
+        st.button(
+            f"{number}\\. {load(other)['title']}",
+            icon=":material/check_circle:" if other in passed else ":material/circle:",
+            type="secondary" if other == name else "tertiary",
+            key=f"lesson_{other}",
+            width="stretch",
+            on_click=_go_to,
+            args=(other,),
+        )
+    return str(name)
+
+
+def show(name: str) -> None:
+    lesson = load(name)
+    st.header(f"{NAMES.index(name) + 1}. {lesson['title']}", anchor=False)
+    for index, part in enumerate(re.split(r"^@(\w+)$", lesson["text"], flags=re.MULTILINE)):
+        if index % 2:
+            with st.container(border=True):
+                FIGURES[part]()
+        else:
+            st.markdown(part, unsafe_allow_html=True, width=760)
+    _ask(name, lesson)
+
+
+def _ask(name: str, lesson: dict[str, Any]) -> None:
+    options = {option["text"]: option for option in lesson["options"]}
+    key = f"answer_{name}"
+
+    def check() -> None:
+        if options[st.session_state[key]].get("right"):
+            st.session_state["passed"].add(name)
+
+    st.subheader("Check yourself", anchor=False)
+    st.markdown(lesson["question"], width=760)
+    answer = st.radio("Your answer", options, index=None, key=key, on_change=check, label_visibility="collapsed", persist_state="session")
+    if answer is not None:
+        is_right, why = options[answer].get("right"), options[answer]["why"]
+        (st.success if is_right else st.warning)(f"**{'Right' if is_right else 'Not quite'}.** {why}", width=760)
+    if name == NAMES[-1]:
+        st.page_link("pages/phase_transition.py", label="See what p does to a whole run", icon=":material/arrow_forward:")
+    else:
+        following = NAMES[NAMES.index(name) + 1]
+        st.button(f"Next: {load(following)['title']}", on_click=_go_to, args=(following,), icon=":material/arrow_forward:")
