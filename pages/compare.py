@@ -14,10 +14,14 @@ with st.sidebar:
     run = controls.choose(trials=10, limit=5.0, seed=0)
 controls.write_link(choice.link | run)
 
-top = heading("The paper’s six configurations, our own search and a MIP solver, on the same problem.")
+top = heading(
+    "The paper’s six configurations, our own search and a MIP solver, on the same problem."
+)
 with st.container():
     compile_first(compare.warm_up)
     job = compare.start(choice, Limits(run["trials"], run["limit"], run["limit"], seed=run["seed"]))
 with top:
-    offer_downloads({"Results (CSV)": (f"{choice.stem}-compare.csv", lambda: compare.table(job.state))})
+    offer_downloads(
+        {"Results (CSV)": (f"{choice.stem}-compare.csv", lambda: compare.table(job.state))}
+    )
 compare.show(job, choice.posed())

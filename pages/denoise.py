@@ -10,7 +10,9 @@ with st.sidebar:
     settings = view.choose_picture()
     st.divider()
 
-top = heading("Exact total-variation denoising, at full size and depth. Drag the divider to compare.")
+top = heading(
+    "Exact total-variation denoising, at full size and depth. Drag the divider to compare."
+)
 with st.container():
     compile_first(view.warm_up)
     subject = view.subject_for(settings)

@@ -16,7 +16,9 @@ with st.sidebar:
     run = controls.choose(across=1, p=1.0)
     run |= controls.choose(init="zero", schedule="alternate", seed=0, trial=0)
 
-top = heading("The randomized simplex, pivot by pivot: it regrows a forest until a subtree is free to move.")
+top = heading(
+    "The randomized simplex, pivot by pivot: it regrows a forest until a subtree is free to move."
+)
 with st.container():
     compile_first(warm_up)
     rule = Rule(run["p"], run["schedule"], run["seed"])

@@ -29,7 +29,12 @@ def run(options: argparse.Namespace) -> int:
     settings = {"protocol": options.protocol, **selection, **dataclasses.asdict(limits)}
     with closing(Journal(options.output, settings)) as journal:
         done = {(row.instance, row.method) for row in journal.rows()}
-        jobs = [(one, method) for one in instances for method in methods if (one.name, method) not in done]
+        jobs = [
+            (one, method)
+            for one in instances
+            for method in methods
+            if (one.name, method) not in done
+        ]
         total = len(done) + len(jobs)
         tell(f"{len(jobs)} of {total} jobs to run. The same command resumes after a stop.")
         if options.scheduler and jobs:
@@ -49,12 +54,27 @@ def run(options: argparse.Namespace) -> int:
 
 def _images(options: argparse.Namespace) -> tuple[list[protocol.Instance], dict[str, object]]:
     if options.every != 1:
-        raise InputError("--every is for trust-region. Use --images, --sizes, --alphas or --deltas.")
-    names = sorted({one_of("--images", name, PHOTOS + DRAWINGS) for name in options.images or PHOTOS})
-    sizes = sorted({whole_number("--sizes", n, least=1, most=1024) for n in options.sizes or (32, 64, 96)})
-    alphas = sorted({real_number("--alphas", a, least=0) for a in options.alphas or (0.25, 0.5, 1, 2)})
-    deltas = sorted({real_number("--deltas", d, least=0) for d in options.deltas or (0.25, 0.5, 0.75, 1)})
-    selection: dict[str, object] = {"images": names, "sizes": sizes, "alphas": alphas, "deltas": deltas}
+        raise InputError(
+            "--every is for trust-region. Use --images, --sizes, --alphas or --deltas."
+        )
+    names = sorted(
+        {one_of("--images", name, PHOTOS + DRAWINGS) for name in options.images or PHOTOS}
+    )
+    sizes = sorted(
+        {whole_number("--sizes", n, least=1, most=1024) for n in options.sizes or (32, 64, 96)}
+    )
+    alphas = sorted(
+        {real_number("--alphas", a, least=0) for a in options.alphas or (0.25, 0.5, 1, 2)}
+    )
+    deltas = sorted(
+        {real_number("--deltas", d, least=0) for d in options.deltas or (0.25, 0.5, 0.75, 1)}
+    )
+    selection: dict[str, object] = {
+        "images": names,
+        "sizes": sizes,
+        "alphas": alphas,
+        "deltas": deltas,
+    }
     return protocol.image_instances(names, sizes, alphas, deltas), selection
 
 

@@ -34,7 +34,10 @@ class Findings:
 
     def sentences(self) -> tuple[str, str]:
         if not self.enough_data:
-            return f"It takes {LEAST_TRIALS} finished trials at three values of p to say anything.", ""
+            return (
+                f"It takes {LEAST_TRIALS} finished trials at three values of p to say anything.",
+                "",
+            )
         return (
             f"Pivots rise {self.jump:.0f}-fold, with the transition at {self.transition}."
             if self.transition
@@ -100,5 +103,7 @@ def _estimate(samples: Floats) -> Estimate:
 def mean_trajectory(trials: Sequence[Trial]) -> Floats:
     """Rows of (pivots, mean J). A trial that has ended stays at its polished objective."""
     pivots = np.linspace(0, max(trial.pivots for trial in trials), 80)
-    curves = [t.trajectory[np.searchsorted(t.trajectory[:, 0], pivots, "right") - 1, 1] for t in trials]
+    curves = [
+        t.trajectory[np.searchsorted(t.trajectory[:, 0], pivots, "right") - 1, 1] for t in trials
+    ]
     return np.stack([pivots, np.mean(curves, axis=0)], axis=1)

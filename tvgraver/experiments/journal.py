@@ -41,7 +41,9 @@ class Journal:
                 self.close()
                 raise
         except (OSError, sqlite3.Error) as error:
-            raise InputError(f"Cannot use {self._path}: {error}. Choose another --output.") from error
+            raise InputError(
+                f"Cannot use {self._path}: {error}. Choose another --output."
+            ) from error
 
     def _adopt(self, settings: dict[str, str]) -> None:
         with self._database as database:
@@ -63,7 +65,9 @@ class Journal:
 
     def record(self, row: Row) -> None:
         with self._database as database:
-            database.execute("INSERT OR IGNORE INTO jobs VALUES (?, ?, ?, ?, ?, ?, ?, ?)", (*row, __version__))
+            database.execute(
+                "INSERT OR IGNORE INTO jobs VALUES (?, ?, ?, ?, ?, ?, ?, ?)", (*row, __version__)
+            )
 
     def rows(self) -> list[Row]:
         found = self._database.execute(f"SELECT {', '.join(Row._fields)} FROM jobs ORDER BY 1, 2")

@@ -42,7 +42,9 @@ def image_instances(
     ]
 
 
-def folder_instances(folder: Path, sides: Sequence[int] | None, every: int) -> tuple[list[Instance], str]:
+def folder_instances(
+    folder: Path, sides: Sequence[int] | None, every: int
+) -> tuple[list[Instance], str]:
     """Every `every`-th problem file of each subfolder, and a digest of their bytes."""
     instances, digest = [], hashlib.sha256()
     files = sorted(path for path in folder.rglob("*.npz") if not path.name.startswith("."))

@@ -21,7 +21,9 @@ CAPTIONS = {
 Table = tuple[list[str], list[list[object]]]
 
 
-def build_tables(instances: Sequence[Instance], methods: Sequence[str], rows: Sequence[Row]) -> dict[str, Table]:
+def build_tables(
+    instances: Sequence[Instance], methods: Sequence[str], rows: Sequence[Row]
+) -> dict[str, Table]:
     found = {(row.instance, row.method): row for row in rows}
     groups: dict[tuple[int, str], list[list[Row]]] = {}
     for instance in instances:
@@ -39,7 +41,9 @@ def build_tables(instances: Sequence[Instance], methods: Sequence[str], rows: Se
         "gaps": (["N", "class", *(title for *_, title in gap_columns)], []),
     }
     for key, group in groups.items():
-        times = [statistics.mean(row.seconds for row in column) for column in zip(*group, strict=True)]
+        times = [
+            statistics.mean(row.seconds for row in column) for column in zip(*group, strict=True)
+        ]
         wins = [sum(column) for column in zip(*map(_winners, group), strict=True)]
         gaps = [_mean_gap(group, index, field) for index, field, _ in gap_columns]
         tables["times"][1].append([*key, *times])
@@ -65,11 +69,17 @@ def _mean_gap(group: list[list[Row]], index: int, field: str) -> float:
 
 def as_markdown(name: str, table: Table) -> str:
     def cell(value: object) -> str:
-        return ("–" if math.isnan(value) else f"{value:.2f}") if isinstance(value, float) else str(value)
+        return (
+            ("–" if math.isnan(value) else f"{value:.2f}")
+            if isinstance(value, float)
+            else str(value)
+        )
 
     heading, rows = table
     lines = [heading, ["---"] * len(heading), *rows]
-    return f"{CAPTIONS[name]}\n\n" + "".join(f"| {' | '.join(map(cell, line))} |\n" for line in lines)
+    return f"{CAPTIONS[name]}\n\n" + "".join(
+        f"| {' | '.join(map(cell, line))} |\n" for line in lines
+    )
 
 
 def write_tables(folder: Path, tables: dict[str, Table], rows: Sequence[Row]) -> None:

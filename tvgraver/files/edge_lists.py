@@ -19,7 +19,9 @@ def parse_edge_list(text: str) -> "nx.Graph[str]":
         if not graph and {name.lower() for name in names} in _HEADINGS:
             continue
         if len(names) > 2:
-            raise InputError(f"Line {number} has {len(names)} names. Put one edge on each line: a b")
+            raise InputError(
+                f"Line {number} has {len(names)} names. Put one edge on each line: a b"
+            )
         if len(names) == 2 and names[0] == names[1]:
             raise InputError(f"Line {number} joins {names[0]} to itself. Remove it.")
         nx.add_path(graph, names)

@@ -56,7 +56,9 @@ def _subproblem(model: Model, x: Array, direction: int) -> Model:
     """The problem over Δx in {0, 1}, which one cut solves."""
     top, gaps = model.max_level, differences(model, x)
     moved = (x + direction).clip(0, top)
-    rows = [values(model.edge_cost, (gaps + direction * step).clip(-top, top)) for step in (-1, 0, 1)]
+    rows = [
+        values(model.edge_cost, (gaps + direction * step).clip(-top, top)) for step in (-1, 0, 1)
+    ]
     table = np.stack(rows, axis=1)
     # Where a difference would pass ±Q one end is fixed, and a straight line keeps G convex.
     for side, step in ((0, -1), (2, 1)):

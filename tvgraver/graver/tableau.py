@@ -30,7 +30,10 @@ def tableau_of(model: Model, x: Array, forest: Forest) -> Tableau:
     moved = (x + way).clip(0, model.max_level)
     costs = np.concatenate(
         [values(model.vertex_cost, moved) - values(model.vertex_cost, x)]
-        + [values(model.edge_cost, gaps + step) - values(model.edge_cost, gaps) for step in (way, -way)]
+        + [
+            values(model.edge_cost, gaps + step) - values(model.edge_cost, gaps)
+            for step in (way, -way)
+        ]
     )
     rates = np.rint(-np.linalg.solve(matrix[:, is_basic], matrix[:, ~is_basic])).astype(int)
     reduced = costs[~is_basic] + costs[is_basic] @ rates

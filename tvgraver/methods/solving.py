@@ -179,4 +179,6 @@ def _run_method(
     if plan.method == "auto":
         timed = plan.time_limit is not None
         return search(model, relaxation, start, plan.rule.seed, plan.workers, timed, stop, report)
-    return best_of_trials(model, start, plan.rule, plan.trials, plan.workers, stop, report, plan.trial_limit)
+    return best_of_trials(
+        model, start, plan.rule, plan.trials, plan.workers, stop, report, plan.trial_limit
+    )

@@ -14,7 +14,6 @@ from tvgraver.simplex.state import DIRECTION, FINISHED, MOVES, PIVOTS, WORK, Bas
 from tvgraver.simplex.subtree import (
     MEMBER_COUNT,
     TOP,
-    Subtree,
     clear,
     contains,
     retarget,

@@ -36,7 +36,9 @@ def show_cards(posed: Posed, cards: Sequence[Card], style: str = "") -> None:
         picture = '<div class="blank"></div>'
         if card.x is not None:
             colours = _move_colours(card.x) if style == "moves" else _colours(posed, card.x)
-            picture = f'<img alt="{html.escape(card.title)}" src="{_address(posed, colours, positions)}">'
+            picture = (
+                f'<img alt="{html.escape(card.title)}" src="{_address(posed, colours, positions)}">'
+            )
         badge = "<mark>best</mark>" * card.best
         lines = "".join(f"<span>{html.escape(line)}</span>" for line in card.lines)
         parts.append(f"<figure>{picture}<b>{html.escape(card.title)} {badge}</b>{lines}</figure>")
@@ -75,5 +77,8 @@ def _address(posed: Posed, colours: Array, positions: Floats | None) -> str:
             for (across, down), colour in zip(positions, colours, strict=True)
         )
         frame = f'viewBox="0 0 {width} {height}" stroke="{PALETTE["quiet"]}" stroke-width=".04"'
-        kind, data = "svg+xml", f'<svg xmlns="http://www.w3.org/2000/svg" {frame}>{discs}</svg>'.encode()
+        kind, data = (
+            "svg+xml",
+            f'<svg xmlns="http://www.w3.org/2000/svg" {frame}>{discs}</svg>'.encode(),
+        )
     return f"data:image/{kind};base64,{base64.b64encode(data).decode()}"

@@ -39,6 +39,8 @@ def show_figure(figure: Any, name: str, *, clickable: bool = False) -> list[Any]
     if not clickable:
         st.plotly_chart(figure, key=name, config=config)
         return None
-    event = st.plotly_chart(figure, key=name, config=config, on_select="rerun", selection_mode="points")
+    event = st.plotly_chart(
+        figure, key=name, config=config, on_select="rerun", selection_mode="points"
+    )
     points = event["selection"]["points"]
     return next((point["customdata"] for point in points if point.get("customdata")), None)

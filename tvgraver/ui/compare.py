@@ -43,7 +43,12 @@ def show(job: Job[Entries], posed: Posed) -> None:
     def draw() -> None:
         job.raise_any_error()
         entries = dict(job.state)
-        show_progress(job, "compare", len(entries) / len(METHODS), f"{len(entries)} of {len(METHODS)} methods have run.")
+        show_progress(
+            job,
+            "compare",
+            len(entries) / len(METHODS),
+            f"{len(entries)} of {len(METHODS)} methods have run.",
+        )
         name, _, shade = reference_picture(posed.problem.model)
         bound = max((entry.bound for entry in entries.values()), default=-math.inf)
         best = min((e.objective for e in entries.values() if e.objective is not None), default=0.0)
@@ -63,15 +68,25 @@ def _card(method: str, entry: Entry | None, best: float, bound: float) -> Card:
     if entry is None:
         return Card(method, None, ["not run yet"])
     if entry.objective is None:
-        reason = f"nothing found in {entry.seconds:.0f} s" if entry.cut_short else "problem too large"
+        reason = (
+            f"nothing found in {entry.seconds:.0f} s" if entry.cut_short else "problem too large"
+        )
         return Card(method, None, [reason])
     gap = relative_gap(entry.objective, bound + 1e-9 * abs(bound))
     certified = "optimal" if gap == 0 else f"gap {gap:.2%}" if math.isfinite(gap) else "gap open"
     seconds = f"{entry.seconds:.2f} s" + ", cut short" * entry.cut_short
-    return Card(method, entry.x, [f"J {entry.objective:,.6g} · {certified}", seconds], ties_best(entry.objective, best))
+    return Card(
+        method,
+        entry.x,
+        [f"J {entry.objective:,.6g} · {certified}", seconds],
+        ties_best(entry.objective, best),
+    )
 
 
 def table(entries: Entries) -> str:
     fields = ("objective", "unpolished_objective", "bound", "seconds", "cut_short")
-    rows = [[method, *(getattr(entry, name) for name in fields)] for method, entry in dict(entries).items()]
+    rows = [
+        [method, *(getattr(entry, name) for name in fields)]
+        for method, entry in dict(entries).items()
+    ]
     return as_csv(("method", *fields), rows)

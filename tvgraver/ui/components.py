@@ -17,7 +17,9 @@ _NAMED_EXPORT = re.compile(r"^export (?!default)", re.MULTILINE)
 
 def palette_css(selector: str) -> str:
     """A variable for each colour, and a class of the same name that sets `--hue` to it."""
-    return "".join(f"{selector}{{--{name}:{hue}}}.{name}{{--hue:{hue}}}" for name, hue in PALETTE.items())
+    return "".join(
+        f"{selector}{{--{name}:{hue}}}.{name}{{--hue:{hue}}}" for name, hue in PALETTE.items()
+    )
 
 
 @functools.cache

@@ -84,12 +84,30 @@ CONTROLS = {
     ),
     "p_first": Control("From p", "The least p of the sweep.", _twentieths(60)),
     "p_last": Control("To p", "The greatest p of the sweep.", _twentieths(60)),
-    "p_step": Control("Step", "The distance between values of p.", (0.02, 0.05, 0.1, 0.2, 0.25, 0.5)),
-    "trials": Control("Trials", "Runs of the simplex with different luck.", (1, 3, 5, 10, 20, 50, 100, 200)),
-    "limit": Control("Time limit", "Seconds after which a run is cut short.", (0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 30.0, 60.0)),
-    "kind": Control("Kind of noise", "Gaussian is grain. Impulse is specks and dead pixels.", NOISES),
-    "colour": Control("Colour", "Luma-chroma smooths brightness and colour apart, which suits photographs.", COLOUR_SPACES),
-    "added": Control("Added noise", "Put on the sample first: σ in 8-bit levels, or the percentage of specks.", (0, 5, 10, 15, 20, 30, 40, 60)),
+    "p_step": Control(
+        "Step", "The distance between values of p.", (0.02, 0.05, 0.1, 0.2, 0.25, 0.5)
+    ),
+    "trials": Control(
+        "Trials", "Runs of the simplex with different luck.", (1, 3, 5, 10, 20, 50, 100, 200)
+    ),
+    "limit": Control(
+        "Time limit",
+        "Seconds after which a run is cut short.",
+        (0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 30.0, 60.0),
+    ),
+    "kind": Control(
+        "Kind of noise", "Gaussian is grain. Impulse is specks and dead pixels.", NOISES
+    ),
+    "colour": Control(
+        "Colour",
+        "Luma-chroma smooths brightness and colour apart, which suits photographs.",
+        COLOUR_SPACES,
+    ),
+    "added": Control(
+        "Added noise",
+        "Put on the sample first: σ in 8-bit levels, or the percentage of specks.",
+        (0, 5, 10, 15, 20, 30, 40, 60),
+    ),
     "strength": Control(
         "Strength",
         "A multiple of the weight that was chosen automatically.",

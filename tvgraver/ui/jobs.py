@@ -97,5 +97,7 @@ def show_progress(job: Job[State], name: str, fraction: float, text: str) -> Non
                 forget(name)
                 st.rerun()
         else:
-            st.progress(fraction, "Waiting for other visitors’ work to finish…" if job.waiting else text)
+            st.progress(
+                fraction, "Waiting for other visitors’ work to finish…" if job.waiting else text
+            )
             st.button("Stop", key=f"stop_{name}", on_click=job.stop.request)

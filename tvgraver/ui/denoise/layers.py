@@ -27,7 +27,9 @@ def detail_box(subject: Subject, view: Box) -> Box | None:
     return view
 
 
-def tile(subject: Subject, box: Box, pixels: Array, *, as_removed: bool = False) -> dict[str, object]:
+def tile(
+    subject: Subject, box: Box, pixels: Array, *, as_removed: bool = False
+) -> dict[str, object]:
     """`pixels` are those of the box. `as_removed` shows their difference from the original."""
     shown = _eight_bits(subject, pixels, crop(subject.picture.pixels, box) if as_removed else None)
     if box[2] * box[3] > MOST_DETAIL_PIXELS:
@@ -49,6 +51,8 @@ def _eight_bits(subject: Subject, pixels: Array, original: Array | None) -> Arra
         elif original is None:
             values = (values - low) / (high - low)
         else:
-            values = 0.5 + NOISE_GAIN * (np.atleast_3d(original)[..., channel] - values) / (high - low)
+            values = 0.5 + NOISE_GAIN * (np.atleast_3d(original)[..., channel] - values) / (
+                high - low
+            )
         shown[..., channel] = np.rint(255 * np.nan_to_num(values).clip(0, 1))
     return shown[..., 0] if channels == 1 else shown

@@ -54,7 +54,9 @@ class Subject:
         grey = np.nan_to_num(grey, nan=known.mean() if known.size else 0.0)
         zoom = PATCH_LEVELS / (np.ptp(grey) or 1.0)
         alpha = 2 * strength * self.weights[0] * (1 if self.task.impulse else self.task.unit * zoom)
-        return ((grey - grey.min()) * zoom).clip(0, PATCH_LEVELS), round(min(float(alpha), 100.0), 2)
+        return ((grey - grey.min()) * zoom).clip(0, PATCH_LEVELS), round(
+            min(float(alpha), 100.0), 2
+        )
 
 
 def crop(pixels: Array, box: Box) -> Array:
@@ -75,7 +77,9 @@ def load(source: str | Upload, kind: str, colour: str, added: int) -> Subject:
     else:
         stem, content, clean = source.stem, read_upload(source.data, source.name), None
         if not isinstance(content, Picture):
-            raise InputError(f"{source.name} is a problem file. Only pictures and matrices can be denoised.")
+            raise InputError(
+                f"{source.name} is a problem file. Only pictures and matrices can be denoised."
+            )
         picture = content
     task = prepare(picture.pixels, picture.channel_axis, kind, colour)
     shown = _shown_range(task.pixels[..., : colour_count(task.pixels.shape[-1])])

@@ -39,7 +39,9 @@ class Work:
 
     def run(self, stop: Stop) -> None:
         weights = self.subject.weights_at(self.strength)
-        self.result = self.subject.task.run(weights, stop, functools.partial(setattr, self, "fraction"))
+        self.result = self.subject.task.run(
+            weights, stop, functools.partial(setattr, self, "fraction")
+        )
 
 
 def warm_up() -> None:
@@ -54,7 +56,9 @@ def choose_picture() -> dict[str, Any]:
         chosen.pop("strength", None)
 
     titles = {name: name.capitalize() for name in PHOTOS}
-    key = choose_source("Picture", titles, chosen.get("picture", DEFAULT_PICTURE), DEFAULT_PICTURE, change)
+    key = choose_source(
+        "Picture", titles, chosen.get("picture", DEFAULT_PICTURE), DEFAULT_PICTURE, change
+    )
     settings = {"picture": key} | controls.choose(across=1, kind="gaussian", colour="luma-chroma")
     return settings | (controls.choose(across=1, added=20) if key in titles else {})
 
@@ -64,7 +68,9 @@ def subject_for(settings: dict[str, Any]) -> Subject:
     if kept is None or kept[0] != settings:
         source = uploads.find(settings["picture"]) or settings["picture"]
         with stop_on_bad_input(), st.spinner("Measuring the noise…"), solver_slot():
-            subject = subjects.load(source, settings["kind"], settings["colour"], settings.get("added", 0))
+            subject = subjects.load(
+                source, settings["kind"], settings["colour"], settings.get("added", 0)
+            )
         kept = st.session_state["subject"] = (dict(settings), subject)
     return kept[1]
 
@@ -103,8 +109,12 @@ def show_figures(work: Work) -> None:
 def show(job: Job[Work], picture: str) -> None:
     work = job.state
     row = st.container(horizontal=True, vertical_alignment="center")
-    view = row.segmented_control("View", VIEWS, default=VIEWS[0], required=True, label_visibility="collapsed")
-    if row.button("Watch this patch being solved", help="Opens the marked square in the Simplex page."):
+    view = row.segmented_control(
+        "View", VIEWS, default=VIEWS[0], required=True, label_visibility="collapsed"
+    )
+    if row.button(
+        "Watch this patch being solved", help="Opens the marked square in the Simplex page."
+    ):
         _watch_patch(work, picture)
 
     def draw_progress() -> None:
@@ -130,7 +140,9 @@ def _middle(subject: Subject, picture: str, side: int) -> Box:
 
 
 def _watch_patch(work: Work, picture: str) -> None:
-    target, alpha = work.subject.patch(_middle(work.subject, picture, subjects.PATCH_SIDE), work.strength)
+    target, alpha = work.subject.patch(
+        _middle(work.subject, picture, subjects.PATCH_SIDE), work.strength
+    )
     upload = uploads.accept(f"{work.subject.stem}-patch.npy", encode(target, ".npy"))
     settings = Settings(upload.key, subjects.PATCH_SIDE, subjects.PATCH_LEVELS, alpha, delta=None)
     open_in_player(settings, init="zero")
@@ -144,7 +156,9 @@ def _viewer(work: Work, picture: str, as_removed: bool) -> None:
         removed = as_removed and name != "before"
         key = name, box, removed
         with solver_slot():
-            made = work.tiles.pop(key, None) or layers.tile(subject, box, pixels(), as_removed=removed)
+            made = work.tiles.pop(key, None) or layers.tile(
+                subject, box, pixels(), as_removed=removed
+            )
         work.tiles = dict([*work.tiles.items(), (key, made)][-MOST_TILES:])
         return made
 
@@ -152,12 +166,16 @@ def _viewer(work: Work, picture: str, as_removed: bool) -> None:
     boxes = [box for box in (layers.whole_box(subject), detail) if box]
     tiles = {}
     for index, box in enumerate(boxes):
-        tiles[f"before{index}"] = tile("before", box, functools.partial(crop, subject.picture.pixels, box))
+        tiles[f"before{index}"] = tile(
+            "before", box, functools.partial(crop, subject.picture.pixels, box)
+        )
         if result is not None:
             tiles[f"after{index}"] = tile("after", box, functools.partial(crop, result, box))
     if result is None:
         box = _middle(subject, picture, subjects.PREVIEW_SIDE)
-        tiles["preview"] = tile("preview", box, functools.partial(subject.preview, box, work.strength))
+        tiles["preview"] = tile(
+            "preview", box, functools.partial(subject.preview, box, work.strength)
+        )
     fields = {
         "picture": picture,
         "size": layers.whole_box(subject)[2:],

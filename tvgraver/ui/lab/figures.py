@@ -21,7 +21,9 @@ def _add_mean(figure: Any, trials: Sequence[Trial], measure: str, name: str, col
     values = list(groups)
     low, high = ([np.quantile(group, share) for group in groups.values()] for share in (0.1, 0.9))
     band = {"fill": "toself", "fillcolor": faded(colour, 0.15), "line_width": 0, "mode": "lines"}
-    figure.add_scatter(x=values + values[::-1], y=low + high[::-1], hoverinfo="skip", showlegend=False, **band)
+    figure.add_scatter(
+        x=values + values[::-1], y=low + high[::-1], hoverinfo="skip", showlegend=False, **band
+    )
     means = [group.mean() for group in groups.values()]
     line = {"color": faded(colour, 1), "width": 2.5}
     figure.add_scatter(x=values, y=means, name=name, mode="lines", line=line, hoverinfo="skip")
@@ -48,9 +50,17 @@ def _add_trials(figure: Any, trials: Sequence[Trial], measure: str, design: Desi
 
 def _mark(figure: Any, estimate: Estimate | None, name: str) -> None:
     if estimate is not None:
-        figure.add_vrect(estimate.low, estimate.high, fillcolor=faded("entering", 0.2), line_width=0, layer="below")
+        figure.add_vrect(
+            estimate.low,
+            estimate.high,
+            fillcolor=faded("entering", 0.2),
+            line_width=0,
+            layer="below",
+        )
         line = {"color": PALETTE["entering"], "width": 2}
-        figure.add_vline(estimate.p, line=line, annotation_text=f"{name} ", annotation_position="top left")
+        figure.add_vline(
+            estimate.p, line=line, annotation_text=f"{name} ", annotation_position="top left"
+        )
 
 
 def _against_p(design: Design, title: str, height: int) -> Any:
@@ -78,7 +88,9 @@ def objective(trials: Sequence[Trial], design: Design, findings: Findings) -> An
     return figure
 
 
-def explanation(trials: Sequence[Trial], design: Design, findings: Findings, measure: str, title: str) -> Any:
+def explanation(
+    trials: Sequence[Trial], design: Design, findings: Findings, measure: str, title: str
+) -> Any:
     figure = _against_p(design, title, 250)
     _add_mean(figure, trials, measure, title, MAIN)
     _mark(figure, findings.transition, "transition")
@@ -98,7 +110,9 @@ def trajectories(trials: Sequence[Trial], design: Design, *, means: bool, log: b
         for finished in () if means else (True, False):
             # One trace for each p, broken by gaps, is far quicker than one for each trial.
             shown = [trial for trial in own[:MOST_CURVES] if trial.finished == finished]
-            points = [(*point, t) for t in shown for point in [*t.trajectory.tolist(), (None, None)]]
+            points = [
+                (*point, t) for t in shown for point in [*t.trajectory.tolist(), (None, None)]
+            ]
             figure.add_scatter(
                 x=[point[0] for point in points],
                 y=[point[1] for point in points],
@@ -108,12 +122,23 @@ def trajectories(trials: Sequence[Trial], design: Design, *, means: bool, log: b
                 + "<br>Click to watch it<extra></extra>",
                 mode="lines",
                 opacity=0.6,
-                line={"color": colour, "width": 1, "shape": "hv", "dash": "solid" if finished else "dot"},
+                line={
+                    "color": colour,
+                    "width": 1,
+                    "shape": "hv",
+                    "dash": "solid" if finished else "dot",
+                },
             )
     if means:
-        scale = {"color": [first, last], "colorscale": P_SCALE, "colorbar": {"title": "p", "thickness": 12}}
+        scale = {
+            "color": [first, last],
+            "colorscale": P_SCALE,
+            "colorbar": {"title": "p", "thickness": 12},
+        }
         figure.add_scatter(x=[None, None], y=[None, None], mode="markers", marker=scale)
-    return figure.update_layout(showlegend=False, margin_t=10, xaxis_type="log" if log else "linear")
+    return figure.update_layout(
+        showlegend=False, margin_t=10, xaxis_type="log" if log else "linear"
+    )
 
 
 def transition_map(rows: Mapping[float, Sweep], title: str, values: Sequence[float]) -> Any:
@@ -129,14 +154,39 @@ def transition_map(rows: Mapping[float, Sweep], title: str, values: Sequence[flo
         customdata=means,
         hovertemplate="p = %{x}: %{customdata:,.0f} pivots<extra></extra>",
         colorscale="Cividis",
-        colorbar={"title": "mean pivots", "thickness": 12, "tickvals": powers, "ticktext": [f"{10**k:,}" for k in powers]},
+        colorbar={
+            "title": "mean pivots",
+            "thickness": 12,
+            "tickvals": powers,
+            "ticktext": [f"{10**k:,}" for k in powers],
+        },
     )
-    found = [(index, estimate) for index, row in enumerate(trials) if (estimate := find(row).transition)]
-    marker = {"color": "white", "size": 12, "symbol": "diamond", "line": {"color": "black", "width": 1.5}}
+    found = [
+        (index, estimate) for index, row in enumerate(trials) if (estimate := find(row).transition)
+    ]
+    marker = {
+        "color": "white",
+        "size": 12,
+        "symbol": "diamond",
+        "line": {"color": "black", "width": 1.5},
+    }
     across, up = [estimate.p for _, estimate in found], [index for index, _ in found]
-    figure.add_scatter(x=across, y=up, mode="markers", name="transition", marker=marker, showlegend=True)
+    figure.add_scatter(
+        x=across, y=up, mode="markers", name="transition", marker=marker, showlegend=True
+    )
     cut = [(t.p, index) for index, row in enumerate(trials) for t in row if not t.finished]
     if cut:
         marker = {"color": PALETTE["leaving"], "size": 8, "symbol": "x"}
-        figure.add_scatter(x=[p for p, _ in cut], y=[row for _, row in cut], mode="markers", name="has trials cut short", marker=marker)
-    return figure.update_yaxes(tickvals=list(range(len(rows))), ticktext=[f"{value:g}" for value in rows], showgrid=False, zeroline=False)
+        figure.add_scatter(
+            x=[p for p, _ in cut],
+            y=[row for _, row in cut],
+            mode="markers",
+            name="has trials cut short",
+            marker=marker,
+        )
+    return figure.update_yaxes(
+        tickvals=list(range(len(rows))),
+        ticktext=[f"{value:g}" for value in rows],
+        showgrid=False,
+        zeroline=False,
+    )

@@ -58,14 +58,22 @@ def start(choice: Choice, design: Design) -> Job[Sweep]:
 def downloads(sweep: Sweep, stem: str) -> None:
     offer_downloads(
         {
-            "Trials (CSV)": (f"{stem}-trials.csv", lambda: as_csv(COLUMNS, trial_rows(sweep.trials))),
-            "Trajectories (CSV)": (f"{stem}-trajectories.csv", lambda: trajectories_csv(sweep.trials)),
+            "Trials (CSV)": (
+                f"{stem}-trials.csv",
+                lambda: as_csv(COLUMNS, trial_rows(sweep.trials)),
+            ),
+            "Trajectories (CSV)": (
+                f"{stem}-trajectories.csv",
+                lambda: trajectories_csv(sweep.trials),
+            ),
         }
     )
 
 
 def show(job: Job[Sweep], choice: Choice) -> None:
-    view = st.segmented_control("View", VIEWS, default=VIEWS[0], required=True, key="lab_view", label_visibility="collapsed")
+    view = st.segmented_control(
+        "View", VIEWS, default=VIEWS[0], required=True, key="lab_view", label_visibility="collapsed"
+    )
     if view == "Map":
         _map(choice, job.state.design)
     else:
@@ -86,7 +94,10 @@ def _draw(job: Job[Sweep], choice: Choice, view: str) -> None:
         _explain(sweep, trials, findings, choice)
         return
     if view == "Transition":
-        charts = {"pivots": figures.pivots(trials, design, findings), "objective": figures.objective(trials, design, findings)}
+        charts = {
+            "pivots": figures.pivots(trials, design, findings),
+            "objective": figures.objective(trials, design, findings),
+        }
     else:
         log = st.toggle("Logarithmic pivots", value=True)
         charts = {
@@ -98,7 +109,11 @@ def _draw(job: Job[Sweep], choice: Choice, view: str) -> None:
             _open_if_clicked(show_figure(figure, name, clickable=True), choice, design)
     st.caption(
         "Click a trial to watch that exact run. The camera above a chart saves it. "
-        + ("Bands hold 80% of the trials." if view == "Transition" else "The last drop is the polishing.")
+        + (
+            "Bands hold 80% of the trials."
+            if view == "Transition"
+            else "The last drop is the polishing."
+        )
     )
 
 
@@ -111,13 +126,18 @@ def _open_if_clicked(clicked: list[Any] | None, choice: Choice, design: Design) 
 def _explain(sweep: Sweep, trials: list[Trial], findings: Findings, choice: Choice) -> None:
     for column, (measure, title) in zip(st.columns(3), EXPLANATIONS.items(), strict=True):
         with column:
-            show_figure(figures.explanation(trials, sweep.design, findings, measure, title), measure)
+            show_figure(
+                figures.explanation(trials, sweep.design, findings, measure, title), measure
+            )
     st.caption(
         "Below p = 1 a larger subtree scores better, so one tree grows until it can move. From "
         "about 1 on it need not, and many small ones compete. The best point found at each p:"
     )
     best = sorted(sweep.best.items())
-    show_cards(choice.posed(), [Card(f"p = {p:g}", point.x, [f"J {point.objective:,.6g}"]) for p, point in best])
+    show_cards(
+        choice.posed(),
+        [Card(f"p = {p:g}", point.x, [f"J {point.objective:,.6g}"]) for p, point in best],
+    )
 
 
 def _map(choice: Choice, design: Design) -> None:
@@ -125,7 +145,13 @@ def _map(choice: Choice, design: Design) -> None:
     row = st.container(horizontal=True, vertical_alignment="center")
     with row:
         lead(f"The same sweep with {MAP_TRIALS} trials a cell, for several values of")
-        axis = st.radio("Against", axes, format_func=lambda key: CONTROLS[key].label, horizontal=True, label_visibility="collapsed")
+        axis = st.radio(
+            "Against",
+            axes,
+            format_func=lambda key: CONTROLS[key].label,
+            horizontal=True,
+            label_visibility="collapsed",
+        )
     design = dataclasses.replace(design, trials=MAP_TRIALS)
 
     def work(rows: dict[float, Sweep], stop: Stop) -> None:
@@ -139,7 +165,11 @@ def _map(choice: Choice, design: Design) -> None:
     job: Job[dict[float, Sweep]] = job_for("map", (choice.settings, design, axis), dict, work)
 
     def table() -> str:
-        cells = [[value, *trial] for value, sweep in dict(job.state).items() for trial in trial_rows(sweep.trials)]
+        cells = [
+            [value, *trial]
+            for value, sweep in dict(job.state).items()
+            for trial in trial_rows(sweep.trials)
+        ]
         return as_csv([axis, *COLUMNS], cells)
 
     def draw() -> None:

@@ -28,7 +28,10 @@ def _counter(key: str, last: int) -> int:
     """Back and next buttons, and the step that they have reached."""
     step: int = st.session_state.setdefault(key, 0)
     with st.container(horizontal=True):
-        for label, to, kind in (("Back", step - 1, "secondary"), ("Next step", step + 1, "primary")):
+        for label, to, kind in (
+            ("Back", step - 1, "secondary"),
+            ("Next step", step + 1, "primary"),
+        ):
             change = functools.partial(st.session_state.__setitem__, key, to)
             st.button(label, on_click=change, disabled=not 0 <= to <= last, type=kind)  # type: ignore[arg-type]
     return step
@@ -37,7 +40,13 @@ def _counter(key: str, last: int) -> int:
 def _target(problem: Problem, height: int) -> None:
     st.caption("The target")
     target = problem.model.vertex_cost.centre
-    board("target", problem, target, height=height, frame={"labels": [f"{value:g}" for value in target]})
+    board(
+        "target",
+        problem,
+        target,
+        height=height,
+        frame={"labels": [f"{value:g}" for value in target]},
+    )
 
 
 def side_by_side() -> None:
@@ -51,7 +60,13 @@ def side_by_side() -> None:
         last = moves[step - 1] if 0 < step <= len(moves) else None
         with column:
             st.caption(title)
-            board(title[:11].replace(" ", ""), problem, x, height=220, sets=lit(last.element, 0.4) if last else ())
+            board(
+                title[:11].replace(" ", ""),
+                problem,
+                x,
+                height=220,
+                sets=lit(last.element, 0.4) if last else (),
+            )
             text = "Every cell starts at 0."
             if last:
                 verb = "Raised" if last.element.max() > 0 else "Lowered"
@@ -69,15 +84,30 @@ def _trap_stages() -> list[tuple[Array, Array, str]]:
     list(polish(model, swapped))
     x = nothing = np.zeros_like(trapped)
     stages = [
-        (trapped, nothing, f"Graver moves that improve: {improving}. Of those, within the budget: none."),
-        (swapped, swapped - trapped, "Polishing lowers one cell to pay for raising another. This is the optimum."),
+        (
+            trapped,
+            nothing,
+            f"Graver moves that improve: {improving}. Of those, within the budget: none.",
+        ),
+        (
+            swapped,
+            swapped - trapped,
+            "Polishing lowers one cell to pay for raising another. This is the optimum.",
+        ),
         (x, nothing, "Now start again from the point that uses the least budget."),
     ]
     for piece in conformal_pieces(swapped, model.graph.ends):
         x = x + piece
-        ending = "That is the optimum again." if (x == swapped).all() else "J falls, and the budget holds."
+        ending = (
+            "That is the optimum again."
+            if (x == swapped).all()
+            else "J falls, and the budget holds."
+        )
         stages.append((x, piece, f"Raise one conformal piece of the optimum. {ending}"))
-    return [(x, change, f"J = {problem.objective(x):.2f}, budget {x.sum()} of 7. {text}") for x, change, text in stages]
+    return [
+        (x, change, f"J = {problem.objective(x):.2f}, budget {x.sum()} of 7. {text}")
+        for x, change, text in stages
+    ]
 
 
 def budget_trap() -> None:

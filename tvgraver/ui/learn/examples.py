@@ -21,7 +21,9 @@ from tvgraver.stopping import Stop
 
 MOST_VERTICES, MOST_ELEMENTS = 30, 5000
 
-BLOCK = image_problem([[0, 0, 0, 1], [0, 1, 1, 0], [0, 1, 1, 0], [0, 0, 0, 0]], alpha=0.4, max_level=1, budget=5)
+BLOCK = image_problem(
+    [[0, 0, 0, 1], [0, 1, 1, 0], [0, 1, 1, 0], [0, 0, 0, 0]], alpha=0.4, max_level=1, budget=5
+)
 SIX_CELLS = image_problem(np.zeros((2, 3)), alpha=1, max_level=1)
 ISLANDS = image_problem([[3, 3, 0], [3, 2, 0], [0, 0, 2]], alpha=0.4)
 SQUARES = {
@@ -50,7 +52,9 @@ def typed_graph(text: str) -> tuple[Posed, list[str]]:
     """The graph of an edge list, and its vertices' names."""
     graph = parse_edge_list(text)
     if len(graph) > MOST_VERTICES:
-        raise InputError(f"This graph has {len(graph)} vertices, and the page draws up to {MOST_VERTICES}.")
+        raise InputError(
+            f"This graph has {len(graph)} vertices, and the page draws up to {MOST_VERTICES}."
+        )
     ends = np.array(list(nx.convert_node_labels_to_integers(graph).edges))
     problem = fitting_problem(np.zeros(len(graph)), build_graph(len(graph), ends), 1.0, 1, None)
     return Posed(problem), list(graph)

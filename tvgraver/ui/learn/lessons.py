@@ -76,12 +76,31 @@ def _ask(name: str, lesson: dict[str, Any]) -> None:
 
     st.subheader("Check yourself", anchor=False)
     st.markdown(lesson["question"], width=760)
-    answer = st.radio("Your answer", options, index=None, key=key, on_change=check, label_visibility="collapsed", persist_state="session")
+    answer = st.radio(
+        "Your answer",
+        options,
+        index=None,
+        key=key,
+        on_change=check,
+        label_visibility="collapsed",
+        persist_state="session",
+    )
     if answer is not None:
         is_right, why = options[answer].get("right"), options[answer]["why"]
-        (st.success if is_right else st.warning)(f"**{'Right' if is_right else 'Not quite'}.** {why}", width=760)
+        (st.success if is_right else st.warning)(
+            f"**{'Right' if is_right else 'Not quite'}.** {why}", width=760
+        )
     if name == NAMES[-1]:
-        st.page_link("pages/phase_transition.py", label="See what p does to a whole run", icon=":material/arrow_forward:")
+        st.page_link(
+            "pages/phase_transition.py",
+            label="See what p does to a whole run",
+            icon=":material/arrow_forward:",
+        )
     else:
         following = NAMES[NAMES.index(name) + 1]
-        st.button(f"Next: {load(following)['title']}", on_click=_go_to, args=(following,), icon=":material/arrow_forward:")
+        st.button(
+            f"Next: {load(following)['title']}",
+            on_click=_go_to,
+            args=(following,),
+            icon=":material/arrow_forward:",
+        )

@@ -43,7 +43,9 @@ def by_hand() -> None:
             f"| Budget | {x.sum()} of {problem.budget:g} |"
         )
         clicks = [np.abs(x - step) for step in np.eye(len(x), dtype=int)]
-        helpful = sum(problem.objective(y) < value - 1e-9 and y.sum() <= model.budget for y in clicks)
+        helpful = sum(
+            problem.objective(y) < value - 1e-9 and y.sum() <= model.budget for y in clicks
+        )
         if x.sum() > model.budget:
             notice("Over budget: this picture is not allowed.", error=True)
         elif value <= examples.best_objective(problem) + 1e-9:
@@ -84,11 +86,23 @@ def _paint(posed: Posed, names: list[str]) -> None:
     with left:
         st.caption("Click to raise, again to lower, again to clear.")
         labels = [name[:4] for name in names]
-        board("paint", posed.problem, np.full(len(x), 0.9), sets=lit(x, 0.8), on_tap=cycle, frame={"labels": labels})
+        board(
+            "paint",
+            posed.problem,
+            np.full(len(x), 0.9),
+            sets=lit(x, 0.8),
+            on_tap=cycle,
+            frame={"labels": labels},
+        )
     with right:
         pieces = conformal_pieces(x, ends)
-        verdict = {0: "Nothing moves, and 0 is not a Graver element.", 1: "This is a Graver element."}
-        notice(verdict.get(len(pieces), f"Not a Graver element: it is the sum of these {len(pieces)}."))
+        verdict = {
+            0: "Nothing moves, and 0 is not a Graver element.",
+            1: "This is a Graver element.",
+        }
+        notice(
+            verdict.get(len(pieces), f"Not a Graver element: it is the sum of these {len(pieces)}.")
+        )
         edges = [f"{names[u]}–{names[v]}" for u, v in ends]
         st.html(_vector("x", names, x) + _vector("a", edges, incidence(len(x), ends) @ x))
         if len(pieces) > 1:
@@ -111,5 +125,7 @@ def _browse(posed: Posed) -> None:
     )
     pages = -(-len(basis) // CARDS_A_PAGE)
     page = st.number_input(f"Page, of {pages}", 1, pages, width=160) if pages > 1 else 1
-    cards = [Card("", element, [f"× {count:,}"]) for element, count in zip(basis, counts, strict=True)]
+    cards = [
+        Card("", element, [f"× {count:,}"]) for element, count in zip(basis, counts, strict=True)
+    ]
     show_cards(posed, cards[(page - 1) * CARDS_A_PAGE : page * CARDS_A_PAGE], "moves")

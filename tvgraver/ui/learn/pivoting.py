@@ -20,11 +20,17 @@ NAMES = "ABCDEFGHI"
 def forest_and_tableau() -> None:
     row = st.container(horizontal=True, vertical_alignment="center")
     sizes = list(examples.SQUARES)
-    size = str(row.segmented_control("Grid", sizes, default=sizes[0], required=True, label_visibility="collapsed"))
+    size = str(
+        row.segmented_control(
+            "Grid", sizes, default=sizes[0], required=True, label_visibility="collapsed"
+        )
+    )
     chosen: list[int] = st.session_state.setdefault(f"pivots_{size}", [])
     row.button("Undo", on_click=lambda: chosen and chosen.pop(), disabled=not chosen)
     problem = examples.SQUARES[size]
-    run = Run(problem.model, least_budget_point(problem.model), Rule(0.0, "exhaust", examples.SQUARE_SEED))
+    run = Run(
+        problem.model, least_budget_point(problem.model), Rule(0.0, "exhaust", examples.SQUARE_SEED)
+    )
     text, before = "Click a yellow reduced cost to make that variable enter.", run.x.copy()
     for vertex in chosen:
         before = run.x.copy()
@@ -40,12 +46,23 @@ def forest_and_tableau() -> None:
         "forest": {"role": forest.role, "parentArc": forest.parent_arc},
         "labels": [f"{name} = {level}" for name, level in zip(NAMES, run.x, strict=False)],
     }
-    board("forest", problem, run.x, height=290, sets=lit(run.x - before, 0.3), on_tap=choose, frame=frame, tableau=_tableau(run))
+    board(
+        "forest",
+        problem,
+        run.x,
+        height=290,
+        sets=lit(run.x - before, 0.3),
+        on_tap=choose,
+        frame=frame,
+        tableau=_tableau(run),
+    )
     if run.finished:
         text += " No variable can improve now, so x is optimal."
     notice(text)
     way = "raising" if forest.direction > 0 else "lowering"
-    st.caption(f"Pivots: {run.pivots}. Of those, moves: {run.moves}. J = {objective(run.model, run.x):.1f}. This is the {way} LP.")
+    st.caption(
+        f"Pivots: {run.pivots}. Of those, moves: {run.moves}. J = {objective(run.model, run.x):.1f}. This is the {way} LP."
+    )
 
 
 def _describe(run: Run, pivot: Any) -> str:
@@ -53,7 +70,9 @@ def _describe(run: Run, pivot: Any) -> str:
         return f"Nothing blocked it, so its subtree moved: a Graver move that saved {-pivot['reduced_cost']:.1f}."
     blocker = NAMES[pivot["blocker"]]
     if pivot["blocking_arc"] == NONE:
-        return f"Δ{blocker} blocked it and left the basis, so {blocker} is now a root. x did not move."
+        return (
+            f"Δ{blocker} blocked it and left the basis, so {blocker} is now a root. x did not move."
+        )
     other = NAMES[run.model.graph.head[pivot["blocking_arc"]]]
     return f"The arrow between {blocker} and {other} blocked it, and is now a tree edge. x did not move."
 
@@ -64,16 +83,29 @@ def _tableau(run: Run) -> dict[str, object]:
     forward = np.empty(len(graph.ends), dtype=np.int64)
     forward[graph.edge[graph.sign > 0]] = np.flatnonzero(graph.sign > 0)
     arcs = [*forward.tolist(), *graph.twin[forward].tolist()]  # of each a⁺, then each a⁻
-    enters = {entering_variable(model, forest, c.vertex, c.backward): c.vertex for c in candidates_of(run)}
+    enters = {
+        entering_variable(model, forest, c.vertex, c.backward): c.vertex for c in candidates_of(run)
+    }
 
     def variable(index: int) -> dict[str, object]:
         if index < count:
             return {"name": f"Δ{NAMES[index]}", "vertex": index, "fixed": bool(forest.fixed[index])}
         arc = arcs[index - count]
-        return {"name": f"{NAMES[graph.head[graph.twin[arc]]]}→{NAMES[graph.head[arc]]}", "arc": arc}
+        return {
+            "name": f"{NAMES[graph.head[graph.twin[arc]]]}→{NAMES[graph.head[arc]]}",
+            "arc": arc,
+        }
 
     columns = []
-    for index, rates, cost in zip(tableau.nonbasic.tolist(), tableau.rates.T, tableau.reduced_costs, strict=True):
+    for index, rates, cost in zip(
+        tableau.nonbasic.tolist(), tableau.rates.T, tableau.reduced_costs, strict=True
+    ):
         shifts = [v for v in [index, *tableau.basic[rates != 0].tolist()] if v < count]
-        columns.append(variable(index) | {"cost": cost, "enters": enters.get(index), "shifts": shifts})
-    return {"rows": [variable(index) for index in tableau.basic.tolist()], "columns": columns, "rates": tableau.rates.tolist()}
+        columns.append(
+            variable(index) | {"cost": cost, "enters": enters.get(index), "shifts": shifts}
+        )
+    return {
+        "rows": [variable(index) for index in tableau.basic.tolist()],
+        "columns": columns,
+        "rates": tableau.rates.tolist(),
+    }

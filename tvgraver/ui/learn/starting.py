@@ -20,13 +20,27 @@ def initializers() -> None:
     problem = examples.starts_problem(delta)
     model, relaxation = problem.model, relax(problem.model, Stop())
     hull = examples.lagrangian_hull(model)
-    starts = {init.capitalize(): evaluate(model, starting_point(model, init, Stop(), relaxation)) for init in INITIALIZERS}
+    starts = {
+        init.capitalize(): evaluate(model, starting_point(model, init, Stop(), relaxation))
+        for init in INITIALIZERS
+    }
     figure = new_figure("budget used", "objective J", 360)
     across, up = [point.used for point in hull], [point.objective for point in hull]
-    figure.add_scatter(x=across, y=up, mode="lines+markers", name="Lagrangian hull", line_color=PALETTE["quiet"], marker_size=5)
-    figure.add_vline(model.budget, line={"color": PALETTE["quiet"], "dash": "dash"}, annotation_text=" budget")
+    figure.add_scatter(
+        x=across,
+        y=up,
+        mode="lines+markers",
+        name="Lagrangian hull",
+        line_color=PALETTE["quiet"],
+        marker_size=5,
+    )
+    figure.add_vline(
+        model.budget, line={"color": PALETTE["quiet"], "dash": "dash"}, annotation_text=" budget"
+    )
     marker = {"color": PALETTE["entering"], "size": 13, "symbol": "diamond"}
-    figure.add_scatter(x=[model.budget], y=[relaxation.bound], mode="markers", name="lower bound", marker=marker)
+    figure.add_scatter(
+        x=[model.budget], y=[relaxation.bound], mode="markers", name="lower bound", marker=marker
+    )
     figure.add_scatter(
         x=[point.used for point in starts.values()],
         y=[point.objective for point in starts.values()],
@@ -40,11 +54,22 @@ def initializers() -> None:
     with chart:
         show_figure(figure, "hull")
     with pictures:
-        show_cards(Posed(problem), [Card(name, point.x, []) for name, point in starts.items()], "small")
+        show_cards(
+            Posed(problem), [Card(name, point.x, []) for name, point in starts.items()], "small"
+        )
 
 
 def flipping_pivot() -> None:
     p = st.slider("Thrift p", 0.0, 1.5, 0.0, 0.1, width=320)
     rule = Rule(p, "alternate", examples.FLIP_SEED)
-    show = Show(Posed(examples.FLIP), rule, "zero", 0, "flip", "Lesson 6", "lesson-6", paused_at=examples.FLIP_PIVOT)
+    show = Show(
+        Posed(examples.FLIP),
+        rule,
+        "zero",
+        0,
+        "flip",
+        "Lesson 6",
+        "lesson-6",
+        paused_at=examples.FLIP_PIVOT,
+    )
     play(feed_for(show, "lesson_player"), key="lesson_player")
