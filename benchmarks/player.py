@@ -19,7 +19,8 @@ FRAME_RATE = """
 return new Promise((done) => {
   let frames = 0;
   const began = performance.now();
-  const count = (now) => (now - began > 4000 ? done(frames / 4) : (frames++, requestAnimationFrame(count)));
+  const count = (now) =>
+    now - began > 4000 ? done(frames / 4) : (frames++, requestAnimationFrame(count));
   requestAnimationFrame(count);
 });"""
 # From the call until the frame that shows it has been painted.
@@ -29,7 +30,8 @@ return (async () => {
   for (let index = 0; index < 100; index++) {
     await new Promise(requestAnimationFrame);
     const began = performance.now();
-    player.jumpTo(arg ? player.position + arg : Math.floor(Math.random() * player.run.timeline.length));
+    const anywhere = Math.floor(Math.random() * player.run.timeline.length);
+    player.jumpTo(arg ? player.position + arg : anywhere);
     await new Promise((done) => setTimeout(done));
     times.push(performance.now() - began);
   }

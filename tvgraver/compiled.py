@@ -46,7 +46,7 @@ def helper(function: Function) -> Function:
 
 
 class _Helper(CPUDispatcher):  # type: ignore[misc]
-    """Takes every integer as an int64, where numba would compile anew for each width and literal."""
+    """Takes every integer as an int64, where numba would compile for each width and literal."""
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         widened = [numba.int64 if isinstance(arg, types.Integer) else arg for arg in args]

@@ -268,7 +268,7 @@ def _rooted_depth(graph: Graph, network: Network, clock: int, start: int) -> int
         network.checked_at[vertex], network.depth[vertex] = clock, remaining
         vertex = graph.head[network.parent_arc[vertex]]
         remaining -= 1
-    return depth
+    return int(depth)
 
 
 @helper

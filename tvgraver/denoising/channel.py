@@ -56,7 +56,7 @@ def solve_channel(
     _each(right_band, bands, stop, lambda done: report(0.45 + 0.45 * done))
     if len(bands) > 1:
         _each(
-            lambda *span: right_edges(field, *span, stop),
+            lambda first, last: right_edges(field, first, last, stop),
             [(0, grid.size)],
             stop,
             lambda _: report(0.9),

@@ -172,7 +172,7 @@ def _check_floats(colours: Array) -> None:
     huge = np.abs(colours) > np.float64(MAX_MAGNITUDE)
     if huge.any():
         raise InputError(
-            f"image has {colours[huge][0]} at {first_position(huge.any(axis=-1))}. "
+            f"image has {colours[huge][0]} at {first_position(huge)[:-1]}. "
             "Use NaN to mark a pixel that should be filled in."
         )
     if any(np.isnan(channel).all() for channel in np.moveaxis(colours, -1, 0)):

@@ -6,7 +6,8 @@ we hold a flow on each edge, in units of the weight. The two prove each other op
 1. each level minimises F_v(x) − weight·(net inflow)·x, and
 2. an edge between unequal levels carries a full flow from the higher to the lower.
 
-The first is kept true, up to flows within a flat piece. An edge that breaks the second is called wrong.
+The first is kept true, up to flows within a flat piece. An edge that breaks the second is
+called wrong.
 """
 
 from typing import NamedTuple

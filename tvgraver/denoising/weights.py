@@ -104,7 +104,7 @@ def gaussian_weight(values: Floats, stop: Stop) -> float:
 
 def _least_along(weights: Floats, risk: Callable[[float], float]) -> float:
     """Walk downhill from the middle, then fit a parabola through the lowest three."""
-    risk_at = functools.cache(lambda index: risk(weights[index]))
+    risk_at = functools.cache(lambda index: risk(float(weights[index])))
     index = len(weights) // 2
     for way in (-1, 1):
         while 0 <= index + way < len(weights) and risk_at(index + way) < risk_at(index):

@@ -10,6 +10,7 @@ the linearised problem near the current x, and halves the radius if the step dis
 
 import functools
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import scipy.sparse
@@ -29,11 +30,10 @@ SOURCES = ((0.3, 0.3, 0.17, 1.1), (0.68, 0.66, 0.15, 1.2), (0.25, 0.78, 0.1, 0.8
 class Heating:
     def __init__(self, side: int) -> None:
         self.side = side
-        ones = np.ones(side)
-        bend = scipy.sparse.diags_array([-ones[1:], 2 * ones, -ones[1:]], offsets=[-1, 0, 1])
-        upwind = scipy.sparse.diags_array([-ones[1:], ones], offsets=[-1, 0])
+        upwind = np.eye(side) - np.eye(side, k=-1)
+        bend = upwind + upwind.T
         down, across = (DIFFUSION * side**2 * bend + speed * side * upwind for speed in WIND)
-        self._operator = splu(scipy.sparse.kronsum(across, down, format="csc"))
+        self._operator: Any = splu(scipy.sparse.kronsum(across, down, format="csc"))
         rows, columns = (np.indices((side, side)) + 0.5) / side
         sources = sum(
             strength * np.exp(-((rows - row) ** 2 + (columns - column) ** 2) / (2 * width**2))

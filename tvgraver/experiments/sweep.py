@@ -80,7 +80,7 @@ class Sweep:
         return len(self._trials) / (self.design.trials * len(self.design.values))
 
     def run(self, workers: int, stop: Stop, report: Callable[[], object] = lambda: None) -> None:
-        """Every p gets its first trial before any gets its second, so a stop leaves a whole curve."""
+        """Every p gets one trial before any gets its second, so a stop leaves a whole curve."""
         design, relaxation = self.design, relax(self.model, stop)
         self.bound = relaxation.bound
         start = starting_point(self.model, design.init, stop, relaxation)

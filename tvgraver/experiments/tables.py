@@ -76,7 +76,7 @@ def as_markdown(name: str, table: Table) -> str:
         )
 
     heading, rows = table
-    lines = [heading, ["---"] * len(heading), *rows]
+    lines: list[Sequence[object]] = [heading, ["---"] * len(heading), *rows]
     return f"{CAPTIONS[name]}\n\n" + "".join(
         f"| {' | '.join(map(cell, line))} |\n" for line in lines
     )

@@ -5,7 +5,7 @@ import warnings
 from typing import BinaryIO
 
 import numpy as np
-from PIL import Image, ImageCms
+from PIL import Image, ImageCms, ImageFile, UnidentifiedImageError
 
 from tvgraver.arrays import Array
 from tvgraver.errors import InputError
@@ -35,7 +35,7 @@ def decode_bitmap(stream: BinaryIO) -> Picture | None:
             image = Image.open(stream, formats=PILLOW_FORMATS)
     except Image.DecompressionBombError as error:
         raise too_large(f"over {2 * (Image.MAX_IMAGE_PIXELS or 0):,}") from error
-    except Image.UnidentifiedImageError:
+    except UnidentifiedImageError:
         if head.startswith(b"\xff\xd8\xff"):
             raise InputError(
                 "it is a damaged JPEG, or a 12-bit one. Export it as a 16-bit PNG or TIFF."
@@ -84,7 +84,7 @@ def _to_srgb(image: Image.Image) -> Image.Image:
     return image.convert("RGB")
 
 
-def _deep_pixels(image: Image.Image, stream: BinaryIO, notices: list[str]) -> Array | None:
+def _deep_pixels(image: ImageFile.ImageFile, stream: BinaryIO, notices: list[str]) -> Array | None:
     """Decode what Pillow would cut to 8 bits, or else return None."""
     if image.format not in ("PNG", "AVIF", "JPEG2000", "PPM"):
         return None

@@ -167,13 +167,13 @@ def _check_separators(rows: list[Row], delimiter: str) -> None:
         )
     doubtful = marked[","] or (marked["."] if delimiter == ";" else [])
     has_plain = len(doubtful) < len(rows) * len(rows[0].cells)
-    if doubtful and (has_plain or delimiter == ","):
-        if all(_MAYBE_THOUSANDS.fullmatch(cell) for _, cell in doubtful):
-            line, cell = doubtful[0]
-            raise InputError(
-                f"line {line} has {cell}, which could be a decimal or in the thousands. "
-                "Remove the thousands separators, or add a trailing 0 to a decimal."
-            )
+    in_threes = all(_MAYBE_THOUSANDS.fullmatch(cell) for _, cell in doubtful)
+    if doubtful and in_threes and (has_plain or delimiter == ","):
+        line, cell = doubtful[0]
+        raise InputError(
+            f"line {line} has {cell}, which could be a decimal or in the thousands. "
+            "Remove the thousands separators, or add a trailing 0 to a decimal."
+        )
 
 
 def _check_no_index(rows: list[Row], matrix: Floats) -> None:

@@ -66,7 +66,7 @@ def fill_depth(pixels: Array, bits: int, notices: list[str]) -> Array:
         return pixels
     if bits > 8:
         notices.append(f"Its {bits}-bit values were scaled to {8 * pixels.itemsize} bits.")
-    return np.rint(pixels * (np.iinfo(pixels.dtype).max / (2**bits - 1))).astype(pixels.dtype)
+    return np.asarray(np.rint(pixels * (np.iinfo(pixels.dtype).max / (2**bits - 1))), pixels.dtype)
 
 
 def first_frame_notice(frames: int) -> list[str]:

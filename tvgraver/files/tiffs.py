@@ -4,7 +4,7 @@ import io
 from typing import Any, BinaryIO
 
 import numpy as np
-from PIL import Image
+from PIL import Image, UnidentifiedImageError
 
 from tvgraver.arrays import Array
 from tvgraver.errors import InputError
@@ -55,7 +55,7 @@ def _converted_pixels(stream: BinaryIO, notices: list[str]) -> Array:
     stream.seek(0)
     try:
         image = Image.open(stream, formats=["TIFF"])
-    except Image.UnidentifiedImageError:
+    except UnidentifiedImageError:
         raise InputError("its kind of colour is not supported. Export it as RGB.") from None
     return np.array(pillow_pixels(image, notices))
 

@@ -145,7 +145,7 @@ def _deal(
 def _score(
     cost: float, spend: float, slack: float, worth: float, thrift: float, tolerance: float
 ) -> float:
-    """Over budget, the cost of each unit freed. Within it, the saving, weighed against its spend."""
+    """Over budget, the cost of each unit freed. Within it, the saving against its spend."""
     if slack < 0:
         return (
             (cost + worth * min(spend - slack, 0.0)) / min(-spend, -slack) if spend < 0 else np.inf

@@ -17,7 +17,7 @@ from tvgraver.ui.shell import notice
 
 @dataclass(frozen=True)
 class Control:
-    """Words make a list, numbers a slider, and a range a box. A link may give numbers in between."""
+    """Words make a list, numbers a slider, and a range a box. A link may fall between stops."""
 
     label: str
     help: str
@@ -145,13 +145,9 @@ def write_link(settings: Mapping[str, object]) -> None:
 
 
 def shown(value: object, digits: int = 4) -> str:
-    return (
-        "none"
-        if value is None
-        else f"{value:.{digits}g}"
-        if isinstance(value, float)
-        else str(value)
-    )
+    if isinstance(value, float):
+        return f"{value:.{digits}g}"
+    return "none" if value is None else str(value)
 
 
 def widget(key: str, value: Any, on_change: Callable[[str, Any], object]) -> None:

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Hashable
 from concurrent.futures import CancelledError
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
@@ -26,6 +26,7 @@ class Job(Generic[State]):
 
     def __init__(self, key: Hashable, state: State, work: Callable[[State, Stop], object]) -> None:
         self.key, self.state = key, state
+        self._earlier = list(_jobs().values())
         self.stop = Stop(parent=_session_stop())
         self.waiting = self.running = True
         self._error: Exception | None = None
@@ -33,7 +34,11 @@ class Job(Generic[State]):
 
     def _run(self, work: Callable[[State, Stop], object]) -> None:
         while self.waiting and not self.stop.due:
-            self.waiting = not _job_slots.acquire(timeout=0.1)
+            self.waiting = not _job_slots.acquire(timeout=0.5)
+            # Nobody should queue behind their own work, on a page that they have left.
+            for job in self._earlier:
+                if self.waiting and job.running and not self.stop.due:
+                    job.stop.request()
         try:
             if not self.waiting:
                 work(self.state, self.stop)
@@ -44,7 +49,7 @@ class Job(Generic[State]):
         finally:
             if not self.waiting:
                 _job_slots.release()
-            self.running = False
+            self.running, self._earlier = False, []
 
     def raise_any_error(self) -> None:
         if self._error is not None:
@@ -57,19 +62,24 @@ def _session_stop() -> Stop:
     return Stop()
 
 
+def _jobs() -> dict[str, Job[Any]]:
+    jobs: dict[str, Job[Any]] = st.session_state.setdefault("jobs", {})
+    return jobs
+
+
 def job_for(
     name: str, key: Hashable, begin: Callable[[], State], work: Callable[[State, Stop], object]
 ) -> Job[State]:
     """The session's job of this name. A new key stops the old one and starts afresh."""
-    job: Job[State] | None = st.session_state.get(f"job_{name}")
+    job = _jobs().get(name)
     if job is None or job.key != key:
         forget(name)
-        job = st.session_state[f"job_{name}"] = Job(key, begin(), work)
+        job = _jobs()[name] = Job(key, begin(), work)
     return job
 
 
 def forget(name: str) -> None:
-    if (job := st.session_state.pop(f"job_{name}", None)) is not None:
+    if (job := _jobs().pop(name, None)) is not None:
         job.stop.request()
 
 

@@ -95,7 +95,7 @@ def choose_source(
     built_in: Mapping[str, str],
     key: str,
     fallback: str,
-    on_change: Callable[[str], object],
+    on_change: Callable[[str], None],
 ) -> str:
     """A list of built-in sources and uploads, and the box that takes a new upload."""
     upload = uploads.find(key)
@@ -111,7 +111,7 @@ def choose_source(
     st.session_state["widget_source"] = key
     st.selectbox(
         label,
-        list(titles),
+        tuple(titles),
         format_func=_distinct(titles).__getitem__,
         key="widget_source",
         help="An example, or a file that you have uploaded.",

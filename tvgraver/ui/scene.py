@@ -42,7 +42,7 @@ def grid_shape(problem: Problem) -> tuple[int, int] | None:
 def positions_of(problem: Problem, given: Floats | None = None) -> Floats:
     """Where to draw each vertex, across and down, with neighbours about 1 apart."""
     if (shape := grid_shape(problem)) is not None:
-        return np.indices(shape).reshape(2, -1).T[:, ::-1] + 0.5
+        return np.indices(shape, dtype=np.float64).reshape(2, -1).T[:, ::-1] + 0.5
     points = _layout(problem.model) if given is None else given
     return np.asarray(points - points.min(axis=0) + 0.5)
 
@@ -112,5 +112,5 @@ def _layout(model: Model) -> Floats:
         distances = {vertex: dict(enumerate(row)) for vertex, row in enumerate(hops)}
         placed = nx.kamada_kawai_layout(nx.empty_graph(count), distances, dict(enumerate(points)))
         points = np.array([placed[vertex] for vertex in range(count)])
-    spacing = np.median(scipy.spatial.KDTree(points).query(points, 2)[0][:, 1])
+    spacing = np.median(scipy.spatial.KDTree(points).query(points, [2])[0])
     return np.asarray(points / (spacing or 1))

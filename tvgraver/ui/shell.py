@@ -34,7 +34,9 @@ def _load_libraries() -> None:
 def compile_first(warm_up: Callable[[], object]) -> None:
     """Run something tiny that makes numba compile or load a page's kernels, and say so."""
     if warm_up not in _compiled:
-        text = "Compiling the solver for this machine. This happens once, and takes up to half a minute."
+        text = (
+            "Compiling the solver. This happens once on a machine, and takes about half a minute."
+        )
         with st.spinner(text, show_time=True):
             warm_up()
             gc.collect()

@@ -70,7 +70,8 @@ def side_by_side() -> None:
             text = "Every cell starts at 0."
             if last:
                 verb = "Raised" if last.element.max() > 0 else "Lowered"
-                text = f"{verb} {np.abs(last.element).sum()} of the cells by {last.length}, saving {-last.change:.1f}."
+                count = np.abs(last.element).sum()
+                text = f"{verb} {count} of the cells by {last.length}, saving {-last.change:.1f}."
             elif step:
                 text = "No move improves, so this is optimal."
             notice(f"J = {problem.objective(x):.1f}. {text}")

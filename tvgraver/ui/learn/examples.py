@@ -14,7 +14,7 @@ from tvgraver.experiments.catalogue import Posed, Settings, pose
 from tvgraver.files.edge_lists import parse_edge_list
 from tvgraver.graver.basis import as_networkx, graver_basis, indicator
 from tvgraver.methods.constructors import fitting_problem, image_problem
-from tvgraver.model.graph import build_graph
+from tvgraver.model.graph import build_graph, read_edges
 from tvgraver.model.model import Model, least_budget_point, objective
 from tvgraver.model.problem import Problem
 from tvgraver.stopping import Stop
@@ -31,7 +31,7 @@ SQUARES = {
     "3 × 3": image_problem([[1, 1, 0], [1, 1, 0], [0, 0, 0]], alpha=0.4, max_level=1),
 }
 SQUARE_SEED = 1
-TRAP = image_problem([[2, 2, 0, 0], [2, 1, 0, 0.8]], alpha=0.2, max_level=2, budget=7)
+TRAP = image_problem(np.array([[2, 2, 0, 0], [2, 1, 0, 0.8]]), alpha=0.2, max_level=2, budget=7)
 TRAPPED = np.array([2, 1, 0, 0, 2, 1, 0, 1], dtype=np.int32)
 FLIP = image_problem([[2, 2, 0], [2, 2, 0], [0, 0, 2]], alpha=0.5, max_level=2, budget=5)
 FLIP_SEED, FLIP_PIVOT = 12, 1
@@ -55,7 +55,7 @@ def typed_graph(text: str) -> tuple[Posed, list[str]]:
         raise InputError(
             f"This graph has {len(graph)} vertices, and the page draws up to {MOST_VERTICES}."
         )
-    ends = np.array(list(nx.convert_node_labels_to_integers(graph).edges))
+    ends = read_edges(graph).ends
     problem = fitting_problem(np.zeros(len(graph)), build_graph(len(graph), ends), 1.0, 1, None)
     return Posed(problem), list(graph)
 

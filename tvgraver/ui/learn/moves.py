@@ -112,7 +112,8 @@ def _paint(posed: Posed, names: list[str]) -> None:
 def _vector(name: str, labels: list[str], entries: Array) -> str:
     head = "".join(f"<th>{html.escape(label)}</th>" for label in labels)
     body = "".join(f"<td>{entry:+}</td>".replace("+0", "0").replace("-", "−") for entry in entries)
-    return f'<div class="vector"><table><tr><th rowspan="2">{name}</th>{head}</tr><tr>{body}</tr></table></div>'
+    rows = f'<tr><th rowspan="2">{name}</th>{head}</tr><tr>{body}</tr>'
+    return f'<div class="vector"><table>{rows}</table></div>'
 
 
 def _browse(posed: Posed) -> None:
@@ -121,7 +122,8 @@ def _browse(posed: Posed) -> None:
     counts = [multiplicity(element, ends) for element in basis]
     st.markdown(
         f"**The whole basis**, up to sign: {len(basis):,} elements. Under each is how many it "
-        f"stands for in A′, which has {sum(counts) + len(ends):,} in all, counting one for each edge."
+        f"stands for in A′, which has {sum(counts) + len(ends):,} in all, "
+        "counting one for each edge."
     )
     pages = -(-len(basis) // CARDS_A_PAGE)
     page = st.number_input(f"Page, of {pages}", 1, pages, width=160) if pages > 1 else 1

@@ -26,7 +26,7 @@ def forest_and_tableau() -> None:
         )
     )
     chosen: list[int] = st.session_state.setdefault(f"pivots_{size}", [])
-    row.button("Undo", on_click=lambda: chosen and chosen.pop(), disabled=not chosen)
+    row.button("Undo", on_click=chosen.__delitem__, args=(slice(-1, None),), disabled=not chosen)
     problem = examples.SQUARES[size]
     run = Run(
         problem.model, least_budget_point(problem.model), Rule(0.0, "exhaust", examples.SQUARE_SEED)
@@ -61,20 +61,22 @@ def forest_and_tableau() -> None:
     notice(text)
     way = "raising" if forest.direction > 0 else "lowering"
     st.caption(
-        f"Pivots: {run.pivots}. Of those, moves: {run.moves}. J = {objective(run.model, run.x):.1f}. This is the {way} LP."
+        f"Pivots: {run.pivots}. Of those, moves: {run.moves}. "
+        f"J = {objective(run.model, run.x):.1f}. This is the {way} LP."
     )
 
 
 def _describe(run: Run, pivot: Any) -> str:
     if pivot["blocker"] == NONE:
-        return f"Nothing blocked it, so its subtree moved: a Graver move that saved {-pivot['reduced_cost']:.1f}."
+        saving = -pivot["reduced_cost"]
+        return f"Nothing blocked it, so its subtree moved: a Graver move that saved {saving:.1f}."
     blocker = NAMES[pivot["blocker"]]
     if pivot["blocking_arc"] == NONE:
         return (
             f"Δ{blocker} blocked it and left the basis, so {blocker} is now a root. x did not move."
         )
     other = NAMES[run.model.graph.head[pivot["blocking_arc"]]]
-    return f"The arrow between {blocker} and {other} blocked it, and is now a tree edge. x did not move."
+    return f"The arrow {other}→{blocker} blocked it, and is now a tree edge. x did not move."
 
 
 def _tableau(run: Run) -> dict[str, object]:

@@ -1,0 +1,87 @@
+"""Twenty browsers on one server, each with its own upload, all changing settings at once.
+
+The browsers share the server's cores. The peer for the response time is one visitor alone.
+
+python benchmarks/classroom.py
+"""
+
+import time
+
+import numpy as np
+import psutil
+from common import print_table
+from playwright.sync_api import expect
+
+from tests.serving import running_app, running_browser, upload
+from tvgraver.files.writer import encode
+
+VISITORS, ROUNDS = 20, 12
+# Each kind of visitor: a page, and the slider that they keep moving.
+KINDS = (
+    ("?size=32", "Thrift p"),
+    ("?size=48", "Budget δ"),
+    ("phase_transition?size=16&trials=5", "Budget δ"),
+    ("compare?size=16&limit=1", "Budget δ"),
+    ("denoise", "Strength"),
+)
+LONG_SWEEP = "phase_transition?source=control-first&size=96&trials=200"
+
+
+def arrive(browser, server, number):
+    page = browser.new_context(reduced_motion="reduce").new_page()
+    page.set_default_timeout(180_000)
+    page.on("pageerror", faults.append)
+    page.goto(f"{server.url}/{KINDS[number % len(KINDS)][0]}")
+    page.wait_for_url("**=**s*=*")
+    pixels = 80 * np.tri(300) + np.random.default_rng(number).normal(90, 20, (300, 300))
+    upload(page, f"student-{number}.png", encode(pixels.clip(0, 255).astype(np.uint8), ".png"))
+    page.wait_for_url("**upload-**")
+    return page
+
+
+def change_settings(pages, turn):
+    """Return the seconds until every page has the server's answer, which rewrites its link."""
+    links, began = [page.url for page in pages], time.perf_counter()
+    for number, page in enumerate(pages):
+        slider = page.get_by_role("slider", name=KINDS[number % len(KINDS)][1])
+        slider.press("ArrowLeft" if turn % 8 < 4 else "ArrowRight")
+    for page, link in zip(pages, links, strict=True):
+        expect(page).not_to_have_url(link, timeout=180_000)
+    return time.perf_counter() - began
+
+
+def uploads_offered(page):
+    page.get_by_role("combobox").first.click()
+    page.get_by_role("option").first.wait_for()
+    return [name for name in page.get_by_role("option").all_inner_texts() if "student" in name]
+
+
+faults, rows = [], []
+with running_app() as server, running_browser() as browser:
+    process = psutil.Process(server.process.pid)
+    pages = [arrive(browser, server, 0)]
+    alone = np.median([change_settings(pages, turn) for turn in range(8)])
+    pages += [arrive(browser, server, number) for number in range(1, VISITORS)]
+    for turn in range(ROUNDS):
+        seconds = change_settings(pages, turn)
+        megabytes = process.memory_info().rss / 1e6
+        rows.append((turn + 1, f"{seconds:.1f}", process.num_threads(), f"{megabytes:.0f}"))
+    print_table(("Round", f"Seconds for all {VISITORS}", "Server threads", "Server MB"), rows)
+    print(f"One visitor alone waits {alone:.2f} s")
+
+    strangers = 0
+    for number, page in enumerate(pages):
+        faults += page.get_by_test_id("stException").all_inner_texts()
+        strangers += uploads_offered(page) != [f"student-{number}.png"]
+        page.context.close()
+    print(
+        f"Errors: {faults or 'none'}. Visitors offered anything but their own upload: {strangers}"
+    )
+
+    page = browser.new_page()
+    page.goto(f"{server.url}/{LONG_SWEEP}")
+    page.get_by_role("button", name="Stop", exact=True).wait_for(timeout=180_000)
+    busy = process.cpu_percent(3)
+    page.close()
+    time.sleep(2)
+    print(f"CPU during a sweep: {busy:.0f}%. After its tab closes: {process.cpu_percent(3):.0f}%")

@@ -1,0 +1,93 @@
+import re
+
+from playwright.sync_api import expect
+
+from tests.serving import in_player, wait_for_whole_run
+from tvgraver.ui.learn import lessons
+
+CENTRE_OF_VERTEX = """({ view }, vertex) => {
+  const { left, top, scale } = view.stage.view.placement;
+  return { x: left + scale * view.scene.across[vertex], y: top + scale * view.scene.down[vertex] };
+}"""
+
+
+def at_vertex(page, key, vertex):
+    board = page.locator(f".st-key-{key} .tv")
+    expect(board.locator("canvas")).to_be_visible()
+    return board.locator("canvas"), board.evaluate(CENTRE_OF_VERTEX, vertex)
+
+
+def tap(page, key, *vertices):
+    for vertex in vertices:
+        canvas, position = at_vertex(page, key, vertex)
+        canvas.click(position=position)
+
+
+def sees(page, text):
+    expect(page.get_by_text(text).first).to_be_visible()
+
+
+def answer(page, name):
+    """Get it wrong, then right, and go on."""
+    options = sorted(lessons.load(name)["options"], key=lambda option: "right" in option)
+    for option, verdict in ((options[0], "Not quite."), (options[-1], "Right.")):
+        page.get_by_text(option["text"], exact=True).click()
+        sees(page, f"{verdict} {option['why']}")
+    expect(page.locator(f".st-key-lesson_{name}")).to_contain_text("check_circle")
+    if name != lessons.NAMES[-1]:
+        page.get_by_role("button", name="Next:").click()
+        expect(page).to_have_url(re.compile(lessons.NAMES[lessons.NAMES.index(name) + 1]))
+        expect(page.get_by_role("heading").first).to_be_in_viewport()
+
+
+def test_a_student_completes_every_lesson(visit):
+    page = visit("learn")
+    tap(page, "own", 3)
+    sees(page, "Stuck")
+    tap(page, "own", 5, 6, 9, 10)
+    sees(page, "That is the optimum")
+    answer(page, "problem")
+
+    sees(page, "This is a Graver element")
+    tap(page, "paint", 1)
+    sees(page, "it is the sum of these 2")
+    page.get_by_text("Use a graph of my own").click()
+    page.get_by_label("One edge on each line").fill("x,y\ny,z")
+    page.keyboard.press("Control+Enter")
+    sees(page, "up to sign: 6 elements")
+    answer(page, "moves")
+
+    for shown in ("Raised 4 of the cells by 3", "J = ", "J = ", "No move improves"):
+        page.get_by_role("button", name="Next step").click()
+        sees(page, shown)
+    answer(page, "augmentation")
+
+    canvas, position = at_vertex(page, "forest", 0)
+    canvas.hover(position=position)
+    expect(page.locator("th.lit")).to_have_text("ΔA")
+    for done in range(1, 30):
+        page.locator(".tableau button").first.click()
+        sees(page, f"Pivots: {done}.")
+        if page.get_by_text("so x is optimal").count():
+            break
+    sees(page, "so x is optimal")
+    answer(page, "forest")
+
+    for shown in ("J = 1.64", "start again", "the budget holds", "the optimum again"):
+        page.get_by_role("button", name="Next step").click()
+        sees(page, shown)
+    answer(page, "budget")
+
+    entering = "return player.run.timeline.steps.first[player.position]"
+    wait_for_whole_run(page, "p = 0,")
+    before = in_player(page, entering)
+    page.get_by_role("slider", name="Thrift p").press("End")
+    wait_for_whole_run(page, "p = 1.5,")
+    assert in_player(page, entering) != before
+    answer(page, "start")
+    page.get_by_role("link", name="See what p does").click()
+    expect(page).to_have_url(re.compile("phase_transition"))
+
+
+def test_a_lesson_has_its_own_link(visit):
+    expect(visit("learn?lesson=forest").get_by_role("heading").first).to_contain_text("4. A basis")

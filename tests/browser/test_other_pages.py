@@ -1,0 +1,92 @@
+import csv
+import io
+import re
+
+import numpy as np
+import pytest
+from PIL import Image, ImageCms
+from playwright.sync_api import expect
+
+import tvgraver as tg
+from tests.serving import download, in_player, upload, wait_for_whole_run
+from tvgraver.experiments.catalogue import Settings, pose
+from tvgraver.files.samples import sample
+
+
+def downloaded_rows(page, button):
+    page.get_by_role("button", name="Download").click()
+    rows = list(csv.DictReader(download(page, button).path().read_text().splitlines()))
+    page.keyboard.press("Escape")
+    return rows
+
+
+def test_a_sweep_is_stopped_and_one_of_its_trials_opens_in_the_player(visit):
+    page = visit("phase_transition?source=control-first&size=64&trials=200&p_step=0.25&seed=5")
+    expect(page.get_by_text("with the transition at")).to_be_visible()
+    page.get_by_role("button", name="Stop", exact=True).click()
+    expect(page.get_by_role("button", name="Start again")).to_be_visible()
+    rows = downloaded_rows(page, "Trials (CSV)")
+    assert 9 <= len(rows) < 1400
+
+    box = page.locator(".st-key-pivots .point").nth(1).bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
+    wait_for_whole_run(page)
+    link = dict(re.findall(r"(\w+)=([^&]*)", page.url))
+    (row,) = [row for row in rows if (row["p"], row["trial"]) == (link["p"], link["trial"])]
+    pivots, objective = in_player(
+        page, "const t = player.run.timeline; return [t.pivots, t.objective[t.length]]"
+    )
+    assert (pivots, objective) == (int(row["pivots"]), pytest.approx(float(row["objective"])))
+
+
+def test_every_view_of_a_sweep_draws(visit):
+    page = visit("phase_transition?source=camera&size=12&trials=3&p_step=0.5")
+    for view, drawn in (
+        ("Trajectories", ".st-key-mean-trajectories .js-line"),
+        ("Why it happens", ".cards img"),
+        ("Map", ".st-key-map .hm"),
+    ):
+        page.get_by_text(view, exact=True).click()
+        expect(page.locator(drawn).first).to_be_attached()
+    expect(page.get_by_role("button", name="Stop", exact=True)).to_be_hidden()
+    assert len(download(page, "Map (CSV)").path().read_text().splitlines()) == 1 + 5 * 4 * 4
+
+
+def test_the_chosen_problem_follows_to_compare(visit):
+    page = visit("?source=rings&size=8&delta=0.4")
+    wait_for_whole_run(page)
+    page.get_by_role("link", name="Compare").click()
+    expect(page.locator(".cards img")).to_have_count(9)
+    rows = {row["method"]: float(row["objective"]) for row in downloaded_rows(page, "CSV")}
+    problem = pose("rings", Settings(size=8, delta=0.4)).problem
+    zero = tg.solve(problem, method="simplex", p=0, init="zero", trials=10)
+    assert len(rows) == 8 and rows["Zero, p = 0"] == pytest.approx(zero.objective)
+    assert rows["auto"] == pytest.approx(rows["HiGHS"]) == min(rows.values())
+
+
+def test_a_sideways_16_bit_upload_comes_back_upright_clean_and_deep(visit):
+    clean = 257.0 * sample("camera").pixels[60:180, 150:350]
+    noise = np.random.default_rng(0).normal(0, 3000, clean.shape)
+    upright = (clean + noise).clip(0, 65535).astype(np.uint16)
+    sideways, stream = Image.fromarray(np.rot90(upright)), io.BytesIO()
+    sideways.getexif()[0x0112] = 6
+    profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    sideways.save(stream, "PNG", exif=sideways.getexif(), icc_profile=profile)
+
+    page = visit("denoise")
+    expect(page.get_by_text(re.compile(r"PSNR 22\.\d dB before, 3\d\.\d dB after"))).to_be_visible()
+    upload(page, "scan.png", stream.getvalue())
+    expect(page.get_by_text("200 × 120, uint16")).to_be_visible()
+    file = download(page, "Download")
+    result = Image.open(file.path())
+    assert file.suggested_filename == "scan-denoised.png" and result.info["icc_profile"] == profile
+    assert np.array_equal(result, tg.denoise(upright))
+    assert np.std(result - clean) < 0.7 * np.std(upright - clean)
+
+    page.get_by_role("button", name="1:1").click()
+    expect(page.locator(".percent")).to_have_text("100%")
+    page.get_by_text("Removed noise", exact=True).click()
+    expect(page.locator(".label.after")).to_contain_text("removed noise")
+    page.get_by_role("button", name="Watch this patch being solved").click()
+    wait_for_whole_run(page)
+    assert in_player(page, "return [player.run.scene.height, player.run.scene.width]") == [24, 24]

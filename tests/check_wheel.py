@@ -1,0 +1,40 @@
+"""Try an installed copy, away from the checkout: `python -m tests.check_wheel ENV/bin/tvgraver`."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+from tests.serving import running_app, running_browser
+
+PAGES = {
+    "": ".sentence mark",
+    "learn": ".board canvas",
+    "phase_transition?size=8": ".js-plotly-plot",
+    "compare?size=8": ".cards mark",
+    "denoise": ".percent:has-text('%')",
+}
+COMMANDS = (
+    "solve m.csv --delta 0.5 --output x.png",
+    "denoise x.png --output clean.tif",
+    "sweep m.csv --delta 0.5 --trials 2 --output sweep.csv",
+    "experiment images --images horse --sizes 4 --alphas 1 --deltas 0.5 --output run",
+)
+
+program = Path(sys.argv[1]).absolute()
+with tempfile.TemporaryDirectory() as folder:
+    away = {"cwd": folder, "env": os.environ | {"PYTHONPATH": ""}}
+    Path(folder, "m.csv").write_text("3,3,0\n3,2,0\n0,1,0\n")
+    for line in COMMANDS:
+        subprocess.run([program, *line.split()], check=True, stdout=subprocess.DEVNULL, **away)
+    with running_app([program], **away) as server, running_browser() as browser:
+        for path, drawn in PAGES.items():
+            page = browser.new_page()
+            page.goto(f"{server.url}/{path}")
+            expect(page.locator(drawn).first).to_be_visible(timeout=120_000)
+            expect(page.get_by_test_id("stException")).to_have_count(0)
+            page.close()
+print("The installed copy runs every command and serves every page.")

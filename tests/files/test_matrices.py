@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+
+import tvgraver as tg
+from tvgraver.files.edge_lists import parse_edge_list
+from tvgraver.files.reader import read_upload
+
+CLEAN = "0.5,2,-1\n3,1.25,7\n"
+VALUES = [[0.5, 2, -1], [3, 1.25, 7]]
+
+
+def read(text):
+    return read_upload(text.encode() if isinstance(text, str) else text, "m").pixels
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CLEAN,
+        "0,5;2;-1\n3;1,25;7",
+        '"0,5","2","-1"\n"3","1,25","7"\n',
+        "0,5\t2\t−1\n3\t1,25\t7\n",
+        "  5e-1   2  -1\n  3  1.25  7\n",
+        "0.5, 2, -1,\r\n\r\n3, 1.25, 7,\r\n,,,\r\n",
+        "\ufeff" + CLEAN,
+        CLEAN.replace("\n", "\r"),
+        CLEAN.encode("utf-16"),
+        ("Größe\n" + CLEAN).encode("cp1252"),
+        "Scan 12\n\n" + CLEAN + "Exported by hand\n",
+        "# made by savetxt\n" + CLEAN,
+        "a,b,c\n" + CLEAN,
+        ",0,1,2\n0,0.5,2,-1\n1,3,1.25,7\n",
+        "name,a,b,c\nr1,0.5,2,-1\nr2,3,1.25,7\n",
+        '"V1" "V2" "V3"\n"r1" 0.5 2 -1\n"r2" 3 1.25 7\n',
+    ],
+)
+def test_each_spelling_gives_the_clean_files_values(text):
+    assert read(text).tolist() == VALUES
+
+
+def test_a_missing_value_is_nan():
+    assert np.isnan(read("1,NA\nnan,4\n")).tolist() == [[False, True], [True, False]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1,2,3\n\n4,5\n6,7,8\n", "line 3 has 2 numbers"),
+        ("1,2,3\n4,x,6\n7,8,9\n", "line 2 has 'x'"),
+        ("1,2,3\n4,,6\n", "line 2 has an empty cell"),
+        ("7;2\n1,234;4\n", "line 2 has 1,234"),
+        ("1,5;2\n3;4.5\n", "line 1 has 1,5 and line 2 has 4.5"),
+        ("0,1,2\n0.5,7,1\n", "line 1.*may be labels"),
+        ("Dear reader,\nthis is a letter.\n", "no rows of numbers"),
+    ],
+)
+def test_a_doubtful_file_is_refused_by_line(text, message):
+    with pytest.raises(tg.InputError, match=message):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["a b\nb c", "\ufeffa,b\r\n\r\nb,c\r\n", "source;target\na;b\nc;b\nb;a", "# path\na -> b\nb–c"],
+)
+def test_each_spelling_of_an_edge_list_gives_one_graph(text):
+    assert sorted(map(sorted, parse_edge_list(text).edges)) == [["a", "b"], ["b", "c"]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"), [("a b\nb c 2", "Line 2"), ("a a", "itself"), (" \n", "no edges")]
+)
+def test_a_bad_edge_list_is_refused(text, message):
+    with pytest.raises(tg.InputError, match=message):
+        parse_edge_list(text)
