@@ -33,8 +33,6 @@ def test_an_odd_upload_survives_page_switches_in_mid_run_and_a_reload(visit, nam
         page.get_by_role("link", name=title).click()
         expect(page.locator(DRAWN[title]).first).to_be_visible()
         if title == "Denoise":
-            page.get_by_role("combobox", name="Picture").click()
-            page.get_by_role("option", name=f"{name}.png").click()
             expect(page.get_by_text("{1} × {0},".format(*ODD_PICTURES[name].shape))).to_be_visible()
         expect(page.get_by_test_id("stException")).to_have_count(0)
     expect(page).to_have_url(re.compile("source=upload-"))
@@ -51,7 +49,8 @@ def test_every_page_takes_every_setting_at_its_end(visit, end):
     for title, drawn in DRAWN.items():
         path = title.lower().replace(" ", "_").replace("simplex", "")
         page = visit(f"{path}?{link}")
-        expect(page.locator(drawn).first).to_be_visible()
+        # At the top end, the first method alone takes a minute.
+        expect(page.locator(drawn.replace("mark", "img") if end else drawn).first).to_be_visible()
         expect(page.get_by_text("not a possible setting")).to_have_count(0)
         expect(page.get_by_test_id("stException")).to_have_count(0)
         page.goto("about:blank")

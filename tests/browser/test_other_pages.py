@@ -14,7 +14,7 @@ from tvgraver.files.samples import sample
 
 
 def downloaded_rows(page, button):
-    page.get_by_role("button", name="Download").click()
+    page.get_by_test_id("stPopoverButton").click()
     rows = list(csv.DictReader(download(page, button).path().read_text().splitlines()))
     page.keyboard.press("Escape")
     return rows

@@ -36,7 +36,9 @@ def test_noise_alone_shows_nothing():
 
 
 def test_a_trial_cut_short_is_marked_and_in_no_mean():
-    sweep = Sweep(paper_problem("camera", 16, 1, 0.5).model, Design((0, 1, 2), 3, trial_limit=0))
+    sweep = Sweep(
+        paper_problem("camera", 16, 1, 0.5).model, Design(p_range(0.0, 2, 1), 3, trial_limit=0)
+    )
     sweep.run(2, Stop())
     assert [trial.finished for trial in sweep.trials] == [False] * 9
     assert by_p(sweep.trials, "pivots") == sweep.best == {} and not find(sweep.trials).enough_data

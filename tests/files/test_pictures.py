@@ -66,7 +66,7 @@ def test_tiffs_keep_their_stored_values(images):
         ("hopper/hopper_16bit.pgm", "hopper/hopper_8bit.pgm", "uint16"),
         ("hopper/hopper.Lab.tif", "hopper/hopper.webp", "uint8"),
         ("hopper/hopper_orientation_6.webp", "hopper/hopper.webp", "uint8"),
-        ("bmpsuite/pal8topdown.bmp", "bmpsuite/pal8.bmp", "uint8"),
+        ("bmpsuite/rgb16-565.bmp", "bmpsuite/rgb24.bmp", "uint8"),
         *(
             (f"exif_orientation/Portrait_{n}.jpg", "exif_orientation/Portrait_1.jpg", "uint8")
             for n in range(2, 9)

@@ -134,10 +134,11 @@ def test_where_to_start():
     assert np.interp(model.budget, spent, values) == pytest.approx(relax(model, Stop()).bound)
     best = tg.solve(problem, method="simplex", trials=5)
     assert best.objective >= np.interp(best.budget_used, spent, values)
-    assert says("start", "last corner that fits", "leave much unspent", "Rounded lies above")
+    assert says("start", "last corner that fits", "leave much unspent", "on the hull too")
     assert zero.used == 0 and zero.objective > max(penalized.objective, rounded.objective)
     assert penalized.used == spent[spent <= model.budget].max() < 0.95 * model.budget
-    assert rounded.objective > np.interp(rounded.used, spent, values) + 1
+    assert rounded.objective == pytest.approx(np.interp(rounded.used, spent, values))
+    assert says("start", "leaves even more") and rounded.used < penalized.used
 
 
 def test_p_flips_the_pivot():

@@ -11,6 +11,7 @@ from tvgraver.experiments.sweep import Trial
 RESAMPLES = 400
 LEAST_JUMP = 3.0  # times as many pivots, in nearly every resample, to count as a transition
 LEAST_TRIALS = 3
+SIGNIFICANCE = 0.01
 
 
 @dataclass(frozen=True)
@@ -68,12 +69,19 @@ def find(trials: Sequence[Trial]) -> Findings:
     ).T
     has_jump = np.quantile(jumps, 0.025) >= LEAST_JUMP
 
-    means = _resampled_means([objectives[p] for p in pivots])
-    winner, loser = means[0].argmin(), means[0].argmax()
-    # Both were picked after the fact, so the margin must hold in every resample.
-    has_best = (means[:, loser] - means[:, winner]).min() > 1e-9 * np.abs(means[0]).max()
-    best = _estimate(values[means.argmin(axis=1)]) if has_best else None
+    groups = [objectives[p] for p in pivots]
+    best = _estimate(values[_resampled_means(groups).argmin(axis=1)]) if _differ(groups) else None
     return Findings(True, _estimate(crossings) if has_jump else None, float(jumps[0]), best)
+
+
+def _differ(groups: list[Floats]) -> bool:
+    """A test of all the groups at once, since some pair will always differ by chance."""
+    from scipy.stats import kruskal
+
+    pooled = np.concatenate(groups)
+    if np.ptp(pooled) <= 1e-9 * np.abs(pooled).max():
+        return False
+    return bool(kruskal(*groups).pvalue < SIGNIFICANCE)
 
 
 def _resampled_means(groups: list[Floats]) -> Floats:

@@ -41,6 +41,7 @@ def show_cards(posed: Posed, cards: Sequence[Card], style: str = "") -> None:
             )
         badge = "<mark>best</mark>" * card.best
         lines = "".join(f"<span>{html.escape(line)}</span>" for line in card.lines)
+        lines = lines.replace(" -", " −")
         parts.append(f"<figure>{picture}<b>{html.escape(card.title)} {badge}</b>{lines}</figure>")
     st.html(f'<div class="cards {style}">{"".join(parts)}</div>')
 

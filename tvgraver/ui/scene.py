@@ -33,7 +33,7 @@ def check_drawable(problem: Problem) -> None:
 
 def grid_shape(problem: Problem) -> tuple[int, int] | None:
     """Rows and columns, if the graph is a grid with one or two axes."""
-    shape = (1, 1, *(side for side in problem.shape if side > 1))[-3:]
+    shape = (1, 1, 1, *(side for side in problem.shape if side > 1))[-3:]
     if shape[0] == 1 and np.array_equal(problem.model.graph.ends, grid_edges(shape[1:])):
         return shape[1], shape[2]
     return None

@@ -11,6 +11,7 @@ import streamlit as st
 from tvgraver.arrays import Array
 from tvgraver.denoising.denoise import denoise
 from tvgraver.experiments.catalogue import Settings
+from tvgraver.files.picture import Picture
 from tvgraver.files.samples import PHOTOS
 from tvgraver.files.writer import encode, lossless_suffix
 from tvgraver.stopping import Stop
@@ -55,10 +56,11 @@ def choose_picture() -> dict[str, Any]:
         chosen["picture"] = key
         chosen.pop("strength", None)
 
+    # A picture that was uploaded on another page comes along, until one is chosen here.
+    upload = uploads.find(chosen.get("source", ""))
+    default = upload.key if upload and isinstance(upload.content, Picture) else DEFAULT_PICTURE
     titles = {name: name.capitalize() for name in PHOTOS}
-    key = choose_source(
-        "Picture", titles, chosen.get("picture", DEFAULT_PICTURE), DEFAULT_PICTURE, change
-    )
+    key = choose_source("Picture", titles, chosen.get("picture", default), DEFAULT_PICTURE, change)
     settings = {"picture": key} | controls.choose(across=1, kind="gaussian", colour="luma-chroma")
     return settings | (controls.choose(across=1, added=20) if key in titles else {})
 
@@ -145,6 +147,7 @@ def _watch_patch(work: Work, picture: str) -> None:
     )
     upload = uploads.accept(f"{work.subject.stem}-patch.npy", encode(target, ".npy"))
     settings = Settings(upload.key, subjects.PATCH_SIDE, subjects.PATCH_LEVELS, alpha, delta=None)
+    controls.chosen()["picture"] = picture
     open_in_player(settings, init="zero")
 
 

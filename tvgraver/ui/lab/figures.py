@@ -13,6 +13,7 @@ from tvgraver.ui.components import PALETTE
 
 P_SCALE = [PALETTE[name] for name in ("lowered", "blocker", "entering")]
 MOST_CURVES = 12  # for each p
+HEIGHT = 480
 
 
 def _add_mean(figure: Any, trials: Sequence[Trial], measure: str, name: str, colour: str) -> None:
@@ -71,7 +72,7 @@ def _against_p(design: Design, title: str, height: int) -> Any:
 
 
 def pivots(trials: Sequence[Trial], design: Design, findings: Findings) -> Any:
-    figure = _against_p(design, "pivots", 440)
+    figure = _against_p(design, "pivots", HEIGHT)
     figure.update_yaxes(type="log", dtick="D2", tickformat=",", minorloglabels="complete")
     _add_mean(figure, trials, "pivots", "mean", MAIN)
     _add_trials(figure, trials, "pivots", design)
@@ -80,7 +81,7 @@ def pivots(trials: Sequence[Trial], design: Design, findings: Findings) -> Any:
 
 
 def objective(trials: Sequence[Trial], design: Design, findings: Findings) -> Any:
-    figure = _against_p(design, "objective", 440)
+    figure = _against_p(design, "objective", HEIGHT)
     _add_mean(figure, trials, "unpolished_objective", "mean before polishing", "quiet")
     _add_mean(figure, trials, "objective", "after", MAIN)
     _add_trials(figure, trials, "objective", design)
@@ -99,7 +100,7 @@ def explanation(
 
 
 def trajectories(trials: Sequence[Trial], design: Design, *, means: bool, log: bool) -> Any:
-    figure = new_figure("pivots", "mean objective" if means else "objective", 440)
+    figure = new_figure("pivots", "mean objective" if means else "objective", HEIGHT)
     first, last = design.values[0], design.values[-1]
     for p in design.values:
         colour = sample_colorscale(P_SCALE, (p - first) / (last - first or 1))[0]
@@ -136,9 +137,9 @@ def trajectories(trials: Sequence[Trial], design: Design, *, means: bool, log: b
             "colorbar": {"title": "p", "thickness": 12},
         }
         figure.add_scatter(x=[None, None], y=[None, None], mode="markers", marker=scale)
-    return figure.update_layout(
-        showlegend=False, margin_t=10, xaxis_type="log" if log else "linear"
-    )
+    if log:
+        figure.update_xaxes(type="log", dtick=1, tickformat=",")
+    return figure.update_layout(showlegend=False, margin_t=10)
 
 
 def transition_map(rows: Mapping[float, Sweep], title: str, values: Sequence[float]) -> Any:

@@ -118,6 +118,6 @@ def budget_trap() -> None:
     with left:
         _target(examples.TRAP, 190)
     with right:
-        st.caption("x")
+        st.caption("The point x")
         board("trap_board", examples.TRAP, x, height=190, sets=lit(change))
     notice(text)

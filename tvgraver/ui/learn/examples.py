@@ -35,7 +35,7 @@ TRAP = image_problem(np.array([[2, 2, 0, 0], [2, 1, 0, 0.8]]), alpha=0.2, max_le
 TRAPPED = np.array([2, 1, 0, 0, 2, 1, 0, 1], dtype=np.int32)
 FLIP = image_problem([[2, 2, 0], [2, 2, 0], [0, 0, 2]], alpha=0.5, max_level=2, budget=5)
 FLIP_SEED, FLIP_PIVOT = 12, 1
-STARTS_DELTA = 0.6
+STARTS_DELTA = 0.5
 
 
 @functools.cache

@@ -64,6 +64,9 @@ def show(name: str) -> None:
         else:
             st.markdown(part, unsafe_allow_html=True, width=760)
     _ask(name, lesson)
+    # This runs whenever its text changes, so that each new lesson opens at its top.
+    script = f"/* {name} */ document.querySelector('[data-testid=stMain]').scrollTo(0, 0)"
+    st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
 
 
 def _ask(name: str, lesson: dict[str, Any]) -> None:

@@ -28,17 +28,17 @@ def by_hand() -> None:
 
     own, target, figures = st.columns([3, 3, 3], gap="medium")
     with own:
-        st.caption("Your picture x. Click a cell.")
+        st.caption("Your picture x: click a cell")
         board("own", problem, x, on_tap=flip)
     with target:
-        st.caption("The target.")
+        st.caption("The target")
         board("target", problem, model.vertex_cost.centre, frame={"labels": [""] * len(x)})
     with figures:
         variation, value = int(np.abs(differences(model, x)).sum()), problem.objective(x)
         st.markdown(
             "| | |\n|---|--:|\n"
             f"| Fidelity | {values(model.vertex_cost, x).sum():g} |\n"
-            f"| 0.4 × TV of {variation} | {0.4 * variation:.1f} |\n"
+            f"| Variation: 0.4 × {variation} edges | {0.4 * variation:.1f} |\n"
             f"| **Objective J** | **{value:.1f}** |\n"
             f"| Budget | {x.sum()} of {problem.budget:g} |"
         )
@@ -58,10 +58,10 @@ def by_hand() -> None:
 
 
 def graver_moves() -> None:
-    posed, names = Posed(examples.SIX_CELLS), list("abcdef")
+    posed, names = Posed(examples.SIX_CELLS), list("ABCDEF")
     try:
         if st.toggle("Use a graph of my own"):
-            text = st.text_area("One edge on each line", "a b\nb c\nc a\nc d\nd e", max_chars=4000)
+            text = st.text_area("One edge on each line", "A B\nB C\nC A\nC D\nD E", max_chars=4000)
             posed, names = examples.typed_graph(text)
         _paint(posed, names)
         _browse(posed)
@@ -122,7 +122,7 @@ def _browse(posed: Posed) -> None:
     counts = [multiplicity(element, ends) for element in basis]
     st.markdown(
         f"**The whole basis**, up to sign: {len(basis):,} elements. Under each is how many it "
-        f"stands for in A′, which has {sum(counts) + len(ends):,} in all, "
+        f"stands for in the matrix A′ below, which has {sum(counts) + len(ends):,} in all, "
         "counting one for each edge."
     )
     pages = -(-len(basis) // CARDS_A_PAGE)
