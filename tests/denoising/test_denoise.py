@@ -1,7 +1,10 @@
+import io
+
 import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse
+from PIL import Image
 from scipy.optimize import linprog
 
 import tvgraver as tg
@@ -192,3 +195,13 @@ def test_it_can_be_cancelled():
 def test_bad_input_names_its_cause(image, options, message):
     with pytest.raises(tg.InputError, match=message):
         tg.denoise(image, **options)
+
+
+def test_the_automatic_weight_sees_the_coarse_grain_of_a_jpeg():
+    clean = np.asarray(Image.fromarray(sample("chelsea").pixels).resize((1250, 830), Image.BICUBIC))
+    grainy = np.rint(clean + np.random.default_rng(0).normal(0, 12, clean.shape)).clip(0, 255)
+    stream = io.BytesIO()
+    Image.fromarray(grainy.astype(np.uint8)).save(stream, "JPEG", quality=75)
+    photo = np.asarray(Image.open(stream))
+    result = tg.denoise(photo, channel_axis=-1, colour="luma-chroma")
+    assert np.std(result - clean.astype(float)) < 0.55 * np.std(photo - clean.astype(float))

@@ -39,7 +39,7 @@ def test_each_spelling_gives_the_clean_files_values(text):
 
 
 def test_a_missing_value_is_nan():
-    assert np.isnan(read("1,NA\nnan,4\n")).tolist() == [[False, True], [True, False]]
+    assert np.isnan(read("1,NA\n#N/A,4\n")).tolist() == [[False, True], [True, False]]
 
 
 @pytest.mark.parametrize(
@@ -47,6 +47,7 @@ def test_a_missing_value_is_nan():
     [
         ("1,2,3\n\n4,5\n6,7,8\n", "line 3 has 2 numbers"),
         ("1,2,3\n4,x,6\n7,8,9\n", "line 2 has 'x'"),
+        ("#DIV/0!,2,3\n4,5,6\n", "line 1 has '#DIV/0!'"),
         ("1,2,3\n4,,6\n", "line 2 has an empty cell"),
         ("7;2\n1,234;4\n", "line 2 has 1,234"),
         ("1,5;2\n3;4.5\n", "line 1 has 1,5 and line 2 has 4.5"),

@@ -19,7 +19,7 @@ from tvgraver.checks import (
 )
 from tvgraver.denoising.channel import solve_channel
 from tvgraver.denoising.planes import OPPONENT, colour_count, full_range, plane_of, scale_of, store
-from tvgraver.denoising.weights import gaussian_weight, impulse_weight, sample_of
+from tvgraver.denoising.weights import gaussian_weight, grain_size, impulse_weight, sample_of
 from tvgraver.errors import InputError
 from tvgraver.stopping import Stop
 
@@ -87,7 +87,9 @@ class Task:
         return [first * (CHROMA_FACTOR if self.opponent and plane else 1) for plane in self.planes]
 
     def automatic_weights(self, stop: Stop) -> list[float]:
-        channels = [sample_of(self.pixels[..., plane]) for plane in self.planes]
+        spacing = 1 if self.impulse else grain_size(self.pixels[..., 0])
+        thinned = self.pixels[(slice(None, None, spacing),) * (self.pixels.ndim - 1)]
+        channels = [sample_of(thinned[..., plane]) for plane in self.planes]
         sample, weights = np.stack(channels, axis=-1), []
         for index in self.planes:
             plane = plane_of(sample, index, self.opponent)
@@ -97,7 +99,9 @@ class Task:
                 weights.append(
                     impulse_weight(plane) if self.impulse else gaussian_weight(plane, stop)
                 )
-        return [weight / self.unit for weight in weights]
+        # JPEG blurs the noise in the chroma, so that it can no longer be measured there.
+        least = weights[0] if self.opponent else 0.0
+        return [max(weight, least) / self.unit for weight in weights]
 
     def run(self, weights: Sequence[float], stop: Stop, report: Callable[[float], object]) -> Array:
         """Raises `CancelledError` if stopped."""

@@ -13,6 +13,7 @@ from tvgraver.denoising.dual import dual_flow, primal
 from tvgraver.stopping import Stop
 
 SAMPLE_CELLS, TILE_CELLS = 2**18, 2**14
+PHOTO_CELLS = 1_000_000
 PATCH_CELLS, PATCHES = 49, 20_000
 # Weights to try, in units of the noise's standard deviation.
 TRIED = 0.1 * 1.4 ** np.arange(11)
@@ -32,6 +33,19 @@ def sample_of(grid: Array) -> Array:
         whole = length <= tiles * side
         picks.append(np.arange(length) if whole else (starts[:, None] + np.arange(side)).ravel())
     return np.asarray(grid[np.ix_(*picks)])
+
+
+def grain_size(grid: Array) -> int:
+    """2 if neighbouring pixels share their noise, as demosaicing and JPEG make them, or else 1.
+
+    Such noise is only white in every second pixel. In a small picture, texture looks the same.
+    """
+    if grid.ndim != 2 or grid.size < PHOTO_CELLS or min(grid.shape) < 100:
+        return 1
+    samples = [sample_of(grid[::step, ::step]).astype(np.float64) for step in (1, 2)]
+    if any(np.isnan(sample).any() for sample in samples):
+        return 1
+    return 2 if noise_level(samples[1]) > 1.2 * noise_level(samples[0]) else 1
 
 
 def noise_level(grid: Floats) -> float:

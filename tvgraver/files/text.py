@@ -7,6 +7,8 @@ from tvgraver.errors import InputError
 
 MAX_TEXT_BYTES = 2**27
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+# A spreadsheet's #N/A or #DIV/0! in the first column does not start a comment.
+_BLANK_OR_COMMENT = re.compile(r"\s*($|%|#(?!N/A|[A-Z/0]+[!?]))")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -39,4 +41,4 @@ def decode_text(data: bytes) -> str | None:
 def numbered_lines(text: str) -> list[tuple[int, str]]:
     """The lines that are neither blank nor comments, with their numbers from 1."""
     lines = enumerate(re.split(r"\r*\n|\r", text.rstrip("\x1a")), start=1)
-    return [(number, line) for number, line in lines if line.strip()[:1] not in ("", "#", "%")]
+    return [(number, line) for number, line in lines if not _BLANK_OR_COMMENT.match(line)]

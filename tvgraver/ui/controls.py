@@ -150,6 +150,10 @@ def shown(value: object, digits: int = 4) -> str:
     return "none" if value is None else str(value)
 
 
+def _titled(word: str) -> str:
+    return "RGB" if word == "rgb" else word.capitalize()
+
+
 def widget(key: str, value: Any, on_change: Callable[[str, Any], object]) -> None:
     control, name = CONTROLS[key], f"widget_{key}"
     st.session_state[name] = "none" if value is None else value
@@ -161,7 +165,7 @@ def widget(key: str, value: Any, on_change: Callable[[str, Any], object]) -> Non
     if isinstance(control.stops, range):
         st.number_input(control.label, control.stops[0], control.stops[-1], **shared)
     elif isinstance(control.stops[0], str):
-        st.selectbox(control.label, control.stops, format_func=str.capitalize, **shared)
+        st.selectbox(control.label, control.stops, format_func=_titled, **shared)
     else:
         stops: list[Any] = sorted({*control.stops, value} - {None})
         stops += ["none"] * (None in control.stops)
