@@ -14,7 +14,7 @@ from common import print_table
 
 from tests.serving import in_player, running_app, running_browser, wait_for_whole_run
 
-LONG_RUN = "?source=squares&size=128&alpha=5&delta=0.1&p=1.1"
+LONG_RUN = "?source=camera&size=128&levels=15&alpha=10&p=1.5"
 FRAME_RATE = """
 return new Promise((done) => {
   let frames = 0;

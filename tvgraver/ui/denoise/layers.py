@@ -41,6 +41,8 @@ def tile(
 def _eight_bits(subject: Subject, pixels: Array, original: Array | None) -> Array:
     pixels = np.atleast_3d(pixels)
     channels = pixels.shape[2] if pixels.shape[2] <= 4 else 3
+    if pixels.dtype == np.uint8 and original is None:
+        return pixels[..., 0] if channels == 1 else pixels[..., :channels]
     shown = np.empty((*pixels.shape[:2], channels), dtype=np.uint8)
     low, high = subject.shown_range
     real = np.result_type(pixels, np.float32)

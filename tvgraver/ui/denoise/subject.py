@@ -1,7 +1,7 @@
 """The picture being denoised on the page, with its automatic weights."""
 
 import dataclasses
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -30,6 +30,7 @@ class Subject:
     weights: list[float]  # at strength 1
     looks_clean: bool  # the automatic weight was 0, so `weights` is only somewhere to start
     shown_range: tuple[float, float]  # the values drawn as black and white
+    tiles: dict[object, dict[str, object]] = field(default_factory=dict)  # the last few drawn
 
     def weights_at(self, strength: float) -> list[float]:
         return [strength * weight for weight in self.weights]

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -36,7 +36,6 @@ class Work:
     strength: float
     fraction: float = 0.0
     result: Array | None = None
-    tiles: dict[object, dict[str, object]] = field(default_factory=dict)
 
     def run(self, stop: Stop) -> None:
         weights = self.subject.weights_at(self.strength)
@@ -157,12 +156,14 @@ def _viewer(work: Work, picture: str, as_removed: bool) -> None:
 
     def tile(name: str, box: Box, pixels: Callable[[], Array]) -> dict[str, object]:
         removed = as_removed and name != "before"
-        key = name, box, removed
-        with solver_slot():
-            made = work.tiles.pop(key, None) or layers.tile(
-                subject, box, pixels(), as_removed=removed
-            )
-        work.tiles = dict([*work.tiles.items(), (key, made)][-MOST_TILES:])
+        key = name, box, removed, None if name == "before" else work.strength
+        made = subject.tiles.pop(key, None)
+        if made is None:
+            with solver_slot():
+                made = layers.tile(subject, box, pixels(), as_removed=removed)
+        subject.tiles[key] = made
+        for stale in list(subject.tiles)[:-MOST_TILES]:
+            subject.tiles.pop(stale, None)
         return made
 
     detail = layers.detail_box(subject, _visible(subject, picture))
