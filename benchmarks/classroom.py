@@ -5,6 +5,8 @@ The browsers share the server's cores. The peer for the response time is one vis
 python benchmarks/classroom.py
 """
 
+import re
+import sys
 import time
 
 import numpy as np
@@ -14,8 +16,9 @@ from playwright.sync_api import expect
 
 from tests.serving import running_app, running_browser, upload
 from tvgraver.files.writer import encode
+from tvgraver.methods.solving import load_kernels
 
-VISITORS, ROUNDS = 20, 12
+VISITORS, ROUNDS = 20, 8
 # Each kind of visitor: a page, and the slider that they keep moving.
 KINDS = (
     ("?size=32", "Thrift p"),
@@ -28,14 +31,16 @@ LONG_SWEEP = "phase_transition?source=control-first&size=96&trials=200"
 
 
 def arrive(browser, server, number):
-    page = browser.new_context(reduced_motion="reduce").new_page()
+    # A small window, since drawing twenty large ones would leave the server no time.
+    window = {"width": 800, "height": 600}
+    page = browser.new_context(reduced_motion="reduce", viewport=window).new_page()
     page.set_default_timeout(180_000)
     page.on("pageerror", faults.append)
     page.goto(f"{server.url}/{KINDS[number % len(KINDS)][0]}")
-    page.wait_for_url("**=**s*=*")
+    page.wait_for_url(re.compile("source=|picture="))
     pixels = 80 * np.tri(300) + np.random.default_rng(number).normal(90, 20, (300, 300))
     upload(page, f"student-{number}.png", encode(pixels.clip(0, 255).astype(np.uint8), ".png"))
-    page.wait_for_url("**upload-**")
+    page.wait_for_url(re.compile("upload-"))
     return page
 
 
@@ -56,6 +61,8 @@ def uploads_offered(page):
     return [name for name in page.get_by_role("option").all_inner_texts() if "student" in name]
 
 
+for method in ("simplex", "auto"):
+    load_kernels(method)
 faults, rows = [], []
 with running_app() as server, running_browser() as browser:
     process = psutil.Process(server.process.pid)
@@ -63,6 +70,7 @@ with running_app() as server, running_browser() as browser:
     alone = np.median([change_settings(pages, turn) for turn in range(8)])
     pages += [arrive(browser, server, number) for number in range(1, VISITORS)]
     for turn in range(ROUNDS):
+        print(f"Round {turn + 1}", file=sys.stderr)
         seconds = change_settings(pages, turn)
         megabytes = process.memory_info().rss / 1e6
         rows.append((turn + 1, f"{seconds:.1f}", process.num_threads(), f"{megabytes:.0f}"))

@@ -13,6 +13,7 @@ import psutil
 from common import print_table
 
 from tests.serving import in_player, running_app, running_browser, wait_for_whole_run
+from tvgraver.methods.solving import load_kernels
 
 LONG_RUN = "?source=camera&size=128&levels=15&alpha=10&p=1.5"
 FRAME_RATE = """
@@ -57,6 +58,7 @@ def seconds_to_first_frame(page):
     return time.perf_counter() - began
 
 
+load_kernels("simplex")  # compiling would add to the server's memory
 with running_app() as server, running_browser() as browser:
     page = browser.new_page(viewport={"width": 1366, "height": 768})
     page.set_default_timeout(120_000)

@@ -1,5 +1,3 @@
-import sys
+from tvgraver.cli.main import start
 
-from tvgraver.cli.main import main
-
-sys.exit(main())
+start()

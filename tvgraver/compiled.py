@@ -71,6 +71,12 @@ def source_digest(module: str) -> str:
     return hashlib.sha256(repr((sources, numba.config.BOUNDSCHECK)).encode()).hexdigest()[:16]
 
 
+def awaits_caching(module: str) -> bool:
+    """Whether the module's kernels can be kept on disk, and have not been yet."""
+    folder = _cache_folder(module)
+    return folder is not None and not any(folder.rglob("*.nbc"))
+
+
 @functools.cache
 def _cache_folder(module: str) -> Path | None:
     """Return a writable folder for this version of the module's kernels, if there is one."""

@@ -1,6 +1,8 @@
 """The arguments of every command, and how errors end one."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import logging
 import sys
@@ -20,6 +22,13 @@ class _Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See {self.prog} --help.")
+
+
+def start() -> NoReturn:
+    """The program's entry. Collecting numba's many objects would take a sixth of a short run."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+    sys.exit(main())
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -2,11 +2,13 @@
 
 from streamlit.web import cli
 
+from tvgraver.methods.head_start import compile_simplex_aside
 from tvgraver.resources import APP_FOLDER
 
 
 def serve(host: str, port: int | None, *, open_browser: bool) -> None:
     """Do what `streamlit run app.py` does, which reads the config.toml beside the script."""
+    compile_simplex_aside()
     flags = [f"--server.address={host}"]
     if port is not None:
         flags.append(f"--server.port={port}")

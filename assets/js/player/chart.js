@@ -68,17 +68,19 @@ function chartText({ pen, colours }, text, x, y, align) {
 
 function traceSteps({ pen, x, stride }, values, last, y) {
   pen.beginPath();
-  pen.moveTo(x(0), y(values[0]));
+  let height = y(values[0]);
+  pen.moveTo(x(0), height);
   for (let step = 0; step < last; step += stride) {
     const next = Math.min(step + stride, last);
-    pen.lineTo(x(next), y(values[step]));
-    pen.lineTo(x(next), y(values[next]));
+    if (next < last && Math.abs(y(values[next]) - height) < 0.25) continue; // the eye could not tell
+    pen.lineTo(x(next), height);
+    pen.lineTo(x(next), (height = y(values[next])));
   }
 }
 
 function drawCurve(plot, values, last, y, strokeStyle, lineWidth, globalAlpha, dash = []) {
   traceSteps(plot, values, last, y);
-  Object.assign(plot.pen, { strokeStyle, lineWidth, globalAlpha, lineJoin: "round" });
+  Object.assign(plot.pen, { strokeStyle, lineWidth, globalAlpha, lineJoin: "bevel" });
   plot.pen.setLineDash(dash);
   plot.pen.stroke();
   plot.pen.setLineDash([]);

@@ -20,7 +20,10 @@ export function momentAt({ scene, timeline, p }, position) {
   const forest = state.forest(direction);
   const sums = subtreeSums(scene, state.x, forest, direction);
   const slack = (scene.allowance ?? Infinity) - timeline.used[position];
-  moment.candidates = improvingVariables(scene, state.x, forest, direction, sums, p, slack);
+  let candidates; // most frames of a fast run never ask for them
+  Object.defineProperty(moment, "candidates", {
+    get: () => (candidates ??= improvingVariables(scene, state.x, forest, direction, sums, p, slack)),
+  });
   if (step) {
     moment.members = subtreeOf(scene, forest, step.entering);
     moment.blockers = blockersOf(scene, state.x, forest, moment.members, step);

@@ -5,6 +5,7 @@ import { number, signed, whole } from "../shared/format.js";
 import { NONE } from "../shared/scene.js";
 import { DRAW, ENTER, PRICE, RESULT, colourOf } from "./moment.js";
 import { narrate } from "./narration.js";
+import { bestOf } from "./sums.js";
 
 const ALGORITHM = [
   [PRICE, "while a variable has r < 0 and fits the budget"],
@@ -15,7 +16,7 @@ const ALGORITHM = [
   [null, "polish until no two steps improve"],
 ];
 const [MOVE_LINE, PIVOT_LINE, POLISH_LINE] = [3, 4, 5];
-const [ROWS_PLAYING, ROWS_PAUSED, REFUSED_ROWS] = [8, 40, 2];
+const [ROW_HEIGHT, MOST_ROWS, REFUSED_ROWS] = [22, 40, 2];
 
 export class Panel {
   /** `actions` has showBeat(beat), pointAt(vertex), and choose(vertex) if the run can branch. */
@@ -39,23 +40,28 @@ export class Panel {
       heading("r / w", "w = (1 + ΔH)^p when ΔH > 0, otherwise 1. The least enters."),
       el("th"),
     );
+    // Rows are slow to lay out, so those out of sight wait until the list is scrolled.
+    const onscroll = () => this.listed < MOST_ROWS && this.#listCandidates(MOST_ROWS);
+    this.list = el("div", { class: "candidates", onscroll }, el("table", {}, el("thead", {}, head), this.rows));
     this.node = el(
       "div",
       { class: "panel" },
       el("div", {}, this.where, this.figures),
       this.sentence,
-      el("div", { class: "candidates" }, el("table", {}, el("thead", {}, head), this.rows)),
+      this.list,
       el("ol", { class: "algorithm", title: "Click a line to see that part of the pivot" }, this.lines),
     );
   }
 
   show(moment, beat, playing) {
     const { step, timeline, position } = moment;
+    const rowsInSight = Math.ceil((this.list.scrollTop + this.list.clientHeight) / ROW_HEIGHT);
+    this.moment = moment;
     this.where.replaceChildren(...whereabouts(moment));
     this.figures.replaceChildren(...figures(moment, position + Number(Boolean(step) && beat === RESULT)));
     this.sentence.setAttribute("aria-live", playing ? "off" : "polite");
     this.sentence.replaceChildren(el("span", {}, narrate(moment)));
-    this.#listCandidates(moment, playing ? ROWS_PLAYING : ROWS_PAUSED);
+    this.#listCandidates(Math.min(rowsInSight + 1, MOST_ROWS));
     let line = beat;
     if (!step) line = timeline.ending ? NONE : PRICE;
     else if (step.changes) line = POLISH_LINE;
@@ -64,11 +70,13 @@ export class Panel {
     this.lines.forEach((item, index) => item.classList.toggle("current", index === line));
   }
 
-  #listCandidates({ scene, step, candidates, forest }, most) {
+  #listCandidates(most) {
+    const { scene, step, candidates, forest } = this.moment;
+    this.listed = most;
     const allowed = candidates.filter(({ refused }) => !refused);
     const chosen = allowed.find(({ vertex }) => vertex === step?.entering);
-    const others = allowed.filter((candidate) => candidate !== chosen).slice(0, most);
-    const refused = candidates.filter(({ refused }) => refused).slice(0, chosen ? REFUSED_ROWS : most);
+    const others = bestOf(allowed, most, (candidate) => candidate !== chosen);
+    const refused = bestOf(candidates, chosen ? REFUSED_ROWS : most, ({ refused }) => refused);
     // The variable that entered goes first among its ties.
     const rank = (candidate) => candidate.score * (candidate === chosen ? 1 + 1e-9 : 1);
     const shown = [chosen, ...others, ...refused].filter(Boolean).sort((a, b) => rank(a) - rank(b));

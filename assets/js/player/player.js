@@ -13,6 +13,7 @@ import { SPEEDS, Transport } from "./transport.js";
 
 const MOST_GHOSTS = 4;
 const BEATS_UP_TO = 1; // steps a second
+const [READABLE_UP_TO, GLANCE_MILLISECONDS] = [10, 200];
 
 export class Player {
   /** `link` asks the server for steps. Without one, the run is complete and cannot branch. */
@@ -157,7 +158,8 @@ export class Player {
     const atEnd = Boolean(timeline.ending) && position === timeline.length;
     if (position === this.position && beat === this.beat && !atEnd) return;
     Object.assign(this, { position, beat, playing: !atEnd, stoppedAtEnd: atEnd });
-    this.#render();
+    // Nobody reads numbers that change on every frame, so a fast run mostly redraws the stage alone.
+    this.#render(!atEnd && speed > READABLE_UP_TO && performance.now() < this.renderedAt + GLANCE_MILLISECONDS);
   }
 
   #hover(vertex, x, y) {
@@ -167,10 +169,12 @@ export class Player {
     this.#renderStage();
   }
 
-  #render() {
+  #render(stageOnly = false) {
     if (!this.run || !this.host.isConnected) return;
     this.moment = momentAt(this.run, this.position);
     this.#renderStage();
+    if (stageOnly) return;
+    this.renderedAt = performance.now();
     this.chart.show(this.run, this.position, this.ghosts);
     this.panel.show(this.moment, this.beat, this.playing);
     this.transport.show(this);

@@ -39,7 +39,7 @@ export function subtreeSums(scene, x, { role, parentArc }, direction) {
   return { cost, spend, size, root };
 }
 
-/** Every variable with r < 0, best first. Those that do not fit the budget have `refused`. */
+/** Every variable with r < 0. Those that do not fit the budget have `refused`. */
 export function improvingVariables(scene, x, { parentArc }, direction, sums, p, slack) {
   const found = [];
   for (let vertex = 0; vertex < scene.count; vertex++) {
@@ -55,10 +55,21 @@ export function improvingVariables(scene, x, { parentArc }, direction, sums, p, 
     } else if (isFixed(scene, x[vertex], direction)) continue;
     if (cost >= -scene.tolerance) continue;
     const spend = backward ? -sums.spend[vertex] : sums.spend[vertex];
-    const score = cost / (1 + Math.max(spend, 0)) ** p;
+    const score = cost / (spend <= 0 ? 1 : p === 1 ? 1 + spend : (1 + spend) ** p);
     found.push({ vertex, backward, cost, spend, score, size: sums.size[vertex], refused: spend > slack });
   }
-  return found.sort((a, b) => a.score - b.score);
+  return found;
+}
+
+/** The few best that pass a test, in order, without sorting thousands. */
+export function bestOf(candidates, most, passes) {
+  const best = [];
+  for (const candidate of candidates) {
+    if ((best.length === most && candidate.score >= best[most - 1].score) || !passes(candidate)) continue;
+    best.splice(best.findLastIndex(({ score }) => score <= candidate.score) + 1, 0, candidate);
+    if (best.length > most) best.pop();
+  }
+  return best;
 }
 
 /** Blocking edges come as arcs from their leading end, which is how they are drawn. */

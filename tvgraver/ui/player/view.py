@@ -7,7 +7,11 @@ import numpy as np
 import streamlit as st
 
 from tvgraver.methods.constructors import image_problem
+from tvgraver.methods.head_start import compile_simplex_aside
 from tvgraver.methods.stepper import Stepper
+from tvgraver.methods.trials import polish_until
+from tvgraver.model.model import least_budget_point
+from tvgraver.stopping import Stop
 from tvgraver.ui import controls
 from tvgraver.ui.components import mount
 from tvgraver.ui.jobs import solver_slot
@@ -18,7 +22,12 @@ from tvgraver.ui.shell import offer_downloads
 
 
 def warm_up() -> None:
-    Stepper(image_problem(np.ones((2, 2)), alpha=1, delta=0.5)).step()
+    other_process = compile_simplex_aside()
+    problem = image_problem(np.full((2, 2), 3), alpha=1, delta=0.5)
+    polish_until(problem.model, least_budget_point(problem.model), Stop())
+    if other_process is not None:
+        other_process.wait()
+    Stepper(problem).step()
 
 
 def feed_for(show: Show, key: str = "player") -> Feed:
