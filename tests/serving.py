@@ -10,7 +10,7 @@ import time
 import urllib.request
 from dataclasses import dataclass
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
@@ -70,7 +70,9 @@ def wait_for_whole_run(page, label=""):
 
 def upload(page, name, data):
     file = {"name": name, "mimeType": "application/octet-stream", "buffer": data}
-    page.locator("input[type=file]").set_input_files(file)
+    box = page.locator("input[type=file]")
+    expect(box).to_have_count(1, timeout=120_000)  # a used box lingers while its successor loads
+    box.set_input_files(file)
 
 
 def download(page, button):

@@ -7,6 +7,7 @@ const ENTRIES = [
   ["root", "root", "Its Δx is nonbasic"],
   ["line", "tree edge", "Both of its variables are nonbasic, so its ends move together"],
   ["arrow", "other edge", "Its basic variable keeps the head from moving without the tail"],
+  ["tint", "one tree", "Cells of one tint form a tree. Zoom in for its root and edges"],
   ["entering", "entering", "The subtree that the entering variable would shift"],
   ["blocker", "blockers", "Basic variables that the shift would push out of bounds"],
   ["leaving", "leaving", "The blocker drawn at random"],

@@ -11,9 +11,11 @@ const [ARROWS_FROM, EDGES_FROM, LABELS_FROM] = [17, 9, 46];
 const MOST_CASED = 300; // more marks than this read as a texture anyway
 const [DARK_INK, LIGHT_INK] = ["#16181d", "#ffffff"];
 
+export const showsEdgesAt = (scale) => scale >= EDGES_FROM;
+
 export function paintFrame({ pen, width, height }, scene, frame, placement, colours) {
   const { left, top, scale } = placement;
-  const showsEdges = scale >= EDGES_FROM;
+  const showsEdges = showsEdgesAt(scale);
   const pixels = vertexPixels(scene, frame, colours, !showsEdges && frame.sums);
   const at = (vertex) => [left + scene.across[vertex] * scale, top + scene.down[vertex] * scale];
   const isLight = (v) => 0.3 * pixels[4 * v] + 0.6 * pixels[4 * v + 1] + 0.1 * pixels[4 * v + 2] > 128;

@@ -1,7 +1,7 @@
 // The canvas on which the player and the lessons show a frame.
 
 import { el, freshContext, readColours, watchLooks } from "./dom.js";
-import { paintFrame } from "./paint.js";
+import { paintFrame, showsEdgesAt } from "./paint.js";
 import { NONE } from "./scene.js";
 import { Viewport } from "./viewport.js";
 
@@ -36,5 +36,6 @@ export class Stage {
     if (!this.scene || !this.node.isConnected) return;
     const surface = freshContext(this.canvas);
     paintFrame(surface, this.scene, this.frame, this.view.placement, readColours(this.node));
+    this.node.classList.toggle("tinted", !showsEdgesAt(this.view.placement.scale));
   }
 }
