@@ -13,7 +13,7 @@ from common import data_folder, print_table, run_parts, timed, trust_region_inst
 import tvgraver as tg
 from tvgraver.experiments.highs import solve_with_highs
 from tvgraver.files.samples import PHOTOS, paper_problem
-from tvgraver.search import breeding, evolution, population, recipes
+from tvgraver.search import breeding, evolution, recipes
 from tvgraver.search.walker import Solution
 
 CLOSE = 1e-6
@@ -121,10 +121,10 @@ def parts():
     switches = {
         "nothing": [],
         "cuts in a ball": [(recipes, "CUTS_IN_RESTARTS", 0), (recipes, "OTHER_CUTS", 0)],
-        "restarts and drops": [(recipes, "RESTARTS", 0), (recipes, "DROPS", 0)],
+        "restarts": [(recipes, "RESTARTS", 0)],
+        "drops": [(recipes, "DROPS", 0)],
         "momentum": [(recipes, "MOMENTUM", 0.0)],
         "crossover": [(breeding, "cross", no_mixing), (evolution, "cross", no_mixing)],
-        "all but one member": [(population, "SIZE", 1)],
     }
     instances, pictures = list(trust_region_instances(96))[::2], list(image_spread())[24:]
     misses, objectives = {}, {}

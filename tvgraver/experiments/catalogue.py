@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.spatial
+import scipy
 
 from tvgraver.arrays import Array, Floats
 from tvgraver.experiments.control import subproblem

@@ -13,8 +13,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import scipy.sparse
-from scipy.sparse.linalg import splu
+import scipy
 
 from tvgraver.arrays import Array, Floats
 from tvgraver.methods.constructors import trust_region_problem
@@ -33,7 +32,9 @@ class Heating:
         upwind = np.eye(side) - np.eye(side, k=-1)
         bend = upwind + upwind.T
         down, across = (DIFFUSION * side**2 * bend + speed * side * upwind for speed in WIND)
-        self._operator: Any = splu(scipy.sparse.kronsum(across, down, format="csc"))
+        self._operator: Any = scipy.sparse.linalg.splu(
+            scipy.sparse.kronsum(across, down, format="csc")
+        )
         rows, columns = (np.indices((side, side)) + 0.5) / side
         sources = sum(
             strength * np.exp(-((rows - row) ** 2 + (columns - column) ** 2) / (2 * width**2))

@@ -43,7 +43,7 @@ def search(
     def work(_: int) -> None:
         nonlocal outcome, best, done
         points = [relaxation.feasible.x] + [start] * (start is not relaxation.feasible.x)
-        starts = [_polished(model, x, stop) for x in points]
+        starts = (_polished(model, x, stop) for x in points)
         found = first = min(starts, key=lambda point: point.objective)
         goal = relaxation.bound + objective_rounding(model, first.x)
         if (
@@ -51,9 +51,7 @@ def search(
             and not stop.due
             and model.budget < math.inf
         ):
-            with closing(
-                evolve(model, relaxation, starts, seed, workers, under_way, halt)
-            ) as steps:
+            with closing(evolve(model, relaxation, first, seed, workers, under_way, halt)) as steps:
                 while best > goal and done < allowed and not stop.due:
                     x, best, done = next(steps)
                     found = first._replace(x=x)

@@ -1,4 +1,4 @@
-"""The search's main loop.
+"""The search's main loop: breed from the best point, and keep whatever beats it.
 
 Offspring are bred on many threads but taken back in the order that they were started, with a fixed
 number under way. So the result does not depend on the threads or on their timing.
@@ -6,7 +6,7 @@ number under way. So the result does not depend on the threads or on their timin
 
 import threading
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Generator
 from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
@@ -16,7 +16,6 @@ from tvgraver.cuts.lagrangian import Point, Relaxation
 from tvgraver.model.model import Model, vertex_count
 from tvgraver.search.breeding import Breeder, Recipe
 from tvgraver.search.crossover import cross, new_mixer
-from tvgraver.search.population import Population
 from tvgraver.search.recipes import Cook
 from tvgraver.search.walker import OBJECTIVE, Solution, empty_solution
 from tvgraver.stopping import Stop
@@ -25,7 +24,7 @@ from tvgraver.stopping import Stop
 def evolve(
     model: Model,
     relaxation: Relaxation,
-    starts: Sequence[Point],
+    start: Point,
     seed: int,
     workers: int,
     under_way: int,
@@ -36,11 +35,9 @@ def evolve(
     It goes on until it is closed, and then requests `stop` to end the offspring under way.
     """
     anchor, count = as_solution(relaxation.feasible), vertex_count(model)
-    population, mixer = Population(anchor.x, model.tolerance), new_mixer(count)
-    for start in starts:
-        population.offer(as_solution(start))
-    rng, own = np.random.default_rng(seed), threading.local()
-    cook = Cook(model, relaxation, rng)
+    best = as_solution(start)  # replaced, and never changed in place: threads are reading it
+    mixer, own = new_mixer(count), threading.local()
+    cook = Cook(model, relaxation, np.random.default_rng(seed))
 
     def breed(parent: Solution, recipe: Recipe) -> tuple[list[Solution], int]:
         if not hasattr(own, "breeder"):
@@ -57,16 +54,16 @@ def evolve(
             pending.extend(pool.submit(breed, end, cook.plain()) for end in ends)
         while True:
             while len(pending) < under_way:
-                pending.append(pool.submit(breed, population.pick(rng), cook.random()))
+                pending.append(pool.submit(breed, best, cook.random()))
             offspring, spent = pending.popleft().result()
             work += spent
             if offspring:
                 mixed = empty_solution(count)
-                cross(model, mixer, population.members[0], offspring[0], mixed)
+                cross(model, mixer, best, offspring[0], mixed)
                 offspring.append(mixed)
             for child in offspring:
-                population.offer(child)
-            best = population.members[0]
+                if child.totals[OBJECTIVE] + model.tolerance < best.totals[OBJECTIVE]:
+                    best = child
             yield best.x, float(best.totals[OBJECTIVE]), work
     finally:
         stop.request()

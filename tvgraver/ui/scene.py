@@ -1,9 +1,7 @@
 """A problem as the browser draws it. assets/js/shared/scene.js reads these fields."""
 
-import networkx as nx
 import numpy as np
-import scipy.sparse.csgraph
-import scipy.spatial
+import scipy  # its parts load on first use, and a picture needs none of them
 
 from tvgraver.arrays import Floats
 from tvgraver.errors import InputError
@@ -109,6 +107,8 @@ def _layout(model: Model) -> Floats:
     axes, lengths, _ = np.linalg.svd(hops - hops.mean(axis=0), full_matrices=False)
     points = axes[:, :2] * lengths[:2] + rng.normal(0, 0.3, (count, 2))
     if count <= 150:
+        import networkx as nx
+
         distances = {vertex: dict(enumerate(row)) for vertex, row in enumerate(hops)}
         placed = nx.kamada_kawai_layout(nx.empty_graph(count), distances, dict(enumerate(points)))
         points = np.array([placed[vertex] for vertex in range(count)])
