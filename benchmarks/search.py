@@ -17,6 +17,7 @@ from tvgraver.search import breeding, evolution, recipes
 from tvgraver.search.walker import Solution
 
 CLOSE = 1e-6
+SEEDS = range(3)
 
 
 def recomputed(name, x):
@@ -113,7 +114,7 @@ def large():
 
 
 def parts():
-    """Switch each part off, on every second N = 96 instance and 12 pictures, at half a second."""
+    """Switch each part off, on the N = 96 instances and 12 pictures, with little time."""
 
     def no_mixing(model, mixer, base, donor, child: Solution):
         child.x[:], child.totals[:] = base
@@ -126,29 +127,33 @@ def parts():
         "momentum": [(recipes, "MOMENTUM", 0.0)],
         "crossover": [(breeding, "cross", no_mixing), (evolution, "cross", no_mixing)],
     }
-    instances, pictures = list(trust_region_instances(96))[::2], list(image_spread())[24:]
+    instances, pictures = list(trust_region_instances(96)), list(image_spread())[24:]
     misses, objectives = {}, {}
     for name, changes in switches.items():
         for change in changes:
             mock.patch.object(*change).start()
         found = [
-            (tg.solve(problem, time_limit=0.5).objective, best) for _, problem, best in instances
+            (tg.solve(problem, time_limit=0.2, seed=seed).objective, best)
+            for (_, problem, best), seed in itertools.product(instances, SEEDS)
         ]
         misses[name] = [(value - best) / abs(best) for value, best in found if value > best + CLOSE]
-        objectives[name] = np.array([tg.solve(p, time_limit=0.5).objective for p in pictures])
+        objectives[name] = np.array(
+            [[tg.solve(p, time_limit=0.5, seed=s).objective for p in pictures] for s in SEEDS]
+        )
         mock.patch.stopall()
-    least = np.min(list(objectives.values()), axis=0)
+    least = np.min(list(objectives.values()), axis=(0, 1))
     rows = [
         (
             name,
             len(missed),
-            f"{max(missed, default=0):.1%}",
+            f"{sum(missed) / len(found):.2%}",
             f"{(objectives[name] - least).sum():.1f}",
         )
         for name, missed in misses.items()
     ]
     print_table(
-        ("Switched off", f"Misses of {len(instances)}", "Worst", "Pictures: total excess"), rows
+        ("Switched off", f"Misses of {len(found)}", "Mean shortfall", "Pictures: total excess"),
+        rows,
     )
 
 

@@ -1,9 +1,11 @@
+import gc
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 
+import tvgraver as tg
 from tvgraver import compiled
 from tvgraver.simplex.pricing import weight
 
@@ -13,6 +15,19 @@ def test_reference_counting_is_really_off():
     allocate = compiled.numba.njit(**compiled.OPTIONS)(lambda: np.zeros(3).sum())
     with pytest.raises(Exception, match=r"NRT required|returning of array"):
         allocate()
+
+
+@pytest.mark.parametrize("method", ["simplex", "auto"])
+def test_solving_again_leaves_no_objects_behind(method):
+    problem = tg.image_problem(np.random.default_rng(0).uniform(0, 3, (8, 8)), alpha=1, delta=0.6)
+
+    def objects_after_solving():
+        assert tg.solve(problem, method=method).status == "feasible"
+        gc.collect()
+        return len(gc.get_objects())
+
+    counts = [objects_after_solving() for _ in range(3)]
+    assert counts[2] - counts[1] < 50
 
 
 def test_a_helper_cannot_be_called_from_python():

@@ -138,7 +138,7 @@ def test_the_leaving_variable_is_uniform_among_the_blockers():
             tested[kind] += 1
             saved, drawn = [array.copy() for array in live], Counter()
             for _ in range(100 * len(blockers)):
-                advance(model, run.simplex, rng, log, -1)
+                advance(model, run.simplex, rng.bit_generator, log, -1)
                 drawn[Tableau.leaving(tableau, log[0])] += 1
                 for array, copy in zip(live, saved, strict=True):
                     array[:] = copy

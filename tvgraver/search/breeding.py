@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tvgraver.arrays import Ints
+from tvgraver.chance import Bits, uniform
 from tvgraver.compiled import kernel
 from tvgraver.cuts.exact import minimise_region, new_cutter
 from tvgraver.model.graph import Graph
@@ -45,18 +46,18 @@ class Breeder:
 
     def breed(self, parent: Solution, recipe: Recipe) -> tuple[list[Solution], int]:
         """Return feasible offspring, and the work that they took."""
-        model, mixer, rng = self._model, self._mixer, np.random.default_rng(recipe.seed)
+        model, mixer, bits = self._model, self._mixer, np.random.PCG64(recipe.seed)
         draft = Solution(parent.x.copy(), parent.totals.copy())
         work = 4 * len(parent.x) + 20_000
         if recipe.drop:
-            _drop_pieces(model, mixer, draft, self._anchor, recipe.drop, rng)
+            _drop_pieces(model, mixer, draft, self._anchor, recipe.drop, bits)
         if (ball := recipe.ball) is not None:
             x = draft.x.copy()
             region = mixer.members[: _grow_ball(model.graph, mixer, x, ball)]
             work += 4 * minimise_region(model, self._cutter, x, region, ball.price, self._stop)
             if not _adopt(model, draft, x, region):
                 return [], work
-        work += trade(model, self._trader, recipe.terms, draft, rng, self._stop.flag)
+        work += trade(model, self._trader, recipe.terms, draft, bits, self._stop.flag)
         if math.isinf(draft.totals[OBJECTIVE]):
             return [], work
         if parent.totals[USED] > model.allowance:
@@ -73,10 +74,10 @@ def _drop_pieces(
     point: Solution,
     anchor: Solution,
     chance: float,
-    rng: np.random.Generator,
+    bits: Bits,
 ) -> None:
     for piece in range(split_difference(model.graph, mixer, point.x, anchor.x)):
-        if rng.random() < chance:
+        if uniform(bits) < chance:
             for vertex in mixer.members[mixer.starts[piece] : mixer.starts[piece + 1]]:
                 set_level(model, point, vertex, anchor.x[vertex])
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tvgraver.arrays import Flags, Floats, Ints
+from tvgraver.chance import Bits, uniform
 from tvgraver.compiled import helper
 from tvgraver.model.graph import Graph
 from tvgraver.model.model import Model, arc_step
@@ -48,9 +49,7 @@ def new_chain(count: int) -> Chain:
 
 
 @helper
-def grow(
-    model: Model, walker: Walker, chain: Chain, seed: int, aim: Aim, rng: np.random.Generator
-) -> int:
+def grow(model: Model, walker: Walker, chain: Chain, seed: int, aim: Aim, bits: Bits) -> int:
     """Grow from a step, by the cheapest neighbour each time, and return the length."""
     chain.frontier[0], chain.place[seed // 2] = seed // 2, 0
     chain.key[0] = walker.cost[seed] + aim.price * walker.spend[seed]
@@ -61,7 +60,7 @@ def grow(
         best = _cheapest(chain.key, waiting)
         if length > 0 and aim.momentum > 0:
             best = _next_in_line(
-                model.graph, chain, chain.steps[length - 1] // 2, best, aim.momentum, rng
+                model.graph, chain, chain.steps[length - 1] // 2, best, aim.momentum, bits
             )
         vertex, key = chain.frontier[best], chain.key[best]
         step = 2 * vertex + (seed & 1)
@@ -98,14 +97,14 @@ def _cheapest(keys: Floats, count: int) -> int:
 
 @helper
 def _next_in_line(
-    graph: Graph, chain: Chain, last: int, best: int, momentum: float, rng: np.random.Generator
+    graph: Graph, chain: Chain, last: int, best: int, momentum: float, bits: Bits
 ) -> int:
     """Keep a chain going along its row. Plain greed would cut a corner as a staircase."""
     least = chain.key[best]
     for arc in range(graph.first_arc[last], graph.first_arc[last + 1]):
         place = chain.place[graph.head[arc]]
         if place >= 0 and chain.key[place] - momentum < least:
-            key = chain.key[place] - momentum * (0.5 + 0.5 * rng.random())
+            key = chain.key[place] - momentum * (0.5 + 0.5 * uniform(bits))
             if key < least:
                 best, least = place, key
     return best

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tvgraver.arrays import NONE, Counters, Flags, Ints
+from tvgraver.chance import Bits, uniform
 from tvgraver.compiled import helper, kernel
 from tvgraver.model.model import Model
 from tvgraver.search.chains import Aim, Chain, grow, new_chain
@@ -63,7 +64,7 @@ def trade(
     trader: Trader,
     terms: Terms,
     point: Solution,
-    rng: np.random.Generator,
+    bits: Bits,
     halt: Flags,
 ) -> int:
     """Replace the point by the best feasible one after any round. Return the work done.
@@ -77,14 +78,14 @@ def trade(
     size, seed = terms.opening, terms.opening_step
     for _ in range(terms.rounds):
         counts[LOGGED] = 0
-        forced = _force(model, trader, terms, size, seed, rng) if size > 0 else 0
+        forced = _force(model, trader, terms, size, seed, bits) if size > 0 else 0
         for step in trader.journal[:forced]:
             trader.chain.barred[step ^ 1] = True
-        while _deal(model, trader, terms, rng, halt):
+        while _deal(model, trader, terms, bits, halt):
             pass
         for step in trader.journal[:forced]:
             trader.chain.barred[step ^ 1] = False
-        allowed_loss = -HEAT * terms.energy * np.log(1 - rng.random())
+        allowed_loss = -HEAT * terms.energy * np.log(1 - uniform(bits))
         if totals[USED] <= model.allowance and totals[OBJECTIVE] < current + allowed_loss:
             current = totals[OBJECTIVE]
             if current < point.totals[OBJECTIVE]:
@@ -94,43 +95,39 @@ def trade(
                 take_step(model, walker, trader.journal[index] ^ 1)
         if halt[0] or current == np.inf:
             break
-        size, seed = terms.kick ** (1.3 * rng.random() - 0.3), NONE
+        size, seed = terms.kick ** (1.3 * uniform(bits) - 0.3), NONE
     return int(counts[WORK])
 
 
 @helper
-def _force(
-    model: Model, trader: Trader, terms: Terms, size: float, seed: int, rng: np.random.Generator
-) -> int:
+def _force(model: Model, trader: Trader, terms: Terms, size: float, seed: int, bits: Bits) -> int:
     if seed == NONE or trader.walker.cost[seed] == np.inf:
-        seed = _draw_seed(trader, np.inf, rng)
+        seed = _draw_seed(trader, np.inf, bits)
     if seed == NONE:
         return 0
-    barrier = BARRIER * terms.energy if rng.random() < 0.85 else -np.inf  # or end in mid-row
+    barrier = BARRIER * terms.energy if uniform(bits) < 0.85 else -np.inf  # or end in mid-row
     most = terms.room * terms.spend
-    aim = Aim(terms.price, size * terms.spend, barrier, most, np.inf, _momentum(terms, rng))
-    length = _grow(model, trader, seed, aim, rng)
+    aim = Aim(terms.price, size * terms.spend, barrier, most, np.inf, _momentum(terms, bits))
+    length = _grow(model, trader, seed, aim, bits)
     return length if _commit(model, trader, trader.chain.steps, length) else 0
 
 
 @helper
-def _deal(
-    model: Model, trader: Trader, terms: Terms, rng: np.random.Generator, halt: Flags
-) -> bool:
+def _deal(model: Model, trader: Trader, terms: Terms, bits: Bits, halt: Flags) -> bool:
     """Make the best move that a few chains offer. Return whether there was one."""
     slack = model.allowance - trader.walker.point.totals[USED]
     # Nobody knows what spare budget will be worth, so each deal makes its own guess.
-    worth, thrift = terms.price * rng.random(), rng.random()
+    worth, thrift = terms.price * uniform(bits), uniform(bits)
     enough, barrier = max(abs(slack), terms.spend), BARRIER * terms.energy
     best_score, best_length = (np.inf if slack < 0 else 0.0), 0
     for _ in range(CHAINS_A_DEAL):
-        seed = _draw_seed(trader, -1e-300 if slack < 0 else slack, rng)
+        seed = _draw_seed(trader, -1e-300 if slack < 0 else slack, bits)
         if seed == NONE or halt[0]:
             break
-        give_up, momentum = GIVE_UP * terms.energy, _momentum(terms, rng)
+        give_up, momentum = GIVE_UP * terms.energy, _momentum(terms, bits)
         aim = Aim(worth, enough, barrier, max(slack, 0.0), give_up, momentum)
         found = 0
-        for index in range(_grow(model, trader, seed, aim, rng)):
+        for index in range(_grow(model, trader, seed, aim, bits)):
             cost, spend = trader.chain.cost[index], trader.chain.spend[index]
             score = _score(cost, spend, slack, worth, thrift, model.tolerance)
             if score < best_score:
@@ -155,17 +152,17 @@ def _score(
 
 
 @helper
-def _momentum(terms: Terms, rng: np.random.Generator) -> float:
-    return terms.momentum * terms.energy if rng.random() < 0.75 else 0.0
+def _momentum(terms: Terms, bits: Bits) -> float:
+    return terms.momentum * terms.energy if uniform(bits) < 0.75 else 0.0
 
 
 @helper
-def _draw_seed(trader: Trader, most_spend: float, rng: np.random.Generator) -> int:
+def _draw_seed(trader: Trader, most_spend: float, bits: Bits) -> int:
     """The cheapest of a few steps that are allowed, or NONE."""
     walker = trader.walker
     best, least, found = NONE, np.inf, 0
     for _ in range(DRAWS_A_CHAIN):
-        step = draw_step(walker, rng)
+        step = draw_step(walker, bits)
         key = priced(walker, step)
         if walker.spend[step] <= most_spend and key < np.inf and not trader.chain.barred[step]:
             if key < least:
@@ -178,8 +175,8 @@ def _draw_seed(trader: Trader, most_spend: float, rng: np.random.Generator) -> i
 
 
 @helper
-def _grow(model: Model, trader: Trader, seed: int, aim: Aim, rng: np.random.Generator) -> int:
-    length = grow(model, trader.walker, trader.chain, seed, aim, rng)
+def _grow(model: Model, trader: Trader, seed: int, aim: Aim, bits: Bits) -> int:
+    length = grow(model, trader.walker, trader.chain, seed, aim, bits)
     trader.counts[WORK] += length * (8 + length // 64)
     return length
 

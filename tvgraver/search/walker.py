@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tvgraver.arrays import Counters, Flags, Floats, Ints
+from tvgraver.chance import Bits, uniform
 from tvgraver.compiled import helper
 from tvgraver.model.costs import step_cost
 from tvgraver.model.model import Model, arc_step, quote_steps
@@ -111,10 +112,10 @@ def take_step(model: Model, walker: Walker, step: int) -> None:
 
 
 @helper
-def draw_step(walker: Walker, rng: np.random.Generator) -> int:
+def draw_step(walker: Walker, bits: Bits) -> int:
     """Nearly always a lively step. Now and then any, so that none is out of reach."""
     while walker.lively_count[0] > 0:
-        draw = rng.random() / (1 - ANY_STEP)
+        draw = uniform(bits) / (1 - ANY_STEP)
         if draw >= 1:
             break
         index = int(draw * walker.lively_count[0])
@@ -123,4 +124,4 @@ def draw_step(walker: Walker, rng: np.random.Generator) -> int:
             return step
         walker.lively_count[0] -= 1
         walker.lively[index], walker.is_listed[step] = walker.lively[walker.lively_count[0]], False
-    return int(rng.random() * len(walker.cost))
+    return int(uniform(bits) * len(walker.cost))

@@ -1,8 +1,7 @@
 """Algorithms 3 and 4: the one pivot loop, which the solver, the stepper and the player all run."""
 
-import numpy as np
-
 from tvgraver.arrays import NONE, Array, Ints
+from tvgraver.chance import Bits
 from tvgraver.compiled import helper, kernel
 from tvgraver.model.model import Model
 from tvgraver.simplex.exchange import exchange
@@ -24,9 +23,7 @@ SLICE_WORK = 400_000  # vertices touched: a few milliseconds
 
 
 @kernel
-def advance(
-    model: Model, simplex: Simplex, rng: np.random.Generator, log: Array, chosen: int
-) -> int:
+def advance(model: Model, simplex: Simplex, bits: Bits, log: Array, chosen: int) -> int:
     """Algorithm 4: pivot until the log is full, the slice is used up, or the run is finished.
 
     `chosen` overrides the first entering vertex, unless it is NONE. Returns the rows written.
@@ -46,7 +43,7 @@ def advance(
                 return int(row)
             if row == 0 and chosen != NONE:
                 entering = chosen
-            if _pivot(model, simplex, basis, rng, entering, log[row]):
+            if _pivot(model, simplex, basis, bits, entering, log[row]):
                 idle_directions = 0
                 if simplex.alternate:
                     break
@@ -68,7 +65,7 @@ def _pivot(
     model: Model,
     simplex: Simplex,
     basis: Basis,
-    rng: np.random.Generator,
+    bits: Bits,
     entering: int,
     record: Array,
 ) -> bool:
@@ -81,7 +78,7 @@ def _pivot(
     if not is_large:
         clear(subtree)
     simplex.counters[WORK] += retarget(graph, forest, subtree, entering, simplex.queue)
-    blocker, arc = draw_blocker(graph, forest, subtree, backward, rng)
+    blocker, arc = draw_blocker(graph, forest, subtree, backward, bits)
 
     record["reduced_cost"], record["budget_change"] = cost, budget_change
     record["entering"], record["size"] = entering, forest.size[entering]

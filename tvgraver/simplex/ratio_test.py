@@ -5,9 +5,8 @@ box holds fixed. Moving it backward is blocked by each border edge that it leads
 member, since Δx cannot fall below 0.
 """
 
-import numpy as np
-
 from tvgraver.arrays import NONE
+from tvgraver.chance import Bits, uniform
 from tvgraver.compiled import helper
 from tvgraver.model.graph import Graph
 from tvgraver.simplex.forest import LEADS, TRAILS, Forest
@@ -25,7 +24,7 @@ TRIES = 32
 
 @helper
 def draw_blocker(
-    graph: Graph, forest: Forest, subtree: Subtree, backward: bool, rng: np.random.Generator
+    graph: Graph, forest: Forest, subtree: Subtree, backward: bool, bits: Bits
 ) -> tuple[int, int]:
     """Return a member and its blocking arc, (member, NONE) for a vertex, or (NONE, NONE).
 
@@ -34,10 +33,12 @@ def draw_blocker(
     """
     state = subtree.state
     members = state[MEMBER_COUNT] if backward or state[FIXED_COUNT] > 0 else 0
-    drawn = _draw_by_rejection(graph, forest, subtree, backward, state[BORDER_COUNT] + members, rng)
+    drawn = _draw_by_rejection(
+        graph, forest, subtree, backward, state[BORDER_COUNT] + members, bits
+    )
     if drawn == NONE:
         drop_stale_arcs(graph, subtree)
-        drawn = _draw_by_counting(forest, subtree, backward, state[BORDER_COUNT] + members, rng)
+        drawn = _draw_by_counting(forest, subtree, backward, state[BORDER_COUNT] + members, bits)
     if drawn == NONE:
         return NONE, NONE
     if drawn >= state[BORDER_COUNT]:
@@ -62,10 +63,10 @@ def _draw_by_rejection(
     subtree: Subtree,
     backward: bool,
     suspects: int,
-    rng: np.random.Generator,
+    bits: Bits,
 ) -> int:
     for _ in range(min(suspects // 4, TRIES)):
-        suspect = int(rng.random() * suspects)
+        suspect = int(uniform(bits) * suspects)
         if _blocks(forest, subtree, backward, suspect) and (
             suspect >= subtree.state[BORDER_COUNT]
             or leaves(graph, subtree, subtree.border[suspect])
@@ -76,14 +77,14 @@ def _draw_by_rejection(
 
 @helper
 def _draw_by_counting(
-    forest: Forest, subtree: Subtree, backward: bool, suspects: int, rng: np.random.Generator
+    forest: Forest, subtree: Subtree, backward: bool, suspects: int, bits: Bits
 ) -> int:
     blockers = 0
     for suspect in range(suspects):
         blockers += _blocks(forest, subtree, backward, suspect)
     if blockers == 0:
         return NONE
-    suspect, remaining = NONE, int(rng.random() * blockers)
+    suspect, remaining = NONE, int(uniform(bits) * blockers)
     while remaining >= 0:
         suspect += 1
         remaining -= _blocks(forest, subtree, backward, suspect)

@@ -43,10 +43,11 @@ def checked_rule(p: object, schedule: object, seed: object) -> Rule:
 class Run:
     def __init__(self, model: Model, start: Ints, rule: Rule, trial: int = 0) -> None:
         self.model = model
-        self._rng = np.random.default_rng([rule.seed, trial])
+        rng = np.random.default_rng([rule.seed, trial])
+        self._bits = rng.bit_generator
         # Starting upward every time can spend the budget before a better downward move is seen.
         direction = DOWN if trial % 2 else UP
-        self.simplex = new_simplex(model, start, rule.p, rule.schedule, direction, self._rng)
+        self.simplex = new_simplex(model, start, rule.p, rule.schedule, direction, rng)
         self._log = np.empty(LOG_ROWS, dtype=PIVOT)
         self._refresh()
 
@@ -78,7 +79,7 @@ class Run:
         if self.finished:
             return self._log[:0]
         log = self._log[: min(most, self._refresh_at - self.pivots)]
-        log = log[: advance(self.model, self.simplex, self._rng, log, chosen)]
+        log = log[: advance(self.model, self.simplex, self._bits, log, chosen)]
         if self.pivots == self._refresh_at and not self.finished:
             self._refresh()
         return log
@@ -87,5 +88,5 @@ class Run:
         """Recompute the sums, whose drift could otherwise keep degenerate pivots going."""
         count = len(self.x)
         refresh(self.model, self.simplex, np.arange(count, dtype=np.int32))
-        advance(self.model, self.simplex, self._rng, self._log[:0], NONE)  # find the direction
+        advance(self.model, self.simplex, self._bits, self._log[:0], NONE)  # find the direction
         self._refresh_at = self.pivots + 4 * count + 64
