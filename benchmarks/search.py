@@ -17,7 +17,6 @@ from tvgraver.search import breeding, evolution, recipes
 from tvgraver.search.walker import Solution
 
 CLOSE = 1e-6
-SEEDS = range(3)
 
 
 def recomputed(name, x):
@@ -123,38 +122,24 @@ def parts():
         "nothing": [],
         "cuts in a ball": [(recipes, "CUTS_IN_RESTARTS", 0), (recipes, "OTHER_CUTS", 0)],
         "restarts": [(recipes, "RESTARTS", 0)],
-        "drops": [(recipes, "DROPS", 0)],
         "momentum": [(recipes, "MOMENTUM", 0.0)],
         "crossover": [(breeding, "cross", no_mixing), (evolution, "cross", no_mixing)],
     }
-    instances, pictures = list(trust_region_instances(96)), list(image_spread())[24:]
-    misses, objectives = {}, {}
+    runs = list(itertools.product(trust_region_instances(96), range(2)))
+    pictures = [paper_problem(name, 192, alpha, 0.5) for name in PHOTOS for alpha in (0.5, 2)]
+    rows, whole = [], None
     for name, changes in switches.items():
         for change in changes:
             mock.patch.object(*change).start()
-        found = [
-            (tg.solve(problem, time_limit=0.2, seed=seed).objective, best)
-            for (_, problem, best), seed in itertools.product(instances, SEEDS)
-        ]
-        misses[name] = [(value - best) / abs(best) for value, best in found if value > best + CLOSE]
-        objectives[name] = np.array(
-            [[tg.solve(p, time_limit=0.5, seed=s).objective for p in pictures] for s in SEEDS]
+        misses = sum(
+            tg.solve(problem, time_limit=0.2, seed=seed).objective > best + CLOSE
+            for (_, problem, best), seed in runs
         )
+        found = np.array([tg.solve(problem, time_limit=1).objective for problem in pictures])
         mock.patch.stopall()
-    least = np.min(list(objectives.values()), axis=(0, 1))
-    rows = [
-        (
-            name,
-            len(missed),
-            f"{sum(missed) / len(found):.2%}",
-            f"{(objectives[name] - least).sum():.1f}",
-        )
-        for name, missed in misses.items()
-    ]
-    print_table(
-        ("Switched off", f"Misses of {len(found)}", "Mean shortfall", "Pictures: total excess"),
-        rows,
-    )
+        whole = found if whole is None else whole
+        rows.append((name, misses, (found > whole + CLOSE).sum(), (found < whole - CLOSE).sum()))
+    print_table(("Switched off", f"Misses of {len(runs)}", "Pictures worse", "Better"), rows)
 
 
 if __name__ == "__main__":

@@ -75,6 +75,6 @@ def compile_search(model: Model) -> None:
     anchor = as_solution(relaxation.feasible)
     plain = Cook(model, relaxation, np.random.default_rng(0)).plain()
     breeder = Breeder(model, anchor, Stop())
-    for recipe in (plain, plain._replace(drop=1.0, ball=Ball(0, 4, False, 0.0))):
+    for recipe in (plain, plain._replace(ball=Ball(0, 4, False, 0.0))):
         breeder.breed(anchor, recipe)
     _polished(model, anchor.x, Stop())

@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tvgraver.arrays import Ints
-from tvgraver.chance import Bits, uniform
 from tvgraver.compiled import kernel
 from tvgraver.cuts.exact import minimise_region, new_cutter
 from tvgraver.model.graph import Graph
 from tvgraver.model.model import Model, vertex_count
-from tvgraver.search.crossover import Mixer, cross, new_mixer, split_difference
+from tvgraver.search.crossover import Mixer, cross, new_mixer
 from tvgraver.search.trading import Terms, new_trader, trade
 from tvgraver.search.walker import OBJECTIVE, USED, Solution, empty_solution, set_level
 from tvgraver.stopping import Stop
@@ -29,7 +28,7 @@ class Ball(NamedTuple):
 class Recipe(NamedTuple):
     """The random choices behind one offspring."""
 
-    drop: float  # the chance that each piece by which the parent differs from the anchor is undone
+    restarts: bool  # from the anchor, which is the Penalized point, and not from the parent
     ball: Ball | None
     terms: Terms
     seed: int
@@ -47,10 +46,9 @@ class Breeder:
     def breed(self, parent: Solution, recipe: Recipe) -> tuple[list[Solution], int]:
         """Return feasible offspring, and the work that they took."""
         model, mixer, bits = self._model, self._mixer, np.random.PCG64(recipe.seed)
-        draft = Solution(parent.x.copy(), parent.totals.copy())
+        origin = self._anchor if recipe.restarts else parent
+        draft = Solution(origin.x.copy(), origin.totals.copy())
         work = 4 * len(parent.x) + 20_000
-        if recipe.drop:
-            _drop_pieces(model, mixer, draft, self._anchor, recipe.drop, bits)
         if (ball := recipe.ball) is not None:
             x = draft.x.copy()
             region = mixer.members[: _grow_ball(model.graph, mixer, x, ball)]
@@ -65,21 +63,6 @@ class Breeder:
         mixed = empty_solution(len(parent.x))
         cross(model, mixer, parent, draft, mixed)
         return [draft, mixed], work
-
-
-@kernel
-def _drop_pieces(
-    model: Model,
-    mixer: Mixer,
-    point: Solution,
-    anchor: Solution,
-    chance: float,
-    bits: Bits,
-) -> None:
-    for piece in range(split_difference(model.graph, mixer, point.x, anchor.x)):
-        if uniform(bits) < chance:
-            for vertex in mixer.members[mixer.starts[piece] : mixer.starts[piece + 1]]:
-                set_level(model, point, vertex, anchor.x[vertex])
 
 
 @kernel

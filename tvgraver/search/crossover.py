@@ -33,7 +33,7 @@ def cross(model: Model, mixer: Mixer, base: Solution, donor: Solution, child: So
     """Make the child, which is no worse than `base`. Only `base` has to be feasible."""
     copy_solution(base, child)
     knapsack, totals = mixer.knapsack, child.totals
-    pieces = split_difference(model.graph, mixer, base.x, donor.x)
+    pieces = _split_difference(model.graph, mixer, base.x, donor.x)
     for piece in range(pieces):
         objective, used = totals[OBJECTIVE], totals[USED]
         for vertex in mixer.members[mixer.starts[piece] : mixer.starts[piece + 1]]:
@@ -54,7 +54,7 @@ def cross(model: Model, mixer: Mixer, base: Solution, donor: Solution, child: So
 
 
 @helper
-def split_difference(graph: Graph, mixer: Mixer, x: Ints, y: Ints) -> int:
+def _split_difference(graph: Graph, mixer: Mixer, x: Ints, y: Ints) -> int:
     """List the pieces, and return how many there are."""
     pieces = count = 0
     for seed in range(len(x)):

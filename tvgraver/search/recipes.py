@@ -10,7 +10,7 @@ from tvgraver.search.breeding import Ball, Recipe
 from tvgraver.search.trading import Terms
 
 # Shares of the offspring.
-RESTARTS, DROPS = 0.4, 0.2  # start from the anchor, or without some of the parent's pieces
+RESTARTS = 0.4
 CUTS_IN_RESTARTS, OTHER_CUTS = 0.6, 0.1
 OTHER_OPENINGS = 0.3
 MOMENTUM = 0.6
@@ -33,17 +33,16 @@ class Cook:
 
     def plain(self) -> Recipe:
         """Only trade."""
-        return Recipe(0.0, None, self._terms(opens=False, restarts=False), self._seed())
+        return Recipe(False, None, self._terms(opens=False, restarts=False), self._seed())
 
     def random(self) -> Recipe:
-        rng, kind = self._rng, self._rng.random()
-        restarts = kind < RESTARTS
-        drop = 1.0 if restarts else 0.6 * rng.random() if kind < RESTARTS + DROPS else 0.0
+        rng = self._rng
+        restarts = rng.random() < RESTARTS
         ball = (
             self._ball() if rng.random() < (CUTS_IN_RESTARTS if restarts else OTHER_CUTS) else None
         )
         opens = ball is None and (restarts or rng.random() < OTHER_OPENINGS)
-        return Recipe(drop, ball, self._terms(opens=opens, restarts=restarts), self._seed())
+        return Recipe(restarts, ball, self._terms(opens=opens, restarts=restarts), self._seed())
 
     def _ball(self) -> Ball:
         rng = self._rng
