@@ -16,7 +16,7 @@ from tvgraver.search.recipes import Cook
 from tvgraver.stopping import Stop
 from tvgraver.threads import in_parallel
 
-# The work done with no time limit. It is about a second at 96 × 96, and grows with the side.
+# The work done with no time limit. It is up to a second at 96 × 96, and grows with the side.
 WORK_PER_SIDE = 1_100_000
 UNDER_WAY = 16
 LAST_POLISH_SECONDS = 0.03  # when the time is already up
