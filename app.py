@@ -3,12 +3,14 @@
 import streamlit as st
 from starlette.middleware import Middleware
 
+from tvgraver.ui.controls import read_link
 from tvgraver.ui.shell import dress_page
 from tvgraver.ui.visitor import VisitorCookie
 
 
 def main() -> None:
     dress_page()
+    read_link()
     pages = [
         st.Page("pages/simplex.py", title="Simplex", default=True),
         st.Page("pages/learn.py", title="Learn"),

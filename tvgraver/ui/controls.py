@@ -3,6 +3,7 @@
 A setting's key is its query parameter. Links are kept for good, so a key never changes meaning.
 """
 
+import functools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +13,9 @@ import streamlit as st
 from tvgraver.denoising.denoise import COLOUR_SPACES, NOISES
 from tvgraver.methods.initializers import INITIALIZERS
 from tvgraver.simplex.state import SCHEDULES
+from tvgraver.ui.runtime import came_by_history
 from tvgraver.ui.shell import notice
+from tvgraver.ui.widgets import held_widget
 
 
 @dataclass(frozen=True)
@@ -118,23 +121,24 @@ CONTROLS = {
 
 def chosen() -> dict[str, Any]:
     """The settings that this visitor has changed, or that their link gave."""
-    if "chosen" not in st.session_state:
-        st.session_state["chosen"] = _read_link()
     settings: dict[str, Any] = st.session_state["chosen"]
     return settings
 
 
-def _read_link() -> dict[str, Any]:
-    settings = {}
+def read_link() -> None:
+    """Take the settings from the URL, on arriving and after the browser's Back or Forward."""
+    if "chosen" in st.session_state and not came_by_history():
+        return
+    settings, ignored = {"choices": ""}, []
     for key, text in st.query_params.items():
         try:
             settings[key] = CONTROLS[key].parse(text) if key in CONTROLS else text
         except ValueError:
-            with st.sidebar:
-                notice(
-                    f"The link’s {key}={text[:20]} is not a possible setting, so it was ignored."
-                )
-    return settings
+            ignored.append(f"{key}={text[:20]}")
+    st.session_state["chosen"] = st.session_state.get("chosen", {}) | settings
+    for setting in ignored:
+        with st.sidebar:
+            notice(f"The link’s {setting} is not a possible setting, so it was ignored.")
 
 
 def write_link(settings: Mapping[str, object]) -> None:
@@ -154,22 +158,17 @@ def _titled(word: str) -> str:
     return "RGB" if word == "rgb" else word.capitalize()
 
 
-def widget(key: str, value: Any, on_change: Callable[[str, Any], object]) -> None:
-    control, name = CONTROLS[key], f"widget_{key}"
-    st.session_state[name] = "none" if value is None else value
-
-    def changed() -> None:
-        on_change(key, None if st.session_state[name] == "none" else st.session_state[name])
-
-    shared: dict[str, Any] = {"key": name, "help": control.help, "on_change": changed}
-    if isinstance(control.stops, range):
-        st.number_input(control.label, control.stops[0], control.stops[-1], **shared)
-    elif isinstance(control.stops[0], str):
-        st.selectbox(control.label, control.stops, format_func=_titled, **shared)
-    else:
-        stops: list[Any] = sorted({*control.stops, value} - {None})
-        stops += ["none"] * (None in control.stops)
-        st.select_slider(control.label, stops, format_func=shown, **shared)
+def _draw(control: Control, value: Any, key: str) -> Any:
+    label, stops = control.label, control.stops
+    shared: dict[str, Any] = {"key": key, "help": control.help}
+    if isinstance(stops, range):
+        return st.number_input(label, stops[0], stops[-1], value, **shared)
+    if isinstance(stops[0], str):
+        return st.selectbox(label, stops, stops.index(value), _titled, **shared)
+    # A slider takes None to mean its first stop.
+    options: list[Any] = sorted({*stops, value} - {None}) + ["none"] * (None in stops)
+    new = st.select_slider(label, options, "none" if value is None else value, shown, **shared)
+    return None if new == "none" else new
 
 
 def widgets(
@@ -178,12 +177,17 @@ def widgets(
     keys = list(values)
     for first in range(0, len(keys), across):
         for column, key in zip(st.columns(across), keys[first : first + across], strict=False):
+            draw = functools.partial(_draw, CONTROLS[key], values[key])
             with column:
-                widget(key, values[key], on_change)
+                held_widget(key, values[key], draw, functools.partial(on_change, key))
 
 
 def choose(across: int = 2, **defaults: Any) -> dict[str, Any]:
     """Show the controls for these settings, and return their values."""
-    values = {key: chosen().get(key, default) for key, default in defaults.items()}
-    widgets(values, chosen().__setitem__, across)
-    return values
+    settings = chosen()
+
+    def current() -> dict[str, Any]:
+        return {key: settings.get(key, default) for key, default in defaults.items()}
+
+    widgets(current(), settings.__setitem__, across)
+    return current()

@@ -1,13 +1,15 @@
 """Sharing the machine between visitors: short work takes a slot, and long work is a job."""
 
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
 from tvgraver.stopping import Stop, core_count
+from tvgraver.ui.runtime import end_if_unwanted
 
 State = TypeVar("State")
 POLL_SECONDS = 0.8
@@ -16,9 +18,15 @@ _slots = threading.BoundedSemaphore(max(core_count(), 2))
 _job_slots = threading.BoundedSemaphore(max(core_count() // 2, 2))
 
 
-def solver_slot() -> threading.BoundedSemaphore:
+@contextmanager
+def solver_slot() -> Iterator[None]:
     """Hold one around short, heavy work on a page's own thread."""
-    return _slots
+    while not _slots.acquire(timeout=0.2):
+        end_if_unwanted()  # or each move of a slider would leave one more thread in the queue
+    try:
+        yield
+    finally:
+        _slots.release()
 
 
 class Job(Generic[State]):

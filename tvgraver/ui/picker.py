@@ -20,7 +20,8 @@ from tvgraver.files.picture import Picture
 from tvgraver.ui import controls, uploads
 from tvgraver.ui.jobs import solver_slot
 from tvgraver.ui.scene import check_drawable
-from tvgraver.ui.shell import notice, stop_on_bad_input
+from tvgraver.ui.shell import stop_on_bad_input
+from tvgraver.ui.sources import choose_source
 
 _FIELDS = [field.name for field in dataclasses.fields(Settings)]
 
@@ -53,29 +54,28 @@ def _pose(_source: Source, settings: Settings) -> Posed:
 def choose_problem(default: Settings) -> Choice:
     """Each page opens on an example of its own, until the visitor changes anything about it."""
     chosen = controls.chosen()
-    settings = dataclasses.replace(
-        default, **{key: chosen[key] for key in _FIELDS if key in chosen}
-    )
-    if settings == default and not st.session_state.get("has_chosen"):
-        for key in _FIELDS:
-            chosen.pop(key, None)  # a reload of the page's own example is no choice
+
+    def current() -> Settings:
+        return dataclasses.replace(default, **{k: chosen[k] for k in _FIELDS if k in chosen})
+
+    def change(source: str, **values: Any) -> None:
+        remember(dataclasses.replace(current(), source=source, **values))
+
+    if current() == default and not st.session_state.get("has_chosen"):
+        for name in _FIELDS:
+            chosen.pop(name, None)  # a reload of the page's own example is no choice
     else:
-        remember(settings)
+        remember(current())
 
-    def change(key: str, value: Any) -> None:
-        remember(dataclasses.replace(settings, **{key: value}))
-
-    key = choose_source(
-        "Problem", TITLES, settings.source, default.source, lambda k: change("source", k)
-    )
-    settings = dataclasses.replace(settings, source=key)
+    key = choose_source("Problem", TITLES, current().source, default.source, change)
     upload = uploads.find(key)
-    if upload is None:
-        choice = Choice(key, settings, TITLES[key], key)
-    else:
-        choice = Choice(upload.content, settings, upload.name, upload.stem)
-    controls.widgets({k: value for k, value in choice.link.items() if k != "source"}, change)
-    return choice
+    source = key if upload is None else upload.content
+    controls.widgets(
+        {name: getattr(current(), name) for name in settings_that_apply(source)},
+        lambda name, value: change(key, **{name: value}),
+    )
+    title, stem = (TITLES[key], key) if upload is None else (upload.name, upload.stem)
+    return Choice(source, dataclasses.replace(current(), source=key), title, stem)
 
 
 def remember(settings: Settings) -> None:
@@ -85,68 +85,5 @@ def remember(settings: Settings) -> None:
 
 def open_in_player(settings: Settings, **run: object) -> None:
     remember(settings)
-    controls.chosen().update(run)
-    st.session_state.pop("player_feed", None)  # with any pivots that were chosen by hand
+    controls.chosen().update(run, choices="")
     st.switch_page("pages/simplex.py")
-
-
-def choose_source(
-    label: str,
-    built_in: Mapping[str, str],
-    key: str,
-    fallback: str,
-    on_change: Callable[[str], None],
-) -> str:
-    """A list of built-in sources and uploads, and the box that takes a new upload."""
-    upload = uploads.find(key)
-    if upload is None and key not in built_in:
-        notice(
-            "This link is to a file that was uploaded in another browser, or too long ago. "
-            "Upload it again to see it."
-            if key.startswith(uploads.PREFIX)
-            else f"There is no example called {key[:30]}."
-        )
-        key = fallback
-    titles = {kept.key: kept.name for kept in uploads.session_uploads().values()} | dict(built_in)
-    st.session_state["widget_source"] = key
-    st.selectbox(
-        label,
-        tuple(titles),
-        format_func=_distinct(titles).__getitem__,
-        key="widget_source",
-        help="An example, or a file that you have uploaded.",
-        on_change=lambda: on_change(st.session_state["widget_source"]),
-    )
-    _upload_box(on_change)
-    if upload is not None and isinstance(upload.content, Picture):
-        for text in upload.content.notices:
-            notice(text)
-    return key
-
-
-def _distinct(titles: Mapping[str, str]) -> dict[str, str]:
-    """Streamlit tells options apart by their labels."""
-    labels: dict[str, str] = {}
-    for key, title in reversed(list(titles.items())):
-        while title in labels.values():
-            title += " (earlier)"
-        labels[key] = title
-    return labels
-
-
-def _upload_box(on_upload: Callable[[str], object]) -> None:
-    state = st.session_state
-    name = f"upload_{state.get('upload_count', 0)}"
-
-    def take() -> None:
-        if (file := state[name]) is None:
-            return
-        state["upload_count"] = state.get("upload_count", 0) + 1  # a new key empties the box
-        try:
-            on_upload(uploads.accept(file.name, file.getvalue()).key)
-        except InputError as error:
-            state["upload_error"] = str(error)
-
-    st.file_uploader("Upload a file", key=name, on_change=take, label_visibility="collapsed")
-    if error := state.pop("upload_error", None):
-        notice(error, error=True)

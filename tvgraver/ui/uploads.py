@@ -1,10 +1,10 @@
 """Uploaded files. They outlive a page switch, and a reload too, in the same browser only."""
 
+import hashlib
 import re
-import secrets
 import threading
 from collections import OrderedDict
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import PurePath
 
 import streamlit as st
@@ -27,7 +27,7 @@ class Upload:
     name: str
     data: bytes
     content: Picture | Problem  # a picture is kept only as a thumbnail
-    key: str = field(default_factory=lambda: PREFIX + secrets.token_hex(6))
+    key: str  # from the data, so a link works again for whoever uploads the same file
 
     @property
     def stem(self) -> str:
@@ -47,32 +47,43 @@ _shelf_lock = threading.Lock()
 
 
 def session_uploads() -> dict[str, Upload]:
-    uploads: dict[str, Upload] = st.session_state.setdefault("uploads", {})
+    """Oldest first. A new session starts with what this browser has on the shelf."""
+    if "uploads" not in st.session_state:
+        visitor = st.context.cookies.get(COOKIE)
+        with _shelf_lock:
+            own = [(key, kept) for (owner, key), kept in _shelf.items() if owner == visitor]
+        st.session_state["uploads"] = dict(own[-MOST_IN_A_SESSION:])
+    uploads: dict[str, Upload] = st.session_state["uploads"]
     return uploads
 
 
 def accept(name: str, data: bytes) -> Upload:
     """Keep a file, or raise `InputError` if it cannot be read."""
+    uploads, visitor = session_uploads(), st.context.cookies.get(COOKIE)
+    key = PREFIX + hashlib.sha256(data).hexdigest()[:20]
     with solver_slot():
-        content = read_upload(data, name)
-        if isinstance(content, Picture):
-            content = thumbnail(content, THUMBNAIL_SIDE)
-    upload, uploads = Upload(name, data, content), session_uploads()
-    uploads[upload.key] = upload
-    for key in list(uploads)[:-MOST_IN_A_SESSION]:
-        del uploads[key]
-    if visitor := st.context.cookies.get(COOKIE):
-        with _shelf_lock:
-            _shelf[visitor, upload.key] = upload
-            while len(_shelf) > 1 and sum(kept.weight for kept in _shelf.values()) > SHELF_BYTES:
-                _shelf.popitem(last=False)
+        content = uploads[key].content if key in uploads else _read(name, data)
+    uploads.pop(key, None)
+    upload = uploads[key] = Upload(name, data, content, key)
+    for oldest in list(uploads)[:-MOST_IN_A_SESSION]:
+        uploads.pop(oldest, None)
+    if visitor:
+        _shelve(visitor, upload)
     return upload
 
 
-def find(key: str) -> Upload | None:
-    uploads = session_uploads()
+def _read(name: str, data: bytes) -> Picture | Problem:
+    content = read_upload(data, name)
+    return thumbnail(content, THUMBNAIL_SIDE) if isinstance(content, Picture) else content
+
+
+def _shelve(visitor: str, upload: Upload) -> None:
     with _shelf_lock:
-        shelved = _shelf.get((st.context.cookies.get(COOKIE, ""), key))
-    if shelved is not None:
-        uploads.setdefault(key, shelved)
-    return uploads.get(key)
+        _shelf[visitor, upload.key] = upload
+        _shelf.move_to_end((visitor, upload.key))
+        while len(_shelf) > 1 and sum(kept.weight for kept in _shelf.values()) > SHELF_BYTES:
+            _shelf.popitem(last=False)
+
+
+def find(key: str) -> Upload | None:
+    return session_uploads().get(key)

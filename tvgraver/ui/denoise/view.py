@@ -22,7 +22,8 @@ from tvgraver.ui.denoise import subject as subjects
 from tvgraver.ui.denoise.subject import Box, Subject, crop, psnr
 from tvgraver.ui.jobs import Job, follow, job_for, show_progress, solver_slot
 from tvgraver.ui.packet import pack
-from tvgraver.ui.picker import choose_source, open_in_player
+from tvgraver.ui.picker import open_in_player
+from tvgraver.ui.sources import choose_source
 from tvgraver.ui.shell import notice, stop_on_bad_input
 
 VIEWS = ("Before and after", "Removed noise")

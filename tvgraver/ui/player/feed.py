@@ -41,6 +41,10 @@ class Show:
         rule, trial = self.rule, f", trial {self.trial}" if self.trial else ""
         return f"p = {rule.p:g}, {self.init}, {rule.schedule}, seed {rule.seed}{trial}"
 
+    @property
+    def identity(self) -> tuple[object, ...]:
+        return self.problem_key, self.rule, self.init, self.trial
+
 
 def parse_choices(text: str) -> Choices:
     pairs = re.findall(r"(\d{1,9})-(\d{1,9})", text)[:MOST_CHOICES]

@@ -31,12 +31,14 @@ def warm_up() -> None:
 
 
 def feed_for(show: Show, key: str = "player") -> Feed:
-    """The session's feed, which is replaced when any setting changes."""
+    """The session's feed, which is replaced when any setting changes or a link gives choices."""
     feed: Feed | None = st.session_state.get(f"{key}_feed")
-    if feed is None or (feed.show.problem_key, feed.show.label) != (show.problem_key, show.label):
-        choices = parse_choices(controls.chosen().pop("choices", ""))
+    chosen = controls.chosen()
+    if feed is None or feed.show.identity != show.identity or "choices" in chosen:
         with st.spinner("Finding the lower bound…"), solver_slot():
-            feed = st.session_state[f"{key}_feed"] = Feed(show, choices)
+            feed = Feed(show, parse_choices(chosen.get("choices", "")))
+        st.session_state[f"{key}_feed"] = feed
+        chosen.pop("choices", None)
     return feed
 
 
