@@ -1,8 +1,9 @@
 """Denoising beside prox_tv and scikit-image, its scaling, and the automatic weight.
 
-python benchmarks/denoising.py [peers] [automatic] [colour] [scaling]
+python benchmarks/denoising.py [peers] [automatic] [grain] [colour] [scaling]
 """
 
+import io
 import signal
 import statistics
 import subprocess
@@ -16,6 +17,7 @@ import psutil
 import skimage.data
 from common import median_time, print_table, run_parts, timed
 from PIL import Image
+from scipy.ndimage import convolve, gaussian_filter
 from skimage.restoration import denoise_tv_bregman
 
 import tvgraver as tg
@@ -100,6 +102,53 @@ def automatic():
     print(f"Mean loss {statistics.mean(losses):.2f} dB, worst {max(losses):.2f} dB\n")
 
 
+def through_a_camera(clean, rng):
+    """Photon noise on a Bayer mosaic, which is interpolated, then the gamma curve."""
+    light, (rows, columns) = (clean / 255) ** 2.2, np.indices(clean.shape[:2])
+    noise = rng.normal(size=light.shape) * np.sqrt(light / 150 + 1e-5)
+    for channel in range(3):
+        sensed = rows % 2 + columns % 2 == channel
+        near = [[0, 1, 0], [1, 4, 1], [0, 1, 0]] if channel == 1 else np.outer([1, 2, 1], [1, 2, 1])
+        noise[..., channel] = convolve(noise[..., channel] * sensed, np.divide(near, 4))
+    return 255 * (light + noise).clip(0) ** (1 / 2.2)
+
+
+def blurred_noise(width):
+    def add(clean, rng):
+        noise = gaussian_filter(rng.normal(size=clean.shape), (width, width, 0))
+        return clean + 12 * noise / noise.std()
+
+    return add
+
+
+def grain():
+    """Simulated phone photos. The peer is the best weight in hindsight."""
+    kinds = {
+        "White": blurred_noise(0),
+        "A camera's": through_a_camera,
+        "Blurred by 0.7 pixels": blurred_noise(0.7),
+        "Blurred by 1.2 pixels": blurred_noise(1.2),
+    }
+    rows = []
+    for kind, add_noise in kinds.items():
+        gains, losses = [], []
+        for name in ("camera", "immunohistochemistry", "retina", "coffee"):
+            picture = Image.fromarray(getattr(skimage.data, name)()).convert("RGB")
+            clean, stream = np.asarray(picture.resize((1280, 960), Image.LANCZOS)), io.BytesIO()
+            grainy = np.rint(add_noise(clean, np.random.default_rng(0))).clip(0, 255)
+            Image.fromarray(grainy.astype(np.uint8)).save(stream, "JPEG", quality=90)
+            image = np.asarray(Image.open(stream))
+            ours, *others = (
+                psnr(tg.denoise(image, weight, channel_axis=-1, colour="luma-chroma"), clean)
+                for weight in (None, *np.geomspace(3, 45, 11) / 255)
+            )
+            gains.append(ours - psnr(image, clean))
+            losses.append(max(*others, ours) - ours)
+        figures = statistics.mean(gains), statistics.mean(losses), max(losses)
+        rows.append((kind, *(f"{figure:.2f}" for figure in figures)))
+    print_table(("Noise", "Mean dB gained", "Mean dB below the best weight", "At worst"), rows)
+
+
 def colour():
     rows = []
     for name in ("chelsea", "coffee", "astronaut"):
@@ -159,4 +208,4 @@ def peak_memory(command):
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would ignore it
     tg.denoise(np.eye(4), 0.1)
-    run_parts(peers, automatic, colour, scaling)
+    run_parts(peers, automatic, grain, colour, scaling)

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import scipy.sparse
 from PIL import Image
+from scipy.ndimage import gaussian_filter
 from scipy.optimize import linprog
 
 import tvgraver as tg
@@ -205,3 +206,29 @@ def test_the_automatic_weight_sees_the_coarse_grain_of_a_jpeg():
     photo = np.asarray(Image.open(stream))
     result = tg.denoise(photo, channel_axis=-1, colour="luma-chroma")
     assert np.std(result - clean.astype(float)) < 0.55 * np.std(photo - clean.astype(float))
+
+
+@pytest.mark.parametrize("blur", [0.6, 1.0])
+def test_the_automatic_weight_is_near_the_best_for_noise_that_neighbours_share(blur):
+    clean = np.asarray(Image.fromarray(sample("camera").pixels).resize((1024, 1024), Image.BICUBIC))
+    noise = gaussian_filter(np.random.default_rng(0).normal(size=clean.shape), blur)
+    photo = np.rint(clean + 12 * noise / noise.std()).clip(0, 255).astype(np.uint8)
+
+    def error(weight):
+        return np.mean((tg.denoise(photo, weight) - clean.astype(float)) ** 2)
+
+    best = min(error(levels / 255) for levels in (8, 12, 18, 27))
+    assert 10 * np.log10(error(None) / best) < 0.5
+
+
+@pytest.mark.parametrize("name", ["camera", "horse", "text", "brick"])
+def test_a_large_clean_picture_is_nearly_unchanged(name):
+    pixels = sample(name).pixels
+    large = np.tile(pixels, [-(-1100 // side) for side in pixels.shape])
+    assert np.abs(tg.denoise(large) - large.astype(float)).mean() < 1
+
+
+def test_a_large_picture_with_holes_and_a_blank_half_gets_a_weight():
+    photo = np.random.default_rng(0).normal(0.5, 0.05, (1000, 1000))
+    photo[:, :500], photo[100:130, 700:730] = 1.0, np.nan
+    assert tg.denoise(photo)[:, 520:].std() < 0.01

@@ -18,8 +18,9 @@ from tvgraver.checks import (
     whole_number,
 )
 from tvgraver.denoising.channel import solve_channel
+from tvgraver.denoising.grain import Grain, blocks_of, measure_grain
 from tvgraver.denoising.planes import OPPONENT, colour_count, full_range, plane_of, scale_of, store
-from tvgraver.denoising.weights import gaussian_weight, grain_size, impulse_weight, sample_of
+from tvgraver.denoising.weights import gaussian_weight, impulse_weight, sample_of
 from tvgraver.errors import InputError
 from tvgraver.stopping import Stop
 
@@ -87,21 +88,25 @@ class Task:
         return [first * (CHROMA_FACTOR if self.opponent and plane else 1) for plane in self.planes]
 
     def automatic_weights(self, stop: Stop) -> list[float]:
-        spacing = 1 if self.impulse else grain_size(self.pixels[..., 0])
-        thinned = self.pixels[(slice(None, None, spacing),) * (self.pixels.ndim - 1)]
-        channels = [sample_of(thinned[..., plane]) for plane in self.planes]
-        sample, weights = np.stack(channels, axis=-1), []
-        for index in self.planes:
+        sample = np.stack([sample_of(self.pixels[..., index]) for index in self.planes], axis=-1)
+        weights = []
+        for index, grain in zip(self.planes, self._grains(), strict=True):
             plane = plane_of(sample, index, self.opponent)
             if np.isnan(plane).all():
                 weights.append(0.0)
+            elif self.impulse:
+                weights.append(impulse_weight(plane))
             else:
-                weights.append(
-                    impulse_weight(plane) if self.impulse else gaussian_weight(plane, stop)
-                )
+                weights.append(gaussian_weight(plane, grain, stop))
         # JPEG blurs the noise in the chroma, so that it can no longer be measured there.
         least = weights[0] if self.opponent else 0.0
         return [max(weight, least) / self.unit for weight in weights]
+
+    def _grains(self) -> Sequence[Grain | None]:
+        blocks = None if self.impulse else blocks_of(self.pixels[..., : len(self.planes)])
+        if blocks is None:
+            return [None] * len(self.planes)
+        return measure_grain(np.stack([plane_of(blocks, i, self.opponent) for i in self.planes]))
 
     def run(self, weights: Sequence[float], stop: Stop, report: Callable[[float], object]) -> Array:
         """Raises `CancelledError` if stopped."""

@@ -10,13 +10,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 from tvgraver.arrays import Array, Floats
 from tvgraver.denoising.channel import as_grid, fill_from_nearest
 from tvgraver.denoising.dual import dual_flow, primal
+from tvgraver.denoising.grain import Grain
 from tvgraver.stopping import Stop
 
 SAMPLE_CELLS, TILE_CELLS = 2**18, 2**14
-PHOTO_CELLS = 1_000_000
 PATCH_CELLS, PATCHES = 49, 20_000
 # Weights to try, in units of the noise's standard deviation.
 TRIED = 0.1 * 1.4 ** np.arange(11)
+TRIED_ON_GRAIN = 0.2 * 1.4 ** np.arange(11)
 TRIAL_STEPS, PROBE = 96, 0.3
 SHRINK = 0.92  # the probe adds noise of its own, which makes the estimate lean high
 
@@ -33,19 +34,6 @@ def sample_of(grid: Array) -> Array:
         whole = length <= tiles * side
         picks.append(np.arange(length) if whole else (starts[:, None] + np.arange(side)).ravel())
     return np.asarray(grid[np.ix_(*picks)])
-
-
-def grain_size(grid: Array) -> int:
-    """2 if neighbouring pixels share their noise, as demosaicing and JPEG make them, or else 1.
-
-    Such noise is only white in every second pixel. In a small picture, texture looks the same.
-    """
-    if grid.ndim != 2 or grid.size < PHOTO_CELLS or min(grid.shape) < 100:
-        return 1
-    samples = [sample_of(grid[::step, ::step]).astype(np.float64) for step in (1, 2)]
-    if any(np.isnan(sample).any() for sample in samples):
-        return 1
-    return 2 if noise_level(samples[1]) > 1.2 * noise_level(samples[0]) else 1
 
 
 def noise_level(grid: Floats) -> float:
@@ -94,26 +82,41 @@ def _calm_details(patches: Floats, share: float) -> Floats:
     return np.asarray(parts[calm, :weak])
 
 
-def gaussian_weight(values: Floats, stop: Stop) -> float:
+def gaussian_weight(values: Floats, grain: Grain | None, stop: Stop) -> float:
     """The weight with the least error by Stein's unbiased risk estimate, in the values' units."""
     grid = fill_from_nearest(as_grid(values))
+    if grain is None:
+        return _white_noise_weight(grid, stop)
+    noise = grain.imitation(grid.shape)
+    weight = _least_risky(grid, float(noise.std()), noise, TRIED_ON_GRAIN, stop)
+    if grain.trust == 1:
+        return weight
+    return max(grain.trust * weight, _white_noise_weight(grid, stop))
+
+
+def _white_noise_weight(grid: Floats, stop: Stop) -> float:
     sigma = noise_level(grid) if grid.size > 1 else 0.0
+    noise = np.random.default_rng(0).choice([-sigma, sigma], grid.shape)
+    # Clipped noise is lopsided, and its long side needs more weight than its variance suggests.
+    return (SHRINK + _clipped_share(grid) / 2) * _least_risky(grid, sigma, noise, TRIED, stop)
+
+
+def _least_risky(grid: Floats, sigma: float, noise: Floats, tried: Floats, stop: Stop) -> float:
+    """`noise` is a fresh draw of the kind that the grid has, with standard deviation `sigma`."""
     if sigma <= 1e-6 * np.ptp(grid) or sigma == 0:
         return 0.0
-    noisy = (grid - grid.mean()) / sigma
-    probe = np.random.default_rng(0).choice([-1.0, 1.0], grid.shape)
+    noisy, probe = (grid - grid.mean()) / sigma, noise / sigma
 
     def smooth(picture: Floats, weight: float) -> Floats:
         flow = dual_flow(picture / weight, TRIAL_STEPS, 0.0, stop)
         return np.asarray(weight * primal(picture / weight, flow))
 
     def risk(weight: float) -> float:
-        # The estimate needs the divergence of the denoiser, which one random probe measures.
+        # The estimate needs the share of the noise that gets through, which one probe measures.
         result, nudged = smooth(noisy, weight), smooth(noisy + PROBE * probe, weight)
         return float(np.mean((result - noisy) ** 2 + 2 * probe * (nudged - result) / PROBE))
 
-    # Clipped noise is lopsided, and its long side needs more weight than its variance suggests.
-    return (SHRINK + _clipped_share(grid) / 2) * sigma * _least_along(TRIED, risk)
+    return sigma * _least_along(tried, risk)
 
 
 def _least_along(weights: Floats, risk: Callable[[float], float]) -> float:
