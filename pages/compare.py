@@ -3,10 +3,10 @@
 import streamlit as st
 
 from tvgraver.experiments.catalogue import Settings
-from tvgraver.experiments.contest import Limits
 from tvgraver.ui import compare, controls
+from tvgraver.ui.compiling import compile_first
 from tvgraver.ui.picker import choose_problem
-from tvgraver.ui.shell import compile_first, heading, offer_downloads
+from tvgraver.ui.shell import heading
 
 with st.sidebar:
     choice = choose_problem(Settings("camera", size=48, delta=0.6))
@@ -18,10 +18,6 @@ top = heading(
     "The paper’s six configurations, our own search and a MIP solver, on the same problem."
 )
 with st.container():
-    compile_first(compare.warm_up)
-    job = compare.start(choice, Limits(run["trials"], run["limit"], run["limit"], seed=run["seed"]))
-with top:
-    offer_downloads(
-        {"Results (CSV)": (f"{choice.stem}-compare.csv", lambda: compare.table(job.state))}
-    )
-compare.show(job, choice.posed())
+    compile_first("auto")
+    job = compare.start(choice, run)
+compare.show(job, choice, top)

@@ -3,15 +3,14 @@
 import streamlit as st
 
 from tvgraver.ui import controls
+from tvgraver.ui.compiling import compile_first
 from tvgraver.ui.learn import lessons
-from tvgraver.ui.player.view import warm_up
-from tvgraver.ui.shell import compile_first
 
 with st.sidebar:
     st.caption("Six short lessons that take you from linear programs to the paper’s algorithm.")
     name = lessons.choose_lesson()
 controls.write_link({"lesson": name})
 
-compile_first(warm_up)
+compile_first("player")
 with st.container(key=f"text_{name}"):
     lessons.show(name)

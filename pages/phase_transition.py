@@ -3,11 +3,11 @@
 import streamlit as st
 
 from tvgraver.experiments.catalogue import Settings
-from tvgraver.experiments.sweep import Design, p_range
 from tvgraver.ui import controls
+from tvgraver.ui.compiling import compile_first
 from tvgraver.ui.lab import view
 from tvgraver.ui.picker import choose_problem
-from tvgraver.ui.shell import compile_first, heading
+from tvgraver.ui.shell import heading
 
 with st.sidebar:
     choice = choose_problem(Settings("control-first", size=48))
@@ -26,13 +26,6 @@ controls.write_link(choice.link | run)
 
 top = heading("How the work and the result of the simplex change with p, over many trials.")
 with st.container():
-    compile_first(view.warm_up)
-    first, last = sorted((run["p_first"], run["p_last"]))
-    values = p_range(first, last, run["p_step"])
-    job = view.start(
-        choice,
-        Design(values, run["trials"], run["init"], run["schedule"], run["seed"], run["limit"]),
-    )
-with top:
-    view.downloads(job.state, choice.stem)
-view.show(job, choice)
+    compile_first("simplex")
+    job = view.start(choice, run)
+view.show(job, choice, top)

@@ -3,12 +3,11 @@
 import streamlit as st
 
 from tvgraver.experiments.catalogue import Settings
-from tvgraver.simplex.run import Rule
 from tvgraver.ui import controls
+from tvgraver.ui.compiling import compile_first
 from tvgraver.ui.picker import choose_problem
-from tvgraver.ui.player.feed import Show
-from tvgraver.ui.player.view import downloads, feed_for, play, warm_up
-from tvgraver.ui.shell import compile_first, heading
+from tvgraver.ui.player import view
+from tvgraver.ui.shell import heading
 
 with st.sidebar:
     choice = choose_problem(Settings())
@@ -20,19 +19,8 @@ top = heading(
     "The randomized simplex, pivot by pivot: it regrows a forest until a subtree is free to move."
 )
 with st.container():
-    compile_first(warm_up)
-    rule = Rule(run["p"], run["schedule"], run["seed"])
-    feed = feed_for(
-        Show(
-            choice.posed(),
-            rule,
-            run["init"],
-            run["trial"],
-            repr(choice.link),
-            choice.title,
-            choice.stem,
-        )
-    )
-play(feed, choice.link | run)
+    compile_first("player")
+    feed = view.start(choice, run)
+view.play(feed, choice.link | run)
 with top:
-    downloads(feed)
+    view.downloads(feed)

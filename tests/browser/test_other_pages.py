@@ -1,6 +1,7 @@
 import csv
 import io
 import re
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ import tvgraver as tg
 from tests.serving import download, in_player, upload, wait_for_whole_run
 from tvgraver.experiments.catalogue import Settings, pose
 from tvgraver.files.samples import sample
+from tvgraver.files.writer import encode
 
 
 def downloaded_rows(page, button):
@@ -49,7 +51,36 @@ def test_every_view_of_a_sweep_draws(visit):
         page.get_by_text(view, exact=True).click()
         expect(page.locator(drawn).first).to_be_attached()
     expect(page.get_by_role("button", name="Stop", exact=True)).to_be_hidden()
-    assert len(download(page, "Map (CSV)").path().read_text().splitlines()) == 1 + 5 * 4 * 4
+    assert len(downloaded_rows(page, "Map (CSV)")) == 5 * 4 * 4
+
+
+def test_the_figure_is_saved_on_white_with_its_title_and_every_trial(visit):
+    page = visit("phase_transition?size=16&trials=3&p_step=0.5", color_scheme="dark")
+    upload(page, "a <b> & c.csv", b"3,3,0,0\n3,2,0,1\n0,1,0,2\n")
+    expect(page).to_have_url(re.compile("source=upload-"))
+    expect(page.get_by_text("The data show no transition")).to_be_visible()
+    expect(page.get_by_role("button", name="Stop", exact=True)).to_be_hidden()
+    expect(page.locator(".scatterlayer .point")).to_have_count(2 * 4 * 3)
+    page.get_by_test_id("stPopoverButton").click()
+    file = download(page, "Figure (SVG)")
+    svg = ElementTree.parse(file.path()).getroot()
+    assert file.suggested_filename == "a_b_c-transition.svg"
+    assert {"a <b> & c.csv", "pivots", "objective"} <= set(svg.itertext())
+    assert sum("point" in node.get("class", "").split() for node in svg.iter()) == 2 * 4 * 3
+    pixels = tg.read_image(download(page, "Figure (PNG)").path())
+    assert pixels.shape[1] > 3000 and np.median(pixels) == 255 and pixels.min() < 60
+
+
+def test_a_large_photo_opens_at_its_actual_size_and_comes_back_as_a_jpeg(visit):
+    clean = np.tile(np.linspace(60, 200, 2400), (1200, 1))
+    photo = np.rint(clean + np.random.default_rng(0).normal(0, 10, clean.shape)).astype(np.uint8)
+    page = visit("denoise")
+    upload(page, "photo.jpg", encode(photo, ".jpg"))
+    expect(page.get_by_text("2,400 × 1,200, 8-bit")).to_be_visible()
+    expect(page.locator(".percent")).to_have_text("100%")
+    page.get_by_test_id("stPopoverButton").click()
+    result = Image.open(download(page, "JPEG").path())
+    assert result.format == "JPEG" and np.std(result - clean) < 3
 
 
 def test_the_chosen_problem_follows_to_compare(visit):
@@ -76,8 +107,11 @@ def test_a_sideways_16_bit_upload_comes_back_upright_clean_and_deep(visit):
     page = visit("denoise")
     expect(page.get_by_text(re.compile(r"PSNR 22\.\d dB before, 3\d\.\d dB after"))).to_be_visible()
     upload(page, "scan.png", stream.getvalue())
-    expect(page.get_by_text("200 × 120, uint16")).to_be_visible()
-    file = download(page, "Download")
+    expect(page.get_by_text("200 × 120, 16-bit")).to_be_visible()
+    page.get_by_test_id("stPopoverButton").click()
+    file = download(page, "Lossless (PNG)")
+    expect(page.get_by_role("button", name="JPEG")).to_have_count(0)
+    page.keyboard.press("Escape")
     result = Image.open(file.path())
     assert file.suggested_filename == "scan-denoised.png" and result.info["icc_profile"] == profile
     assert np.array_equal(result, tg.denoise(upright))

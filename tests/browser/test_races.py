@@ -50,3 +50,31 @@ def test_a_click_while_an_upload_is_being_read_does_not_lose_it(visit, interrupt
         page.get_by_role("link", name="Compare").click()
         expect(page).to_have_url(re.compile("limit="))
     assert "source=upload-" in page.url and uploads_offered(page) == ["wide.csv"]
+
+
+def test_back_and_forward_restore_the_settings(visit):
+    page = visit("?p=1")
+    wait_for_whole_run(page, "p = 1,")
+    page.get_by_role("slider", name="Thrift p").press("Home")
+    wait_for_whole_run(page, "p = 0,")
+    page.go_back()
+    wait_for_whole_run(page, "p = 1,")
+    expect(page.get_by_role("slider", name="Thrift p")).to_have_attribute("aria-valuetext", "1")
+    page.go_forward()
+    wait_for_whole_run(page, "p = 0,")
+
+
+def test_a_reload_keeps_every_upload_and_a_link_works_with_the_same_file(visit):
+    page = visit("?size=4")
+    for name, data in (("first.csv", b"3,0\n0,3\n"), ("ramp.png", RAMP)):
+        upload(page, name, data)
+        expect(page.get_by_role("combobox").first).to_have_value(name)
+    wait_for_whole_run(page)
+    page.reload()
+    assert uploads_offered(page) == ["first.csv", "ramp.png"]
+
+    colleague = visit(link := page.url)
+    expect(colleague.get_by_text("Upload it again")).to_be_visible()
+    assert uploads_offered(colleague) == []
+    upload(colleague, "copy.png", RAMP)
+    expect(colleague).to_have_url(link)

@@ -7,7 +7,7 @@ from tvgraver.cli.shared import check_output, progress_bar
 from tvgraver.cli.source import problem_from
 from tvgraver.errors import InputError
 from tvgraver.experiments.findings import by_p, find
-from tvgraver.experiments.sweep import COLUMNS, Design, Sweep, as_csv, p_range, trial_rows
+from tvgraver.experiments.sweep import Design, Sweep, p_range, trials_csv
 from tvgraver.methods.initializers import INITIALIZERS
 from tvgraver.methods.solving import checked_workers, load_kernels
 from tvgraver.simplex.state import SCHEDULES
@@ -33,7 +33,7 @@ def run(options: argparse.Namespace) -> int:
         sweep.run(workers, Stop(absorbs_interrupt=True), lambda: show(sweep.fraction))
     trials = sweep.trials
     with replacing(options.output) as stream:
-        stream.write(as_csv(COLUMNS, trial_rows(trials)).encode())
+        stream.write(trials_csv(trials).encode())
 
     objectives = by_p(trials, "objective")
     print(f"{'p':>6} {'finished':>9} {'mean pivots':>12} {'mean objective':>15}")

@@ -1,7 +1,5 @@
 """Many trials of the simplex at each of several p."""
 
-import csv
-import io
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -12,6 +10,7 @@ import numpy as np
 from tvgraver.arrays import NONE, Array, Floats, Ints
 from tvgraver.cuts.lagrangian import Point, relax
 from tvgraver.errors import InputError
+from tvgraver.files.tables import as_csv
 from tvgraver.methods.initializers import starting_point
 from tvgraver.methods.trials import run_trial
 from tvgraver.model.model import Model, objective
@@ -140,19 +139,12 @@ class _Tally:
         return np.vstack([points[kept], [self.pivots, points[-1, 1]], [self.pivots, polished]])
 
 
-def as_csv(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
-    def cell(value: object) -> object:
-        if isinstance(value, bool):
-            return str(value).lower()
-        return value if not isinstance(value, float) else "" if np.isnan(value) else f"{value:.12g}"
-
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([columns, *(map(cell, row) for row in rows)])
-    return text.getvalue()
-
-
 def trial_rows(trials: Sequence[Trial]) -> list[list[object]]:
     return [[getattr(trial, name) for name in COLUMNS] for trial in trials]
+
+
+def trials_csv(trials: Sequence[Trial]) -> str:
+    return as_csv(COLUMNS, trial_rows(trials))
 
 
 def trajectories_csv(trials: Sequence[Trial]) -> str:

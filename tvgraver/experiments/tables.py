@@ -8,7 +8,7 @@ from pathlib import Path
 from tvgraver.experiments.contest import HIGHS, ties_best
 from tvgraver.experiments.journal import Row
 from tvgraver.experiments.protocol import Instance
-from tvgraver.experiments.sweep import as_csv
+from tvgraver.files.tables import as_csv
 from tvgraver.model.result import relative_gap
 from tvgraver.writing import replacing
 

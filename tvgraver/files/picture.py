@@ -23,8 +23,16 @@ class Picture:
         return -1 if self.pixels.ndim == 3 else None
 
     @property
+    def channels(self) -> int:
+        return channel_count(self.pixels)
+
+    @property
     def is_matrix(self) -> bool:
         return self.format in ("NPY", "TEXT")
+
+
+def channel_count(pixels: Array) -> int:
+    return int(pixels.shape[2]) if pixels.ndim == 3 else 1
 
 
 def check_dimensions(rows: int, columns: int, channels: int = 1) -> None:

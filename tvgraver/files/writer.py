@@ -11,7 +11,7 @@ from PIL import Image, PngImagePlugin
 from tvgraver.arrays import Array
 from tvgraver.checks import numeric_array
 from tvgraver.errors import InputError
-from tvgraver.files.picture import MAX_CHANNELS, Picture, fill_depth
+from tvgraver.files.picture import MAX_CHANNELS, Picture, channel_count, fill_depth
 from tvgraver.writing import PathLike, replacing
 
 # For each suffix: Pillow's format, the channel counts that it holds at 8 bits, and its options.
@@ -26,6 +26,7 @@ _EIGHT_BIT = {
 _TEXT = {".csv": ",", ".tsv": "\t", ".txt": " "}
 MATRIX_SUFFIXES = (".npy", *_TEXT)
 SUFFIXES = (".png", ".tif", ".tiff", *MATRIX_SUFFIXES, *_EIGHT_BIT)
+_LONGEST_SIDE = {"JPEG": 65_500, "WEBP": 16_383}
 _PNG_HEADER_BYTES = 33
 
 
@@ -52,9 +53,14 @@ def check_suffix(path: PathLike) -> str:
 
 def lossless_suffix(picture: Picture) -> str:
     """The format nearest to the picture's own that keeps every bit, and the colour profile."""
-    fits_png = picture.pixels.dtype in (np.uint8, np.uint16) and _channels(picture.pixels) <= 4
+    fits_png = picture.pixels.dtype in (np.uint8, np.uint16) and picture.channels <= 4
     own = {"NPY": ".npy", "TEXT": ".csv", "TIFF": ".tif"}
     return own.get(picture.format, ".png" if fits_png else ".tif")
+
+
+def fits_jpeg(picture: Picture) -> bool:
+    is_small = max(picture.pixels.shape) <= _LONGEST_SIDE["JPEG"]
+    return is_small and picture.pixels.dtype == np.uint8 and picture.channels in (1, 3)
 
 
 def encode(pixels: Array, suffix: str, profile: bytes | None = None) -> bytes:
@@ -62,28 +68,28 @@ def encode(pixels: Array, suffix: str, profile: bytes | None = None) -> bytes:
     if suffix == ".npy":
         np.save(stream, pixels, allow_pickle=False)
         return stream.getvalue()
-    if pixels.ndim not in (2, 3) or pixels.size == 0 or _channels(pixels) > MAX_CHANNELS:
+    if pixels.ndim not in (2, 3) or pixels.size == 0 or channel_count(pixels) > MAX_CHANNELS:
         raise InputError(f"An array of shape {pixels.shape} is not a picture. Write it as .npy.")
-    pixels = pixels.reshape(pixels.shape[:2]) if _channels(pixels) == 1 else pixels
+    pixels = pixels.reshape(pixels.shape[:2]) if channel_count(pixels) == 1 else pixels
     pixels = np.ascontiguousarray(pixels, pixels.dtype.newbyteorder("="))
     pixels = fill_depth(pixels, 8 * pixels.itemsize, [])
     if suffix in (".tif", ".tiff"):
         _write_tiff(stream, pixels, profile)
     elif suffix in _TEXT and pixels.ndim == 2:
         np.savetxt(stream, pixels, fmt="%s", delimiter=_TEXT[suffix])
-    elif suffix == ".png" and _channels(pixels) <= 4:
+    elif suffix == ".png" and channel_count(pixels) <= 4:
         return _encode_png(_unsigned(pixels, suffix, 16), profile)
-    elif suffix in _EIGHT_BIT and _channels(pixels) in _EIGHT_BIT[suffix][1]:
+    elif suffix in _EIGHT_BIT and channel_count(pixels) in _EIGHT_BIT[suffix][1]:
         kind, _, options = _EIGHT_BIT[suffix]
+        if max(pixels.shape) > (most := _LONGEST_SIDE.get(kind, np.inf)):
+            raise InputError(f"{suffix} holds up to {most:,} pixels a side. Use .png or .tif.")
         image = Image.fromarray(_unsigned(pixels, suffix, 16 if suffix == ".pgm" else 8))
         image.save(stream, kind, icc_profile=profile, **options)  # type: ignore[arg-type]
     else:
-        raise InputError(f"{suffix} cannot hold {_channels(pixels)} channels. Use .png or .tif.")
+        raise InputError(
+            f"{suffix} cannot hold {channel_count(pixels)} channels. Use .png or .tif."
+        )
     return stream.getvalue()
-
-
-def _channels(pixels: Array) -> int:
-    return pixels.shape[2] if pixels.ndim == 3 else 1
 
 
 def _unsigned(pixels: Array, suffix: str, most_bits: int) -> Array:
@@ -110,7 +116,7 @@ def _encode_png(pixels: Array, profile: bytes | None) -> bytes:
 def _write_tiff(stream: io.BytesIO, pixels: Array, profile: bytes | None) -> None:
     import tifffile
 
-    channels = _channels(pixels)
+    channels = channel_count(pixels)
     tifffile.imwrite(
         stream,
         pixels,

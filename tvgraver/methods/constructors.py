@@ -110,3 +110,8 @@ def _grid(name: str, raw: ArrayLike) -> tuple[Floats, Graph]:
     check_size(array.size)
     ends = grid_edges(array.shape)
     return finite_array(name, array), build_graph(array.size, ends)
+
+
+def tiny_problem(*, budget_binds: bool = True) -> Problem:
+    """Solving this makes numba compile or load a method's kernels, and takes no time of its own."""
+    return image_problem(np.full((2, 2), 2.0), alpha=1.0, budget=3 if budget_binds else None)

@@ -14,7 +14,7 @@ from tvgraver.checks import one_of, real_number, whole_number
 from tvgraver.cuts.lagrangian import Relaxation, proves_optimal, relax
 from tvgraver.errors import InputError
 from tvgraver.methods.auto import compile_search, search
-from tvgraver.methods.constructors import image_problem
+from tvgraver.methods.constructors import tiny_problem
 from tvgraver.methods.initializers import checked_init, starting_point
 from tvgraver.methods.trials import Outcome, best_of_trials
 from tvgraver.model.model import Model
@@ -97,8 +97,7 @@ def carry_out(
 @functools.cache
 def load_kernels(method: str) -> None:
     """Compile what a method needs before its clock starts."""
-    budget = None if method == "exact" else 3
-    tiny = image_problem(np.full((2, 2), 2.0), alpha=1.0, budget=budget)
+    tiny = tiny_problem(budget_binds=method != "exact")
     if method == "auto":
         compile_search(tiny.model)
     _timed_solve(

@@ -33,8 +33,7 @@ def show_figure(figure: Any, name: str, *, clickable: bool = False) -> list[Any]
     """Return the custom data of the point that was clicked, if it has any."""
     config = {
         "displaylogo": False,
-        "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"],
-        "toImageButtonOptions": {"filename": name, "scale": 3},
+        "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "toImage"],
     }
     if not clickable:
         st.plotly_chart(figure, key=name, config=config)

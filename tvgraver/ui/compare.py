@@ -1,30 +1,29 @@
 """The Compare page's panel."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver.errors import InputError
-from tvgraver.experiments.catalogue import Posed
 from tvgraver.experiments.contest import AUTO, HIGHS, PAPER, Entry, Limits, run_method, ties_best
-from tvgraver.experiments.sweep import as_csv
-from tvgraver.methods.solving import load_kernels
+from tvgraver.files.tables import as_csv
 from tvgraver.model.result import relative_gap
 from tvgraver.stopping import Stop
 from tvgraver.ui.cards import Card, show_cards
 from tvgraver.ui.jobs import Job, follow, job_for, show_progress
 from tvgraver.ui.picker import Choice
 from tvgraver.ui.scene import reference_picture
+from tvgraver.ui.shell import offer_downloads
 
 METHODS = (*PAPER, AUTO, HIGHS)
 Entries = dict[str, Entry]
 
 
-def warm_up() -> None:
-    load_kernels("auto")
-
-
-def start(choice: Choice, limits: Limits) -> Job[Entries]:
+def start(choice: Choice, run: Mapping[str, Any]) -> Job[Entries]:
+    limits = Limits(run["trials"], run["limit"], highs_seconds=run["limit"], seed=run["seed"])
     problem = choice.posed().problem
 
     def work(entries: Entries, stop: Stop) -> None:
@@ -39,20 +38,23 @@ def start(choice: Choice, limits: Limits) -> Job[Entries]:
     return job_for("compare", (choice.settings, limits), dict, work)
 
 
-def show(job: Job[Entries], posed: Posed) -> None:
-    def draw() -> None:
-        job.raise_any_error()
-        entries = dict(job.state)
-        show_progress(
-            job,
-            "compare",
-            len(entries) / len(METHODS),
-            f"{len(entries)} of {len(METHODS)} methods have run.",
+def show(job: Job[Entries], choice: Choice, top: DeltaGenerator) -> None:
+    posed, progress = choice.posed(), top.container(horizontal=True, width="content")
+    with top:
+        offer_downloads(
+            {"Results (CSV)": (f"{choice.stem}-compare.csv", lambda: _table(dict(job.state)))}
         )
+
+    def draw() -> None:
+        entries, count = dict(job.state), len(METHODS)
+        text = f"{len(entries)} of {count} methods have run."
+        show_progress(job, progress, len(entries) / count, text, width=190)
         name, _, shade = reference_picture(posed.problem.model)
         bound = max((entry.bound for entry in entries.values()), default=-math.inf)
         best = min((e.objective for e in entries.values() if e.objective is not None), default=0.0)
         cards = [_card(method, entries.get(method), best, bound) for method in METHODS]
+        if job.running and not job.waiting and len(entries) < count:
+            cards[len(entries)] = Card(METHODS[len(entries)], None, ["running…"])
         target = Card(name.capitalize(), shade, [f"lower bound {bound:,.6g}"] if entries else [])
         # Each row has one p, beside a reference.
         show_cards(posed, [target, *cards[:3], cards[6], cards[7], *cards[3:6]], "panel")
@@ -83,10 +85,9 @@ def _card(method: str, entry: Entry | None, best: float, bound: float) -> Card:
     )
 
 
-def table(entries: Entries) -> str:
+def _table(entries: Entries) -> str:
     fields = ("objective", "unpolished_objective", "bound", "seconds", "cut_short")
     rows = [
-        [method, *(getattr(entry, name) for name in fields)]
-        for method, entry in dict(entries).items()
+        [method, *(getattr(entry, name) for name in fields)] for method, entry in entries.items()
     ]
     return as_csv(("method", *fields), rows)

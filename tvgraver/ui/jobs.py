@@ -4,15 +4,18 @@ import threading
 from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver.stopping import Stop, core_count
 from tvgraver.ui.runtime import end_if_unwanted
 
 State = TypeVar("State")
+Width = int | Literal["stretch"]
 POLL_SECONDS = 0.8
+QUICK_SECONDS = 0.3  # a job that ends this soon is shown finished, with no flash of progress
 
 _slots = threading.BoundedSemaphore(max(core_count(), 2))
 _job_slots = threading.BoundedSemaphore(max(core_count() // 2, 2))
@@ -32,13 +35,15 @@ def solver_slot() -> Iterator[None]:
 class Job(Generic[State]):
     """Work on a background thread, which fills in `state` as it goes."""
 
-    def __init__(self, key: Hashable, state: State, work: Callable[[State, Stop], object]) -> None:
-        self.key, self.state = key, state
+    def __init__(
+        self, name: str, key: Hashable, state: State, work: Callable[[State, Stop], object]
+    ) -> None:
+        self.name, self.key, self.state = name, key, state
         self._earlier = list(_jobs().values())
         self.stop = Stop(parent=_session_stop())
         self.waiting = self.running = True
-        self._error: Exception | None = None
-        threading.Thread(target=self._run, args=(work,), name="tvgraver-job", daemon=True).start()
+        self.error: Exception | None = None
+        self.thread = threading.Thread(None, self._run, "tvgraver-job", (work,), daemon=True)
 
     def _run(self, work: Callable[[State, Stop], object]) -> None:
         while self.waiting and not self.stop.due:
@@ -53,15 +58,11 @@ class Job(Generic[State]):
         except CancelledError:
             pass
         except Exception as error:
-            self._error = error
+            self.error = error
         finally:
             if not self.waiting:
                 _job_slots.release()
             self.running, self._earlier = False, []
-
-    def raise_any_error(self) -> None:
-        if self._error is not None:
-            raise self._error
 
 
 @st.cache_resource(scope="session", on_release=Stop.request, show_spinner=False)
@@ -79,14 +80,17 @@ def job_for(
     name: str, key: Hashable, begin: Callable[[], State], work: Callable[[State, Stop], object]
 ) -> Job[State]:
     """The session's job of this name. A new key stops the old one and starts afresh."""
-    job = _jobs().get(name)
+    jobs = _jobs()
+    job = jobs.get(name)
     if job is None or job.key != key:
-        forget(name)
-        job = _jobs()[name] = Job(key, begin(), work)
+        _forget(name)
+        job = jobs[name] = Job(name, key, begin(), work)
+        job.thread.start()
+        job.thread.join(QUICK_SECONDS)
     return job
 
 
-def forget(name: str) -> None:
+def _forget(name: str) -> None:
     if (job := _jobs().pop(name, None)) is not None:
         job.stop.request()
 
@@ -99,23 +103,30 @@ def follow(job: Job[State], draw: Callable[[], object]) -> None:
     def polled() -> None:
         if was_running and not job.running:
             st.rerun()
+        if job.error is not None:
+            raise job.error
         draw()
 
     polled()
 
 
-def show_progress(job: Job[State], name: str, fraction: float, text: str) -> None:
-    """A bar with a stop button, or once stopped, a button to start again."""
+def show_progress(
+    job: Job[State], row: DeltaGenerator, fraction: float, text: str, width: Width = "stretch"
+) -> None:
+    """A bar with a stop button, or once stopped, a button to start again.
+
+    It goes in a row that is there anyway, so that nothing shifts when the job ends.
+    """
     if not job.running and not job.stop.due:
         return
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with row.container(horizontal=True, vertical_alignment="center", wrap=False):
         if not job.running:
-            st.progress(fraction, f"Stopped. {text}")
-            if st.button("Start again", key=f"again_{name}"):
-                forget(name)
+            st.progress(fraction, f"Stopped. {text}", width=width)
+            if st.button("Start again"):
+                _forget(job.name)
                 st.rerun()
         else:
             st.progress(
-                fraction, "Waiting for other visitors’ work to finish…" if job.waiting else text
+                fraction, "Waiting for other visitors…" if job.waiting else text, width=width
             )
-            st.button("Stop", key=f"stop_{name}", on_click=job.stop.request)
+            st.button("Stop", on_click=job.stop.request)

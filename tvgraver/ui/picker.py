@@ -1,13 +1,11 @@
 """Choosing a problem in the sidebar. Once chosen, it follows the visitor from page to page."""
 
 import dataclasses
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
 
-from tvgraver.errors import InputError
 from tvgraver.experiments.catalogue import (
     TITLES,
     Posed,
@@ -16,7 +14,6 @@ from tvgraver.experiments.catalogue import (
     pose,
     settings_that_apply,
 )
-from tvgraver.files.picture import Picture
 from tvgraver.ui import controls, uploads
 from tvgraver.ui.jobs import solver_slot
 from tvgraver.ui.scene import check_drawable

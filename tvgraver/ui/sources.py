@@ -1,6 +1,5 @@
 """The top of the sidebar: a list of examples and uploads, and the box that takes a new file."""
 
-import functools
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -79,11 +78,15 @@ def _upload_box(label: str, on_upload: Callable[[str], object]) -> str | None:
     """Return the key of a file that has just been accepted."""
     inbox: Inbox = st.session_state.setdefault("inbox", Inbox())
     place, accepted = st.container(key=f"upload_{label}").empty(), None
-    draw = functools.partial(place.file_uploader, "Upload a file", label_visibility="collapsed")
-    if arrived := draw(key=f"file_{inbox.arrivals}"):
+
+    def draw() -> UploadedFile | None:
+        key = f"file_{inbox.arrivals}"
+        return place.file_uploader("Upload a file", key=key, label_visibility="collapsed")
+
+    if arrived := draw():
         inbox.file, inbox.arrivals, inbox.error_until = arrived, inbox.arrivals + 1, 0.0
         runtime.release(arrived)
-        draw(key=f"file_{inbox.arrivals}")  # a new key empties the box
+        draw()  # a new key empties the box
     with st.container():
         if (file := inbox.file) is not None:
             try:

@@ -28,6 +28,7 @@ class Upload:
     data: bytes
     content: Picture | Problem  # a picture is kept only as a thumbnail
     key: str  # from the data, so a link works again for whoever uploads the same file
+    channels: int = 0  # of the whole picture
 
     @property
     def stem(self) -> str:
@@ -57,14 +58,15 @@ def session_uploads() -> dict[str, Upload]:
     return uploads
 
 
-def accept(name: str, data: bytes) -> Upload:
-    """Keep a file, or raise `InputError` if it cannot be read."""
+def accept(name: str, data: bytes, keep: str = "") -> Upload:
+    """Keep a file, or raise `InputError` if it cannot be read. It cannot push out `keep`."""
     uploads, visitor = session_uploads(), st.context.cookies.get(COOKIE)
-    key = PREFIX + hashlib.sha256(data).hexdigest()[:20]
     with solver_slot():
-        content = uploads[key].content if key in uploads else _read(name, data)
-    uploads.pop(key, None)
-    upload = uploads[key] = Upload(name, data, content, key)
+        upload = _read(name, data)
+    if keep in uploads:
+        uploads[keep] = uploads.pop(keep)
+    uploads.pop(upload.key, None)
+    uploads[upload.key] = upload
     for oldest in list(uploads)[:-MOST_IN_A_SESSION]:
         uploads.pop(oldest, None)
     if visitor:
@@ -72,9 +74,11 @@ def accept(name: str, data: bytes) -> Upload:
     return upload
 
 
-def _read(name: str, data: bytes) -> Picture | Problem:
-    content = read_upload(data, name)
-    return thumbnail(content, THUMBNAIL_SIDE) if isinstance(content, Picture) else content
+def _read(name: str, data: bytes) -> Upload:
+    content, key = read_upload(data, name), PREFIX + hashlib.sha256(data).hexdigest()[:20]
+    if isinstance(content, Picture):
+        return Upload(name, data, thumbnail(content, THUMBNAIL_SIDE), key, content.channels)
+    return Upload(name, data, content, key)
 
 
 def _shelve(visitor: str, upload: Upload) -> None:

@@ -70,6 +70,9 @@ function listenForKeys(player, transport) {
     " ": () => player.setPlaying(!player.playing),
     ArrowLeft: stepOrMove(-1),
     ArrowRight: stepOrMove(1),
+    // What a presenter's clicker sends.
+    PageUp: stepOrMove(-1),
+    PageDown: stepOrMove(1),
     Home: () => player.jumpTo(0),
     End: () => player.jumpTo(Infinity),
     "[": () => player.setSpeed(player.speedIndex - 1),

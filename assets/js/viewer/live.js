@@ -6,13 +6,14 @@ import { Viewport } from "../shared/viewport.js";
 
 const GRAB_DISTANCE = 22;
 const SETTLE_MILLISECONDS = 250;
+const LEAST_TELLING_SCALE = 0.5;
 
 class Viewer {
   constructor(host) {
     Object.assign(this, { split: 0.5, tiles: [], arrivals: 0 });
     this.canvas = el("canvas", { role: "img", "aria-label": "The picture, before and after" });
     this.view = new Viewport(this.canvas, this, { mostScale: 32 });
-    const actualSize = () => this.view.zoomTo(1 / window.devicePixelRatio);
+    const actualSize = () => this.#showActualSize();
     const buttons = this.view.enableZoom(el("button", { class: "text", title: "One pixel for one", onclick: actualSize }, "1:1"));
     this.handle = el("div", {
       class: "divider",
@@ -36,10 +37,22 @@ class Viewer {
     );
     if (arrival !== this.arrivals) return;
     for (const { image } of this.tiles) image.close();
+    const isNew = picture !== this.picture;
     Object.assign(this, { picture, size, patchSide, tiles: decoded });
     this.afterLabel.textContent = afterName;
     this.view.setExtent(...size);
+    if (isNew) this.#open();
     this.#draw();
+  }
+
+  /** Shrinking a picture hides its noise, so a large one opens at its actual size. */
+  #open() {
+    this.view.zoomBy(0);
+    if (this.view.placement.scale * window.devicePixelRatio < LEAST_TELLING_SCALE) this.#showActualSize();
+  }
+
+  #showActualSize() {
+    this.view.zoomTo(1 / window.devicePixelRatio);
   }
 
   press(x) {

@@ -16,13 +16,13 @@ from tvgraver.files.targets import to_grey, white_level
 from tvgraver.stopping import Stop
 from tvgraver.ui.uploads import Upload
 
-PREVIEW_SIDE = 320
 PATCH_SIDE, PATCH_LEVELS = 24, 7
 Box = tuple[int, int, int, int]  # left, top, width, height
 
 
 @dataclass(frozen=True)
 class Subject:
+    key: str  # of the sample or the upload
     picture: Picture
     stem: str
     clean: Array | None  # known when the noise was added to a sample
@@ -60,6 +60,22 @@ class Subject:
         )
 
 
+@dataclass
+class Work:
+    """The whole picture at one strength, as a job fills it in."""
+
+    subject: Subject
+    strength: float
+    fraction: float = 0.0
+    result: Array | None = None
+
+    def run(self, stop: Stop) -> None:
+        def report(fraction: float) -> None:
+            self.fraction = fraction
+
+        self.result = self.subject.task.run(self.subject.weights_at(self.strength), stop, report)
+
+
 def crop(pixels: Array, box: Box) -> Array:
     left, top, width, height = box
     return pixels[top : top + height, left : left + width]
@@ -88,7 +104,8 @@ def load(source: str | Upload, kind: str, colour: str, added: int) -> Subject:
     looks_clean = not any(weights)
     if looks_clean:
         weights = task.weights_for(0.3 if task.impulse else (shown[1] - shown[0]) / 100 / task.unit)
-    return Subject(picture, stem, clean, task, weights, looks_clean, shown)
+    key = source if isinstance(source, str) else source.key
+    return Subject(key, picture, stem, clean, task, weights, looks_clean, shown)
 
 
 def _with_noise(pixels: Array, kind: str, amount: int) -> Array:

@@ -60,7 +60,10 @@ def _mark(figure: Any, estimate: Estimate | None, name: str) -> None:
         )
         line = {"color": PALETTE["entering"], "width": 2}
         figure.add_vline(
-            estimate.p, line=line, annotation_text=f"{name} ", annotation_position="top left"
+            estimate.p,
+            line=line,
+            annotation_text=f"{name} {estimate.p:.2f} ",
+            annotation_position="top left",
         )
 
 
@@ -76,7 +79,7 @@ def pivots(trials: Sequence[Trial], design: Design, findings: Findings) -> Any:
     figure.update_yaxes(type="log", dtick="D2", tickformat=",", minorloglabels="complete")
     _add_mean(figure, trials, "pivots", "mean", MAIN)
     _add_trials(figure, trials, "pivots", design)
-    _mark(figure, findings.transition, "transition")
+    _mark(figure, findings.transition, "transition at")
     return figure
 
 
@@ -85,7 +88,7 @@ def objective(trials: Sequence[Trial], design: Design, findings: Findings) -> An
     _add_mean(figure, trials, "unpolished_objective", "mean before polishing", "quiet")
     _add_mean(figure, trials, "objective", "after", MAIN)
     _add_trials(figure, trials, "objective", design)
-    _mark(figure, findings.best, "best p")
+    _mark(figure, findings.best, "best at")
     return figure
 
 
@@ -94,7 +97,7 @@ def explanation(
 ) -> Any:
     figure = _against_p(design, title, 250)
     _add_mean(figure, trials, measure, title, MAIN)
-    _mark(figure, findings.transition, "transition")
+    _mark(figure, findings.transition, "transition at")
     figure.update_layout(showlegend=False, margin_t=10)
     return figure.update_yaxes(tickformat=".1%" if measure == "degenerate_share" else None)
 

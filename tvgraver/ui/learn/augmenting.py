@@ -27,13 +27,13 @@ def _both_runs() -> dict[str, list[Move]]:
 def _counter(key: str, last: int) -> int:
     """Back and next buttons, and the step that they have reached."""
     step: int = st.session_state.setdefault(key, 0)
+
+    def go(to: int) -> None:
+        st.session_state[key] = to
+
     with st.container(horizontal=True):
-        for label, to, kind in (
-            ("Back", step - 1, "secondary"),
-            ("Next step", step + 1, "primary"),
-        ):
-            change = functools.partial(st.session_state.__setitem__, key, to)
-            st.button(label, on_click=change, disabled=not 0 <= to <= last, type=kind)  # type: ignore[arg-type]
+        st.button("Back", on_click=go, args=(step - 1,), disabled=step == 0)
+        st.button("Next step", on_click=go, args=(step + 1,), disabled=step == last, type="primary")
     return step
 
 

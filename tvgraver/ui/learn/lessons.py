@@ -8,12 +8,15 @@ from typing import Any
 
 import streamlit as st
 
+from tvgraver.experiments.catalogue import Settings
 from tvgraver.resources import ASSETS
 from tvgraver.ui import controls
 from tvgraver.ui.learn import augmenting, moves, pivoting, starting
+from tvgraver.ui.picker import open_in_player
 
 # A lesson's name is its link: learn?lesson=NAME.
 NAMES = ("problem", "moves", "augmentation", "forest", "budget", "start")
+ONWARD = ":material/arrow_forward:"
 FIGURES: dict[str, Callable[[], None]] = {
     figure.__name__: figure
     for figure in (
@@ -64,6 +67,7 @@ def show(name: str) -> None:
         else:
             st.markdown(part, unsafe_allow_html=True, width=760)
     _ask(name, lesson)
+    _lead_on(name)
     # This runs whenever its text changes, so that each new lesson opens at its top.
     script = f"/* {name} */ document.querySelector('[data-testid=stMain]').scrollTo(0, 0)"
     st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
@@ -93,17 +97,16 @@ def _ask(name: str, lesson: dict[str, Any]) -> None:
         (st.success if is_right else st.warning)(
             f"**{'Right' if is_right else 'Not quite'}.** {why}", width=760
         )
+
+
+def _lead_on(name: str) -> None:
+    row = st.container(horizontal=True, vertical_alignment="center", gap="medium")
     if name == NAMES[-1]:
-        st.page_link(
-            "pages/phase_transition.py",
-            label="See what p does to a whole run",
-            icon=":material/arrow_forward:",
+        row.page_link(
+            "pages/phase_transition.py", label="See what p does to a whole run", icon=ONWARD
         )
-    else:
-        following = NAMES[NAMES.index(name) + 1]
-        st.button(
-            f"Next: {load(following)['title']}",
-            on_click=_go_to,
-            args=(following,),
-            icon=":material/arrow_forward:",
-        )
+        return
+    following = NAMES[NAMES.index(name) + 1]
+    row.button(f"Next: {load(following)['title']}", on_click=_go_to, args=(following,), icon=ONWARD)
+    if name == "forest" and row.button("Watch it on a larger grid", icon=":material/play_arrow:"):
+        open_in_player(Settings("tiny-6", delta=None), init="zero", trial=0)

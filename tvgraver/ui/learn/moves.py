@@ -67,9 +67,10 @@ def graver_moves() -> None:
         _browse(posed)
     except InputError as error:
         notice(str(error), error=True)
-    st.markdown("**How the count grows**, for the n × n grid:")
-    for column, side in zip(st.columns(4), (1, 2, 3, 4), strict=True):
-        column.metric(f"{side} × {side}", f"{examples.grid_count(side):,}")
+    st.markdown("**How the count grows** with the grid:")
+    sides = range(1, 5)
+    counts = [f"{examples.grid_count(side):,}" for side in sides]
+    st.html(_row_table("", [f"{side} × {side}" for side in sides], counts, "counts"))
 
 
 def _paint(posed: Posed, names: list[str]) -> None:
@@ -110,10 +111,15 @@ def _paint(posed: Posed, names: list[str]) -> None:
 
 
 def _vector(name: str, labels: list[str], entries: Array) -> str:
+    signed = [f"{entry:+}".replace("+0", "0").replace("-", "−") for entry in entries]
+    return _row_table(name, labels, signed)
+
+
+def _row_table(name: str, labels: list[str], cells: list[str], style: str = "") -> str:
+    side = f'<th rowspan="2">{name}</th>' if name else ""
     head = "".join(f"<th>{html.escape(label)}</th>" for label in labels)
-    body = "".join(f"<td>{entry:+}</td>".replace("+0", "0").replace("-", "−") for entry in entries)
-    rows = f'<tr><th rowspan="2">{name}</th>{head}</tr><tr>{body}</tr>'
-    return f'<div class="vector"><table>{rows}</table></div>'
+    body = "".join(f"<td>{cell}</td>" for cell in cells)
+    return f'<div class="vector {style}"><table><tr>{side}{head}</tr><tr>{body}</tr></table></div>'
 
 
 def _browse(posed: Posed) -> None:
@@ -121,9 +127,8 @@ def _browse(posed: Posed) -> None:
     basis = examples.listed_basis(posed.problem)
     counts = [multiplicity(element, ends) for element in basis]
     st.markdown(
-        f"**The whole basis**, up to sign: {len(basis):,} elements. Under each is how many it "
-        f"stands for in the matrix A′ below, which has {sum(counts) + len(ends):,} in all, "
-        "counting one for each edge."
+        f"**The whole basis**, up to sign: {len(basis):,} elements. The linear program’s matrix A′ "
+        f"has {sum(counts) + len(ends):,}: each set as many times as shown, and one for each edge."
     )
     pages = -(-len(basis) // CARDS_A_PAGE)
     page = st.number_input(f"Page, of {pages}", 1, pages, width=160) if pages > 1 else 1

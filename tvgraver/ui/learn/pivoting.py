@@ -26,7 +26,11 @@ def forest_and_tableau() -> None:
         )
     )
     chosen: list[int] = st.session_state.setdefault(f"pivots_{size}", [])
-    row.button("Undo", on_click=chosen.__delitem__, args=(slice(-1, None),), disabled=not chosen)
+
+    def undo() -> None:
+        del chosen[-1:]  # a second quick click may find nothing left
+
+    row.button("Undo", on_click=undo, disabled=not chosen)
     problem = examples.SQUARES[size]
     run = Run(
         problem.model, least_budget_point(problem.model), Rule(0.0, "exhaust", examples.SQUARE_SEED)

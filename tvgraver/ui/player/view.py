@@ -2,32 +2,25 @@
 
 import functools
 from collections.abc import Callable, Mapping
+from typing import Any
 
-import numpy as np
 import streamlit as st
 
-from tvgraver.methods.constructors import image_problem
-from tvgraver.methods.head_start import compile_simplex_aside
-from tvgraver.methods.stepper import Stepper
-from tvgraver.methods.trials import polish_until
-from tvgraver.model.model import least_budget_point
-from tvgraver.stopping import Stop
+from tvgraver.simplex.run import Rule
 from tvgraver.ui import controls
 from tvgraver.ui.components import mount
 from tvgraver.ui.jobs import solver_slot
+from tvgraver.ui.picker import Choice
 from tvgraver.ui.player import exports
 from tvgraver.ui.player.feed import Feed, Show, format_choices, parse_choices
 from tvgraver.ui.scene import grid_shape
 from tvgraver.ui.shell import offer_downloads
 
 
-def warm_up() -> None:
-    other_process = compile_simplex_aside()
-    problem = image_problem(np.full((2, 2), 3), alpha=1, delta=0.5)
-    polish_until(problem.model, least_budget_point(problem.model), Stop())
-    if other_process is not None:
-        other_process.wait()
-    Stepper(problem).step()
+def start(choice: Choice, run: Mapping[str, Any]) -> Feed:
+    rule = Rule(run["p"], run["schedule"], run["seed"])
+    names = repr(choice.link), choice.title, choice.stem
+    return feed_for(Show(choice.posed(), rule, run["init"], run["trial"], *names))
 
 
 def feed_for(show: Show, key: str = "player") -> Feed:
