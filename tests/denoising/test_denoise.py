@@ -10,7 +10,9 @@ from scipy.optimize import linprog
 
 import tvgraver as tg
 from tests.reference import total_variation
+from tvgraver.denoising import dual
 from tvgraver.files.samples import sample
+from tvgraver.stopping import Stop
 
 CAMERA = sample("camera").pixels[100:228, 180:308]
 
@@ -232,3 +234,13 @@ def test_a_large_picture_with_holes_and_a_blank_half_gets_a_weight():
     photo = np.random.default_rng(0).normal(0.5, 0.05, (1000, 1000))
     photo[:, :500], photo[100:130, 700:730] = 1.0, np.nan
     assert tg.denoise(photo)[:, 520:].std() < 0.01
+
+
+@pytest.mark.parametrize("shape", [(260, 300), (150, 24, 24)])
+def test_the_starting_flow_is_the_same_on_any_number_of_cores(monkeypatch, shape):
+    values = np.random.default_rng(0).normal(100, 20, shape)
+    flows = np.empty((3, len(shape), *shape))
+    for cores, flow in zip((1, 2, 4), flows, strict=True):
+        monkeypatch.setattr(dual, "core_count", lambda cores=cores: cores)
+        dual.find_flow(flow, values, 200.0, 2000, 0.01, Stop())
+    assert flows[0].any() and (flows == flows[0]).all()

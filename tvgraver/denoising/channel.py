@@ -1,4 +1,4 @@
-"""Solving one channel: bands on several threads, then the seams between them."""
+"""Solving one channel: a starting flow, cuts in bands on several threads, then in their seams."""
 
 import itertools
 import math
@@ -8,16 +8,16 @@ from concurrent.futures import CancelledError
 import numpy as np
 
 from tvgraver.arrays import NONE, Flags, Floats, Ints
-from tvgraver.denoising.dual import dual_flow
+from tvgraver.denoising.dual import find_flow
 from tvgraver.denoising.field import Field, set_levels
 from tvgraver.denoising.zones import right_edges
 from tvgraver.stopping import Stop, core_count
 from tvgraver.threads import in_parallel
 
 BAND_CELLS = 2**19
-OVERLAP = 12  # slabs that a band's dual steps see beyond it
+LEAST_BAND_SLABS = 24
 # Past this duality gap, in levels, further dual steps cost more than they save the cuts.
-GAP, MOST_STEPS = 0.002, 2000
+GAP, MOST_STEPS = 0.002, 8000
 FINEST = 1024  # with more levels than this, the gap is measured on this many
 
 
@@ -35,15 +35,7 @@ def solve_channel(
     field = _new_field(grid, weight, top, impulse)
     field.level[missing.ravel()] = filled[missing].clip(0, top)
     flow, slab = field.flow.reshape(len(shape), *shape), grid[0].size
-    tolerance = GAP * max(top / FINEST, 1) / weight
-
-    def start_band(first: int, last: int) -> None:
-        low = max(first - OVERLAP, 0)
-        # Centred, so that float32 keeps as many digits as it can.
-        scaled = (filled[low : last + OVERLAP] - top / 2) / weight
-        flow[:, first:last] = dual_flow(scaled, MOST_STEPS, tolerance, stop)[
-            :, first - low : last - low
-        ]
+    tolerance = GAP * max(top / FINEST, 1)
 
     def right_band(first: int, last: int) -> None:
         set_levels(field, first * slab, last * slab)
@@ -51,9 +43,11 @@ def solve_channel(
 
     bands = _bands(shape)
     if not impulse:
-        _each(start_band, bands, stop, lambda done: report(0.45 * done))
+        find_flow(
+            flow, filled, weight, MOST_STEPS, tolerance, stop, lambda done: report(0.7 * done)
+        )
         _close_edges_of(flow, missing)
-    _each(right_band, bands, stop, lambda done: report(0.45 + 0.45 * done))
+    _each(right_band, bands, stop, lambda done: report(0.7 + 0.2 * done))
     if len(bands) > 1:
         _each(
             lambda first, last: right_edges(field, first, last, stop),
@@ -107,7 +101,7 @@ def _bands(shape: tuple[int, ...]) -> list[tuple[int, int]]:
     """These depend on the shape alone, so ties fall the same way on any number of cores."""
     cells = math.prod(shape)
     count = 1 if cells < 2**13 else 2 * math.ceil(cells / (2 * BAND_CELLS))
-    count = max(min(count, shape[0] // (2 * OVERLAP)), 1)
+    count = max(min(count, shape[0] // LEAST_BAND_SLABS), 1)
     return list(itertools.pairwise(np.linspace(0, shape[0], count + 1).astype(int).tolist()))
 
 

@@ -1,52 +1,121 @@
 """A starting flow, from accelerated projected gradient steps on the dual of ½‖u − f‖² + TV(u).
 
-The dual has a flow in [−1, 1] on each edge, and u is f plus the net inflow. Any such flow is a
-valid start for the cuts, so float32 is enough and nothing here affects the final answer.
+Here f is the values over the weight. The dual has a flow in [−1, 1] on each edge, and u is f plus
+the net inflow. Any such flow is a valid start for the cuts, so float32 is enough.
 
 A grid is a stack of slabs along its first axis. Several steps sweep it together, each one slab
 behind the last, so that a slab is still in the cache when the next step needs it.
+
+Each thread has a band of slabs, with a halo of its neighbours' on either side. An error moves in
+from the halo's rim by one slab a step, so a fresh halo for each sweep makes the bands together
+take exactly the steps of the whole grid. That matters: where a flat region's flow disagrees across
+a seam, the cuts take many times as long.
 """
 
+import functools
+import itertools
 import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tvgraver.arrays import Array, Counters
+from tvgraver.arrays import Array, Counters, Floats
 from tvgraver.compiled import helper, kernel
-from tvgraver.stopping import Stop
+from tvgraver.stopping import Stop, core_count
 
 Singles = NDArray[np.float32]
 STEPS_A_SWEEP = 16
+HALO = STEPS_A_SWEEP + 1
 GAP_SAMPLING = 8
+LEAST_BAND_CELLS = 2**14
+# Many steps mean large flat regions, which are slow to cut. They are worth a smaller gap.
+PATIENT_AFTER, MOST_TIGHTENING = 200, 6
 
 
-def dual_flow(values: Array, steps: int, tolerance: float, stop: Stop) -> Singles:
-    """The flow from each cell to the next along each axis, of shape (axes, *values.shape).
+def find_flow(
+    flow: Array,
+    values: Array,
+    weight: float,
+    steps: int,
+    tolerance: float,
+    stop: Stop,
+    report: Callable[[float], object] = lambda fraction: None,
+) -> None:
+    """Fill `flow`, of shape (axes, *values.shape): from each cell to the next along each axis.
 
-    Takes `steps` steps, or fewer if the duality gap of an edge falls to `tolerance` on average.
+    Takes `steps` steps, or fewer if the duality gap of an edge falls to `tolerance` on average, in
+    the values' units. The result is the same on any number of cores.
     """
-    shape = values.shape
-    slabs = np.ascontiguousarray(values, dtype=np.float32).reshape(shape[0], -1)
-    flow, ahead = np.zeros((2, len(shape), *slabs.shape), dtype=np.float32)
-    strides = np.array([math.prod(shape[axis + 1 :]) for axis in range(len(shape))])
-    # The step length for each edge of a slab, which is 0 for those that would leave the grid.
+    count = max(min(core_count(), len(values) // (2 * HALO), values.size // LEAST_BAND_CELLS), 1)
+    seams = np.linspace(0, len(values), count + 1).astype(int).tolist()
+    momentum = (np.arange(steps) / np.arange(3, steps + 3)).astype(np.float32)
+    with ThreadPoolExecutor(count, thread_name_prefix="tvgraver") as pool:
+        each, share = pool.map if count > 1 else map, 0.0
+        bands = list(each(functools.partial(_Band, values, weight), seams[:-1], seams[1:]))
+        for done in range(0, steps, STEPS_A_SWEEP):
+            if stop.due:
+                break
+            for upper, lower in itertools.pairwise(bands):
+                upper.swap_halos(lower)
+            part = itertools.repeat(momentum[done : done + STEPS_A_SWEEP])
+            gap = weight * np.concatenate(list(each(_Band.sweep, bands, part))).mean() or np.inf
+            goal = tolerance / min(max(done / PATIENT_AFTER, 1), MOST_TIGHTENING)
+            if gap < goal:
+                break
+            share = max(share, math.sqrt(goal / gap), done / steps)  # the gap falls as 1 / steps²
+            report(share)
+        list(each(_Band.copy_flow, bands, np.split(flow, seams[1:-1], axis=1)))
+
+
+class _Band:
+    def __init__(self, values: Array, weight: float, first: int, last: int) -> None:
+        shape, low = values.shape, max(first - HALO, 0)
+        self._own = slice(first - low, last - low)
+        rows = values[low : last + HALO].reshape(-1, math.prod(shape[1:]))
+        # Any offset gives the same flow, and one of the values leaves float32 the most digits.
+        self._slabs = np.subtract(rows, values.flat[0], out=np.empty(rows.shape, np.float32))
+        self._slabs /= weight
+        self._both = np.zeros((2, len(shape), *self._slabs.shape), dtype=np.float32)
+        self._flow, self._ahead = self._both
+        self._strides = np.array([math.prod(shape[axis + 1 :]) for axis in range(len(shape))])
+        self._rates = _step_lengths(shape)
+        self._levels = np.empty((2 * STEPS_A_SWEEP, self._slabs.shape[1]), dtype=np.float32)
+        sampled = np.arange(len(values) // 2 % GAP_SAMPLING, len(values), GAP_SAMPLING)
+        self._sampled = sampled[(first <= sampled) & (sampled < last)] - low
+
+    def swap_halos(self, lower: "_Band") -> None:
+        """The two bands share 2·HALO slabs. The first half is this one's own."""
+        mine, theirs = self._both[:, :, -2 * HALO :], lower._both[:, :, : 2 * HALO]
+        theirs[:, :, :HALO], mine[:, :, HALO:] = mine[:, :, :HALO], theirs[:, :, HALO:]
+        mine[:, 0, -1] = 0  # a band's last slab sends nothing on
+
+    def sweep(self, momentum: Singles) -> Floats:
+        """Take a step for each momentum. Return the gap in a sample of the band's own slabs."""
+        slabs, strides, gaps = self._slabs, self._strides, np.empty(len(self._sampled))
+        _sweep(slabs, self._flow, self._ahead, strides, self._rates, momentum, self._levels)
+        _find_gaps(slabs, self._flow, strides, self._sampled, self._levels[0], gaps)
+        return gaps
+
+    def copy_flow(self, target: Array) -> None:
+        target[...] = self._flow[:, self._own].reshape(target.shape)
+
+
+def _step_lengths(shape: tuple[int, ...]) -> Singles:
+    """For each axis and each edge of a slab. It is 0 for those that would leave the grid."""
     rates = np.full((len(shape), *shape[1:]), 1 / (4 * len(shape)), dtype=np.float32)
     for axis in range(1, len(shape)):
         np.moveaxis(rates[axis], axis - 1, 0)[-1] = 0
-    rates = rates.reshape(len(shape), -1)
-    levels = np.empty((2 * STEPS_A_SWEEP, slabs.shape[1]), dtype=np.float32)
-    momentum = (np.arange(steps) / np.arange(3, steps + 3)).astype(np.float32)
-    for first in range(0, steps, STEPS_A_SWEEP):
-        if stop.due or _mean_gap(slabs, flow, strides, levels) < tolerance:
-            break
-        _sweep(slabs, flow, ahead, strides, rates, momentum[first : first + STEPS_A_SWEEP], levels)
-    return flow.reshape(len(shape), *shape)
+    return rates.reshape(len(shape), -1)
 
 
-def primal(values: Array, flow: Array) -> Array:
-    """u for a flow."""
-    return np.asarray(values - sum(np.diff(part, axis=i, prepend=0) for i, part in enumerate(flow)))
+def roughly_smoothed(values: Floats, weight: float, steps: int, stop: Stop) -> Floats:
+    """u after so many steps."""
+    flow = np.empty((values.ndim, *values.shape), dtype=np.float32)
+    find_flow(flow, values, weight, steps, 0.0, stop)
+    outflow = sum(np.diff(part, axis=axis, prepend=0) for axis, part in enumerate(flow))
+    return np.asarray(values - weight * outflow)
 
 
 @kernel
@@ -75,18 +144,18 @@ def _sweep(
 
 
 @kernel
-def _mean_gap(slabs: Singles, flow: Singles, strides: Counters, levels: Singles) -> float:
-    """Estimated from the edges along the last axis, in a sample of the slabs."""
-    total, edges, u = 0.0, 0, levels[0]
-    for slab in range(len(slabs) // 2 % GAP_SAMPLING, len(slabs), GAP_SAMPLING):
+def _find_gaps(
+    slabs: Singles, flow: Singles, strides: Counters, sampled: Counters, u: Singles, gaps: Floats
+) -> None:
+    """The mean duality gap of each sampled slab's edges along the last axis."""
+    for index, slab in enumerate(sampled):
         _find_levels(slabs, flow, strides, slab, u)
-        along = flow[len(strides) - 1, slab]
+        along, total = flow[len(strides) - 1, slab], 0.0
         for cell in range(len(u) - 1):
             drop = u[cell] - u[cell + 1]
             # No flow at all marks the end of a row.
             total += (abs(drop) - along[cell] * drop) * (along[cell] != 0)
-        edges += len(u) - 1
-    return total / edges if total > 0 else np.inf
+        gaps[index] = total / len(u)
 
 
 @helper

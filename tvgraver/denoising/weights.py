@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from tvgraver.arrays import Array, Floats
 from tvgraver.denoising.channel import as_grid, fill_from_nearest
-from tvgraver.denoising.dual import dual_flow, primal
+from tvgraver.denoising.dual import roughly_smoothed
 from tvgraver.denoising.grain import Grain
 from tvgraver.stopping import Stop
 
@@ -107,13 +107,10 @@ def _least_risky(grid: Floats, sigma: float, noise: Floats, tried: Floats, stop:
         return 0.0
     noisy, probe = (grid - grid.mean()) / sigma, noise / sigma
 
-    def smooth(picture: Floats, weight: float) -> Floats:
-        flow = dual_flow(picture / weight, TRIAL_STEPS, 0.0, stop)
-        return np.asarray(weight * primal(picture / weight, flow))
-
     def risk(weight: float) -> float:
         # The estimate needs the share of the noise that gets through, which one probe measures.
-        result, nudged = smooth(noisy, weight), smooth(noisy + PROBE * probe, weight)
+        result = roughly_smoothed(noisy, weight, TRIAL_STEPS, stop)
+        nudged = roughly_smoothed(noisy + PROBE * probe, weight, TRIAL_STEPS, stop)
         return float(np.mean((result - noisy) ** 2 + 2 * probe * (nudged - result) / PROBE))
 
     return sigma * _least_along(tried, risk)
