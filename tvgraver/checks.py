@@ -18,7 +18,7 @@ def real_number(name: str, value: object, *, least: float = -math.inf) -> float:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputError(f"{name} must be a number, not {value!r}.")
-    if not abs(value) <= MAX_MAGNITUDE:  # type: ignore[operator]
+    if not -MAX_MAGNITUDE <= value <= MAX_MAGNITUDE:  # type: ignore[operator]
         raise InputError(f"{name} must be finite and at most {MAX_MAGNITUDE:g}, not {value}.")
     number = float(value)
     if number < least:

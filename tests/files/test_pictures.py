@@ -156,3 +156,10 @@ def test_a_huge_picture_is_refused_from_its_header(side):
     header = b"IHDR" + struct.pack(">II", side, side) + data[24:29]
     with pytest.raises(tg.InputError, match="80 megapixels"):
         read_upload(data[:12] + header + struct.pack(">I", zlib.crc32(header)) + data[33:], "x")
+
+
+@pytest.mark.parametrize(("suffix", "width"), [(".jpg", 65_501), (".webp", 16_384)])
+def test_a_picture_too_wide_for_its_format_is_refused(tmp_path, suffix, width):
+    with pytest.raises(tg.InputError, match="pixels a side"):
+        tg.write_image(tmp_path / f"wide{suffix}", np.zeros((1, width), dtype=np.uint8))
+    assert not list(tmp_path.iterdir())

@@ -12,12 +12,14 @@ _HEADINGS = ({"source", "target"}, {"from", "to"})
 
 
 def parse_edge_list(text: str) -> "nx.Graph[str]":
-    """Any punctuation may part the two names. An edge given twice counts once."""
+    """Any punctuation may part the two names. An edge given twice counts once.
+
+    A heading such as "source, target" is skipped, with any title above it.
+    """
     graph: nx.Graph[str] = nx.Graph()
-    for number, line in numbered_lines(text):
-        names = _NAME.findall(line)
-        if not graph and {name.lower() for name in names} in _HEADINGS:
-            continue
+    rows = [(number, _NAME.findall(line)) for number, line in numbered_lines(text)]
+    is_heading = [{name.lower() for name in names} in _HEADINGS for _, names in rows]
+    for number, names in rows[is_heading.index(True) + 1 if any(is_heading) else 0 :]:
         if len(names) > 2:
             raise InputError(
                 f"Line {number} has {len(names)} names. Put one edge on each line: a b"

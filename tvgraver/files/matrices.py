@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tvgraver.arrays import Floats
+from tvgraver.checks import MAX_MAGNITUDE
 from tvgraver.errors import InputError
 from tvgraver.files.text import numbered_lines
 
@@ -100,21 +101,34 @@ def _find_body(rows: list[Row]) -> tuple[list[Row], Row | None]:
     while first < last and _is_label(rows[first].cells[0]) and len(rows[first].cells) != width:
         if _is_label(rows[last].cells[0]) and len(rows[first].cells) > 2:
             break
+        if _has_full_row(rows[first].cells[1:], width):
+            break  # a word has strayed into the numbers
         first += 1
     top = rows[first].cells
     if first < last and (not top[0] or (top[0].lower() in _INDEX_HEADINGS and len(top) > 1)):
-        if not top[0] and _is_fractional(top[1:]):
+        if not top[0] and _is_number(rows[first + 1].cells[0]) and _are_measurements(top[1:]):
             raise InputError(f"line {rows[first].line} starts with an empty cell. Write nan there.")
         first += 1
     return rows[first : last + 1], rows[first - 1] if first else None
 
 
-def _is_fractional(cells: list[str]) -> bool:
-    """Whether numbers look like measurements and not like evenly spaced labels."""
-    if not all(map(_is_number, cells)):
+def _has_full_row(cells: list[str], width: int) -> bool:
+    return len(cells) == width > 1 and all(map(_is_number, cells))
+
+
+def _are_measurements(cells: list[str]) -> bool:
+    """As against labels, which are words, or numbers at even steps. Any two are at even steps."""
+    if not all(map(_is_number, cells)) or _counts_up(cells):
         return False
-    steps = np.diff([_value(cell) for cell in cells])
-    return not (np.allclose(steps, steps[:1]) and steps.all())
+    return len(cells) < 3 or not _is_ramp(np.array([_value(cell) for cell in cells]), flat=False)
+
+
+def _is_ramp(values: Floats, *, flat: bool) -> bool:
+    """Whether the values are evenly spaced. `flat` allows a step of 0."""
+    if not (np.abs(values) < MAX_MAGNITUDE).all():
+        return False
+    steps = np.diff(values)
+    return bool(np.allclose(steps, steps[0]) and (flat or steps.all()))
 
 
 def _without_row_labels(rows: list[Row], heading: Row | None) -> list[Row]:
@@ -165,10 +179,12 @@ def _check_separators(rows: list[Row], delimiter: str) -> None:
             f"line {line} has {cell} and line {other_line} has {other}. "
             "Use one decimal mark, and no thousands separators."
         )
-    doubtful = marked[","] or (marked["."] if delimiter == ";" else [])
+    # No program writes the decimal 1.200 beside a plain 7.
+    is_padded = any(cell.endswith("0") for _, cell in marked["."])
+    doubtful = marked[","] or (marked["."] if delimiter == ";" or is_padded else [])
     has_plain = len(doubtful) < len(rows) * len(rows[0].cells)
     in_threes = all(_MAYBE_THOUSANDS.fullmatch(cell) for _, cell in doubtful)
-    if doubtful and in_threes and (has_plain or delimiter == ","):
+    if doubtful and in_threes and (has_plain or (delimiter == "," and marked[","])):
         line, cell = doubtful[0]
         raise InputError(
             f"line {line} has {cell}, which could be a decimal or in the thousands. "
@@ -185,8 +201,8 @@ def _check_no_index(rows: list[Row], matrix: Floats) -> None:
     for what, cells, values in edges:
         if len(cells) < 3 or len(values) < 2 or not _counts_up(cells):
             continue
-        steps = np.diff(values[1])
-        if (steps != steps[0]).any() and (len(cells) > 4 or (values[1:] % 1 > 0).any()):
+        has_fractions = (np.floor(values[1:]) < values[1:]).any()
+        if not _is_ramp(values[1], flat=True) and (len(cells) > 4 or has_fractions):
             raise InputError(
                 f"from line {rows[0].line}, the {what} count {', '.join(cells[:3])}, … and may "
                 f"be labels. Delete them if so; if they are data, write the first as {cells[0]}.0."
