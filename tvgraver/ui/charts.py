@@ -19,7 +19,8 @@ def new_figure(across: str, up: str, height: int = 400) -> Any:
     figure = go.Figure()
     figure.update_layout(
         height=height,
-        margin={"l": 10, "r": 10, "t": 34, "b": 10},
+        margin={"l": 10, "r": 28, "t": 34, "b": 10},
+        modebar_orientation="v",  # across, it would cover the legend
         xaxis_title=across,
         yaxis_title=up,
         legend={"orientation": "h", "y": 1.0, "yanchor": "bottom", "x": 0},

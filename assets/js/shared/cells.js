@@ -6,7 +6,7 @@ const TREE_TINTS = [[-14, 4, 34], [12, -10, 32], [-18, 10, 12], [20, 0, -16], [-
 const SET_STRENGTH = 0.55;
 export const DISC_RADIUS = 0.26;
 
-export const greyOf = (scene, level) =>
+const greyOf = (scene, level) =>
   BLACK + (WHITE - BLACK) * Math.min(Math.max(level / (scene.maxLevel || 1), 0), 1);
 
 const channelsOf = (hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));

@@ -165,6 +165,6 @@ function paintLabels(sheet, { x: levels, forest, labels }) {
   for (const vertex of sheet.visible) {
     const [x, y] = at(vertex).map((place, axis) => place - (inCorner ? scale / 2 - [7, 12][axis] : 0));
     pen.fillStyle = sheet.isLight(vertex) ? DARK_INK : LIGHT_INK;
-    pen.fillText(labels?.[vertex] ?? levels[vertex], x, y + 1);
+    pen.fillText(labels ? (labels[vertex] ?? "") : levels[vertex], x, y + 1);
   }
 }

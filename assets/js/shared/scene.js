@@ -18,7 +18,7 @@ export class Scene {
   }
 
   name(vertex) {
-    if (!this.isGrid) return this.labels?.[vertex] ?? `${vertex}`;
+    if (!this.isGrid) return `${vertex}`;
     return `(${Math.floor(vertex / this.columns) + 1}, ${(vertex % this.columns) + 1})`;
   }
 

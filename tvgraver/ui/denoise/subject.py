@@ -121,4 +121,4 @@ def _shown_range(colours: Array) -> tuple[float, float]:
     low, high, white = float(np.nanmin(colours)), float(np.nanmax(colours)), white_level(colours)
     if colours.dtype == np.uint8 or (low >= 0 and white / 4 < high <= white):
         return 0.0, white
-    return low, high if high > low else low + 1
+    return (low, high) if high > low else (min(low, 0.0), max(high, white))

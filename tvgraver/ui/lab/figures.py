@@ -50,21 +50,17 @@ def _add_trials(figure: Any, trials: Sequence[Trial], measure: str, design: Desi
 
 
 def _mark(figure: Any, estimate: Estimate | None, name: str) -> None:
-    if estimate is not None:
-        figure.add_vrect(
-            estimate.low,
-            estimate.high,
-            fillcolor=faded("entering", 0.2),
-            line_width=0,
-            layer="below",
-        )
-        line = {"color": PALETTE["entering"], "width": 2}
-        figure.add_vline(
-            estimate.p,
-            line=line,
-            annotation_text=f"{name} {estimate.p:.2f} ",
-            annotation_position="top left",
-        )
+    if estimate is None:
+        return
+    band = {"fillcolor": faded("entering", 0.2), "line_width": 0, "layer": "below"}
+    figure.add_vrect(estimate.low, estimate.high, **band)
+    has_room_on_left = estimate.p > np.mean(figure.layout.xaxis.range)
+    figure.add_vline(
+        estimate.p,
+        line={"color": PALETTE["entering"], "width": 2},
+        annotation_text=f" {name} {estimate.p:.2f} ",
+        annotation_position="top left" if has_room_on_left else "top right",
+    )
 
 
 def _against_p(design: Design, title: str, height: int) -> Any:
@@ -76,7 +72,8 @@ def _against_p(design: Design, title: str, height: int) -> Any:
 
 def pivots(trials: Sequence[Trial], design: Design, findings: Findings) -> Any:
     figure = _against_p(design, "pivots", HEIGHT)
-    figure.update_yaxes(type="log", dtick="D2", tickformat=",", minorloglabels="complete")
+    if all(trial.pivots for trial in trials):  # 0 has no place on a log scale
+        figure.update_yaxes(type="log", dtick="D2", tickformat=",", minorloglabels="complete")
     _add_mean(figure, trials, "pivots", "mean", MAIN)
     _add_trials(figure, trials, "pivots", design)
     _mark(figure, findings.transition, "transition at")
@@ -89,6 +86,10 @@ def objective(trials: Sequence[Trial], design: Design, findings: Findings) -> An
     _add_mean(figure, trials, "objective", "after", MAIN)
     _add_trials(figure, trials, "objective", design)
     _mark(figure, findings.best, "best at")
+    values = [value for t in trials for value in (t.objective, t.unpolished_objective)]
+    if values and np.allclose(values, values[0], rtol=1e-9, atol=0):
+        # Plotly would zoom in on the rounding errors.
+        figure.update_yaxes(range=values[0] + np.array([-0.1, 0.1]) * (abs(values[0]) or 1))
     return figure
 
 

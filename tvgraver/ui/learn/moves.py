@@ -32,7 +32,7 @@ def by_hand() -> None:
         board("own", problem, x, on_tap=flip)
     with target:
         st.caption("The target")
-        board("target", problem, model.vertex_cost.centre, frame={"labels": [""] * len(x)})
+        board("target", problem, model.vertex_cost.centre, frame={"labels": []})
     with figures:
         variation, value = int(np.abs(differences(model, x)).sum()), problem.objective(x)
         st.markdown(
