@@ -14,11 +14,11 @@ import psutil
 from common import print_table
 from playwright.sync_api import expect
 
-from tests.serving import running_app, running_browser, upload
+from tests.serving import running_app, running_browser, upload, uploads_offered
 from tvgraver.files.writer import encode
 from tvgraver.methods.solving import load_kernels
 
-VISITORS, ROUNDS = 20, 8
+VISITORS, ROUNDS = 20, 24
 # Each kind of visitor: a page, and the slider that they keep moving.
 KINDS = (
     ("?size=32", "Thrift p"),
@@ -55,12 +55,6 @@ def change_settings(pages, turn):
     return time.perf_counter() - began
 
 
-def uploads_offered(page):
-    page.get_by_role("combobox").first.click()
-    page.get_by_role("option").first.wait_for()
-    return [name for name in page.get_by_role("option").all_inner_texts() if "student" in name]
-
-
 for method in ("simplex", "auto"):
     load_kernels(method)
 faults, rows = [], []
@@ -80,11 +74,10 @@ with running_app() as server, running_browser() as browser:
     strangers = 0
     for number, page in enumerate(pages):
         faults += page.get_by_test_id("stException").all_inner_texts()
-        strangers += uploads_offered(page) != [f"student-{number}.png"]
+        own, chosen = f"student-{number}.png", page.get_by_role("combobox").first.input_value()
+        strangers += chosen != own or uploads_offered(page) != [own]
         page.context.close()
-    print(
-        f"Errors: {faults or 'none'}. Visitors offered anything but their own upload: {strangers}"
-    )
+    print(f"Errors: {faults or 'none'}. Visitors who lost their upload or saw another: {strangers}")
 
     page = browser.new_page()
     page.goto(f"{server.url}/{LONG_SWEEP}")

@@ -24,9 +24,15 @@ COMMANDS = (
     "experiment images --images horse --sizes 4 --alphas 1 --deltas 0.5 --output run",
 )
 
+
+def installed_files():
+    return {path: path.stat().st_mtime_ns for path in program.parents[1].rglob("*")}
+
+
 program = Path(sys.argv[1]).absolute()
+before = installed_files()
 with tempfile.TemporaryDirectory() as folder:
-    away = {"cwd": folder, "env": os.environ | {"PYTHONPATH": ""}}
+    away = {"cwd": folder, "env": os.environ | {"PYTHONPATH": "", "PYTHONDONTWRITEBYTECODE": "1"}}
     Path(folder, "m.csv").write_text("3,3,0\n3,2,0\n0,1,0\n")
     for line in COMMANDS:
         subprocess.run([program, *line.split()], check=True, stdout=subprocess.DEVNULL, **away)
@@ -37,4 +43,5 @@ with tempfile.TemporaryDirectory() as folder:
             expect(page.locator(drawn).first).to_be_visible(timeout=120_000)
             expect(page.get_by_test_id("stException")).to_have_count(0)
             page.close()
+assert installed_files() == before, "it wrote to its own install, which may be read-only"
 print("The installed copy runs every command and serves every page.")

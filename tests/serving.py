@@ -75,6 +75,12 @@ def upload(page, name, data):
     box.set_input_files(file)
 
 
+def uploads_offered(page):
+    page.get_by_role("combobox").first.click()
+    page.get_by_role("option").first.wait_for()
+    return [name for name in page.get_by_role("option").all_inner_texts() if "." in name]
+
+
 def download(page, button):
     with page.expect_download() as started:
         page.get_by_role("button", name=button).click()

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.serving import upload, wait_for_whole_run
+from tests.serving import upload, uploads_offered, wait_for_whole_run
 from tvgraver.files.writer import encode
 
 # What the browser says then arrives after the server has already moved on.
@@ -15,12 +15,6 @@ SLOW_NETWORK = """() => {
   WebSocket.prototype.send = function (data) { setTimeout(() => send.call(this, data), 1500); };
 }"""
 RAMP = encode((200 * np.tri(40)).astype(np.uint8), ".png")
-
-
-def uploads_offered(page):
-    page.get_by_role("combobox").first.click()
-    page.get_by_role("option").first.wait_for()
-    return [name for name in page.get_by_role("option").all_inner_texts() if "." in name]
 
 
 def test_an_upload_in_mid_sweep_is_taken_once_and_stays_chosen(visit):
