@@ -101,6 +101,10 @@ def test_a_title_above_the_heading_of_an_edge_list_is_no_edge():
     assert list(parse_edge_list("Road map\nsource,target\nA,B").edges) == [("A", "B")]
 
 
+def test_an_edge_between_vertices_called_source_and_target_is_no_heading():
+    assert parse_edge_list("source a\na target\nsource target\na b").number_of_edges() == 4
+
+
 @pytest.mark.filterwarnings("error")
 def test_a_problem_file_with_the_least_integer_for_a_side_is_refused():
     stream = io.BytesIO()

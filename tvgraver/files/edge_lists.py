@@ -18,8 +18,7 @@ def parse_edge_list(text: str) -> "nx.Graph[str]":
     """
     graph: nx.Graph[str] = nx.Graph()
     rows = [(number, _NAME.findall(line)) for number, line in numbered_lines(text)]
-    is_heading = [{name.lower() for name in names} in _HEADINGS for _, names in rows]
-    for number, names in rows[is_heading.index(True) + 1 if any(is_heading) else 0 :]:
+    for number, names in rows[_first_after_heading([names for _, names in rows]) :]:
         if len(names) > 2:
             raise InputError(
                 f"Line {number} has {len(names)} names. Put one edge on each line: a b"
@@ -30,3 +29,11 @@ def parse_edge_list(text: str) -> "nx.Graph[str]":
     if not graph:
         raise InputError("There are no edges yet. Put one on each line: a b")
     return graph
+
+
+def _first_after_heading(rows: list[list[str]]) -> int:
+    """In a network with vertices called source and target, that line is an edge like any other."""
+    lines = [{name.lower() for name in names} for names in rows]
+    vertices = {name for line in lines if len(line) == 2 and line not in _HEADINGS for name in line}
+    is_heading = [line in _HEADINGS and not line & vertices for line in lines]
+    return is_heading.index(True) + 1 if any(is_heading) else 0
