@@ -85,8 +85,16 @@ def test_a_student_completes_every_lesson(visit):
     wait_for_whole_run(page, "p = 1.5,")
     assert in_player(page, entering) != before
     answer(page, "start")
-    page.get_by_role("link", name="See what p does").click()
-    expect(page).to_have_url(re.compile("phase_transition"))
+
+
+def test_the_last_lesson_leads_to_a_transition_after_a_detour_through_the_player(visit):
+    page = visit("learn?lesson=forest")
+    page.get_by_role("button", name="Watch it on a larger grid").click()
+    expect(page).to_have_url(re.compile("source=tiny-6"))
+    page.get_by_role("link", name="Learn").click()
+    page.get_by_role("button", name="Where to start").click()
+    page.get_by_role("button", name="See what p does").click()
+    expect(page).to_have_url(re.compile("phase_transition.*source=control-first"))
 
 
 def test_a_lesson_has_its_own_link(visit):

@@ -59,8 +59,7 @@ def choose_problem(default: Settings) -> Choice:
         remember(dataclasses.replace(current(), source=source, **values))
 
     if current() == default and not st.session_state.get("has_chosen"):
-        for name in _FIELDS:
-            chosen.pop(name, None)  # a reload of the page's own example is no choice
+        forget()  # a reload of the page's own example is no choice
     else:
         remember(current())
 
@@ -78,6 +77,12 @@ def choose_problem(default: Settings) -> Choice:
 def remember(settings: Settings) -> None:
     controls.chosen().update(dataclasses.asdict(settings))
     st.session_state["has_chosen"] = True
+
+
+def forget() -> None:
+    for name in _FIELDS:
+        controls.chosen().pop(name, None)
+    st.session_state["has_chosen"] = False
 
 
 def open_in_player(settings: Settings, **run: object) -> None:

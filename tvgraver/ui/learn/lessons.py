@@ -12,7 +12,7 @@ from tvgraver.experiments.catalogue import Settings
 from tvgraver.resources import ASSETS
 from tvgraver.ui import controls
 from tvgraver.ui.learn import augmenting, moves, pivoting, starting
-from tvgraver.ui.picker import open_in_player
+from tvgraver.ui.picker import forget, open_in_player
 
 # A lesson's name is its link: learn?lesson=NAME.
 NAMES = ("problem", "moves", "augmentation", "forest", "budget", "start")
@@ -102,9 +102,9 @@ def _ask(name: str, lesson: dict[str, Any]) -> None:
 def _lead_on(name: str) -> None:
     row = st.container(horizontal=True, vertical_alignment="center", gap="medium")
     if name == NAMES[-1]:
-        row.page_link(
-            "pages/phase_transition.py", label="See what p does to a whole run", icon=ONWARD
-        )
+        if row.button("See what p does to a whole run", icon=ONWARD):
+            forget()  # the page's own example has a transition, and the visitor's last may not
+            st.switch_page("pages/phase_transition.py")
         return
     following = NAMES[NAMES.index(name) + 1]
     row.button(f"Next: {load(following)['title']}", on_click=_go_to, args=(following,), icon=ONWARD)
