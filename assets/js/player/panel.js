@@ -1,7 +1,7 @@
 // The column beside the stage: where the run is, the sentence, the candidates and the algorithm.
 
 import { el } from "../shared/dom.js";
-import { number, signed, whole } from "../shared/format.js";
+import { counted, number, signed, whole } from "../shared/format.js";
 import { NONE } from "../shared/scene.js";
 import { DRAW, ENTER, PRICE, RESULT, colourOf } from "./moment.js";
 import { narrate } from "./narration.js";
@@ -81,7 +81,8 @@ export class Panel {
     const rank = (candidate) => candidate.score * (candidate === chosen ? 1 + 1e-9 : 1);
     const shown = [chosen, ...others, ...refused].filter(Boolean).sort((a, b) => rank(a) - rank(b));
     const over = candidates.length - allowed.length;
-    this.tally.textContent = `Candidates: ${whole(allowed.length)}${over ? `, ${whole(over)} refused` : ""}`;
+    const count = whole(allowed.length);
+    this.tally.textContent = over ? `${count} allowed, ${whole(over)} refused` : `Candidates: ${count}`;
     const empty = forest ? "No variable has r < 0." : "Polishing does not use the forest.";
     const rows = shown.map((candidate) => this.#row(scene, candidate, candidate === chosen));
     this.rows.replaceChildren(...(rows.length ? rows : [el("tr", {}, el("td", { colspan: 5, class: "none" }, empty))]));
@@ -105,12 +106,12 @@ function whereabouts({ timeline, position, step, direction }) {
   const { pivots, length, changes, ending } = timeline;
   const title = (text) => el("strong", {}, text);
   if (step?.changes) return [title(`Polishing, step ${whole(position - pivots + 1)} of ${whole(length - pivots)}`)];
-  if (!step) return [title(ending ? "Finished" : "Solving…"), `${whole(pivots)} pivots, ${whole(changes[pivots])} moves`];
+  if (!step) return [title(ending ? "Finished" : "Solving…"), `${counted(pivots, "pivot")}, ${counted(changes[pivots], "move")}`];
   const moves = changes[position + 1];
   return [
     title(`Pivot ${whole(position + 1)} of ${whole(pivots)}${ending ? "" : "+"}`),
     el("mark", { class: colourOf(direction) }, direction > 0 ? "raising" : "lowering"),
-    step.isMove ? `move ${whole(moves)}` : `${whole(moves)} ${moves === 1 ? "move" : "moves"} so far`,
+    step.isMove ? `move ${whole(moves)}` : `${counted(moves, "move")} so far`,
   ];
 }
 

@@ -72,7 +72,9 @@ def _against_p(design: Design, title: str, height: int) -> Any:
 
 def pivots(trials: Sequence[Trial], design: Design, findings: Findings) -> Any:
     figure = _against_p(design, "pivots", HEIGHT)
-    if all(trial.pivots for trial in trials):  # 0 has no place on a log scale
+    counts = [trial.pivots for trial in trials] or [0]
+    # A log scale has no place for 0, and too few ticks in a narrow range.
+    if 0 < 5 * min(counts) <= max(counts):
         figure.update_yaxes(type="log", dtick="D2", tickformat=",", minorloglabels="complete")
     _add_mean(figure, trials, "pivots", "mean", MAIN)
     _add_trials(figure, trials, "pivots", design)
