@@ -2,7 +2,7 @@
 
 The browsers share the server's cores. The peer for the response time is one visitor alone.
 
-python benchmarks/classroom.py
+python benchmarks/classroom.py [ROUNDS]
 """
 
 import re
@@ -18,7 +18,7 @@ from tests.serving import running_app, running_browser, upload, uploads_offered
 from tvgraver.files.writer import encode
 from tvgraver.methods.solving import load_kernels
 
-VISITORS, ROUNDS = 20, 24
+VISITORS, ROUNDS = 20, int(sys.argv[1]) if sys.argv[1:] else 72
 # Each kind of visitor: a page, and the slider that they keep moving.
 KINDS = (
     ("?size=32", "Thrift p"),

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 from playwright.sync_api import expect
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from tests.serving import upload, uploads_offered, wait_for_whole_run
 from tvgraver.files.writer import encode
@@ -44,6 +45,15 @@ def test_a_click_while_an_upload_is_being_read_does_not_lose_it(visit, interrupt
         page.get_by_role("link", name="Compare").click()
         expect(page).to_have_url(re.compile("limit="))
     assert "source=upload-" in page.url and uploads_offered(page) == ["wide.csv"]
+
+
+def test_the_server_never_counts_on_the_browser_to_have_kept_a_message(visit):
+    page, frames = visit(), []
+    page.on("websocket", lambda socket: socket.on("framereceived", frames.append))
+    page.reload()
+    wait_for_whole_run(page)
+    assert max(map(len, frames)) > 10_000  # Streamlit's own threshold for caching
+    assert not any(ForwardMsg.FromString(frame).metadata.cacheable for frame in frames)
 
 
 def test_back_and_forward_restore_the_settings(visit):
