@@ -18,6 +18,19 @@ SLOW_NETWORK = """() => {
 RAMP = encode((200 * np.tri(40)).astype(np.uint8), ".png")
 
 
+def first_run(page):
+    """What the server says when the page is loaded afresh."""
+    frames = []
+    page.on("websocket", lambda socket: socket.on("framereceived", frames.append))
+    page.reload()
+    for _ in range(1200):
+        page.wait_for_timeout(100)
+        messages = list(map(ForwardMsg.FromString, frames))
+        if ends := [n for n, message in enumerate(messages) if message.HasField("script_finished")]:
+            return messages[: ends[0]]
+    raise TimeoutError("the run never ended")
+
+
 def test_an_upload_in_mid_sweep_is_taken_once_and_stays_chosen(visit):
     page = visit("phase_transition?size=64&trials=200&p_step=0.5")
     expect(page.get_by_role("button", name="Stop", exact=True)).to_be_visible()
@@ -48,12 +61,19 @@ def test_a_click_while_an_upload_is_being_read_does_not_lose_it(visit, interrupt
 
 
 def test_the_server_never_counts_on_the_browser_to_have_kept_a_message(visit):
-    page, frames = visit(), []
-    page.on("websocket", lambda socket: socket.on("framereceived", frames.append))
-    page.reload()
-    wait_for_whole_run(page)
-    assert max(map(len, frames)) > 10_000  # Streamlit's own threshold for caching
-    assert not any(ForwardMsg.FromString(frame).metadata.cacheable for frame in frames)
+    messages = first_run(visit())
+    assert max(message.ByteSize() for message in messages) > 10_000  # large enough to be cached
+    assert not any(message.metadata.cacheable for message in messages)
+
+
+@pytest.mark.parametrize(
+    "path", ["", "learn?lesson=start", "phase_transition", "compare?size=8", "denoise"]
+)
+def test_nothing_follows_a_fragment_in_its_container(visit, path):
+    deltas = [message for message in first_run(visit(path)) if message.HasField("delta")]
+    owners = {tuple(each.metadata.delta_path): each.delta.fragment_id for each in deltas}
+    tops = [place for place, owner in owners.items() if owner and owners.get(place[:-1]) != owner]
+    assert tops and not [place for place in tops if (*place[:-1], place[-1] + 1) in owners]
 
 
 def test_back_and_forward_restore_the_settings(visit):

@@ -75,8 +75,9 @@ def show(job: Job[Work], top: DeltaGenerator) -> None:
         "Watch this patch being solved", help="Opens the marked square in the Simplex page."
     ):
         _watch_patch(work)
+    with st.container():  # a fragment must come last in its container
+        show_viewer(work, view == VIEWS[1])
     follow(job, lambda: show_progress(job, row, work.fraction, "The framed part is a preview."))
-    show_viewer(work, view == VIEWS[1])
     with top:
         _downloads(work)
     with st.sidebar:
