@@ -4,6 +4,7 @@ import streamlit as st
 from starlette.middleware import Middleware
 
 from tvgraver.ui.controls import read_link
+from tvgraver.ui.runtime import deliver_finished_runs
 from tvgraver.ui.shell import dress_page
 from tvgraver.ui.visitor import VisitorCookie
 
@@ -21,5 +22,6 @@ def main() -> None:
     st.navigation(pages, position="top").run()
 
 
+deliver_finished_runs()
 # As a callable, `main` runs for every link. A script would be skipped on a deep link to pages/.
 app = st.App(main, middleware=[Middleware(VisitorCookie)])

@@ -55,6 +55,13 @@ def change_settings(pages, turn):
     return time.perf_counter() - began
 
 
+def wait_until_settled(pages):
+    """A page that has missed a message would wait for ever."""
+    for page in pages:
+        unfinished = page.locator("[data-stale=true], [role=progressbar], [role=dialog]")
+        expect(unfinished).to_have_count(0, timeout=180_000)
+
+
 for method in ("simplex", "auto"):
     load_kernels(method)
 faults, rows = [], []
@@ -68,6 +75,8 @@ with running_app() as server, running_browser() as browser:
         seconds = change_settings(pages, turn)
         megabytes = process.memory_info().rss / 1e6
         rows.append((turn + 1, f"{seconds:.1f}", process.num_threads(), f"{megabytes:.0f}"))
+        if turn % 3 == 2:
+            wait_until_settled(pages)
     print_table(("Round", f"Seconds for all {VISITORS}", "Server threads", "Server MB"), rows)
     print(f"One visitor alone waits {alone:.2f} s")
 
