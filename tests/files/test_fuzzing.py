@@ -74,29 +74,6 @@ def test_a_changed_problem_file_solves_or_is_refused(fields, data):
         assert result.lower_bound <= result.objective == problem.objective(result.x)
 
 
-@pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("\t200\t35\n1200\t7\t64\n33\t90\t15", "line 1 starts with an empty cell"),
-        ("about 10\t200\t35\n1200\t7\t64\n33\t90\t15", "line 1 has 'about'"),
-        ("10\t200\t35\n1.200\t7\t64\n33\t90\t1.500", "line 2 has 1.200"),
-        ("0;1,5;2;3\n1;4;inf;1e5\n2;1;1;1", "may be labels"),
-        (",inf,inf,inf\n1,2,3,4", "line 1 starts with an empty cell"),
-    ],
-)
-def test_a_matrix_that_fuzzing_found_is_refused(text, message):
-    with pytest.raises(tg.InputError, match=message):
-        parse_matrix(text)
-
-
-@pytest.mark.parametrize(
-    "text", [",200,35\nx,1.2,2\ny,3,4", ",0,1\n0,1.2,2\n1,3,4", "1.200,2.000\n3.000,4.000"]
-)
-def test_a_matrix_that_looks_like_those_is_read(text):
-    assert parse_matrix(text).tolist() == [[1.2, 2], [3, 4]]
-
-
 def test_a_title_above_the_heading_of_an_edge_list_is_no_edge():
     assert list(parse_edge_list("Road map\nsource,target\nA,B").edges) == [("A", "B")]
 

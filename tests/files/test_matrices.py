@@ -42,6 +42,7 @@ def test_a_missing_value_is_nan():
     assert np.isnan(read("1,NA\n#N/A,4\n")).tolist() == [[False, True], [True, False]]
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -53,11 +54,24 @@ def test_a_missing_value_is_nan():
         ("1,5;2\n3;4.5\n", "line 1 has 1,5 and line 2 has 4.5"),
         ("0,1,2\n0.5,7,1\n", "line 1.*may be labels"),
         ("Dear reader,\nthis is a letter.\n", "no rows of numbers"),
+        # Found by fuzzing.
+        ("\t200\t35\n1200\t7\t64\n33\t90\t15", "line 1 starts with an empty cell"),
+        ("about 10\t200\t35\n1200\t7\t64\n33\t90\t15", "line 1 has 'about'"),
+        ("10\t200\t35\n1.200\t7\t64\n33\t90\t1.500", "line 2 has 1.200"),
+        ("0;1,5;2;3\n1;4;inf;1e5\n2;1;1;1", "may be labels"),
+        (",inf,inf,inf\n1,2,3,4", "line 1 starts with an empty cell"),
     ],
 )
 def test_a_doubtful_file_is_refused_by_line(text, message):
     with pytest.raises(tg.InputError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize(
+    "text", [",200,35\nx,1.2,2\ny,3,4", ",0,1\n0,1.2,2\n1,3,4", "1.200,2.000\n3.000,4.000"]
+)
+def test_a_matrix_that_looks_like_those_is_read(text):
+    assert read(text).tolist() == [[1.2, 2], [3, 4]]
 
 
 @pytest.mark.parametrize(

@@ -51,6 +51,7 @@ def find_flow(
     count = max(min(core_count(), len(values) // (2 * HALO), values.size // LEAST_BAND_CELLS), 1)
     seams = np.linspace(0, len(values), count + 1).astype(int).tolist()
     momentum = (np.arange(steps) / np.arange(3, steps + 3)).astype(np.float32)
+    # One pool serves every sweep, where `in_parallel` would start new threads for each.
     with ThreadPoolExecutor(count, thread_name_prefix="tvgraver") as pool:
         each, share = pool.map if count > 1 else map, 0.0
         bands = list(each(functools.partial(_Band, values, weight), seams[:-1], seams[1:]))
