@@ -14,7 +14,7 @@ sys.path.append(str(Path(__file__).parents[1]))  # the browser benchmarks share 
 
 def data_folder():
     if "TVGRAVER_DATA" not in os.environ:
-        print("Skipped: set TVGRAVER_DATA to the folder that holds trust-region/.")
+        print("Skipped: set TVGRAVER_DATA to the folder that holds trust-region/ and noisy/.")
         sys.exit()
     return Path(os.environ["TVGRAVER_DATA"])
 

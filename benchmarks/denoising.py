@@ -1,9 +1,8 @@
-"""Denoising beside prox_tv and scikit-image, its scaling, and the automatic weight.
+"""Denoising beside prox_tv and scikit-image on added noise, and its scaling.
 
-python benchmarks/denoising.py [peers] [automatic] [grain] [colour] [scaling]
+python benchmarks/denoising.py [peers] [automatic] [clean] [colour] [scaling]
 """
 
-import io
 import signal
 import statistics
 import subprocess
@@ -17,7 +16,6 @@ import psutil
 import skimage.data
 from common import median_time, print_table, run_parts, timed
 from PIL import Image
-from scipy.ndimage import convolve, gaussian_filter
 from skimage.restoration import denoise_tv_bregman
 
 import tvgraver as tg
@@ -45,7 +43,7 @@ def cases():
 
 def best_in_hindsight(clean, image, sigma):
     """The best PSNR and its weight, in grey levels, on a grid of weights 10% apart."""
-    weights = sigma * np.geomspace(0.15, 2, 28)
+    weights = sigma * np.geomspace(0.1, 2, 32)
     return max((psnr(tg.denoise(image, weight / 255), clean), weight) for weight in weights)
 
 
@@ -85,68 +83,44 @@ def peers():
     print_table(("Method", "ms", "Our time / theirs", "Above the optimum", "Mean PSNR, dB"), rows)
 
 
+def grey_pictures(*names):
+    for name in names:
+        yield name, np.rint(to_grey(getattr(skimage.data, name)())).astype(np.uint8)
+
+
 def automatic():
-    losses, rows = [], {}
-    for name, sigma, clean, image in cases():
-        seconds, result = timed(tg.denoise, image)
-        losses.append(max(best_in_hindsight(clean, image, sigma)[0] - psnr(result, clean), 0))
-        change = np.abs(tg.denoise(clean) - clean.astype(float)).mean()
-        rows.setdefault(name, [name, f"{change:.2f}", f"{seconds:.2f}"]).append(f"{losses[-1]:.2f}")
-    heading = (
-        "Picture",
-        "Clean: mean change, levels",
-        "Seconds",
-        *(f"dB lost, σ = {s}" for s in SIGMAS),
-    )
-    print_table(heading, rows.values())
-    print(f"Mean loss {statistics.mean(losses):.2f} dB, worst {max(losses):.2f} dB\n")
-
-
-def through_a_camera(clean, rng):
-    """Photon noise on a Bayer mosaic, which is interpolated, then the gamma curve."""
-    light, (rows, columns) = (clean / 255) ** 2.2, np.indices(clean.shape[:2])
-    noise = rng.normal(size=light.shape) * np.sqrt(light / 150 + 1e-5)
-    for channel in range(3):
-        sensed = rows % 2 + columns % 2 == channel
-        near = [[0, 1, 0], [1, 4, 1], [0, 1, 0]] if channel == 1 else np.outer([1, 2, 1], [1, 2, 1])
-        noise[..., channel] = convolve(noise[..., channel] * sensed, np.divide(near, 4))
-    return 255 * (light + noise).clip(0) ** (1 / 2.2)
-
-
-def blurred_noise(width):
-    def add(clean, rng):
-        noise = gaussian_filter(rng.normal(size=clean.shape), (width, width, 0))
-        return clean + 12 * noise / noise.std()
-
-    return add
-
-
-def grain():
-    """Simulated phone photos. The peer is the best weight in hindsight."""
-    kinds = {
-        "White": blurred_noise(0),
-        "A camera's": through_a_camera,
-        "Blurred by 0.7 pixels": blurred_noise(0.7),
-        "Blurred by 1.2 pixels": blurred_noise(1.2),
-    }
+    """The peer is the best weight in hindsight."""
+    pictures = [(name, clean) for name, sigma, clean, _ in cases() if sigma == SIGMAS[0]]
+    pictures += grey_pictures("grass", "gravel", "coins", "moon", "astronaut", "coffee")
     rows = []
-    for kind, add_noise in kinds.items():
-        gains, losses = [], []
-        for name in ("camera", "immunohistochemistry", "retina", "coffee"):
-            picture = Image.fromarray(getattr(skimage.data, name)()).convert("RGB")
-            clean, stream = np.asarray(picture.resize((1280, 960), Image.LANCZOS)), io.BytesIO()
-            grainy = np.rint(add_noise(clean, np.random.default_rng(0))).clip(0, 255)
-            Image.fromarray(grainy.astype(np.uint8)).save(stream, "JPEG", quality=90)
-            image = np.asarray(Image.open(stream))
-            ours, *others = (
-                psnr(tg.denoise(image, weight, channel_axis=-1, colour="luma-chroma"), clean)
-                for weight in (None, *np.geomspace(3, 45, 11) / 255)
-            )
-            gains.append(ours - psnr(image, clean))
-            losses.append(max(*others, ours) - ours)
-        figures = statistics.mean(gains), statistics.mean(losses), max(losses)
-        rows.append((kind, *(f"{figure:.2f}" for figure in figures)))
-    print_table(("Noise", "Mean dB gained", "Mean dB below the best weight", "At worst"), rows)
+    for sigma in (5, *SIGMAS):
+        losses, gains = {}, []
+        for name, clean in pictures:
+            image = noisy(clean, sigma)
+            pure = psnr(tg.denoise(image), clean)
+            losses[name] = max(best_in_hindsight(clean, image, sigma)[0] - pure, 0)
+            gains.append(psnr(tg.denoise(image, refine=True), clean) - pure)
+        worst, second = sorted(losses, key=losses.get, reverse=True)[:2]
+        named = (f"{losses[name]:.2f}, {name}" for name in (worst, second))
+        means = (f"{statistics.mean(each):.2f}" for each in (losses.values(), gains))
+        rows.append((sigma, next(means), *named, *means))
+    print_table(("σ", "Mean dB below the best weight", "Worst", "Next", "Refining gains"), rows)
+
+
+def clean():
+    """What the default does to pictures that need nothing."""
+    changes = {}
+    names = "camera brick cell chelsea astronaut coffee rocket moon coins text grass gravel"
+    for name in names.split():
+        pixels = getattr(skimage.data, name)()
+        changes[name] = np.abs(default(pixels) - pixels.astype(float)).mean()
+    print_table(("Picture", *changes), [("Mean change", *(f"{c:.1f}" for c in changes.values()))])
+
+
+def default(image):
+    return tg.denoise(
+        image, channel_axis=-1 if image.ndim == 3 else None, noise="auto", refine=True
+    )
 
 
 def colour():
@@ -170,27 +144,28 @@ def photo(rows, columns):
 
 
 def scaling():
-    camera, rows, unit = sample("camera").pixels, [], None
+    camera, rows, units = sample("camera").pixels, [], None
     for tiles in ((1, 1), (2, 5), (10, 10)):
         image = noisy(np.tile(camera, tiles), 20)
-        seconds, _ = median_time(5, tg.denoise, image, 12 / 255)
-        rows.append(
-            (f"{image.size / 1e6:.2f}", f"{seconds:.3f}", f"{seconds / unit:.1f}" if unit else "")
-        )
-        unit = seconds
-    print_table(("Megapixels of tiled camera", "Seconds", "Times the row above"), rows)
+        times = median_time(5, tg.denoise, image, 12 / 255)[0], median_time(5, default, image)[0]
+        row = [f"{image.size / 1e6:.2f}"]
+        for index, seconds in enumerate(times):
+            row += [f"{seconds:.3f}", f"{seconds / units[index]:.1f}" if units else ""]
+        rows, units = [*rows, row], times
+    ratio = "Times the row above"
+    print_table(("Megapixels of tiled camera", "Exact, s", ratio, "Default, s", ratio), rows)
 
     with tempfile.TemporaryDirectory() as folder:
         tg.write_image(f"{folder}/in.tif", photo(3000, 4000))
         command = [sys.executable, "-m", "tvgraver", "denoise", f"{folder}/in.tif"]
         command += ["--output", f"{folder}/out.tif"]
-        for noise in ("gaussian", "impulse"):
-            seconds, peak = timed(peak_memory, [*command, "--noise", noise])
+        for flags in ([], ["--no-refine"], ["--noise", "impulse"]):
+            seconds, peak = timed(peak_memory, [*command, *flags])
             print(
-                f"12-megapixel colour, {noise}, whole command: {seconds:.1f} s, {peak / 1e9:.2f} GB"
+                f"12-megapixel colour, whole command {flags}: {seconds:.1f} s, {peak / 1e9:.2f} GB"
             )
         with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
-            time.sleep(4)
+            time.sleep(2.5)
             process.send_signal(signal.SIGINT)
             print(f"It ends {timed(process.wait)[0]:.2f} s after Ctrl-C\n")
 
@@ -208,4 +183,5 @@ def peak_memory(command):
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would ignore it
     tg.denoise(np.eye(4), 0.1)
-    run_parts(peers, automatic, grain, colour, scaling)
+    tg.denoise(np.eye(9), 0.1, refine=True)
+    run_parts(peers, automatic, clean, colour, scaling)

@@ -20,7 +20,7 @@ ARGUMENTS = {
     "load_problem": "path *",
     "solve": "problem * method p init schedule trials seed time_limit workers progress",
     "Stepper": "problem * p init schedule seed",
-    "denoise": "image weight * channel_axis noise colour progress",
+    "denoise": "image weight * channel_axis noise colour progress refine has_alpha",
     "read_image": "path *",
     "write_image": "path image *",
     "graver_basis": "graph *",
@@ -35,7 +35,7 @@ FLAGS = {
     "app": "host port no-browser",
     "solve": f"{SHARED_FLAGS} method time-limit json",
     "sweep": f"{SHARED_FLAGS} trial-limit",
-    "denoise": "output weight noise colour",
+    "denoise": "output weight noise colour refine",
     "experiment": "output data scheduler workers seed sizes images alphas deltas every trials "
     "time-limit trial-limit highs-limit",
 }
@@ -68,7 +68,9 @@ def test_a_record_keeps_its_fields(name):
 def test_a_command_keeps_its_flags(command, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])
-    assert {f"--{flag}" for flag in FLAGS[command].split()} <= set(capsys.readouterr().out.split())
+    assert {f"--{flag}" for flag in FLAGS[command].split()} <= set(
+        capsys.readouterr().out.replace(",", " ").split()
+    )
 
 
 def test_links_keep_their_words():

@@ -43,6 +43,12 @@ def one_of(name: str, value: object, choices: Collection[str]) -> str:
     return value
 
 
+def yes_or_no(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
 def numeric_array(name: str, value: object) -> Array:
     """View `value` as an array of real numbers, without copying it."""
     if np.ma.is_masked(value):

@@ -1,11 +1,13 @@
 """Running kernels on several threads while the caller's thread stays free to report and stop."""
 
-from collections.abc import Callable
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
+from typing import TypeVar
 
-from tvgraver.stopping import Stop
+from tvgraver.stopping import Stop, core_count
 
 REPORT_SECONDS = 0.1
+Item = TypeVar("Item")
 
 
 def in_parallel(
@@ -38,3 +40,22 @@ def in_parallel(
                 raise
     for future in futures:
         future.result()
+
+
+def for_each(
+    task: Callable[[Item], object],
+    items: Sequence[Item],
+    stop: Stop,
+    report: Callable[[float], object],
+) -> None:
+    """Share the items between the cores. Raises `CancelledError` if stopped."""
+    waiting, done = iter(items), []
+
+    def work(_: int) -> None:
+        for item in waiting:
+            if not stop.due:
+                done.append(task(item))
+
+    in_parallel(work, min(core_count(), len(items)), stop, lambda: report(len(done) / len(items)))
+    if stop.due:
+        raise CancelledError

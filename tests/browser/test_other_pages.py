@@ -104,7 +104,7 @@ def test_a_sideways_16_bit_upload_comes_back_upright_clean_and_deep(visit):
     profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
     sideways.save(stream, "PNG", exif=sideways.getexif(), icc_profile=profile)
 
-    page = visit("denoise")
+    page = visit("denoise?picture=chelsea")
     expect(page.get_by_text(re.compile(r"PSNR 22\.\d dB before, 3\d\.\d dB after"))).to_be_visible()
     upload(page, "scan.png", stream.getvalue())
     expect(page.get_by_text("200 × 120, 16-bit")).to_be_visible()
@@ -114,7 +114,7 @@ def test_a_sideways_16_bit_upload_comes_back_upright_clean_and_deep(visit):
     page.keyboard.press("Escape")
     result = Image.open(file.path())
     assert file.suggested_filename == "scan-denoised.png" and result.info["icc_profile"] == profile
-    assert np.array_equal(result, tg.denoise(upright))
+    assert np.array_equal(result, tg.denoise(upright, refine=True))
     assert np.std(result - clean) < 0.7 * np.std(upright - clean)
 
     page.get_by_role("button", name="1:1").click()

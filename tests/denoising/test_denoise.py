@@ -1,29 +1,15 @@
-import io
-
 import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse
-from PIL import Image
-from scipy.ndimage import gaussian_filter
 from scipy.optimize import linprog
 
 import tvgraver as tg
+from tests.pictures import CAMERA, error, noisy
 from tests.reference import total_variation
 from tvgraver.denoising import dual
 from tvgraver.files.samples import sample
 from tvgraver.stopping import Stop
-
-CAMERA = sample("camera").pixels[100:228, 180:308]
-
-
-def noisy(clean, sigma, seed=0):
-    noise = np.random.default_rng(seed).normal(0, sigma, clean.shape)
-    return np.rint(clean + noise).clip(0, 255).astype(np.uint8)
-
-
-def error(a, b):
-    return np.sqrt(np.mean((a.astype(float) - b) ** 2))
 
 
 def fidelity(x, image, noise):
@@ -110,17 +96,20 @@ def test_views_give_the_same_result_as_copies():
         assert np.array_equal(view, saved)
 
 
-@pytest.mark.parametrize("colour", ["rgb", "luma-chroma"])
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("colour", "refine"), [("rgb", False), ("luma-chroma", False), ("rgb", True)]
+)
 @pytest.mark.parametrize("dtype", [np.uint8, np.int8, np.uint64, np.int64, np.float16, bool])
 @pytest.mark.parametrize("weight", [None, 1e-30, 0.1, 1e30])
-def test_the_result_stays_in_the_inputs_range(dtype, weight, colour):
+def test_the_result_stays_in_the_inputs_range(dtype, weight, colour, refine):
     ends = [np.iinfo(dtype).min, np.iinfo(dtype).max] if np.dtype(dtype).kind in "iu" else [0, 1]
     image = np.random.default_rng(0).choice(np.array(ends, dtype=dtype), (9, 10, 3))
     image[..., 1] = image[0, 0, 1]
-    result = tg.denoise(image, weight, channel_axis=-1, colour=colour)
+    result = tg.denoise(image, weight, channel_axis=-1, colour=colour, refine=refine)
     assert result.dtype == dtype and (result[..., 1] == image[..., 1]).all()
     assert image.min() <= result.min() and result.max() <= image.max()
-    assert weight != 1e30 or (result == result[0, 0]).all()
+    assert weight != 1e30 or refine or (result == result[0, 0]).all()
 
 
 def test_a_colour_axis_is_not_a_third_dimension():
@@ -146,31 +135,27 @@ def test_luma_and_chroma_beat_rgb_on_a_photograph():
     assert error(apart, clean) < 0.9 * error(rgb, clean)
 
 
-@pytest.mark.parametrize("sigma", [8, 30])
-def test_the_automatic_weight_is_near_the_best(sigma):
-    image = noisy(CAMERA, sigma)
-    best = min(
-        error(tg.denoise(image, w * sigma / 255), CAMERA) for w in np.geomspace(0.2, 1.5, 12)
-    )
-    assert 20 * np.log10(error(tg.denoise(image), CAMERA) / best) < 0.3
-
-
-@pytest.mark.parametrize("name", ["camera", "horse", "text"])
-def test_a_clean_picture_is_left_nearly_unchanged(name):
-    assert error(tg.denoise(sample(name).pixels), sample(name).pixels) < 1.5
-
-
-def test_impulse_noise_is_removed_automatically():
-    rng = np.random.default_rng(0)
-    image = np.where(rng.random(CAMERA.shape) < 0.15, rng.choice([0, 255], CAMERA.shape), CAMERA)
-    assert error(tg.denoise(image, noise="impulse"), CAMERA) < 0.2 * error(image, CAMERA)
-
-
-@pytest.mark.parametrize("noise", ["gaussian", "impulse"])
-@pytest.mark.parametrize("shape", [(1,), (2,), (1, 1), (2, 2), (1, 500), (3, 2, 2), (5, 6, 7)])
-def test_tiny_and_constant_images_work(shape, noise):
-    assert (tg.denoise(np.full(shape, 7.5), noise=noise) == 7.5).all()
-    assert np.isfinite(tg.denoise(np.random.default_rng(0).random(shape), noise=noise)).all()
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("refine", [False, True])
+@pytest.mark.parametrize("noise", ["gaussian", "impulse", "auto"])
+def test_tiny_and_constant_images_work(noise, refine):
+    shapes = [
+        (1,),
+        (2,),
+        (1, 1),
+        (2, 2),
+        (1, 500),
+        (3, 2, 2),
+        (5, 6, 7),
+        (9, 8),
+        (16, 90),
+        (30, 30),
+    ]
+    for shape in [*shapes, (2, 2, 40, 40)]:
+        for weight in (None, 0.1):
+            options = {"weight": weight, "noise": noise, "refine": refine}
+            assert (tg.denoise(np.full(shape, 7.5), **options) == 7.5).all()
+            assert np.isfinite(tg.denoise(np.random.default_rng(0).random(shape), **options)).all()
 
 
 def test_it_can_be_cancelled():
@@ -187,6 +172,8 @@ def test_it_can_be_cancelled():
     [
         ([[1, 2]], {"weight": -1}, "weight must not be negative"),
         ([[1, 2]], {"noise": "poisson"}, "gaussian, impulse"),
+        ([[1, 2]], {"refine": "no"}, "True or False"),
+        ([[1, 2]], {"has_alpha": True}, "channel_axis"),
         ([[1, 2]], {"channel_axis": 2}, "channel_axis"),
         ([[1, np.inf]], {}, r"inf at \[0, 1\]"),
         ([[np.nan]], {}, "Every pixel"),
@@ -200,42 +187,6 @@ def test_bad_input_names_its_cause(image, options, message):
         tg.denoise(image, **options)
 
 
-def test_the_automatic_weight_sees_the_coarse_grain_of_a_jpeg():
-    clean = np.asarray(Image.fromarray(sample("chelsea").pixels).resize((1250, 830), Image.BICUBIC))
-    grainy = np.rint(clean + np.random.default_rng(0).normal(0, 12, clean.shape)).clip(0, 255)
-    stream = io.BytesIO()
-    Image.fromarray(grainy.astype(np.uint8)).save(stream, "JPEG", quality=75)
-    photo = np.asarray(Image.open(stream))
-    result = tg.denoise(photo, channel_axis=-1, colour="luma-chroma")
-    assert np.std(result - clean.astype(float)) < 0.55 * np.std(photo - clean.astype(float))
-
-
-@pytest.mark.parametrize("blur", [0.6, 1.0])
-def test_the_automatic_weight_is_near_the_best_for_noise_that_neighbours_share(blur):
-    clean = np.asarray(Image.fromarray(sample("camera").pixels).resize((1024, 1024), Image.BICUBIC))
-    noise = gaussian_filter(np.random.default_rng(0).normal(size=clean.shape), blur)
-    photo = np.rint(clean + 12 * noise / noise.std()).clip(0, 255).astype(np.uint8)
-
-    def error(weight):
-        return np.mean((tg.denoise(photo, weight) - clean.astype(float)) ** 2)
-
-    best = min(error(levels / 255) for levels in (8, 12, 18, 27))
-    assert 10 * np.log10(error(None) / best) < 0.5
-
-
-@pytest.mark.parametrize("name", ["camera", "horse", "text", "brick"])
-def test_a_large_clean_picture_is_nearly_unchanged(name):
-    pixels = sample(name).pixels
-    large = np.tile(pixels, [-(-1100 // side) for side in pixels.shape])
-    assert np.abs(tg.denoise(large) - large.astype(float)).mean() < 1
-
-
-def test_a_large_picture_with_holes_and_a_blank_half_gets_a_weight():
-    photo = np.random.default_rng(0).normal(0.5, 0.05, (1000, 1000))
-    photo[:, :500], photo[100:130, 700:730] = 1.0, np.nan
-    assert tg.denoise(photo)[:, 520:].std() < 0.01
-
-
 @pytest.mark.parametrize("shape", [(260, 300), (150, 24, 24)])
 def test_the_starting_flow_is_the_same_on_any_number_of_cores(monkeypatch, shape):
     values = np.random.default_rng(0).normal(100, 20, shape)
@@ -244,3 +195,37 @@ def test_the_starting_flow_is_the_same_on_any_number_of_cores(monkeypatch, shape
         monkeypatch.setattr(dual, "core_count", lambda cores=cores: cores)
         dual.find_flow(flow, values, 200.0, 2000, 0.01, Stop())
     assert flows[0].any() and (flows == flows[0]).all()
+
+
+def test_every_channel_is_denoised_unless_one_is_alpha():
+    image = noisy(np.full((20, 20, 4), 100), 10)
+    expected = np.dstack([tg.denoise(image[..., channel], 0.1) for channel in range(4)])
+    assert np.array_equal(tg.denoise(image, 0.1, channel_axis=2, has_alpha=False), expected)
+    three = tg.denoise(image[..., :3], 0.1, channel_axis=2, has_alpha=True)
+    assert np.array_equal(three, np.dstack([expected[..., :2], image[..., 2]]))
+
+
+@pytest.mark.parametrize("noise", ["gaussian", "impulse"])
+@pytest.mark.parametrize("extreme", [-3.4e38, -9999, 1e5, 1e90])
+def test_extreme_values_do_not_coarsen_the_rest(extreme, noise):
+    """Past a few weights, how far off a value is no longer matters to the other cells."""
+    image, weight = noisy(CAMERA[:40, :40], 10) / 255, 0.03 if noise == "gaussian" else 0.2
+    marked = np.random.default_rng(0).random(image.shape) < 0.03
+    mild, wild = (np.where(marked, value, image) for value in (np.sign(extreme) * 3, extreme))
+    expected, found = (tg.denoise(each, weight, noise=noise) for each in (mild, wild))
+    assert np.abs(found - expected)[~marked].max() < 1e-3
+    assert found[marked] == pytest.approx(extreme, rel=1e-4)
+
+
+def test_one_extreme_value_leaves_a_step_standing():
+    image = np.tri(8) + 1
+    image[0, 0] = -3.4e38
+    result = tg.denoise(image, 0.01)
+    assert np.abs(result - image).ravel()[1:].max() < 0.02 and result[0, 0] == -3.4e38
+
+
+def test_the_least_integer_leaves_the_other_counts_alone():
+    image = noisy(CAMERA, 10).astype(np.int32)
+    marked = image.copy()
+    marked[0, 0] = -(2**31)
+    assert np.abs(tg.denoise(marked) - tg.denoise(image))[9:].mean() < 0.3

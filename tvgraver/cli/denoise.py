@@ -5,7 +5,8 @@ from pathlib import Path
 
 from tvgraver.checks import one_of, real_number
 from tvgraver.cli.shared import check_output, progress_bar, tell
-from tvgraver.denoising.denoise import COLOUR_SPACES, NOISES, prepare
+from tvgraver.denoising.denoise import noise_for
+from tvgraver.denoising.task import COLOUR_SPACES, NOISES, prepare
 from tvgraver.errors import InputError
 from tvgraver.files.reader import read_picture
 from tvgraver.files.writer import SUFFIXES, check_suffix, encode, lossless_suffix, write_pixels
@@ -84,11 +85,16 @@ def _denoise_file(
     check_output(output, source)
     encode(picture.pixels[:2, :2], check_suffix(output))  # refuse a format before the work
 
-    task = prepare(picture.pixels, picture.channel_axis, options.noise, options.colour)
     stop, weight = Stop(), options.weight
+    refine = weight is None if options.refine is None else options.refine
+    noise = noise_for(options.noise, weight)
+    task = prepare(picture.pixels, picture.channel_axis, noise, options.colour)
     with progress_bar(source.name) as show:
-        weights = task.automatic_weights(stop) if weight is None else task.weights_for(weight)
-        clean = task.run(weights, stop, show)
+        estimate = task.estimate(stop) if weight is None or refine else None
+        if estimate:
+            tell(f"{source}: {estimate.sentence}")
+        weights = estimate.weights if estimate and weight is None else task.weights_for(weight)
+        clean = task.run(weights, estimate if refine else None, stop, show)
     write_pixels(output, clean, picture.profile)
     taken[output.resolve()] = f"the result of {source}"
-    return f"{output}\tweight {weights[0]:.4g}"
+    return f"{output}\tweight {weights[0] / task.unit:.4g}"

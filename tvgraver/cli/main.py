@@ -100,7 +100,12 @@ def _denoise_arguments(parser: _Parser) -> None:
     add("inputs", type=Path, nargs="+", metavar="INPUT", help="files, or folders of them")
     add("--output", type=Path, required=True, metavar="PATH", help="a file, or a folder")
     add("--weight", type=float, metavar="W", help="as in tvgraver.denoise (default: automatic)")
-    add("--noise", default="gaussian", help="gaussian (default) or impulse")
+    add("--noise", default="auto", help="auto (default), gaussian or impulse")
+    add(
+        "--refine",
+        action=argparse.BooleanOptionalAction,
+        help="bring back texture after total variation (default: unless --weight is given)",
+    )
     add("--colour", default="luma-chroma", help="luma-chroma (default) or rgb")
 
 

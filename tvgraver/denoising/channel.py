@@ -3,22 +3,49 @@
 import itertools
 import math
 from collections.abc import Callable
-from concurrent.futures import CancelledError
 
 import numpy as np
 
 from tvgraver.arrays import NONE, Flags, Floats, Ints
 from tvgraver.denoising.dual import find_flow
 from tvgraver.denoising.field import Field, set_levels
+from tvgraver.denoising.planes import fill_from_nearest
+from tvgraver.denoising.scale import MOST_LEVELS, narrow_gaps, scale_of, usual_spread
 from tvgraver.denoising.zones import right_edges
-from tvgraver.stopping import Stop, core_count
-from tvgraver.threads import in_parallel
+from tvgraver.stopping import Stop
+from tvgraver.threads import for_each
 
 BAND_CELLS = 2**19
 LEAST_BAND_SLABS = 24
 # Past this duality gap, in levels, further dual steps cost more than they save the cuts.
 GAP, MOST_STEPS = 0.002, 8000
-FINEST = 1024  # with more levels than this, the gap is measured on this many
+FINEST = 1024  # with more levels than this, the gap is measured on this many, or in weights
+
+
+def solve_plane(
+    plane: Floats,
+    weight: float,
+    whole: bool,
+    impulse: bool,
+    stop: Stop,
+    report: Callable[[float], object],
+) -> None:
+    """Replace a plane's values by the optimal ones. `whole` says that they came from integers."""
+    # Impulse weights have no unit. With no weight at all, only holes are being filled.
+    reach = usual_spread(plane) / 16 if impulse or weight == 0 else weight
+    widest = 5 * plane.ndim * reach
+    fits = whole and np.nanmax(plane) - np.nanmin(plane) < MOST_LEVELS
+    gaps = narrow_gaps(plane, 0.0 if fits else 2 * math.ceil(widest) + 2.0 if whole else widest)
+    scale = scale_of(plane, whole, reach)
+    plane -= scale.low
+    plane /= scale.step
+    strength = weight if impulse else weight / scale.step
+    # Outside these limits the answer no longer changes, and the arithmetic would suffer.
+    strength = min(max(strength, 1e-9), plane.size * (scale.top + 1))
+    levels = solve_channel(plane, strength, scale.top, impulse, stop, report)
+    np.multiply(levels, scale.step, out=plane)
+    plane += scale.low
+    gaps.widen(plane)
 
 
 def solve_channel(
@@ -35,9 +62,10 @@ def solve_channel(
     field = _new_field(grid, weight, top, impulse)
     field.level[missing.ravel()] = filled[missing].clip(0, top)
     flow, slab = field.flow.reshape(len(shape), *shape), grid[0].size
-    tolerance = GAP * max(top / FINEST, 1)
+    tolerance = GAP * max(min(top / FINEST, weight), 1)
 
-    def right_band(first: int, last: int) -> None:
+    def right_band(band: tuple[int, int]) -> None:
+        first, last = band
         set_levels(field, first * slab, last * slab)
         right_edges(field, first * slab, last * slab, stop)
 
@@ -47,13 +75,10 @@ def solve_channel(
             flow, filled, weight, MOST_STEPS, tolerance, stop, lambda done: report(0.7 * done)
         )
         _close_edges_of(flow, missing)
-    _each(right_band, bands, stop, lambda done: report(0.7 + 0.2 * done))
+    for_each(right_band, bands, stop, lambda done: report(0.7 + 0.2 * done))
     if len(bands) > 1:
-        _each(
-            lambda first, last: right_edges(field, first, last, stop),
-            [(0, grid.size)],
-            stop,
-            lambda _: report(0.9),
+        for_each(
+            lambda last: right_edges(field, 0, last, stop), [grid.size], stop, lambda _: report(0.9)
         )
     return field.level.reshape(values.shape)
 
@@ -81,15 +106,6 @@ def as_grid(values: Floats) -> Floats:
     return values.reshape(sides if len(sides) > 1 else (1, -1))
 
 
-def fill_from_nearest(grid: Floats) -> Floats:
-    if not (missing := np.isnan(grid)).any():
-        return grid
-    from scipy.ndimage import distance_transform_edt
-
-    nearest = distance_transform_edt(missing, return_distances=False, return_indices=True)
-    return np.asarray(grid[tuple(nearest)])
-
-
 def _close_edges_of(flow: Floats, missing: Flags) -> None:
     """A missing cell may have no net inflow."""
     if missing.any():
@@ -103,21 +119,3 @@ def _bands(shape: tuple[int, ...]) -> list[tuple[int, int]]:
     count = 1 if cells < 2**13 else 2 * math.ceil(cells / (2 * BAND_CELLS))
     count = max(min(count, shape[0] // LEAST_BAND_SLABS), 1)
     return list(itertools.pairwise(np.linspace(0, shape[0], count + 1).astype(int).tolist()))
-
-
-def _each(
-    task: Callable[[int, int], object],
-    spans: list[tuple[int, int]],
-    stop: Stop,
-    report: Callable[[float], object],
-) -> None:
-    waiting, done = iter(spans), []
-
-    def work(_: int) -> None:
-        for span in waiting:
-            if not stop.due:
-                done.append(task(*span))
-
-    in_parallel(work, min(core_count(), len(spans)), stop, lambda: report(len(done) / len(spans)))
-    if stop.due:
-        raise CancelledError

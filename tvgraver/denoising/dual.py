@@ -42,13 +42,15 @@ def find_flow(
     tolerance: float,
     stop: Stop,
     report: Callable[[float], object] = lambda fraction: None,
+    threads: int | None = None,
 ) -> None:
     """Fill `flow`, of shape (axes, *values.shape): from each cell to the next along each axis.
 
     Takes `steps` steps, or fewer if the duality gap of an edge falls to `tolerance` on average, in
     the values' units. The result is the same on any number of cores.
     """
-    count = max(min(core_count(), len(values) // (2 * HALO), values.size // LEAST_BAND_CELLS), 1)
+    most = min(len(values) // (2 * HALO), values.size // LEAST_BAND_CELLS)
+    count = max(min(threads or core_count(), most), 1)
     seams = np.linspace(0, len(values), count + 1).astype(int).tolist()
     momentum = (np.arange(steps) / np.arange(3, steps + 3)).astype(np.float32)
     # One pool serves every sweep, where `in_parallel` would start new threads for each.
@@ -75,8 +77,9 @@ class _Band:
         shape, low = values.shape, max(first - HALO, 0)
         self._own = slice(first - low, last - low)
         rows = values[low : last + HALO].reshape(-1, math.prod(shape[1:]))
-        # Any offset gives the same flow, and one of the values leaves float32 the most digits.
-        self._slabs = np.subtract(rows, values.flat[0], out=np.empty(rows.shape, np.float32))
+        # Any offset gives the same flow, and a usual value leaves float32 the most digits.
+        offset = np.median(values.flat[:: values.size // 64 | 1])
+        self._slabs = np.subtract(rows, offset, out=np.empty(rows.shape, np.float32))
         self._slabs /= weight
         self._both = np.zeros((2, len(shape), *self._slabs.shape), dtype=np.float32)
         self._flow, self._ahead = self._both
@@ -111,12 +114,17 @@ def _step_lengths(shape: tuple[int, ...]) -> Singles:
     return rates.reshape(len(shape), -1)
 
 
-def roughly_smoothed(values: Floats, weight: float, steps: int, stop: Stop) -> Floats:
-    """u after so many steps."""
+def roughly_smoothed(
+    values: Array, weight: float, steps: int, stop: Stop, threads: int | None = None
+) -> Array:
+    """u after so many steps, in the values' own type of float."""
     flow = np.empty((values.ndim, *values.shape), dtype=np.float32)
-    find_flow(flow, values, weight, steps, 0.0, stop)
-    outflow = sum(np.diff(part, axis=axis, prepend=0) for axis, part in enumerate(flow))
-    return np.asarray(values - weight * outflow)
+    find_flow(flow, values, weight, steps, 0.0, stop, threads=threads)
+    flow *= weight
+    result = values - flow.sum(axis=0)
+    for axis, part in enumerate(flow):
+        np.moveaxis(result, axis, 0)[1:] += np.moveaxis(part, axis, 0)[:-1]
+    return np.asarray(result)
 
 
 @kernel

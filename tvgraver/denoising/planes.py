@@ -1,28 +1,18 @@
-"""An image as separate planes on a scale of levels, and the way back to its own type."""
-
-from dataclasses import dataclass
+"""An image as separate planes of floats, and the way back to its own type."""
 
 import numpy as np
+import scipy
 
-from tvgraver.arrays import Array, Floats
+from tvgraver.arrays import Array, Flags, Floats
 
-FLOAT_LEVELS, MOST_INTEGER_LEVELS = 2**16, 2**24
 # Brightness, red against blue, and green against both. Orthonormal, so noise keeps its size.
 OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])
+FILLING_PASSES = 6
 
 
-@dataclass(frozen=True)
-class Scale:
-    """Level k stands for the value low + k·step."""
-
-    low: float
-    step: float
-    top: int
-
-
-def colour_count(channels: int) -> int:
-    """The last of two or four channels is alpha."""
-    return channels - (channels in (2, 4))
+def colour_count(channels: int, has_alpha: bool | None = None) -> int:
+    """Unless told, the last of two or four channels is alpha."""
+    return channels - (channels in (2, 4) if has_alpha is None else has_alpha)
 
 
 def full_range(image: Array) -> float:
@@ -49,21 +39,39 @@ def plane_of(pixels: Array, index: int, opponent: bool) -> Floats:
     return plane
 
 
-def scale_of(plane: Floats, whole: bool) -> Scale:
-    """The answer lies within the range of the values, so the levels need cover no more."""
-    low, high = float(np.nanmin(plane)), float(np.nanmax(plane))
-    if whole and high - low < MOST_INTEGER_LEVELS:
-        return Scale(np.floor(low), 1.0, int(np.ceil(high) - np.floor(low)))
-    top = (MOST_INTEGER_LEVELS if whole else FLOAT_LEVELS) - 1
-    return Scale(low, (high - low) / top or 1.0, top)
+def channel_of(planes: list[Array], channel: int) -> Floats:
+    """A new array with one of red, green and blue, from the three opponent colours."""
+    return np.asarray(sum(OPPONENT[index, channel] * plane for index, plane in enumerate(planes)))
 
 
-def store(target: Array, values: Array, source: Array) -> None:
+def store(target: Array, values: Array, low: object, high: object) -> None:
     """Write one channel in its own type, and within the range that it came with."""
-    low, high = np.nanmin(source), np.nanmax(source)
+    ends = np.array([low, high], target.dtype)
     if target.dtype.kind != "f":
         values = np.rint(values, out=values)
+    if target.itemsize < 8 or target.dtype.kind == "f":
+        np.copyto(target, values.clip(*ends.astype(float), out=values), casting="unsafe")
+        return
     # A float cannot name the ends of a 64-bit range, so those are copied and not converted.
-    inside = (values > low) & (values < high)
-    target[...] = np.where(values <= low, low, high)
-    np.copyto(target, values, casting="unsafe", where=inside)
+    target[...] = np.where(values <= ends[0], *ends)
+    np.copyto(target, values, casting="unsafe", where=(values > ends[0]) & (values < ends[1]))
+
+
+def fill_from_nearest(grid: Array) -> Array:
+    if not (missing := np.isnan(grid)).any():
+        return grid
+    distance_transform = scipy.ndimage.distance_transform_edt
+    nearest = distance_transform(missing, return_distances=False, return_indices=True)
+    return np.asarray(grid[tuple(nearest)])
+
+
+def blend_in(grid: Array, filled: Flags) -> None:
+    """Move the filled cells toward the mean of their neighbours, in place."""
+    places = np.nonzero(filled)
+    around = [
+        (*places[:axis], (places[axis] + way).clip(0, length - 1), *places[axis + 1 :])
+        for axis, length in enumerate(grid.shape)
+        for way in (-1, 1)
+    ]
+    for _ in range(FILLING_PASSES):
+        grid[places] = sum(grid[cells] / len(around) for cells in around)

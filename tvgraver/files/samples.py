@@ -10,6 +10,7 @@ from tvgraver.model.problem import Problem
 from tvgraver.resources import ASSETS
 
 PHOTOS = ("camera", "horse", "text", "cell", "brick", "chelsea")
+NOISY_PHOTO = "galaxies"  # its noise is its own
 DRAWINGS = ("shapes", "rings", "squares")
 
 

@@ -15,7 +15,8 @@ _WARM_UPS: dict[str, Callable[[], object]] = {
     "player": load_player_kernels,
     "simplex": lambda: load_kernels("simplex"),
     "auto": lambda: load_kernels("auto"),
-    "denoise": lambda: denoise(np.random.default_rng(0).random((12, 12))),
+    "denoise": lambda: denoise(np.eye(12), 0.1, refine=True),
+    "exact denoise": lambda: denoise(np.eye(12), 0.1),
 }
 _ready: set[str] = set()
 

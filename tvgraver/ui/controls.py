@@ -10,7 +10,7 @@ from typing import Any
 
 import streamlit as st
 
-from tvgraver.denoising.denoise import COLOUR_SPACES, NOISES
+from tvgraver.denoising.task import COLOUR_SPACES, NOISES
 from tvgraver.methods.initializers import INITIALIZERS
 from tvgraver.simplex.state import SCHEDULES
 from tvgraver.ui.runtime import came_by_history
@@ -41,6 +41,7 @@ def _twentieths(last: int) -> list[float]:
     return [step / 20 for step in range(last + 1)]
 
 
+SWITCH = ("off", "on")
 _FACTORS = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0)
 CONTROLS = {
     "size": Control(
@@ -99,7 +100,14 @@ CONTROLS = {
         (0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 30.0, 60.0),
     ),
     "kind": Control(
-        "Kind of noise", "Gaussian is grain. Impulse is specks and dead pixels.", NOISES
+        "Kind of noise",
+        "Gaussian is grain. Impulse is specks and dead pixels. Auto tells them apart.",
+        NOISES,
+    ),
+    "refine": Control(
+        "Bring back texture",
+        "A second step restores fine detail. Switch it off for pure, exact total variation.",
+        SWITCH,
     ),
     "colour": Control(
         "Colour",
@@ -163,6 +171,8 @@ def _draw(control: Control, value: Any, key: str) -> Any:
     shared: dict[str, Any] = {"key": key, "help": control.help}
     if isinstance(stops, range):
         return st.number_input(label, stops[0], stops[-1], value, **shared)
+    if stops is SWITCH:
+        return SWITCH[st.toggle(label, value == "on", **shared)]
     if isinstance(stops[0], str):
         return st.selectbox(label, stops, stops.index(value), _titled, **shared)
     # A slider takes None to mean its first stop.

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tvgraver.arrays import Array
-from tvgraver.denoising.denoise import Task, prepare
+from tvgraver.denoising.estimate import Estimate
 from tvgraver.denoising.planes import colour_count
+from tvgraver.denoising.task import Task, prepare
 from tvgraver.errors import InputError
 from tvgraver.files.picture import Picture
 from tvgraver.files.reader import read_upload
@@ -27,6 +28,7 @@ class Subject:
     stem: str
     clean: Array | None  # known when the noise was added to a sample
     task: Task
+    estimate: Estimate
     weights: list[float]  # at strength 1
     looks_clean: bool  # the automatic weight was 0, so `weights` is only somewhere to start
     shown_range: tuple[float, float]  # the values drawn as black and white
@@ -41,12 +43,17 @@ class Subject:
         left = min(max(round(centre[0] - width / 2), 0), columns - width)
         return left, min(max(round(centre[1] - height / 2), 0), rows - height), width, height
 
-    def preview(self, box: Box, strength: float) -> Array:
+    def preview(self, box: Box, strength: float, refine: bool) -> Array:
         part = crop(self.task.pixels, box)
         if np.isnan(part).all(axis=(0, 1)).any():
             return crop(self.picture.pixels, box)
         task = dataclasses.replace(self.task, pixels=part)
-        return task.run(self.weights_at(strength), Stop(), lambda fraction: None)
+        return task.run(
+            self.weights_at(strength),
+            self.estimate if refine else None,
+            Stop(),
+            lambda fraction: None,
+        )
 
     def patch(self, box: Box, strength: float) -> tuple[Array, float]:
         """A crop as a target for the player, and the paper's α that smooths it as much."""
@@ -54,7 +61,7 @@ class Subject:
         known = grey[np.isfinite(grey)]
         grey = np.nan_to_num(grey, nan=known.mean() if known.size else 0.0)
         zoom = PATCH_LEVELS / (np.ptp(grey) or 1.0)
-        alpha = 2 * strength * self.weights[0] * (1 if self.task.impulse else self.task.unit * zoom)
+        alpha = 2 * strength * self.weights[0] * (1 if self.task.impulse else zoom)
         return ((grey - grey.min()) * zoom).clip(0, PATCH_LEVELS), round(
             min(float(alpha), 100.0), 2
         )
@@ -66,6 +73,7 @@ class Work:
 
     subject: Subject
     strength: float
+    refine: bool
     fraction: float = 0.0
     result: Array | None = None
 
@@ -73,7 +81,12 @@ class Work:
         def report(fraction: float) -> None:
             self.fraction = fraction
 
-        self.result = self.subject.task.run(self.subject.weights_at(self.strength), stop, report)
+        self.result = self.subject.task.run(
+            self.subject.weights_at(self.strength),
+            self.subject.estimate if self.refine else None,
+            stop,
+            report,
+        )
 
 
 def crop(pixels: Array, box: Box) -> Array:
@@ -100,12 +113,13 @@ def load(source: str | Upload, kind: str, colour: str, added: int) -> Subject:
         picture = content
     task = prepare(picture.pixels, picture.channel_axis, kind, colour)
     shown = _shown_range(task.pixels[..., : colour_count(task.pixels.shape[-1])])
-    weights = task.automatic_weights(Stop())
+    estimate = task.estimate(Stop())
+    weights = estimate.weights
     looks_clean = not any(weights)
     if looks_clean:
         weights = task.weights_for(0.3 if task.impulse else (shown[1] - shown[0]) / 100 / task.unit)
     key = source if isinstance(source, str) else source.key
-    return Subject(key, picture, stem, clean, task, weights, looks_clean, shown)
+    return Subject(key, picture, stem, clean, task, estimate, weights, looks_clean, shown)
 
 
 def _with_noise(pixels: Array, kind: str, amount: int) -> Array:

@@ -11,7 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 from tvgraver.denoising.planes import colour_count
 from tvgraver.experiments.catalogue import Settings
 from tvgraver.files.picture import Picture
-from tvgraver.files.samples import PHOTOS, sample
+from tvgraver.files.samples import NOISY_PHOTO, PHOTOS, sample
 from tvgraver.files.writer import encode, fits_jpeg, lossless_suffix
 from tvgraver.ui import controls, uploads
 from tvgraver.ui.denoise.subject import PATCH_LEVELS, PATCH_SIDE, Subject, Work, load, psnr
@@ -22,7 +22,7 @@ from tvgraver.ui.shell import notice, offer_downloads, stop_on_bad_input
 from tvgraver.ui.sources import choose_source
 
 VIEWS = ("Before and after", "Removed noise")
-DEFAULT_PICTURE = "chelsea"
+DEFAULT_PICTURE = NOISY_PHOTO
 
 
 def choose_picture() -> dict[str, Any]:
@@ -35,14 +35,16 @@ def choose_picture() -> dict[str, Any]:
     # A picture that was uploaded on another page comes along, until one is chosen here.
     upload = uploads.find(chosen.get("source", ""))
     default = upload.key if upload and isinstance(upload.content, Picture) else DEFAULT_PICTURE
-    titles = {name: name.capitalize() for name in PHOTOS}
+    titles = {name: name.capitalize() for name in (NOISY_PHOTO, *PHOTOS)}
     key = choose_source("Picture", titles, chosen.get("picture", default), DEFAULT_PICTURE, change)
     upload = uploads.find(key)
-    settings = {"picture": key} | controls.choose(across=1, kind="gaussian")
+    settings = {"picture": key} | controls.choose(across=1, kind="auto")
     channels = upload.channels if upload else sample(key).channels
-    if colour_count(channels) == 3 and settings["kind"] == "gaussian":
+    if colour_count(channels) == 3 and settings["kind"] != "impulse":
         settings |= controls.choose(across=1, colour="luma-chroma")
-    return settings if upload else settings | controls.choose(across=1, added=20)
+    return (
+        settings if upload or key == NOISY_PHOTO else settings | controls.choose(across=1, added=20)
+    )
 
 
 def subject_for(settings: Mapping[str, Any]) -> Subject:
@@ -58,11 +60,16 @@ def subject_for(settings: Mapping[str, Any]) -> Subject:
 
 
 def choose_strength(subject: Subject) -> dict[str, Any]:
-    return controls.choose(across=1, strength=0.0 if subject.looks_clean else 1.0)
+    return controls.choose(across=1, strength=0.0 if subject.looks_clean else 1.0, refine="on")
 
 
 def start(subject: Subject, settings: Mapping[str, Any]) -> Job[Work]:
-    return job_for("denoise", repr(settings), lambda: Work(subject, settings["strength"]), Work.run)
+    return job_for(
+        "denoise",
+        repr(settings),
+        lambda: Work(subject, settings["strength"], settings["refine"] == "on"),
+        Work.run,
+    )
 
 
 def show(job: Job[Work], top: DeltaGenerator) -> None:
@@ -107,7 +114,8 @@ def _describe(work: Work) -> None:
     depth = f"{8 * pixels.itemsize}-bit" + " float" * (pixels.dtype.kind == "f")
     lines = [
         f"{pixels.shape[1]:,} × {pixels.shape[0]:,}, {depth}",
-        f"Weight {subject.weights_at(work.strength)[0]:.3g}",
+        f"Weight {subject.weights_at(work.strength)[0] / subject.task.unit:.3g}",
+        subject.estimate.sentence,
     ]
     if subject.clean is not None and work.result is not None:
         before, after = psnr(pixels, subject.clean), psnr(work.result, subject.clean)

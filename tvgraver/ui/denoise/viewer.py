@@ -35,7 +35,7 @@ def show_viewer(work: Work, as_removed: bool) -> None:
 
     def tile(name: str, box: Box, pixels_in: Callable[[Box], Array]) -> dict[str, object]:
         removed = as_removed and name != "before"
-        key = name, box, removed, None if name == "before" else work.strength
+        key = name, box, removed, None if name == "before" else (work.strength, work.refine)
         made = subject.tiles.pop(key, None)
         if made is None:
             with solver_slot():
@@ -52,7 +52,7 @@ def show_viewer(work: Work, as_removed: bool) -> None:
             if pixels is not None:
                 tiles[f"{name}{index}"] = tile(name, box, functools.partial(crop, pixels))
     if result is None:
-        preview = functools.partial(subject.preview, strength=work.strength)
+        preview = functools.partial(subject.preview, strength=work.strength, refine=work.refine)
         tiles["preview"] = tile("preview", middle_of_view(subject, PREVIEW_SIDE), preview)
     fields = {
         "picture": subject.key,

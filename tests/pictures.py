@@ -1,0 +1,44 @@
+"""Noisy pictures for the tests of denoising."""
+
+import io
+
+import numpy as np
+from PIL import Image
+from scipy.ndimage import gaussian_filter
+
+from tvgraver.files.samples import sample
+
+CAMERA = sample("camera").pixels[100:228, 180:308]
+
+
+def as_bytes(values):
+    return np.rint(values).clip(0, 255).astype(np.uint8)
+
+
+def noisy(clean, sigma, seed=0):
+    return as_bytes(clean + np.random.default_rng(seed).normal(0, sigma, clean.shape))
+
+
+def grain(shape, sigma, blur, seed=1):
+    noise = gaussian_filter(np.random.default_rng(seed).normal(size=shape), blur)
+    return sigma * noise / noise.std()
+
+
+def through_jpeg(pixels, quality):
+    stream = io.BytesIO()
+    Image.fromarray(pixels).save(stream, "JPEG", quality=quality)
+    return np.asarray(Image.open(stream))
+
+
+def salted(clean, share):
+    rng = np.random.default_rng(0)
+    specks = rng.choice(np.array([0, 255], np.uint8), clean.shape)
+    return np.where(rng.random(clean.shape) < share, specks, clean)
+
+
+def error(a, b):
+    return np.sqrt(np.mean((a.astype(float) - b) ** 2))
+
+
+def decibels(worse, better):
+    return 20 * np.log10(worse / better)

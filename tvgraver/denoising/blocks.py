@@ -1,0 +1,93 @@
+"""The blocks of a picture in which its noise is measured."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from tvgraver.arrays import Array, Flags, Floats
+
+SIDE = 16
+MOST_BLOCKS, LEAST_BLOCKS = 3000, 24
+FLAT_SIDE = 5  # noise that was enlarged four times, pixel by pixel, still has no such square
+EXTREME_SPREAD = 1000  # times the usual block's: a hot pixel, or a mark for no data
+
+
+@dataclass(frozen=True)
+class Blocks:
+    values: Floats  # (channels, blocks, SIDE, SIDE)
+    clipped: Floats  # for each block, the share of its values at either end of the range
+
+
+def noisy_blocks(planes: Array) -> Blocks | None:
+    """Blocks that can hold noise, from (planes, rows, columns, channels). NaN is avoided.
+
+    There are none in a drawing, and None is returned if the picture has too few blocks to tell.
+    """
+    values = _spread_blocks(planes)
+    values = values[:, ~np.isnan(values).any(axis=(0, 2, 3))]
+    if values.shape[1] < LEAST_BLOCKS:
+        return None
+    spread = np.ptp(values, axis=(2, 3)).max(axis=0)
+    usual = np.median(spread[spread > 0]) if spread.any() else 0.0
+    varying = (spread > 0) & (spread <= EXTREME_SPREAD * usual)
+    values, spread = values[:, varying], spread[varying]
+    if not varying.any():
+        return Blocks(values, spread)
+    across = (values[..., 1:] == values[..., :-1]).all(axis=0)
+    down = (values[..., 1:, :] == values[..., :-1, :]).all(axis=0)
+    flat = _has_flat_square(across, down)
+    ruled = across.all(axis=2).any(axis=1) | down.all(axis=1).any(axis=1)
+    # JPEG flattens the calm parts of a photograph too, but not right beside an edge. Single
+    # photons on black are flat between them, but stand alone.
+    drawn = (flat | ruled) & (spread > spread.max() / 8) & ~_has_lone_pixel(across, down)
+    usable = ~flat if (~flat).sum() >= LEAST_BLOCKS else ~drawn
+    if 2 * drawn.sum() > drawn.sum() + (usable & ~drawn).sum() or usable.sum() < LEAST_BLOCKS:
+        usable[:] = False
+    clipped = is_clipped(values, axis=(1, 2, 3)).mean(axis=(0, 2, 3))
+    unclipped = usable & (clipped < 0.05)
+    if unclipped.sum() > 0.6 * usable.sum():
+        usable = unclipped
+    return Blocks(values[:, usable], clipped[usable])
+
+
+def is_clipped(values: Array, axis: tuple[int, ...] | None = None) -> Flags:
+    ends = (end(values, axis=axis, keepdims=True) for end in (np.nanmin, np.nanmax))
+    low, high = ends
+    return np.asarray(((values == low) | (values == high)) & (low < high))
+
+
+def _spread_blocks(planes: Array) -> Floats:
+    count, rows, columns, channels = planes.shape
+    if min(rows, columns) < SIDE:
+        return np.empty((channels, 0, SIDE, SIDE))
+    windows = sliding_window_view(planes, (SIDE, SIDE), axis=(1, 2))
+    # An odd stride meets JPEG's own blocks at every offset.
+    stride = max(3, int(math.sqrt(rows * columns / MOST_BLOCKS))) | 1
+    down, across = np.meshgrid(*(np.arange(0, n, stride) for n in windows.shape[1:3]))
+    places = np.arange(min(down.size * count, max(down.size, MOST_BLOCKS))) % down.size
+    which = np.random.default_rng(0).integers(count, size=len(places))
+    blocks = windows[which, down.ravel()[places], across.ravel()[places]]
+    return np.ascontiguousarray(blocks.swapaxes(0, 1), dtype=np.float64)
+
+
+def _has_flat_square(across: Flags, down: Flags) -> Flags:
+    """`across` and `down` say where a pixel equals the next."""
+    rows = _all_in(across, FLAT_SIDE, FLAT_SIDE - 1)
+    return np.asarray((rows & _all_in(down, FLAT_SIDE - 1, FLAT_SIDE)).any(axis=(1, 2)))
+
+
+def _has_lone_pixel(across: Flags, down: Flags) -> Flags:
+    """One that differs from its eight neighbours, which are all equal."""
+    level, upright = _all_in(across, 1, 2), _all_in(down, 2, 1)
+    ring = level[:, :-2] & level[:, 2:] & upright[:, :, :-2] & upright[:, :, 2:]
+    return np.asarray((ring & ~level[:, 1:-1]).any(axis=(1, 2)))
+
+
+def _all_in(flags: Flags, rows: int, columns: int) -> Flags:
+    """Whether each window of this size is true throughout."""
+    last_row, last_column = flags.shape[1] - rows + 1, flags.shape[2] - columns + 1
+    tall = np.logical_and.reduce([flags[:, k : k + last_row] for k in range(rows)])
+    wide = np.logical_and.reduce([tall[:, :, k : k + last_column] for k in range(columns)])
+    return np.asarray(wide)

@@ -1,0 +1,119 @@
+"""What a picture says about its noise, and the weights that follow."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tvgraver.arrays import Array, Floats
+from tvgraver.denoising.blocks import is_clipped, noisy_blocks
+from tvgraver.denoising.impulse import impulse_weight, is_salt_and_pepper, outliers
+from tvgraver.denoising.noise import (
+    Noise,
+    describe,
+    measure_noise,
+    noise_from_differences,
+    white_noise,
+)
+from tvgraver.denoising.planes import OPPONENT, fill_from_nearest, plane_of
+from tvgraver.denoising.weights import least_risky_weight, sample_of
+from tvgraver.stopping import Stop
+
+CHROMA_FACTOR = 1.5  # colour carries less detail than brightness, and takes more smoothing
+ROUNDING = 0.6  # in levels. Rounding alone gives 0.29, and can look like twice that in a gradient.
+FAINTEST = 1e-6  # of the range: float32's own rounding
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Weights are in the pixels' own units, with one for each plane."""
+
+    weights: list[float]
+    noises: list[Noise]  # none for impulse noise
+    sentence: str
+
+
+def with_planes_last(pixels: Array) -> Array:
+    """A view of pixels whose channels come last, with the two longest axes just before them."""
+    if pixels.ndim == 2:
+        return pixels[np.newaxis]
+    longest = np.sort(np.argsort(pixels.shape[:-1], kind="stable")[-2:])
+    return np.moveaxis(pixels, longest.tolist(), [-3, -2])
+
+
+def _channel_samples(colours: Array) -> list[Floats]:
+    sample = sample_of(colours)
+    planes = (plane_of(sample, index, False) for index in range(sample.shape[-1]))
+    return [np.atleast_1d(fill_from_nearest(p).squeeze()) for p in planes if not np.isnan(p).all()]
+
+
+def has_salt_and_pepper(colours: Array) -> bool:
+    found = [is_salt_and_pepper(grid) for grid in _channel_samples(colours)]
+    return 2 * sum(found) > len(found)
+
+
+def estimate_impulses(colours: Array) -> Estimate:
+    grids = _channel_samples(colours)
+    shares = [float(outliers(grid).mean()) for grid in grids]
+    if len(shares) < colours.shape[-1] or not any(shares):
+        return Estimate([0.0] * colours.shape[-1], [], "No noise found.")
+    percent = max(100 * float(np.mean(shares)), 0.01)
+    return Estimate(
+        [impulse_weight(share, grids[0].ndim) for share in shares],
+        [],
+        f"Salt and pepper, with clear specks on about {percent:.2g}% of the pixels.",
+    )
+
+
+def estimate_noise(colours: Array, opponent: bool, source: np.dtype, stop: Stop) -> Estimate:
+    """`source` is the picture's own type, which marking its missing cells may have changed."""
+    colours, whole = with_planes_last(colours), source.kind != "f"
+    groups = [colours] if opponent else np.split(colours, colours.shape[-1], axis=-1)
+    weights, noises = [], []
+    for group in groups:
+        sample = sample_of(group)
+        own = _noises_of(group, sample, 255.0 if source == np.uint8 else None)
+        if _is_negligible(own, whole) or np.isnan(sample).all():
+            own = [white_noise(0.0)] * len(own)
+        noises += own
+        weights += _weights_of(sample, own, stop)
+    if opponent:
+        # JPEG blurs the noise in the chroma so far that blocks can no longer measure it.
+        least = weights[0] * CHROMA_FACTOR ** noises[0].processed
+        weights[1:] = [max(weight, least) for weight in weights[1:]]
+    return Estimate(weights, noises, describe(noises, whole))
+
+
+def _noises_of(group: Array, sample: Array, white: float | None) -> list[Noise]:
+    """`group` is one channel, or three that are taken as luma and chroma."""
+    count = group.shape[-1]
+    planes = group if group.ndim <= 4 else group[len(group) // 2]
+    blocks = noisy_blocks(planes.reshape(-1, *group.shape[-3:]))
+    if blocks is None:
+        return [noise_from_differences(plane_of(sample, i, count > 1)) for i in range(count)]
+    if count > 1:
+        blocks = replace(blocks, values=np.einsum("pc,c...->p...", OPPONENT, blocks.values))
+    return measure_noise(blocks, white and white * np.sqrt(count))
+
+
+def _is_negligible(noises: list[Noise], whole: bool) -> bool:
+    sigma, gain = max(noise.sigma for noise in noises), noises[0].gain
+    spread = gain.high - gain.low
+    # With only a few counts in all, less than one is still noise.
+    return sigma <= (min(ROUNDING, spread / 50) if whole else FAINTEST * spread)
+
+
+def _weights_of(sample: Array, noises: list[Noise], stop: Stop) -> list[float]:
+    if not any(noise.sigma for noise in noises):
+        return [0.0] * len(noises)
+    grids = [fill_from_nearest(plane_of(sample, i, len(noises) > 1)) for i in range(len(noises))]
+    line = noises[0].gain
+    # Cells that are missing, clipped or extreme carry no noise.
+    clipped = is_clipped(sample, axis=tuple(range(sample.ndim - 1))) | np.isnan(sample)
+    gain = line.at(grids[0]) * (1 - clipped.mean(axis=-1))
+    reach = 4 * (line.high - line.low)
+    weights = []
+    for grid, noise in zip(grids, noises, strict=True):
+        middle = (line.low + line.high) / 2 if grid is grids[0] else np.median(grid)
+        tamed = grid.clip(middle - reach, middle + reach)
+        weights.append(least_risky_weight(tamed, noise, gain * (tamed == grid), stop))
+    return weights
