@@ -19,7 +19,7 @@ from tvgraver.denoising.weights import least_risky_weight, sample_of
 from tvgraver.stopping import Stop
 
 CHROMA_FACTOR = 1.5  # colour carries less detail than brightness, and takes more smoothing
-ROUNDING = 0.6  # in levels. Rounding alone gives 0.29, and can look like twice that in a gradient.
+ROUNDING = 0.6  # in levels. Rounding alone gives 0.29, and a camera's is counted twice.
 FAINTEST = 1e-6  # of the range: float32's own rounding
 
 
@@ -96,10 +96,12 @@ def _noises_of(group: Array, sample: Array, white: float | None) -> list[Noise]:
 
 
 def _is_negligible(noises: list[Noise], whole: bool) -> bool:
-    sigma, gain = max(noise.sigma for noise in noises), noises[0].gain
+    # The steps of a drawn gradient are strong in one band, and noise is never in one alone.
+    sigma = max(min(noise.sigma, np.sqrt(np.sort(noise.power)[-2])) for noise in noises)
+    gain = noises[0].gain
     spread = gain.high - gain.low
     # With only a few counts in all, less than one is still noise.
-    return sigma <= (min(ROUNDING, spread / 50) if whole else FAINTEST * spread)
+    return bool(sigma <= (min(ROUNDING, spread / 50) if whole else FAINTEST * spread))
 
 
 def _weights_of(sample: Array, noises: list[Noise], stop: Stop) -> list[float]:
