@@ -21,6 +21,7 @@ ARGUMENTS = {
     "solve": "problem * method p init schedule trials seed time_limit workers progress",
     "Stepper": "problem * p init schedule seed",
     "denoise": "image weight * channel_axis noise colour progress refine has_alpha",
+    "denoise_file": "source target * weight noise colour refine along keep_location progress",
     "read_image": "path *",
     "write_image": "path image *",
     "graver_basis": "graph *",
@@ -28,6 +29,7 @@ ARGUMENTS = {
 FIELDS = {
     "Result": "x objective unpolished_objective budget_used lower_bound gap status pivots moves "
     "seconds",
+    "DenoisedFile": "path weights noise notices",
     "Pivot": "direction reduced_cost budget_change entering backward leaving move",
 }
 SHARED_FLAGS = "size max-level alpha delta p init schedule trials seed workers output"
@@ -35,7 +37,7 @@ FLAGS = {
     "app": "host port no-browser",
     "solve": f"{SHARED_FLAGS} method time-limit json",
     "sweep": f"{SHARED_FLAGS} trial-limit",
-    "denoise": "output weight noise colour refine",
+    "denoise": "output weight noise colour refine no-refine along no-location",
     "experiment": "output data scheduler workers seed sizes images alphas deltas every trials "
     "time-limit trial-limit highs-limit",
 }
@@ -43,7 +45,7 @@ PAGES = "simplex learn phase_transition compare denoise"
 LESSONS = "problem moves augmentation forest budget start"
 SETTINGS = (
     "size levels alpha delta noise alpha_scale budget_scale p init schedule seed trial p_first "
-    "p_last p_step trials limit kind colour added strength"
+    "p_last p_step trials limit kind colour added strength refine along"
 )
 SOURCES = (
     "shapes rings squares camera horse text cell brick chelsea tiny-3 tiny-4 tiny-6 "

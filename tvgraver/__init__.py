@@ -11,6 +11,7 @@ from tvgraver.errors import InputError
 
 if TYPE_CHECKING:
     from tvgraver.denoising.denoise import denoise
+    from tvgraver.files.denoise_file import DenoisedFile, denoise_file
     from tvgraver.files.problems import load_problem
     from tvgraver.files.reader import read_image
     from tvgraver.files.writer import write_image
@@ -23,12 +24,14 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "DenoisedFile",
     "InputError",
     "Pivot",
     "Problem",
     "Result",
     "Stepper",
     "denoise",
+    "denoise_file",
     "graver_basis",
     "image_problem",
     "load_problem",
@@ -39,11 +42,13 @@ __all__ = [
 ]
 
 _HOMES = {
+    "DenoisedFile": "files.denoise_file",
     "Pivot": "methods.stepper",
     "Problem": "model.problem",
     "Result": "model.result",
     "Stepper": "methods.stepper",
     "denoise": "denoising.denoise",
+    "denoise_file": "files.denoise_file",
     "graver_basis": "graver.basis",
     "image_problem": "methods.constructors",
     "load_problem": "files.problems",

@@ -80,6 +80,36 @@ def test_denoise_goes_on_past_a_bad_file_and_lists_it(command):
     assert (tg.read_image("out/a-2.png") == tg.denoise(deep, 0.05)).all()
 
 
+def test_denoise_refines_unless_it_is_given_a_weight_and_says_what_it_found(command):
+    image = noisy("chelsea").astype(np.uint8)
+    tg.write_image("in.png", image)
+    for flags, weight, refine in (
+        ("", None, True),
+        ("--no-refine", None, False),
+        ("--weight 0.05", 0.05, False),
+        ("--weight 0.05 --refine", 0.05, True),
+    ):
+        status, _, told = command(f"denoise in.png --output out.png {flags}")
+        expected = tg.denoise(image, weight, channel_axis=-1, colour="luma-chroma", refine=refine)
+        assert status == 0 and np.array_equal(tg.read_image("out.png"), expected)
+        assert ("in.png: White noise, about 1" in told) == (flags != "--weight 0.05")
+
+
+def test_an_output_that_ends_in_a_slash_is_a_folder(command):
+    tg.write_image("t.csv", TARGET)
+    assert command("denoise t.csv --output out.v2/")[0] == 0 and Path("out.v2/t.csv").is_file()
+
+
+def test_no_other_name_for_an_input_is_overwritten(command):
+    """The hard link stands for a disk that ignores case."""
+    for name in ("A.jpg", "A.PNG"):
+        tg.write_image(name, noisy("camera").astype(np.uint8))
+    Path("A.png").hardlink_to("A.PNG")
+    status, _, told = command("denoise A.jpg A.PNG --output .")
+    assert status == 2 and "A.png would overwrite the input A.PNG" in told
+    assert Path("A.png").samefile("A.PNG")
+
+
 def test_the_sweep_shows_the_transition_on_a_real_instance(command, data):
     (path,) = data.glob("trust-region/64_2/ad_grb_00000*")
     status, out, _ = command("sweep --p 0,0.5,1 --trials 6 --output s.csv", path)

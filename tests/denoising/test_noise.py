@@ -159,3 +159,13 @@ def test_real_noise_is_removed_with_no_setting(data, folder, target):
         assert error(result, clean) < error(image, clean), path.name
         found.append(decibels(255, error(result, clean)))
     assert np.mean(found) > (target or 37)
+
+
+@pytest.mark.parametrize("sigma", [1, 3, 8])
+@pytest.mark.parametrize("side", [24, 48, 100])
+def test_sharp_edges_in_most_blocks_are_not_noise(side, sigma):
+    rows, columns = np.indices((side, side)) % 48
+    clean = 60.0 + 100 * (np.hypot(rows - 22, columns - 26) < 15)
+    image = clean + np.random.default_rng(0).normal(0, sigma, clean.shape)
+    assert estimate(image).noises[0].sigma == pytest.approx(sigma, rel=0.3)
+    assert error(tg.denoise(image, refine=True), clean) < 0.75 * error(image, clean)

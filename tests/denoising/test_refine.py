@@ -61,7 +61,7 @@ def test_holes_are_filled_and_alpha_passes_through():
     result = tg.denoise(image, channel_axis=-1, refine=True)
     assert np.array_equal(result[..., 3], image[..., 3])
     assert error(result[..., :3], CAT) < 6.5
-    hole, around = result[40:46, 50:56, :3], CAT[38:48, 48:58]
+    hole, around = result[40:46, 50:56, :3], CAT[38:48, 48:58].astype(int)
     assert around.min() - 10 < hole.min() and hole.max() < around.max() + 10
 
 

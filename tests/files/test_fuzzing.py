@@ -2,6 +2,8 @@
 
 import contextlib
 import io
+import os
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +13,17 @@ from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
 import tvgraver as tg
+from tests.files.examples import SMALL_FILES
+from tvgraver.files import bitmaps
 from tvgraver.files.edge_lists import parse_edge_list
-from tvgraver.files.matrices import parse_matrix
-from tvgraver.files.reader import read_upload
-from tvgraver.files.writer import encode
+from tvgraver.files.matrices import parse_table
+from tvgraver.files.opening import ReaderFault
+from tvgraver.files.reader import read_stack, read_upload
+from tvgraver.files.stack_denoiser import StackDenoiser
+from tvgraver.files.stack_writer import write_stack
+from tvgraver.files.treatment import Finish, Options
+from tvgraver.files.writer import encode, lossless_suffix
+from tvgraver.stopping import Stop
 from tvgraver.ui.learn.examples import listed_basis, typed_graph
 
 PIECES = [
@@ -38,11 +47,45 @@ odd_arrays = arrays.arrays(
 )
 
 
+@contextlib.contextmanager
+def refused_on_purpose():
+    try:
+        yield
+    except ReaderFault:
+        raise
+    except tg.InputError:
+        pass
+
+
+def test_a_bug_in_a_reader_is_not_taken_for_damage(monkeypatch):
+    monkeypatch.setattr(bitmaps, "upright", lambda pixels, orientation: pixels.reshape(7, 7, 7))
+    with pytest.raises(ReaderFault, match="a bug"), refused_on_purpose():
+        read_upload(encode(np.eye(4, dtype=np.uint8), ".png"), "x")
+
+
+@pytest.mark.parametrize("name", SMALL_FILES)
+def test_a_changed_picture_is_denoised_or_is_refused(name):
+    rng, original = np.random.default_rng(0), np.frombuffer(SMALL_FILES[name], np.uint8)
+    for _ in range(int(os.environ.get("TVGRAVER_FUZZ_ROUNDS", 60))):
+        data = original.copy()
+        data[rng.integers(len(data), size=2)] = rng.choice([0, 1, 2, 3, 8, 16, 50, 128, 255], 2)
+        with warnings.catch_warnings(action="ignore"), refused_on_purpose():
+            if read_upload(data.tobytes(), name).pixels.size > 10**5:
+                continue
+            stack = read_stack(io.BytesIO(data.tobytes()), name)
+            if sum(series.size * series.count for series in stack.series) > 10**6:
+                continue
+            denoiser, out = StackDenoiser(stack, Options(weight=0)), io.BytesIO()
+            suffix = lossless_suffix(denoiser.first)
+            write_stack(denoiser, out, suffix, Finish(refine=False), Stop(), lambda done: None)
+            assert out.getvalue()
+
+
 @settings(max_examples=600)
 @given(texts)
 def test_text_is_a_matrix_or_is_refused(text):
-    with contextlib.suppress(tg.InputError):
-        matrix = parse_matrix(text)
+    with refused_on_purpose():
+        matrix, _ = parse_table(text)
         assert matrix.ndim == 2 and matrix.size > 0
 
 
@@ -58,7 +101,7 @@ def test_a_matrix_that_we_wrote_is_never_misread(matrix, suffix):
 @settings(max_examples=200)
 @given(texts)
 def test_text_is_a_graph_or_is_refused(text):
-    with contextlib.suppress(tg.InputError):
+    with refused_on_purpose():
         assert len(listed_basis(typed_graph(text)[0].problem)) >= len(parse_edge_list(text))
 
 
@@ -68,7 +111,7 @@ def test_a_changed_problem_file_solves_or_is_refused(fields, data):
     key, stream = data.draw(st.sampled_from(sorted(fields))), io.BytesIO()
     like = arrays.arrays(np.asarray(fields[key]).dtype, np.shape(fields[key]))
     np.savez(stream, **fields | {key: data.draw(odd_arrays | like)})
-    with contextlib.suppress(tg.InputError):
+    with refused_on_purpose():
         problem = read_upload(stream.getvalue(), "p")
         result = tg.solve(problem, method="simplex", trials=1, workers=1, time_limit=0.2)
         assert result.lower_bound <= result.objective == problem.objective(result.x)

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -29,6 +31,13 @@ def read(text):
         "Scan 12\n\n" + CLEAN + "Exported by hand\n",
         "# made by savetxt\n" + CLEAN,
         "a,b,c\n" + CLEAN,
+        "BMI,age,height\n" + CLEAN,
+        "P1\tP2\tP3\n" + CLEAN.replace(",", "\t"),
+        "P1\t0.5\t2\t-1\nP2\t3\t1.25\t7\n",
+        "P1 P2 P3\n" + CLEAN.replace(",", " "),
+        "GIF89a,b,c\n" + CLEAN,
+        "##########\n# 1,2,3\n#x,y,z\n" + CLEAN,
+        "Scan,,\n,,\n" + CLEAN + ",,\nA note,,\n",
         ",0,1,2\n0,0.5,2,-1\n1,3,1.25,7\n",
         "name,a,b,c\nr1,0.5,2,-1\nr2,3,1.25,7\n",
         '"V1" "V2" "V3"\n"r1" 0.5 2 -1\n"r2" 3 1.25 7\n',
@@ -54,9 +63,25 @@ def test_a_missing_value_is_nan():
         ("1,5;2\n3;4.5\n", "line 1 has 1,5 and line 2 has 4.5"),
         ("0,1,2\n0.5,7,1\n", "line 1.*may be labels"),
         ("Dear reader,\nthis is a letter.\n", "no rows of numbers"),
+        # A row with the table's shape is never passed over.
+        ("1.5,2,3\n,,\n4,5,6\n", "line 2 is a row of empty cells"),
+        ("1.5,2,3\n4,5,6\n,,\n", "line 3 is a row of empty cells"),
+        (",,\n1.5,2,3\n4,5,6\n", "line 1 is a row of empty cells"),
+        ("a,b,c\n,,\n1.5,2,3\n4,5,6\n", "line 2 is a row of empty cells"),
+        ("1.5\t2\n\t\n4\t5\n", "line 2 is a row of empty cells"),
+        ('1.5\n""\n4\n', "line 2 is a row of empty cells"),
+        (",a,b\nx,1.5,2\ny,4,5\nz,,\n", "line 4 has an empty cell"),
+        ("1.5,2,3\n#####,8,9\n4,5,6\n", "line 2 has '#####'"),
+        ("#NV;2;3\n4;5;6\n7;8;9\n", "line 1 has '#NV'"),
+        ("4;5;6\n7;8;9\n#WERT!;#NV;#NV\n", "line 3 has '#WERT!'"),
+        ("NULL,NULL,7\n1.5,2,3\n4,5,6\n", "line 1 has 'NULL'"),
+        ("NULL,NULL,NULL\n1.5,2,3\n4,5,6\n", "line 1 has 'NULL'"),
+        ("1.5 2 3\n4 5 6\nNULL NULL 7\n", "line 3 has 'NULL'"),
+        ("1.5,2,3\n4,5,6\nerr,err,err\n", "line 3 has 'err'"),
+        ("1.5\n4\nNULL\n", "line 3 has 'NULL'"),
         # Found by fuzzing.
         ("\t200\t35\n1200\t7\t64\n33\t90\t15", "line 1 starts with an empty cell"),
-        ("about 10\t200\t35\n1200\t7\t64\n33\t90\t15", "line 1 has 'about'"),
+        ("about 10\t200\t35\n1200\t7\t64\n33\t90\t15", "line 1 has 'about 10'"),
         ("10\t200\t35\n1.200\t7\t64\n33\t90\t1.500", "line 2 has 1.200"),
         ("0;1,5;2;3\n1;4;inf;1e5\n2;1;1;1", "may be labels"),
         (",inf,inf,inf\n1,2,3,4", "line 1 starts with an empty cell"),
@@ -88,3 +113,21 @@ def test_each_spelling_of_an_edge_list_gives_one_graph(text):
 def test_a_bad_edge_list_is_refused(text, message):
     with pytest.raises(tg.InputError, match=message):
         parse_edge_list(text)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".txt"])
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (",a,b,c\nr 1,0.5,2,-1\nr2,3,1.25,7\n", ["a", "b", "c", "r 1", "r2"]),
+        ("Größe 12\nx;y;z\n0,5;2;-1\n3;1,25;7\nExported", ["Größe 12", "x", "y", "z", "Exported"]),
+        (",0,1,2\n0,0.5,2,-1\n1,3,1.25,7\n", []),
+        ('# note\n"V1" "V2" "V3"\n"r1" 0.5 2 -1\n"r2" 3 1.25 7\n', ["# note", "V1", "r1", "r2"]),
+    ],
+)
+def test_labels_come_back_in_a_denoised_matrix(tmp_path, text, words, suffix):
+    (tmp_path / "in.csv").write_text(text, "utf-8")
+    out = tg.denoise_file(tmp_path / "in.csv", tmp_path / f"out{suffix}", weight=0).path
+    assert tg.read_image(out).tolist() == VALUES
+    assert re.search(".*".join(words), out.read_text("utf-8"), re.DOTALL)
+    assert len(out.read_text("utf-8").splitlines()) == len(text.splitlines())

@@ -10,8 +10,10 @@ import tifffile
 from PIL import Image, ImageCms, ImageOps
 
 import tvgraver as tg
+from tvgraver.files.description import Description
+from tvgraver.files.picture import Look, Picture
 from tvgraver.files.reader import read_picture, read_upload
-from tvgraver.files.writer import encode
+from tvgraver.files.writer import encode, encode_picture
 
 NOISE = np.random.default_rng(0).integers(0, 2**16, (24, 31, 4), dtype=np.uint16)
 BYTES = (NOISE >> 8).astype(np.uint8)
@@ -128,9 +130,9 @@ def test_what_is_written_comes_back(tmp_path, suffix, pixels):
 @pytest.mark.parametrize("suffix", [".png", ".tif", ".jpg"])
 def test_the_colour_profile_is_kept(suffix):
     profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
-    data = encode(BYTES[..., :3], suffix, profile)
+    data = encode_picture(Picture(BYTES[..., :3], "", Look(rgb=True), Description(profile)), suffix)
     assert Image.open(io.BytesIO(data)).info["icc_profile"] == profile
-    assert read_upload(data, "x").profile == profile
+    assert read_upload(data, "x").description.profile == profile
 
 
 @pytest.mark.parametrize(("name", "pixels"), [("x.jpg", NOISE[..., 0]), ("x.png", NOISE / 2)])

@@ -1,34 +1,36 @@
 """`tvgraver denoise`."""
 
 import argparse
+from collections.abc import Hashable
 from pathlib import Path
 
 from tvgraver.checks import one_of, real_number
-from tvgraver.cli.shared import check_output, progress_bar, tell
-from tvgraver.denoising.denoise import noise_for
-from tvgraver.denoising.task import COLOUR_SPACES, NOISES, prepare
+from tvgraver.cli.shared import progress_bar, tell
+from tvgraver.denoising.task import COLOUR_SPACES, NOISES
 from tvgraver.errors import InputError
-from tvgraver.files.reader import read_picture
-from tvgraver.files.writer import SUFFIXES, check_suffix, encode, lossless_suffix, write_pixels
-from tvgraver.stopping import Stop
+from tvgraver.files.denoise_file import denoise_to
+from tvgraver.files.treatment import ALONG, Finish, Options
+from tvgraver.files.writer import SUFFIXES
+from tvgraver.writing import made_folder, names_folder
 
 
-def run(options: argparse.Namespace) -> int:
-    one_of("--noise", options.noise, NOISES)
-    one_of("--colour", options.colour, COLOUR_SPACES)
-    if options.weight is not None:
-        real_number("--weight", options.weight, least=0)
-    sources = _list_sources(options.inputs)
-    is_batch = len(sources) > 1 or options.inputs[0].is_dir()
-    into_folder = _is_folder(options.output, is_batch)
-    # Every path that this run reads or has written.
-    taken = {source.resolve(): f"the input {source}" for source in sources}
-    failures = []
+def run(flags: argparse.Namespace) -> int:
+    options = Options(
+        None if flags.weight is None else real_number("--weight", flags.weight, least=0),
+        one_of("--noise", flags.noise, NOISES),
+        one_of("--colour", flags.colour, COLOUR_SPACES),
+        one_of("--along", flags.along, ALONG),
+    )
+    refine = flags.weight is None if flags.refine is None else flags.refine
+    finish = Finish(refine, keep_location=not flags.no_location)
+    sources = _list_sources(flags.inputs)
+    is_batch = len(sources) > 1 or flags.inputs[0].is_dir()
+    outputs, failures = _Outputs(flags.output, sources, is_batch), []
     for number, source in enumerate(sources, start=1):
         if is_batch:
             tell(f"[{number}/{len(sources)}] {source}")
         try:
-            print(_denoise_file(source, into_folder, taken, options), flush=True)
+            _denoise(source, outputs, options, finish)
         except InputError as error:
             if not is_batch:
                 raise
@@ -38,6 +40,15 @@ def run(options: argparse.Namespace) -> int:
     if failures:
         raise InputError(f"{len(failures)} of {len(sources)} files failed, as listed above.")
     return 0
+
+
+def _denoise(source: Path, outputs: "_Outputs", options: Options, finish: Finish) -> None:
+    with progress_bar(source.name) as show:
+        done = denoise_to(source, outputs.choose, options, finish, show)
+    outputs.written.add(_identity(done.path))
+    for sentence in (*dict.fromkeys(done.noise), *done.notices):
+        tell(f"{source}: {sentence}")
+    print(f"{done.path}\tweight {(done.weights or [0])[0]:.4g}", flush=True)
 
 
 def _list_sources(inputs: list[Path]) -> list[Path]:
@@ -53,48 +64,33 @@ def _list_sources(inputs: list[Path]) -> list[Path]:
     return list(dict.fromkeys(sources))
 
 
-def _is_folder(output: Path, is_batch: bool) -> bool:
-    if not output.is_dir() and output.suffix and not is_batch:
-        return False
-    if not output.is_dir() and output.suffix.lower() in SUFFIXES:
-        raise InputError(f"There are several inputs, so --output must be a folder, not {output}.")
+class _Outputs:
+    """Where results go. None may replace an input, or another result."""
+
+    def __init__(self, output: str, sources: list[Path], is_batch: bool) -> None:
+        self.path, self.is_folder = Path(output), names_folder(output)
+        if is_batch and not self.is_folder and self.path.suffix.lower() in SUFFIXES:
+            raise InputError(
+                f"There are several inputs, so --output must be a folder, not {output}."
+            )
+        if self.is_folder or is_batch:
+            self.path, self.is_folder = made_folder(output), True
+        self.inputs = {_identity(source): source for source in sources}
+        self.written: set[Hashable] = set()
+
+    def choose(self, name: str) -> Path:
+        path = self.path / name if self.is_folder else self.path
+        while _identity(path) in self.written:
+            path = path.with_stem(f"{path.stem}-2")
+        if source := self.inputs.get(_identity(path)):
+            raise InputError(f"{path} would overwrite the input {source}. Choose another path.")
+        return path
+
+
+def _identity(path: Path) -> Hashable:
+    """The disk knows which names are one file, as A.png and A.PNG are on some."""
     try:
-        output.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot make the folder {output}: {error.strerror}.") from error
-    return True
-
-
-def _denoise_file(
-    source: Path, into_folder: bool, taken: dict[Path, str], options: argparse.Namespace
-) -> str:
-    picture = read_picture(source)
-    for notice in picture.notices:
-        tell(f"{source}: {notice}")
-    output: Path = options.output
-    if into_folder:
-        suffix = lossless_suffix(picture)
-        keeps_name = (source.suffix.lower(), suffix) in ((suffix, suffix), (".tiff", ".tif"))
-        output /= source.name if keeps_name else source.stem + suffix
-        while taken.get(output.resolve(), "").startswith("the result"):
-            output = output.with_stem(f"{output.stem}-2")
-    if output.resolve() in taken:
-        raise InputError(
-            f"{output} would overwrite {taken[output.resolve()]}. Choose another path."
-        )
-    check_output(output, source)
-    encode(picture.pixels[:2, :2], check_suffix(output))  # refuse a format before the work
-
-    stop, weight = Stop(), options.weight
-    refine = weight is None if options.refine is None else options.refine
-    noise = noise_for(options.noise, weight)
-    task = prepare(picture.pixels, picture.channel_axis, noise, options.colour)
-    with progress_bar(source.name) as show:
-        estimate = task.estimate(stop) if weight is None or refine else None
-        if estimate:
-            tell(f"{source}: {estimate.sentence}")
-        weights = estimate.weights if estimate and weight is None else task.weights_for(weight)
-        clean = task.run(weights, estimate if refine else None, stop, show)
-    write_pixels(output, clean, picture.profile)
-    taken[output.resolve()] = f"the result of {source}"
-    return f"{output}\tweight {weights[0] / task.unit:.4g}"
+        found = path.stat()
+    except OSError:
+        return path.resolve()
+    return (found.st_dev, found.st_ino) if found.st_ino else str(path.resolve()).casefold()

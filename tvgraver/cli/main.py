@@ -51,7 +51,7 @@ def _parser() -> _Parser:
     for name, add_arguments, summary in (
         ("app", _app_arguments, "open the app in a browser"),
         ("solve", _solve_arguments, "solve a picture, a matrix or a problem file"),
-        ("denoise", _denoise_arguments, "denoise pictures, at their own size and depth"),
+        ("denoise", _denoise_arguments, "denoise pictures and stacks, and keep all else"),
         ("sweep", _sweep_arguments, "run many trials of the simplex at each of several p"),
         ("experiment", _experiment_arguments, "run one of the paper's two experiments"),
     ):
@@ -98,7 +98,7 @@ def _solve_arguments(parser: _Parser) -> None:
 def _denoise_arguments(parser: _Parser) -> None:
     add = parser.add_argument
     add("inputs", type=Path, nargs="+", metavar="INPUT", help="files, or folders of them")
-    add("--output", type=Path, required=True, metavar="PATH", help="a file, or a folder")
+    add("--output", required=True, metavar="PATH", help="a file, or a folder")
     add("--weight", type=float, metavar="W", help="as in tvgraver.denoise (default: automatic)")
     add("--noise", default="auto", help="auto (default), gaussian or impulse")
     add(
@@ -107,6 +107,8 @@ def _denoise_arguments(parser: _Parser) -> None:
         help="bring back texture after total variation (default: unless --weight is given)",
     )
     add("--colour", default="luma-chroma", help="luma-chroma (default) or rgb")
+    add("--along", default="none", help="also smooth a stack along its depth, time, or both")
+    add("--no-location", action="store_true", help="leave out where a photo was taken")
 
 
 def _sweep_arguments(parser: _Parser) -> None:

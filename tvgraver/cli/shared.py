@@ -1,14 +1,10 @@
-"""What several commands do alike: guard the output and show progress."""
+"""What several commands do alike: show messages and progress."""
 
-import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 from tqdm import tqdm
-
-from tvgraver.errors import InputError
 
 
 def tell(message: str) -> None:
@@ -25,13 +21,3 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
             bar.update(min(fraction, 1.0) - bar.n)
 
         yield show
-
-
-def check_output(output: Path, source: Path) -> None:
-    """Fail before the work, not after it."""
-    if output.exists() and source.exists() and output.samefile(source):
-        raise InputError(f"The output would overwrite the input {source}. Choose another path.")
-    if output.is_dir():
-        raise InputError(f"Cannot write {output}: it is a folder. Name a file.")
-    if not output.parent.is_dir() or not os.access(output.parent, os.W_OK):
-        raise InputError(f"Cannot write {output}: {output.parent} is not a writable folder.")

@@ -3,7 +3,7 @@
 import argparse
 
 from tvgraver.checks import one_of, real_number, whole_number
-from tvgraver.cli.shared import check_output, progress_bar
+from tvgraver.cli.shared import progress_bar
 from tvgraver.cli.source import problem_from
 from tvgraver.errors import InputError
 from tvgraver.experiments.findings import by_p, find
@@ -12,7 +12,7 @@ from tvgraver.methods.initializers import INITIALIZERS
 from tvgraver.methods.solving import checked_workers, load_kernels
 from tvgraver.simplex.state import SCHEDULES
 from tvgraver.stopping import Stop
-from tvgraver.writing import replacing
+from tvgraver.writing import check_output, replacing
 
 
 def run(options: argparse.Namespace) -> int:

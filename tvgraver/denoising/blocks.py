@@ -11,6 +11,8 @@ from tvgraver.arrays import Array, Flags, Floats
 SIDE = 16
 MOST_BLOCKS, LEAST_BLOCKS = 3000, 24
 FLAT_SIDE = 5  # noise that was enlarged four times, pixel by pixel, still has no such square
+MEDIAN_SQUARE = 0.455  # of a standard normal variable
+MOST_UNEVENNESS = 2.5
 EXTREME_SPREAD = 1000  # times the usual block's: a hot pixel, or a mark for no data
 
 
@@ -45,6 +47,10 @@ def noisy_blocks(planes: Array) -> Blocks | None:
     usable = ~flat if (~flat).sum() >= LEAST_BLOCKS else ~drawn
     if 2 * drawn.sum() > drawn.sum() + (usable & ~drawn).sum() or usable.sum() < LEAST_BLOCKS:
         usable[:] = False
+    if usable.any():
+        usable &= ~_has_sharp_edge(values.mean(axis=0))
+        if usable.sum() < LEAST_BLOCKS:
+            return None
     clipped = is_clipped(values, axis=(1, 2, 3)).mean(axis=(0, 2, 3))
     unclipped = usable & (clipped < 0.05)
     if unclipped.sum() > 0.6 * usable.sum():
@@ -70,6 +76,14 @@ def _spread_blocks(planes: Array) -> Floats:
     which = np.random.default_rng(0).integers(count, size=len(places))
     blocks = windows[which, down.ravel()[places], across.ravel()[places]]
     return np.ascontiguousarray(blocks.swapaxes(0, 1), dtype=np.float64)
+
+
+def _has_sharp_edge(blocks: Floats) -> Flags:
+    """An edge has power at every frequency, as white noise does, but only in a few pixels."""
+    bends = np.diff(blocks, 2, axis=1)[..., 1:-1] + np.diff(blocks, 2, axis=2)[:, 1:-1]
+    squares = bends.reshape(len(blocks), -1) ** 2
+    usual = np.median(squares, axis=1) / MEDIAN_SQUARE
+    return np.asarray((usual > 0) & (squares.mean(axis=1) > MOST_UNEVENNESS * usual))
 
 
 def _has_flat_square(across: Flags, down: Flags) -> Flags:

@@ -81,7 +81,7 @@ def denoise(
     task = prepare(array, channel_axis, noise_for(noise, weight), colour, has_alpha)
     stop, report = Stop(), progress or (lambda fraction: None)
     if weight is None:
-        estimate = task.estimate(stop)
+        estimate = task.estimate(stop, refine)
         return task.run(estimate.weights, estimate if refine else None, stop, report)
     return task.run(task.weights_for(weight), task.estimate(stop) if refine else None, stop, report)
 

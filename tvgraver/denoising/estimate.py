@@ -15,7 +15,7 @@ from tvgraver.denoising.noise import (
     white_noise,
 )
 from tvgraver.denoising.planes import OPPONENT, fill_from_nearest, plane_of
-from tvgraver.denoising.weights import least_risky_weight, sample_of
+from tvgraver.denoising.weights import LEAST_PILOT_SHARE, Trial, sample_of
 from tvgraver.stopping import Stop
 
 CHROMA_FACTOR = 1.5  # colour carries less detail than brightness, and takes more smoothing
@@ -29,6 +29,7 @@ class Estimate:
 
     weights: list[float]
     noises: list[Noise]  # none for impulse noise
+    pilot_shares: list[float]  # none unless it is for refining
     sentence: str
 
 
@@ -55,32 +56,38 @@ def estimate_impulses(colours: Array) -> Estimate:
     grids = _channel_samples(colours)
     shares = [float(outliers(grid).mean()) for grid in grids]
     if len(shares) < colours.shape[-1] or not any(shares):
-        return Estimate([0.0] * colours.shape[-1], [], "No noise found.")
+        return Estimate([0.0] * colours.shape[-1], [], [], "No noise found.")
     percent = max(100 * float(np.mean(shares)), 0.01)
     return Estimate(
         [impulse_weight(share, grids[0].ndim) for share in shares],
+        [],
         [],
         f"Salt and pepper, with clear specks on about {percent:.2g}% of the pixels.",
     )
 
 
-def estimate_noise(colours: Array, opponent: bool, source: np.dtype, stop: Stop) -> Estimate:
+def estimate_noise(
+    colours: Array, opponent: bool, source: np.dtype, refine: bool, stop: Stop
+) -> Estimate:
     """`source` is the picture's own type, which marking its missing cells may have changed."""
     colours, whole = with_planes_last(colours), source.kind != "f"
     groups = [colours] if opponent else np.split(colours, colours.shape[-1], axis=-1)
-    weights, noises = [], []
+    trials, noises = [], []
     for group in groups:
         sample = sample_of(group)
         own = _noises_of(group, sample, 255.0 if source == np.uint8 else None)
         if _is_negligible(own, whole) or np.isnan(sample).all():
             own = [white_noise(0.0)] * len(own)
         noises += own
-        weights += _weights_of(sample, own, stop)
+        trials += _trials_of(sample, own)
+    weights = [trial.weight(stop) if trial else 0.0 for trial in trials]
     if opponent:
         # JPEG blurs the noise in the chroma so far that blocks can no longer measure it.
         least = weights[0] * CHROMA_FACTOR ** noises[0].processed
         weights[1:] = [max(weight, least) for weight in weights[1:]]
-    return Estimate(weights, noises, describe(noises, whole))
+    pairs = zip(trials, weights, strict=True) if refine else ()
+    shares = [trial.pilot_share(w, stop) if trial else LEAST_PILOT_SHARE for trial, w in pairs]
+    return Estimate(weights, noises, shares, describe(noises, whole))
 
 
 def _noises_of(group: Array, sample: Array, white: float | None) -> list[Noise]:
@@ -104,18 +111,18 @@ def _is_negligible(noises: list[Noise], whole: bool) -> bool:
     return bool(sigma <= (min(ROUNDING, spread / 50) if whole else FAINTEST * spread))
 
 
-def _weights_of(sample: Array, noises: list[Noise], stop: Stop) -> list[float]:
+def _trials_of(sample: Array, noises: list[Noise]) -> list[Trial | None]:
     if not any(noise.sigma for noise in noises):
-        return [0.0] * len(noises)
+        return [None] * len(noises)
     grids = [fill_from_nearest(plane_of(sample, i, len(noises) > 1)) for i in range(len(noises))]
     line = noises[0].gain
     # Cells that are missing, clipped or extreme carry no noise.
     clipped = is_clipped(sample, axis=tuple(range(sample.ndim - 1))) | np.isnan(sample)
     gain = line.at(grids[0]) * (1 - clipped.mean(axis=-1))
     reach = 4 * (line.high - line.low)
-    weights = []
+    trials: list[Trial | None] = []
     for grid, noise in zip(grids, noises, strict=True):
         middle = (line.low + line.high) / 2 if grid is grids[0] else np.median(grid)
         tamed = grid.clip(middle - reach, middle + reach)
-        weights.append(least_risky_weight(tamed, noise, gain * (tamed == grid), stop))
-    return weights
+        trials.append(Trial(tamed, noise, gain * (tamed == grid)))
+    return trials

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tvgraver.arrays import Array, Floats
-from tvgraver.denoising.dual import roughly_smoothed
+from tvgraver.denoising.dual import Singles, roughly_smoothed
 from tvgraver.denoising.noise import Noise
 from tvgraver.denoising.scale import narrow_gaps
 from tvgraver.denoising.wiener import STRIDE, wiener_filter
@@ -23,7 +23,6 @@ PILOT_STEPS, PILOT_WEIGHT = 32, 0.85  # the filter can remove what the pilot lea
 # The pilot keeps some noise, which the filter would take for signal. More of it stays where a
 # camera's smoothing has left the noise uneven.
 CAUTION, CAMERA_CAUTION = 1.8, 1.6
-PILOT_SHARE = 0.15  # of the result. The two err in different places.
 WIDEST_GAP = 200  # in standard deviations. Wider ones would cost float32 its digits.
 
 Span = tuple[slice, slice]
@@ -56,22 +55,31 @@ def _cuts(length: int, count: int) -> list[tuple[slice, slice, slice]]:
     return cuts
 
 
-def refined(values: Floats, weight: float, noise: Noise, gain: Array, stop: Stop) -> Floats:
+def refined(
+    values: Floats, weight: float, noise: Noise, gain: Array, pilot_share: float, stop: Stop
+) -> Floats:
     """One channel of a tile, or of a pile of tiles along leading axes. `values` is overwritten."""
-    sigma = max(noise.sigma, weight / 100)
-    gaps = narrow_gaps(values, max(WIDEST_GAP * sigma, 5 * values.ndim * weight))
+    unit = max(noise.sigma, weight / 100)
+    gaps = narrow_gaps(values, max(WIDEST_GAP * unit, 5 * values.ndim * weight))
     offset = float(np.median(values[..., ::16, ::16]))
-    noisy = ((values - offset) / sigma).clip(-1e12, 1e12).astype(np.float32)
-    strength = max(PILOT_WEIGHT * weight / sigma, 1e-6)
-    pilot = roughly_smoothed(noisy, strength, PILOT_STEPS, stop, threads=1)
-    spectrum = noise.spectrum() * (CAUTION * CAMERA_CAUTION**noise.processed / sigma**2)
-    # The filter sees one plane, so it cannot match what the pilot gains from the other axes.
-    share = 1 - (1 - PILOT_SHARE) / (values.ndim - 1)
-    for plane in np.ndindex(values.shape[:-2]):
-        if not stop.due:
-            filtered = wiener_filter(noisy[plane], pilot[plane], spectrum, gain[plane])
-            values[plane] = filtered + share * (pilot[plane] - filtered)
-    values *= sigma
+    noisy = ((values - offset) / unit).clip(-1e12, 1e12).astype(np.float32)
+    pilot, filtered = pilot_and_filtered(noisy, weight, noise, gain, unit, stop)
+    values[...] = filtered + pilot_share * (pilot - filtered)
+    values *= unit
     values += offset
     gaps.widen(values)
     return values
+
+
+def pilot_and_filtered(
+    noisy: Singles, weight: float, noise: Noise, gain: Array, unit: float, stop: Stop
+) -> tuple[Singles, Singles]:
+    """`noisy` and the results are in multiples of `unit`."""
+    strength = max(PILOT_WEIGHT * weight / unit, 1e-6)
+    pilot = roughly_smoothed(noisy, strength, PILOT_STEPS, stop, threads=1)
+    spectrum = noise.spectrum() * (CAUTION * CAMERA_CAUTION**noise.processed / unit**2)
+    filtered = pilot.copy()
+    for plane in np.ndindex(noisy.shape[:-2]):
+        if not stop.due:
+            filtered[plane] = wiener_filter(noisy[plane], pilot[plane], spectrum, gain[plane])
+    return pilot, filtered

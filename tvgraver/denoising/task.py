@@ -50,6 +50,8 @@ class Task:
     impulse: bool
     luma_chroma: bool  # was asked for, and the channels allow it
     unit: float  # turns a weight of `denoise` into the pixels' own units
+    source: Array  # the same pixels in their own type, where missing cells are not NaN
+    missing: Flags | None  # colour cells that are left out, and written back as they were
 
     @property
     def opponent(self) -> bool:
@@ -61,11 +63,11 @@ class Task:
         chroma = first * (CHROMA_FACTOR if self.opponent else 1)
         return [first, *[chroma] * (self.colours - 1)]
 
-    def estimate(self, stop: Stop) -> Estimate:
+    def estimate(self, stop: Stop, refine: bool = True) -> Estimate:
         colours = self.pixels[..., : self.colours]
         if self.impulse:
             return estimate_impulses(colours)
-        return estimate_noise(colours, self.opponent, colours.dtype, stop)
+        return estimate_noise(colours, self.opponent, self.source.dtype, refine, stop)
 
     def run(
         self, weights: Sequence[float], estimate: Estimate | None, stop: Stop, report: Report
@@ -77,6 +79,11 @@ class Task:
             result = self._without_specks(weights, stop, report)
         else:
             result = self._refined(weights, estimate, stop, report)
+        if self.missing is not None:
+            result = result if self.source.dtype.kind == "f" else np.rint(result)
+            result = result.astype(self.source.dtype, copy=False)
+            own = np.s_[..., : self.colours]
+            np.copyto(result[own], self.source[own], where=self.missing)
         report(1.0)
         if self.channel_axis is None:
             return result[..., 0]
@@ -89,13 +96,13 @@ class Task:
 
     def _exact(self, weights: Sequence[float], stop: Stop, report: Report) -> Array:
         result = np.array(self.pixels, order="C")
-        opponent, whole = self.opponent and any(weights), self.pixels.dtype.kind != "f"
+        opponent, whole = self.opponent and any(weights), self.source.dtype.kind != "f"
         kept = []
         for index, weight in enumerate(weights):
             plane = plane_of(self.pixels, index, opponent)
             missing = np.isnan(plane)
             if weight > 0 or missing.any():
-                share = _part(report, index / len(weights), 1 / len(weights))
+                share = part_of(report, index / len(weights), 1 / len(weights))
                 solve_plane(plane, weight, whole, self.impulse, stop, share)
             if opponent:
                 kept.append(plane.astype(np.result_type(self.pixels, np.float32)))
@@ -125,7 +132,7 @@ class Task:
                 if index == 0 or not self.opponent:
                     gain = noise.gain.at(plane)
                 if weight > 0:
-                    plane = refined(plane, weight, noise, gain, stop)
+                    plane = refined(plane, weight, noise, gain, estimate.pilot_shares[index], stop)
                 planes.append(plane[(..., *tile.own)])
             for index, plane in enumerate(planes):
                 if self.opponent or weights[index] > 0:
@@ -148,7 +155,7 @@ class Task:
 
     def _without_specks(self, weights: Sequence[float], stop: Stop, report: Report) -> Array:
         """Give back every pixel that is no speck, and then treat what noise remains."""
-        result = self._exact(weights, stop, _part(report, 0.0, 0.8))
+        result = self._exact(weights, stop, part_of(report, 0.0, 0.8))
         for index in range(self.colours):
             noisy, smooth = self.pixels[..., index], result[..., index]
             specks: Flags = specks_of(noisy, smooth)
@@ -158,7 +165,7 @@ class Task:
             store(smooth, plane, *self._ranges[index])
         rest = replace(self, pixels=result, impulse=False)
         estimate = rest.estimate(stop)
-        return rest._refined(estimate.weights, estimate, stop, _part(report, 0.8, 0.2))
+        return rest._refined(estimate.weights, estimate, stop, part_of(report, 0.8, 0.2))
 
 
 def _noise_for(weight: float, automatic: float, measured: Noise) -> Noise:
@@ -168,12 +175,17 @@ def _noise_for(weight: float, automatic: float, measured: Noise) -> Noise:
     return replace(measured, power=measured.power * min(max(weight / automatic, 1e-6), 1e6))
 
 
-def _part(report: Report, start: float, share: float) -> Report:
+def part_of(report: Report, start: float, share: float) -> Report:
     return lambda done: report(start + share * done)
 
 
 def prepare(
-    array: Array, channel_axis: int | None, noise: str, colour: str, has_alpha: bool | None = None
+    array: Array,
+    channel_axis: int | None,
+    noise: str,
+    colour: str,
+    has_alpha: bool | None = None,
+    missing: Flags | None = None,
 ) -> Task:
     one_of("noise", noise, NOISES)
     luma_chroma = one_of("colour", colour, COLOUR_SPACES) == "luma-chroma"
@@ -193,15 +205,22 @@ def prepare(
         raise InputError(f"image is past the limit of {MAX_CELLS:,} pixels. Denoise it in parts.")
     if has_alpha and pixels.shape[-1] == 1:
         raise InputError("has_alpha needs a channel_axis with two or more channels.")
-    colours = pixels[..., : colour_count(pixels.shape[-1], has_alpha)]
-    luma_chroma = luma_chroma and colours.shape[-1] == 3
-    if array.dtype.kind == "f":
+    count, source = colour_count(pixels.shape[-1], has_alpha), pixels
+    known = source[..., :count]
+    if missing is not None:
+        known = np.where(missing, known.dtype.type(0), known)
+        pixels = source.astype(np.result_type(source, np.float32))
+        # A channel with nothing in it has no NaN to fill, and comes back as it was.
+        is_empty = np.broadcast_to(missing, known.shape).reshape(-1, count).all(axis=0)
+        np.copyto(pixels[..., :count], np.where(is_empty, 0, np.nan), "unsafe", missing)
+    colours, luma_chroma = pixels[..., :count], luma_chroma and count == 3
+    if pixels.dtype.kind == "f":
         _check_floats(colours)
         # Mixing the channels would spread a hole in one of them to the others.
         luma_chroma = luma_chroma and bool((np.isnan(colours) == np.isnan(colours[..., :1])).all())
     impulse = has_salt_and_pepper(colours) if noise == "auto" else noise == "impulse"
-    unit = 1.0 if impulse else full_range(colours)
-    return Task(pixels, channel_axis, colours.shape[-1], impulse, luma_chroma, unit)
+    unit = 1.0 if impulse else full_range(known)
+    return Task(pixels, channel_axis, count, impulse, luma_chroma, unit, source, missing)
 
 
 def _check_floats(colours: Array) -> None:

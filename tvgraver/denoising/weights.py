@@ -1,4 +1,4 @@
-"""Choosing the weight for a known noise, by Stein's unbiased risk estimate."""
+"""Choosing the weight and the pilot's share for a known noise, by Stein's unbiased risk estimate."""
 
 import functools
 from collections.abc import Callable
@@ -10,11 +10,13 @@ from tvgraver.arrays import Array, Floats
 from tvgraver.denoising.blocks import SIDE
 from tvgraver.denoising.dual import roughly_smoothed
 from tvgraver.denoising.noise import Noise
+from tvgraver.denoising.refine import LEAST_SIDE, pilot_and_filtered
 from tvgraver.stopping import Stop
 
 SAMPLE_CELLS, TILE_CELLS = 2**17, 2**12
 TRIED = 0.1 * 1.5 ** np.arange(12)  # in units of the noise's standard deviation
 TRIAL_STEPS, PROBE = 64, 0.3
+LEAST_PILOT_SHARE = 0.15  # the pilot and the filter err in different places
 SHRINK = 0.92  # the probe adds noise of its own, which makes the estimate lean high
 
 
@@ -33,27 +35,53 @@ def sample_of(pixels: Array) -> Array:
     return np.asarray(pixels[np.ix_(*(picks[axis] for axis in range(len(shape))))])
 
 
-def least_risky_weight(grid: Floats, noise: Noise, gain: Floats, stop: Stop) -> float:
-    """In the grid's units. `gain` is each cell's multiple of the noise's variance.
+class Trial:
+    """A sample, and the same with a little fresh noise, which shows how much noise gets through.
 
-    It should follow the cell's own value and not its surroundings'. For counts of photons, that is
-    what makes the estimate unbiased.
+    `gain` is each cell's multiple of the noise's variance. It should follow the cell's own value and
+    not its surroundings'. For counts of photons, that is what makes the estimate unbiased.
     """
-    probe = _imitation(noise, grid.shape) * np.sqrt(gain)
-    sigma = float(probe.std())
-    if sigma == 0:
-        return 0.0
-    noisy = ((grid - np.median(grid)) / sigma).astype(np.float32)
-    probe = (probe / sigma).astype(np.float32)
-    nudged = noisy + PROBE * probe
 
-    def risk(weight: float) -> float:
-        # The estimate needs the share of the noise that gets through, which one probe measures.
-        result = roughly_smoothed(noisy, weight, TRIAL_STEPS, stop)
-        passed = (roughly_smoothed(nudged, weight, TRIAL_STEPS, stop) - result) / PROBE
-        return float(np.mean((result - noisy) ** 2 + 2 * probe * passed, dtype=np.float64))
+    def __init__(self, grid: Floats, noise: Noise, gain: Floats) -> None:
+        probe = _imitation(noise, grid.shape) * np.sqrt(gain)
+        self.noise, self.gain, self.sigma = noise, gain, float(probe.std())
+        self.noisy = ((grid - np.median(grid)) / (self.sigma or np.inf)).astype(np.float32)
+        self.probe = (probe / (self.sigma or np.inf)).astype(np.float32)
+        self.nudged = self.noisy + PROBE * self.probe
 
-    return SHRINK * sigma * _least_along(TRIED, risk)
+    def weight(self, stop: Stop) -> float:
+        """In the grid's units."""
+
+        def risk(weight: float) -> float:
+            result, nudged = (
+                roughly_smoothed(each, weight, TRIAL_STEPS, stop)
+                for each in (self.noisy, self.nudged)
+            )
+            passed = (nudged - result) / PROBE
+            return _mean((result - self.noisy) ** 2 + 2 * self.probe * passed)
+
+        return self.sigma and SHRINK * self.sigma * _least_along(TRIED, risk)
+
+    def pilot_share(self, weight: float, stop: Stop) -> float:
+        """Of a refined result. It is large where the picture is flat shapes, as the pilot is.
+
+        The risk is a parabola in the share. A camera's noise is known too roughly to trust that.
+        """
+        if not self.sigma or self.noise.processed > 0.5 or min(self.gain.shape[-2:]) < LEAST_SIDE:
+            return LEAST_PILOT_SHARE
+        gain = self.gain.clip(self.noise.gain.least)
+        (pilot, filtered), (nudged_pilot, nudged_filtered) = (
+            pilot_and_filtered(each, weight, self.noise, gain, self.sigma, stop)
+            for each in (self.noisy, self.nudged)
+        )
+        step = pilot - filtered
+        passed = (nudged_pilot - nudged_filtered - step) / PROBE
+        best = _mean((self.noisy - filtered) * step - self.probe * passed) / (_mean(step**2) or 1)
+        return min(max(best, LEAST_PILOT_SHARE), 1.0)
+
+
+def _mean(values: Array) -> float:
+    return float(np.mean(values, dtype=np.float64))
 
 
 def _imitation(noise: Noise, shape: tuple[int, ...]) -> Floats:

@@ -10,13 +10,16 @@ import numpy as np
 from tvgraver.arrays import Floats
 from tvgraver.checks import MAX_MAGNITUDE
 from tvgraver.errors import InputError
-from tvgraver.files.text import numbered_lines
+from tvgraver.files.description import Labels
+from tvgraver.files.text import all_lines, is_blank_or_comment
 
 DELIMITERS = (",", "\t", ";", "|", " ")  # in order of preference
 MISSING = {"nan", "-nan", "na", "n/a", "#n/a"}
 _NUMBER = re.compile(r"[+-]?((\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?|inf|infinity)", re.I | re.A)
 _LOOKS_NUMERIC = re.compile(r"[-+(]?[$€£]?[.,]?\d[\d.,'’ ]*[%)€-]?")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+# What programs write for a value that they lack, and we do not take for NaN unasked.
+_NO_VALUE = re.compile(r"null|none|nil|missing|nodata|[-?*.]+|#{3,}|(?-i:#[A-ZÀ-Ý][^a-z\s]*)", re.I)
 _INDEX_HEADINGS = {"", "id", "index", "row", "unnamed: 0"}
 
 
@@ -25,16 +28,28 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def parse_matrix(text: str) -> Floats:
-    lines = numbered_lines(text.replace("\N{MINUS SIGN}", "-").replace("\xa0", " "))
-    sample = lines[:20] + lines[-20:]
+def parse_table(text: str) -> tuple[Floats, Labels | None]:
+    """The numbers, and the words around them if there are any."""
+    original = all_lines(text)
+    every = all_lines(text.replace("\N{MINUS SIGN}", "-").replace("\xa0", " "))
+    lines = [(number, line) for number, line in every if not is_blank_or_comment(line)]
+    sample = lines[:20] + lines[20:][-20:]
     delimiter = max(DELIMITERS, key=lambda mark: _digits_read(_split(sample, mark)))
-    rows = _without_row_labels(*_find_body(_without_empty_margins(_split(lines, delimiter))))
+    # Spaces would split at tabs too, and inside a label such as "Row 1".
+    if delimiter == " " and _is_rectangular(_split(sample, "\t")):
+        delimiter = "\t"
+    split = _split(every, delimiter)
+    content = {number for number, _ in lines}
+    filled = [Row(line, [*cells]) for line, cells in split if line in content and any(cells)]
+    body, heading = _find_body(_without_empty_margins(filled))
+    rows = _without_row_labels(body, heading)
     _check_cells(rows)
+    has_labels = len(body[0].cells) > len(rows[0].cells)
+    _check_no_row_is_left_out(split, body, heading, has_labels, content, delimiter)
     _check_separators(rows, delimiter)
     matrix = np.array([[_value(cell) for cell in row.cells] for row in rows])
     _check_no_index(rows, matrix)
-    return matrix
+    return matrix, _labels(original, filled, body, has_labels)
 
 
 def _split(lines: Sequence[tuple[int, str]], delimiter: str) -> list[Row]:
@@ -45,10 +60,69 @@ def _split(lines: Sequence[tuple[int, str]], delimiter: str) -> list[Row]:
             cells = next(csv.reader([spaced], delimiter=delimiter, skipinitialspace=True))
         else:
             cells = line.split(None if delimiter == " " else delimiter)
-        cells = [cell.strip() for cell in cells]
-        if any(cells):
-            rows.append(Row(number, cells))
+        if line.strip(" ") and (line.strip() or delimiter == "\t"):
+            rows.append(Row(number, [cell.strip() for cell in cells]))
     return rows
+
+
+def _labels(
+    lines: list[tuple[int, str]], filled: list[Row], body: list[Row], has_labels: bool
+) -> Labels | None:
+    """A line with a cell for each column is held as cells, so that it suits any delimiter."""
+    width, numbers = len(body[0].cells), {row.line for row in body}
+    cells = {row.line: row.cells for row in filled if len(row.cells) in (width, width - has_labels)}
+    empty = re.compile(r'[\s,;|"]*')
+    words = [(n, cells.get(n, s)) for n, s in lines if n not in numbers and not empty.fullmatch(s)]
+    labels = Labels(
+        [line for number, line in words if number < body[0].line],
+        [row.cells[0] for row in body] if has_labels else None,
+        [line for number, line in words if number > body[0].line],
+    )
+    return labels if words or has_labels else None
+
+
+def _check_no_row_is_left_out(
+    split: list[Row],
+    body: list[Row],
+    heading: Row | None,
+    has_labels: bool,
+    content: set[int],
+    delimiter: str,
+) -> None:
+    """A line that passed for blank, a comment, a title or a note may be a row of bad values."""
+    taken = {row.line for row in body}
+    width = next(len(row.cells) for row in split if row.line in taken)
+    for index, (line, cells) in enumerate(split):
+        if line in taken or len(cells) != width:
+            continue
+        written = [cell for cell in cells if cell]
+        is_inside, is_below = body[0].line < line < body[-1].line, line > body[-1].line
+        if not written:
+            # It only parts the table from a title or a note if one lies beyond it.
+            beyond = split[index:] if is_below else split[:index]
+            is_column_heading = heading is not None and len(heading.cells) == len(body[0].cells)
+            under_heading = is_column_heading and heading and heading.line < line < body[0].line
+            is_row = is_inside or under_heading or not any(any(row.cells) for row in beyond)
+            # Padding on both sides is a spreadsheet's, and so is a blank row above a heading.
+            is_padding = width > len(body[0].cells) or (heading and line < heading.line)
+            if is_row and (is_inside or not is_padding):
+                raise InputError(
+                    f"line {line} is a row of empty cells. Delete it, or write nan in each."
+                )
+        elif line not in content:
+            if _NO_VALUE.fullmatch(written[0]) and all(map(_is_value, written)):
+                _check_cells([Row(line, written)])
+        elif not (heading and line == heading.line and cells[0].lower() in _INDEX_HEADINGS):
+            values = written[1:] if has_labels and len(written) > 1 else written
+            is_title = len(written) == 1 < width and not (has_labels and is_below)
+            if is_title and not _NO_VALUE.fullmatch(written[0]):
+                continue
+            if any(map(_is_value, values)) or (is_below and delimiter != " " and width > 1):
+                _check_cells([Row(line, cells[has_labels:])])
+
+
+def _is_value(cell: str) -> bool:
+    return _is_number(cell) or bool(_NO_VALUE.fullmatch(cell))
 
 
 def _is_number(cell: str) -> bool:
@@ -67,6 +141,17 @@ def _digits_read(rows: list[Row]) -> int:
     """The right delimiter leaves the most digits in cells that are numbers."""
     numbers = (cell for row in rows for cell in row.cells if _NUMBER.fullmatch(cell))
     return sum(character.isdigit() for cell in numbers for character in cell)
+
+
+def _is_rectangular(rows: list[Row]) -> bool:
+    """Whether the rows of several cells are all numbers, but for labels along the top and left."""
+    table = [row.cells for row in rows if len(row.cells) > 1]
+    if 2 * len(table) <= len(rows) or len(table) < 2:
+        return False
+    has_numbers = all(_is_number(cell) for cells in table[1:] for cell in cells[1:])
+    return has_numbers and not any(
+        all(map(_is_number, c[0].split())) and " " in c[0] for c in table
+    )
 
 
 def _without_empty_margins(rows: list[Row]) -> list[Row]:
@@ -103,7 +188,7 @@ def _find_body(rows: list[Row]) -> tuple[list[Row], Row | None]:
             break
         if _has_full_row(rows[first].cells[1:], width):
             break  # a word has strayed into the numbers
-        first += 1
+        first = next(index for index in data if index > first)
     top = rows[first].cells
     if first < last and (not top[0] or (top[0].lower() in _INDEX_HEADINGS and len(top) > 1)):
         if not top[0] and _is_number(rows[first + 1].cells[0]) and _are_measurements(top[1:]):

@@ -1,6 +1,7 @@
 """Turning whatever goes wrong with a file into one sentence that names it."""
 
 import os
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,29 +10,63 @@ from typing import BinaryIO
 from tvgraver.errors import InputError
 from tvgraver.writing import PathLike
 
+_DECODERS = (
+    *("PIL", "tifffile", "imagecodecs", "pi_heif", "zipfile", "zlib", "_csv"),
+    *("numpy.lib.format", "numpy.lib._format", "numpy.lib._npyio"),
+)
+
 
 @contextmanager
 def reading(path: PathLike) -> Iterator[BinaryIO]:
+    with opened(path) as stream, decoding(stream, str(path)):
+        yield stream
+
+
+def opened(path: PathLike) -> BinaryIO:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"The path must be a string or a Path, not {type(path).__name__}.")
     try:
-        stream = Path(path).open("rb")  # noqa: SIM115 - closed below
+        return Path(path).open("rb")
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or str(error)
         raise InputError(f"Cannot read {path}: {reason.lower()}.") from error
-    with stream, decoding(stream, str(path)):
-        yield stream
+
+
+class ReaderFault(InputError):
+    """Our own code failed on a file. A user gets one line, and a test can tell it from damage."""
 
 
 @contextmanager
 def decoding(stream: BinaryIO, name: str) -> Iterator[None]:
-    try:
+    with naming(name):
         if not stream.read(1):
             raise InputError("it is empty.")
         stream.seek(0)
         yield
+
+
+@contextmanager
+def naming(name: str) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
-        raise InputError(f"Cannot read {name}: {error}") from error
-    except Exception as error:  # decoders raise all kinds of error on damaged bytes
+        raise type(error)(f"Cannot read {name}: {error}") from error
+    except Exception as error:
         detail = " ".join(str(error).split()).rstrip(".")[:120] or type(error).__name__
-        raise InputError(f"Cannot read {name}: it is damaged or cut short ({detail}).") from error
+        if is_from_a_decoder(error):
+            message = f"Cannot read {name}: it is damaged or cut short ({detail})."
+            raise InputError(message) from error
+        raise ReaderFault(
+            f"Cannot read {name}: tvgraver failed on it, which is a bug ({detail}). "
+            "Saving it in another format may help."
+        ) from error
+
+
+def is_from_a_decoder(error: Exception) -> bool:
+    """Decoders raise all kinds of error on damaged bytes, so we go by where it was raised."""
+    modules = [type(error).__module__]
+    for frame, _ in traceback.walk_tb(error.__traceback__):
+        module = frame.f_globals.get("__name__") or frame.f_code.co_filename  # Cython has none
+        modules = modules[:1] if module.startswith("tvgraver") else [*modules, module]
+    is_decoder = (name.startswith(_DECODERS) or name.endswith(".pyx") for name in modules)
+    return isinstance(error, OSError) or any(is_decoder)

@@ -1,34 +1,111 @@
 """A decoded picture or matrix, and the steps that every decoder shares."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tvgraver.arrays import Array
+from tvgraver.arrays import Array, Flags
 from tvgraver.errors import InputError
+from tvgraver.files.description import Description
 
 MAX_PIXELS = 80_000_000
 MAX_CHANNELS = 16
 
 
 @dataclass(frozen=True)
-class Picture:
-    pixels: Array  # upright, (rows, columns) or (rows, columns, channels); any alpha comes last
-    format: str  # found from the content: "PNG", "TIFF", "NPY", "TEXT", ...
-    profile: bytes | None = None  # ICC
-    notices: list[str] = field(default_factory=list)  # what was converted or left out
+class Look:
+    """The role of each channel, and how the stored values are meant to be seen."""
 
-    @property
-    def channel_axis(self) -> int | None:
-        return -1 if self.pixels.ndim == 3 else None
+    rgb: bool = False  # the first three channels are red, green and blue
+    alpha: int | None = None  # which channel
+    premultiplied: bool = False
+    white: float | None = None  # where that is not the top of the type, as with 12-bit counts
+    inverted: bool = False  # white is zero
+    table: Array | None = None  # (values, 3): the colour in which each value is displayed
+    orientation: int = 1  # one that has not been applied
+    no_data: float | None = None
+
+    @staticmethod
+    def usual(pixels: Array) -> "Look":
+        """Grey or RGB, and then alpha."""
+        count = channel_count(pixels)
+        return Look(rgb=count in (3, 4), alpha=count - 1 if count in (2, 4) else None)
+
+
+@dataclass(frozen=True)
+class Picture:
+    pixels: Array  # as stored: (rows, columns) or (rows, columns, channels)
+    format: str  # found from the content: "PNG", "TIFF", "NPY", "TEXT", ...
+    look: Look
+    description: Description = field(default_factory=Description)
+    notices: list[str] = field(default_factory=list)  # what was converted or left out
 
     @property
     def channels(self) -> int:
         return channel_count(self.pixels)
 
     @property
+    def measured(self) -> list[int]:
+        return [channel for channel in range(self.channels) if channel != self.look.alpha]
+
+    @property
     def is_matrix(self) -> bool:
         return self.format in ("NPY", "TEXT")
+
+    def as_seen(self) -> "Picture":
+        """With the look applied to the values, so that white is the top of their type."""
+        pixels, look, notices = self.pixels, self.look, list(self.notices)
+        if look.table is not None:
+            is_grey = self.format != "TIFF" and (look.table == look.table[:, :1]).all()
+            pixels = look.table[pixels, 0] if is_grey else look.table[pixels]
+            look = replace(look, rgb=not is_grey, no_data=None)
+        elif look.white is not None:
+            pixels = _stretched(pixels, look.white)
+            if look.white > 255:
+                bits, depth = int(look.white).bit_length(), 8 * pixels.itemsize
+                notices.append(f"Its {bits}-bit values were scaled to {depth} bits.")
+        if look.inverted and pixels.dtype.kind == "u":
+            pixels = pixels.copy()
+            np.invert(grey := np.atleast_3d(pixels)[..., 0], out=grey)
+        if self.format == "PPM" and look.rgb and pixels.dtype == np.uint16:
+            pixels = np.rint(pixels / 257).astype(np.uint8)
+            notices = ["Its 16-bit colours were cut to 8 bits. PNG and TIFF keep all 16."]
+        seen = Look(look.rgb, look.alpha, no_data=look.no_data)
+        pixels = upright(straight_alpha(pixels, look), look.orientation)
+        return replace(self, pixels=pixels, look=seen, notices=notices)
+
+
+def straight_alpha(pixels: Array, look: Look) -> Array:
+    if not look.premultiplied or pixels.dtype.kind != "u":
+        return pixels
+    top, alpha = np.iinfo(pixels.dtype).max, pixels[..., look.alpha]
+    straight = np.rint(pixels * (top / np.maximum(alpha, 1))[..., None]).clip(0, top)
+    straight[..., look.alpha] = alpha
+    return np.asarray(straight.astype(pixels.dtype))
+
+
+def _stretched(pixels: Array, white: float) -> Array:
+    top = np.iinfo(pixels.dtype).max
+    return np.asarray(np.rint(pixels * (top / white)).clip(0, top), pixels.dtype)
+
+
+def is_no_data(values: Array, mark: float) -> Flags:
+    if values.dtype.kind != "f":
+        return np.asarray(values == mark)
+    if np.isnan(mark):
+        return np.asarray(np.isnan(values))
+    # The mark is written in decimal, and often with too few digits for the least float32.
+    with np.errstate(over="ignore", invalid="ignore"):
+        if abs(mark) > 1e38:
+            return np.asarray(np.abs(values / np.float64(mark) - 1) < 1e-5)
+        return np.asarray(values == values.dtype.type(mark))
+
+
+def is_display_table(colours: Array, indices: Array) -> bool:
+    """Whether neighbouring indices have like colours, so that the indices are measurements."""
+    used = colours[: int(indices.max()) + 1] * (255 / np.iinfo(colours.dtype).max)
+    steps = np.abs(np.diff(used, axis=0)).max(axis=1)
+    return len(steps) >= 16 and bool(steps.mean() <= 8)
 
 
 def channel_count(pixels: Array) -> int:
@@ -44,7 +121,7 @@ def check_dimensions(rows: int, columns: int, channels: int = 1) -> None:
     if channels > MAX_CHANNELS:
         raise InputError(
             f"it has {channels:,} channels, past the limit of {MAX_CHANNELS}. "
-            "Pass a volume to tvgraver.denoise as an array."
+            "Save it as a TIFF stack, with one page for each."
         )
 
 
@@ -74,8 +151,13 @@ def fill_depth(pixels: Array, bits: int, notices: list[str]) -> Array:
         return pixels
     if bits > 8:
         notices.append(f"Its {bits}-bit values were scaled to {8 * pixels.itemsize} bits.")
-    return np.asarray(np.rint(pixels * (np.iinfo(pixels.dtype).max / (2**bits - 1))), pixels.dtype)
+    return _stretched(pixels, 2**bits - 1)
 
 
 def first_frame_notice(frames: int) -> list[str]:
     return [f"It has {frames} frames, and only the first was read."] if frames > 1 else []
+
+
+def depth_in_words(dtype: np.dtype) -> str:
+    kind = {"f": " floating-point", "i": " signed"}.get(dtype.kind, "")
+    return f"{8 * dtype.itemsize}-bit{kind}"

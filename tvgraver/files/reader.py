@@ -1,7 +1,11 @@
 """The one reader behind every page and command. It tells formats by content."""
 
 import io
+import re
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import BinaryIO
 
 import numpy as np
@@ -9,31 +13,64 @@ import numpy as np
 from tvgraver.arrays import Array
 from tvgraver.errors import InputError
 from tvgraver.files.bitmaps import decode_bitmap
-from tvgraver.files.matrices import parse_matrix
-from tvgraver.files.opening import decoding, reading
-from tvgraver.files.picture import Picture, check_dimensions, fill_depth, upright
+from tvgraver.files.colour import chunks_matter, profile_matters
+from tvgraver.files.description import Description
+from tvgraver.files.matrices import parse_table
+from tvgraver.files.netpbm import decode_netpbm
+from tvgraver.files.opening import decoding, is_from_a_decoder, naming, opened, reading
+from tvgraver.files.picture import (
+    Look,
+    Picture,
+    channel_count,
+    check_dimensions,
+    fill_depth,
+    first_frame_notice,
+    upright,
+)
 from tvgraver.files.problems import decode_problem, is_archive
+from tvgraver.files.stack import Stack
 from tvgraver.files.text import MAX_TEXT_BYTES, decode_text
 from tvgraver.files.tiffs import decode_tiff, is_tiff
 from tvgraver.model.problem import Problem
 from tvgraver.writing import PathLike
 
+# A table whose first label is P1 or BMI starts as a picture does, but goes on with a delimiter.
+_LABEL_LIKE_A_SIGNATURE = re.compile(rb"(P[1-7fF]|BM|GIF8)[ -~]*[\t,;|]")
+_NETPBM_LINE = re.compile(rb"P[1-7fF][ \d]*[#\r\n]")
+
 
 def read_image(path: PathLike) -> Array:
-    """Read a picture or a matrix: upright, and at its own depth.
+    """Read a picture or a matrix as it is meant to be seen: upright, and at its own depth.
 
-    The shape is (rows, columns) or (rows, columns, channels), with any alpha last. A warning
-    tells of whatever had to be converted or left out, such as later frames.
+    A warning tells of whatever had to be converted or left out, such as later frames or a colour
+    profile. `denoise_file` keeps those.
+
+    Parameters
+    ----------
+    path : str or path
+        The format is found from the content.
+
+    Returns
+    -------
+    ndarray
+        (rows, columns) or (rows, columns, channels), with any alpha last.
     """
     picture = read_picture(path)
-    for notice in picture.notices:
+    notices, description = list(picture.notices), picture.description
+    if profile_matters(description.profile, picture.look.rgb) or chunks_matter(description):
+        notices.append(
+            "Its colour profile is left behind, so the array alone looks different. "
+            "tvgraver.denoise_file keeps it."
+        )
+    for notice in notices:
         warnings.warn(f"{path}: {notice}", stacklevel=2)
     return picture.pixels
 
 
 def read_picture(path: PathLike) -> Picture:
+    """The first plane, as it is meant to be seen."""
     with reading(path) as stream:
-        return _decode_picture(stream)
+        return _first_as_seen(_decode_stack(stream))
 
 
 def read_source(path: PathLike) -> Picture | Problem:
@@ -47,32 +84,90 @@ def read_upload(data: bytes, name: str) -> Picture | Problem:
         return _decode_source(stream)
 
 
-def _head(stream: BinaryIO) -> bytes:
-    head = stream.read(8)
+@contextmanager
+def open_stack(path: PathLike) -> Iterator[Stack]:
+    with opened(path) as stream:
+        yield read_stack(stream, str(path))
+
+
+def read_stack(stream: BinaryIO, name: str) -> Stack:
+    """Every plane with its stored values, to be read while the stream is open."""
+
+    def named(read: Callable[[int], Picture]) -> Callable[[int], Picture]:
+        return naming(name)(read)
+
+    with decoding(stream, name):
+        if is_archive(_head(stream)):
+            raise InputError("it is a problem file or an archive, and not a picture or a matrix.")
+        stack = _decode_stack(stream)
+        if stack.missing:
+            raise InputError(f"it is cut short: {stack.missing}.")
+    return replace(stack, series=[replace(each, read=named(each.read)) for each in stack.series])
+
+
+def _head(stream: BinaryIO, length: int = 8) -> bytes:
+    stream.seek(0)
+    head = stream.read(length)
     stream.seek(0)
     return head
 
 
 def _decode_source(stream: BinaryIO) -> Picture | Problem:
-    return decode_problem(stream) if is_archive(_head(stream)) else _decode_picture(stream)
+    if is_archive(_head(stream)):
+        return decode_problem(stream)
+    return _first_as_seen(_decode_stack(stream))
 
 
-def _decode_picture(stream: BinaryIO) -> Picture:
-    head = _head(stream)
+def _first_as_seen(stack: Stack) -> Picture:
+    picture = stack.series[stack.main].read(0).as_seen()
+    cut = [f"It is cut short: {stack.missing}."] if stack.missing else []
+    return replace(picture, notices=[*first_frame_notice(stack.count), *cut, *picture.notices])
+
+
+def _decode_stack(stream: BinaryIO) -> Stack:
+    head = _head(stream, 256)
     if is_tiff(head):
         return decode_tiff(stream)
     if head.startswith(b"\x93NUMPY"):
-        return Picture(_decode_npy(stream), "NPY")
-    if (picture := decode_bitmap(stream)) is not None:
-        return picture
-    stream.seek(0)
+        pixels = _decode_npy(stream)
+        return Stack.of(Picture(pixels, "NPY", Look(rgb=channel_count(pixels) in (3, 4))))
+    if _NETPBM_LINE.match(head) and not head[2:3].isdigit():
+        return Stack.of(_first_of(stream, _decode_picture))
+    if decode_text(head) is not None and _LABEL_LIKE_A_SIGNATURE.match(head):
+        return Stack.of(_first_of(stream, _decode_text, _decode_picture))
+    return Stack.of(_first_of(stream, _decode_picture, _decode_text))
+
+
+def _first_of(stream: BinaryIO, *decoders: Callable[[BinaryIO], Picture | None]) -> Picture:
+    """The first that can read the content. If none can, the first that knew it says why."""
+    refusals: list[Exception] = []
+    for decode in decoders:
+        stream.seek(0)
+        try:
+            if (picture := decode(stream)) is not None:
+                return picture
+        except Exception as error:
+            if not (isinstance(error, InputError) or is_from_a_decoder(error)):
+                raise
+            refusals.append(error)
+    if refusals:
+        raise refusals[0]
+    raise InputError(
+        "it is not a picture or a matrix. Use PNG, JPEG, TIFF, HEIF, AVIF, WebP, BMP, GIF, "
+        "PGM, .npy or delimited text."
+    )
+
+
+def _decode_picture(stream: BinaryIO) -> Picture | None:
+    return decode_netpbm(stream) or decode_bitmap(stream)
+
+
+def _decode_text(stream: BinaryIO) -> Picture | None:
     text = decode_text(stream.read(MAX_TEXT_BYTES + 1))
     if text is None:
-        raise InputError(
-            "it is not a picture or a matrix. Use PNG, JPEG, TIFF, HEIF, AVIF, WebP, BMP, GIF, "
-            "PGM, .npy or delimited text."
-        )
-    return Picture(parse_matrix(text), "TEXT")
+        return None
+    matrix, labels = parse_table(text)
+    return Picture(matrix, "TEXT", Look(), Description(labels=labels))
 
 
 def _decode_npy(stream: BinaryIO) -> Array:

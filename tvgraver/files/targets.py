@@ -6,7 +6,7 @@ from PIL import Image
 from tvgraver.arrays import Array, Floats
 from tvgraver.checks import first_position
 from tvgraver.errors import InputError
-from tvgraver.files.picture import Picture
+from tvgraver.files.picture import Look, Picture, is_no_data
 
 LUMA = (0.299, 0.587, 0.114)
 
@@ -22,7 +22,7 @@ def to_target(picture: Picture, max_level: int, shape: tuple[int, int] | None = 
 
     A matrix that already lies in that range is taken to be in level units.
     """
-    grey = to_grey(picture.pixels)
+    grey = grey_of(picture)
     if not np.isfinite(grey).all():
         raise InputError(
             f"The pixel at {first_position(~np.isfinite(grey))} is NaN or infinite. "
@@ -43,9 +43,9 @@ def thumbnail(picture: Picture, side: int) -> Picture:
     """A grey copy that is small enough to keep, and as good for making smaller targets."""
     if max(picture.pixels.shape[:2]) <= side:
         return picture
-    grey = _resized(to_grey(picture.pixels), fitted_shape(picture.pixels.shape, side))
+    grey = _resized(grey_of(picture), fitted_shape(picture.pixels.shape, side))
     white = 1.0 if picture.is_matrix else white_level(picture.pixels)
-    return Picture(grey / white, picture.format, None, picture.notices)
+    return Picture(grey / white, picture.format, Look(), notices=picture.notices)
 
 
 def _resized(grey: Array, shape: tuple[int, int]) -> Floats:
@@ -60,6 +60,17 @@ def _resized(grey: Array, shape: tuple[int, int]) -> Floats:
 
 def white_level(pixels: Array) -> float:
     return float(np.iinfo(pixels.dtype).max) if pixels.dtype.kind in "iu" else 1.0
+
+
+def grey_of(picture: Picture) -> Array:
+    """Measured bands are averaged, and a cell with no data takes the least value that is known."""
+    look, pixels = picture.look, picture.pixels
+    if look.no_data is not None:
+        missing = is_no_data(pixels, look.no_data)
+        pixels = np.where(missing, 0 if missing.all() else pixels[~missing].min(), pixels)
+    if look.alpha is None and picture.channels in (2, 4):
+        return to_grey(pixels[..., :3]) if look.rgb else np.asarray(pixels.mean(axis=2))
+    return to_grey(pixels)
 
 
 def to_grey(pixels: Array) -> Array:

@@ -38,7 +38,14 @@ def decode_text(data: bytes) -> str | None:
     return text
 
 
+def all_lines(text: str) -> list[tuple[int, str]]:
+    """With their numbers from 1."""
+    return list(enumerate(re.split(r"\r*\n|\r", text.rstrip("\x1a")), start=1))
+
+
+def is_blank_or_comment(line: str) -> bool:
+    return bool(_BLANK_OR_COMMENT.match(line))
+
+
 def numbered_lines(text: str) -> list[tuple[int, str]]:
-    """The lines that are neither blank nor comments, with their numbers from 1."""
-    lines = enumerate(re.split(r"\r*\n|\r", text.rstrip("\x1a")), start=1)
-    return [(number, line) for number, line in lines if not _BLANK_OR_COMMENT.match(line)]
+    return [(number, line) for number, line in all_lines(text) if not is_blank_or_comment(line)]

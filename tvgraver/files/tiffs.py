@@ -1,85 +1,241 @@
-"""TIFF, through tifffile, which keeps the stored values of every depth and layout."""
+"""A TIFF as a stack. tifffile finds its series and axes, and we check that they are whole."""
 
 import io
+import json
+import math
+import re
+import struct
+import threading
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 import numpy as np
-from PIL import Image, UnidentifiedImageError
 
 from tvgraver.arrays import Array
 from tvgraver.errors import InputError
-from tvgraver.files.bitmaps import ORIENTATION, pillow_pixels
-from tvgraver.files.picture import (
-    Picture,
-    check_dimensions,
-    fill_depth,
-    first_frame_notice,
-    upright,
+from tvgraver.files.picture import Picture
+from tvgraver.files.stack import Place, Series, Stack, TiffLayout
+from tvgraver.files.tiff_pages import (
+    DESCRIPTION,
+    RAW_DATA,
+    check_page,
+    converted_picture,
+    needs_converting,
+    stored_picture,
 )
 
-# Values of the photometric tag.
-MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE, CMYK, YCBCR, LAB = 0, 1, 2, 3, 5, 6, 8
-PREMULTIPLIED_ALPHA = 1
-JPEG_COMPRESSIONS = (6, 7)
+MAX_PLANES = 10**6
+PLAIN_KINDS, DESCRIBED_KINDS = ("generic", "uniform"), ("imagej", "ome", "shaped")
+# Other cameras' raw files hold only previews where a TIFF reader looks.
+CANON_RAW = b"CR\x02"
+RAW_PHOTOMETRICS = (32803, 34892)
+_OME_FILE = re.compile(rb"<(?:\w+:)?UUID\b[^>]*>([^<]*)</(?:\w+:)?UUID>")
+_OME_OWN_ID = re.compile(rb"""(<(?:\w+:)?OME\b[^>]*?)\sUUID=["']([^"']*)["']""")
 
 
 def is_tiff(head: bytes) -> bool:
     return head[:4] in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 
 
-def decode_tiff(stream: BinaryIO) -> Picture:
-    import tifffile
+def decode_tiff(stream: BinaryIO) -> Stack:
+    """The stream must stay open while planes are read."""
+    return _Tiff(stream).stack()
 
-    length = stream.seek(0, io.SEEK_END)
-    stream.seek(0)
-    with tifffile.TiffFile(stream) as tiff:
-        if not tiff.pages:
+
+class _Tiff:
+    def __init__(self, stream: BinaryIO) -> None:
+        self.stream, self.lock = stream, threading.Lock()
+        self.length = stream.seek(0, io.SEEK_END)
+        self.notices: list[str] = []
+        self.file = self._open()
+        if not self.file.pages:
             raise InputError("it is cut short, or holds no picture.")
-        page = tiff.pages.first
-        check_dimensions(page.imagelength * page.imagedepth, page.imagewidth, page.samplesperpixel)
-        if any(
-            sum(span) > length for span in zip(page.dataoffsets, page.databytecounts, strict=True)
-        ):
+        stream.seek(8)
+        if self.file.is_dng or stream.read(3) == CANON_RAW:
+            raise InputError(RAW_DATA)
+        check_page(self.file.pages.first)
+        self.is_part = self.file.is_ome and _spans_files(self.file.ome_metadata.encode())
+        if self.is_part:
+            self.notices.append("Its OME description is not kept, since that spans other files.")
+            self.file = self._open(is_ome=False, is_imagej=False)
+
+    def _open(self, **flags: bool) -> Any:
+        import tifffile
+
+        self.stream.seek(0)
+        # These two kinds would open other files, and read well enough as OME or as plain pages.
+        return tifffile.TiffFile(self.stream, is_mmstack=False, is_ndtiff=False, **flags)
+
+    def stack(self) -> Stack:
+        levels = [level for series in self.file.series for level in series.levels]
+        if any(level.keyframe.photometric in RAW_PHOTOMETRICS for level in levels):
+            raise InputError(RAW_DATA)
+        full = [level for level in levels if not level.keyframe.is_reduced] or levels
+        full = [level for level in full if not level.keyframe.is_subifd] or full
+        if not full:
+            raise InputError("it is cut short, or holds no picture.")
+        if len(full) < len(levels):
+            self.notices.append("Its thumbnails or smaller copies are not kept.")
+        series = [self._series(level) for level in full]
+        kind, first = full[0].kind, full[0].keyframe
+        places = [(n, plane) for n, each in enumerate(series) for plane in range(each.count)]
+        if kind in (*PLAIN_KINDS, "ome") and len(places) == sum(len(level) for level in full):
+            places.sort(key=lambda place: _position(full, place))
+        one_directory = len(full) == 1 and full[0].is_truncated
+        layout = TiffLayout(
+            places,
+            self.file.byteorder,
+            self.file.is_bigtiff,
+            contiguous=one_directory or (kind == "imagej" and first.is_final),
+            one_directory=one_directory,
+        )
+        return Stack(series, layout, self.notices, self._missing(full, len(places)))
+
+    def _series(self, level: Any) -> Series:
+        page = level.keyframe
+        check_page(page)
+        size = page.imagelength * page.imagewidth * page.samplesperpixel
+        axes, shape = _leading_axes(level, size)
+        if not 0 < math.prod(shape) <= MAX_PLANES:
+            raise InputError(f"it has no planes, or more than the limit of {MAX_PLANES:,}.")
+        read = self._reader(level, axes, shape)
+        return Series(axes, shape, size * page.dtype.itemsize, read, bool(page.is_mask))
+
+    def _reader(self, level: Any, axes: str, shape: tuple[int, ...]) -> Callable[[int], Picture]:
+        def read(plane: int) -> Picture:
+            with self.lock:
+                picture = self._picture(level, plane)
+            if self.is_part or level.kind not in PLAIN_KINDS:
+                return self._redescribed(picture, level, (axes, shape) if plane == 0 else None)
+            return picture
+
+        return read
+
+    def _picture(self, level: Any, plane: int) -> Picture:
+        key = level.keyframe
+        number, depth = divmod(plane, key.imagedepth)
+        frame = key if level.is_truncated else level[number]
+        if frame is None or self._is_cut(frame):
             raise InputError("it is cut short.")
-        notices = first_frame_notice(len(tiff.pages) * page.imagedepth)
-        if page.photometric in (CMYK, LAB) or (
-            page.photometric == YCBCR and page.compression not in JPEG_COMPRESSIONS
+        # A frame has no tags of its own, and some have no directory to read them from.
+        page = key if frame.is_frame and frame.is_virtual else frame.aspage()
+        check_page(page)
+        if page.shaped != key.shaped:
+            raise InputError("its pages are damaged.")
+        if needs_converting(key):
+            return converted_picture(page, self.stream)
+        if level.is_truncated:
+            stored = self._by_offset(level, number)
+        else:
+            stored = frame.asarray(squeeze=False)
+        if stored.shape != key.shaped:
+            raise InputError("its pages are damaged.")
+        # tifffile's full shape is (planes, depth, rows, columns, interleaved samples).
+        samples = np.moveaxis(stored[:, depth], 0, -1).reshape(*stored.shape[2:4], -1)
+        may_turn = level.kind in PLAIN_KINDS and not key.is_geotiff
+        return stored_picture(page, samples, self.stream, may_turn)
+
+    def _by_offset(self, level: Any, number: int) -> Array:
+        key = level.keyframe
+        start = key.dataoffsets[0] + number * key.nbytes
+        if start + key.nbytes > self.length:
+            raise InputError("it is cut short.")
+        self.file.filehandle.seek(start)
+        values = self.file.filehandle.read_array(self.file.byteorder + key.dtype.char, key.size)
+        return np.asarray(values).reshape(key.shaped)
+
+    def _is_cut(self, page: Any) -> bool:
+        spans = zip(page.dataoffsets, page.databytecounts, strict=False)
+        is_whole = (all(isinstance(n, int) for n in s) and sum(s) <= self.length for s in spans)
+        return not all(is_whole)
+
+    def _redescribed(
+        self, picture: Picture, level: Any, leading: tuple[str, tuple[int, ...]] | None
+    ) -> Picture:
+        """Make the stated axes true of a copy. `leading` comes with a series' first plane."""
+        page = picture.description.tiff
+        assert page is not None
+        holds = picture.pixels.size == level.keyframe.size and not self.is_part
+        holds = holds and picture.pixels.dtype == level.keyframe.dtype
+        tags, unread = [t for t in page.tags if t[0] != DESCRIPTION], picture.description.unread
+        if holds and level.kind in DESCRIBED_KINDS:
+            texts = [_without_file_names(t[3]) for t in page.tags if t[0] == DESCRIPTION]
+        elif leading and leading[0] and not self.is_part:
+            own = "YXS"[: picture.pixels.ndim]
+            shaped = {"shape": [*leading[1], *picture.pixels.shape], "axes": leading[0] + own}
+            texts = [
+                json.dumps(shaped | {"truncated": True} if level.is_truncated else shaped).encode()
+            ]
+        else:
+            texts = []
+        if leading and not self.is_part and not (holds and level.kind in DESCRIBED_KINDS):
+            unread = (
+                [*unread, f"{level.kind.upper()} description"] if level.kind != "shaped" else unread
+            )
+        tags += [(DESCRIPTION, 2, 0, text, True) for text in texts]
+        tiff, unread = replace(page, tags=tags), list(dict.fromkeys(unread))
+        return replace(picture, description=replace(picture.description, tiff=tiff, unread=unread))
+
+    def _missing(self, levels: list[Any], count: int) -> str:
+        """tifffile reads what it can of a cut file, and only logs the rest."""
+        promised = max(self._promised_planes(), count)
+        found = sum(map(self._whole_planes, levels))
+        if found < promised:
+            return f"only {found:,} of its {promised:,} planes are there"
+        form = self.file.tiff
+        self.stream.seek(self.file.pages.next_page_offset)
+        link = self.stream.read(form.offsetsize)
+        if (
+            len(link) == form.offsetsize
+            and struct.unpack(form.offsetformat, link)[0] >= self.length
         ):
-            return Picture(_converted_pixels(stream, notices), "TIFF", None, notices)
-        pixels = upright(_stored_pixels(page, notices), page.tags.valueof(ORIENTATION))
-        return Picture(pixels, "TIFF", page.iccprofile, notices)
+            return f"the pages after the first {len(self.file.pages):,} are missing"
+        return ""
+
+    def _whole_planes(self, level: Any) -> int:
+        key = level.keyframe
+        if level.is_truncated:
+            room = (self.length - key.dataoffsets[0]) // key.nbytes
+            return int(min(level.size // key.size, room) * key.imagedepth)
+        return int(sum(p is not None and not self._is_cut(p) for p in level) * key.imagedepth)
+
+    def _promised_planes(self) -> int:
+        first = self.file.pages.first
+        if self.file.is_imagej and (images := re.search(r"^images=(\d+)", first.description, re.M)):
+            # ImageJ counts each colour of a planar page as an image.
+            return int(images[1]) // (first.samplesperpixel if first.planarconfig == 2 else 1)
+        if self.file.is_shaped and (
+            shape := re.search(r'"shape": \[([\d, ]+)\]', first.description)
+        ):
+            cells = math.prod(map(int, re.findall(r"\d+", shape[1])))
+            return 0 if first.is_reduced else int(cells // max(first.size, 1))
+        return 0
 
 
-def _converted_pixels(stream: BinaryIO, notices: list[str]) -> Array:
-    """Pillow converts the colours, and turns a TIFF upright as it loads."""
-    stream.seek(0)
-    try:
-        image = Image.open(stream, formats=["TIFF"])
-    except UnidentifiedImageError:
-        raise InputError("its kind of colour is not supported. Export it as RGB.") from None
-    return np.array(pillow_pixels(image, notices))
+def _position(levels: list[Any], place: Place) -> float:
+    page = levels[place[0]][place[1]]
+    return math.inf if page is None else float(page.index)
 
 
-def _stored_pixels(page: Any, notices: list[str]) -> Array:
-    if page.photometric not in (MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE, YCBCR):
-        raise InputError("it holds raw sensor data or unusual colours. Export it as RGB or grey.")
-    # tifffile's full shape is (planes, depth, rows, columns, interleaved samples).
-    planes = page.asarray(squeeze=False)[:, 0]
-    pixels: Array = np.moveaxis(planes, 0, -1).reshape(*planes.shape[1:3], -1)
-    if pixels.dtype.kind not in "biuf":
-        raise InputError(f"its pixels are {pixels.dtype}, not real numbers.")
-    if page.photometric == PALETTE:
-        colours = page.colormap.T
-        # A palette has 16 bits, but nearly always holds 8-bit colours.
-        if not (colours % 257).any() or not (colours % 256).any():
-            colours = (colours >> 8).astype(np.uint8)
-        return np.asarray(colours[pixels[..., 0].astype(np.intp)])
-    if isinstance(page.bitspersample, int):
-        pixels = fill_depth(pixels, page.bitspersample, notices)
-    if page.photometric == MIN_IS_WHITE and pixels.dtype.kind == "u":
-        pixels[..., 0] = ~pixels[..., 0]
-    if page.extrasamples == (PREMULTIPLIED_ALPHA,) and pixels.dtype.kind == "u":
-        top = np.iinfo(pixels.dtype).max
-        straight = pixels[..., :-1] * (top / np.maximum(pixels[..., -1:], 1))
-        pixels[..., :-1] = np.rint(straight).clip(0, top)
-    return pixels[..., 0] if pixels.shape[-1] == 1 else pixels
+def _leading_axes(level: Any, plane_size: int) -> tuple[str, tuple[int, ...]]:
+    """The axes of the series, without those of a plane, which come last."""
+    count = level.size // plane_size
+    for end in range(len(level.shape) + 1):
+        if math.prod(level.shape[:end]) == count:
+            kept = [
+                pair for pair in zip(level.axes[:end], level.shape, strict=False) if pair[1] > 1
+            ]
+            return "".join(axis for axis, _ in kept), tuple(int(side) for _, side in kept)
+    return "I", (count,)
+
+
+def _spans_files(xml: bytes) -> bool:
+    own = _OME_OWN_ID.search(xml)
+    files = set(_OME_FILE.findall(xml)) | ({own[2]} if own else set())
+    return len(files) > 1 or b"BinaryOnly" in xml
+
+
+def _without_file_names(text: bytes) -> bytes:
+    """OME names the file that holds each plane. In a copy, that would lead back to the original."""
+    return _OME_OWN_ID.sub(rb"\1", _OME_FILE.sub(b"", text))

@@ -1,8 +1,12 @@
 """Writing pictures and matrices. A format that cannot hold the pixels is refused."""
 
+import csv
 import io
+import struct
 import zlib
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,35 +15,55 @@ from PIL import Image, PngImagePlugin
 from tvgraver.arrays import Array
 from tvgraver.checks import numeric_array
 from tvgraver.errors import InputError
-from tvgraver.files.picture import MAX_CHANNELS, Picture, channel_count, fill_depth
+from tvgraver.files.description import EXIF_PREFIX, Description, Labels
+from tvgraver.files.losses import TIFF_SUFFIXES
+from tvgraver.files.netpbm import encode_netpbm
+from tvgraver.files.picture import (
+    MAX_CHANNELS,
+    Look,
+    Picture,
+    channel_count,
+    depth_in_words,
+    fill_depth,
+)
+from tvgraver.files.stack import TiffLayout
+from tvgraver.files.tiff_writer import write_tiff
 from tvgraver.writing import PathLike, replacing
 
 # For each suffix: Pillow's format, the channel counts that it holds at 8 bits, and its options.
-_EIGHT_BIT = {
+_EIGHT_BIT: dict[str, tuple[str, tuple[int, ...], dict[str, Any]]] = {
     ".jpg": ("JPEG", (1, 3), {"quality": 95, "subsampling": 0}),
     ".jpeg": ("JPEG", (1, 3), {"quality": 95, "subsampling": 0}),
     ".webp": ("WEBP", (1, 3, 4), {"lossless": True, "exact": True}),
     ".bmp": ("BMP", (1, 3), {}),
-    ".pgm": ("PPM", (1,), {}),
-    ".ppm": ("PPM", (3,), {}),
 }
+_NETPBM = {".pgm": 1, ".ppm": 3}
 _TEXT = {".csv": ",", ".tsv": "\t", ".txt": " "}
 MATRIX_SUFFIXES = (".npy", *_TEXT)
-SUFFIXES = (".png", ".tif", ".tiff", *MATRIX_SUFFIXES, *_EIGHT_BIT)
+SUFFIXES = (".png", *TIFF_SUFFIXES, *MATRIX_SUFFIXES, *_EIGHT_BIT, *_NETPBM)
 _LONGEST_SIDE = {"JPEG": 65_500, "WEBP": 16_383}
 _PNG_HEADER_BYTES = 33
+INCH = 0.0254
 
 
 def write_image(path: PathLike, image: ArrayLike) -> None:
-    """Write (rows, columns) or (rows, columns, channels) pixels in the format of the suffix.
+    """Write an array as a picture or a matrix, in the format of the path's suffix.
 
-    TIFF and .npy hold any type, and PNG holds 8 and 16 bits. Only JPEG loses anything.
+    TIFF and .npy hold any type, and PNG holds 8 and 16 bits. Only JPEG loses anything. To keep a
+    file's description too, use `denoise_file`.
+
+    Parameters
+    ----------
+    path : str or path
+        Replaced whole, or not at all.
+    image : array_like
+        (rows, columns) or (rows, columns, channels). The last of two or four channels is alpha.
     """
     write_pixels(path, numeric_array("image", image))
 
 
-def write_pixels(path: PathLike, pixels: Array, profile: bytes | None = None) -> None:
-    data = encode(pixels, check_suffix(path), profile)
+def write_pixels(path: PathLike, pixels: Array) -> None:
+    data = encode(pixels, check_suffix(path))
     with replacing(path) as stream:
         stream.write(data)
 
@@ -63,33 +87,36 @@ def fits_jpeg(picture: Picture) -> bool:
     return is_small and picture.pixels.dtype == np.uint8 and picture.channels in (1, 3)
 
 
-def encode(pixels: Array, suffix: str, profile: bytes | None = None) -> bytes:
-    stream = io.BytesIO()
+def encode(pixels: Array, suffix: str) -> bytes:
+    """A bare array, whose channels have their usual roles."""
+    return encode_picture(Picture(pixels, "", Look.usual(pixels)), suffix)
+
+
+def encode_picture(picture: Picture, suffix: str) -> bytes:
+    """`losses.fitted` says beforehand what this leaves out."""
+    stream, pixels = io.BytesIO(), picture.pixels
     if suffix == ".npy":
         np.save(stream, pixels, allow_pickle=False)
         return stream.getvalue()
     if pixels.ndim not in (2, 3) or pixels.size == 0 or channel_count(pixels) > MAX_CHANNELS:
         raise InputError(f"An array of shape {pixels.shape} is not a picture. Write it as .npy.")
-    pixels = pixels.reshape(pixels.shape[:2]) if channel_count(pixels) == 1 else pixels
+    channels = channel_count(pixels)
+    pixels = pixels.reshape(pixels.shape[:2]) if channels == 1 else pixels
     pixels = np.ascontiguousarray(pixels, pixels.dtype.newbyteorder("="))
     pixels = fill_depth(pixels, 8 * pixels.itemsize, [])
-    if suffix in (".tif", ".tiff"):
-        _write_tiff(stream, pixels, profile)
-    elif suffix in _TEXT and pixels.ndim == 2:
-        np.savetxt(stream, pixels, fmt="%s", delimiter=_TEXT[suffix])
-    elif suffix == ".png" and channel_count(pixels) <= 4:
-        return _encode_png(_unsigned(pixels, suffix, 16), profile)
-    elif suffix in _EIGHT_BIT and channel_count(pixels) in _EIGHT_BIT[suffix][1]:
-        kind, _, options = _EIGHT_BIT[suffix]
-        if max(pixels.shape) > (most := _LONGEST_SIDE.get(kind, np.inf)):
-            raise InputError(f"{suffix} holds up to {most:,} pixels a side. Use .png or .tif.")
-        image = Image.fromarray(_unsigned(pixels, suffix, 16 if suffix == ".pgm" else 8))
-        image.save(stream, kind, icc_profile=profile, **options)  # type: ignore[arg-type]
-    else:
-        raise InputError(
-            f"{suffix} cannot hold {channel_count(pixels)} channels. Use .png or .tif."
-        )
-    return stream.getvalue()
+    if suffix in TIFF_SUFFIXES:
+        write_tiff(stream, iter([replace(picture, pixels=pixels)]), TiffLayout([(0, 0)]))
+        return stream.getvalue()
+    if suffix in _TEXT and channels == 1:
+        return _encode_text(pixels, _TEXT[suffix], picture.description.labels)
+    if suffix == ".png" and channels <= 4:
+        return _encode_png(_unsigned(pixels, suffix, 16), picture)
+    if _NETPBM.get(suffix) == channels:
+        comment = picture.description.notes.get("Comment", "")
+        return encode_netpbm(_unsigned(pixels, suffix, 16), picture.look.white, comment)
+    if suffix in _EIGHT_BIT and channels in _EIGHT_BIT[suffix][1]:
+        return _encode_with_pillow(_unsigned(pixels, suffix, 8), picture, suffix)
+    raise InputError(f"{suffix} cannot hold {channels} channels. Use .png or .tif.")
 
 
 def _unsigned(pixels: Array, suffix: str, most_bits: int) -> Array:
@@ -100,29 +127,79 @@ def _unsigned(pixels: Array, suffix: str, most_bits: int) -> Array:
         narrowest = np.min_scalar_type(pixels.max())
         if 8 * narrowest.itemsize <= most_bits:
             return pixels.astype(narrowest)
-    raise InputError(f"{suffix} cannot hold these {pixels.dtype} values. Use .tif or .npy.")
+    depth = depth_in_words(pixels.dtype)
+    raise InputError(f"{suffix} cannot hold these {depth} values. Use .tif or .npy.")
 
 
-def _encode_png(pixels: Array, profile: bytes | None) -> bytes:
+def _encode_text(matrix: Array, delimiter: str, labels: Labels | None) -> bytes:
+    text, labels = io.StringIO(), labels or Labels([], None, [])
+    rows: list[Any] = matrix.astype(str).tolist()
+    if labels.rows:
+        rows = [[label, *row] for label, row in zip(labels.rows, rows, strict=True)]
+    for line in (*labels.above, *rows, *labels.below):
+        if isinstance(line, str):
+            text.write(f"{line}\n")
+        else:
+            # Between spaces, an empty cell would vanish.
+            quoting: Any = csv.QUOTE_ALL if delimiter == " " and "" in line else csv.QUOTE_MINIMAL
+            csv.writer(text, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerow(
+                line
+            )
+    return text.getvalue().encode()
+
+
+def _as_image(pixels: Array, table: Array | None) -> Image.Image:
+    image = Image.fromarray(pixels)
+    if table is not None:
+        image.putpalette((table >> 8 * (table.itemsize - 1)).astype(np.uint8).tobytes())
+    return image
+
+
+def _encode_with_pillow(pixels: Array, picture: Picture, suffix: str) -> bytes:
+    (kind, _, options), description = _EIGHT_BIT[suffix], picture.description
+    if max(pixels.shape) > (most := _LONGEST_SIDE.get(kind, np.inf)):
+        raise InputError(f"{suffix} holds up to {most:,} pixels a side. Use .png or .tif.")
+    described = {
+        "icc_profile": description.profile,
+        "exif": description.exif,
+        "xmp": description.xmp,
+        "dpi": description.density,
+        "comment": description.notes.get("Comment"),
+    }
+    stream, given = io.BytesIO(), {key: value for key, value in described.items() if value}
+    _as_image(pixels, picture.look.table).save(stream, kind, **options, **given)
+    return stream.getvalue()
+
+
+def _encode_png(pixels: Array, picture: Picture) -> bytes:
     import imagecodecs
 
-    data = bytes(imagecodecs.png_encode(pixels, level=3))
-    chunk = io.BytesIO()
-    if profile:
-        PngImagePlugin.putchunk(chunk, b"iCCP", b"ICC profile\0\0" + zlib.compress(profile))
-    return data[:_PNG_HEADER_BYTES] + chunk.getvalue() + data[_PNG_HEADER_BYTES:]
+    stream = io.BytesIO()
+    if picture.look.table is not None:
+        _as_image(pixels, picture.look.table).save(stream, "PNG", compress_level=3)
+        data = stream.getvalue()
+    else:
+        # The encoder's own guess at the size forgets the byte that starts each row.
+        room = int(1.01 * (pixels.nbytes + len(pixels))) + 1024
+        data = bytes(imagecodecs.png_encode(pixels, level=3, out=room))
+    chunks = io.BytesIO()
+    for name, content in _png_chunks(picture.description):
+        PngImagePlugin.putchunk(chunks, name, content)
+    return data[:_PNG_HEADER_BYTES] + chunks.getvalue() + data[_PNG_HEADER_BYTES:]
 
 
-def _write_tiff(stream: io.BytesIO, pixels: Array, profile: bytes | None) -> None:
-    import tifffile
-
-    channels = channel_count(pixels)
-    tifffile.imwrite(
-        stream,
-        pixels,
-        photometric="rgb" if channels in (3, 4) else "minisblack",
-        planarconfig="contig" if channels > 1 else None,
-        extrasamples=["unassalpha"] if channels in (2, 4) else None,
-        iccprofile=profile,
-        metadata=None,
-    )
+def _png_chunks(description: Description) -> list[tuple[bytes, bytes]]:
+    chunks = list(description.colour.items())
+    if description.profile:
+        chunks.append((b"iCCP", b"ICC profile\0\0" + zlib.compress(description.profile)))
+    if description.density:
+        per_metre = (round(each / INCH) for each in description.density)
+        chunks.append((b"pHYs", struct.pack(">IIB", *per_metre, 1)))
+    elif description.aspect:
+        chunks.append((b"pHYs", struct.pack(">IIB", *description.aspect, 0)))
+    if description.exif:
+        chunks.append((b"eXIf", description.exif.removeprefix(EXIF_PREFIX)))
+    texts = {key.encode("latin-1"): text.encode() for key, text in description.notes.items()}
+    if description.xmp:
+        texts[b"XML:com.adobe.xmp"] = description.xmp
+    return chunks + [(b"iTXt", key + bytes(5) + text) for key, text in texts.items()]

@@ -58,6 +58,17 @@ def fitting_problem(
     return Problem._from_model(model, target.shape, budget)
 
 
+def impulse_problem(target: Floats, alpha: float, max_level: int) -> Problem:
+    """Minimise Σ|x − target| + alpha·TV(x), with no budget."""
+    pixels, graph = _grid("target", target)
+    costs = (
+        formula(ABSOLUTE, pixels.size, 1.0, pixels),
+        formula(ABSOLUTE, len(graph.ends), alpha),
+        formula(LINEAR, pixels.size, 1.0),
+    )
+    return Problem._from_model(build_model(graph, costs, max_level), pixels.shape, None)
+
+
 def trust_region_problem(
     gradient: ArrayLike,
     center: ArrayLike,

@@ -15,8 +15,7 @@ _WARM_UPS: dict[str, Callable[[], object]] = {
     "player": load_player_kernels,
     "simplex": lambda: load_kernels("simplex"),
     "auto": lambda: load_kernels("auto"),
-    "denoise": lambda: denoise(np.eye(12), 0.1, refine=True),
-    "exact denoise": lambda: denoise(np.eye(12), 0.1),
+    "denoise": lambda: [denoise(np.eye(12), 0.1, refine=refine) for refine in (True, False)],
 }
 _ready: set[str] = set()
 

@@ -11,6 +11,7 @@ from typing import Any
 import streamlit as st
 
 from tvgraver.denoising.task import COLOUR_SPACES, NOISES
+from tvgraver.files.treatment import ALONG
 from tvgraver.methods.initializers import INITIALIZERS
 from tvgraver.simplex.state import SCHEDULES
 from tvgraver.ui.runtime import came_by_history
@@ -113,6 +114,11 @@ CONTROLS = {
         "Colour",
         "Luma-chroma smooths brightness and colour apart, which suits photographs.",
         COLOUR_SPACES,
+    ),
+    "along": Control(
+        "Also smooth along",
+        "Lets each plane borrow from the next. It removes more noise, but can blur what moves.",
+        tuple(ALONG),
     ),
     "added": Control(
         "Added noise",

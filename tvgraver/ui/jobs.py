@@ -40,8 +40,8 @@ class Job(Generic[State]):
     ) -> None:
         self.name, self.key, self.state = name, key, state
         self._earlier = list(_jobs().values())
-        self.stop = Stop(parent=_session_stop())
-        self.waiting = self.running = True
+        self.stop = Stop(parent=session_stop())
+        self.waiting = self.running = self.was_running = True
         self.error: Exception | None = None
         self.thread = threading.Thread(None, self._run, "tvgraver-job", (work,), daemon=True)
 
@@ -66,7 +66,7 @@ class Job(Generic[State]):
 
 
 @st.cache_resource(scope="session", on_release=Stop.request, show_spinner=False)
-def _session_stop() -> Stop:
+def session_stop() -> Stop:
     """Streamlit releases this when the tab closes, which stops every job of the session."""
     return Stop()
 
@@ -83,21 +83,23 @@ def job_for(
     jobs = _jobs()
     job = jobs.get(name)
     if job is None or job.key != key:
-        _forget(name)
+        forget(name)
         job = jobs[name] = Job(name, key, begin(), work)
         job.thread.start()
         job.thread.join(QUICK_SECONDS)
+    # The job may end while the page is drawn from its unfinished state, which must then be redrawn.
+    job.was_running = job.running
     return job
 
 
-def _forget(name: str) -> None:
+def forget(name: str) -> None:
     if (job := _jobs().pop(name, None)) is not None:
         job.stop.request()
 
 
 def follow(job: Job[State], draw: Callable[[], object]) -> None:
     """Draw now, and again and again until the job ends. The whole page then reruns."""
-    was_running = job.running
+    was_running = job.was_running
 
     @st.fragment(run_every=POLL_SECONDS if was_running else None)
     def polled() -> None:
@@ -122,11 +124,11 @@ def show_progress(
     with row.container(horizontal=True, vertical_alignment="center", wrap=False):
         if not job.running:
             st.progress(fraction, f"Stopped. {text}", width=width)
-            if st.button("Start again"):
-                _forget(job.name)
+            if st.button("Start again", key=f"restart_{job.name}"):
+                forget(job.name)
                 st.rerun()
         else:
             st.progress(
                 fraction, "Waiting for other visitors…" if job.waiting else text, width=width
             )
-            st.button("Stop", on_click=job.stop.request)
+            st.button("Stop", key=f"stop_{job.name}", on_click=job.stop.request)

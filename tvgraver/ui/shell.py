@@ -17,15 +17,28 @@ def dress_page() -> None:
     st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide")
     st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"))
     st.html(f"<style>{palette_css(':root')}{(ASSETS / 'css/page.css').read_text('utf-8')}</style>")
+    script = (ASSETS / "js/history.js").read_text("utf-8")
+    st.container(key="scripts").html(f"<script>{script}</script>", unsafe_allow_javascript=True)
+
+
+def download_menu(**look: Any) -> DeltaGenerator:
+    return st.popover("Download", icon=":material/download:", **look)
+
+
+def offer_download(
+    menu: DeltaGenerator, label: str, name: str, make: Callable[[], bytes | str]
+) -> None:
+    """`make` is called only once the file is asked for."""
+    menu.download_button(label, make, name, on_click="ignore", type="tertiary")
 
 
 def offer_downloads(
     offers: Mapping[str, tuple[str, Callable[[], bytes | str]]], **look: Any
 ) -> DeltaGenerator:
-    """For each label: a file name, and a function that makes the file once it is asked for."""
-    menu = st.popover("Download", icon=":material/download:", **look)
+    """For each label: a file name, and a function that makes the file."""
+    menu = download_menu(**look)
     for label, (name, make) in offers.items():
-        menu.download_button(label, make, name, on_click="ignore", type="tertiary")
+        offer_download(menu, label, name, make)
     return menu
 
 

@@ -2,12 +2,11 @@
 
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from tvgraver.errors import InputError
 from tvgraver.files.picture import Picture
 from tvgraver.ui import runtime, uploads
 from tvgraver.ui.shell import notice
@@ -18,11 +17,11 @@ ERROR_SECONDS = 20  # a page reruns of its own accord, which must not wipe an er
 
 @dataclass
 class Inbox:
-    """A file waits here until it has been read, however many runs are cut short meanwhile."""
+    """Files wait here until they have been read, however many runs are cut short meanwhile."""
 
-    file: UploadedFile | None = None
+    files: list[UploadedFile] = field(default_factory=list)
     arrivals: int = 0
-    error: str = ""
+    errors: list[str] = field(default_factory=list)
     error_until: float = 0.0
 
 
@@ -32,10 +31,15 @@ def choose_source(
     key: str,
     fallback: str,
     on_change: Callable[[str], object],
+    *,
+    whole_files: bool = False,
 ) -> str:
-    """Return the key of a built-in source, or of an upload that this visitor has."""
+    """Return the key of a built-in source, or of an upload that this visitor has.
+
+    A page that works on `whole_files` takes several at once, and reads more than their first frame.
+    """
     listing = st.container()
-    key = _upload_box(label, on_change) or key
+    key = _upload_box(label, on_change, whole_files) or key
     titles = {kept.key: kept.name for kept in uploads.session_uploads().values()} | dict(built_in)
     labels = _distinct(titles)
     shown = key if key in titles else fallback
@@ -58,7 +62,7 @@ def choose_source(
             if key.startswith(uploads.PREFIX)
             else f"There is no example called {key[:30]}."
         )
-    if (upload := uploads.find(chosen)) and isinstance(upload.content, Picture):
+    if not whole_files and (upload := uploads.find(chosen)) and isinstance(upload.content, Picture):
         for text in upload.content.notices:
             notice(text)
     return chosen
@@ -74,28 +78,35 @@ def _distinct(titles: Mapping[str, str]) -> dict[str, str]:
     return labels
 
 
-def _upload_box(label: str, on_upload: Callable[[str], object]) -> str | None:
-    """Return the key of a file that has just been accepted."""
+def _upload_box(label: str, on_upload: Callable[[str], object], several: bool) -> str | None:
+    """Return the key of the first file that has just been accepted."""
     inbox: Inbox = st.session_state.setdefault("inbox", Inbox())
-    place, accepted = st.container(key=f"upload_{label}").empty(), None
+    place, first = st.container(key=f"upload_{label}").empty(), None
 
-    def draw() -> UploadedFile | None:
-        key = f"file_{inbox.arrivals}"
-        return place.file_uploader("Upload a file", key=key, label_visibility="collapsed")
+    def draw() -> list[UploadedFile]:
+        key = f"file_{inbox.arrivals}_{several}"
+        if several:
+            return place.file_uploader(
+                "Upload files", None, True, key, label_visibility="collapsed"
+            )
+        file = place.file_uploader("Upload a file", key=key, label_visibility="collapsed")
+        return [file] if file else []
 
     if arrived := draw():
-        inbox.file, inbox.arrivals, inbox.error_until = arrived, inbox.arrivals + 1, 0.0
-        runtime.release(arrived)
+        inbox.files, inbox.arrivals, inbox.error_until = arrived, inbox.arrivals + 1, 0.0
+        for file in arrived:
+            runtime.release(file)
         draw()  # a new key empties the box
     with st.container():
-        if (file := inbox.file) is not None:
-            try:
-                with st.spinner("Reading the file…"):
-                    accepted = uploads.accept(file.name, file.getvalue()).key
-                on_upload(accepted)
-            except InputError as error:
-                inbox.error, inbox.error_until = str(error), time.monotonic() + ERROR_SECONDS
-            inbox.file = None
+        if inbox.files:
+            with st.spinner("Reading the file…"):
+                files = [(file.name, file.getvalue()) for file in inbox.files]
+                accepted, inbox.errors = uploads.accept_together(files)
+            inbox.error_until = time.monotonic() + ERROR_SECONDS
+            if accepted:
+                on_upload(first := accepted[0].key)
+            inbox.files = []
         if time.monotonic() < inbox.error_until:
-            notice(inbox.error, error=True)
-    return accepted
+            for error in inbox.errors:
+                notice(error, error=True)
+    return first

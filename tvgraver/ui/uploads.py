@@ -4,11 +4,14 @@ import hashlib
 import re
 import threading
 from collections import OrderedDict
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 import streamlit as st
 
+from tvgraver.errors import InputError
+from tvgraver.files.description import Description
 from tvgraver.files.picture import Picture
 from tvgraver.files.reader import read_upload
 from tvgraver.files.targets import thumbnail
@@ -17,7 +20,8 @@ from tvgraver.ui.jobs import solver_slot
 from tvgraver.ui.visitor import COOKIE
 
 PREFIX = "upload-"
-MOST_IN_A_SESSION = 6
+MOST_IN_A_SESSION = 6  # files that came together count as one
+MOST_TOGETHER, MOST_BYTES_TOGETHER = 100, 400 * 10**6
 SHELF_BYTES = 2**28
 THUMBNAIL_SIDE = 512
 
@@ -28,7 +32,8 @@ class Upload:
     data: bytes
     content: Picture | Problem  # a picture is kept only as a thumbnail
     key: str  # from the data, so a link works again for whoever uploads the same file
-    channels: int = 0  # of the whole picture
+    has_location: bool = False
+    batch: tuple[tuple[str, str], ...] = ()  # the name and key of each file that came with it
 
     @property
     def stem(self) -> str:
@@ -53,31 +58,69 @@ def session_uploads() -> dict[str, Upload]:
         visitor = st.context.cookies.get(COOKIE)
         with _shelf_lock:
             own = [(key, kept) for (owner, key), kept in _shelf.items() if owner == visitor]
-        st.session_state["uploads"] = dict(own[-MOST_IN_A_SESSION:])
+        st.session_state["uploads"] = dict(own)
+        _drop_oldest(st.session_state["uploads"])
     uploads: dict[str, Upload] = st.session_state["uploads"]
     return uploads
 
 
 def accept(name: str, data: bytes, keep: str = "") -> Upload:
     """Keep a file, or raise `InputError` if it cannot be read. It cannot push out `keep`."""
-    uploads, visitor = session_uploads(), st.context.cookies.get(COOKIE)
     with solver_slot():
         upload = _read(name, data)
-    if keep in uploads:
-        uploads[keep] = uploads.pop(keep)
-    uploads.pop(upload.key, None)
-    uploads[upload.key] = upload
-    for oldest in list(uploads)[:-MOST_IN_A_SESSION]:
-        uploads.pop(oldest, None)
-    if visitor:
-        _shelve(visitor, upload)
+    _keep([upload], keep)
     return upload
+
+
+def accept_together(files: Sequence[tuple[str, bytes]]) -> tuple[list[Upload], list[str]]:
+    """Keep those that can be read, and say what is wrong with the rest."""
+    accepted: list[Upload] = []
+    errors, size = [], 0
+    for name, data in files:
+        size += len(data)
+        try:
+            if len(accepted) == MOST_TOGETHER or size > MOST_BYTES_TOGETHER:
+                raise InputError(
+                    f"{name} and the files after it were left out. Upload up to {MOST_TOGETHER} "
+                    f"files and {MOST_BYTES_TOGETHER // 10**6} MB at a time."
+                )
+            with solver_slot():
+                accepted.append(_read(name, data))
+        except InputError as error:
+            errors.append(str(error))
+            if len(accepted) == MOST_TOGETHER or size > MOST_BYTES_TOGETHER:
+                break
+    batch = tuple((each.name, each.key) for each in accepted) if len(accepted) > 1 else ()
+    accepted = [replace(each, batch=batch) for each in accepted]
+    _keep(accepted, "")
+    return accepted, errors
+
+
+def _keep(new: Sequence[Upload], spared: str) -> None:
+    uploads, visitor = session_uploads(), st.context.cookies.get(COOKIE)
+    if spared in uploads:
+        uploads[spared] = uploads.pop(spared)
+    for upload in new:
+        uploads.pop(upload.key, None)
+        uploads[upload.key] = upload
+        if visitor:
+            _shelve(visitor, upload)
+    _drop_oldest(uploads)
+
+
+def _drop_oldest(uploads: dict[str, Upload]) -> None:
+    newest_first = dict.fromkeys(each.batch or each.key for each in reversed(uploads.values()))
+    kept = list(newest_first)[:MOST_IN_A_SESSION]
+    for key, upload in list(uploads.items()):
+        if (upload.batch or key) not in kept:
+            uploads.pop(key, None)
 
 
 def _read(name: str, data: bytes) -> Upload:
     content, key = read_upload(data, name), PREFIX + hashlib.sha256(data).hexdigest()[:20]
     if isinstance(content, Picture):
-        return Upload(name, data, thumbnail(content, THUMBNAIL_SIDE), key, content.channels)
+        small = replace(thumbnail(content, THUMBNAIL_SIDE), description=Description())
+        return Upload(name, data, small, key, content.description.has_location)
     return Upload(name, data, content, key)
 
 

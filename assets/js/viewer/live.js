@@ -7,6 +7,7 @@ import { Viewport } from "../shared/viewport.js";
 const GRAB_DISTANCE = 22;
 const SETTLE_MILLISECONDS = 250;
 const LEAST_TELLING_SCALE = 0.5;
+const PATCH_COLOUR = "#ffd83d";
 
 class Viewer {
   constructor(host) {
@@ -24,13 +25,27 @@ class Viewer {
     });
     this.afterLabel = el("span", { class: "label after" });
     this.zoomLabel = el("span", { class: "percent" });
+    this.patchLabel = el("span", { class: "label patch", style: `background: ${PATCH_COLOUR}` }, "patch");
     buttons.prepend(this.zoomLabel);
     const before = el("span", { class: "label before" }, "before");
-    host.append(el("div", { class: "stage viewer" }, this.canvas, this.handle, before, this.afterLabel, buttons));
+    host.append(el("div", { class: "stage viewer" }, this.canvas, this.handle, before, this.afterLabel, this.patchLabel, buttons));
     watchLooks(host, () => this.changed());
+    this.#listenToKeys();
   }
 
-  async receive({ picture, size, tiles, afterName, patchSide }) {
+  #listenToKeys() {
+    const factors = { "+": 1.6, "=": 1.6, "-": 1 / 1.6, 0: 0 };
+    const onKey = (event) => {
+      if (!this.canvas.isConnected) return document.removeEventListener("keydown", onKey);
+      const isTyping = event.composedPath()[0].closest?.("input:not([type=range], [type=checkbox]), textarea");
+      if (isTyping || event.ctrlKey || event.metaKey || event.altKey || !(event.key in factors)) return;
+      event.preventDefault();
+      this.view.zoomBy(factors[event.key]);
+    };
+    document.addEventListener("keydown", onKey);
+  }
+
+  async receive({ picture, size, tiles, afterName, patchSide, lastView }) {
     const arrival = ++this.arrivals;
     const decoded = await Promise.all(
       Object.entries(tiles).map(async ([name, { box, png }]) => ({ name, box, image: await createImageBitmap(new Blob([png])) })),
@@ -41,12 +56,16 @@ class Viewer {
     Object.assign(this, { picture, size, patchSide, tiles: decoded });
     this.afterLabel.textContent = afterName;
     this.view.setExtent(...size);
-    if (isNew) this.#open();
+    if (isNew) this.#open(lastView);
     this.#draw();
   }
 
   /** Shrinking a picture hides its noise, so a large one opens at its actual size. */
-  #open() {
+  #open(lastView) {
+    if (lastView) {
+      Object.assign(this.view, { centre: [...lastView.centre], zoom: lastView.zoom });
+      return this.view.zoomBy(1, undefined, undefined, 0);
+    }
     this.view.zoomBy(0);
     if (this.view.placement.scale * window.devicePixelRatio < LEAST_TELLING_SCALE) this.#showActualSize();
   }
@@ -93,7 +112,7 @@ class Viewer {
   }
 
   #reportView() {
-    const view = { picture: this.picture, box: this.#visibleBox() };
+    const view = { picture: this.picture, box: this.#visibleBox(), centre: this.view.centre, zoom: this.view.zoom };
     if (!this.canvas.isConnected || JSON.stringify(view) === this.reported) return;
     this.reported = JSON.stringify(view);
     this.setStateValue("view", view);
@@ -123,11 +142,16 @@ class Viewer {
     const [x, y, across, down] = this.#visibleBox();
     const sides = this.size.map((side) => Math.min(side, this.patchSide));
     const patch = [Math.round(x + (across - sides[0]) / 2), Math.round(y + (down - sides[1]) / 2), ...sides];
-    for (const box of [patch, ...this.tiles.filter(({ name }) => name === "preview").map((tile) => tile.box)]) {
-      for (const [strokeStyle, lineWidth] of [["#0007", 3], ["#fffc", 1]]) {
-        Object.assign(pen, { strokeStyle, lineWidth }).strokeRect(...placed(box));
-      }
-    }
+    const outline = (box, colour, thickness, dashes) => {
+      Object.assign(pen, { strokeStyle: "#000a", lineWidth: thickness + 2 }).setLineDash([]);
+      pen.strokeRect(...box);
+      Object.assign(pen, { strokeStyle: colour, lineWidth: thickness }).setLineDash(dashes);
+      pen.strokeRect(...box);
+    };
+    for (const { name, box } of this.tiles) if (name === "preview") outline(placed(box), "#fff", 1, [6, 5]);
+    const [patchLeft, patchTop, patchWidth, patchHeight] = placed(patch);
+    outline([patchLeft - 1, patchTop - 1, patchWidth + 2, patchHeight + 2], PATCH_COLOUR, 2, []);
+    Object.assign(this.patchLabel.style, { left: `${patchLeft + patchWidth + 6}px`, top: `${Math.max(patchTop - 2, 40)}px` });
     this.handle.style.left = `${100 * this.split}%`;
     this.handle.setAttribute("aria-valuenow", Math.round(100 * this.split));
     this.zoomLabel.textContent = `${Math.round(100 * scale * window.devicePixelRatio)}%`;

@@ -1,60 +1,106 @@
 """Pixels for the before-and-after viewer: an overview, and the part in view at full size."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from PIL import Image
 
-from tvgraver.arrays import Array
-from tvgraver.denoising.planes import colour_count
+from tvgraver.arrays import Array, Flags
+from tvgraver.files.description import Description
+from tvgraver.files.picture import Look, Picture, is_no_data, straight_alpha
 from tvgraver.files.targets import white_level
-from tvgraver.files.writer import encode
-from tvgraver.ui.denoise.subject import Box, Subject, crop
+from tvgraver.files.writer import encode_picture
+from tvgraver.ui.denoise.subject import Box, Plane, crop
 
 OVERVIEW_SIDE = 1200
 MOST_DETAIL_PIXELS = 2_500_000
 NOISE_GAIN = 2
+FAR_OFF = 1000  # times the spread of the middle values: a mark for no data, or a hot pixel
 
 
-def whole_box(subject: Subject) -> Box:
-    return 0, 0, subject.picture.pixels.shape[1], subject.picture.pixels.shape[0]
+@dataclass(frozen=True)
+class Display:
+    band: int | None  # None for red, green and blue together
+    black: float
+    white: float
+    as_removed: bool = False
 
 
-def detail_box(subject: Subject, view: Box) -> Box | None:
+def bands_of(picture: Picture) -> list[int | None]:
+    return [None, *picture.measured[3:]] if picture.look.rgb else [*picture.measured]
+
+
+def values_of(pixels: Array, band: int | None) -> Array:
+    return np.atleast_3d(pixels)[..., slice(3) if band is None else slice(band, band + 1)]
+
+
+def unknown(values: Array, look: Look) -> Flags:
+    marked = look.no_data is not None and is_no_data(values, look.no_data)
+    return np.asarray(~np.isfinite(values) | marked)
+
+
+def usual_contrast(picture: Picture, band: int | None) -> tuple[float, float]:
+    """A picture that uses little of its range, as a microscope's does, is stretched."""
+    step = math.isqrt(picture.pixels.size // 2**18) + 1
+    values = values_of(picture.pixels[::step, ::step], band)
+    values = values[~unknown(values, picture.look)].astype(np.float64)
+    white = picture.look.white or white_level(picture.pixels)
+    if not values.size or (picture.pixels.dtype == np.uint8 and band is None):
+        return 0.0, white
+    first, middle, third = np.quantile(values, [0.25, 0.5, 0.75], method="nearest")
+    if third > first:
+        values = values[np.abs(values - middle) <= FAR_OFF * (third - first)]
+    ends = np.quantile(values, [0.002, 0.998], method="nearest")
+    low, high = map(float, ends if ends[0] < ends[1] else (values.min(), values.max()))
+    if low >= 0 and white / 4 < high <= white:
+        return 0.0, white
+    return (low, high) if high > low else (min(low, 0.0), max(high, white))
+
+
+def detail_box(plane: Plane, view: Box) -> Box | None:
     """None if the overview already has every pixel, or the view is too wide to need them."""
-    if not view[2] * view[3] <= MOST_DETAIL_PIXELS < math.prod(whole_box(subject)[2:]):
+    if not view[2] * view[3] <= MOST_DETAIL_PIXELS < math.prod(plane.whole_box[2:]):
         return None
     return view
 
 
-def tile(
-    subject: Subject, box: Box, pixels: Array, *, as_removed: bool = False
-) -> dict[str, object]:
-    """`pixels` are those of the box. `as_removed` shows their difference from the original."""
-    shown = _eight_bits(subject, pixels, crop(subject.picture.pixels, box) if as_removed else None)
+def tile(plane: Plane, box: Box, pixels: Array, display: Display) -> dict[str, object]:
+    """`pixels` are those of the box."""
+    picture = plane.picture
+    shown = _eight_bits(pixels, crop(picture.pixels, box), picture.look, display)
     if box[2] * box[3] > MOST_DETAIL_PIXELS:
         shown = np.asarray(Image.fromarray(shown).reduce(math.ceil(max(box[2:]) / OVERVIEW_SIDE)))
-    data = encode(shown, ".png", None if as_removed else subject.picture.profile)
+    own = picture.description
+    is_true_colour = not display.as_removed and picture.look.rgb == (display.band is None)
+    colours = Description(own.profile, own.colour) if is_true_colour else Description()
+    data = encode_picture(Picture(shown, "PNG", Look.usual(shown), colours), ".png")
     return {"box": box, "png": np.frombuffer(data, dtype=np.uint8)}
 
 
-def _eight_bits(subject: Subject, pixels: Array, original: Array | None) -> Array:
-    pixels = np.atleast_3d(pixels)
-    channels = pixels.shape[2] if pixels.shape[2] <= 4 else 3
-    if pixels.dtype == np.uint8 and original is None:
-        return pixels[..., 0] if channels == 1 else pixels[..., :channels]
-    shown = np.empty((*pixels.shape[:2], channels), dtype=np.uint8)
-    low, high = subject.shown_range
-    real = np.result_type(pixels, np.float32)
-    for channel in range(channels):
-        values = pixels[..., channel].astype(real)
-        if channel >= colour_count(channels):
-            values /= white_level(pixels)
-        elif original is None:
-            values = (values - low) / (high - low)
-        else:
-            values = 0.5 + NOISE_GAIN * (np.atleast_3d(original)[..., channel] - values) / (
-                high - low
-            )
-        shown[..., channel] = np.rint(255 * np.nan_to_num(values).clip(0, 1))
-    return shown[..., 0] if channels == 1 else shown
+def _eight_bits(pixels: Array, original: Array, look: Look, display: Display) -> Array:
+    """Cells with no data are transparent."""
+    values = values_of(straight_alpha(pixels, look), display.band)
+    spread, real = display.white - display.black, np.result_type(values, np.float32)
+    shown = values
+    if display.as_removed or values.dtype != np.uint8 or (display.black, spread) != (0, 255):
+        with np.errstate(all="ignore"):
+            if display.as_removed:
+                before = values_of(straight_alpha(original, look), display.band).astype(real)
+                shares = 0.5 + NOISE_GAIN * (before - values) / spread
+            else:
+                shares = (values.astype(real) - display.black) / spread
+            shown = np.rint(255 * np.nan_to_num(shares.clip(0, 1))).astype(np.uint8)
+    if look.inverted:
+        shown = ~shown
+    if look.table is not None and not display.as_removed:
+        entries = np.linspace(0, len(look.table) - 1, 256).astype(np.intp)
+        shown = (look.table[entries] >> 8 * (look.table.itemsize - 1)).astype(np.uint8)[
+            shown[..., 0]
+        ]
+    opacity = ~unknown(values, look).any(axis=2)
+    if look.alpha is not None:
+        opacity = opacity * np.nan_to_num(pixels[..., look.alpha] / white_level(pixels)).clip(0, 1)
+    if look.alpha is not None or not opacity.all():
+        shown = np.dstack([shown, np.rint(255 * opacity).astype(np.uint8)])
+    return shown[..., 0] if shown.shape[2] == 1 else shown

@@ -1,79 +1,70 @@
-"""The picture being denoised on the page, with its automatic weights."""
+"""The file that is being denoised on the page, and the plane of it that is shown."""
 
-import dataclasses
-from dataclasses import dataclass, field
+import io
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from tvgraver.arrays import Array
-from tvgraver.denoising.estimate import Estimate
-from tvgraver.denoising.planes import colour_count
-from tvgraver.denoising.task import Task, prepare
-from tvgraver.errors import InputError
 from tvgraver.files.picture import Picture
-from tvgraver.files.reader import read_upload
+from tvgraver.files.reader import read_stack
 from tvgraver.files.samples import sample
-from tvgraver.files.targets import to_grey, white_level
+from tvgraver.files.stack import Place, Stack
+from tvgraver.files.stack_denoiser import StackDenoiser
+from tvgraver.files.treatment import Finish, Treatment
 from tvgraver.stopping import Stop
 from tvgraver.ui.uploads import Upload
 
-PATCH_SIDE, PATCH_LEVELS = 24, 7
 Box = tuple[int, int, int, int]  # left, top, width, height
 
 
-@dataclass(frozen=True)
+@dataclass
 class Subject:
     key: str  # of the sample or the upload
-    picture: Picture
     stem: str
-    clean: Array | None  # known when the noise was added to a sample
-    task: Task
-    estimate: Estimate
-    weights: list[float]  # at strength 1
-    looks_clean: bool  # the automatic weight was 0, so `weights` is only somewhere to start
-    shown_range: tuple[float, float]  # the values drawn as black and white
+    stack: Stack
+    first: Picture
+    clean: Array | None = None  # known when the noise was added to a sample
+    # The values drawn as black and white, for each series, channel and band that has been shown.
+    contrast: dict[object, tuple[float, float]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Plane:
+    subject: Subject
+    denoiser: StackDenoiser
+    place: Place
+    picture: Picture
+    treatment: Treatment | None
     tiles: dict[object, dict[str, object]] = field(default_factory=dict)  # the last few drawn
 
-    def weights_at(self, strength: float) -> list[float]:
-        return [strength * weight for weight in self.weights]
+    @property
+    def whole_box(self) -> Box:
+        return 0, 0, self.picture.pixels.shape[1], self.picture.pixels.shape[0]
 
     def box_around(self, centre: tuple[float, float], side: int) -> Box:
-        rows, columns = self.picture.pixels.shape[:2]
+        columns, rows = self.whole_box[2:]
         width, height = min(side, columns), min(side, rows)
         left = min(max(round(centre[0] - width / 2), 0), columns - width)
         return left, min(max(round(centre[1] - height / 2), 0), rows - height), width, height
 
-    def preview(self, box: Box, strength: float, refine: bool) -> Array:
-        part = crop(self.task.pixels, box)
-        if np.isnan(part).all(axis=(0, 1)).any():
-            return crop(self.picture.pixels, box)
-        task = dataclasses.replace(self.task, pixels=part)
-        return task.run(
-            self.weights_at(strength),
-            self.estimate if refine else None,
-            Stop(),
-            lambda fraction: None,
-        )
+    def preview(self, box: Box, finish: Finish) -> Array:
+        part = replace(self.picture, pixels=crop(self.picture.pixels, box))
+        return self.denoiser.clean(part, self.place, finish, Stop(), lambda fraction: None)
 
-    def patch(self, box: Box, strength: float) -> tuple[Array, float]:
-        """A crop as a target for the player, and the paper's α that smooths it as much."""
-        grey = to_grey(crop(self.picture.pixels, box)).astype(np.float64)
-        known = grey[np.isfinite(grey)]
-        grey = np.nan_to_num(grey, nan=known.mean() if known.size else 0.0)
-        zoom = PATCH_LEVELS / (np.ptp(grey) or 1.0)
-        alpha = 2 * strength * self.weights[0] * (1 if self.task.impulse else zoom)
-        return ((grey - grey.min()) * zoom).clip(0, PATCH_LEVELS), round(
-            min(float(alpha), 100.0), 2
-        )
+    def weight(self, band: int | None, strength: float) -> float:
+        """In the pixels' own units. For a colour picture it is that of brightness."""
+        if self.treatment is None:
+            return 0.0
+        return self.treatment.weights_at(strength)[self.picture.measured.index(band or 0)]
 
 
 @dataclass
 class Work:
-    """The whole picture at one strength, as a job fills it in."""
+    """The whole plane with one finish, as a job fills it in."""
 
-    subject: Subject
-    strength: float
-    refine: bool
+    plane: Plane
+    finish: Finish
     fraction: float = 0.0
     result: Array | None = None
 
@@ -81,12 +72,8 @@ class Work:
         def report(fraction: float) -> None:
             self.fraction = fraction
 
-        self.result = self.subject.task.run(
-            self.subject.weights_at(self.strength),
-            self.subject.estimate if self.refine else None,
-            stop,
-            report,
-        )
+        plane = self.plane
+        self.result = plane.denoiser.denoised(plane.place, self.finish, stop, report).pixels
 
 
 def crop(pixels: Array, box: Box) -> Array:
@@ -99,27 +86,15 @@ def psnr(pixels: Array, clean: Array) -> float:
     return float(10 * np.log10(255**2 / error)) if error else np.inf
 
 
-def load(source: str | Upload, kind: str, colour: str, added: int) -> Subject:
-    if isinstance(source, str):
-        stem, picture = source, sample(source)
-        clean = picture.pixels if added else None
-        picture = dataclasses.replace(picture, pixels=_with_noise(picture.pixels, kind, added))
-    else:
-        stem, content, clean = source.stem, read_upload(source.data, source.name), None
-        if not isinstance(content, Picture):
-            raise InputError(
-                f"{source.name} is a problem file. Only pictures and matrices can be denoised."
-            )
-        picture = content
-    task = prepare(picture.pixels, picture.channel_axis, kind, colour)
-    shown = _shown_range(task.pixels[..., : colour_count(task.pixels.shape[-1])])
-    estimate = task.estimate(Stop())
-    weights = estimate.weights
-    looks_clean = not any(weights)
-    if looks_clean:
-        weights = task.weights_for(0.3 if task.impulse else (shown[1] - shown[0]) / 100 / task.unit)
-    key = source if isinstance(source, str) else source.key
-    return Subject(key, picture, stem, clean, task, estimate, weights, looks_clean, shown)
+def load_upload(upload: Upload) -> Subject:
+    stack = read_stack(io.BytesIO(upload.data), upload.name)
+    return Subject(upload.key, upload.stem, stack, stack.series[stack.main].read(0))
+
+
+def load_sample(name: str, kind: str, added: int) -> Subject:
+    clean = sample(name)
+    picture = replace(clean, pixels=_with_noise(clean.pixels, kind, added))
+    return Subject(name, name, Stack.of(picture), picture, clean.pixels if added else None)
 
 
 def _with_noise(pixels: Array, kind: str, amount: int) -> Array:
@@ -128,11 +103,3 @@ def _with_noise(pixels: Array, kind: str, amount: int) -> Array:
         specks = rng.integers(0, 2, pixels.shape, dtype=np.uint8) * np.uint8(255)
         return np.where(rng.random(pixels.shape) < amount / 100, specks, pixels)
     return np.asarray(np.rint(pixels + rng.normal(0, amount, pixels.shape)).clip(0, 255), np.uint8)
-
-
-def _shown_range(colours: Array) -> tuple[float, float]:
-    """A deep picture that uses little of its range, as a microscope's does, is stretched."""
-    low, high, white = float(np.nanmin(colours)), float(np.nanmax(colours)), white_level(colours)
-    if colours.dtype == np.uint8 or (low >= 0 and white / 4 < high <= white):
-        return 0.0, white
-    return (low, high) if high > low else (min(low, 0.0), max(high, white))

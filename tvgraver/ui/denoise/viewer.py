@@ -2,63 +2,78 @@
 
 import functools
 from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
 from tvgraver.arrays import Array
 from tvgraver.ui.components import mount
 from tvgraver.ui.denoise import layers
-from tvgraver.ui.denoise.subject import PATCH_SIDE, Box, Subject, Work, crop
+from tvgraver.ui.denoise.subject import Box, Plane, Work, crop
 from tvgraver.ui.jobs import solver_slot
 from tvgraver.ui.packet import pack
 
-PREVIEW_SIDE = 480
+PREVIEW_SIDE, PATCH_SIDE = 480, 24
 MOST_TILES = 8
 
 
-def _visible(subject: Subject) -> Box:
-    view = st.session_state.get("viewer", {}).get("view")
-    if not view or view["picture"] != subject.key:
-        return layers.whole_box(subject)
+def _name_of(plane: Plane) -> str:
+    """The planes of a series share their zoom."""
+    return f"{plane.subject.key}/{plane.place[0]}"
+
+
+def _view(plane: Plane) -> dict[str, Any] | None:
+    """Streamlit forgets a component's state when its page is left, so we keep a copy."""
+    if reported := st.session_state.get("viewer", {}).get("view"):
+        st.session_state["last_view"] = reported
+    view = st.session_state.get("last_view")
+    return dict(view) if view and view["picture"] == _name_of(plane) else None
+
+
+def _visible(plane: Plane) -> Box:
+    if (view := _view(plane)) is None:
+        return plane.whole_box
     left, top, width, height = map(int, view["box"])
     return left, top, width, height
 
 
-def middle_of_view(subject: Subject, side: int) -> Box:
-    left, top, width, height = _visible(subject)
-    return subject.box_around((left + width / 2, top + height / 2), side)
+def middle_of_view(plane: Plane, side: int) -> Box:
+    left, top, width, height = _visible(plane)
+    return plane.box_around((left + width / 2, top + height / 2), side)
 
 
 @st.fragment
-def show_viewer(work: Work, as_removed: bool) -> None:
-    subject, result = work.subject, work.result
+def show_viewer(work: Work, display: layers.Display) -> None:
+    plane, result = work.plane, work.result
 
     def tile(name: str, box: Box, pixels_in: Callable[[Box], Array]) -> dict[str, object]:
-        removed = as_removed and name != "before"
-        key = name, box, removed, None if name == "before" else (work.strength, work.refine)
-        made = subject.tiles.pop(key, None)
+        own = replace(display, as_removed=False) if name == "before" else display
+        key = name, box, own, None if name == "before" else work.finish
+        made = plane.tiles.pop(key, None)
         if made is None:
             with solver_slot():
-                made = layers.tile(subject, box, pixels_in(box), as_removed=removed)
-        subject.tiles[key] = made
-        for stale in list(subject.tiles)[:-MOST_TILES]:
-            subject.tiles.pop(stale, None)
+                made = layers.tile(plane, box, pixels_in(box), own)
+        plane.tiles[key] = made
+        for stale in list(plane.tiles)[:-MOST_TILES]:
+            plane.tiles.pop(stale, None)
         return made
 
-    boxes = layers.whole_box(subject), layers.detail_box(subject, _visible(subject))
+    boxes = plane.whole_box, layers.detail_box(plane, _visible(plane))
     tiles = {}
     for index, box in enumerate(filter(None, boxes)):
-        for name, pixels in (("before", subject.picture.pixels), ("after", result)):
+        for name, pixels in (("before", plane.picture.pixels), ("after", result)):
             if pixels is not None:
                 tiles[f"{name}{index}"] = tile(name, box, functools.partial(crop, pixels))
     if result is None:
-        preview = functools.partial(subject.preview, strength=work.strength, refine=work.refine)
-        tiles["preview"] = tile("preview", middle_of_view(subject, PREVIEW_SIDE), preview)
+        preview = functools.partial(plane.preview, finish=work.finish)
+        tiles["preview"] = tile("preview", middle_of_view(plane, PREVIEW_SIDE), preview)
     fields = {
-        "picture": subject.key,
-        "size": layers.whole_box(subject)[2:],
+        "picture": _name_of(plane),
+        "size": plane.whole_box[2:],
         "tiles": tiles,
-        "afterName": f"removed noise × {layers.NOISE_GAIN}" if as_removed else "after",
+        "afterName": f"removed noise × {layers.NOISE_GAIN}" if display.as_removed else "after",
         "patchSide": PATCH_SIDE,
+        "lastView": _view(plane),
     }
     mount("viewer", pack(fields), "viewer", on_view_change=lambda: None)

@@ -1,0 +1,22 @@
+// One entry in the browser's history for each thing that the visitor does.
+//
+// Streamlit adds one for a page's path and another for its settings, so Back would take two presses.
+
+(() => {
+  if (document.documentElement.dataset.tvgraverHistory) return;
+  document.documentElement.dataset.tvgraverHistory = "joined";
+
+  let hasActed = false;
+  for (const name of ["pointerdown", "pointerup", "keydown", "input", "drop"]) {
+    document.addEventListener(name, () => (hasActed = true), { capture: true, passive: true });
+  }
+  window.addEventListener("popstate", () => (hasActed = false));
+
+  const push = history.pushState.bind(history);
+  /** @param {Parameters<History["pushState"]>} entry */
+  history.pushState = (...entry) => {
+    if (hasActed) push(...entry);
+    else history.replaceState(...entry);
+    hasActed = false;
+  };
+})();

@@ -1,0 +1,99 @@
+"""What each format keeps of a picture's look and description, and a notice for the rest."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tvgraver.files.colour import chunks_matter, profile_for_chunks
+from tvgraver.files.description import load_exif, save_exif
+from tvgraver.files.picture import Look, Picture, straight_alpha, upright
+from tvgraver.files.tiff_writer import is_packed
+
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+TIFF_SUFFIXES = (".tif", ".tiff")
+JPEG_SUFFIXES = (".jpg", ".jpeg")
+_WITH_EXIF = (".png", ".webp", *JPEG_SUFFIXES, *TIFF_SUFFIXES)
+_WITH_DENSITY = (".png", ".bmp", *JPEG_SUFFIXES, *TIFF_SUFFIXES)
+_WITH_COMMENT = (*JPEG_SUFFIXES, ".pgm", ".ppm")
+JPEG_SEGMENT_BYTES, JPEG_DENSITY = 65_500, 65_535
+PNG_DENSITY = 2**31 * 0.0254
+
+
+def fitted(picture: Picture, suffix: str) -> tuple[Picture, list[str]]:
+    """The picture with only what this format can hold, and notices that name the rest."""
+    lost = list(picture.description.unread)
+    picture = _fit_look(_fit_description(picture, suffix, lost), suffix, lost)
+    notices = [f"Not kept in the {suffix} file: its {_listed(lost)}."] if lost else []
+    keeps_white = suffix in (".pgm", ".ppm", ".npy", *TEXT_SUFFIXES)
+    if (
+        picture.look.white
+        and not keeps_white
+        and not (suffix in TIFF_SUFFIXES and is_packed(picture))
+    ):
+        notices.append(
+            f"Its counts, up to {int(picture.look.white):,}, are stored as they are in "
+            f"{8 * picture.pixels.itemsize} bits, so a plain viewer shows them darker."
+        )
+    return picture, notices
+
+
+def _listed(names: list[str]) -> str:
+    *others, last = dict.fromkeys(names)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def _fit_description(picture: Picture, suffix: str, lost: list[str]) -> Picture:
+    kept, is_tiff = picture.description, suffix in TIFF_SUFFIXES
+    room = JPEG_SEGMENT_BYTES if suffix in JPEG_SUFFIXES else np.inf if suffix in _WITH_EXIF else 0
+    if suffix != ".png" and chunks_matter(kept):
+        profile = profile_for_chunks(kept, picture.look.rgb or picture.look.table is not None)
+        kept = replace(kept, profile=profile or kept.profile)
+        lost += ["colour description, so the colours will look different"] * (profile is None)
+    if kept.profile and not room:
+        lost.append("colour profile")
+    if kept.exif and (len(kept.exif) > room or (is_tiff and not save_exif(load_exif(kept.exif)))):
+        kept = replace(kept, exif=None)
+        lost.append("EXIF data")
+    if kept.xmp and len(kept.xmp) > room:
+        kept = replace(kept, xmp=None)
+        lost.append("XMP data")
+    most = JPEG_DENSITY if suffix in JPEG_SUFFIXES else PNG_DENSITY
+    if kept.density and not (is_tiff and kept.tiff):
+        fits = suffix in _WITH_DENSITY and 1 <= min(kept.density) <= max(kept.density) <= most
+        kept = kept if fits else replace(kept, density=None)
+        lost += ["resolution"] * (not fits)
+    if kept.aspect and suffix != ".png" and not is_tiff:
+        lost.append("pixel aspect ratio")
+    is_comment = suffix in _WITH_COMMENT and set(kept.notes) == {"Comment"}
+    is_comment = is_comment and len(kept.notes["Comment"].encode()) < JPEG_SEGMENT_BYTES
+    if kept.notes and not (suffix == ".png" or is_comment or (is_tiff and kept.tiff)):
+        kept = replace(kept, notes={})
+        lost.append("text notes")
+    if kept.labels and suffix not in TEXT_SUFFIXES:
+        lost.append("labels")
+    if kept.tiff and not is_tiff:
+        lost += kept.tiff.contents
+    return replace(picture, description=kept)
+
+
+def _fit_look(picture: Picture, suffix: str, lost: list[str]) -> Picture:
+    look, pixels = picture.look, picture.pixels
+    if suffix in TIFF_SUFFIXES:
+        return picture
+    table = look.table
+    if look.inverted and pixels.dtype == np.uint8 and pixels.ndim == 2:
+        table = np.arange(255, -1, -1, dtype=np.uint8).repeat(3).reshape(-1, 3)
+    if suffix not in (".png", ".bmp") or pixels.dtype != np.uint8:
+        lost += ["display table"] * (look.table is not None)
+        table = None
+    if look.inverted and table is None:
+        lost.append("white-is-zero setting, so it will look like a negative")
+    if look.no_data is not None:
+        lost.append(f"mark that {look.no_data:g} means no data")
+    usual = Look.usual(pixels)
+    if suffix != ".npy" and usual.alpha is not None and look.alpha is None:
+        lost.append("last channel’s role, so other programs will take it for transparency")
+    pixels = upright(straight_alpha(pixels, look), look.orientation)
+    description = picture.description.upright(look.orientation)
+    look = replace(usual, white=look.white, table=table)
+    return replace(picture, pixels=pixels, look=look, description=description)

@@ -1,0 +1,145 @@
+"""Writing pictures as a TIFF's pages, one at a time, with their looks and descriptions."""
+
+import io
+import itertools
+import struct
+from collections.abc import Iterator
+from typing import Any, BinaryIO
+
+import numpy as np
+from PIL import ExifTags, TiffImagePlugin
+
+from tvgraver.arrays import Array
+from tvgraver.files.description import ORIENTATION, load_exif
+from tvgraver.files.picture import Picture
+from tvgraver.files.stack import TiffLayout
+from tvgraver.files.tiff_pages import DESCRIPTION, EXIF_TEXTS, XMP
+
+BYTE, ASCII, SHORT, LONG = 1, 2, 3, 4
+# tifffile writes no EXIF directory. A tag with the next code holds its place in the sorted list.
+POINTERS = (ExifTags.IFD.Exif, ExifTags.IFD.GPSInfo)
+
+
+def write_tiff(stream: BinaryIO, pictures: Iterator[Picture], layout: TiffLayout) -> None:
+    """The stream must be readable too."""
+    import tifffile
+
+    directories: dict[int, dict[int, Any]] = {}
+    with tifffile.TiffWriter(stream, bigtiff=layout.big, byteorder=layout.byteorder) as writer:
+        for number, picture in enumerate(pictures):
+            options = _options(picture)
+            if own := _exif_directories(picture):
+                directories[number] = own
+                options["extratags"] += [(code + 1, LONG, 1, 0, True) for code in own]
+            first = _in_layout(picture, options)
+            if not layout.contiguous:
+                writer.write(first, **options)
+                continue
+            rest = (_in_layout(each, options) for each in pictures)
+            options |= {"compression": None, "predictor": None, "tile": None}
+            writer.write(
+                itertools.chain([first], rest),
+                shape=(len(layout.order), *first.shape),
+                dtype=first.dtype,
+                truncate=layout.one_directory,
+                **options,
+            )
+    if directories:
+        _append_directories(stream, directories)
+
+
+def _in_layout(picture: Picture, options: dict[str, Any]) -> Array:
+    is_planar = options["planarconfig"] == "separate"
+    return np.ascontiguousarray(np.moveaxis(picture.pixels, 2, 0) if is_planar else picture.pixels)
+
+
+def _options(picture: Picture) -> dict[str, Any]:
+    look, description = picture.look, picture.description
+    extras = [0] * (picture.channels - (3 if look.rgb else 1))
+    if look.alpha is not None:
+        extras[look.alpha - picture.channels] = 1 if look.premultiplied else 2
+    options: dict[str, Any] = {
+        "photometric": "rgb" if look.rgb else "miniswhite" if look.inverted else "minisblack",
+        "planarconfig": "contig" if picture.channels > 1 else None,
+        "extrasamples": extras or None,
+        "iccprofile": description.profile,
+        "software": False,
+        "metadata": None,
+    }
+    if look.table is not None:
+        options |= {"photometric": "palette", "colormap": _colour_map(look.table, picture.pixels)}
+    if description.density:
+        options |= {"resolution": description.density, "resolutionunit": "inch"}
+    elif description.aspect:
+        options["resolution"], options["resolutionunit"] = description.aspect, "none"
+    options |= description.tiff.options if description.tiff else {}
+    if is_packed(picture):
+        options["bitspersample"] = int(look.white or 0).bit_length()
+    tags = list(description.tiff.tags) if description.tiff else _tags_from_exif(picture)
+    if texts := [tag for tag in tags if tag[0] == DESCRIPTION]:
+        tags.remove(texts[0])
+        options["description"] = texts[0][3].rstrip(b"\0")
+    if description.xmp:
+        tags.append((XMP, BYTE, len(description.xmp), description.xmp, True))
+    if look.orientation != 1:
+        tags.append((ORIENTATION, SHORT, 1, look.orientation, True))
+    return options | {"extratags": tags}
+
+
+def is_packed(picture: Picture) -> bool:
+    """Whether 10- or 12-bit counts stay so. tifffile packs only plain, uncompressed pages."""
+    page, white = picture.description.tiff, picture.look.white
+    if page is None or white is None or picture.pixels.dtype != np.uint16:
+        return False
+    return page.options.get("compression") == 1 and "tile" not in page.options
+
+
+def _colour_map(table: Array, indices: Array) -> Array:
+    colours = np.zeros((3, 2 ** (8 * indices.itemsize)), np.uint16)
+    table = table[: colours.shape[1]]
+    colours[:, : len(table)] = table.T.astype(np.uint16) * (257 if table.itemsize == 1 else 1)
+    return colours
+
+
+def _tags_from_exif(picture: Picture) -> list[Any]:
+    if picture.description.exif is None:
+        return []
+    exif = load_exif(picture.description.exif)
+    texts = {code: exif.get(code) for code in (DESCRIPTION, *EXIF_TEXTS)}
+    return [
+        (code, ASCII, 0, text.encode("latin-1", "replace"), True)
+        for code, text in texts.items()
+        if isinstance(text, str) and text
+    ]
+
+
+def _exif_directories(picture: Picture) -> dict[int, Any]:
+    if picture.description.exif is None:
+        return {}
+    exif = load_exif(picture.description.exif)
+    exif.get_ifd(ExifTags.IFD.Exif).pop(ExifTags.IFD.Interop, None)
+    return {code: exif.get_ifd(code) for code in POINTERS if exif.get_ifd(code)}
+
+
+def _append_directories(stream: BinaryIO, directories: dict[int, dict[int, Any]]) -> None:
+    """Have Pillow write each at the end of the file, and turn its stand-in into a pointer."""
+    import tifffile
+
+    stream.seek(0)
+    header = stream.read(16)
+    stream.seek(0)
+    with tifffile.TiffFile(stream) as tiff:
+        order, big = tiff.byteorder, tiff.is_bigtiff
+        entries = [
+            (tiff.pages[number].aspage().tags[code + 1], code, values)
+            for number, own in directories.items()
+            for code, values in own.items()
+        ]
+    for tag, code, values in entries:
+        directory = TiffImagePlugin.ImageFileDirectory_v2(header[: 16 if big else 8], group=code)
+        directory.update(values)
+        start = stream.seek(0, io.SEEK_END)
+        stream.write(b"\0" * (start % 2) + directory.tobytes(start + start % 2))
+        stream.seek(tag.offset)
+        layout = order + ("HHQQ" if big else "HHII")
+        stream.write(struct.pack(layout, code, 16 if big else LONG, 1, start + start % 2))

@@ -1,0 +1,104 @@
+"""Choosing what the viewer shows of a stack: the plane, the channel and the contrast."""
+
+from collections.abc import Callable
+
+import numpy as np
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from tvgraver.files.stack import CHANNEL, DEPTH, TIME, Place, Stack
+from tvgraver.ui import controls
+from tvgraver.ui.denoise.layers import bands_of, usual_contrast
+from tvgraver.ui.denoise.subject import Plane
+from tvgraver.ui.widgets import held_widget
+
+LINK_KEYS = ("series", "plane", "band")
+_AXIS_NAMES = {CHANNEL: "Channel", DEPTH: "Depth", TIME: "Time"}
+
+
+def _chosen(key: str, count: int, default: int = 0) -> int:
+    text = str(controls.chosen().get(key, ""))
+    return int(text) if text.isdecimal() and len(text) < 9 and int(text) < count else default
+
+
+def _slider(row: DeltaGenerator, name: str, label: str, index: int, count: int) -> int:
+    def draw(key: str) -> int:
+        return row.slider(label, 1, count, index + 1, key=key) - 1
+
+    return held_widget(f"{name}{count}", index, draw, lambda new: None)
+
+
+def _list(
+    row: DeltaGenerator, name: str, index: int, count: int, title: Callable[[int], str]
+) -> int:
+    def draw(key: str) -> int:
+        return row.selectbox("Channel", range(count), index, title, key, width=170)
+
+    return held_widget(f"{name}{count}", index, draw, lambda new: None)
+
+
+def choose_place(stack: Stack, row: DeltaGenerator) -> Place:
+    number = _chosen("series", len(stack.series), stack.main)
+    if len(stack.series) > 1:
+        number = _slider(row, "series", "Picture in the file", number, len(stack.series))
+    series, indices = stack.series[number], []
+    current = np.unravel_index(_chosen("plane", series.count), series.shape)
+    for order, (axis, count) in enumerate(zip(series.axes, series.shape, strict=True)):
+        name, index = f"axis{order}{axis}", int(current[order])
+        if axis == CHANNEL:
+            indices.append(_list(row, name, index, count, lambda n: f"Channel {n + 1}"))
+        else:
+            indices.append(_slider(row, name, _AXIS_NAMES.get(axis, "Plane"), index, count))
+    plane = int(np.ravel_multi_index(indices, series.shape)) if indices else 0
+    controls.chosen().update(series=number, plane=plane)
+    return number, plane
+
+
+def choose_band(plane: Plane, row: DeltaGenerator) -> int | None:
+    bands = bands_of(plane.picture)
+    index = _chosen("band", len(bands))
+    if len(bands) > 1:
+        titles = ["Colour" if band is None else f"Channel {band + 1}" for band in bands]
+        index = _list(row, "band", index, len(bands), titles.__getitem__)
+    controls.chosen()["band"] = index
+    return bands[index]
+
+
+def link() -> dict[str, object]:
+    return {key: controls.chosen().get(key) or "" for key in LINK_KEYS}
+
+
+def choose_contrast(plane: Plane, band: int | None, row: DeltaGenerator) -> tuple[float, float]:
+    """It holds from plane to plane, so that they can be compared."""
+    series, kept = plane.subject.stack.series[plane.place[0]], plane.subject.contrast
+    key = plane.place[0], series.channel_of(plane.place[1]), band
+    if key not in kept:
+        others = series.planes_along(plane.place[1], series.axes.replace(CHANNEL, "")).ravel()
+        middle = series.read(int(others[len(others) // 2]))
+        kept["usual", key] = kept[key] = usual_contrast(middle, band)
+    low, high = kept["usual", key]
+    stops = low + (high - low) * np.arange(-25, 201) / 100
+    if (dtype := plane.picture.pixels.dtype).kind in "iu":
+        stops = np.unique(np.rint(stops).clip(np.iinfo(dtype).min, np.iinfo(dtype).max))
+    # Streamlit tells options apart by their labels.
+    digits = 4 + int(np.log10(max(np.abs(stops).max() / (high - low), 1)))
+    options = {f"{stop:.{max(digits, 6 * (dtype.kind != 'f'))}g}": float(stop) for stop in stops}
+    labels, values = list(options), np.array(list(options.values()))
+    current = tuple(labels[np.abs(values - end).argmin()] for end in kept[key])
+    menu = row.popover("Contrast", icon=":material/contrast:")
+
+    def draw(widget_key: str) -> tuple[str, ...]:
+        explanation = "Only the view changes. The download keeps its values."
+        label = "Values shown as black and white"
+        ends = menu.select_slider(label, labels, current, key=widget_key, help=explanation)
+        return tuple(ends)
+
+    def change(ends: tuple[str, ...]) -> None:
+        if ends[0] != ends[1]:
+            kept[key] = options[ends[0]], options[ends[1]]
+
+    held_widget(f"contrast{labels[0]}:{labels[-1]}", current, draw, change)
+    if menu.button("Reset", type="tertiary", disabled=kept[key] == (low, high)):
+        kept[key] = low, high
+        st.rerun()
+    return kept[key]
