@@ -68,11 +68,12 @@ def wait_for_whole_run(page, label=""):
     raise TimeoutError("the run never ended")
 
 
-def upload(page, name, data):
-    file = {"name": name, "mimeType": "application/octet-stream", "buffer": data}
+def upload(page, name, data, *others):
+    kind = "application/octet-stream"
+    files = [{"name": n, "mimeType": kind, "buffer": d} for n, d in ((name, data), *others)]
     box = page.locator("input[type=file]")
     expect(box).to_have_count(1, timeout=120_000)  # a used box lingers while its successor loads
-    box.set_input_files(file)
+    box.set_input_files(files)
 
 
 def uploads_offered(page):

@@ -1,6 +1,7 @@
 // One entry in the browser's history for each thing that the visitor does.
 //
 // Streamlit adds one for a page's path and another for its settings, so Back would take two presses.
+// Its sanitiser drops a script that has anything like a tag in it.
 
 (() => {
   if (document.documentElement.dataset.tvgraverHistory) return;
@@ -13,7 +14,7 @@
   window.addEventListener("popstate", () => (hasActed = false));
 
   const push = history.pushState.bind(history);
-  /** @param {Parameters<History["pushState"]>} entry */
+  /** @type {History["pushState"]} */
   history.pushState = (...entry) => {
     if (hasActed) push(...entry);
     else history.replaceState(...entry);

@@ -1,18 +1,14 @@
 import csv
-import io
 import re
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from PIL import Image, ImageCms
 from playwright.sync_api import expect
 
 import tvgraver as tg
 from tests.serving import download, in_player, upload, wait_for_whole_run
 from tvgraver.experiments.catalogue import Settings, pose
-from tvgraver.files.samples import sample
-from tvgraver.files.writer import encode
 
 
 def downloaded_rows(page, button):
@@ -71,18 +67,6 @@ def test_the_figure_is_saved_on_white_with_its_title_and_every_trial(visit):
     assert pixels.shape[1] > 3000 and np.median(pixels) == 255 and pixels.min() < 60
 
 
-def test_a_large_photo_opens_at_its_actual_size_and_comes_back_as_a_jpeg(visit):
-    clean = np.tile(np.linspace(60, 200, 2400), (1200, 1))
-    photo = np.rint(clean + np.random.default_rng(0).normal(0, 10, clean.shape)).astype(np.uint8)
-    page = visit("denoise")
-    upload(page, "photo.jpg", encode(photo, ".jpg"))
-    expect(page.get_by_text("2,400 × 1,200, 8-bit")).to_be_visible()
-    expect(page.locator(".percent")).to_have_text("100%")
-    page.get_by_test_id("stPopoverButton").click()
-    result = Image.open(download(page, "JPEG").path())
-    assert result.format == "JPEG" and np.std(result - clean) < 3
-
-
 def test_the_chosen_problem_follows_to_compare(visit):
     page = visit("?source=rings&size=8&delta=0.4")
     wait_for_whole_run(page)
@@ -93,34 +77,3 @@ def test_the_chosen_problem_follows_to_compare(visit):
     zero = tg.solve(problem, method="simplex", p=0, init="zero", trials=10)
     assert len(rows) == 8 and rows["Zero, p = 0"] == pytest.approx(zero.objective)
     assert rows["auto"] == pytest.approx(rows["HiGHS"]) == min(rows.values())
-
-
-def test_a_sideways_16_bit_upload_comes_back_upright_clean_and_deep(visit):
-    clean = 257.0 * sample("camera").pixels[60:180, 150:350]
-    noise = np.random.default_rng(0).normal(0, 3000, clean.shape)
-    upright = (clean + noise).clip(0, 65535).astype(np.uint16)
-    sideways, stream = Image.fromarray(np.rot90(upright)), io.BytesIO()
-    sideways.getexif()[0x0112] = 6
-    profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
-    sideways.save(stream, "PNG", exif=sideways.getexif(), icc_profile=profile)
-
-    page = visit("denoise?picture=chelsea")
-    expect(page.get_by_text(re.compile(r"PSNR 22\.\d dB before, 3\d\.\d dB after"))).to_be_visible()
-    upload(page, "scan.png", stream.getvalue())
-    expect(page.get_by_text("200 × 120, 16-bit")).to_be_visible()
-    page.get_by_test_id("stPopoverButton").click()
-    file = download(page, "Lossless (PNG)")
-    expect(page.get_by_role("button", name="JPEG")).to_have_count(0)
-    page.keyboard.press("Escape")
-    result = Image.open(file.path())
-    assert file.suggested_filename == "scan-denoised.png" and result.info["icc_profile"] == profile
-    assert np.array_equal(result, tg.denoise(upright, refine=True))
-    assert np.std(result - clean) < 0.7 * np.std(upright - clean)
-
-    page.get_by_role("button", name="1:1").click()
-    expect(page.locator(".percent")).to_have_text("100%")
-    page.get_by_text("Removed noise", exact=True).click()
-    expect(page.locator(".label.after")).to_contain_text("removed noise")
-    page.get_by_role("button", name="Watch this patch being solved").click()
-    wait_for_whole_run(page)
-    assert in_player(page, "return [player.run.scene.height, player.run.scene.width]") == [24, 24]

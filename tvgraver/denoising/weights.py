@@ -1,4 +1,4 @@
-"""Choosing the weight and the pilot's share for a known noise, by Stein's unbiased risk estimate."""
+"""Choosing the weight and the pilot's share, by Stein's unbiased risk estimate."""
 
 import functools
 from collections.abc import Callable
@@ -38,8 +38,8 @@ def sample_of(pixels: Array) -> Array:
 class Trial:
     """A sample, and the same with a little fresh noise, which shows how much noise gets through.
 
-    `gain` is each cell's multiple of the noise's variance. It should follow the cell's own value and
-    not its surroundings'. For counts of photons, that is what makes the estimate unbiased.
+    `gain` is each cell's multiple of the noise's variance. It should follow the cell's own value
+    and not its surroundings'. For counts of photons, that is what makes the estimate unbiased.
     """
 
     def __init__(self, grid: Floats, noise: Noise, gain: Floats) -> None:

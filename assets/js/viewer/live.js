@@ -25,7 +25,7 @@ class Viewer {
     });
     this.afterLabel = el("span", { class: "label after" });
     this.zoomLabel = el("span", { class: "percent" });
-    this.patchLabel = el("span", { class: "label patch", style: `background: ${PATCH_COLOUR}` }, "patch");
+    this.patchLabel = el("span", { class: "label patch", style: `color: ${PATCH_COLOUR}` }, "patch");
     buttons.prepend(this.zoomLabel);
     const before = el("span", { class: "label before" }, "before");
     host.append(el("div", { class: "stage viewer" }, this.canvas, this.handle, before, this.afterLabel, this.patchLabel, buttons));

@@ -48,7 +48,9 @@ class Order:
 
 def update_order(denoiser: StackDenoiser, finish: Finish) -> Order:
     order: Order | None = st.session_state.get("order")
-    finish = replace(finish, keep_location=controls.chosen().get("location") != "out")
+    chosen = controls.chosen()
+    chosen["no_location"] = st.session_state.get("no_location", chosen.get("no_location") is True)
+    finish = replace(finish, keep_location=not chosen["no_location"])
     if order is None or order.denoiser.stack is not denoiser.stack:
         order = st.session_state["order"] = Order(denoiser, finish, session_stop())
     order.denoiser, order.finish = denoiser, finish
@@ -76,9 +78,7 @@ def offer_file(subject: Subject, order: Order) -> None:
 
 def _choose_location(order: Order) -> None:
     notice("The download says where the photo was taken.")
-    leave_out = st.checkbox("Leave the location out", not order.finish.keep_location)
-    controls.chosen()["location"] = "out" if leave_out else ""
-    order.finish = replace(order.finish, keep_location=not leave_out)
+    st.checkbox("Leave the location out", not order.finish.keep_location, key="no_location")
 
 
 def _batch_of(subject: Subject) -> list[tuple[str, uploads.Upload]]:

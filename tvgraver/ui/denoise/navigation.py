@@ -72,11 +72,12 @@ def choose_contrast(plane: Plane, band: int | None, row: DeltaGenerator) -> tupl
     """It holds from plane to plane, so that they can be compared."""
     series, kept = plane.subject.stack.series[plane.place[0]], plane.subject.contrast
     key = plane.place[0], series.channel_of(plane.place[1]), band
-    if key not in kept:
+    if key not in plane.subject.usual_contrast:
         others = series.planes_along(plane.place[1], series.axes.replace(CHANNEL, "")).ravel()
         middle = series.read(int(others[len(others) // 2]))
-        kept["usual", key] = kept[key] = usual_contrast(middle, band)
-    low, high = kept["usual", key]
+        plane.subject.usual_contrast[key] = usual_contrast(middle, band)
+    low, high = plane.subject.usual_contrast[key]
+    kept.setdefault(key, (low, high))
     stops = low + (high - low) * np.arange(-25, 201) / 100
     if (dtype := plane.picture.pixels.dtype).kind in "iu":
         stops = np.unique(np.rint(stops).clip(np.iinfo(dtype).min, np.iinfo(dtype).max))

@@ -8,7 +8,7 @@ import numpy as np
 from tvgraver.arrays import Array
 from tvgraver.files.picture import Picture
 from tvgraver.files.reader import read_stack
-from tvgraver.files.samples import sample
+from tvgraver.files.samples import NOISY_PHOTO, sample
 from tvgraver.files.stack import Place, Stack
 from tvgraver.files.stack_denoiser import StackDenoiser
 from tvgraver.files.treatment import Finish, Treatment
@@ -25,7 +25,8 @@ class Subject:
     stack: Stack
     first: Picture
     clean: Array | None = None  # known when the noise was added to a sample
-    # The values drawn as black and white, for each series, channel and band that has been shown.
+    # The values drawn as black and white, at first and now, for each series, channel and band.
+    usual_contrast: dict[object, tuple[float, float]] = field(default_factory=dict)
     contrast: dict[object, tuple[float, float]] = field(default_factory=dict)
 
 
@@ -94,7 +95,10 @@ def load_upload(upload: Upload) -> Subject:
 def load_sample(name: str, kind: str, added: int) -> Subject:
     clean = sample(name)
     picture = replace(clean, pixels=_with_noise(clean.pixels, kind, added))
-    return Subject(name, name, Stack.of(picture), picture, clean.pixels if added else None)
+    subject = Subject(name, name, Stack.of(picture), picture, clean.pixels if added else None)
+    if name == NOISY_PHOTO:
+        subject.contrast[0, 0, None] = 0.0, 128.0  # its noise lies in the dark sky
+    return subject
 
 
 def _with_noise(pixels: Array, kind: str, amount: int) -> Array:
