@@ -79,6 +79,7 @@ def test_a_missing_value_is_nan():
         ("1.5 2 3\n4 5 6\nNULL NULL 7\n", "line 3 has 'NULL'"),
         ("1.5,2,3\n4,5,6\nerr,err,err\n", "line 3 has 'err'"),
         ("1.5\n4\nNULL\n", "line 3 has 'NULL'"),
+        ("a,b,c\n1.5,2,\n4,5,\n", "line 1 names a column 'c'"),
         # Found by fuzzing.
         ("\t200\t35\n1200\t7\t64\n33\t90\t15", "line 1 starts with an empty cell"),
         ("about 10\t200\t35\n1200\t7\t64\n33\t90\t15", "line 1 has 'about 10'"),

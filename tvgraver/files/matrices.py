@@ -92,6 +92,11 @@ def _check_no_row_is_left_out(
     """A line that passed for blank, a comment, a title or a note may be a row of bad values."""
     taken = {row.line for row in body}
     width = next(len(row.cells) for row in split if row.line in taken)
+    if heading is not None and len(body[0].cells) < len(heading.cells) <= width:
+        raise InputError(
+            f"line {heading.line} names a column {heading.cells[-1][:30]!r}, which has no values. "
+            "Delete it, or write nan in each cell."
+        )
     for index, (line, cells) in enumerate(split):
         if line in taken or len(cells) != width:
             continue
