@@ -3,10 +3,10 @@
 import streamlit as st
 from starlette.middleware import Middleware
 
-from tvgraver.ui.controls import read_link
-from tvgraver.ui.runtime import deliver_finished_runs
-from tvgraver.ui.shell import dress_page
-from tvgraver.ui.visitor import VisitorCookie
+from tvgraver.ui.common.controls import read_link
+from tvgraver.ui.common.runtime import deliver_finished_runs
+from tvgraver.ui.common.shell import dress_page
+from tvgraver.ui.common.visitor import VisitorCookie
 
 
 def main() -> None:

@@ -16,7 +16,7 @@ from playwright.sync_api import expect
 
 from tests.serving import running_app, running_browser, upload, uploads_offered
 from tvgraver.files.writer import encode
-from tvgraver.methods.solving import load_kernels
+from tvgraver.solving.solve import load_kernels
 
 VISITORS, ROUNDS = 20, int(sys.argv[1]) if sys.argv[1:] else 72
 # Each kind of visitor: a page, and the slider that they keep moving.

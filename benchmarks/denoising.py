@@ -19,8 +19,8 @@ from PIL import Image
 from skimage.restoration import denoise_tv_bregman
 
 import tvgraver as tg
-from tvgraver.files.samples import PHOTOS, sample
 from tvgraver.files.targets import to_grey
+from tvgraver.problems.samples import PHOTOS, sample
 
 SIGMAS = (10, 20, 40)
 

@@ -12,9 +12,9 @@ from common import data_folder, print_table, run_parts, timed, trust_region_inst
 
 import tvgraver as tg
 from tvgraver.experiments.highs import solve_with_highs
-from tvgraver.files.samples import PHOTOS, paper_problem
-from tvgraver.search import breeding, evolution, recipes
-from tvgraver.search.walker import Solution
+from tvgraver.problems.samples import PHOTOS, paper_problem
+from tvgraver.search import iterated_search, iteration, perturbation
+from tvgraver.search.step_costs import Solution
 
 CLOSE = 1e-6
 
@@ -120,10 +120,10 @@ def parts():
 
     switches = {
         "nothing": [],
-        "cuts in a ball": [(recipes, "CUTS_IN_RESTARTS", 0), (recipes, "OTHER_CUTS", 0)],
-        "restarts": [(recipes, "RESTARTS", 0)],
-        "momentum": [(recipes, "MOMENTUM", 0.0)],
-        "crossover": [(breeding, "cross", no_mixing), (evolution, "cross", no_mixing)],
+        "cuts in a ball": [(perturbation, "CUTS_IN_RESTARTS", 0), (perturbation, "OTHER_CUTS", 0)],
+        "restarts": [(perturbation, "RESTARTS", 0)],
+        "momentum": [(perturbation, "MOMENTUM", 0.0)],
+        "crossover": [(iteration, "cross", no_mixing), (iterated_search, "cross", no_mixing)],
     }
     runs = list(itertools.product(trust_region_instances(96), range(2)))
     pictures = [paper_problem(name, 192, alpha, 0.5) for name in PHOTOS for alpha in (0.5, 2)]

@@ -9,8 +9,8 @@ from common import median_time, print_table, run_parts, timed, trust_region_inst
 
 import tvgraver as tg
 from tvgraver.experiments.highs import solve_with_highs
-from tvgraver.files.samples import paper_problem, sample
 from tvgraver.files.targets import to_target
+from tvgraver.problems.samples import paper_problem, sample
 
 
 def simplex(problem, **options):

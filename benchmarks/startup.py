@@ -13,7 +13,7 @@ from common import median_time, print_table
 
 import tvgraver as tg
 from tests.serving import in_player, running_app, running_browser
-from tvgraver.files.samples import sample
+from tvgraver.problems.samples import sample
 
 
 def python(*arguments):

@@ -2,11 +2,12 @@
 
 import streamlit as st
 
-from tvgraver.experiments.catalogue import Settings
-from tvgraver.ui import compare, controls
-from tvgraver.ui.compiling import compile_first
-from tvgraver.ui.picker import choose_problem
-from tvgraver.ui.shell import heading
+from tvgraver.problems.catalogue import Settings
+from tvgraver.ui.common import controls
+from tvgraver.ui.common.compiling import compile_first
+from tvgraver.ui.common.picker import choose_problem
+from tvgraver.ui.common.shell import heading
+from tvgraver.ui.compare import view
 
 with st.sidebar:
     choice = choose_problem(Settings("camera", size=48, delta=0.6))
@@ -19,5 +20,5 @@ top = heading(
 )
 with st.container():
     compile_first("auto")
-    job = compare.start(choice, run)
-compare.show(job, choice, top)
+    job = view.start(choice, run)
+view.show(job, choice, top)

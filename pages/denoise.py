@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from tvgraver.ui.compiling import compile_first
+from tvgraver.ui.common.compiling import compile_first
+from tvgraver.ui.common.shell import heading
 from tvgraver.ui.denoise import view
-from tvgraver.ui.shell import heading
 
 with st.sidebar:
     picture = view.choose_picture()

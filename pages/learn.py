@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from tvgraver.ui import controls
-from tvgraver.ui.compiling import compile_first
+from tvgraver.ui.common import controls
+from tvgraver.ui.common.compiling import compile_first
 from tvgraver.ui.learn import lessons
 
 with st.sidebar:

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from tvgraver.experiments.catalogue import Settings
-from tvgraver.ui import controls
-from tvgraver.ui.compiling import compile_first
-from tvgraver.ui.picker import choose_problem
-from tvgraver.ui.player import view
-from tvgraver.ui.shell import heading
+from tvgraver.problems.catalogue import Settings
+from tvgraver.ui.common import controls
+from tvgraver.ui.common.compiling import compile_first
+from tvgraver.ui.common.picker import choose_problem
+from tvgraver.ui.common.shell import heading
+from tvgraver.ui.simplex import view
 
 with st.sidebar:
     choice = choose_problem(Settings())

@@ -6,10 +6,10 @@ import inspect
 import pytest
 
 import tvgraver as tg
+from tvgraver._core.resources import APP_FOLDER
 from tvgraver.cli.main import main
-from tvgraver.experiments.catalogue import TITLES
-from tvgraver.resources import APP_FOLDER
-from tvgraver.ui.controls import CONTROLS
+from tvgraver.problems.catalogue import TITLES
+from tvgraver.ui.common.controls import CONTROLS
 from tvgraver.ui.learn.lessons import NAMES
 
 # Those before the star may be passed by position.

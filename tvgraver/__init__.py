@@ -7,20 +7,20 @@ starts without numba.
 import importlib
 from typing import TYPE_CHECKING
 
-from tvgraver.errors import InputError
+from tvgraver._core.errors import InputError
 
 if TYPE_CHECKING:
     from tvgraver.denoising.denoise import denoise
     from tvgraver.files.denoise_file import DenoisedFile, denoise_file
-    from tvgraver.files.problems import load_problem
     from tvgraver.files.reader import read_image
     from tvgraver.files.writer import write_image
     from tvgraver.graver.basis import graver_basis
-    from tvgraver.methods.constructors import image_problem, trust_region_problem
-    from tvgraver.methods.solving import solve
-    from tvgraver.methods.stepper import Pivot, Stepper
     from tvgraver.model.problem import Problem
     from tvgraver.model.result import Result
+    from tvgraver.problems.constructors import image_problem, trust_region_problem
+    from tvgraver.problems.loading import load_problem
+    from tvgraver.solving.solve import solve
+    from tvgraver.solving.stepper import Pivot, Stepper
 
 __version__ = "0.1.0"
 __all__ = [
@@ -43,18 +43,18 @@ __all__ = [
 
 _HOMES = {
     "DenoisedFile": "files.denoise_file",
-    "Pivot": "methods.stepper",
+    "Pivot": "solving.stepper",
     "Problem": "model.problem",
     "Result": "model.result",
-    "Stepper": "methods.stepper",
+    "Stepper": "solving.stepper",
     "denoise": "denoising.denoise",
     "denoise_file": "files.denoise_file",
     "graver_basis": "graver.basis",
-    "image_problem": "methods.constructors",
-    "load_problem": "files.problems",
+    "image_problem": "problems.constructors",
+    "load_problem": "problems.loading",
     "read_image": "files.reader",
-    "solve": "methods.solving",
-    "trust_region_problem": "methods.constructors",
+    "solve": "solving.solve",
+    "trust_region_problem": "problems.constructors",
     "write_image": "files.writer",
 }
 

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from tests.serving import in_player, upload, wait_for_whole_run
 from tvgraver.files.writer import encode
-from tvgraver.ui.controls import CONTROLS
+from tvgraver.ui.common.controls import CONTROLS
 
 ODD_PICTURES = {
     "1x1": np.full((1, 1), 200, dtype=np.uint8),

@@ -11,8 +11,8 @@ import tvgraver as tg
 from tests.files.examples import DISC, as_bitmap, as_tiff, camera_exif, denoised, grainy
 from tests.pictures import error, noisy
 from tests.serving import download, in_player, upload, wait_for_whole_run
-from tvgraver.files.samples import sample
 from tvgraver.files.writer import encode
+from tvgraver.problems.samples import sample
 
 
 def in_viewer(page, expression):

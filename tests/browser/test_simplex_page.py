@@ -10,8 +10,8 @@ from playwright.sync_api import expect
 import tvgraver as tg
 from tests.reference import convex_rows
 from tests.serving import download, in_player, upload, wait_for_whole_run
-from tvgraver.experiments.catalogue import Settings, pose
 from tvgraver.files.writer import encode
+from tvgraver.problems.catalogue import Settings, pose
 
 SNAPSHOT = """
 const { state, forest, scene, direction, candidates } = player.moment;

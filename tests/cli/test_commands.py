@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import tvgraver as tg
-from tvgraver.files.samples import sample
+from tvgraver.problems.samples import sample
 
 TARGET = np.random.default_rng(0).uniform(0, 3, (6, 9))
 

@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 import tvgraver as tg
-from tvgraver.files.samples import paper_problem
+from tvgraver.problems.samples import paper_problem
 
 SMALL = (
     "experiment images --images camera text --sizes 24 --alphas 0.5 2 --deltas 0.5 0.75 "

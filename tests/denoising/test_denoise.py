@@ -7,9 +7,9 @@ from scipy.optimize import linprog
 import tvgraver as tg
 from tests.pictures import CAMERA, error, noisy
 from tests.reference import total_variation
+from tvgraver._core.stopping import Stop
 from tvgraver.denoising import dual
-from tvgraver.files.samples import sample
-from tvgraver.stopping import Stop
+from tvgraver.problems.samples import sample
 
 
 def fidelity(x, image, noise):

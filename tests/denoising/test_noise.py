@@ -6,9 +6,9 @@ from PIL import Image, ImageDraw, ImageFont
 
 import tvgraver as tg
 from tests.pictures import CAMERA, as_bytes, decibels, error, grain, noisy, salted, through_jpeg
+from tvgraver._core.stopping import Stop
 from tvgraver.denoising.task import prepare
-from tvgraver.files.samples import DRAWINGS, sample
-from tvgraver.stopping import Stop
+from tvgraver.problems.samples import DRAWINGS, sample
 
 SCENE = sample("camera").pixels[20:276, 130:386]
 

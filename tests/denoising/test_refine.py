@@ -6,10 +6,10 @@ import scipy.fft
 
 import tvgraver as tg
 from tests.pictures import CAMERA, decibels, error, noisy, through_jpeg
-from tvgraver import threads
+from tvgraver._core import threads
 from tvgraver.denoising import refine
 from tvgraver.denoising.wiener import wiener_filter
-from tvgraver.files.samples import sample
+from tvgraver.problems.samples import sample
 
 CAT = sample("chelsea").pixels[60:220, 120:320]
 

@@ -3,9 +3,9 @@ import pytest
 
 import tvgraver as tg
 from tests.reference import random_case
+from tvgraver._core.stopping import Stop
 from tvgraver.experiments.highs import solve_with_highs
-from tvgraver.files.samples import paper_problem
-from tvgraver.stopping import Stop
+from tvgraver.problems.samples import paper_problem
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import tvgraver as tg
-from tvgraver.experiments.control import Heating, subproblem
+from tvgraver._core.stopping import Stop
 from tvgraver.experiments.findings import by_p, find
 from tvgraver.experiments.sweep import Design, Sweep, Trial, p_range
-from tvgraver.files.samples import paper_problem
-from tvgraver.stopping import Stop
+from tvgraver.problems.control import Heating, subproblem
+from tvgraver.problems.samples import paper_problem
 
 
 def made_up(pivots, objective):

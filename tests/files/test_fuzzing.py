@@ -14,16 +14,17 @@ from hypothesis.extra import numpy as arrays
 
 import tvgraver as tg
 from tests.files.examples import SMALL_FILES
+from tvgraver._core.stopping import Stop
 from tvgraver.files import bitmaps
 from tvgraver.files.edge_lists import parse_edge_list
 from tvgraver.files.matrices import parse_table
 from tvgraver.files.opening import ReaderFault
-from tvgraver.files.reader import read_stack, read_upload
+from tvgraver.files.reader import read_stack
 from tvgraver.files.stack_denoiser import StackDenoiser
 from tvgraver.files.stack_writer import write_stack
 from tvgraver.files.treatment import Finish, Options
 from tvgraver.files.writer import encode, lossless_suffix
-from tvgraver.stopping import Stop
+from tvgraver.problems.loading import read_upload
 from tvgraver.ui.learn.examples import listed_basis, typed_graph
 
 PIECES = [

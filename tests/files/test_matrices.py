@@ -5,7 +5,7 @@ import pytest
 
 import tvgraver as tg
 from tvgraver.files.edge_lists import parse_edge_list
-from tvgraver.files.reader import read_upload
+from tvgraver.problems.loading import read_upload
 
 CLEAN = "0.5,2,-1\n3,1.25,7\n"
 VALUES = [[0.5, 2, -1], [3, 1.25, 7]]

@@ -12,8 +12,9 @@ from PIL import Image, ImageCms, ImageOps
 import tvgraver as tg
 from tvgraver.files.description import Description
 from tvgraver.files.picture import Look, Picture
-from tvgraver.files.reader import read_picture, read_upload
+from tvgraver.files.reader import read_picture
 from tvgraver.files.writer import encode, encode_picture
+from tvgraver.problems.loading import read_upload
 
 NOISE = np.random.default_rng(0).integers(0, 2**16, (24, 31, 4), dtype=np.uint16)
 BYTES = (NOISE >> 8).astype(np.uint8)

@@ -9,12 +9,12 @@ from scipy.stats import chisquare
 
 import tvgraver as tg
 from tests.reference import random_case
-from tvgraver.methods.stepper import candidates_of
 from tvgraver.model.model import least_budget_point
+from tvgraver.simplex.augmentation import advance
 from tvgraver.simplex.forest import LEADS, TRAILS
-from tvgraver.simplex.pivot import advance
 from tvgraver.simplex.run import Rule, Run
 from tvgraver.simplex.state import PIVOT
+from tvgraver.solving.stepper import candidates_of
 
 
 class Tableau:

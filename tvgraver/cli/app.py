@@ -3,9 +3,9 @@
 import argparse
 import socket
 
-from tvgraver.checks import whole_number
-from tvgraver.errors import InputError
-from tvgraver.ui.launch import serve
+from tvgraver._core.checks import whole_number
+from tvgraver._core.errors import InputError
+from tvgraver.ui.common.launch import serve
 
 
 def run(options: argparse.Namespace) -> int:

@@ -4,14 +4,14 @@ import argparse
 from collections.abc import Hashable
 from pathlib import Path
 
-from tvgraver.checks import one_of, real_number
+from tvgraver._core.checks import one_of, real_number
+from tvgraver._core.errors import InputError
+from tvgraver._core.writing import made_folder, names_folder
 from tvgraver.cli.shared import progress_bar, tell
 from tvgraver.denoising.task import COLOUR_SPACES, NOISES
-from tvgraver.errors import InputError
 from tvgraver.files.denoise_file import denoise_to
 from tvgraver.files.treatment import ALONG, Finish, Options
 from tvgraver.files.writer import SUFFIXES
-from tvgraver.writing import made_folder, names_folder
 
 
 def run(flags: argparse.Namespace) -> int:

@@ -4,15 +4,15 @@ import argparse
 import dataclasses
 from contextlib import closing
 
-from tvgraver.checks import one_of, real_number, whole_number
+from tvgraver._core.checks import one_of, real_number, whole_number
+from tvgraver._core.errors import InputError
 from tvgraver.cli.shared import tell
-from tvgraver.errors import InputError
 from tvgraver.experiments import protocol
-from tvgraver.experiments.contest import HIGHS, PAPER, Limits
+from tvgraver.experiments.comparison import HIGHS, PAPER, Limits
 from tvgraver.experiments.journal import Journal
 from tvgraver.experiments.tables import as_markdown, build_tables, write_tables
-from tvgraver.files.samples import DRAWINGS, PHOTOS
-from tvgraver.methods.solving import checked_workers
+from tvgraver.problems.samples import DRAWINGS, PHOTOS
+from tvgraver.solving.solve import checked_workers
 
 
 def run(options: argparse.Namespace) -> int:

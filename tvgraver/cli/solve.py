@@ -6,15 +6,15 @@ import math
 
 import numpy as np
 
-from tvgraver.arrays import Array
+from tvgraver._core.arrays import Array
+from tvgraver._core.writing import check_output
 from tvgraver.cli.shared import progress_bar
 from tvgraver.cli.source import problem_from
 from tvgraver.files.targets import levels_to_pixels
 from tvgraver.files.writer import MATRIX_SUFFIXES, check_suffix, encode, write_pixels
-from tvgraver.methods.solving import solve
 from tvgraver.model.problem import Problem
 from tvgraver.model.result import Result
-from tvgraver.writing import check_output
+from tvgraver.solving.solve import solve
 
 
 def run(options: argparse.Namespace) -> int:

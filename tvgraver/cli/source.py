@@ -2,14 +2,14 @@
 
 import argparse
 
-from tvgraver.checks import whole_number
+from tvgraver._core.checks import whole_number
+from tvgraver._core.errors import InputError
 from tvgraver.cli.shared import tell
-from tvgraver.errors import InputError
-from tvgraver.files.reader import read_source
 from tvgraver.files.targets import fitted_shape, to_target
-from tvgraver.methods.constructors import image_problem
 from tvgraver.model.graph import check_size
 from tvgraver.model.problem import MAX_LEVEL, Problem
+from tvgraver.problems.constructors import image_problem
+from tvgraver.problems.loading import read_source
 
 
 def problem_from(options: argparse.Namespace) -> Problem:

@@ -2,17 +2,17 @@
 
 import argparse
 
-from tvgraver.checks import one_of, real_number, whole_number
+from tvgraver._core.checks import one_of, real_number, whole_number
+from tvgraver._core.errors import InputError
+from tvgraver._core.stopping import Stop
+from tvgraver._core.writing import check_output, replacing
 from tvgraver.cli.shared import progress_bar
 from tvgraver.cli.source import problem_from
-from tvgraver.errors import InputError
 from tvgraver.experiments.findings import by_p, find
 from tvgraver.experiments.sweep import Design, Sweep, p_range, trials_csv
-from tvgraver.methods.initializers import INITIALIZERS
-from tvgraver.methods.solving import checked_workers, load_kernels
 from tvgraver.simplex.state import SCHEDULES
-from tvgraver.stopping import Stop
-from tvgraver.writing import check_output, replacing
+from tvgraver.solving.initializers import INITIALIZERS
+from tvgraver.solving.solve import checked_workers, load_kernels
 
 
 def run(options: argparse.Namespace) -> int:

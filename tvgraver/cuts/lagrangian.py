@@ -6,29 +6,17 @@ none, that μ is the best, so the search needs no tolerance on μ.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
-from tvgraver.arrays import Ints
-from tvgraver.cuts.exact import minimise, new_cutter
+from tvgraver._core.arrays import Ints
+from tvgraver._core.stopping import Stop
+from tvgraver.cuts.augmentation import minimise, new_cutter
 from tvgraver.model.model import (
     Model,
-    budget_used,
     least_budget_point,
-    objective,
     objective_rounding,
     separable_bound,
 )
-from tvgraver.stopping import Stop
-
-
-class Point(NamedTuple):
-    x: Ints
-    objective: float
-    used: float
-
-
-def evaluate(model: Model, x: Ints) -> Point:
-    return Point(x.copy(), objective(model, x), budget_used(model, x))
+from tvgraver.model.point import Point, evaluate
 
 
 @dataclass(frozen=True)
@@ -86,3 +74,23 @@ def least_optimum(model: Model) -> Ints:
     x = least_budget_point(model)
     minimise(model, new_cutter(model), x, 0.0, Stop())
     return x
+
+
+def lagrangian_hull(model: Model) -> list[Point]:
+    """The corners of the lower convex hull of all points' (H, J), by rising H."""
+
+    def best_at(price: float) -> Point:
+        x = least_budget_point(model)
+        minimise(model, new_cutter(model), x, price, Stop())
+        return evaluate(model, x)
+
+    def between(left: Point, right: Point) -> list[Point]:
+        if right.used <= left.used:
+            return []
+        middle = best_at((left.objective - right.objective) / (right.used - left.used))
+        if not left.used < middle.used < right.used:
+            return []
+        return [*between(left, middle), middle, *between(middle, right)]
+
+    first, last = evaluate(model, least_budget_point(model)), best_at(0.0)
+    return [first, *between(first, last), last]

@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver.arrays import NONE, Bytes, Counters, Floats, Ints
-from tvgraver.compiled import helper
+from tvgraver._core.arrays import NONE, Bytes, Counters, Floats, Ints
+from tvgraver._core.compiled import helper
 from tvgraver.model.graph import Graph
 
 SOURCE, FREE, SINK = 1, 0, -1

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tvgraver.arrays import Array, Flags, Floats
+from tvgraver._core.arrays import Array, Flags, Floats
 
 SIDE = 16
 MOST_BLOCKS, LEAST_BLOCKS = 3000, 24

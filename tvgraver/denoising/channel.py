@@ -6,14 +6,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tvgraver.arrays import NONE, Flags, Floats, Ints
+from tvgraver._core.arrays import NONE, Flags, Floats, Ints
+from tvgraver._core.stopping import Stop
+from tvgraver._core.threads import for_each
 from tvgraver.denoising.dual import find_flow
 from tvgraver.denoising.field import Field, set_levels
 from tvgraver.denoising.planes import fill_from_nearest
 from tvgraver.denoising.scale import MOST_LEVELS, narrow_gaps, scale_of, usual_spread
 from tvgraver.denoising.zones import right_edges
-from tvgraver.stopping import Stop
-from tvgraver.threads import for_each
 
 BAND_CELLS = 2**19
 LEAST_BAND_SLABS = 24

@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 from numpy.typing import ArrayLike
 
-from tvgraver.arrays import Array
-from tvgraver.checks import numeric_array, yes_or_no
+from tvgraver._core.arrays import Array
+from tvgraver._core.checks import numeric_array, yes_or_no
+from tvgraver._core.stopping import Stop
 from tvgraver.denoising.task import prepare
-from tvgraver.stopping import Stop
 
 
 def denoise(

@@ -21,9 +21,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from numpy.typing import NDArray
 
-from tvgraver.arrays import Array, Counters, Floats
-from tvgraver.compiled import helper, kernel
-from tvgraver.stopping import Stop, core_count
+from tvgraver._core.arrays import Array, Counters, Floats
+from tvgraver._core.compiled import helper, kernel
+from tvgraver._core.stopping import Stop, core_count
 
 Singles = NDArray[np.float32]
 STEPS_A_SWEEP = 16

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tvgraver.arrays import Array, Floats
+from tvgraver._core.arrays import Array, Floats
+from tvgraver._core.stopping import Stop
 from tvgraver.denoising.blocks import is_clipped, noisy_blocks
 from tvgraver.denoising.impulse import impulse_weight, is_salt_and_pepper, outliers
 from tvgraver.denoising.noise import (
@@ -16,7 +17,6 @@ from tvgraver.denoising.noise import (
 )
 from tvgraver.denoising.planes import OPPONENT, fill_from_nearest, plane_of
 from tvgraver.denoising.weights import LEAST_PILOT_SHARE, Trial, sample_of
-from tvgraver.stopping import Stop
 
 CHROMA_FACTOR = 1.5  # colour carries less detail than brightness, and takes more smoothing
 ROUNDING = 0.6  # in levels. Rounding alone gives 0.29, and a camera's is counted twice.

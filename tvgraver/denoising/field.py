@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tvgraver.arrays import Counters, Floats, Ints
-from tvgraver.compiled import helper, kernel
+from tvgraver._core.arrays import Counters, Floats, Ints
+from tvgraver._core.compiled import helper, kernel
 
 
 class Field(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tvgraver.arrays import Array, Floats
+from tvgraver._core.arrays import Array, Floats
 
 PHOTO_CELLS = 1_000_000  # a smaller picture has too few calm blocks
 SIDE, MOST_BLOCKS, LEAST_BLOCKS, CALM_SHARE = 24, 4000, 500, 0.1

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver.arrays import Counters, Flags, Floats, Ints
-from tvgraver.compiled import helper
+from tvgraver._core.arrays import Counters, Flags, Floats, Ints
+from tvgraver._core.compiled import helper
 from tvgraver.cuts.maxflow import SOURCE, WORK, Network, begin_cut, continue_cut
 from tvgraver.denoising.field import Field, step_saving
 from tvgraver.model.graph import Graph

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import scipy
 
-from tvgraver.arrays import Array, Flags, Floats
+from tvgraver._core.arrays import Array, Flags, Floats
 from tvgraver.denoising.blocks import is_clipped
 
 LEAST_SHARE = 0.002  # fewer are hot pixels, which do not make the noise impulsive

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from tvgraver.arrays import Array, Floats
+from tvgraver._core.arrays import Array, Floats
 from tvgraver.denoising.blocks import SIDE, Blocks
 from tvgraver.denoising.spectrum import BAND_MIDDLES, FREQUENCY, fit_spectrum
 

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from tvgraver.arrays import Array, Flags, Floats
+from tvgraver._core.arrays import Array, Flags, Floats
 
 # Brightness, red against blue, and green against both. Orthonormal, so noise keeps its size.
 OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tvgraver.arrays import Array, Floats
+from tvgraver._core.arrays import Array, Floats
+from tvgraver._core.stopping import Stop
 from tvgraver.denoising.dual import Singles, roughly_smoothed
 from tvgraver.denoising.noise import Noise
 from tvgraver.denoising.scale import narrow_gaps
 from tvgraver.denoising.wiener import STRIDE, wiener_filter
-from tvgraver.stopping import Stop
 
 LEAST_SIDE = 8  # a thinner picture has no texture to bring back
 TILE_ROWS, TILE_COLUMNS, HALO = 512, 1024, 24

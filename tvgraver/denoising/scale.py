@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tvgraver.arrays import Floats
+from tvgraver._core.arrays import Floats
 
 FLOAT_LEVELS, MOST_LEVELS = 2**16, 2**24
 LEVELS_A_WEIGHT = 64

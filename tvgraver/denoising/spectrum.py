@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from tvgraver.arrays import Array, Floats
+from tvgraver._core.arrays import Array, Floats
 from tvgraver.denoising.blocks import SIDE
 
 # In half waves a block. Below the first edge lie a block's mean and slope.

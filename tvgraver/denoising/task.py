@@ -6,8 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tvgraver.arrays import Array, Flags
-from tvgraver.checks import MAX_MAGNITUDE, first_position, one_of, real_number, whole_number
+from tvgraver._core.arrays import Array, Flags
+from tvgraver._core.checks import MAX_MAGNITUDE, first_position, one_of, real_number, whole_number
+from tvgraver._core.errors import InputError
+from tvgraver._core.stopping import Stop
+from tvgraver._core.threads import for_each
 from tvgraver.denoising.channel import solve_plane
 from tvgraver.denoising.estimate import (
     CHROMA_FACTOR,
@@ -29,9 +32,6 @@ from tvgraver.denoising.planes import (
     store,
 )
 from tvgraver.denoising.refine import LEAST_SIDE, Tile, refined, tiles_of
-from tvgraver.errors import InputError
-from tvgraver.stopping import Stop
-from tvgraver.threads import for_each
 
 NOISES = ("auto", "gaussian", "impulse")
 COLOUR_SPACES = ("rgb", "luma-chroma")

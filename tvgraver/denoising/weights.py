@@ -6,12 +6,12 @@ from collections.abc import Callable
 import numpy as np
 import scipy
 
-from tvgraver.arrays import Array, Floats
+from tvgraver._core.arrays import Array, Floats
+from tvgraver._core.stopping import Stop
 from tvgraver.denoising.blocks import SIDE
 from tvgraver.denoising.dual import roughly_smoothed
 from tvgraver.denoising.noise import Noise
 from tvgraver.denoising.refine import LEAST_SIDE, pilot_and_filtered
-from tvgraver.stopping import Stop
 
 SAMPLE_CELLS, TILE_CELLS = 2**17, 2**12
 TRIED = 0.1 * 1.5 ** np.arange(12)  # in units of the noise's standard deviation

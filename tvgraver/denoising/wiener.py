@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from tvgraver.arrays import Array, Counters, Floats
-from tvgraver.compiled import helper, kernel
+from tvgraver._core.arrays import Array, Counters, Floats
+from tvgraver._core.compiled import helper, kernel
 from tvgraver.denoising.blocks import SIDE
 from tvgraver.denoising.dual import Singles
 

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver.arrays import NONE, Counters, Flags, Ints
-from tvgraver.compiled import helper, kernel
+from tvgraver._core.arrays import NONE, Counters, Flags, Ints
+from tvgraver._core.compiled import helper, kernel
+from tvgraver._core.stopping import Stop
 from tvgraver.cuts.maxflow import Network, empty_network, new_cursor
 from tvgraver.denoising.field import Field, is_wrong, net_inflow
 from tvgraver.denoising.halving import Pieces, empty_pieces, solve_by_halving
 from tvgraver.model.graph import Graph
-from tvgraver.stopping import Stop
 
 FIRST_ROOM = 2**13
 NEARLY_FULL = 1 - 2**-53

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tvgraver.arrays import Floats
+from tvgraver._core.arrays import Floats
 from tvgraver.experiments.sweep import Trial
 
 RESAMPLES = 400

@@ -18,12 +18,12 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from tvgraver.arrays import Floats
-from tvgraver.cuts.lagrangian import Point, evaluate
-from tvgraver.errors import InputError
+from tvgraver._core.arrays import Floats
+from tvgraver._core.errors import InputError
+from tvgraver._core.stopping import Stop
 from tvgraver.model.costs import ABSOLUTE, Costs, values
 from tvgraver.model.model import Model, vertex_count
-from tvgraver.stopping import Stop
+from tvgraver.model.point import Point, evaluate
 
 MAX_ENTRIES = 20_000_000
 GRACE_SECONDS = 3.0  # to start Python, and for HiGHS to notice its limit

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tvgraver import __version__
-from tvgraver.errors import InputError
+from tvgraver._core.errors import InputError
 
 FILE_NAME, VERSION = "journal.sqlite", 1
 _SCHEMA = (

@@ -8,13 +8,13 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 from pathlib import Path
 
-from tvgraver.errors import InputError
-from tvgraver.experiments.contest import Limits, run_method
+from tvgraver._core.errors import InputError
+from tvgraver._core.stopping import Stop
+from tvgraver.experiments.comparison import Limits, run_method
 from tvgraver.experiments.journal import Row
-from tvgraver.files.problems import load_problem
-from tvgraver.files.samples import paper_problem
 from tvgraver.model.problem import Problem
-from tvgraver.stopping import Stop
+from tvgraver.problems.loading import load_problem
+from tvgraver.problems.samples import paper_problem
 
 
 @dataclass(frozen=True)

@@ -7,16 +7,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tvgraver.arrays import NONE, Array, Floats, Ints
-from tvgraver.cuts.lagrangian import Point, relax
-from tvgraver.errors import InputError
+from tvgraver._core.arrays import NONE, Array, Floats, Ints
+from tvgraver._core.errors import InputError
+from tvgraver._core.stopping import Stop
+from tvgraver._core.threads import in_parallel
+from tvgraver.cuts.lagrangian import relax
 from tvgraver.files.tables import as_csv
-from tvgraver.methods.initializers import starting_point
-from tvgraver.methods.trials import run_trial
 from tvgraver.model.model import Model, objective
+from tvgraver.model.point import Point
 from tvgraver.simplex.run import Rule
-from tvgraver.stopping import Stop
-from tvgraver.threads import in_parallel
+from tvgraver.solving.initializers import starting_point
+from tvgraver.solving.trials import run_trial
 
 MOST_VALUES, TRAJECTORY_POINTS = 1000, 48
 

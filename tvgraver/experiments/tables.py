@@ -5,12 +5,12 @@ import statistics
 from collections.abc import Sequence
 from pathlib import Path
 
-from tvgraver.experiments.contest import HIGHS, ties_best
+from tvgraver._core.writing import replacing
+from tvgraver.experiments.comparison import HIGHS, ties_best
 from tvgraver.experiments.journal import Row
 from tvgraver.experiments.protocol import Instance
 from tvgraver.files.tables import as_csv
 from tvgraver.model.result import relative_gap
-from tvgraver.writing import replacing
 
 CAPTIONS = {
     "times": "Mean seconds to finish.",

@@ -14,8 +14,8 @@ from typing import Any, BinaryIO
 import numpy as np
 from PIL import ExifTags, Image, ImageCms, ImageFile, PngImagePlugin, UnidentifiedImageError
 
-from tvgraver.arrays import Array
-from tvgraver.errors import InputError
+from tvgraver._core.arrays import Array
+from tvgraver._core.errors import InputError
 from tvgraver.files.colour import COLOUR_CHUNKS, chunks_for_nclx
 from tvgraver.files.description import (
     ORIENTATION,

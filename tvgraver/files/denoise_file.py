@@ -6,15 +6,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from tvgraver._core.errors import InputError
+from tvgraver._core.stopping import Stop
+from tvgraver._core.writing import PathLike, check_output, made_folder, names_folder, replacing
 from tvgraver.denoising.task import Report
-from tvgraver.errors import InputError
 from tvgraver.files.reader import open_stack
 from tvgraver.files.stack_denoiser import StackDenoiser
 from tvgraver.files.stack_writer import write_stack
 from tvgraver.files.treatment import Finish, Options
 from tvgraver.files.writer import check_suffix, lossless_suffix
-from tvgraver.stopping import Stop
-from tvgraver.writing import PathLike, check_output, made_folder, names_folder, replacing
 
 
 @dataclass(frozen=True)

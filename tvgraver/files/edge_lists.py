@@ -4,7 +4,7 @@ import re
 
 import networkx as nx
 
-from tvgraver.errors import InputError
+from tvgraver._core.errors import InputError
 from tvgraver.files.text import numbered_lines
 
 _NAME = re.compile(r"[^\s,;|()\[\]\"'<>–—→\ufeff-]+")

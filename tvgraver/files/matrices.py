@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver.arrays import Floats
-from tvgraver.checks import MAX_MAGNITUDE
-from tvgraver.errors import InputError
+from tvgraver._core.arrays import Floats
+from tvgraver._core.checks import MAX_MAGNITUDE
+from tvgraver._core.errors import InputError
 from tvgraver.files.description import Labels
 from tvgraver.files.text import all_lines, is_blank_or_comment
 

@@ -6,8 +6,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from tvgraver.arrays import Array
-from tvgraver.errors import InputError
+from tvgraver._core.arrays import Array
+from tvgraver._core.errors import InputError
 from tvgraver.files.description import Description, decode_note
 from tvgraver.files.picture import Look, Picture, check_dimensions, upright
 

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from tvgraver.errors import InputError
-from tvgraver.writing import PathLike
+from tvgraver._core.errors import InputError
+from tvgraver._core.writing import PathLike
 
 _DECODERS = (
     *("PIL", "tifffile", "imagecodecs", "pi_heif", "zipfile", "zlib", "_csv"),

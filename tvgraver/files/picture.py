@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tvgraver.arrays import Array, Flags
-from tvgraver.errors import InputError
+from tvgraver._core.arrays import Array, Flags
+from tvgraver._core.errors import InputError
 from tvgraver.files.description import Description
 
 MAX_PIXELS = 80_000_000

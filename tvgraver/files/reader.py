@@ -1,6 +1,5 @@
 """The one reader behind every page and command. It tells formats by content."""
 
-import io
 import re
 import warnings
 from collections.abc import Callable, Iterator
@@ -10,8 +9,9 @@ from typing import BinaryIO
 
 import numpy as np
 
-from tvgraver.arrays import Array
-from tvgraver.errors import InputError
+from tvgraver._core.arrays import Array
+from tvgraver._core.errors import InputError
+from tvgraver._core.writing import PathLike
 from tvgraver.files.bitmaps import decode_bitmap
 from tvgraver.files.colour import chunks_matter, profile_matters
 from tvgraver.files.description import Description
@@ -27,12 +27,9 @@ from tvgraver.files.picture import (
     first_frame_notice,
     upright,
 )
-from tvgraver.files.problems import decode_problem, is_archive
 from tvgraver.files.stack import Stack
 from tvgraver.files.text import MAX_TEXT_BYTES, decode_text
 from tvgraver.files.tiffs import decode_tiff, is_tiff
-from tvgraver.model.problem import Problem
-from tvgraver.writing import PathLike
 
 # A table whose first label is P1 or BMI starts as a picture does, but goes on with a delimiter.
 _LABEL_LIKE_A_SIGNATURE = re.compile(rb"(P[1-7fF]|BM|GIF8)[ -~]*[\t,;|]")
@@ -70,18 +67,15 @@ def read_image(path: PathLike) -> Array:
 def read_picture(path: PathLike) -> Picture:
     """The first plane, as it is meant to be seen."""
     with reading(path) as stream:
-        return _first_as_seen(_decode_stack(stream))
+        return decode_picture(stream)
 
 
-def read_source(path: PathLike) -> Picture | Problem:
-    with reading(path) as stream:
-        return _decode_source(stream)
+def decode_picture(stream: BinaryIO) -> Picture:
+    return _first_as_seen(_decode_stack(stream))
 
 
-def read_upload(data: bytes, name: str) -> Picture | Problem:
-    stream = io.BytesIO(data)
-    with decoding(stream, name):
-        return _decode_source(stream)
+def is_archive(stream: BinaryIO) -> bool:
+    return _head(stream).startswith(b"PK\x03\x04")
 
 
 @contextmanager
@@ -97,7 +91,7 @@ def read_stack(stream: BinaryIO, name: str) -> Stack:
         return naming(name)(read)
 
     with decoding(stream, name):
-        if is_archive(_head(stream)):
+        if is_archive(stream):
             raise InputError("it is a problem file or an archive, and not a picture or a matrix.")
         stack = _decode_stack(stream)
         if stack.missing:
@@ -110,12 +104,6 @@ def _head(stream: BinaryIO, length: int = 8) -> bytes:
     head = stream.read(length)
     stream.seek(0)
     return head
-
-
-def _decode_source(stream: BinaryIO) -> Picture | Problem:
-    if is_archive(_head(stream)):
-        return decode_problem(stream)
-    return _first_as_seen(_decode_stack(stream))
 
 
 def _first_as_seen(stack: Stack) -> Picture:
@@ -132,10 +120,10 @@ def _decode_stack(stream: BinaryIO) -> Stack:
         pixels = _decode_npy(stream)
         return Stack.of(Picture(pixels, "NPY", Look(rgb=channel_count(pixels) in (3, 4))))
     if _NETPBM_LINE.match(head) and not head[2:3].isdigit():
-        return Stack.of(_first_of(stream, _decode_picture))
+        return Stack.of(_first_of(stream, _decode_image))
     if decode_text(head) is not None and _LABEL_LIKE_A_SIGNATURE.match(head):
-        return Stack.of(_first_of(stream, _decode_text, _decode_picture))
-    return Stack.of(_first_of(stream, _decode_picture, _decode_text))
+        return Stack.of(_first_of(stream, _decode_text, _decode_image))
+    return Stack.of(_first_of(stream, _decode_image, _decode_text))
 
 
 def _first_of(stream: BinaryIO, *decoders: Callable[[BinaryIO], Picture | None]) -> Picture:
@@ -158,7 +146,7 @@ def _first_of(stream: BinaryIO, *decoders: Callable[[BinaryIO], Picture | None])
     )
 
 
-def _decode_picture(stream: BinaryIO) -> Picture | None:
+def _decode_image(stream: BinaryIO) -> Picture | None:
     return decode_netpbm(stream) or decode_bitmap(stream)
 
 

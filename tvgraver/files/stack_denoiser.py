@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tvgraver.arrays import Array, Flags
-from tvgraver.checks import MAX_MAGNITUDE
+from tvgraver._core.arrays import Array, Flags
+from tvgraver._core.checks import MAX_MAGNITUDE
+from tvgraver._core.errors import InputError
+from tvgraver._core.stopping import Stop
 from tvgraver.denoising.denoise import noise_for
 from tvgraver.denoising.task import Report, Task, prepare
-from tvgraver.errors import InputError
 from tvgraver.files.picture import Picture, is_no_data
 from tvgraver.files.stack import CHANNEL, Place, Series, Stack
 from tvgraver.files.treatment import ALONG, Finish, Options, Treatment
-from tvgraver.stopping import Stop
 
 MOST_JOINED_CELLS = 2**25  # the exact solver takes about 80 bytes for each
 SAMPLED_PLANES, SAMPLE_CELLS, LEAST_SAMPLED_ROWS = 8, 2**20, 64

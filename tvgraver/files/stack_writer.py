@@ -6,6 +6,7 @@ from typing import BinaryIO
 
 import numpy as np
 
+from tvgraver._core.stopping import Stop
 from tvgraver.denoising.task import Report, part_of
 from tvgraver.files.description import Description
 from tvgraver.files.losses import TIFF_SUFFIXES, fitted
@@ -15,7 +16,6 @@ from tvgraver.files.stack_denoiser import StackDenoiser
 from tvgraver.files.tiff_writer import write_tiff
 from tvgraver.files.treatment import Finish
 from tvgraver.files.writer import encode_picture
-from tvgraver.stopping import Stop
 
 CLASSIC_TIFF_BYTES = 2**32 - 2**27
 

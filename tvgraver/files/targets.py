@@ -3,9 +3,9 @@
 import numpy as np
 from PIL import Image
 
-from tvgraver.arrays import Array, Floats
-from tvgraver.checks import first_position
-from tvgraver.errors import InputError
+from tvgraver._core.arrays import Array, Floats
+from tvgraver._core.checks import first_position
+from tvgraver._core.errors import InputError
 from tvgraver.files.picture import Look, Picture, is_no_data
 
 LUMA = (0.299, 0.587, 0.114)

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from tvgraver.errors import InputError
+from tvgraver._core.errors import InputError
 
 MAX_TEXT_BYTES = 2**27
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")

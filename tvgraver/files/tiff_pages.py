@@ -8,8 +8,8 @@ from typing import Any, BinaryIO
 import numpy as np
 from PIL import ExifTags, Image, UnidentifiedImageError
 
-from tvgraver.arrays import Array
-from tvgraver.errors import InputError
+from tvgraver._core.arrays import Array
+from tvgraver._core.errors import InputError
 from tvgraver.files.bitmaps import pillow_pixels
 from tvgraver.files.description import (
     DAMAGED_EXIF,

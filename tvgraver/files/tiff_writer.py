@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from PIL import ExifTags, TiffImagePlugin
 
-from tvgraver.arrays import Array
+from tvgraver._core.arrays import Array
 from tvgraver.files.description import ORIENTATION, load_exif
 from tvgraver.files.picture import Picture
 from tvgraver.files.stack import TiffLayout

@@ -12,8 +12,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from tvgraver.arrays import Array
-from tvgraver.errors import InputError
+from tvgraver._core.arrays import Array
+from tvgraver._core.errors import InputError
 from tvgraver.files.picture import Picture
 from tvgraver.files.stack import Place, Series, Stack, TiffLayout
 from tvgraver.files.tiff_pages import (

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tvgraver.checks import one_of, real_number, yes_or_no
+from tvgraver._core.checks import one_of, real_number, yes_or_no
+from tvgraver._core.stopping import Stop
 from tvgraver.denoising.estimate import Estimate
 from tvgraver.denoising.task import COLOUR_SPACES, NOISES, Task
 from tvgraver.denoising.weights import sample_of
 from tvgraver.files.stack import DEPTH, TIME, UNNAMED
-from tvgraver.stopping import Stop
 
 ALONG = {
     "none": "",

@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image, PngImagePlugin
 
-from tvgraver.arrays import Array
-from tvgraver.checks import numeric_array
-from tvgraver.errors import InputError
+from tvgraver._core.arrays import Array
+from tvgraver._core.checks import numeric_array
+from tvgraver._core.errors import InputError
+from tvgraver._core.writing import PathLike, replacing
 from tvgraver.files.description import EXIF_PREFIX, Description, Labels
 from tvgraver.files.losses import TIFF_SUFFIXES
 from tvgraver.files.netpbm import encode_netpbm
@@ -28,7 +29,6 @@ from tvgraver.files.picture import (
 )
 from tvgraver.files.stack import TiffLayout
 from tvgraver.files.tiff_writer import write_tiff
-from tvgraver.writing import PathLike, replacing
 
 # For each suffix: Pillow's format, the channel counts that it holds at 8 bits, and its options.
 _EIGHT_BIT: dict[str, tuple[str, tuple[int, ...], dict[str, Any]]] = {

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver.arrays import Array
+from tvgraver._core.arrays import Array
 from tvgraver.cuts.lagrangian import least_optimum
 from tvgraver.graver.basis import as_networkx, graver_basis, indicator
 from tvgraver.model.costs import LINEAR, formula, tabulated, values

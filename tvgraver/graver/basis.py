@@ -9,7 +9,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from tvgraver.arrays import Array
+from tvgraver._core.arrays import Array
 from tvgraver.model.graph import read_edges
 
 

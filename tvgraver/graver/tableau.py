@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver.arrays import NONE, Array, Floats
+from tvgraver._core.arrays import NONE, Array, Floats
 from tvgraver.graver.basis import matrix_a_prime
 from tvgraver.model.costs import values
 from tvgraver.model.model import Model, differences

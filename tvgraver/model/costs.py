@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver.arrays import Array, Floats, Ints
-from tvgraver.checks import first_position
-from tvgraver.compiled import helper
-from tvgraver.errors import InputError
+from tvgraver._core.arrays import Array, Floats, Ints
+from tvgraver._core.checks import first_position
+from tvgraver._core.compiled import helper
+from tvgraver._core.errors import InputError
 
 LINEAR, ABSOLUTE, SQUARED, TABLE = range(4)
 FORM_NAMES = ("linear", "absolute", "squared", "table")

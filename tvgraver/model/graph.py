@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tvgraver.arrays import Array, Bytes, Floats, Ints
-from tvgraver.checks import finite_array
-from tvgraver.errors import InputError
+from tvgraver._core.arrays import Array, Bytes, Floats, Ints
+from tvgraver._core.checks import finite_array
+from tvgraver._core.errors import InputError
 
 MAX_VERTICES = 2**24
 MAX_EDGES = 2**27

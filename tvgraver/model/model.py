@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver.arrays import Array, Floats, Ints
-from tvgraver.compiled import helper
-from tvgraver.errors import InputError
+from tvgraver._core.arrays import Array, Floats, Ints
+from tvgraver._core.compiled import helper
+from tvgraver._core.errors import InputError
 from tvgraver.model.costs import Costs, is_whole, minimisers, steepest_step, step_cost, values
 from tvgraver.model.graph import Graph
 

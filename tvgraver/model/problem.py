@@ -6,14 +6,14 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tvgraver.arrays import Floats, Ints
-from tvgraver.checks import finite_array, first_position, real_number, whole_number
-from tvgraver.errors import InputError
+from tvgraver._core.arrays import Floats, Ints
+from tvgraver._core.checks import finite_array, first_position, real_number, whole_number
+from tvgraver._core.errors import InputError
+from tvgraver._core.writing import PathLike, replacing
 from tvgraver.model.costs import LINEAR, Costs, check_convex, formula, tabulated
 from tvgraver.model.graph import EdgeList, build_graph, edge_name, read_edges
 from tvgraver.model.model import Model, budget_used, build_model, objective, with_budget
 from tvgraver.model.storage import pack, unpack
-from tvgraver.writing import PathLike, replacing
 
 MAX_LEVEL = 2**30 - 1  # so that a level plus a step fits an int32
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from tvgraver.arrays import Array
-from tvgraver.checks import finite_array, one_of, real_number, whole_number
-from tvgraver.errors import InputError
+from tvgraver._core.arrays import Array
+from tvgraver._core.checks import finite_array, one_of, real_number, whole_number
+from tvgraver._core.errors import InputError
 from tvgraver.model.costs import FORM_NAMES, LINEAR, TABLE, Costs, check_convex, formula
 from tvgraver.model.graph import build_graph, check_size
 from tvgraver.model.model import Model, build_model

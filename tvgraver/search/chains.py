@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver.arrays import Flags, Floats, Ints
-from tvgraver.chance import Bits, uniform
-from tvgraver.compiled import helper
+from tvgraver._core.arrays import Flags, Floats, Ints
+from tvgraver._core.compiled import helper
+from tvgraver._core.random_numbers import Bits, uniform
 from tvgraver.model.graph import Graph
 from tvgraver.model.model import Model, arc_step
-from tvgraver.search.walker import Walker
+from tvgraver.search.step_costs import Walker
 
 
 class Chain(NamedTuple):

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver.arrays import Flags, Ints
-from tvgraver.compiled import helper, kernel
+from tvgraver._core.arrays import Flags, Ints
+from tvgraver._core.compiled import helper, kernel
 from tvgraver.model.graph import Graph
 from tvgraver.model.model import Model
 from tvgraver.search.knapsack import Knapsack, choose, empty_knapsack
-from tvgraver.search.walker import OBJECTIVE, USED, Solution, copy_solution, set_level
+from tvgraver.search.step_costs import OBJECTIVE, USED, Solution, copy_solution, set_level
 
 
 class Mixer(NamedTuple):

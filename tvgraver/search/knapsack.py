@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver.arrays import Flags, Floats, Ints
-from tvgraver.compiled import helper
+from tvgraver._core.arrays import Flags, Floats, Ints
+from tvgraver._core.compiled import helper
 
 MOST_NODES = 2000  # for the branch and bound, beyond those of its first dive
 

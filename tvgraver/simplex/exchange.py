@@ -4,8 +4,8 @@ Only the sums on three paths change: from the blocker to the subtree's top, and 
 the new parent to where those two paths meet.
 """
 
-from tvgraver.arrays import NONE, Ints
-from tvgraver.compiled import helper
+from tvgraver._core.arrays import NONE, Ints
+from tvgraver._core.compiled import helper
 from tvgraver.model.model import Model
 from tvgraver.simplex.forest import LEADS, TRAILS, TREE, Forest, set_tolls, tail_share
 from tvgraver.simplex.pricing import Pricing, reprice

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver.arrays import NONE, Bytes, Flags, Floats, Ints
-from tvgraver.compiled import helper
+from tvgraver._core.arrays import NONE, Bytes, Flags, Floats, Ints
+from tvgraver._core.compiled import helper
 from tvgraver.model.costs import step_cost
 from tvgraver.model.model import Model, arc_step, can_step, vertex_count
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver.arrays import NONE, Array, Counters, Floats, Ints
-from tvgraver.compiled import helper, kernel
+from tvgraver._core.arrays import NONE, Array, Counters, Floats, Ints
+from tvgraver._core.compiled import helper, kernel
 from tvgraver.model.model import Model, budget_used, lone_step, quote_steps
 from tvgraver.simplex.tournament import best_of_first, empty_tournament, set_key
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver.arrays import NONE, Array, Counters, Flags, Floats, Ints
-from tvgraver.compiled import helper, kernel
+from tvgraver._core.arrays import NONE, Array, Counters, Flags, Floats, Ints
+from tvgraver._core.compiled import helper, kernel
 from tvgraver.simplex.forest import Forest
 from tvgraver.simplex.tournament import empty_tournament, least_key, set_key, winner_below
 

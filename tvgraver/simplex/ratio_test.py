@@ -5,9 +5,9 @@ box holds fixed. Moving it backward is blocked by each border edge that it leads
 member, since Δx cannot fall below 0.
 """
 
-from tvgraver.arrays import NONE
-from tvgraver.chance import Bits, uniform
-from tvgraver.compiled import helper
+from tvgraver._core.arrays import NONE
+from tvgraver._core.compiled import helper
+from tvgraver._core.random_numbers import Bits, uniform
 from tvgraver.model.graph import Graph
 from tvgraver.simplex.forest import LEADS, TRAILS, Forest
 from tvgraver.simplex.subtree import (

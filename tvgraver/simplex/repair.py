@@ -1,7 +1,7 @@
 """Recomputing a forest's sums from x: near a move, or everywhere to shed rounding drift."""
 
-from tvgraver.arrays import NONE, Ints
-from tvgraver.compiled import helper
+from tvgraver._core.arrays import NONE, Ints
+from tvgraver._core.compiled import helper
 from tvgraver.model.model import Model
 from tvgraver.simplex.forest import resum
 from tvgraver.simplex.pricing import reprice

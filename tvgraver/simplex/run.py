@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tvgraver.arrays import NONE, Array, Ints
-from tvgraver.checks import one_of, real_number, whole_number
+from tvgraver._core.arrays import NONE, Array, Ints
+from tvgraver._core.checks import one_of, real_number, whole_number
 from tvgraver.model.model import Model
+from tvgraver.simplex.augmentation import advance, refresh
 from tvgraver.simplex.forest import DOWN, UP
-from tvgraver.simplex.pivot import advance, refresh
 from tvgraver.simplex.state import (
     DIRECTION,
     FINISHED,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver.arrays import Counters, Flags, Floats, Ints
+from tvgraver._core.arrays import Counters, Flags, Floats, Ints
 from tvgraver.model.model import Model, budget_used, vertex_count
 from tvgraver.simplex.forest import DOWN, UP, Forest, single_vertex_forest
 from tvgraver.simplex.pricing import Pricing, new_pricing

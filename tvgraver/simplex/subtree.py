@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver.arrays import NONE, Counters, Flags, Ints
-from tvgraver.compiled import helper
+from tvgraver._core.arrays import NONE, Counters, Flags, Ints
+from tvgraver._core.compiled import helper
 from tvgraver.model.graph import Graph
 from tvgraver.simplex.forest import TREE, Forest
 

@@ -6,8 +6,8 @@ lesser of entries 2i and 2i + 1. An absent leaf is infinite. Ties go to the firs
 
 import numpy as np
 
-from tvgraver.arrays import Floats
-from tvgraver.compiled import helper
+from tvgraver._core.arrays import Floats
+from tvgraver._core.compiled import helper
 
 
 def empty_tournament(leaves: int) -> Floats:

@@ -2,7 +2,7 @@
 
 import { LEADS, NONE, TRAILS, TREE } from "../shared/scene.js";
 
-// The kinds of step, as in methods/recording.py.
+// The kinds of step, as in player/recording.py.
 const [BACKWARD_BIT, LOWERING_BIT, POLISH_KIND] = [1, 2, 4];
 
 /** Step `index` of a trace's columns, in words. */

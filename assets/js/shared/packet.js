@@ -1,4 +1,4 @@
-// Reads what tvgraver/ui/packet.py writes: a JSON header, then typed arrays.
+// Reads what tvgraver/player/packet.py writes: a JSON header, then typed arrays.
 
 const ARRAY_TYPES = { int8: Int8Array, uint8: Uint8Array, int32: Int32Array, float64: Float64Array };
 

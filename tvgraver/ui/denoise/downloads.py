@@ -10,19 +10,26 @@ from pathlib import PurePath
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from tvgraver._core.errors import InputError
+from tvgraver._core.stopping import Stop
 from tvgraver.denoising.task import part_of
-from tvgraver.errors import InputError
 from tvgraver.files.denoise_file import result_name
 from tvgraver.files.reader import read_stack
 from tvgraver.files.stack_denoiser import StackDenoiser
 from tvgraver.files.stack_writer import notices_for, write_stack
 from tvgraver.files.treatment import Finish, Options
 from tvgraver.files.writer import fits_jpeg, lossless_suffix
-from tvgraver.stopping import Stop
-from tvgraver.ui import controls, uploads
+from tvgraver.ui.common import controls, uploads
+from tvgraver.ui.common.jobs import (
+    follow,
+    forget,
+    job_for,
+    session_stop,
+    show_progress,
+    solver_slot,
+)
+from tvgraver.ui.common.shell import download_menu, notice, offer_download
 from tvgraver.ui.denoise.subject import Subject
-from tvgraver.ui.jobs import follow, forget, job_for, session_stop, show_progress, solver_slot
-from tvgraver.ui.shell import download_menu, notice, offer_download
 
 SETTLE_SECONDS = 0.3
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from PIL import Image
 
-from tvgraver.arrays import Array, Flags
+from tvgraver._core.arrays import Array, Flags
 from tvgraver.files.description import Description
 from tvgraver.files.picture import Look, Picture, is_no_data, straight_alpha
 from tvgraver.files.targets import white_level

@@ -7,10 +7,10 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver.files.stack import CHANNEL, DEPTH, TIME, Place, Stack
-from tvgraver.ui import controls
+from tvgraver.ui.common import controls
+from tvgraver.ui.common.widgets import held_widget
 from tvgraver.ui.denoise.layers import bands_of, usual_contrast
 from tvgraver.ui.denoise.subject import Plane
-from tvgraver.ui.widgets import held_widget
 
 LINK_KEYS = ("series", "plane", "band")
 _AXIS_NAMES = {CHANNEL: "Channel", DEPTH: "Depth", TIME: "Time"}

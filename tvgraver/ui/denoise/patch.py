@@ -4,16 +4,16 @@ import io
 
 import numpy as np
 
-from tvgraver.arrays import Floats
-from tvgraver.experiments.catalogue import Settings
+from tvgraver._core.arrays import Floats
 from tvgraver.files.targets import to_grey
 from tvgraver.files.writer import encode
-from tvgraver.methods.constructors import impulse_problem
-from tvgraver.ui import controls, uploads
+from tvgraver.problems.catalogue import Settings
+from tvgraver.problems.constructors import impulse_problem
+from tvgraver.ui.common import controls, uploads
+from tvgraver.ui.common.picker import open_in_player
 from tvgraver.ui.denoise.layers import Display, unknown, values_of
 from tvgraver.ui.denoise.subject import Work, crop
 from tvgraver.ui.denoise.viewer import PATCH_SIDE, middle_of_view
-from tvgraver.ui.picker import open_in_player
 
 PATCH_LEVELS, MOST_ALPHA = 7, 100.0
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tvgraver.arrays import Array
+from tvgraver._core.arrays import Array
+from tvgraver._core.stopping import Stop
 from tvgraver.files.picture import Picture
 from tvgraver.files.reader import read_stack
-from tvgraver.files.samples import NOISY_PHOTO, sample
 from tvgraver.files.stack import Place, Stack
 from tvgraver.files.stack_denoiser import StackDenoiser
 from tvgraver.files.treatment import Finish, Treatment
-from tvgraver.stopping import Stop
-from tvgraver.ui.uploads import Upload
+from tvgraver.problems.samples import NOISY_PHOTO, sample
+from tvgraver.ui.common.uploads import Upload
 
 Box = tuple[int, int, int, int]  # left, top, width, height
 

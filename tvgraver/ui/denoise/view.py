@@ -6,21 +6,21 @@ from typing import Any, TypeVar
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tvgraver.errors import InputError
+from tvgraver._core.errors import InputError
 from tvgraver.files.picture import Picture, depth_in_words
-from tvgraver.files.samples import NOISY_PHOTO, PHOTOS
 from tvgraver.files.stack import Place, Series
 from tvgraver.files.stack_denoiser import StackDenoiser
 from tvgraver.files.treatment import ALONG, Finish, Options
-from tvgraver.ui import controls, uploads
+from tvgraver.problems.samples import NOISY_PHOTO, PHOTOS
+from tvgraver.ui.common import controls, uploads
+from tvgraver.ui.common.jobs import follow, job_for, session_stop, show_progress, solver_slot
+from tvgraver.ui.common.shell import notice, stop_on_bad_input
+from tvgraver.ui.common.sources import choose_source
 from tvgraver.ui.denoise import downloads, navigation
 from tvgraver.ui.denoise.layers import Display, bands_of
 from tvgraver.ui.denoise.patch import watch_patch
 from tvgraver.ui.denoise.subject import Plane, Subject, Work, load_sample, load_upload, psnr
 from tvgraver.ui.denoise.viewer import show_viewer
-from tvgraver.ui.jobs import follow, job_for, session_stop, show_progress, solver_slot
-from tvgraver.ui.shell import notice, stop_on_bad_input
-from tvgraver.ui.sources import choose_source
 
 VIEWS = ("Before and after", "Removed noise")
 ADDED_NOISE = 20

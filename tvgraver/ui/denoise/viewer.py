@@ -7,12 +7,12 @@ from typing import Any
 
 import streamlit as st
 
-from tvgraver.arrays import Array
-from tvgraver.ui.components import mount
+from tvgraver._core.arrays import Array
+from tvgraver.player.packet import pack
+from tvgraver.ui.common.components import mount
+from tvgraver.ui.common.jobs import solver_slot
 from tvgraver.ui.denoise import layers
 from tvgraver.ui.denoise.subject import Box, Plane, Work, crop
-from tvgraver.ui.jobs import solver_slot
-from tvgraver.ui.packet import pack
 
 PREVIEW_SIDE, PATCH_SIDE = 480, 24
 MOST_TILES = 8

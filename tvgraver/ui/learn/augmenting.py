@@ -5,14 +5,14 @@ import functools
 import numpy as np
 import streamlit as st
 
-from tvgraver.arrays import Array
+from tvgraver._core.arrays import Array
 from tvgraver.graver.augmentation import Move, cut_steps, graver_steps, moves_in_the_box
 from tvgraver.graver.basis import conformal_pieces
 from tvgraver.model.problem import Problem
 from tvgraver.simplex.polish import polish
+from tvgraver.ui.common.shell import notice
 from tvgraver.ui.learn import examples
 from tvgraver.ui.learn.board import board, lit
-from tvgraver.ui.shell import notice
 
 
 @functools.cache

@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 import streamlit as st
 
-from tvgraver.arrays import Array
+from tvgraver._core.arrays import Array
 from tvgraver.model.problem import Problem
-from tvgraver.ui.components import mount
-from tvgraver.ui.packet import pack
-from tvgraver.ui.scene import graph_fields
+from tvgraver.player.packet import pack
+from tvgraver.player.scene import graph_fields
+from tvgraver.ui.common.components import mount
 
 
 def lit(change: Array, strength: float = 0.55) -> list[dict[str, object]]:

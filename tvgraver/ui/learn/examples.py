@@ -1,4 +1,4 @@
-"""The lessons' examples. tests/ui/test_lessons.py checks all that the texts say about them."""
+"""The lessons' examples. A test checks all that the texts say about them."""
 
 import functools
 import itertools
@@ -6,18 +6,16 @@ import itertools
 import networkx as nx
 import numpy as np
 
-from tvgraver.arrays import Array
-from tvgraver.cuts.exact import minimise, new_cutter
-from tvgraver.cuts.lagrangian import Point, evaluate, least_optimum
-from tvgraver.errors import InputError
-from tvgraver.experiments.catalogue import Posed, Settings, pose
+from tvgraver._core.arrays import Array
+from tvgraver._core.errors import InputError
+from tvgraver.cuts.lagrangian import least_optimum
 from tvgraver.files.edge_lists import parse_edge_list
 from tvgraver.graver.basis import as_networkx, graver_basis, indicator
-from tvgraver.methods.constructors import fitting_problem, image_problem
 from tvgraver.model.graph import build_graph, read_edges
-from tvgraver.model.model import Model, least_budget_point, objective
+from tvgraver.model.model import objective
 from tvgraver.model.problem import Problem
-from tvgraver.stopping import Stop
+from tvgraver.problems.catalogue import Posed, Settings, pose
+from tvgraver.problems.constructors import fitting_problem, image_problem
 
 MOST_VERTICES, MOST_ELEMENTS = 30, 5000
 
@@ -76,23 +74,3 @@ def listed_basis(problem: Problem) -> list[Array]:
 @functools.cache
 def grid_count(side: int) -> int:
     return sum(1 for _ in graver_basis(nx.grid_2d_graph(side, side)))
-
-
-def lagrangian_hull(model: Model) -> list[Point]:
-    """The corners of the lower convex hull of all points' (H, J), by rising H."""
-
-    def best_at(price: float) -> Point:
-        x = least_budget_point(model)
-        minimise(model, new_cutter(model), x, price, Stop())
-        return evaluate(model, x)
-
-    def between(left: Point, right: Point) -> list[Point]:
-        if right.used <= left.used:
-            return []
-        middle = best_at((left.objective - right.objective) / (right.used - left.used))
-        if not left.used < middle.used < right.used:
-            return []
-        return [*between(left, middle), middle, *between(middle, right)]
-
-    first, last = evaluate(model, least_budget_point(model)), best_at(0.0)
-    return [first, *between(first, last), last]

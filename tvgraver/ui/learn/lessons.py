@@ -8,11 +8,11 @@ from typing import Any
 
 import streamlit as st
 
-from tvgraver.experiments.catalogue import Settings
-from tvgraver.resources import ASSETS
-from tvgraver.ui import controls
+from tvgraver._core.resources import ASSETS
+from tvgraver.problems.catalogue import Settings
+from tvgraver.ui.common import controls
+from tvgraver.ui.common.picker import forget, open_in_player
 from tvgraver.ui.learn import augmenting, moves, pivoting, starting
-from tvgraver.ui.picker import forget, open_in_player
 
 # A lesson's name is its link: learn?lesson=NAME.
 NAMES = ("problem", "moves", "augmentation", "forest", "budget", "start")

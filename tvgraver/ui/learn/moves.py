@@ -5,16 +5,16 @@ import html
 import numpy as np
 import streamlit as st
 
-from tvgraver.arrays import Array
-from tvgraver.errors import InputError
-from tvgraver.experiments.catalogue import Posed
+from tvgraver._core.arrays import Array
+from tvgraver._core.errors import InputError
 from tvgraver.graver.basis import conformal_pieces, incidence, multiplicity
 from tvgraver.model.costs import values
 from tvgraver.model.model import differences
-from tvgraver.ui.cards import Card, show_cards
+from tvgraver.problems.catalogue import Posed
+from tvgraver.ui.common.cards import Card, show_cards
+from tvgraver.ui.common.shell import notice
 from tvgraver.ui.learn import examples
 from tvgraver.ui.learn.board import board, lit
-from tvgraver.ui.shell import notice
 
 CARDS_A_PAGE = 40
 

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from tvgraver.arrays import NONE
+from tvgraver._core.arrays import NONE
 from tvgraver.graver.tableau import entering_variable, tableau_of
-from tvgraver.methods.stepper import candidates_of
 from tvgraver.model.model import least_budget_point, objective
 from tvgraver.simplex.run import Rule, Run
+from tvgraver.solving.stepper import candidates_of
+from tvgraver.ui.common.shell import notice
 from tvgraver.ui.learn import examples
 from tvgraver.ui.learn.board import board, lit
-from tvgraver.ui.shell import notice
 
 NAMES = "ABCDEFGHI"
 

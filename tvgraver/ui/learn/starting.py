@@ -2,24 +2,25 @@
 
 import streamlit as st
 
-from tvgraver.cuts.lagrangian import evaluate, relax
-from tvgraver.experiments.catalogue import Posed
-from tvgraver.methods.initializers import INITIALIZERS, starting_point
+from tvgraver._core.stopping import Stop
+from tvgraver.cuts.lagrangian import lagrangian_hull, relax
+from tvgraver.model.point import evaluate
+from tvgraver.player.bundle import PALETTE
+from tvgraver.player.feed import Show
+from tvgraver.problems.catalogue import Posed
 from tvgraver.simplex.run import Rule
-from tvgraver.stopping import Stop
-from tvgraver.ui.cards import Card, show_cards
-from tvgraver.ui.charts import MAIN, new_figure, show_figure
-from tvgraver.ui.components import PALETTE
+from tvgraver.solving.initializers import INITIALIZERS, starting_point
+from tvgraver.ui.common.cards import Card, show_cards
+from tvgraver.ui.common.charts import MAIN, new_figure, show_figure
 from tvgraver.ui.learn import examples
-from tvgraver.ui.player.feed import Show
-from tvgraver.ui.player.view import feed_for, play
+from tvgraver.ui.simplex.view import feed_for, play
 
 
 def initializers() -> None:
     delta = st.slider("Budget δ", 0.1, 1.0, examples.STARTS_DELTA, 0.05, width=320)
     problem = examples.starts_problem(delta)
     model, relaxation = problem.model, relax(problem.model, Stop())
-    hull = examples.lagrangian_hull(model)
+    hull = lagrangian_hull(model)
     starts = {
         init.capitalize(): evaluate(model, starting_point(model, init, Stop(), relaxation))
         for init in INITIALIZERS

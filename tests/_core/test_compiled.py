@@ -1,0 +1,49 @@
+import gc
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import tvgraver as tg
+from tvgraver._core import compiled
+from tvgraver.simplex.pricing import weight
+
+
+def test_reference_counting_is_really_off():
+    """`_nrt` is a private numba option. Were it ignored, this would allocate and succeed."""
+    allocate = compiled.numba.njit(**compiled.OPTIONS)(lambda: np.zeros(3).sum())
+    with pytest.raises(Exception, match=r"NRT required|returning of array"):
+        allocate()
+
+
+@pytest.mark.parametrize("method", ["simplex", "auto"])
+def test_solving_again_leaves_no_objects_behind(method):
+    problem = tg.image_problem(np.random.default_rng(0).uniform(0, 3, (8, 8)), alpha=1, delta=0.6)
+
+    def objects_after_solving():
+        assert tg.solve(problem, method=method).status == "feasible"
+        gc.collect()
+        return len(gc.get_objects())
+
+    counts = [objects_after_solving() for _ in range(3)]
+    assert counts[2] - counts[1] < 50
+
+
+def test_a_helper_cannot_be_called_from_python():
+    with pytest.raises(TypeError, match="only a kernel"):
+        weight(1.0, 1.0)
+
+
+def test_an_edit_to_an_indirect_import_changes_the_cache_key(monkeypatch):
+    before, source = compiled.source_digest("tvgraver.simplex.augmentation"), compiled._source
+    edited = "tvgraver.simplex.tournament"
+    monkeypatch.setattr(compiled, "_source", lambda name: source(name) + "#" * (name == edited))
+    assert compiled.source_digest("tvgraver.simplex.augmentation") != before
+
+
+def test_kernels_run_with_no_writable_cache(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file" / "cache"))
+    script = "from tvgraver._core.compiled import kernel; print(kernel(lambda a: a + 1)(1))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "2\n"

@@ -1,0 +1,90 @@
+"""The two decorators that compile every hot loop.
+
+Both switch off numba's reference counting, which otherwise costs hundreds of nanoseconds for
+each call that passes a tuple of arrays. The price is that compiled code cannot allocate: Python
+makes the arrays and the kernels fill them.
+"""
+
+import functools
+import hashlib
+import os
+import re
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NoReturn, TypeVar, cast
+
+import numba
+import platformdirs
+from numba.core import types
+from numba.core.registry import CPUDispatcher
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_PACKAGE = Path(__file__).parents[1]
+_OWN_IMPORT = re.compile(r"^from (tvgraver[\w.]*) import", re.MULTILINE)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    folder = _cache_folder(function.__module__)
+    # numba reads this setting while it decorates, so other libraries keep their own folder.
+    original = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or "")
+    try:
+        decorate = numba.njit(nogil=True, cache=bool(folder), **OPTIONS)
+        return cast(Function, decorate(function))
+    finally:
+        numba.config.CACHE_DIR = original
+
+
+def helper(function: Function) -> Function:
+    """Compile a function into the kernels that call it."""
+    options = {"nopython": True, "forceinline": True, "no_cpython_wrapper": True, **OPTIONS}
+    return cast(Function, _Helper(function, targetoptions=options))
+
+
+class _Helper(CPUDispatcher):  # type: ignore[misc]
+    """Takes every integer as an int64, where numba would compile for each width and literal."""
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        widened = [numba.int64 if isinstance(arg, types.Integer) else arg for arg in args]
+        return super().get_call_template(tuple(types.unliteral(arg) for arg in widened), kws)
+
+    def __call__(self, *args: Any) -> NoReturn:
+        raise TypeError(f"{self.__name__} is a helper, which only a kernel can call.")
+
+
+@functools.cache
+def _source(module: str) -> str:
+    path = _PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
+    return path.read_text(encoding="utf-8") if path.is_file() else ""
+
+
+def source_digest(module: str) -> str:
+    """Hash a module and all that it imports, since numba notices edits to one file only."""
+    modules = [module]
+    for name in modules:
+        modules += sorted(set(_OWN_IMPORT.findall(_source(name))) - set(modules))
+    sources = [_source(name) for name in modules]
+    return hashlib.sha256(repr((sources, numba.config.BOUNDSCHECK)).encode()).hexdigest()[:16]
+
+
+def awaits_caching(module: str) -> bool:
+    """Whether the module's kernels can be kept on disk, and have not been yet."""
+    folder = _cache_folder(module)
+    return folder is not None and not any(folder.rglob("*.nbc"))
+
+
+@functools.cache
+def _cache_folder(module: str) -> Path | None:
+    """Return a writable folder for this version of the module's kernels, if there is one."""
+    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("tvgraver")
+    folder = Path(root, f"{module}-{source_digest(module)}")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return None
+    return folder

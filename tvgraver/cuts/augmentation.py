@@ -1,0 +1,167 @@
+"""Algorithm 1: minimise J + μH exactly, by moving the best set up, then the best set down.
+
+The best set is a minimum cut. Each edge carries a flow φ, a guess at the slope of its G: φ is
+charged to one end and credited to the other, which leaves each arc the capacity "cost of moving
+the tail alone, less φ". Convexity gives a φ that keeps both capacities non-negative. The flows
+are kept from cut to cut and from one μ to the next, so later cuts have little to do.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tvgraver._core.arrays import Counters, Flags, Floats, Ints
+from tvgraver._core.compiled import helper, kernel
+from tvgraver._core.stopping import Stop
+from tvgraver.cuts.maxflow import (
+    SOURCE,
+    WORK,
+    Network,
+    begin_cut,
+    continue_cut,
+    empty_network,
+    new_cursor,
+)
+from tvgraver.model.costs import step_cost
+from tvgraver.model.model import ROUNDING, Model, arc_step, can_step, vertex_count
+
+SLICE_WORK = 500_000  # a few milliseconds
+# The fields of `Cutter.state`. STEP is 0 between solves.
+STEP, IDLE_CUTS, MOVABLE_COUNT = range(3)
+BETWEEN_CUTS = -1
+_TINY = 1e-250  # breaks the tie for a vertex that costs nothing at all
+
+
+class Cutter(NamedTuple):
+    network: Network
+    cursor: Counters
+    flow: Floats  # φ for each edge, for a unit step of its first end
+    movable: Ints  # the vertices of the current cut come first
+    is_movable: Flags  # all false between cuts
+    state: Counters
+
+
+def new_cutter(model: Model) -> Cutter:
+    count, edges = vertex_count(model), len(model.graph.ends)
+    return Cutter(
+        empty_network(count, 2 * edges),
+        new_cursor(),
+        np.zeros(edges),
+        np.zeros(count, dtype=np.int32),
+        np.zeros(count, dtype=np.bool_),
+        np.zeros(3, dtype=np.int64),
+    )
+
+
+def minimise(model: Model, cutter: Cutter, x: Ints, price: float, stop: Stop) -> bool:
+    """Turn x into the least minimiser of J + price·H. Return False if stopped before that."""
+    return _augment(model, cutter, x, np.arange(len(x), dtype=np.int32), price, stop)
+
+
+def minimise_region(
+    model: Model, cutter: Cutter, x: Ints, region: Ints, price: float, stop: Stop
+) -> int:
+    """Minimise over some vertices, holding the rest. Return the work, counted from no flow."""
+    cutter.flow[:] = cutter.cursor[WORK] = 0
+    _augment(model, cutter, x, region, price, stop)
+    return int(cutter.cursor[WORK])
+
+
+def _augment(model: Model, cutter: Cutter, x: Ints, region: Ints, price: float, stop: Stop) -> bool:
+    cutter.is_movable[:], cutter.state[STEP] = False, 0
+    while not _continue_augmenting(model, cutter, x, region, price):
+        if stop.due:
+            return False
+    return True
+
+
+@helper
+def _begin_augmenting(model: Model, cutter: Cutter) -> None:
+    """Start with long strides, which need about log Q cuts where unit steps need Q."""
+    stride = 1
+    while 4 * stride <= model.max_level:
+        stride *= 2
+    cutter.state[STEP] = stride
+    cutter.state[IDLE_CUTS] = 0
+    cutter.state[MOVABLE_COUNT] = BETWEEN_CUTS
+
+
+@kernel
+def _continue_augmenting(model: Model, cutter: Cutter, x: Ints, region: Ints, price: float) -> bool:
+    """Improve x on the region for one slice of work. Return whether it is optimal there."""
+    state, work_limit = cutter.state, cutter.cursor[WORK] + SLICE_WORK
+    if state[STEP] == 0:
+        _begin_augmenting(model, cutter)
+    while state[STEP] != 0:
+        step = state[STEP]
+        if state[MOVABLE_COUNT] == BETWEEN_CUTS:
+            _load_cut(model, cutter, x, region, price, step)
+        if not continue_cut(model.graph, cutter.network, cutter.cursor, work_limit):
+            return False
+        moved = _apply_cut(model, cutter, x, step)
+        # With two levels, a cut leaves nothing more to do in its own direction.
+        state[IDLE_CUTS] = 0 if moved and model.max_level > 1 else state[IDLE_CUTS] + 1
+        state[STEP] = -step
+        if state[IDLE_CUTS] == 2:  # neither direction changed x
+            state[IDLE_CUTS], state[STEP] = 0, abs(step) // 2
+    return True
+
+
+@helper
+def _load_cut(model: Model, cutter: Cutter, x: Ints, region: Ints, price: float, step: int) -> None:
+    count = 0
+    for vertex in region:
+        if can_step(model, x, vertex, step):
+            cutter.movable[count] = vertex
+            cutter.is_movable[vertex] = True
+            count += 1
+    cutter.state[MOVABLE_COUNT] = count
+    for vertex in cutter.movable[:count]:
+        _load_vertex(model, cutter, x, vertex, price, step)
+    cutter.cursor[WORK] += len(region) + 8 * count
+    begin_cut(model.graph, cutter.network, cutter.cursor, cutter.movable[:count])
+
+
+@helper
+def _load_vertex(
+    model: Model, cutter: Cutter, x: Ints, vertex: int, price: float, step: int
+) -> None:
+    """Set the vertex's excess to what its step would save, and its arcs to their capacities."""
+    graph, residual = model.graph, cutter.network.residual
+    own = step_cost(model.vertex_cost, vertex, x[vertex], step)
+    spent = price * step_cost(model.budget_cost, vertex, x[vertex], step)
+    cost, magnitude = own + spent, abs(own) + abs(spent) + _TINY
+    for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
+        other = graph.head[arc]
+        difference = x[vertex] - x[other]
+        alone = charge = arc_step(model, arc, difference, step)
+        if cutter.is_movable[other]:
+            least = -arc_step(model, arc, difference, -step)  # the head moving alone
+            charge = min(max(graph.sign[arc] * step * cutter.flow[graph.edge[arc]], least), alone)
+        else:
+            residual[graph.twin[arc]] = 0.0
+        residual[arc] = alone - charge
+        cost += charge
+        magnitude += abs(alone) + abs(charge)
+    # Leaning downward by a rounding error settles every tie in favour of the lower level.
+    cutter.network.excess[vertex] = -cost - np.sign(step) * ROUNDING * magnitude
+
+
+@helper
+def _apply_cut(model: Model, cutter: Cutter, x: Ints, step: int) -> bool:
+    """Keep the flows, and move the source side. Return whether any vertex moved."""
+    graph = model.graph
+    movable = cutter.movable[: cutter.state[MOVABLE_COUNT]]
+    for vertex in movable:
+        for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
+            if graph.sign[arc] > 0 and cutter.is_movable[graph.head[arc]]:
+                alone = arc_step(model, arc, x[vertex] - x[graph.head[arc]], step)
+                cutter.flow[graph.edge[arc]] = (alone - cutter.network.residual[arc]) / step
+    moved = False
+    for vertex in movable:
+        cutter.is_movable[vertex] = False
+        if cutter.network.side[vertex] == SOURCE:
+            x[vertex] += step
+            moved = True
+    cutter.state[MOVABLE_COUNT] = BETWEEN_CUTS
+    return moved

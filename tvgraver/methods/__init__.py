@@ -1,1 +1,0 @@
-"""Problem constructors, initializers, trials, and `solve`, which ties them together."""

@@ -1,0 +1,116 @@
+"""A problem as the browser draws it. assets/js/shared/scene.js reads these fields."""
+
+import numpy as np
+import scipy  # its parts load on first use, and a picture needs none of them
+
+from tvgraver._core.arrays import Floats
+from tvgraver._core.errors import InputError
+from tvgraver.model.costs import LINEAR, SQUARED, Costs, minimisers
+from tvgraver.model.graph import grid_edges
+from tvgraver.model.model import Model, budget_used, least_budget_point, vertex_count
+from tvgraver.model.problem import Problem
+
+MAX_VERTICES, MAX_EDGES, MAX_TABLE_ENTRIES = 128 * 128, 60_000, 1_000_000
+LANDMARKS = 12
+
+
+def check_drawable(problem: Problem) -> None:
+    model = problem.model
+    tables = model.vertex_cost.table.size + model.edge_cost.table.size
+    for count, limit, what in (
+        (vertex_count(model), MAX_VERTICES, "vertices"),
+        (len(model.graph.ends), MAX_EDGES, "edges"),
+        (tables, MAX_TABLE_ENTRIES, "entries in its cost tables"),
+    ):
+        if count > limit:
+            raise InputError(
+                f"This problem has {count:,} {what}, and the app takes up to {limit:,}. "
+                "The command tvgraver solve takes larger ones."
+            )
+
+
+def grid_shape(problem: Problem) -> tuple[int, int] | None:
+    """Rows and columns, if the graph is a grid with one or two axes."""
+    shape = (1, 1, 1, *(side for side in problem.shape if side > 1))[-3:]
+    if shape[0] == 1 and np.array_equal(problem.model.graph.ends, grid_edges(shape[1:])):
+        return shape[1], shape[2]
+    return None
+
+
+def positions_of(problem: Problem, given: Floats | None = None) -> Floats:
+    """Where to draw each vertex, across and down, with neighbours about 1 apart."""
+    if (shape := grid_shape(problem)) is not None:
+        return np.indices(shape, dtype=np.float64).reshape(2, -1).T[:, ::-1] + 0.5
+    points = _layout(problem.model) if given is None else given
+    return np.asarray(points - points.min(axis=0) + 0.5)
+
+
+def graph_fields(problem: Problem, given: Floats | None = None) -> dict[str, object]:
+    graph, shape, points = problem.model.graph, grid_shape(problem), positions_of(problem, given)
+    width, height = points.max(axis=0) + 0.5
+    return {
+        "firstArc": graph.first_arc,
+        "head": graph.head,
+        "twin": graph.twin,
+        "edge": graph.edge,
+        "sign": graph.sign,
+        "maxLevel": problem.model.max_level,
+        "columns": 0 if shape is None else shape[1],
+        "across": points[:, 0],
+        "down": points[:, 1],
+        "width": width,
+        "height": height,
+    }
+
+
+def cost_fields(problem: Problem) -> dict[str, object]:
+    model = problem.model
+    name, target, shade = reference_picture(model)
+    return {
+        "vertexCost": _cost_family(model.vertex_cost),
+        "edgeCost": _cost_family(model.edge_cost),
+        "budgetCost": _cost_family(model.budget_cost),
+        "budget": model.budget,
+        "allowance": model.allowance,
+        "leastBudget": budget_used(model, least_budget_point(model)),
+        "tolerance": model.tolerance,
+        "targetName": name,
+        "target": target,
+        "targetShade": shade,
+    }
+
+
+def reference_picture(model: Model) -> tuple[str, Floats, Floats]:
+    """What F asks for: its name, its values, and those values as levels of grey."""
+    fit, top = model.vertex_cost, model.max_level
+    if fit.form == LINEAR:
+        # Bright where raising x pays.
+        return "gradient", fit.weight, top * (0.5 - fit.weight / (2 * abs(fit.weight).max() or 1))
+    target = fit.centre if fit.form == SQUARED else minimisers(fit, 0, top)[0].astype(np.float64)
+    return "target", target, target
+
+
+def _cost_family(costs: Costs) -> dict[str, object]:
+    return costs._asdict() | {"stride": costs.table.shape[1] if len(costs.table) > 1 else 0}
+
+
+def _layout(model: Model) -> Floats:
+    """Project the distances to a few landmarks. Small graphs are then refined by networkx."""
+    count, ends = vertex_count(model), model.graph.ends
+    adjacency = scipy.sparse.csr_array((np.ones(len(ends)), ends.T), shape=(count, count))
+    rng = np.random.default_rng(0)
+    landmarks = np.arange(count) if count <= 150 else rng.choice(count, LANDMARKS, replace=False)
+    hops = scipy.sparse.csgraph.dijkstra(
+        adjacency, directed=False, unweighted=True, indices=landmarks
+    ).T
+    hops = np.minimum(hops, hops[np.isfinite(hops)].max() + 1)
+    axes, lengths, _ = np.linalg.svd(hops - hops.mean(axis=0), full_matrices=False)
+    points = axes[:, :2] * lengths[:2] + rng.normal(0, 0.3, (count, 2))
+    if count <= 150:
+        import networkx as nx
+
+        distances = {vertex: dict(enumerate(row)) for vertex, row in enumerate(hops)}
+        placed = nx.kamada_kawai_layout(nx.empty_graph(count), distances, dict(enumerate(points)))
+        points = np.array([placed[vertex] for vertex in range(count)])
+    spacing = np.median(scipy.spatial.KDTree(points).query(points, [2])[0])
+    return np.asarray(points / (spacing or 1))

@@ -1,0 +1,110 @@
+"""The problems that a page can pose: built-in ones and uploads, with the settings that apply."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from tvgraver._core.arrays import Array, Floats
+from tvgraver.files.picture import Picture
+from tvgraver.files.targets import fitted_shape, to_target
+from tvgraver.model.graph import build_graph
+from tvgraver.model.problem import Problem
+from tvgraver.problems.constructors import fitting_problem, image_problem, rescaled
+from tvgraver.problems.control import subproblem
+from tvgraver.problems.samples import DRAWINGS, PHOTOS, sample
+
+# Targets in thirds of white.
+TINY = {
+    "tiny-3": [[3, 3, 0], [3, 2, 0], [0, 1, 0]],
+    "tiny-4": [[0, 0, 0, 0], [0, 3, 3, 1], [0, 3, 0, 3], [0, 2, 3, 3]],
+    "tiny-6": [
+        [3, 3, 0, 0, 0, 0],
+        [3, 3, 0, 1, 0, 0],
+        [0, 0, 0, 2, 2, 2],
+        [0, 3, 0, 2, 0, 2],
+        [0, 0, 0, 2, 2, 2],
+        [1, 0, 0, 0, 0, 0],
+    ],
+}
+CONTROL_STEPS = {"control-first": 0, "control-later": 4}
+MESH_POINTS = 55
+TITLES = {
+    **{name: name.capitalize() for name in (*DRAWINGS, *PHOTOS)},
+    **{name: f"Tiny, {len(rows)} × {len(rows)}" for name, rows in TINY.items()},
+    "control-first": "Trust region, first step",
+    "control-later": "Trust region, later step",
+    "mesh": "Mesh (not a grid)",
+}
+
+Source = str | Picture | Problem  # a key of TITLES, or what an upload holds
+
+
+@dataclass(frozen=True)
+class Settings:
+    source: str = "shapes"
+    size: int = 12
+    levels: int = 3
+    alpha: float = 1.0
+    delta: float | None = 0.75
+    noise: float = 0.0
+    # For a problem that comes with its own costs and budget.
+    alpha_scale: float = 1.0
+    budget_scale: float = 1.0
+
+
+@dataclass(frozen=True)
+class Posed:
+    problem: Problem
+    positions: Floats | None = None  # (n, 2), if the graph comes with a drawing
+
+
+def settings_that_apply(source: Source) -> tuple[str, ...]:
+    if isinstance(source, Problem):
+        return "alpha_scale", "budget_scale"
+    if isinstance(source, str) and source in CONTROL_STEPS:
+        return "size", "alpha_scale", "budget_scale"
+    fitting = "levels", "alpha", "delta", "noise"
+    return fitting if isinstance(source, str) and source in (*TINY, "mesh") else ("size", *fitting)
+
+
+def pose(source: Source, settings: Settings) -> Posed:
+    if isinstance(source, str) and source in CONTROL_STEPS:
+        source = subproblem(settings.size, CONTROL_STEPS[source])
+    if isinstance(source, Problem):
+        return Posed(rescaled(source, settings.alpha_scale, settings.budget_scale))
+    top, alpha, delta = settings.levels, settings.alpha, settings.delta
+    if source == "mesh":
+        positions, ends, shade = _mesh()
+        target = _with_noise(top * shade, settings)
+        return Posed(
+            fitting_problem(target, build_graph(len(shade), ends), alpha, top, delta), positions
+        )
+    if isinstance(source, str) and source in TINY:
+        target = np.array(TINY[source]) * (top / 3)
+    else:
+        picture = sample(source) if isinstance(source, str) else source
+        shape = picture.pixels.shape[:2]
+        target = to_target(picture, top, fitted_shape(shape, min(settings.size, max(shape))))
+    return Posed(
+        image_problem(_with_noise(target, settings), alpha=alpha, max_level=top, delta=delta)
+    )
+
+
+def _with_noise(target: Floats, settings: Settings) -> Floats:
+    """The noise has a seed of its own, so that the simplex's seed never changes the problem."""
+    noise = np.random.default_rng(0).normal(0, settings.noise * settings.levels, target.shape)
+    return np.asarray((target + noise).clip(0, settings.levels))
+
+
+def _mesh() -> tuple[Floats, Array, Floats]:
+    """A triangulated sunflower spiral, and two hills of brightness on it."""
+    index = np.arange(MESH_POINTS) + 0.5
+    points = 0.6 * np.sqrt(index) * np.exp(1j * np.pi * (3 - np.sqrt(5)) * index)
+    positions = np.stack([points.real, points.imag], axis=1)
+    corners = scipy.spatial.Delaunay(positions).simplices
+    ends = np.unique(np.sort(corners[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)), axis=0)
+    ends = ends[np.abs(points[ends[:, 0]] - points[ends[:, 1]]) < 1.6]
+    hills = 1.4 * np.exp(-(np.abs(points + 1.8 + 1.2j) ** 2) / 5)
+    hills += 0.9 * np.exp(-(np.abs(points - 2.4 - 2j) ** 2) / 4)
+    return positions, ends, hills.clip(0, 1)

@@ -1,0 +1,123 @@
+"""The paper's two problems on a grid."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tvgraver._core.arrays import Floats
+from tvgraver._core.checks import finite_array, numeric_array, real_number, whole_number
+from tvgraver._core.errors import InputError
+from tvgraver.cuts.lagrangian import least_optimum
+from tvgraver.model.costs import ABSOLUTE, LINEAR, SQUARED, formula, values
+from tvgraver.model.graph import Graph, build_graph, check_size, grid_edges
+from tvgraver.model.model import budget_used, build_model, least_budget_point
+from tvgraver.model.problem import MAX_LEVEL, Problem, as_levels
+
+
+def image_problem(
+    target: ArrayLike,
+    *,
+    alpha: float,
+    max_level: int = 3,
+    delta: float | None = None,
+    budget: float | None = None,
+) -> Problem:
+    """Minimise Σ(x − target)² + alpha·TV(x) over levels 0 to `max_level`, with Σx ≤ Δ.
+
+    `target` is in level units and has any number of axes. `budget` sets Δ. `delta` sets it to
+    ⌊delta·Δ*⌋, where Δ* is the sum of the least unconstrained optimum. With neither, there is
+    no budget.
+    """
+    pixels, graph = _grid("target", target)
+    return fitting_problem(pixels, graph, alpha, max_level, delta, budget)
+
+
+def fitting_problem(
+    target: Floats,
+    graph: Graph,
+    alpha: float,
+    max_level: int,
+    delta: float | None,
+    budget: float | None = None,
+) -> Problem:
+    """The image problem on any graph."""
+    top = whole_number("max_level", max_level, most=MAX_LEVEL)
+    costs = (
+        formula(SQUARED, target.size, 1.0, target),
+        formula(ABSOLUTE, len(graph.ends), real_number("alpha", alpha, least=0)),
+        formula(LINEAR, target.size, 1.0),
+    )
+    model = build_model(graph, costs, top)
+    if delta is not None:
+        if budget is not None:
+            raise InputError("Give delta or budget, not both: each of them sets the budget.")
+        share = real_number("delta", delta, least=0)
+        # 0.29 · 100 is just under 29 in floating point.
+        budget = math.floor(share * int(least_optimum(model).sum(dtype=np.int64)) * (1 + 1e-15))
+    return Problem._from_model(model, target.shape, budget)
+
+
+def impulse_problem(target: Floats, alpha: float, max_level: int) -> Problem:
+    """Minimise Σ|x − target| + alpha·TV(x), with no budget."""
+    pixels, graph = _grid("target", target)
+    costs = (
+        formula(ABSOLUTE, pixels.size, 1.0, pixels),
+        formula(ABSOLUTE, len(graph.ends), alpha),
+        formula(LINEAR, pixels.size, 1.0),
+    )
+    return Problem._from_model(build_model(graph, costs, max_level), pixels.shape, None)
+
+
+def trust_region_problem(
+    gradient: ArrayLike,
+    center: ArrayLike,
+    *,
+    radius: float,
+    alpha: float = 1.0,
+    max_level: int = 1,
+) -> Problem:
+    """Minimise gradient·(x − center) + alpha·(TV(x) − TV(center)), with ‖x − center‖₁ ≤ radius.
+
+    The two arrays have one shape, with any number of axes. The objective is 0 at the centre.
+    """
+    top = whole_number("max_level", max_level, most=MAX_LEVEL)
+    slopes, graph = _grid("gradient", gradient)
+    levels = as_levels("center", finite_array("center", center), top)
+    if levels.shape != slopes.shape:
+        raise InputError(
+            f"gradient has shape {slopes.shape} and center has shape {levels.shape}. "
+            "They must match."
+        )
+    middle = levels.ravel()
+    variation = formula(ABSOLUTE, len(graph.ends), real_number("alpha", alpha, least=0))
+    costs = (
+        formula(LINEAR, middle.size, slopes, middle),
+        variation,
+        formula(ABSOLUTE, middle.size, 1.0, middle),
+    )
+    at_centre = values(variation, middle[graph.ends[:, 0]] - middle[graph.ends[:, 1]]).sum()
+    model = build_model(graph, costs, top, -at_centre)
+    return Problem._from_model(model, slopes.shape, real_number("radius", radius, least=0))
+
+
+def rescaled(problem: Problem, edge_factor: float, budget_factor: float) -> Problem:
+    """Multiply every edge cost, and the part of the budget that is above the least possible."""
+    if edge_factor == budget_factor == 1:
+        return problem
+    model, budget = problem.model, problem.budget
+    coupling = model.edge_cost._replace(weight=model.edge_cost.weight * edge_factor)
+    costs = (model.vertex_cost, coupling, model.budget_cost)
+    if budget is not None:
+        least = budget_used(model, least_budget_point(model))
+        budget = least + budget_factor * (budget - least)
+    # The constant comes from edges: it is the cost of loops, or a trust region's −α·TV(centre).
+    scaled = build_model(model.graph, costs, model.max_level, model.constant * edge_factor)
+    return Problem._from_model(scaled, problem.shape, budget)
+
+
+def _grid(name: str, raw: ArrayLike) -> tuple[Floats, Graph]:
+    array = numeric_array(name, raw)
+    check_size(array.size)
+    ends = grid_edges(array.shape)
+    return finite_array(name, array), build_graph(array.size, ends)

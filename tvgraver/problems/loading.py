@@ -1,0 +1,76 @@
+"""Problem files: our own, and those of Manns and Severitt. Neither is read with pickle."""
+
+import io
+import math
+import zipfile
+from collections.abc import Mapping
+from typing import BinaryIO
+
+import numpy as np
+
+from tvgraver._core.arrays import Array
+from tvgraver._core.checks import finite_array, real_number
+from tvgraver._core.errors import InputError
+from tvgraver._core.writing import PathLike
+from tvgraver.files.opening import decoding, reading
+from tvgraver.files.picture import Picture
+from tvgraver.files.reader import decode_picture, is_archive
+from tvgraver.model.problem import Problem
+from tvgraver.model.storage import VERSION_KEY
+from tvgraver.problems.constructors import trust_region_problem
+
+MAX_UNPACKED_BYTES = 2**33
+
+
+def load_problem(path: PathLike) -> Problem:
+    """Read a file written by `Problem.save`, or a Manns–Severitt trust-region `.npz`."""
+    with reading(path) as stream:
+        return decode_problem(stream)
+
+
+def read_source(path: PathLike) -> Picture | Problem:
+    with reading(path) as stream:
+        return _decode_source(stream)
+
+
+def read_upload(data: bytes, name: str) -> Picture | Problem:
+    stream = io.BytesIO(data)
+    with decoding(stream, name):
+        return _decode_source(stream)
+
+
+def _decode_source(stream: BinaryIO) -> Picture | Problem:
+    return decode_problem(stream) if is_archive(stream) else decode_picture(stream)
+
+
+def decode_problem(stream: BinaryIO) -> Problem:
+    if not is_archive(stream):
+        raise InputError("it is not a problem file, which is a NumPy .npz archive.")
+    if sum(entry.file_size for entry in zipfile.ZipFile(stream).infolist()) > MAX_UNPACKED_BYTES:
+        raise InputError(f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 30} GiB.")
+    stream.seek(0)
+    with np.load(stream, allow_pickle=False) as arrays:
+        if VERSION_KEY in arrays:
+            problem = Problem.__new__(Problem)
+            problem.__setstate__(arrays)
+            return problem
+        if {"c", "x", "Delta", "h"} <= set(arrays):
+            return _manns_severitt(arrays)
+    raise InputError(
+        "it is an archive, but neither a tvgraver problem nor a Manns–Severitt instance. "
+        "Save a single matrix as .npy."
+    )
+
+
+def _manns_severitt(arrays: Mapping[str, Array]) -> Problem:
+    """h·(c·(x − x̂) + TV(x) − TV(x̂)) on a square grid. The authors' answer is never read."""
+    gradient, centre = finite_array("c", arrays["c"]), finite_array("x", arrays["x"])
+    side = math.isqrt(gradient.size)
+    if side * side != gradient.size or centre.size != gradient.size:
+        raise InputError("c and x must each have one entry for every cell of a square grid.")
+    gradient, centre = gradient.reshape(side, side), centre.reshape(side, side)
+    if "opt_with_bnd" in arrays and arrays["opt_with_bnd"].any():
+        gradient += np.pad(np.zeros((side - 2, side - 2)), 1, constant_values=1) if side > 1 else 1
+    width = real_number("h", arrays["h"].squeeze(), least=0)
+    radius = real_number("Delta", arrays["Delta"].squeeze(), least=0)
+    return trust_region_problem(width * gradient, centre, radius=radius, alpha=width)

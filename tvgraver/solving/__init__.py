@@ -1,0 +1,1 @@
+"""`solve` and `Stepper`, with the initializers and the trials of Algorithm 4."""

@@ -1,0 +1,79 @@
+"""Algorithm 4, best of many seeded trials, on threads."""
+
+import itertools
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from tvgraver._core.arrays import Array, Ints
+from tvgraver._core.stopping import Stop
+from tvgraver._core.threads import in_parallel
+from tvgraver.model.model import Model, objective
+from tvgraver.model.point import Point, evaluate
+from tvgraver.simplex.polish import polish
+from tvgraver.simplex.run import Rule, Run
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What one trial, or a whole method, found."""
+
+    point: Point
+    unpolished_objective: float
+    pivots: int = 0
+    moves: int = 0
+    finished: bool = True
+
+
+def run_trial(
+    model: Model,
+    start: Ints,
+    rule: Rule,
+    trial: int,
+    stop: Stop,
+    watch: Callable[[Array], object] = lambda log: None,
+) -> Outcome:
+    """Run the simplex and polish its point. `watch` sees the log of each slice of pivots."""
+    run = Run(model, start, rule, trial)
+    while not run.finished and not stop.due:
+        watch(run.advance())
+    unpolished = objective(model, run.x)
+    finished = run.finished and polish_until(model, run.x, stop)
+    return Outcome(evaluate(model, run.x), unpolished, run.pivots, run.moves, finished)
+
+
+def polish_until(model: Model, x: Ints, stop: Stop) -> bool:
+    """Polish x in place. Return whether that was finished."""
+    return not any(stop.due for _ in polish(model, x))
+
+
+def best_of_trials(
+    model: Model,
+    start: Ints,
+    rule: Rule,
+    trials: int,
+    workers: int,
+    stop: Stop,
+    report: Callable[[float, float], None],
+    trial_limit: float | None = None,
+) -> Outcome:
+    """Ties go to the earliest trial, so the order in which threads finish does not matter."""
+    numbers, lock = itertools.count(), threading.Lock()
+    first = evaluate(model, start)
+    best, best_trial = Outcome(first, first.objective), trials
+    pivots = moves = finished = 0
+
+    def work(_: int) -> None:
+        nonlocal best, best_trial, pivots, moves, finished
+        while (trial := next(numbers)) < trials and not stop.due:
+            found = run_trial(model, start, rule, trial, Stop(trial_limit, stop))
+            with lock:
+                pivots, moves = pivots + found.pivots, moves + found.moves
+                finished += found.finished
+                if (found.point.objective, trial) < (best.point.objective, best_trial):
+                    best, best_trial = found, trial
+
+    in_parallel(
+        work, min(workers, trials), stop, lambda: report(finished / trials, best.point.objective)
+    )
+    return Outcome(best.point, best.unpolished_objective, pivots, moves, finished == trials)

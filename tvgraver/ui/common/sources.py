@@ -1,0 +1,112 @@
+"""The top of the sidebar: a list of examples and uploads, and the box that takes a new file."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from tvgraver.files.picture import Picture
+from tvgraver.ui.common import runtime, uploads
+from tvgraver.ui.common.shell import notice
+from tvgraver.ui.common.widgets import held_widget
+
+ERROR_SECONDS = 20  # a page reruns of its own accord, which must not wipe an error unread
+
+
+@dataclass
+class Inbox:
+    """Files wait here until they have been read, however many runs are cut short meanwhile."""
+
+    files: list[UploadedFile] = field(default_factory=list)
+    arrivals: int = 0
+    errors: list[str] = field(default_factory=list)
+    error_until: float = 0.0
+
+
+def choose_source(
+    label: str,
+    built_in: Mapping[str, str],
+    key: str,
+    fallback: str,
+    on_change: Callable[[str], object],
+    *,
+    whole_files: bool = False,
+) -> str:
+    """Return the key of a built-in source, or of an upload that this visitor has.
+
+    A page that works on `whole_files` takes several at once, and reads more than their first frame.
+    """
+    listing = st.container()
+    key = _upload_box(label, on_change, whole_files) or key
+    titles = {kept.key: kept.name for kept in uploads.session_uploads().values()} | dict(built_in)
+    labels = _distinct(titles)
+    shown = key if key in titles else fallback
+
+    def draw(widget_key: str) -> str:
+        return listing.selectbox(
+            label,
+            tuple(titles),
+            tuple(titles).index(shown),
+            labels.__getitem__,
+            widget_key,
+            help="An example, or a file that you have uploaded.",
+        )
+
+    chosen = held_widget(label, shown, draw, on_change)
+    if key not in titles and chosen == shown:
+        notice(
+            "This link is to a file that was uploaded in another browser, or too long ago. "
+            "Upload it again to see it."
+            if key.startswith(uploads.PREFIX)
+            else f"There is no example called {key[:30]}."
+        )
+    if not whole_files and (upload := uploads.find(chosen)) and isinstance(upload.content, Picture):
+        for text in upload.content.notices:
+            notice(text)
+    return chosen
+
+
+def _distinct(titles: Mapping[str, str]) -> dict[str, str]:
+    """Streamlit tells options apart by their labels."""
+    labels: dict[str, str] = {}
+    for key, title in reversed(list(titles.items())):
+        while title in labels.values():
+            title += " (earlier)"
+        labels[key] = title
+    return labels
+
+
+def _upload_box(label: str, on_upload: Callable[[str], object], several: bool) -> str | None:
+    """Return the key of the first file that has just been accepted."""
+    inbox: Inbox = st.session_state.setdefault("inbox", Inbox())
+    place, first = st.container(key=f"upload_{label}").empty(), None
+
+    def draw() -> list[UploadedFile]:
+        key = f"file_{inbox.arrivals}_{several}"
+        if several:
+            return place.file_uploader(
+                "Upload files", None, True, key, label_visibility="collapsed"
+            )
+        file = place.file_uploader("Upload a file", key=key, label_visibility="collapsed")
+        return [file] if file else []
+
+    if arrived := draw():
+        inbox.files, inbox.arrivals, inbox.error_until = arrived, inbox.arrivals + 1, 0.0
+        for file in arrived:
+            runtime.release(file)
+        draw()  # a new key empties the box
+    with st.container():
+        if inbox.files:
+            with st.spinner("Reading the file…"):
+                files = [(file.name, file.getvalue()) for file in inbox.files]
+                accepted, inbox.errors = uploads.accept_together(files)
+            inbox.error_until = time.monotonic() + ERROR_SECONDS
+            if accepted:
+                on_upload(first := accepted[0].key)
+            inbox.files = []
+        if time.monotonic() < inbox.error_until:
+            for error in inbox.errors:
+                notice(error, error=True)
+    return first
