@@ -1,13 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
+KERNEL_TESTS := cuts simplex search solving denoising
 
-.PHONY: run test lint lint-js
+.PHONY: run test quick bounds lint lint-js
 
 run: .venv/has-app
 	$(BIN)/tvgraver app
 
 test: .venv/has-test
 	$(BIN)/python -m pytest
+
+quick: .venv/has-test
+	$(BIN)/python -m pytest -m "not slow"
+
+bounds: .venv/has-test
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest $(addprefix tests/,$(KERNEL_TESTS))
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .

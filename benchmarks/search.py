@@ -115,13 +115,16 @@ def large():
 def parts():
     """Switch each part off, on the N = 96 instances and 12 pictures, with little time."""
 
-    def no_mixing(model, mixer, base, donor, child: Solution):
+    def no_mixing(model, crossover, base, donor, child: Solution):
         child.x[:], child.totals[:] = base
 
     switches = {
         "nothing": [],
-        "cuts in a ball": [(perturbation, "CUTS_IN_RESTARTS", 0), (perturbation, "OTHER_CUTS", 0)],
-        "restarts": [(perturbation, "RESTARTS", 0)],
+        "cuts in a ball": [
+            (perturbation, "BALL_SHARE_ON_RESTART", 0),
+            (perturbation, "BALL_SHARE_OTHERWISE", 0),
+        ],
+        "restarts": [(perturbation, "RESTART_SHARE", 0)],
         "momentum": [(perturbation, "MOMENTUM", 0.0)],
         "crossover": [(iteration, "cross", no_mixing), (iterated_search, "cross", no_mixing)],
     }

@@ -31,3 +31,17 @@ def pytest_runtest_makereport():
     if report.skipped and os.environ.get("TVGRAVER_NO_SKIPS"):
         report.outcome = "failed"
     return report
+
+
+# A browser test costs about six seconds. Past this many, extend one, or test below the browser.
+MOST_BROWSER_TESTS = 48
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    in_browser = [item for item in items if "browser" in item.fixturenames]
+    if len(in_browser) > MOST_BROWSER_TESTS:
+        raise pytest.UsageError(f"There are more than {MOST_BROWSER_TESTS} browser tests.")
+    for item in items:
+        if {"browser", "data"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import operator
 
 import pytest
 
@@ -10,26 +11,36 @@ from tvgraver._core.resources import APP_FOLDER
 from tvgraver.cli.main import main
 from tvgraver.problems.catalogue import TITLES
 from tvgraver.ui.common.controls import CONTROLS
+from tvgraver.ui.denoise import navigation
 from tvgraver.ui.learn.lessons import NAMES
 
-# Those before the star may be passed by position.
-ARGUMENTS = {
-    "image_problem": "target * alpha max_level delta budget",
-    "trust_region_problem": "gradient center * radius alpha max_level",
-    "Problem": "graph * max_level vertex_cost edge_cost budget_cost budget",
-    "load_problem": "path *",
-    "solve": "problem * method p init schedule trials seed time_limit workers progress",
-    "Stepper": "problem * p init schedule seed",
-    "denoise": "image weight * channel_axis noise colour progress refine has_alpha",
-    "denoise_file": "source target * weight noise colour refine along keep_location progress",
-    "read_image": "path *",
-    "write_image": "path image *",
-    "graver_basis": "graph *",
+# Those before the star may be passed by position. `colour=None` means "rgb" unless refining.
+SIGNATURES = {
+    "image_problem": "target, *, alpha, max_level=3, delta=None, budget=None",
+    "trust_region_problem": "gradient, center, *, radius, alpha=1.0, max_level=1",
+    "Problem": "graph, *, max_level, vertex_cost, edge_cost, budget_cost=None, budget=None",
+    "Problem.save": "self, path",
+    "Problem.objective": "self, x",
+    "Problem.budget_used": "self, x",
+    "load_problem": "path",
+    "solve": "problem, *, method='auto', p=1.0, init='penalized', schedule='alternate', "
+    "trials=100, seed=0, time_limit=None, workers=None, progress=None",
+    "Stepper": "problem, *, p=1.0, init='zero', schedule='alternate', seed=0",
+    "Stepper.step": "self, entering=None",
+    "denoise": "image, weight=None, *, channel_axis=None, noise='gaussian', colour=None, "
+    "progress=None, refine=False, has_alpha=None",
+    "denoise_file": "source, target, *, weight=None, noise='auto', colour='luma-chroma', "
+    "refine=None, along='none', keep_location=True, progress=None",
+    "read_image": "path",
+    "write_image": "path, image",
+    "graver_basis": "graph",
 }
 FIELDS = {
     "Result": "x objective unpolished_objective budget_used lower_bound gap status pivots moves "
     "seconds",
     "DenoisedFile": "path weights noise notices",
+    "Candidate": "vertex direction backward reduced_cost budget_change score",
+    "Progress": "fraction objective lower_bound",
     "Pivot": "direction reduced_cost budget_change entering backward leaving move",
 }
 SHARED_FLAGS = "size max-level alpha delta p init schedule trials seed workers output"
@@ -53,12 +64,14 @@ SOURCES = (
 )
 
 
-@pytest.mark.parametrize("name", ARGUMENTS)
-def test_a_function_keeps_its_arguments(name):
-    positional, keywords = (part.split() for part in ARGUMENTS[name].split("*"))
-    signature = inspect.signature(getattr(tg, name))
-    bound = signature.bind(*positional, **dict.fromkeys(keywords))
-    assert list(bound.arguments)[: len(positional)] == positional
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_a_function_keeps_its_arguments_and_their_defaults(name):
+    released = inspect.signature(eval(f"lambda {SIGNATURES[name]}: None")).parameters
+    current = inspect.signature(operator.attrgetter(name)(tg)).parameters
+    for place, (key, old) in enumerate(released.items()):
+        assert (current[key].kind, current[key].default) == (old.kind, old.default)
+        assert old.kind == old.KEYWORD_ONLY or list(current)[place] == key
+    assert all(new.default is not new.empty for key, new in current.items() if key not in released)
 
 
 @pytest.mark.parametrize("name", FIELDS)
@@ -77,5 +90,6 @@ def test_a_command_keeps_its_flags(command, capsys):
 
 def test_links_keep_their_words():
     assert set(PAGES.split()) <= {path.stem for path in APP_FOLDER.glob("pages/*.py")}
+    assert {"series", "plane", "band"} <= set(navigation.LINK_KEYS)
     for released, current in ((LESSONS, NAMES), (SETTINGS, CONTROLS), (SOURCES, TITLES)):
         assert set(released.split()) <= set(current)

@@ -2,6 +2,8 @@
 
 The names below are the whole public interface. They load on first use, so that the command line
 starts without numba.
+
+The paper's Algorithm 1 is in cuts/, 2 in graver/, and 3 and 4 in simplex/, each as augmentation.py.
 """
 
 import importlib
@@ -16,18 +18,20 @@ if TYPE_CHECKING:
     from tvgraver.files.writer import write_image
     from tvgraver.graver.basis import graver_basis
     from tvgraver.model.problem import Problem
-    from tvgraver.model.result import Result
+    from tvgraver.model.result import Progress, Result
     from tvgraver.problems.constructors import image_problem, trust_region_problem
     from tvgraver.problems.loading import load_problem
     from tvgraver.solving.solve import solve
-    from tvgraver.solving.stepper import Pivot, Stepper
+    from tvgraver.solving.stepper import Candidate, Pivot, Stepper
 
 __version__ = "0.1.0"
 __all__ = [
+    "Candidate",
     "DenoisedFile",
     "InputError",
     "Pivot",
     "Problem",
+    "Progress",
     "Result",
     "Stepper",
     "denoise",
@@ -42,9 +46,11 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Candidate": "solving.stepper",
     "DenoisedFile": "files.denoise_file",
     "Pivot": "solving.stepper",
     "Problem": "model.problem",
+    "Progress": "model.result",
     "Result": "model.result",
     "Stepper": "solving.stepper",
     "denoise": "denoising.denoise",

@@ -42,6 +42,24 @@ def test_an_edit_to_an_indirect_import_changes_the_cache_key(monkeypatch):
     assert compiled.source_digest("tvgraver.simplex.augmentation") != before
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "from tvgraver.simplex import tournament",
+        "from tvgraver.simplex import (\n    forest,\n    tournament as tree,\n)",
+        "import tvgraver.simplex.tournament as tree",
+        "def late():\n    from tvgraver.simplex.tournament import set_key",
+    ],
+)
+def test_the_cache_key_follows_every_form_of_import(monkeypatch, line):
+    source, digests = compiled._source, set()
+    for edit in ("#", "##"):
+        texts = {"tvgraver.user": line, "tvgraver.simplex.tournament": edit}
+        monkeypatch.setattr(compiled, "_source", lambda name, t=texts: t.get(name) or source(name))
+        digests.add(compiled.source_digest("tvgraver.user"))
+    assert len(digests) == 2
+
+
 def test_kernels_run_with_no_writable_cache(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file" / "cache"))

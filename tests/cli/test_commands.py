@@ -32,6 +32,13 @@ def test_solve_gives_the_librarys_result_as_strict_json(command):
     assert printed["objective"] == result.objective and (np.load("x.npy") == result.x).all()
 
 
+@pytest.mark.filterwarnings("default")
+def test_a_flag_that_the_method_ignores_gets_one_line(command):
+    tg.write_image("t.csv", TARGET)
+    status, _, told = command("solve t.csv --p 0.3")
+    assert status == 0 and told.startswith('tvgraver: Method "auto" ignores p.')
+
+
 def test_solve_keeps_a_pictures_shape(command):
     tg.write_image("in.png", noisy("chelsea").astype(np.uint8))
     status, out, _ = command("solve in.png --size 20 --method exact --output out.png")

@@ -229,3 +229,13 @@ def test_the_least_integer_leaves_the_other_counts_alone():
     marked = image.copy()
     marked[0, 0] = -(2**31)
     assert np.abs(tg.denoise(marked) - tg.denoise(image))[9:].mean() < 0.3
+
+
+@pytest.mark.filterwarnings("error")
+def test_taking_the_last_of_four_frames_for_alpha_is_warned_of():
+    frames = noisy(np.full((4, 20, 20), 100), 10)
+    with pytest.warns(UserWarning, match="last of 4 channels was taken for alpha"):
+        tg.denoise(frames, 0.1, channel_axis=0)
+    tg.denoise(frames, 0.1, channel_axis=0, has_alpha=True)
+    frames[3] = 255
+    tg.denoise(frames, 0.1, channel_axis=0)

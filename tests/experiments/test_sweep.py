@@ -7,6 +7,7 @@ import tvgraver as tg
 from tvgraver._core.stopping import Stop
 from tvgraver.experiments.findings import by_p, find
 from tvgraver.experiments.sweep import Design, Sweep, Trial, p_range
+from tvgraver.model.options import SolveOptions
 from tvgraver.problems.control import Heating, subproblem
 from tvgraver.problems.samples import paper_problem
 
@@ -37,7 +38,8 @@ def test_noise_alone_shows_nothing():
 
 def test_a_trial_cut_short_is_marked_and_in_no_mean():
     sweep = Sweep(
-        paper_problem("camera", 16, 1, 0.5).model, Design(p_range(0.0, 2, 1), 3, trial_limit=0)
+        paper_problem("camera", 16, 1, 0.5).model,
+        Design(p_range(0.0, 2, 1), SolveOptions(trials=3, trial_limit=0)),
     )
     sweep.run(2, Stop())
     assert [trial.finished for trial in sweep.trials] == [False] * 9
@@ -45,7 +47,10 @@ def test_a_trial_cut_short_is_marked_and_in_no_mean():
 
 
 def test_a_trial_is_the_steppers_run_on_any_number_of_threads():
-    problem, design = paper_problem("camera", 16, 1, 0.5), Design((0.0, 1.0), 3, seed=4)
+    problem, design = (
+        paper_problem("camera", 16, 1, 0.5),
+        Design((0.0, 1.0), SolveOptions(trials=3, seed=4)),
+    )
     one, two = Sweep(problem.model, design), Sweep(problem.model, design)
     one.run(1, Stop())
     two.run(2, Stop())

@@ -6,6 +6,7 @@ from collections import Counter
 import networkx as nx
 import numpy as np
 import pytest
+import scipy.sparse
 
 import tvgraver as tg
 from tvgraver.graver.basis import (
@@ -103,3 +104,10 @@ def test_conformal_pieces_are_graver_elements_that_never_cancel(seed):
     assert (pieces.sum(axis=0) == lift @ x).all()
     assert (abs(pieces).sum(axis=0) == abs(lift @ x)).all()
     assert up_to_sign(pieces) <= up_to_sign(our_elements(graph, ends, primed=False))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_matrix_of_constraints_is_warned_of():
+    with pytest.warns(UserWarning, match="looks like constraints"):
+        tg.graver_basis(scipy.sparse.csr_array([[1, 2, 1], [0, 1, 1], [1, 0, 3]]))
+    assert len(list(tg.graver_basis(scipy.sparse.csr_array([[0, 2], [0, 0]])))) == 3

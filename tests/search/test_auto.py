@@ -10,7 +10,7 @@ from tvgraver._core.stopping import Stop
 from tvgraver.cuts.lagrangian import relax
 from tvgraver.model.point import evaluate
 from tvgraver.problems.samples import paper_problem
-from tvgraver.search.crossover import cross, new_mixer
+from tvgraver.search.crossover import cross, new_crossover
 from tvgraver.search.iterated_search import as_solution
 from tvgraver.search.step_costs import empty_solution
 from tvgraver.solving.trials import polish_until
@@ -41,7 +41,7 @@ def test_crossover_is_the_best_affordable_mix_of_pieces():
             mixes.append(np.where(np.isin(np.arange(len(base)), vertices), donor, base))
         model, child = case.problem.model, empty_solution(len(base))
         parents = (as_solution(evaluate(model, x)) for x in (base, donor))
-        cross(model, new_mixer(len(base)), *parents, child)
+        cross(model, new_crossover(len(base)), *parents, child)
         assert case.fits(child.x)
         assert child.totals == pytest.approx([case.objective(child.x), case.used(child.x)])
         assert child.totals[0] == pytest.approx(

@@ -10,9 +10,10 @@ from scipy.stats import chisquare
 import tvgraver as tg
 from tests.reference import random_case
 from tvgraver.model.model import least_budget_point
-from tvgraver.simplex.augmentation import advance
+from tvgraver.model.options import SolveOptions
+from tvgraver.simplex.augmentation import randomized_augmentation
 from tvgraver.simplex.forest import LEADS, TRAILS
-from tvgraver.simplex.run import Rule, Run
+from tvgraver.simplex.run import Run
 from tvgraver.simplex.state import PIVOT
 from tvgraver.solving.stepper import candidates_of
 
@@ -80,7 +81,12 @@ def test_every_pivot_is_a_simplex_pivot(p):
         if not case.graph.edges:
             continue
         model = case.problem.model
-        run = Run(model, least_budget_point(model), Rule(p, "alternate", seed), trial=seed)
+        run = Run(
+            model,
+            least_budget_point(model),
+            SolveOptions(p=p, schedule="alternate", seed=seed),
+            trial=seed,
+        )
         while True:
             allowed = {}
             for forest, _, _ in run.simplex.bases:
@@ -90,10 +96,10 @@ def test_every_pivot_is_a_simplex_pivot(p):
                     ours = forest.cost_sum[vertex]
                     if parent >= 0:
                         backward = r[tableau.variable(vertex, True)]
-                        assert forest.backward_toll[vertex] - ours == pytest.approx(backward)
+                        assert forest.backward_edge_cost[vertex] - ours == pytest.approx(backward)
                     if parent >= 0 or not tableau.fixed[vertex]:
                         forward = r[tableau.variable(vertex, False)]
-                        assert forest.forward_toll[vertex] + ours == pytest.approx(forward)
+                        assert forest.forward_edge_cost[vertex] + ours == pytest.approx(forward)
                 r[: tableau.n][tableau.fixed] = 0
                 fitting = (r < -1e-9) & (case.used(run.x) + spend <= case.budget + 1e-9)
                 scores = r / (1 + spend.clip(0)) ** p
@@ -127,7 +133,7 @@ def test_the_leaving_variable_is_uniform_among_the_blockers():
     """Replay single pivots of a real run, on small and large subtrees, with fresh randomness."""
     target = np.random.default_rng(1).normal(1.6, 0.7, (9, 9))
     model = tg.image_problem(target, alpha=1.5, delta=0.9).model
-    run = Run(model, least_budget_point(model), Rule(1.0, "alternate", 0))
+    run = Run(model, least_budget_point(model), SolveOptions(p=1.0, schedule="alternate", seed=0))
     rng, log = np.random.default_rng(0), np.empty(1, dtype=PIVOT)
     live, tested, p_values = list(arrays_in(run.simplex)), Counter(), []
     while not run.finished:
@@ -138,7 +144,7 @@ def test_the_leaving_variable_is_uniform_among_the_blockers():
             tested[kind] += 1
             saved, drawn = [array.copy() for array in live], Counter()
             for _ in range(100 * len(blockers)):
-                advance(model, run.simplex, rng.bit_generator, log, -1)
+                randomized_augmentation(model, run.simplex, rng.bit_generator, log, -1)
                 drawn[Tableau.leaving(tableau, log[0])] += 1
                 for array, copy in zip(live, saved, strict=True):
                     array[:] = copy
@@ -152,7 +158,7 @@ def test_the_leaving_variable_is_uniform_among_the_blockers():
 def test_large_subtrees_keep_the_right_blockers():
     """A flat picture exercises the subtree that is carried from pivot to pivot."""
     model = tg.image_problem(np.full((8, 8), 2.7), alpha=1, delta=0.7).model
-    run = Run(model, least_budget_point(model), Rule(1.0, "alternate", 3))
+    run = Run(model, least_budget_point(model), SolveOptions(p=1.0, schedule="alternate", seed=3))
     sizes = []
     while not run.finished and len(sizes) < 600:
         best, tableau = candidates_of(run)[0], Tableau(run, run.basis.forest)

@@ -135,3 +135,14 @@ def test_a_graph_without_edges():
 def test_bad_arguments_are_named(options, message):
     with pytest.raises(tg.InputError, match=message):
         tg.solve(tg.image_problem([[3, 3]], alpha=1, budget=3), **options)
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_argument_that_the_method_ignores_is_warned_of():
+    problem = tg.image_problem([1.0, 2.0], alpha=1)
+    with pytest.warns(UserWarning, match='"auto" ignores p, trials'):
+        tg.solve(problem, p=0.3, trials=3)
+    with pytest.warns(UserWarning, match='"exact" ignores init'):
+        tg.solve(problem, method="exact", init=[0, 0])
+    tg.solve(problem, p=1, init="zero", seed=3)
+    tg.solve(problem, method="simplex", p=0.3, trials=3)

@@ -23,7 +23,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parents[1]
-_OWN_IMPORT = re.compile(r"^from (tvgraver[\w.]*) import", re.MULTILINE)
+_OWN_IMPORT = re.compile(r"^ *(?:from|import) (tvgraver[\w.]*)(?: import (\([^)]*|.*))?", re.M)
 
 
 def kernel(function: Function) -> Function:
@@ -62,11 +62,21 @@ def _source(module: str) -> str:
     return path.read_text(encoding="utf-8") if path.is_file() else ""
 
 
+def _imports(module: str) -> set[str]:
+    """Our modules that this one imports. A name taken from a package may be a module too."""
+    found = set()
+    for origin, names in _OWN_IMPORT.findall(_source(module)):
+        found.add(origin)
+        if not _source(origin):
+            found |= {f"{origin}.{name}" for name in re.findall(r"\w+", names)}
+    return found
+
+
 def source_digest(module: str) -> str:
     """Hash a module and all that it imports, since numba notices edits to one file only."""
     modules = [module]
     for name in modules:
-        modules += sorted(set(_OWN_IMPORT.findall(_source(name))) - set(modules))
+        modules += sorted(_imports(name) - set(modules))
     sources = [_source(name) for name in modules]
     return hashlib.sha256(repr((sources, numba.config.BOUNDSCHECK)).encode()).hexdigest()[:16]
 

@@ -1,36 +1,39 @@
 """`tvgraver experiment`."""
 
 import argparse
-import dataclasses
 from contextlib import closing
 
 from tvgraver._core.checks import one_of, real_number, whole_number
 from tvgraver._core.errors import InputError
 from tvgraver.cli.shared import tell
 from tvgraver.experiments import protocol
-from tvgraver.experiments.comparison import HIGHS, PAPER, Limits
+from tvgraver.experiments.comparison import HIGHS, PAPER
 from tvgraver.experiments.journal import Journal
 from tvgraver.experiments.tables import as_markdown, build_tables, write_tables
+from tvgraver.model.options import SolveOptions
 from tvgraver.problems.samples import DRAWINGS, PHOTOS
 from tvgraver.solving.solve import checked_workers
 
 
 def run(options: argparse.Namespace) -> int:
-    limits = Limits(
-        whole_number("--trials", options.trials, least=1),
-        real_number("--time-limit", options.time_limit, least=0),
-        real_number("--highs-limit", options.highs_limit, least=0),
-        real_number("--trial-limit", options.trial_limit, least=0),
-        whole_number("--seed", options.seed),
+    ours = SolveOptions(
+        trials=whole_number("--trials", options.trials, least=1),
+        time_limit=real_number("--time-limit", options.time_limit, least=0),
+        trial_limit=real_number("--trial-limit", options.trial_limit, least=0),
+        seed=whole_number("--seed", options.seed),
     )
+    highs = SolveOptions(time_limit=real_number("--highs-limit", options.highs_limit, least=0))
     workers = checked_workers(options.workers)
     instances, selection = _images(options) if options.protocol == "images" else _folder(options)
-    methods = [HIGHS] * (limits.highs_seconds > 0) + list(PAPER)
-    settings = {"protocol": options.protocol, **selection, **dataclasses.asdict(limits)}
+    methods = [HIGHS] * bool(highs.time_limit) + list(PAPER)
+    # These names are a part of the journal's format.
+    settings = {"protocol": options.protocol, **selection, "trials": ours.trials}
+    settings |= {"seconds": ours.time_limit, "highs_seconds": highs.time_limit}
+    settings |= {"trial_seconds": ours.trial_limit, "seed": ours.seed}
     with closing(Journal(options.output, settings)) as journal:
         done = {(row.instance, row.method) for row in journal.rows()}
         jobs = [
-            (one, method)
+            (one, method, highs if method == HIGHS else ours)
             for one in instances
             for method in methods
             if (one.name, method) not in done
@@ -38,9 +41,9 @@ def run(options: argparse.Namespace) -> int:
         total = len(done) + len(jobs)
         tell(f"{len(jobs)} of {total} jobs to run. The same command resumes after a stop.")
         if options.scheduler and jobs:
-            finished = protocol.on_cluster(jobs, limits, options.scheduler)
+            finished = protocol.on_cluster(jobs, options.scheduler)
         else:
-            finished = protocol.on_threads(jobs, limits, workers)
+            finished = protocol.on_threads(jobs, workers)
         with closing(finished):
             for count, row in enumerate(finished, start=len(done) + 1):
                 journal.record(row)

@@ -6,6 +6,7 @@ import gc
 import importlib
 import logging
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
@@ -35,13 +36,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
     logging.getLogger("tifffile").setLevel(logging.CRITICAL)  # our own message says what is wrong
     try:
         options = _parser().parse_args(arguments)
-        return int(importlib.import_module(f"tvgraver.cli.{options.command}").run(options))
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            return int(importlib.import_module(f"tvgraver.cli.{options.command}").run(options))
     except InputError as error:
         print("tvgraver:", *str(error).split(), file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         print("tvgraver: interrupted.", file=sys.stderr)
         return INTERRUPTED
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print("tvgraver:", message, file=sys.stderr)
 
 
 def _parser() -> _Parser:

@@ -10,6 +10,7 @@ from tvgraver.cli.shared import progress_bar
 from tvgraver.cli.source import problem_from
 from tvgraver.experiments.findings import by_p, find
 from tvgraver.experiments.sweep import Design, Sweep, p_range, trials_csv
+from tvgraver.model.options import SolveOptions
 from tvgraver.simplex.state import SCHEDULES
 from tvgraver.solving.initializers import INITIALIZERS
 from tvgraver.solving.solve import checked_workers, load_kernels
@@ -17,14 +18,14 @@ from tvgraver.solving.solve import checked_workers, load_kernels
 
 def run(options: argparse.Namespace) -> int:
     limit = options.trial_limit
-    design = Design(
-        _values(options.p),
-        whole_number("--trials", options.trials, least=1),
-        one_of("--init", options.init, INITIALIZERS),
-        one_of("--schedule", options.schedule, SCHEDULES),
-        whole_number("--seed", options.seed),
-        None if limit is None else real_number("--trial-limit", limit, least=0),
+    each = SolveOptions(
+        trials=whole_number("--trials", options.trials, least=1),
+        init=one_of("--init", options.init, INITIALIZERS),
+        schedule=one_of("--schedule", options.schedule, SCHEDULES),
+        seed=whole_number("--seed", options.seed),
+        trial_limit=None if limit is None else real_number("--trial-limit", limit, least=0),
     )
+    design = Design(_values(options.p), each)
     workers = checked_workers(options.workers)
     check_output(options.output, options.file)
     sweep = Sweep(problem_from(options).model, design)

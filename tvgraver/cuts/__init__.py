@@ -1,1 +1,1 @@
-"""Exact methods built on minimum cuts."""
+"""Minimum cuts and the Lagrangian bound. Algorithm 1 is in augmentation.py."""

@@ -4,6 +4,9 @@ The best set is a minimum cut. Each edge carries a flow φ, a guess at the slope
 charged to one end and credited to the other, which leaves each arc the capacity "cost of moving
 the tail alone, less φ". Convexity gives a φ that keeps both capacities non-negative. The flows
 are kept from cut to cut and from one μ to the next, so later cuts have little to do.
+
+The paper's loop is `_continue_augmenting`, which can pause in the middle of a cut. It runs first
+with a long stride in place of 1, and halves the stride each time that neither direction changes x.
 """
 
 from typing import NamedTuple
@@ -53,23 +56,25 @@ def new_cutter(model: Model) -> Cutter:
     )
 
 
-def minimise(model: Model, cutter: Cutter, x: Ints, price: float, stop: Stop) -> bool:
-    """Turn x into the least minimiser of J + price·H. Return False if stopped before that."""
-    return _augment(model, cutter, x, np.arange(len(x), dtype=np.int32), price, stop)
+def minimise(model: Model, cutter: Cutter, x: Ints, multiplier: float, stop: Stop) -> bool:
+    """Turn x into the least minimiser of J + multiplier·H. Return False if stopped before that."""
+    return _augment(model, cutter, x, np.arange(len(x), dtype=np.int32), multiplier, stop)
 
 
 def minimise_region(
-    model: Model, cutter: Cutter, x: Ints, region: Ints, price: float, stop: Stop
+    model: Model, cutter: Cutter, x: Ints, region: Ints, multiplier: float, stop: Stop
 ) -> int:
     """Minimise over some vertices, holding the rest. Return the work, counted from no flow."""
     cutter.flow[:] = cutter.cursor[WORK] = 0
-    _augment(model, cutter, x, region, price, stop)
+    _augment(model, cutter, x, region, multiplier, stop)
     return int(cutter.cursor[WORK])
 
 
-def _augment(model: Model, cutter: Cutter, x: Ints, region: Ints, price: float, stop: Stop) -> bool:
+def _augment(
+    model: Model, cutter: Cutter, x: Ints, region: Ints, multiplier: float, stop: Stop
+) -> bool:
     cutter.is_movable[:], cutter.state[STEP] = False, 0
-    while not _continue_augmenting(model, cutter, x, region, price):
+    while not _continue_augmenting(model, cutter, x, region, multiplier):
         if stop.due:
             return False
     return True
@@ -87,7 +92,9 @@ def _begin_augmenting(model: Model, cutter: Cutter) -> None:
 
 
 @kernel
-def _continue_augmenting(model: Model, cutter: Cutter, x: Ints, region: Ints, price: float) -> bool:
+def _continue_augmenting(
+    model: Model, cutter: Cutter, x: Ints, region: Ints, multiplier: float
+) -> bool:
     """Improve x on the region for one slice of work. Return whether it is optimal there."""
     state, work_limit = cutter.state, cutter.cursor[WORK] + SLICE_WORK
     if state[STEP] == 0:
@@ -95,7 +102,7 @@ def _continue_augmenting(model: Model, cutter: Cutter, x: Ints, region: Ints, pr
     while state[STEP] != 0:
         step = state[STEP]
         if state[MOVABLE_COUNT] == BETWEEN_CUTS:
-            _load_cut(model, cutter, x, region, price, step)
+            _load_cut(model, cutter, x, region, multiplier, step)
         if not continue_cut(model.graph, cutter.network, cutter.cursor, work_limit):
             return False
         moved = _apply_cut(model, cutter, x, step)
@@ -108,7 +115,9 @@ def _continue_augmenting(model: Model, cutter: Cutter, x: Ints, region: Ints, pr
 
 
 @helper
-def _load_cut(model: Model, cutter: Cutter, x: Ints, region: Ints, price: float, step: int) -> None:
+def _load_cut(
+    model: Model, cutter: Cutter, x: Ints, region: Ints, multiplier: float, step: int
+) -> None:
     count = 0
     for vertex in region:
         if can_step(model, x, vertex, step):
@@ -117,19 +126,19 @@ def _load_cut(model: Model, cutter: Cutter, x: Ints, region: Ints, price: float,
             count += 1
     cutter.state[MOVABLE_COUNT] = count
     for vertex in cutter.movable[:count]:
-        _load_vertex(model, cutter, x, vertex, price, step)
+        _load_vertex(model, cutter, x, vertex, multiplier, step)
     cutter.cursor[WORK] += len(region) + 8 * count
     begin_cut(model.graph, cutter.network, cutter.cursor, cutter.movable[:count])
 
 
 @helper
 def _load_vertex(
-    model: Model, cutter: Cutter, x: Ints, vertex: int, price: float, step: int
+    model: Model, cutter: Cutter, x: Ints, vertex: int, multiplier: float, step: int
 ) -> None:
     """Set the vertex's excess to what its step would save, and its arcs to their capacities."""
     graph, residual = model.graph, cutter.network.residual
     own = step_cost(model.vertex_cost, vertex, x[vertex], step)
-    spent = price * step_cost(model.budget_cost, vertex, x[vertex], step)
+    spent = multiplier * step_cost(model.budget_cost, vertex, x[vertex], step)
     cost, magnitude = own + spent, abs(own) + abs(spent) + _TINY
     for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
         other = graph.head[arc]

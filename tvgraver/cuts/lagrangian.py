@@ -22,7 +22,7 @@ from tvgraver.model.point import Point, evaluate
 @dataclass(frozen=True)
 class Relaxation:
     bound: float  # valid even if the search was cut short
-    price: float  # μ
+    multiplier: float  # μ
     feasible: Point  # the Penalized initializer
     infeasible: Point | None  # None if the least unconstrained optimum is within the budget
     finished: bool
@@ -34,14 +34,14 @@ def relax(model: Model, stop: Stop) -> Relaxation:
     x = least_budget_point(model)
     feasible, infeasible = evaluate(model, x), None
     bound = unconstrained = separable_bound(model)
-    price = 0.0
-    while minimise(model, cutter, x, price, stop):
+    multiplier = 0.0
+    while minimise(model, cutter, x, multiplier, stop):
         found = evaluate(model, x)
         fits = found.used <= model.allowance
         if infeasible is None and fits:
             return Relaxation(found.objective, 0.0, found, None, finished=True)
-        height = found.objective + price * (found.used - model.budget)
-        crossing = feasible.objective + price * (feasible.used - model.budget)
+        height = found.objective + multiplier * (found.used - model.budget)
+        crossing = feasible.objective + multiplier * (feasible.used - model.budget)
         bound = max(bound, height)
         settled = infeasible is not None and (
             height >= crossing - objective_rounding(model, x)
@@ -56,13 +56,13 @@ def relax(model: Model, stop: Stop) -> Relaxation:
         assert infeasible is not None
         if settled:
             binds = not proves_optimal(model, unconstrained, feasible)
-            return Relaxation(bound, price, feasible, infeasible, finished=True, binds=binds)
+            return Relaxation(bound, multiplier, feasible, infeasible, finished=True, binds=binds)
         saving = max(feasible.objective - infeasible.objective, 0.0)
-        price = saving / (infeasible.used - feasible.used)
+        multiplier = saving / (infeasible.used - feasible.used)
     unfinished = evaluate(model, x)
     if unfinished.used <= model.allowance and unfinished.objective < feasible.objective:
         feasible = unfinished
-    return Relaxation(bound, price, feasible, infeasible, finished=False)
+    return Relaxation(bound, multiplier, feasible, infeasible, finished=False)
 
 
 def proves_optimal(model: Model, bound: float, point: Point) -> bool:
@@ -79,9 +79,9 @@ def least_optimum(model: Model) -> Ints:
 def lagrangian_hull(model: Model) -> list[Point]:
     """The corners of the lower convex hull of all points' (H, J), by rising H."""
 
-    def best_at(price: float) -> Point:
+    def best_at(multiplier: float) -> Point:
         x = least_budget_point(model)
-        minimise(model, new_cutter(model), x, price, Stop())
+        minimise(model, new_cutter(model), x, multiplier, Stop())
         return evaluate(model, x)
 
     def between(left: Point, right: Point) -> list[Point]:

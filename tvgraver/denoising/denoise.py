@@ -49,7 +49,7 @@ def denoise(
         The result is nearer the clean picture, and no longer a minimiser.
     has_alpha : bool, optional
         Whether the last channel is alpha, which passes through. By default the last of two or
-        four channels is.
+        four channels is, with a warning if it looks like measurements.
 
     Returns
     -------
@@ -65,11 +65,12 @@ def denoise(
     array, refine = numeric_array("image", image), yes_or_no("refine", refine)
     if has_alpha is not None:
         has_alpha = yes_or_no("has_alpha", has_alpha)
-    if (
+    is_axis_guessed = (
         channel_axis is None
         and array.ndim == 3
         and 2 <= array.shape[2] <= 4 <= max(array.shape) // 2
-    ):
+    )
+    if is_axis_guessed:
         warnings.warn(
             f"The last axis of shape {array.shape} was taken for colour. Say so with "
             "channel_axis=-1, or for a volume, put its shortest axis first.",
@@ -79,11 +80,23 @@ def denoise(
     if colour is None:
         colour = "luma-chroma" if refine else "rgb"
     task = prepare(array, channel_axis, noise_for(noise, weight), colour, has_alpha)
+    is_alpha_guessed = has_alpha is None and task.colours < task.pixels.shape[-1]
+    if is_alpha_guessed and (is_axis_guessed or not _looks_like_alpha(task.pixels[..., -1])):
+        warnings.warn(
+            f"The last of {task.pixels.shape[-1]} channels was taken for alpha, and is not "
+            "denoised. Say which it is with has_alpha=True or has_alpha=False.",
+            stacklevel=2,
+        )
     stop, report = Stop(), progress or (lambda fraction: None)
     if weight is None:
         estimate = task.estimate(stop, refine)
         return task.run(estimate.weights, estimate if refine else None, stop, report)
     return task.run(task.weights_for(weight), task.estimate(stop) if refine else None, stop, report)
+
+
+def _looks_like_alpha(channel: Array) -> bool:
+    """Much of a real one is fully opaque or fully clear, where measurements seldom repeat."""
+    return bool(((channel == channel.max()) | (channel == 0)).mean() > 0.2)
 
 
 def noise_for(noise: str, weight: float | None) -> str:

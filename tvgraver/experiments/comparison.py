@@ -1,13 +1,13 @@
 """The methods that the paper compares, and ours, each run on one thread."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tvgraver._core.arrays import Array
 from tvgraver._core.stopping import Stop
 from tvgraver.experiments.highs import solve_with_highs
+from tvgraver.model.options import SolveOptions
 from tvgraver.model.problem import Problem
-from tvgraver.simplex.run import Rule
-from tvgraver.solving.solve import Plan, carry_out
+from tvgraver.solving.solve import solve_with
 
 PAPER = {
     f"{init.capitalize()}, p = {p}": (float(p), init)
@@ -15,15 +15,6 @@ PAPER = {
     for init in ("zero", "penalized", "rounded")
 }
 AUTO, HIGHS = "auto", "HiGHS"
-
-
-@dataclass(frozen=True)
-class Limits:
-    trials: int
-    seconds: float  # for all the trials of one configuration
-    highs_seconds: float
-    trial_seconds: float | None = None
-    seed: int = 0
 
 
 @dataclass(frozen=True)
@@ -38,19 +29,21 @@ class Entry:
     cut_short: bool
 
 
-def run_method(problem: Problem, method: str, limits: Limits, stop: Stop | None = None) -> Entry:
+def run_method(
+    problem: Problem, method: str, options: SolveOptions, stop: Stop | None = None
+) -> Entry:
+    """The method brings its own p and start, and takes the trials, limits and seed as given."""
     if method == HIGHS:
-        answer = solve_with_highs(problem.model, limits.highs_seconds, stop, overrun=2)
+        answer = solve_with_highs(problem.model, options.time_limit or 0.0, stop, overrun=2)
         x, value = answer.point[:2] if answer.point else (None, None)
         return Entry(x, value, value, answer.bound, answer.seconds, not answer.optimal)
     if method == AUTO:
         # With no limit of its own it does its usual, fixed amount of work.
-        plan, stop = Plan(AUTO, Rule(1.0, "alternate", limits.seed)), Stop(limits.seconds, stop)
+        stop = Stop(options.time_limit, stop)
+        options = SolveOptions(AUTO, init="penalized", seed=options.seed)
     else:
-        p, init = PAPER[method]
-        rule = Rule(p, "alternate", limits.seed)
-        plan = Plan("simplex", rule, init, limits.trials, 1, limits.seconds, limits.trial_seconds)
-    result = carry_out(problem, plan, stop)
+        options = replace(options, p=PAPER[method][0], init=PAPER[method][1])
+    result = solve_with(problem, options, stop)
     return Entry(
         result.x.ravel(),
         result.objective,

@@ -10,8 +10,9 @@ from pathlib import Path
 
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
-from tvgraver.experiments.comparison import Limits, run_method
+from tvgraver.experiments.comparison import run_method
 from tvgraver.experiments.journal import Row
+from tvgraver.model.options import SolveOptions
 from tvgraver.model.problem import Problem
 from tvgraver.problems.loading import load_problem
 from tvgraver.problems.samples import paper_problem
@@ -25,7 +26,7 @@ class Instance:
     build: Callable[[], Problem]  # can be pickled, and needs no file of this machine
 
 
-Job = tuple[Instance, str]
+Job = tuple[Instance, str, SolveOptions]  # the string names the method
 
 
 def image_instances(
@@ -64,24 +65,24 @@ def _same(problem: Problem) -> Problem:
     return problem
 
 
-def run_job(job: Job, limits: Limits, stop: Stop | None = None) -> Row:
-    instance, method = job
-    entry = run_method(instance.build(), method, limits, stop)
+def run_job(job: Job, stop: Stop | None = None) -> Row:
+    instance, method, options = job
+    entry = run_method(instance.build(), method, options, stop)
     found = entry.objective, entry.unpolished_objective, entry.bound, entry.seconds, entry.cut_short
     return Row(instance.name, method, *found)
 
 
-def on_threads(jobs: Sequence[Job], limits: Limits, workers: int) -> Generator[Row, None, None]:
+def on_threads(jobs: Sequence[Job], workers: int) -> Generator[Row, None, None]:
     stop, pool = Stop(), ThreadPoolExecutor(workers)
     try:
-        for future in as_completed([pool.submit(run_job, job, limits, stop) for job in jobs]):
+        for future in as_completed([pool.submit(run_job, job, stop) for job in jobs]):
             yield future.result()
     finally:
         stop.request()
         pool.shutdown(cancel_futures=True)
 
 
-def on_cluster(jobs: Sequence[Job], limits: Limits, address: str) -> Generator[Row, None, None]:
+def on_cluster(jobs: Sequence[Job], address: str) -> Generator[Row, None, None]:
     """Dask runs a lost worker's jobs again elsewhere, and their seeds give the same results."""
     try:
         import distributed
@@ -93,7 +94,7 @@ def on_cluster(jobs: Sequence[Job], limits: Limits, address: str) -> Generator[R
         raise InputError(f"No Dask scheduler answers at {address}. Check the address.") from error
     with client:
         # As partials, so that Dask does not look inside the arguments for tasks of its own.
-        tasks = [functools.partial(run_job, job, limits) for job in jobs]
+        tasks = [functools.partial(run_job, job) for job in jobs]
         futures = [client.submit(task, pure=False) for task in tasks]
         for _, row in distributed.as_completed(futures, with_results=True, loop=client.loop):
             yield row

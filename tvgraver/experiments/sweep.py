@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,8 +14,8 @@ from tvgraver._core.threads import in_parallel
 from tvgraver.cuts.lagrangian import relax
 from tvgraver.files.tables import as_csv
 from tvgraver.model.model import Model, objective
+from tvgraver.model.options import SolveOptions
 from tvgraver.model.point import Point
-from tvgraver.simplex.run import Rule
 from tvgraver.solving.initializers import starting_point
 from tvgraver.solving.trials import run_trial
 
@@ -25,11 +25,7 @@ MOST_VALUES, TRAJECTORY_POINTS = 1000, 48
 @dataclass(frozen=True)
 class Design:
     values: tuple[float, ...]  # of p
-    trials: int
-    init: str = "zero"
-    schedule: str = "alternate"
-    seed: int = 0
-    trial_limit: float | None = None  # seconds
+    options: SolveOptions  # at each of them
 
 
 @dataclass(frozen=True)
@@ -77,28 +73,30 @@ class Sweep:
 
     @property
     def fraction(self) -> float:
-        return len(self._trials) / (self.design.trials * len(self.design.values))
+        return len(self._trials) / (self.design.options.trials * len(self.design.values))
 
     def run(self, workers: int, stop: Stop, report: Callable[[], object] = lambda: None) -> None:
         """Every p gets one trial before any gets its second, so a stop leaves a whole curve."""
         design, relaxation = self.design, relax(self.model, stop)
         self.bound = relaxation.bound
-        start = starting_point(self.model, design.init, stop, relaxation)
-        waiting = iter(range(design.trials * len(design.values)))
+        start = starting_point(self.model, design.options.init, stop, relaxation)
+        waiting = iter(range(design.options.trials * len(design.values)))
 
         def work(_: int) -> None:
             for index in waiting:
                 if stop.due:
                     return
                 trial, column = divmod(index, len(design.values))
-                self._run_one(start, design.values[column], trial, Stop(design.trial_limit, stop))
+                self._run_one(
+                    start, design.values[column], trial, Stop(design.options.trial_limit, stop)
+                )
 
         in_parallel(work, workers, stop, report)
 
     def _run_one(self, start: Ints, p: float, number: int, stop: Stop) -> None:
         began, tally = time.perf_counter(), _Tally()
-        rule = Rule(p, self.design.schedule, self.design.seed)
-        outcome = run_trial(self.model, start, rule, number, stop, tally.add)
+        options = replace(self.design.options, p=p)
+        outcome = run_trial(self.model, start, options, number, stop, tally.add)
         pivots, moves = outcome.pivots, outcome.moves
         trial = Trial(
             p,

@@ -1,1 +1,1 @@
-"""The Graver basis itself, enumerated: for teaching, on graphs small enough to list."""
+"""The Graver basis, listed in full for teaching. Algorithm 2 is in augmentation.py."""

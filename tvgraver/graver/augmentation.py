@@ -1,4 +1,7 @@
-"""Algorithms 1 and 2 one step at a time, so that a lesson can show each."""
+"""Algorithm 2, and Algorithm 1 one step at a time, so that a lesson can show each move.
+
+The Algorithm 1 that the solvers run is in cuts/augmentation.py.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple

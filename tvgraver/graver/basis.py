@@ -3,11 +3,13 @@
 Up to sign, an element of A is a connected set S of vertices: x is 1 on S, and a = Bx.
 """
 
+import warnings
 from collections.abc import Hashable, Iterator
 from typing import Any
 
 import networkx as nx
 import numpy as np
+import scipy
 
 from tvgraver._core.arrays import Array
 from tvgraver.model.graph import read_edges
@@ -16,14 +18,41 @@ from tvgraver.model.graph import read_edges
 def graver_basis(graph: object) -> Iterator[frozenset[Any]]:
     """Yield each connected set of vertices once. Raising or lowering it is a Graver move.
 
-    `graph` is a networkx graph, whose own nodes the sets hold, or a SciPy sparse adjacency
-    matrix. Directions and weights do not matter. The count grows exponentially, so the sets are
-    made one at a time, as they are asked for.
+    The count grows exponentially, so the sets are made one at a time, as they are asked for.
+
+    Parameters
+    ----------
+    graph : networkx graph or SciPy sparse adjacency matrix
+        Directions and weights do not matter. It is the graph, and not a matrix of constraints.
+
+    Returns
+    -------
+    iterator of frozenset
+        Each holds the graph's own nodes.
+
+    Examples
+    --------
+    >>> import networkx as nx, tvgraver as tg
+    >>> sorted(map(sorted, tg.graver_basis(nx.path_graph(3))))
+    [[0], [0, 1], [0, 1, 2], [1], [1, 2], [2]]
     """
     if isinstance(graph, nx.Graph):
         return _connected_sets(nx.Graph(graph.to_undirected(as_view=True)))
+    if scipy.sparse.issparse(graph) and _looks_like_constraints(graph):
+        warnings.warn(
+            "This matrix was read as a graph's adjacency, but it looks like constraints. "
+            "The result is the graph's connected sets, and not the matrix's own Graver basis.",
+            stacklevel=2,
+        )
     edges = read_edges(graph)
     return _connected_sets(as_networkx(len(edges.labels), edges.ends))
+
+
+def _looks_like_constraints(matrix: Any) -> bool:
+    """An adjacency matrix seldom has loops, and never has negative entries."""
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "biuf":
+        return False
+    return bool(matrix.diagonal().any() or (matrix.tocoo().data < 0).any())
 
 
 def as_networkx(count: int, ends: Array) -> "nx.Graph[Any]":

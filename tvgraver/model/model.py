@@ -122,7 +122,7 @@ def lone_step(model: Model, x: Ints, vertex: int, step: int) -> float:
 
 
 @helper
-def quote_steps(model: Model, x: Ints, vertex: int, cost: Floats, spend: Floats) -> None:
+def price_steps(model: Model, x: Ints, vertex: int, cost: Floats, spend: Floats) -> None:
     """Price step 2v, which raises the vertex, and step 2v + 1, which lowers it."""
     for lowers in range(2):
         step, index = 1 - 2 * lowers, 2 * vertex + lowers

@@ -21,11 +21,39 @@ MAX_LEVEL = 2**30 - 1  # so that a level plus a step fits an int32
 class Problem:
     """Minimise Σ F_v(x_v) + Σ G_uv(x_u − x_v) over x in {0..Q}^V, with Σ H_v(x_v) ≤ Δ.
 
-    `graph` is a networkx graph or a SciPy sparse adjacency matrix. Vertices and edges are in the
-    graph's own order, and an edge's weight scales its cost. `vertex_cost` (F) and `budget_cost`
-    (H) are tables of shape (n, Q + 1), where Q is `max_level`. `edge_cost` (G) is a table over
-    the differences −Q..Q, of shape (2Q + 1,) or (m, 2Q + 1), or a function of the difference.
-    Every cost must be convex. With `budget=None` there is no budget.
+    Every cost must be convex. A problem is validated once, and is immutable.
+
+    Parameters
+    ----------
+    graph : networkx graph or SciPy sparse adjacency matrix
+        Vertices and edges are in the graph's own order, and an edge's weight scales its cost. A
+        symmetric matrix gives each pair one edge. In any other, each entry is a directed edge.
+    max_level : int
+        The top level Q.
+    vertex_cost : array_like
+        F, as a table of shape (n, Q + 1).
+    edge_cost : array_like or callable
+        G, as a table over the differences −Q..Q, of shape (2Q + 1,) or (m, 2Q + 1), or as a
+        function of the difference.
+    budget_cost : array_like, optional
+        H, as a table of shape (n, Q + 1).
+    budget : float, optional
+        Δ. It needs `budget_cost`.
+
+    Attributes
+    ----------
+    shape : tuple of int
+        Of a point x.
+    budget : float or None
+        Δ.
+
+    Examples
+    --------
+    >>> import networkx as nx, tvgraver as tg
+    >>> costs = [[0, -3], [0, 2]]
+    >>> pair = tg.Problem(nx.path_graph(2), max_level=1, vertex_cost=costs, edge_cost=abs)
+    >>> pair.objective([1, 0])
+    -2.0
     """
 
     model: Model  # private to the package
@@ -76,15 +104,41 @@ class Problem:
         vars(self).update(model=with_budget(model, budget), shape=shape, budget=budget)
 
     def objective(self, x: ArrayLike) -> float:
-        """J(x), whether or not x is within the budget."""
+        """J(x), whether or not x is within the budget.
+
+        Parameters
+        ----------
+        x : array_like
+            Whole levels, flat or in the problem's shape.
+
+        Returns
+        -------
+        float
+        """
         return objective(self.model, as_point(self, x))
 
     def budget_used(self, x: ArrayLike) -> float:
-        """H(x)."""
+        """H(x).
+
+        Parameters
+        ----------
+        x : array_like
+            Whole levels, flat or in the problem's shape.
+
+        Returns
+        -------
+        float
+        """
         return budget_used(self.model, as_point(self, x))
 
     def save(self, path: PathLike) -> None:
-        """Write a problem file, which `load_problem` reads, at exactly this path."""
+        """Write a problem file, which `load_problem` reads.
+
+        Parameters
+        ----------
+        path : str or path
+            Used exactly as given, and replaced whole or not at all.
+        """
         with replacing(path) as stream:
             np.savez_compressed(stream, allow_pickle=False, **self.__getstate__())
 

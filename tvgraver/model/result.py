@@ -14,9 +14,28 @@ Status = Literal["optimal", "feasible", "time_limit"]
 class Result:
     """The best point found, and how far from optimal it can be.
 
-    `gap` is (objective − lower_bound) / |objective|, as in the paper. `status` is "optimal" only
-    when the bound proves it, and otherwise "time_limit" if the work was cut short.
-    `unpolished_objective` belongs to the trial that found `x`; `pivots` and `moves` add up all.
+    Attributes
+    ----------
+    x : ndarray
+        The point, in the problem's shape.
+    objective : float
+        J(x).
+    unpolished_objective : float
+        J before polishing, in the trial that found x.
+    budget_used : float
+        H(x).
+    lower_bound : float
+        No feasible point is below it.
+    gap : float
+        (objective − lower_bound) / |objective|, as in the paper.
+    status : {"optimal", "feasible", "time_limit"}
+        "optimal" only when the bound proves it, and "time_limit" if the work was cut short.
+    pivots : int
+        Over all trials of the simplex. It is 0 for the other methods.
+    moves : int
+        The pivots that changed x.
+    seconds : float
+        Wall time, without compiling.
     """
 
     x: NDArray[np.int64]
@@ -33,10 +52,20 @@ class Result:
 
 @dataclass(frozen=True)
 class Progress:
-    """What `solve` passes to its `progress` function."""
+    """What `solve` passes to its `progress` function.
 
-    fraction: float  # of the work or of the time limit, from 0 to 1
-    objective: float  # the best so far
+    Attributes
+    ----------
+    fraction : float
+        Of the work or of the time limit, from 0 to 1.
+    objective : float
+        The best so far.
+    lower_bound : float
+        No feasible point is below it.
+    """
+
+    fraction: float
+    objective: float
     lower_bound: float
 
 

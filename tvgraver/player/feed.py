@@ -12,12 +12,12 @@ from typing import Any
 from tvgraver._core.arrays import Array
 from tvgraver._core.stopping import Stop
 from tvgraver.cuts.lagrangian import relax
+from tvgraver.model.options import SolveOptions
 from tvgraver.model.point import evaluate
 from tvgraver.player.packet import pack
-from tvgraver.player.recording import STEP, Choices, Recording, Script
+from tvgraver.player.recording import STEP, Choices, RecordedRun, Recording
 from tvgraver.player.scene import cost_fields, graph_fields
 from tvgraver.problems.catalogue import Posed
-from tvgraver.simplex.run import Rule
 from tvgraver.solving.initializers import starting_point
 
 PACKET_STEPS, PACKET_SECONDS = 2**15, 0.15
@@ -25,12 +25,11 @@ MOST_CHOICES = 2000
 
 
 @dataclass(frozen=True)
-class Show:
+class Presentation:
     """A run to play, and what to call it."""
 
     posed: Posed
-    rule: Rule
-    init: str
+    options: SolveOptions
     trial: int
     problem_key: str  # runs with the same key can share a chart
     title: str
@@ -39,12 +38,12 @@ class Show:
 
     @property
     def label(self) -> str:
-        rule, trial = self.rule, f", trial {self.trial}" if self.trial else ""
-        return f"p = {rule.p:g}, {self.init}, {rule.schedule}, seed {rule.seed}{trial}"
+        options, trial = self.options, f", trial {self.trial}" if self.trial else ""
+        return f"p = {options.p:g}, {options.init}, {options.schedule}, seed {options.seed}{trial}"
 
     @property
     def identity(self) -> tuple[object, ...]:
-        return self.problem_key, self.rule, self.init, self.trial
+        return self.problem_key, self.options, self.trial
 
 
 def parse_choices(text: str) -> Choices:
@@ -57,12 +56,12 @@ def format_choices(choices: Choices) -> str:
 
 
 class Feed:
-    def __init__(self, show: Show, choices: Choices) -> None:
+    def __init__(self, show: Presentation, choices: Choices) -> None:
         model = show.posed.problem.model
         relaxation = relax(model, Stop())
-        start = starting_point(model, show.init, Stop(), relaxation)
+        start = starting_point(model, show.options.init, Stop(), relaxation)
         self.show = show
-        self.script = Script(model, start, relaxation.bound, show.rule, show.trial, choices)
+        self.script = RecordedRun(model, start, relaxation.bound, show.options, show.trial, choices)
         self._id = secrets.token_hex(8)
         self._recording = Recording(self.script)
         self._lock = threading.Lock()  # a new rerun can start before the last has ended
@@ -113,7 +112,7 @@ class Feed:
             "scene": graph_fields(problem, show.posed.positions) | cost_fields(problem),
             "start": start | {"roles": {"raising": raising, "lowering": lowering}},
             "bound": self.script.bound,
-            "p": show.rule.p,
+            "p": show.options.p,
             "label": show.label,
             "problemKey": show.problem_key,
             "fileStem": show.stem,

@@ -14,11 +14,12 @@ import numpy as np
 from tvgraver._core.arrays import NONE, Array, Ints
 from tvgraver.cuts.lagrangian import proves_optimal
 from tvgraver.model.model import Model
+from tvgraver.model.options import SolveOptions
 from tvgraver.model.point import Point, evaluate
 from tvgraver.model.result import relative_gap
 from tvgraver.simplex.polish import polish
-from tvgraver.simplex.pricing import QUOTE, list_improving
-from tvgraver.simplex.run import Rule, Run
+from tvgraver.simplex.pricing import CANDIDATE, list_improving
+from tvgraver.simplex.run import Run
 from tvgraver.solving.stepper import candidates_of
 
 MAX_PIVOTS = 2_000_000
@@ -40,13 +41,13 @@ Choices = tuple[tuple[int, int], ...]  # (pivots made so far, the vertex to ente
 
 
 @dataclass(frozen=True)
-class Script:
+class RecordedRun:
     """All that decides a recording."""
 
     model: Model
     start: Ints
     bound: float
-    rule: Rule
+    options: SolveOptions
     trial: int = 0
     choices: Choices = ()
 
@@ -62,11 +63,11 @@ class Ending:
 
 
 class Recording:
-    def __init__(self, script: Script) -> None:
+    def __init__(self, script: RecordedRun) -> None:
         self.script = script
         self.position = 0  # steps handed out
         self.ending: Ending | None = None  # set once the last step has been handed out
-        self._run = Run(script.model, script.start, script.rule, script.trial)
+        self._run = Run(script.model, script.start, script.options, script.trial)
         # The orientations of the two forests before the first pivot.
         self.first_roles = [basis.forest.role.copy() for basis in self._run.simplex.bases]
         self._slices = self._record()
@@ -96,9 +97,9 @@ class Recording:
                 chosen = NONE  # a link can name any vertex
             pause = min([MAX_PIVOTS, *(at for at in choices if at > run.pivots)])
             yield _pivot_steps(run.advance(pause - run.pivots, chosen))
-        quotes = np.empty(len(run.x), dtype=QUOTE)
+        rows = np.empty(len(run.x), dtype=CANDIDATE)
         refused = sum(
-            list_improving(forest, pricing, np.inf, quotes)
+            list_improving(forest, pricing, np.inf, rows)
             for forest, pricing, _ in run.simplex.bases
         )
         for log in polish(script.model, run.x):
@@ -132,7 +133,7 @@ def _polish_steps(log: Array) -> Array:
     return steps
 
 
-def trajectory_csv(script: Script) -> str:
+def trajectory_csv(script: RecordedRun) -> str:
     """The start, each step that changed x, and the last step."""
     recording, start = Recording(script), evaluate(script.model, script.start)
     objective, used = start.objective, start.used

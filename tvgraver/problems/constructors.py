@@ -25,9 +25,28 @@ def image_problem(
 ) -> Problem:
     """Minimise Σ(x − target)² + alpha·TV(x) over levels 0 to `max_level`, with Σx ≤ Δ.
 
-    `target` is in level units and has any number of axes. `budget` sets Δ. `delta` sets it to
-    ⌊delta·Δ*⌋, where Δ* is the sum of the least unconstrained optimum. With neither, there is
-    no budget.
+    Parameters
+    ----------
+    target : array_like
+        In level units, with any number of axes.
+    alpha : float
+        The weight α of total variation.
+    max_level : int
+        The top level Q.
+    delta : float, optional
+        Sets Δ to ⌊delta·Δ*⌋, where Δ* is the sum of the least unconstrained optimum.
+    budget : float, optional
+        Sets Δ itself. With neither this nor `delta`, there is no budget.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
+    >>> import tvgraver as tg
+    >>> tg.image_problem([[3, 3], [3, 0]], alpha=0.1, delta=0.5).budget
+    4.0
     """
     pixels, graph = _grid("target", target)
     return fitting_problem(pixels, graph, alpha, max_level, delta, budget)
@@ -79,7 +98,29 @@ def trust_region_problem(
 ) -> Problem:
     """Minimise gradient·(x − center) + alpha·(TV(x) − TV(center)), with ‖x − center‖₁ ≤ radius.
 
-    The two arrays have one shape, with any number of axes. The objective is 0 at the centre.
+    Parameters
+    ----------
+    gradient : array_like
+        With any number of axes.
+    center : array_like
+        Whole levels, in the same shape. The objective is 0 there.
+    radius : float
+        The budget Δ.
+    alpha : float
+        The weight α of total variation.
+    max_level : int
+        The top level Q.
+
+    Returns
+    -------
+    Problem
+
+    Examples
+    --------
+    >>> import tvgraver as tg
+    >>> step = tg.trust_region_problem([-3, -2, 1], [0, 0, 0], radius=2)
+    >>> tg.solve(step).x.tolist()
+    [1, 1, 0]
     """
     top = whole_number("max_level", max_level, most=MAX_LEVEL)
     slopes, graph = _grid("gradient", gradient)

@@ -23,7 +23,17 @@ MAX_UNPACKED_BYTES = 2**33
 
 
 def load_problem(path: PathLike) -> Problem:
-    """Read a file written by `Problem.save`, or a Manns–Severitt trust-region `.npz`."""
+    """Read a problem file. It is never read with pickle.
+
+    Parameters
+    ----------
+    path : str or path
+        A file written by `Problem.save`, or a trust-region `.npz` of Manns and Severitt's.
+
+    Returns
+    -------
+    Problem
+    """
     with reading(path) as stream:
         return decode_problem(stream)
 

@@ -1,1 +1,1 @@
-"""The search behind method="auto": it trades Graver moves, and mixes the best points found."""
+"""The iterated local search behind method="auto". It is not in the paper."""

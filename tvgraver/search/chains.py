@@ -1,8 +1,9 @@
 """Chains: connected sets grown greedily from one step, each prefix of which is a Graver move.
 
-Along a straight edge of a region, the first step is dear, the next are nearly free, and the last
-pays the first one back. A chain sees that whole row, where single steps see only a barrier.
-Growing one changes nothing: a set costs its members' lone steps, less the bend of each inner edge.
+A row is a line of vertices along a region's boundary. Its first step is costly, the next are nearly
+free, and the last saves what the first cost. A chain takes that whole row as one move. Growing a
+chain does not change x: a set costs its members' lone steps, less the second difference of each
+inner edge's cost.
 """
 
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from tvgraver._core.compiled import helper
 from tvgraver._core.random_numbers import Bits, uniform
 from tvgraver.model.graph import Graph
 from tvgraver.model.model import Model, arc_step
-from tvgraver.search.step_costs import Walker
+from tvgraver.search.step_costs import StepCosts
 
 
 class Chain(NamedTuple):
@@ -31,14 +32,14 @@ UNSEEN, TAKEN = -1, -2
 LONGEST = 4096  # the frontier is searched in full at each step
 
 
-class Aim(NamedTuple):
+class Growth(NamedTuple):
     """How a chain grows, and where it ends."""
 
-    price: float  # of the budget
-    enough: float  # once it has changed the budget by this much, it ends with its row
-    barrier: float  # a row ends before a step dearer than this, or after one that saves as much
+    multiplier: float  # μ
+    target_spend: float  # after this change in H, stop at the end of the current row
+    barrier: float  # a row ends before a step that costs more, or after one that saves more
     most_spend: float
-    give_up: float  # it ends when it is this much worse than it has been
+    max_rise: float  # stop once the cost is this far above its lowest so far
     momentum: float  # the most by which a neighbour of the newest member is favoured
 
 
@@ -49,36 +50,38 @@ def new_chain(count: int) -> Chain:
 
 
 @helper
-def grow(model: Model, walker: Walker, chain: Chain, seed: int, aim: Aim, bits: Bits) -> int:
+def grow(
+    model: Model, costs: StepCosts, chain: Chain, first_step: int, growth: Growth, bits: Bits
+) -> int:
     """Grow from a step, by the cheapest neighbour each time, and return the length."""
-    chain.frontier[0], chain.place[seed // 2] = seed // 2, 0
-    chain.key[0] = walker.cost[seed] + aim.price * walker.spend[seed]
+    chain.frontier[0], chain.place[first_step // 2] = first_step // 2, 0
+    chain.key[0] = costs.cost[first_step] + growth.multiplier * costs.spend[first_step]
     length, waiting = 0, 1
     total = spend = last_key = 0.0  # `total` has the budget priced in, like the keys
     least = np.inf
-    while waiting > 0 and length < LONGEST and total <= least + aim.give_up:
+    while waiting > 0 and length < LONGEST and total <= least + growth.max_rise:
         best = _cheapest(chain.key, waiting)
-        if length > 0 and aim.momentum > 0:
-            best = _next_in_line(
-                model.graph, chain, chain.steps[length - 1] // 2, best, aim.momentum, bits
+        if length > 0 and growth.momentum > 0:
+            best = _prefer_adjacent(
+                model.graph, chain, chain.steps[length - 1] // 2, best, growth.momentum, bits
             )
         vertex, key = chain.frontier[best], chain.key[best]
-        step = 2 * vertex + (seed & 1)
-        row_has_ended = length > 0 and max(key, -last_key) > aim.barrier
-        if spend + walker.spend[step] > aim.most_spend or (
-            abs(spend) >= aim.enough and row_has_ended
+        step = 2 * vertex + (first_step & 1)
+        row_has_ended = length > 0 and max(key, -last_key) > growth.barrier
+        if spend + costs.spend[step] > growth.most_spend or (
+            abs(spend) >= growth.target_spend and row_has_ended
         ):
             break
         waiting, last_key = waiting - 1, key
         chain.frontier[best], chain.key[best] = chain.frontier[waiting], chain.key[waiting]
         chain.place[chain.frontier[best]] = best
         chain.place[vertex] = TAKEN
-        total, spend = total + key, spend + walker.spend[step]
+        total, spend = total + key, spend + costs.spend[step]
         least = min(least, total)
         chain.steps[length], chain.spend[length] = step, spend
-        chain.cost[length] = total - aim.price * spend
+        chain.cost[length] = total - growth.multiplier * spend
         length += 1
-        waiting = _reach_out(model, walker, chain, step, aim.price, waiting)
+        waiting = _extend_frontier(model, costs, chain, step, growth.multiplier, waiting)
     for vertex in chain.frontier[:waiting]:
         chain.place[vertex] = UNSEEN
     for step in chain.steps[:length]:
@@ -96,7 +99,7 @@ def _cheapest(keys: Floats, count: int) -> int:
 
 
 @helper
-def _next_in_line(
+def _prefer_adjacent(
     graph: Graph, chain: Chain, last: int, best: int, momentum: float, bits: Bits
 ) -> int:
     """Keep a chain going along its row. Plain greed would cut a corner as a staircase."""
@@ -111,21 +114,23 @@ def _next_in_line(
 
 
 @helper
-def _reach_out(
-    model: Model, walker: Walker, chain: Chain, step: int, price: float, waiting: int
+def _extend_frontier(
+    model: Model, costs: StepCosts, chain: Chain, step: int, multiplier: float, waiting: int
 ) -> int:
-    """Put the neighbours of a new member on the frontier, each cheaper by its edge's bend."""
-    graph, x, vertex = model.graph, walker.point.x, step // 2
+    """Put the neighbours of a new member on the frontier, and lower their costs."""
+    graph, x, vertex = model.graph, costs.point.x, step // 2
     for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
         other = graph.head[arc]
         near = 2 * other + (step & 1)
-        if chain.place[other] == TAKEN or walker.cost[near] == np.inf or chain.barred[near]:
+        if chain.place[other] == TAKEN or costs.cost[near] == np.inf or chain.barred[near]:
             continue
         if chain.place[other] == UNSEEN:
             chain.place[other], chain.frontier[waiting] = waiting, other
-            chain.key[waiting] = walker.cost[near] + price * walker.spend[near]
+            chain.key[waiting] = costs.cost[near] + multiplier * costs.spend[near]
             waiting += 1
         difference = x[vertex] - x[other]
-        bend = arc_step(model, arc, difference, 1) + arc_step(model, arc, difference, -1)
-        chain.key[chain.place[other]] -= bend
+        second_difference = arc_step(model, arc, difference, 1) + arc_step(
+            model, arc, difference, -1
+        )
+        chain.key[chain.place[other]] -= second_difference
     return waiting

@@ -1,7 +1,7 @@
-"""The search's main loop: breed from the best point, and keep whatever beats it.
+"""The main loop: iterate from the best point, and keep whatever beats it.
 
-Offspring are bred on many threads but taken back in the order that they were started, with a fixed
-number under way. So the result does not depend on the threads or on their timing.
+Iterations run on many threads, but are taken back in the order that they were started, with a fixed
+number under way. So for a given amount of work, the threads' timing does not change the result.
 """
 
 import threading
@@ -16,13 +16,13 @@ from tvgraver._core.stopping import Stop
 from tvgraver.cuts.lagrangian import Relaxation
 from tvgraver.model.model import Model, vertex_count
 from tvgraver.model.point import Point
-from tvgraver.search.crossover import cross, new_mixer
-from tvgraver.search.iteration import Breeder, Recipe
-from tvgraver.search.perturbation import Cook
+from tvgraver.search.crossover import cross, new_crossover
+from tvgraver.search.iteration import Perturbation, Worker
+from tvgraver.search.perturbation import PerturbationSampler
 from tvgraver.search.step_costs import OBJECTIVE, Solution, empty_solution
 
 
-def evolve(
+def iterated_local_search(
     model: Model,
     relaxation: Relaxation,
     start: Point,
@@ -31,36 +31,36 @@ def evolve(
     under_way: int,
     stop: Stop,
 ) -> Generator[tuple[Ints, float, int], None, None]:
-    """After each offspring, yield the best point, its objective, and the work done so far.
+    """After each iteration, yield the best point, its objective, and the work done so far.
 
-    It goes on until it is closed, and then requests `stop` to end the offspring under way.
+    It goes on until it is closed, and then requests `stop` to end the iterations under way.
     """
-    anchor, count = as_solution(relaxation.feasible), vertex_count(model)
+    penalized, count = as_solution(relaxation.feasible), vertex_count(model)
     best = as_solution(start)  # replaced, and never changed in place: threads are reading it
-    mixer, own = new_mixer(count), threading.local()
-    cook = Cook(model, relaxation, np.random.default_rng(seed))
+    crossover, own = new_crossover(count), threading.local()
+    sampler = PerturbationSampler(model, relaxation, np.random.default_rng(seed))
 
-    def breed(parent: Solution, recipe: Recipe) -> tuple[list[Solution], int]:
-        if not hasattr(own, "breeder"):
-            own.breeder = Breeder(model, anchor, stop)
-        breeder: Breeder = own.breeder
-        return breeder.breed(parent, recipe)
+    def iterate(parent: Solution, perturbation: Perturbation) -> tuple[list[Solution], int]:
+        if not hasattr(own, "worker"):
+            own.worker = Worker(model, penalized, stop)
+        worker: Worker = own.worker
+        return worker.iterate(parent, perturbation)
 
     pending: deque[Future[tuple[list[Solution], int]]] = deque()
     pool, work = ThreadPoolExecutor(workers, thread_name_prefix="tvgraver"), 0
     try:
         if relaxation.infeasible is not None:
-            # The two ends of the Lagrangian search: one to trim, and one to fill.
-            ends = (as_solution(relaxation.infeasible), anchor)
-            pending.extend(pool.submit(breed, end, cook.plain()) for end in ends)
+            # Start from both Lagrangian points: one over the budget, and one within it.
+            ends = (as_solution(relaxation.infeasible), penalized)
+            pending.extend(pool.submit(iterate, end, sampler.plain()) for end in ends)
         while True:
             while len(pending) < under_way:
-                pending.append(pool.submit(breed, best, cook.random()))
+                pending.append(pool.submit(iterate, best, sampler.random()))
             offspring, spent = pending.popleft().result()
             work += spent
             if offspring:
                 mixed = empty_solution(count)
-                cross(model, mixer, best, offspring[0], mixed)
+                cross(model, crossover, best, offspring[0], mixed)
                 offspring.append(mixed)
             for child in offspring:
                 if child.totals[OBJECTIVE] + model.tolerance < best.totals[OBJECTIVE]:

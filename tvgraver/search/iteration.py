@@ -1,4 +1,4 @@
-"""One offspring: change a parent on a large scale, then refine it by trading."""
+"""One iteration: perturb a parent, search locally, and cross the result with the parent."""
 
 import math
 from typing import NamedTuple
@@ -11,8 +11,8 @@ from tvgraver._core.stopping import Stop
 from tvgraver.cuts.augmentation import minimise_region, new_cutter
 from tvgraver.model.graph import Graph
 from tvgraver.model.model import Model, vertex_count
-from tvgraver.search.crossover import Mixer, cross, new_mixer
-from tvgraver.search.local_search import Terms, new_trader, trade
+from tvgraver.search.crossover import Crossover, cross, new_crossover
+from tvgraver.search.local_search import Parameters, local_search, new_local_search
 from tvgraver.search.step_costs import OBJECTIVE, USED, Solution, empty_solution, set_level
 
 
@@ -21,65 +21,67 @@ class Ball(NamedTuple):
 
     centre: int
     size: int
-    flat: bool  # it keeps to its centre's level, so that it either rises or falls
-    price: float
+    same_level: bool  # it takes only vertices at its centre's level
+    multiplier: float
 
 
-class Recipe(NamedTuple):
-    """The random choices behind one offspring."""
+class Perturbation(NamedTuple):
+    """The random choices of one iteration."""
 
-    restarts: bool  # from the anchor, which is the Penalized point, and not from the parent
+    restarts: bool  # from the Penalized point, and not from the parent
     ball: Ball | None
-    terms: Terms
+    parameters: Parameters
     seed: int
 
 
-class Breeder:
+class Worker:
     """One thread's working memory. What it returns depends on the arguments alone."""
 
-    def __init__(self, model: Model, anchor: Solution, stop: Stop) -> None:
+    def __init__(self, model: Model, penalized: Solution, stop: Stop) -> None:
         count = vertex_count(model)
-        self._model, self._anchor, self._stop = model, anchor, stop
-        self._mixer, self._cutter = new_mixer(count), new_cutter(model)
-        self._trader = new_trader(count)
+        self._model, self._penalized, self._stop = model, penalized, stop
+        self._crossover, self._cutter = new_crossover(count), new_cutter(model)
+        self._search = new_local_search(count)
 
-    def breed(self, parent: Solution, recipe: Recipe) -> tuple[list[Solution], int]:
+    def iterate(self, parent: Solution, perturbation: Perturbation) -> tuple[list[Solution], int]:
         """Return feasible offspring, and the work that they took."""
-        model, mixer, bits = self._model, self._mixer, np.random.PCG64(recipe.seed)
-        origin = self._anchor if recipe.restarts else parent
-        draft = Solution(origin.x.copy(), origin.totals.copy())
+        model, crossover, bits = self._model, self._crossover, np.random.PCG64(perturbation.seed)
+        origin = self._penalized if perturbation.restarts else parent
+        trial_point = Solution(origin.x.copy(), origin.totals.copy())
         work = 4 * len(parent.x) + 20_000
-        if (ball := recipe.ball) is not None:
-            x = draft.x.copy()
-            region = mixer.members[: _grow_ball(model.graph, mixer, x, ball)]
-            work += 4 * minimise_region(model, self._cutter, x, region, ball.price, self._stop)
-            if not _adopt(model, draft, x, region):
+        if (ball := perturbation.ball) is not None:
+            x = trial_point.x.copy()
+            region = crossover.members[: _grow_ball(model.graph, crossover, x, ball)]
+            work += 4 * minimise_region(model, self._cutter, x, region, ball.multiplier, self._stop)
+            if not _adopt(model, trial_point, x, region):
                 return [], work
-        work += trade(model, self._trader, recipe.terms, draft, bits, self._stop.flag)
-        if math.isinf(draft.totals[OBJECTIVE]):
+        work += local_search(
+            model, self._search, perturbation.parameters, trial_point, bits, self._stop.flag
+        )
+        if math.isinf(trial_point.totals[OBJECTIVE]):
             return [], work
         if parent.totals[USED] > model.allowance:
-            return [draft], work
+            return [trial_point], work
         mixed = empty_solution(len(parent.x))
-        cross(model, mixer, parent, draft, mixed)
-        return [draft, mixed], work
+        cross(model, crossover, parent, trial_point, mixed)
+        return [trial_point, mixed], work
 
 
 @kernel
-def _grow_ball(graph: Graph, mixer: Mixer, x: Ints, ball: Ball) -> int:
-    """List the ball's vertices in `mixer.members`, and return how many there are."""
-    mixer.members[0], mixer.seen[ball.centre] = ball.centre, True
+def _grow_ball(graph: Graph, crossover: Crossover, x: Ints, ball: Ball) -> int:
+    """List the ball's vertices in `crossover.members`, and return how many there are."""
+    crossover.members[0], crossover.seen[ball.centre] = ball.centre, True
     index, count = 0, 1
     while index < count < ball.size:
-        vertex = mixer.members[index]
+        vertex = crossover.members[index]
         index += 1
         for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
             other = graph.head[arc]
-            if not mixer.seen[other] and (not ball.flat or x[other] == x[vertex]):
-                mixer.members[count], mixer.seen[other] = other, True
+            if not crossover.seen[other] and (not ball.same_level or x[other] == x[vertex]):
+                crossover.members[count], crossover.seen[other] = other, True
                 count += 1
-    for vertex in mixer.members[:count]:
-        mixer.seen[vertex] = False
+    for vertex in crossover.members[:count]:
+        crossover.seen[vertex] = False
     return count
 
 

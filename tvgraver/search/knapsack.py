@@ -14,7 +14,7 @@ class Knapsack(NamedTuple):
     cost: Floats  # of each item: its change in J
     spend: Floats  # its change in H
     chosen: Flags  # the answer
-    order: Ints  # the doubtful items, best ratio first
+    order: Ints  # the undecided items, best ratio first
     path: Ints  # places in `order` that the search has packed
     best_path: Ints
 
@@ -31,16 +31,16 @@ def choose(knapsack: Knapsack, items: int, slack: float) -> None:
     We first choose every item that frees budget, and each free saving. What is left to decide is
     an ordinary knapsack, in which reversing a decision saves |cost| and takes |spend|.
     """
-    doubtful = 0
+    undecided = 0
     for item in range(items):
         cost, spend = knapsack.cost[item], knapsack.spend[item]
         knapsack.chosen[item] = spend < 0 or (spend == 0 and cost < 0)
         slack -= min(spend, 0.0)
         if cost * spend < 0:
-            knapsack.order[doubtful] = item
-            doubtful += 1
-    _sort_by_ratio(knapsack, doubtful)
-    for place in knapsack.best_path[: _branch_and_bound(knapsack, doubtful, slack)]:
+            knapsack.order[undecided] = item
+            undecided += 1
+    _sort_by_ratio(knapsack, undecided)
+    for place in knapsack.best_path[: _branch_and_bound(knapsack, undecided, slack)]:
         knapsack.chosen[knapsack.order[place]] ^= True
 
 

@@ -1,8 +1,8 @@
 """Local search by whole Graver moves.
 
-A round forces one random move, whatever it costs and whatever the budget says. It then deals: it
-frees budget by the cheapest moves until the point is feasible, and spends what is left on the best.
-The round is kept if it did not lose much, and is otherwise undone.
+A round forces one random move, whatever it costs and whatever the budget says. It then frees budget
+by the cheapest moves until the point is feasible, and spends what is left on the best. The round is
+kept if it did not lose much, and is otherwise undone.
 """
 
 from typing import NamedTuple
@@ -13,56 +13,62 @@ from tvgraver._core.arrays import NONE, Counters, Flags, Ints
 from tvgraver._core.compiled import helper, kernel
 from tvgraver._core.random_numbers import Bits, uniform
 from tvgraver.model.model import Model
-from tvgraver.search.chains import Aim, Chain, grow, new_chain
+from tvgraver.search.chains import Chain, Growth, grow, new_chain
 from tvgraver.search.step_costs import (
     OBJECTIVE,
     USED,
     Solution,
-    Walker,
+    StepCosts,
     copy_solution,
     draw_step,
-    empty_walker,
+    empty_step_costs,
+    move_to,
     priced,
     take_step,
-    walk_to,
 )
 
-# In units of `Terms.energy`. In a grid, a step on a straight edge costs 2 and one at a corner 0.
-LIVELY, BARRIER, GIVE_UP, HEAT = 2.7, 0.5, 4.0, 0.15
-CHAINS_A_DEAL, SEEDS_A_CHAIN, DRAWS_A_CHAIN = 16, 3, 64
-LOGGED, WORK = range(2)  # the fields of `Trader.counts`
+# In cost units. In a grid, a step on a straight boundary costs 2, and one at a corner 0.
+CHEAP, BARRIER, MAX_RISE, TEMPERATURE = 2.7, 0.5, 4.0, 0.15
+CHAINS_PER_MOVE, STARTS_PER_CHAIN, DRAWS_PER_CHAIN = 16, 3, 64
+MUST_FREE_BUDGET = -1e-300  # as a limit on spend, it admits only steps that free some
+LOGGED, WORK = range(2)  # the fields of `LocalSearch.counts`
 
 
-class Terms(NamedTuple):
+class Parameters(NamedTuple):
     rounds: int
-    energy: float  # the problem's unit of cost: in a grid with total variation, one edge's weight
-    spend: float  # its unit of budget: what a typical step uses
-    price: float  # μ
-    room: float  # the most that a forced move spends, in those units
-    opening: float  # the size of the first round's forced move, or 0 for none
-    opening_step: int  # where it starts, or NONE for a lively step
-    kick: float  # the greatest size of the later ones
+    cost_unit: float  # in a grid with total variation, one edge's weight
+    budget_unit: float  # what a typical step uses
+    multiplier: float  # μ
+    max_forced_spend: float  # in budget units, as the sizes below are
+    first_forced_size: float  # the size of the first round's forced move, or 0 for none
+    first_forced_step: int  # where it starts, or NONE for a cheap step
+    max_forced_size: float  # the greatest size of the later ones
     momentum: float
 
 
-class Trader(NamedTuple):
-    walker: Walker
+class LocalSearch(NamedTuple):
+    costs: StepCosts
     chain: Chain
-    offer: Ints  # the steps of the best chain so far
-    journal: Ints  # the steps taken in this round
+    best_chain: Ints  # the steps of the best chain so far
+    undo_log: Ints  # the steps taken in this round
     counts: Counters
 
 
-def new_trader(count: int) -> Trader:
-    offer, journal = np.empty(count, dtype=np.int32), np.empty(4 * count + 256, dtype=np.int32)
-    return Trader(empty_walker(count), new_chain(count), offer, journal, np.zeros(2, np.int64))
+def new_local_search(count: int) -> LocalSearch:
+    best_chain, undo_log = (
+        np.empty(count, dtype=np.int32),
+        np.empty(4 * count + 256, dtype=np.int32),
+    )
+    return LocalSearch(
+        empty_step_costs(count), new_chain(count), best_chain, undo_log, np.zeros(2, np.int64)
+    )
 
 
 @kernel
-def trade(
+def local_search(
     model: Model,
-    trader: Trader,
-    terms: Terms,
+    search: LocalSearch,
+    parameters: Parameters,
     point: Solution,
     bits: Bits,
     halt: Flags,
@@ -71,124 +77,146 @@ def trade(
 
     If the first round cannot reach the budget, the point's objective is left infinite.
     """
-    walker, counts = trader.walker, trader.counts
-    walk_to(model, walker, point, terms.price, LIVELY * terms.energy)
-    totals, counts[WORK] = walker.point.totals, 0
+    costs, counts = search.costs, search.counts
+    move_to(model, costs, point, parameters.multiplier, CHEAP * parameters.cost_unit)
+    totals, counts[WORK] = costs.point.totals, 0
     current = point.totals[OBJECTIVE] = np.inf
-    size, seed = terms.opening, terms.opening_step
-    for _ in range(terms.rounds):
+    size, first_step = parameters.first_forced_size, parameters.first_forced_step
+    for _ in range(parameters.rounds):
         counts[LOGGED] = 0
-        forced = _force(model, trader, terms, size, seed, bits) if size > 0 else 0
-        for step in trader.journal[:forced]:
-            trader.chain.barred[step ^ 1] = True
-        while _deal(model, trader, terms, bits, halt):
+        forced = _force(model, search, parameters, size, first_step, bits) if size > 0 else 0
+        for step in search.undo_log[:forced]:
+            search.chain.barred[step ^ 1] = True
+        while _improve(model, search, parameters, bits, halt):
             pass
-        for step in trader.journal[:forced]:
-            trader.chain.barred[step ^ 1] = False
-        allowed_loss = -HEAT * terms.energy * np.log(1 - uniform(bits))
+        for step in search.undo_log[:forced]:
+            search.chain.barred[step ^ 1] = False
+        allowed_loss = -TEMPERATURE * parameters.cost_unit * np.log(1 - uniform(bits))
         if totals[USED] <= model.allowance and totals[OBJECTIVE] < current + allowed_loss:
             current = totals[OBJECTIVE]
             if current < point.totals[OBJECTIVE]:
-                copy_solution(walker.point, point)
+                copy_solution(costs.point, point)
         elif current < np.inf and not halt[0]:
             for index in range(counts[LOGGED] - 1, -1, -1):
-                take_step(model, walker, trader.journal[index] ^ 1)
+                take_step(model, costs, search.undo_log[index] ^ 1)
         if halt[0] or current == np.inf:
             break
-        size, seed = terms.kick ** (1.3 * uniform(bits) - 0.3), NONE
+        size, first_step = parameters.max_forced_size ** (1.3 * uniform(bits) - 0.3), NONE
     return int(counts[WORK])
 
 
 @helper
-def _force(model: Model, trader: Trader, terms: Terms, size: float, seed: int, bits: Bits) -> int:
-    if seed == NONE or trader.walker.cost[seed] == np.inf:
-        seed = _draw_seed(trader, np.inf, bits)
-    if seed == NONE:
+def _force(
+    model: Model,
+    search: LocalSearch,
+    parameters: Parameters,
+    size: float,
+    first_step: int,
+    bits: Bits,
+) -> int:
+    if first_step == NONE or search.costs.cost[first_step] == np.inf:
+        first_step = _draw_first_step(search, np.inf, bits)
+    if first_step == NONE:
         return 0
-    barrier = BARRIER * terms.energy if uniform(bits) < 0.85 else -np.inf  # or end in mid-row
-    most = terms.room * terms.spend
-    aim = Aim(terms.price, size * terms.spend, barrier, most, np.inf, _momentum(terms, bits))
-    length = _grow(model, trader, seed, aim, bits)
-    return length if _commit(model, trader, trader.chain.steps, length) else 0
+    ends_with_row = uniform(bits) < 0.85
+    barrier = BARRIER * parameters.cost_unit if ends_with_row else -np.inf
+    most = parameters.max_forced_spend * parameters.budget_unit
+    growth = Growth(
+        parameters.multiplier,
+        size * parameters.budget_unit,
+        barrier,
+        most,
+        np.inf,
+        _momentum(parameters, bits),
+    )
+    length = _grow(model, search, first_step, growth, bits)
+    return length if _commit(model, search, search.chain.steps, length) else 0
 
 
 @helper
-def _deal(model: Model, trader: Trader, terms: Terms, bits: Bits, halt: Flags) -> bool:
-    """Make the best move that a few chains offer. Return whether there was one."""
-    slack = model.allowance - trader.walker.point.totals[USED]
-    # Nobody knows what spare budget will be worth, so each deal makes its own guess.
-    worth, thrift = terms.price * uniform(bits), uniform(bits)
-    enough, barrier = max(abs(slack), terms.spend), BARRIER * terms.energy
+def _improve(
+    model: Model, search: LocalSearch, parameters: Parameters, bits: Bits, halt: Flags
+) -> bool:
+    """Make the best move among a few chains. Return whether there was one."""
+    slack = model.allowance - search.costs.point.totals[USED]
+    # The value of spare budget is unknown, so each move draws its own multiplier.
+    multiplier, mix = parameters.multiplier * uniform(bits), uniform(bits)
+    target_spend, barrier = max(abs(slack), parameters.budget_unit), BARRIER * parameters.cost_unit
     best_score, best_length = (np.inf if slack < 0 else 0.0), 0
-    for _ in range(CHAINS_A_DEAL):
-        seed = _draw_seed(trader, -1e-300 if slack < 0 else slack, bits)
-        if seed == NONE or halt[0]:
+    for _ in range(CHAINS_PER_MOVE):
+        first_step = _draw_first_step(search, MUST_FREE_BUDGET if slack < 0 else slack, bits)
+        if first_step == NONE or halt[0]:
             break
-        give_up, momentum = GIVE_UP * terms.energy, _momentum(terms, bits)
-        aim = Aim(worth, enough, barrier, max(slack, 0.0), give_up, momentum)
+        max_rise, momentum = MAX_RISE * parameters.cost_unit, _momentum(parameters, bits)
+        growth = Growth(multiplier, target_spend, barrier, max(slack, 0.0), max_rise, momentum)
         found = 0
-        for index in range(_grow(model, trader, seed, aim, bits)):
-            cost, spend = trader.chain.cost[index], trader.chain.spend[index]
-            score = _score(cost, spend, slack, worth, thrift, model.tolerance)
+        for index in range(_grow(model, search, first_step, growth, bits)):
+            cost, spend = search.chain.cost[index], search.chain.spend[index]
+            score = _score(cost, spend, slack, multiplier, mix, model.tolerance)
             if score < best_score:
                 best_score, found = score, index + 1
         for index in range(found):
-            trader.offer[index] = trader.chain.steps[index]
+            search.best_chain[index] = search.chain.steps[index]
         best_length = found or best_length
-    return _commit(model, trader, trader.offer, best_length)
+    return _commit(model, search, search.best_chain, best_length)
 
 
 @helper
 def _score(
-    cost: float, spend: float, slack: float, worth: float, thrift: float, tolerance: float
+    cost: float, spend: float, slack: float, multiplier: float, mix: float, tolerance: float
 ) -> float:
-    """Over budget, the cost of each unit freed. Within it, the saving against its spend."""
+    """Lower is better. Over budget, it is the cost of each unit freed.
+
+    Within the budget, it is the cost divided by a blend of the spend and the slack.
+    """
     if slack < 0:
         return (
-            (cost + worth * min(spend - slack, 0.0)) / min(-spend, -slack) if spend < 0 else np.inf
+            (cost + multiplier * min(spend - slack, 0.0)) / min(-spend, -slack)
+            if spend < 0
+            else np.inf
         )
-    share = thrift * max(spend, 0.0) + (1 - thrift) * slack
+    share = mix * max(spend, 0.0) + (1 - mix) * slack
     return cost / (share + 1e-100) if cost < -tolerance else np.inf
 
 
 @helper
-def _momentum(terms: Terms, bits: Bits) -> float:
-    return terms.momentum * terms.energy if uniform(bits) < 0.75 else 0.0
+def _momentum(parameters: Parameters, bits: Bits) -> float:
+    return parameters.momentum * parameters.cost_unit if uniform(bits) < 0.75 else 0.0
 
 
 @helper
-def _draw_seed(trader: Trader, most_spend: float, bits: Bits) -> int:
+def _draw_first_step(search: LocalSearch, most_spend: float, bits: Bits) -> int:
     """The cheapest of a few steps that are allowed, or NONE."""
-    walker = trader.walker
+    costs = search.costs
     best, least, found = NONE, np.inf, 0
-    for _ in range(DRAWS_A_CHAIN):
-        step = draw_step(walker, bits)
-        key = priced(walker, step)
-        if walker.spend[step] <= most_spend and key < np.inf and not trader.chain.barred[step]:
+    for _ in range(DRAWS_PER_CHAIN):
+        step = draw_step(costs, bits)
+        key = priced(costs, step)
+        if costs.spend[step] <= most_spend and key < np.inf and not search.chain.barred[step]:
             if key < least:
                 best, least = step, key
             found += 1
-            if found == SEEDS_A_CHAIN:
+            if found == STARTS_PER_CHAIN:
                 break
-    trader.counts[WORK] += 16
+    search.counts[WORK] += 16
     return best
 
 
 @helper
-def _grow(model: Model, trader: Trader, seed: int, aim: Aim, bits: Bits) -> int:
-    length = grow(model, trader.walker, trader.chain, seed, aim, bits)
-    trader.counts[WORK] += length * (8 + length // 64)
+def _grow(model: Model, search: LocalSearch, first_step: int, growth: Growth, bits: Bits) -> int:
+    length = grow(model, search.costs, search.chain, first_step, growth, bits)
+    search.counts[WORK] += length * (8 + length // 64)
     return length
 
 
 @helper
-def _commit(model: Model, trader: Trader, steps: Ints, length: int) -> bool:
-    counts = trader.counts
-    if length == 0 or counts[LOGGED] + length > len(trader.journal):
+def _commit(model: Model, search: LocalSearch, steps: Ints, length: int) -> bool:
+    counts = search.counts
+    if length == 0 or counts[LOGGED] + length > len(search.undo_log):
         return False
     for step in steps[:length]:
-        take_step(model, trader.walker, step)
-        trader.journal[counts[LOGGED]] = step
+        take_step(model, search.costs, step)
+        search.undo_log[counts[LOGGED]] = step
         counts[LOGGED] += 1
     counts[WORK] += 40 * length
     return True

@@ -1,4 +1,4 @@
-"""Drawing the random choices for an offspring, on scales taken from the problem itself."""
+"""Drawing the random choices of an iteration, on scales taken from the problem itself."""
 
 import numpy as np
 
@@ -6,43 +6,53 @@ from tvgraver._core.arrays import NONE, Array
 from tvgraver.cuts.lagrangian import Relaxation
 from tvgraver.model.costs import Costs, values
 from tvgraver.model.model import Model, differences
-from tvgraver.search.iteration import Ball, Recipe
-from tvgraver.search.local_search import Terms
+from tvgraver.search.iteration import Ball, Perturbation
+from tvgraver.search.local_search import Parameters
 
-# Shares of the offspring.
-RESTARTS = 0.4
-CUTS_IN_RESTARTS, OTHER_CUTS = 0.6, 0.1
-OTHER_OPENINGS = 0.3
-MOMENTUM = 0.6
+# Shares of the iterations.
+RESTART_SHARE = 0.4
+BALL_SHARE_ON_RESTART, BALL_SHARE_OTHERWISE = 0.6, 0.1
+FIRST_FORCED_SHARE = 0.3
+
+MOMENTUM = 0.6  # in cost units
 
 
-class Cook:
+class PerturbationSampler:
     def __init__(self, model: Model, relaxation: Relaxation, rng: np.random.Generator) -> None:
         x, top = relaxation.feasible.x, model.max_level
-        self._rng, self._price, self._count = rng, relaxation.price, len(x)
+        self._rng, self._multiplier, self._count = rng, relaxation.multiplier, len(x)
         past = relaxation.infeasible.x if relaxation.infeasible else x
         # The steps by which the Lagrangian solution jumps are where budget is best spent.
         jumps = np.flatnonzero(past != x)
         self._promising = 2 * jumps + (past < x)[jumps]
         self._spend = _mean_step(model.budget_cost, x, top) or 1.0
-        bend = _mean_bend(model.edge_cost, differences(model, x), top)
+        bend = _edge_cost_unit(model.edge_cost, differences(model, x), top)
         bend *= len(model.graph.ends) / (2 * len(x))
         fit = _mean_step(model.vertex_cost, x, top)
-        self._energy = max(bend, 0.02 * fit) or 1.0
+        self._cost_unit = max(bend, 0.02 * fit) or 1.0
         self._room = max((model.budget - relaxation.feasible.used) / self._spend, 16.0)
 
-    def plain(self) -> Recipe:
-        """Only trade."""
-        return Recipe(False, None, self._terms(opens=False, restarts=False), self._seed())
-
-    def random(self) -> Recipe:
-        rng = self._rng
-        restarts = rng.random() < RESTARTS
-        ball = (
-            self._ball() if rng.random() < (CUTS_IN_RESTARTS if restarts else OTHER_CUTS) else None
+    def plain(self) -> Perturbation:
+        """Local search alone."""
+        return Perturbation(
+            False, None, self._parameters(forces_first=False, restarts=False), self._seed()
         )
-        opens = ball is None and (restarts or rng.random() < OTHER_OPENINGS)
-        return Recipe(restarts, ball, self._terms(opens=opens, restarts=restarts), self._seed())
+
+    def random(self) -> Perturbation:
+        rng = self._rng
+        restarts = rng.random() < RESTART_SHARE
+        ball = (
+            self._ball()
+            if rng.random() < (BALL_SHARE_ON_RESTART if restarts else BALL_SHARE_OTHERWISE)
+            else None
+        )
+        forces_first = ball is None and (restarts or rng.random() < FIRST_FORCED_SHARE)
+        return Perturbation(
+            restarts,
+            ball,
+            self._parameters(forces_first=forces_first, restarts=restarts),
+            self._seed(),
+        )
 
     def _ball(self) -> Ball:
         rng = self._rng
@@ -51,20 +61,23 @@ class Cook:
         )
         size = int(min(self._room * self._between(1, 6), self._count))
         return Ball(
-            self._any_step() // 2, size, rng.random() < 0.5, float(self._price * (1 - discount))
+            self._any_step() // 2,
+            size,
+            rng.random() < 0.5,
+            float(self._multiplier * (1 - discount)),
         )
 
-    def _terms(self, *, opens: bool, restarts: bool) -> Terms:
-        return Terms(
+    def _parameters(self, *, forces_first: bool, restarts: bool) -> Parameters:
+        return Parameters(
             rounds=int(self._between(8, 40 if restarts else 120)),
-            energy=self._energy,
-            spend=self._spend,
-            price=self._price,
-            room=self._room,
-            opening=self._room * self._between(0.5, 1) * opens,
-            opening_step=self._any_step() if self._rng.random() < 0.4 else NONE,
-            # A fresh shape is rough, and a large kick would carry it off to a basin that we know.
-            kick=self._room ** (0.7 if restarts else 1.0),
+            cost_unit=self._cost_unit,
+            budget_unit=self._spend,
+            multiplier=self._multiplier,
+            max_forced_spend=self._room,
+            first_forced_size=self._room * self._between(0.5, 1) * forces_first,
+            first_forced_step=self._any_step() if self._rng.random() < 0.4 else NONE,
+            # After a restart, large forced moves would only lead back to the best point.
+            max_forced_size=self._room ** (0.7 if restarts else 1.0),
             momentum=MOMENTUM,
         )
 
@@ -86,7 +99,7 @@ def _mean_step(costs: Costs, x: Array, top: int) -> float:
     return float(np.abs(values(costs, below + 1) - values(costs, below)).mean())
 
 
-def _mean_bend(costs: Costs, at: Array, top: int) -> float:
+def _edge_cost_unit(costs: Costs, at: Array, top: int) -> float:
     """Half the second difference, at the edges' present differences or at 0, whichever is more."""
     if not len(at):
         return 0.0

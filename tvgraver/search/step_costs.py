@@ -1,7 +1,7 @@
-"""A point that is cheap to change: it knows its J and H, and the price of every single step.
+"""A point with its J and H, and the cost of every single step from it, all kept current.
 
-Step 2v raises vertex v and step 2v + 1 lowers it. The lively steps are the cheap ones, which in a
-picture lie along the edges of its regions.
+Step 2v raises vertex v and step 2v + 1 lowers it. The cheap steps are listed apart. In a picture
+they lie along the boundaries of its regions.
 """
 
 from typing import NamedTuple
@@ -12,10 +12,10 @@ from tvgraver._core.arrays import Counters, Flags, Floats, Ints
 from tvgraver._core.compiled import helper
 from tvgraver._core.random_numbers import Bits, uniform
 from tvgraver.model.costs import step_cost
-from tvgraver.model.model import Model, arc_step, quote_steps
+from tvgraver.model.model import Model, arc_step, price_steps
 
 OBJECTIVE, USED = range(2)  # the fields of `totals`
-ANY_STEP = 0.05
+UNIFORM_DRAW_SHARE = 0.05
 
 
 class Solution(NamedTuple):
@@ -23,27 +23,27 @@ class Solution(NamedTuple):
     totals: Floats
 
 
-class Walker(NamedTuple):
+class StepCosts(NamedTuple):
     point: Solution
     cost: Floats  # of each step alone; infinite if it would leave the box
     spend: Floats  # its change in H
-    standard: Floats  # the price of budget, and the limit for a lively step
-    lively: Ints  # every lively step, among some that no longer are
+    pricing: Floats  # the multiplier μ, and the limit for a cheap step
+    cheap: Ints  # every cheap step, among some that no longer are
     is_listed: Flags
-    lively_count: Counters  # one entry
+    cheap_count: Counters  # one entry
 
 
 def empty_solution(count: int) -> Solution:
     return Solution(np.zeros(count, dtype=np.int32), np.zeros(2))
 
 
-def empty_walker(count: int) -> Walker:
-    """Its levels are impossible, so that the first `walk_to` prices every vertex."""
+def empty_step_costs(count: int) -> StepCosts:
+    """Its levels are impossible, so that the first `move_to` prices every vertex."""
     point = empty_solution(count)
     point.x[:] = -1
     cost, spend = np.empty((2, 2 * count))
-    lively, is_listed = np.empty(2 * count + 1, np.int32), np.empty(2 * count, np.bool_)
-    return Walker(point, cost, spend, np.empty(2), lively, is_listed, np.zeros(1, np.int64))
+    cheap, is_listed = np.empty(2 * count + 1, np.int32), np.empty(2 * count, np.bool_)
+    return StepCosts(point, cost, spend, np.empty(2), cheap, is_listed, np.zeros(1, np.int64))
 
 
 @helper
@@ -66,62 +66,64 @@ def set_level(model: Model, point: Solution, vertex: int, level: int) -> None:
 
 
 @helper
-def walk_to(model: Model, walker: Walker, goal: Solution, price: float, limit: float) -> None:
-    """Become the goal. From now on, a step is lively if cost + price·spend is under the limit."""
-    changed, count = walker.lively, 0
+def move_to(
+    model: Model, costs: StepCosts, goal: Solution, multiplier: float, limit: float
+) -> None:
+    """From now on, a step is cheap if cost + multiplier·spend is under the limit."""
+    changed, count = costs.cheap, 0
     for vertex in range(len(goal.x)):
         changed[count] = vertex
-        count += walker.point.x[vertex] != goal.x[vertex]
-    copy_solution(goal, walker.point)
+        count += costs.point.x[vertex] != goal.x[vertex]
+    copy_solution(goal, costs.point)
     for centre in changed[:count]:
         first, last = model.graph.first_arc[centre], model.graph.first_arc[centre + 1]
         for arc in range(last if count == len(goal.x) else first, last + 1):
             vertex = centre if arc == last else model.graph.head[arc]
-            quote_steps(model, goal.x, vertex, walker.cost, walker.spend)
-    walker.standard[0], walker.standard[1] = price, limit
+            price_steps(model, goal.x, vertex, costs.cost, costs.spend)
+    costs.pricing[0], costs.pricing[1] = multiplier, limit
     count = 0
-    for step in range(len(walker.cost)):
-        walker.lively[count] = step
-        walker.is_listed[step] = priced(walker, step) < limit
-        count += walker.is_listed[step]
-    walker.lively_count[0] = count
+    for step in range(len(costs.cost)):
+        costs.cheap[count] = step
+        costs.is_listed[step] = priced(costs, step) < limit
+        count += costs.is_listed[step]
+    costs.cheap_count[0] = count
 
 
 @helper
-def priced(walker: Walker, step: int) -> float:
-    return float(walker.cost[step] + walker.standard[0] * walker.spend[step])
+def priced(costs: StepCosts, step: int) -> float:
+    return float(costs.cost[step] + costs.pricing[0] * costs.spend[step])
 
 
 @helper
-def take_step(model: Model, walker: Walker, step: int) -> None:
-    """Take a step, reprice those near it, and list any that have become lively."""
-    graph, centre, count = model.graph, step // 2, walker.lively_count[0]
-    walker.point.totals[OBJECTIVE] += walker.cost[step]
-    walker.point.totals[USED] += walker.spend[step]
-    walker.point.x[centre] += 1 - 2 * (step & 1)
+def take_step(model: Model, costs: StepCosts, step: int) -> None:
+    """Take a step, reprice those near it, and list any that have become cheap."""
+    graph, centre, count = model.graph, step // 2, costs.cheap_count[0]
+    costs.point.totals[OBJECTIVE] += costs.cost[step]
+    costs.point.totals[USED] += costs.spend[step]
+    costs.point.x[centre] += 1 - 2 * (step & 1)
     last = graph.first_arc[centre + 1]
     for arc in range(graph.first_arc[centre], last + 1):
         vertex = centre if arc == last else graph.head[arc]
-        quote_steps(model, walker.point.x, vertex, walker.cost, walker.spend)
+        price_steps(model, costs.point.x, vertex, costs.cost, costs.spend)
         for near in range(2 * vertex, 2 * vertex + 2):
-            is_lively = priced(walker, near) < walker.standard[1]
-            walker.lively[count] = near
-            count += is_lively & (not walker.is_listed[near])
-            walker.is_listed[near] |= is_lively
-    walker.lively_count[0] = count
+            is_cheap = priced(costs, near) < costs.pricing[1]
+            costs.cheap[count] = near
+            count += is_cheap & (not costs.is_listed[near])
+            costs.is_listed[near] |= is_cheap
+    costs.cheap_count[0] = count
 
 
 @helper
-def draw_step(walker: Walker, bits: Bits) -> int:
-    """Nearly always a lively step. Now and then any, so that none is out of reach."""
-    while walker.lively_count[0] > 0:
-        draw = uniform(bits) / (1 - ANY_STEP)
+def draw_step(costs: StepCosts, bits: Bits) -> int:
+    """Nearly always a cheap step. Now and then any, so that none is out of reach."""
+    while costs.cheap_count[0] > 0:
+        draw = uniform(bits) / (1 - UNIFORM_DRAW_SHARE)
         if draw >= 1:
             break
-        index = int(draw * walker.lively_count[0])
-        step: int = walker.lively[index]
-        if priced(walker, step) < walker.standard[1]:
+        index = int(draw * costs.cheap_count[0])
+        step: int = costs.cheap[index]
+        if priced(costs, step) < costs.pricing[1]:
             return step
-        walker.lively_count[0] -= 1
-        walker.lively[index], walker.is_listed[step] = walker.lively[walker.lively_count[0]], False
-    return int(uniform(bits) * len(walker.cost))
+        costs.cheap_count[0] -= 1
+        costs.cheap[index], costs.is_listed[step] = costs.cheap[costs.cheap_count[0]], False
+    return int(uniform(bits) * len(costs.cost))

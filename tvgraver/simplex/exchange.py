@@ -7,7 +7,7 @@ the new parent to where those two paths meet.
 from tvgraver._core.arrays import NONE, Ints
 from tvgraver._core.compiled import helper
 from tvgraver.model.model import Model
-from tvgraver.simplex.forest import LEADS, TRAILS, TREE, Forest, set_tolls, tail_share
+from tvgraver.simplex.forest import LEADS, TRAILS, TREE, Forest, set_edge_costs, tail_share
 from tvgraver.simplex.pricing import Pricing, reprice
 
 Sums = tuple[float, float, int]  # cost, ΔH and size
@@ -42,7 +42,7 @@ def _cut(model: Model, forest: Forest, top: int, backward: bool) -> Sums:
     if arc != NONE:
         forest.role[arc] = TRAILS if backward else LEADS
         forest.role[model.graph.twin[arc]] = -forest.role[arc]
-        cost += -forest.backward_toll[top] if backward else forest.forward_toll[top]
+        cost += -forest.backward_edge_cost[top] if backward else forest.forward_edge_cost[top]
     return cost, forest.budget_sum[top], forest.size[top]
 
 
@@ -61,7 +61,7 @@ def _reroot(
         vertex, arc, child_cost, child_budget, child_size, forward, backward = below
         below = _link_of(forest, vertex)
         forest.parent[vertex], forest.parent_arc[vertex] = child, model.graph.twin[arc]
-        forest.forward_toll[vertex], forest.backward_toll[vertex] = backward, forward
+        forest.forward_edge_cost[vertex], forest.backward_edge_cost[vertex] = backward, forward
         forest.cost_sum[vertex] = cost - child_cost
         forest.budget_sum[vertex] = budget - child_budget
         forest.size[vertex] = size - child_size
@@ -79,8 +79,8 @@ def _link_of(forest: Forest, vertex: int) -> tuple[int, int, float, float, int, 
         forest.cost_sum[vertex],
         forest.budget_sum[vertex],
         forest.size[vertex],
-        forest.forward_toll[vertex],
-        forest.backward_toll[vertex],
+        forest.forward_edge_cost[vertex],
+        forest.backward_edge_cost[vertex],
     )
 
 
@@ -116,4 +116,4 @@ def _hang(model: Model, forest: Forest, x: Ints, top: int, arc: int, sums: Sums)
         cost -= tail_share(model, forest, x[top] - x[parent], arc)
         forest.role[arc] = forest.role[model.graph.twin[arc]] = TREE
     forest.cost_sum[top] = cost
-    set_tolls(model, forest, x, top)
+    set_edge_costs(model, forest, x, top)

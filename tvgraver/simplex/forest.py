@@ -31,8 +31,10 @@ class Forest(NamedTuple):
     size: Ints  # of the subtree
     cost_sum: Floats  # S: own costs over the subtree
     budget_sum: Floats  # ΔH over the subtree
-    forward_toll: Floats  # g(e, v) for the edge to the parent; at a root 0, or ∞ if it is fixed
-    backward_toll: Floats  # g(e, parent); ∞ at a root
+    forward_edge_cost: (
+        Floats  # g(e, v) for the edge to the parent; at a root 0, or ∞ if it is fixed
+    )
+    backward_edge_cost: Floats  # g(e, parent); ∞ at a root
     fixed: Flags  # the box keeps the vertex from moving
 
 
@@ -55,7 +57,7 @@ def single_vertex_forest(model: Model, direction: int, rng: np.random.Generator)
 
 
 @helper
-def toll(model: Model, difference: int, arc: int, step: int) -> float:
+def edge_change(model: Model, difference: int, arc: int, step: int) -> float:
     """g(e, tail), given the tail's level minus the head's."""
     if abs(difference + step) <= model.max_level:
         return arc_step(model, arc, difference, step)
@@ -68,19 +70,19 @@ def tail_share(model: Model, forest: Forest, difference: int, arc: int) -> float
     """What a non-tree edge adds to the own cost of the arc's tail, and takes from its head's."""
     role = forest.role[arc]
     # The head moving one way changes the difference as the tail moving the other way does.
-    return float(role * toll(model, difference, arc, role * forest.direction))
+    return float(role * edge_change(model, difference, arc, role * forest.direction))
 
 
 @helper
-def set_tolls(model: Model, forest: Forest, x: Ints, vertex: int) -> None:
+def set_edge_costs(model: Model, forest: Forest, x: Ints, vertex: int) -> None:
     arc = forest.parent_arc[vertex]
     if arc == NONE:
-        forest.forward_toll[vertex] = np.inf if forest.fixed[vertex] else 0.0
-        forest.backward_toll[vertex] = np.inf
+        forest.forward_edge_cost[vertex] = np.inf if forest.fixed[vertex] else 0.0
+        forest.backward_edge_cost[vertex] = np.inf
     else:
         difference = x[vertex] - x[forest.parent[vertex]]
-        forest.forward_toll[vertex] = toll(model, difference, arc, forest.direction)
-        forest.backward_toll[vertex] = toll(model, difference, arc, -forest.direction)
+        forest.forward_edge_cost[vertex] = edge_change(model, difference, arc, forest.direction)
+        forest.backward_edge_cost[vertex] = edge_change(model, difference, arc, -forest.direction)
 
 
 @helper
@@ -100,4 +102,4 @@ def resum(model: Model, forest: Forest, x: Ints, vertex: int) -> None:
             cost += forest.cost_sum[other]
             budget += forest.budget_sum[other]
     forest.cost_sum[vertex], forest.budget_sum[vertex] = cost, budget
-    set_tolls(model, forest, x, vertex)
+    set_edge_costs(model, forest, x, vertex)

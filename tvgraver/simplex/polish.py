@@ -1,7 +1,7 @@
 """Polishing to a 2-optimal point: no feasible point within 1-norm distance 2 is better.
 
 A step moves one vertex by one level: step 2v raises v and step 2v + 1 lowers it. Three kinds of
-change need checking: one step, steps on two neighbours, whose costs do not add, and a trade, in
+change need checking: one step, steps on two neighbours, whose costs do not add, and a far pair, in
 which a step that improves but does not fit is paid for by a distant one that frees budget. Two
 steps on one vertex need no check: by convexity, the first would fit and improve by itself.
 """
@@ -13,7 +13,7 @@ import numpy as np
 
 from tvgraver._core.arrays import NONE, Array, Counters, Floats, Ints
 from tvgraver._core.compiled import helper, kernel
-from tvgraver.model.model import Model, budget_used, lone_step, quote_steps
+from tvgraver.model.model import Model, budget_used, lone_step, price_steps
 from tvgraver.simplex.tournament import best_of_first, empty_tournament, set_key
 
 # One row for each change. `second` is NONE for a single step.
@@ -27,43 +27,45 @@ CHANGE = np.dtype(
 )
 
 
-class Market(NamedTuple):
+class Neighbourhood(NamedTuple):
+    """The point, and every single step from it."""
+
     x: Ints
     cost: Floats  # of each step alone; infinite if it would leave the box
     spend: Floats  # its change in H
     slack: Floats  # one entry: the budget that is left
-    offers: Floats  # a tournament of the costs of the steps that free budget, most freed first
-    leaf: Ints  # each step's leaf in `offers`, or NONE
+    partners: Floats  # a tournament of the costs of the steps that free budget, most freed first
+    leaf: Ints  # each step's leaf in `partners`, or NONE
     log: Array
     logged: Counters  # one entry
 
 
 def polish(model: Model, x: Ints) -> Iterator[Array]:
     """Improve x in place, yielding each round's log. x is 2-optimal once the rounds run out."""
-    steps = 2 * len(x)
-    market = Market(
+    count = 2 * len(x)
+    near = Neighbourhood(
         x,
-        np.empty(steps),
-        np.empty(steps),
+        np.empty(count),
+        np.empty(count),
         np.array([model.allowance - budget_used(model, x)]),
-        empty_tournament(steps),
-        np.full(steps, NONE, dtype=np.int32),
-        np.empty(steps, dtype=CHANGE),
+        empty_tournament(count),
+        np.full(count, NONE, dtype=np.int32),
+        np.empty(count, dtype=CHANGE),
         np.zeros(1, dtype=np.int64),
     )
-    _quote_all(model, market)
+    _price_all(model, near)
     while True:
-        buyers = _sorted_where(market.cost, market.cost < -model.tolerance)
-        # A region can creep outward for hundreds of rounds in which no trade is needed.
-        all_fit = market.spend[buyers].clip(0).sum() <= market.slack[0]
-        sellers = buyers[:0] if all_fit else _sorted_where(market.spend, market.spend < 0)
-        market.logged[0] = 0
-        _round(model, market, buyers, sellers, market.spend[sellers])
-        if len(sellers):
-            market.offers[:], market.leaf[:] = np.inf, NONE
-        if market.logged[0] == 0:
+        improving = _sorted_where(near.cost, near.cost < -model.tolerance)
+        # A region can creep outward for hundreds of rounds in which every step fits.
+        all_fit = near.spend[improving].clip(0).sum() <= near.slack[0]
+        freeing = improving[:0] if all_fit else _sorted_where(near.spend, near.spend < 0)
+        near.logged[0] = 0
+        _round(model, near, improving, freeing, near.spend[freeing])
+        if len(freeing):
+            near.partners[:], near.leaf[:] = np.inf, NONE
+        if near.logged[0] == 0:
             return
-        yield market.log[: market.logged[0]]
+        yield near.log[: near.logged[0]]
 
 
 def _sorted_where(keys: Floats, mask: Array) -> Array:
@@ -72,64 +74,66 @@ def _sorted_where(keys: Floats, mask: Array) -> Array:
 
 
 @kernel
-def _quote_all(model: Model, market: Market) -> None:
-    for vertex in range(len(market.x)):
-        quote_steps(model, market.x, vertex, market.cost, market.spend)
+def _price_all(model: Model, near: Neighbourhood) -> None:
+    for vertex in range(len(near.x)):
+        price_steps(model, near.x, vertex, near.cost, near.spend)
 
 
 @kernel
-def _round(model: Model, market: Market, buyers: Array, sellers: Array, freed: Floats) -> None:
+def _round(
+    model: Model, near: Neighbourhood, improving: Array, freeing: Array, freed: Floats
+) -> None:
     """Take the improving steps, best first. If none can be taken, try neighbours in pairs."""
-    for leaf in range(len(sellers)):
-        market.leaf[sellers[leaf]] = leaf
-        set_key(market.offers, leaf, market.cost[sellers[leaf]])
-    for step in buyers:
-        if market.cost[step] >= -model.tolerance:
+    for leaf in range(len(freeing)):
+        near.leaf[freeing[leaf]] = leaf
+        set_key(near.partners, leaf, near.cost[freeing[leaf]])
+    for step in improving:
+        if near.cost[step] >= -model.tolerance:
             continue  # a neighbour has moved since the round began
-        partner, cost = NONE, market.cost[step]
-        if market.spend[step] > market.slack[0]:
-            partner, partner_cost = _best_partner(model, market, step, sellers, freed)
+        partner, cost = NONE, near.cost[step]
+        if near.spend[step] > near.slack[0]:
+            partner, partner_cost = _best_partner(model, near, step, freeing, freed)
             cost += partner_cost
         if cost < -model.tolerance:
-            _change(model, market, step, partner, cost)
-    if market.logged[0] == 0:
-        _try_neighbours(model, market)
+            _change(model, near, step, partner, cost)
+    if near.logged[0] == 0:
+        _try_neighbours(model, near)
 
 
 @helper
 def _best_partner(
-    model: Model, market: Market, step: int, sellers: Array, freed: Floats
+    model: Model, near: Neighbourhood, step: int, freeing: Array, freed: Floats
 ) -> tuple[int, float]:
     """The cheapest step that frees enough budget, on no vertex equal or next to this one's."""
     low, high = 0, len(freed)
     while low < high:
         middle = (low + high) // 2
-        if freed[middle] <= market.slack[0] - market.spend[step]:
+        if freed[middle] <= near.slack[0] - near.spend[step]:
             low = middle + 1
         else:
             high = middle
-    if market.cost[step] + best_of_first(market.offers, low)[0] >= 0:
+    if near.cost[step] + best_of_first(near.partners, low)[0] >= 0:
         return NONE, np.inf
-    _list_nearby(model, market, step // 2, False)
-    cost, leaf = best_of_first(market.offers, low)
-    _list_nearby(model, market, step // 2, True)
-    return (sellers[leaf] if cost < np.inf else NONE), cost
+    _set_partners_near(model, near, step // 2, False)
+    cost, leaf = best_of_first(near.partners, low)
+    _set_partners_near(model, near, step // 2, True)
+    return (freeing[leaf] if cost < np.inf else NONE), cost
 
 
 @helper
-def _list_nearby(model: Model, market: Market, centre: int, listed: bool) -> None:
-    """Withdraw or restore the offers of a vertex and its neighbours."""
+def _set_partners_near(model: Model, near: Neighbourhood, centre: int, available: bool) -> None:
+    """Take the steps of a vertex and its neighbours out of the tournament, or put them back."""
     first, last = model.graph.first_arc[centre], model.graph.first_arc[centre + 1]
     for arc in range(first, last + 1):
         vertex = centre if arc == last else model.graph.head[arc]
         for step in range(2 * vertex, 2 * vertex + 2):
-            if market.leaf[step] != NONE:
-                set_key(market.offers, market.leaf[step], market.cost[step] if listed else np.inf)
+            if near.leaf[step] != NONE:
+                set_key(near.partners, near.leaf[step], near.cost[step] if available else np.inf)
 
 
 @helper
-def _try_neighbours(model: Model, market: Market) -> None:
-    graph, x = model.graph, market.x
+def _try_neighbours(model: Model, near: Neighbourhood) -> None:
+    graph, x = model.graph, near.x
     for edge in range(len(graph.ends)):
         u, v = graph.ends[edge, 0], graph.ends[edge, 1]
         if (
@@ -139,38 +143,38 @@ def _try_neighbours(model: Model, market: Market) -> None:
             u, v = v, u  # pricing the second step walks its vertex's edges
         for signs in range(4):
             first, second = 2 * u + signs // 2, 2 * v + signs % 2
-            if market.spend[first] + market.spend[second] > market.slack[0]:
+            if near.spend[first] + near.spend[second] > near.slack[0]:
                 continue
-            if market.cost[first] + market.cost[second] == np.inf:
+            if near.cost[first] + near.cost[second] == np.inf:
                 continue
             x[u] += _sign(first)
-            cost = market.cost[first] + lone_step(model, x, v, _sign(second))
+            cost = near.cost[first] + lone_step(model, x, v, _sign(second))
             x[u] -= _sign(first)
-            if cost < -model.tolerance and market.logged[0] < len(market.log):
-                _change(model, market, first, second, cost)
+            if cost < -model.tolerance and near.logged[0] < len(near.log):
+                _change(model, near, first, second, cost)
 
 
 @helper
-def _change(model: Model, market: Market, first: int, second: int, cost: float) -> None:
+def _change(model: Model, near: Neighbourhood, first: int, second: int, cost: float) -> None:
     graph, spent = model.graph, 0.0
     for index in range(1 if second == NONE else 2):
         step = second if index else first
         vertex = step // 2
-        spent += market.spend[step]
-        market.x[vertex] += _sign(step)
-        # What the vertex can free has changed, so it has no place among this round's offers.
-        _list_nearby(model, market, vertex, False)
-        market.leaf[2 * vertex] = market.leaf[2 * vertex + 1] = NONE
+        spent += near.spend[step]
+        near.x[vertex] += _sign(step)
+        # What the vertex can free has changed, so it has no place among this round's partners.
+        _set_partners_near(model, near, vertex, False)
+        near.leaf[2 * vertex] = near.leaf[2 * vertex + 1] = NONE
         last = graph.first_arc[vertex + 1]
         for arc in range(graph.first_arc[vertex], last + 1):
-            near = vertex if arc == last else graph.head[arc]
-            quote_steps(model, market.x, near, market.cost, market.spend)
-        _list_nearby(model, market, vertex, True)
-    market.slack[0] -= spent
-    record = market.log[market.logged[0]]
+            other = vertex if arc == last else graph.head[arc]
+            price_steps(model, near.x, other, near.cost, near.spend)
+        _set_partners_near(model, near, vertex, True)
+    near.slack[0] -= spent
+    record = near.log[near.logged[0]]
     record["cost"], record["budget_change"] = cost, spent
     record["first"], record["second"] = first, second
-    market.logged[0] += 1
+    near.logged[0] += 1
 
 
 @helper

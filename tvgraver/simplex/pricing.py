@@ -17,7 +17,7 @@ from tvgraver.simplex.tournament import empty_tournament, least_key, set_key, wi
 _LARGEST_WEIGHT = 1e200  # keeps a key below zero when a large p would overflow the weight
 
 
-QUOTE = np.dtype(
+CANDIDATE = np.dtype(
     [
         ("vertex", np.int32),
         ("backward", np.bool_),
@@ -59,8 +59,8 @@ def new_pricing(count: int, p: float, tolerance: float, rng: np.random.Generator
 @helper
 def best_variable(forest: Forest, vertex: int) -> tuple[float, float, bool]:
     """The vertex's cheaper variable: its r, its ΔH, and whether it shifts backward."""
-    forward = forest.forward_toll[vertex] + forest.cost_sum[vertex]
-    backward = forest.backward_toll[vertex] - forest.cost_sum[vertex]
+    forward = forest.forward_edge_cost[vertex] + forest.cost_sum[vertex]
+    backward = forest.backward_edge_cost[vertex] - forest.cost_sum[vertex]
     if backward < forward:
         return backward, -forest.budget_sum[vertex], True
     return forward, forest.budget_sum[vertex], False
@@ -83,7 +83,7 @@ def reprice(forest: Forest, pricing: Pricing, vertex: int) -> None:
 
 
 @helper
-def select_entering(forest: Forest, pricing: Pricing, slack: float) -> int:
+def best_affordable(forest: Forest, pricing: Pricing, slack: float) -> int:
     """The vertex of the best variable within the budget, or NONE. Better ones are set aside."""
     while least_key(pricing.keys) < np.inf:
         leaf = winner_below(pricing.keys, 1)
@@ -113,15 +113,15 @@ def readmit(forest: Forest, pricing: Pricing, slack: float) -> None:
 
 
 @kernel
-def list_improving(forest: Forest, pricing: Pricing, slack: float, quotes: Array) -> int:
-    """Write a QUOTE for each variable that may enter, in the order that breaks ties."""
+def list_improving(forest: Forest, pricing: Pricing, slack: float, rows: Array) -> int:
+    """Write a CANDIDATE for each variable that may enter, in the order that breaks ties."""
     count = 0
     for vertex in pricing.vertex_at:
         cost, budget_change, backward = best_variable(forest, vertex)
         if cost < -pricing.tolerance and budget_change <= slack:
-            quote = quotes[count]
-            quote["vertex"], quote["backward"] = vertex, backward
-            quote["reduced_cost"], quote["budget_change"] = cost, budget_change
-            quote["score"] = cost / weight(budget_change, pricing.p)
+            row = rows[count]
+            row["vertex"], row["backward"] = vertex, backward
+            row["reduced_cost"], row["budget_change"] = cost, budget_change
+            row["score"] = cost / weight(budget_change, pricing.p)
             count += 1
     return count

@@ -16,7 +16,7 @@ from tvgraver.simplex.subtree import (
     MEMBER_COUNT,
     Subtree,
     drop_stale_arcs,
-    leaves,
+    is_border_arc,
 )
 
 TRIES = 32
@@ -28,7 +28,7 @@ def draw_blocker(
 ) -> tuple[int, int]:
     """Return a member and its blocking arc, (member, NONE) for a vertex, or (NONE, NONE).
 
-    The suspects are numbered: the border list, then the members if any of them can block. A few
+    The candidates are numbered: the border list, then the members if any of them can block. A few
     random tries usually hit a blocker; otherwise we count them. Both ways are uniform.
     """
     state = subtree.state
@@ -48,12 +48,12 @@ def draw_blocker(
 
 
 @helper
-def _blocks(forest: Forest, subtree: Subtree, backward: bool, suspect: int) -> bool:
-    """Whether a suspect blocks, provided that it is not a stale arc."""
+def _blocks(forest: Forest, subtree: Subtree, backward: bool, candidate: int) -> bool:
+    """Whether a candidate blocks, provided that it is not a stale arc."""
     arcs = subtree.state[BORDER_COUNT]
-    if suspect < arcs:
-        return bool(forest.role[subtree.border[suspect]] == (LEADS if backward else TRAILS))
-    return backward or bool(forest.fixed[subtree.members[suspect - arcs]])
+    if candidate < arcs:
+        return bool(forest.role[subtree.border[candidate]] == (LEADS if backward else TRAILS))
+    return backward or bool(forest.fixed[subtree.members[candidate - arcs]])
 
 
 @helper
@@ -62,30 +62,30 @@ def _draw_by_rejection(
     forest: Forest,
     subtree: Subtree,
     backward: bool,
-    suspects: int,
+    candidates: int,
     bits: Bits,
 ) -> int:
-    for _ in range(min(suspects // 4, TRIES)):
-        suspect = int(uniform(bits) * suspects)
-        if _blocks(forest, subtree, backward, suspect) and (
-            suspect >= subtree.state[BORDER_COUNT]
-            or leaves(graph, subtree, subtree.border[suspect])
+    for _ in range(min(candidates // 4, TRIES)):
+        candidate = int(uniform(bits) * candidates)
+        if _blocks(forest, subtree, backward, candidate) and (
+            candidate >= subtree.state[BORDER_COUNT]
+            or is_border_arc(graph, subtree, subtree.border[candidate])
         ):
-            return suspect
+            return candidate
     return NONE
 
 
 @helper
 def _draw_by_counting(
-    forest: Forest, subtree: Subtree, backward: bool, suspects: int, bits: Bits
+    forest: Forest, subtree: Subtree, backward: bool, candidates: int, bits: Bits
 ) -> int:
     blockers = 0
-    for suspect in range(suspects):
-        blockers += _blocks(forest, subtree, backward, suspect)
+    for candidate in range(candidates):
+        blockers += _blocks(forest, subtree, backward, candidate)
     if blockers == 0:
         return NONE
-    suspect, remaining = NONE, int(uniform(bits) * blockers)
+    candidate, remaining = NONE, int(uniform(bits) * blockers)
     while remaining >= 0:
-        suspect += 1
-        remaining -= _blocks(forest, subtree, backward, suspect)
-    return suspect
+        candidate += 1
+        remaining -= _blocks(forest, subtree, backward, candidate)
+    return candidate

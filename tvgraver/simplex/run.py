@@ -1,53 +1,35 @@
 """One seeded run of the simplex, advanced in slices. How it is sliced never changes its course."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from tvgraver._core.arrays import NONE, Array, Ints
-from tvgraver._core.checks import one_of, real_number, whole_number
 from tvgraver.model.model import Model
-from tvgraver.simplex.augmentation import advance, refresh
+from tvgraver.model.options import SolveOptions
+from tvgraver.simplex.augmentation import randomized_augmentation
 from tvgraver.simplex.forest import DOWN, UP
 from tvgraver.simplex.state import (
     DIRECTION,
     FINISHED,
+    LOGGED,
     MOVES,
     PIVOT,
     PIVOTS,
-    SCHEDULES,
     Basis,
     new_simplex,
 )
+from tvgraver.simplex.steps import refresh
 
 LOG_ROWS = 8192
 
 
-@dataclass(frozen=True)
-class Rule:
-    """What decides the course of a run, apart from its start and its trial number."""
-
-    p: float
-    schedule: str
-    seed: int
-
-
-def checked_rule(p: object, schedule: object, seed: object) -> Rule:
-    return Rule(
-        real_number("p", p, least=0),
-        one_of("schedule", schedule, SCHEDULES),
-        whole_number("seed", seed),
-    )
-
-
 class Run:
-    def __init__(self, model: Model, start: Ints, rule: Rule, trial: int = 0) -> None:
+    def __init__(self, model: Model, start: Ints, options: SolveOptions, trial: int = 0) -> None:
         self.model = model
-        rng = np.random.default_rng([rule.seed, trial])
+        rng = np.random.default_rng([options.seed, trial])
         self._bits = rng.bit_generator
         # Starting upward every time can spend the budget before a better downward move is seen.
         direction = DOWN if trial % 2 else UP
-        self.simplex = new_simplex(model, start, rule.p, rule.schedule, direction, rng)
+        self.simplex = new_simplex(model, start, options.p, options.schedule, direction, rng)
         self._log = np.empty(LOG_ROWS, dtype=PIVOT)
         self._refresh()
 
@@ -69,7 +51,7 @@ class Run:
 
     @property
     def basis(self) -> Basis:
-        """The basis of the next pivot. At the end, the one that the budget held back most."""
+        """The basis of the next pivot. At the end, the one with more variables over budget."""
         if self.finished:
             return max(self.simplex.bases, key=lambda basis: int(basis.pricing.refused_count[0]))
         return self.simplex.bases[0 if self.simplex.counters[DIRECTION] == UP else 1]
@@ -79,7 +61,8 @@ class Run:
         if self.finished:
             return self._log[:0]
         log = self._log[: min(most, self._refresh_at - self.pivots)]
-        log = log[: advance(self.model, self.simplex, self._bits, log, chosen)]
+        randomized_augmentation(self.model, self.simplex, self._bits, log, chosen)
+        log = log[: self.simplex.counters[LOGGED]]
         if self.pivots == self._refresh_at and not self.finished:
             self._refresh()
         return log
@@ -88,5 +71,6 @@ class Run:
         """Recompute the sums, whose drift could otherwise keep degenerate pivots going."""
         count = len(self.x)
         refresh(self.model, self.simplex, np.arange(count, dtype=np.int32))
-        advance(self.model, self.simplex, self._bits, self._log[:0], NONE)  # find the direction
+        # An empty log allows no pivot, so this only sets DIRECTION and FINISHED.
+        randomized_augmentation(self.model, self.simplex, self._bits, self._log[:0], NONE)
         self._refresh_at = self.pivots + 4 * count + 64

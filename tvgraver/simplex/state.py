@@ -12,7 +12,9 @@ from tvgraver.simplex.subtree import Subtree, empty_subtree
 
 SCHEDULES = ("alternate", "exhaust")
 # The fields of `Simplex.counters`.
-DIRECTION, FINISHED, PIVOTS, MOVES, WORK = range(5)
+DIRECTION, FINISHED, PIVOTS, MOVES = range(4)
+WORK, LOGGED, CHOSEN = range(4, 7)  # of the current slice
+IS_LARGE = 7  # the entering subtree is the one that its basis keeps
 
 # One row for each pivot. A move has no blocker. A blocking vertex has no arc.
 PIVOT = np.dtype(
@@ -62,7 +64,7 @@ def new_simplex(
         )
         for way in (UP, DOWN)
     )
-    counters = np.zeros(WORK + 1, dtype=np.int64)
+    counters = np.zeros(IS_LARGE + 1, dtype=np.int64)
     counters[DIRECTION] = direction
     return Simplex(
         start.copy(),

@@ -43,7 +43,7 @@ def contains(subtree: Subtree, vertex: int) -> bool:
 
 
 @helper
-def leaves(graph: Graph, subtree: Subtree, arc: int) -> bool:
+def is_border_arc(graph: Graph, subtree: Subtree, arc: int) -> bool:
     tail, head = graph.head[graph.twin[arc]], graph.head[arc]
     return bool((subtree.member_slot[tail] != NONE) & (subtree.member_slot[head] == NONE))
 
@@ -134,6 +134,6 @@ def drop_stale_arcs(graph: Graph, subtree: Subtree) -> None:
     kept = 0
     for index in range(subtree.state[BORDER_COUNT]):
         arc = subtree.border[kept] = subtree.border[index]
-        subtree.is_listed[arc] = leaves(graph, subtree, arc)
+        subtree.is_listed[arc] = is_border_arc(graph, subtree, arc)
         kept += subtree.is_listed[arc]
     subtree.state[BORDER_COUNT] = kept

@@ -12,9 +12,9 @@ from tvgraver._core.threads import in_parallel
 from tvgraver.cuts.lagrangian import Relaxation, proves_optimal, relax
 from tvgraver.model.model import Model, objective_rounding, vertex_count
 from tvgraver.model.point import Point, evaluate
-from tvgraver.search.iterated_search import as_solution, evolve
-from tvgraver.search.iteration import Ball, Breeder
-from tvgraver.search.perturbation import Cook
+from tvgraver.search.iterated_search import as_solution, iterated_local_search
+from tvgraver.search.iteration import Ball, Worker
+from tvgraver.search.perturbation import PerturbationSampler
 from tvgraver.solving.trials import Outcome, polish_until
 
 # The work done with no time limit. It is up to a second at 96 × 96, and grows with the side.
@@ -52,7 +52,9 @@ def search(
             and not stop.due
             and model.budget < math.inf
         ):
-            with closing(evolve(model, relaxation, first, seed, workers, under_way, halt)) as steps:
+            with closing(
+                iterated_local_search(model, relaxation, first, seed, workers, under_way, halt)
+            ) as steps:
                 while best > goal and done < allowed and not stop.due:
                     x, best, done = next(steps)
                     found = first._replace(x=x)
@@ -73,9 +75,9 @@ def _polished(model: Model, x: Ints, stop: Stop) -> Point:
 def compile_search(model: Model) -> None:
     """Run every kernel of the search once, on a tiny model whose budget binds."""
     relaxation = relax(model, Stop())
-    anchor = as_solution(relaxation.feasible)
-    plain = Cook(model, relaxation, np.random.default_rng(0)).plain()
-    breeder = Breeder(model, anchor, Stop())
-    for recipe in (plain, plain._replace(ball=Ball(0, 4, False, 0.0))):
-        breeder.breed(anchor, recipe)
-    _polished(model, anchor.x, Stop())
+    penalized = as_solution(relaxation.feasible)
+    plain = PerturbationSampler(model, relaxation, np.random.default_rng(0)).plain()
+    worker = Worker(model, penalized, Stop())
+    for perturbation in (plain, plain._replace(ball=Ball(0, 4, False, 0.0))):
+        worker.iterate(penalized, perturbation)
+    _polished(model, penalized.x, Stop())

@@ -1,10 +1,11 @@
 """`solve`: check the arguments, find the bound, run a method, and certify what it found."""
 
 import functools
+import inspect
 import math
 import time
+import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,29 +17,22 @@ from tvgraver._core.stopping import Stop, core_count
 from tvgraver._core.threads import in_parallel
 from tvgraver.cuts.lagrangian import Relaxation, proves_optimal, relax
 from tvgraver.model.model import Model
+from tvgraver.model.options import SolveOptions
 from tvgraver.model.problem import Problem, check_problem
 from tvgraver.model.result import Progress, Result, Status, relative_gap
-from tvgraver.simplex.run import Rule, checked_rule
+from tvgraver.simplex.state import SCHEDULES
 from tvgraver.solving.auto import compile_search, search
 from tvgraver.solving.initializers import checked_init, starting_point
 from tvgraver.solving.trials import Outcome, best_of_trials
 from tvgraver.solving.warm_up import tiny_problem
 
 METHODS = ("auto", "simplex", "exact")
+IGNORED = {
+    "auto": ("p", "schedule", "trials"),
+    "simplex": (),
+    "exact": ("p", "init", "schedule", "trials"),
+}
 MAX_WORKERS = 1024
-
-
-@dataclass(frozen=True)
-class Plan:
-    """The checked arguments of a solve."""
-
-    method: str
-    rule: Rule
-    init: str | Ints = "penalized"
-    trials: int = 100
-    workers: int = 1
-    time_limit: float | None = None
-    trial_limit: float | None = None
 
 
 def solve(
@@ -56,26 +50,75 @@ def solve(
 ) -> Result:
     """Solve a problem, and bound how far the answer can be from the optimum.
 
-    `method` is "simplex" for the paper's Algorithm 4, best of `trials`; "exact" for Algorithm 1,
-    which refuses a budget that binds; or "auto" for the best that we have. `init` is "zero",
-    "penalized", "rounded" or a feasible point. `schedule` is "alternate" or "exhaust".
+    Ctrl-C returns the best point so far. A warning names any argument that the method ignores.
 
-    With no `time_limit`, in seconds, one seed gives one result on any number of `workers`.
-    Ctrl-C returns the best point so far. `progress` is called on the caller's thread, with an
-    object that has `fraction`, `objective` and `lower_bound`.
+    Parameters
+    ----------
+    problem : Problem
+        What to solve.
+    method : {"auto", "simplex", "exact"}
+        "auto" is our iterated local search. "simplex" is Algorithm 4 of [1]_, best of `trials`.
+        "exact" is its Algorithm 1, which refuses a budget that binds.
+    p : float
+        The simplex prices a variable by r / (1 + max(ΔH, 0))^p.
+    init : {"zero", "penalized", "rounded"} or array_like
+        One of the paper's initializers, or a feasible point.
+    schedule : {"alternate", "exhaust"}
+        Whether the simplex changes direction after every move, or only when it finds none.
+    trials : int
+        How many runs of the simplex to take the best of.
+    seed : int
+        With no time limit, one seed gives one result on any number of workers.
+    time_limit : float, optional
+        In seconds. "auto" uses all of them unless it proves optimality.
+    workers : int, optional
+        How many threads to use. By default there is one for each core.
+    progress : callable, optional
+        Called with a `Progress` now and then, on the caller's thread.
+
+    Returns
+    -------
+    Result
+
+    References
+    ----------
+    .. [1] Yang, Leyffer and Bakenhus, "Augmentation Algorithms for Integer Programs with Total
+       Variation-like Regularization", arXiv:2508.05822.
+
+    Examples
+    --------
+    >>> import tvgraver as tg
+    >>> result = tg.solve(tg.image_problem([3, 3, 0], alpha=0.5, budget=4))
+    >>> result.x.tolist(), result.objective
+    ([2, 2, 0], 3.0)
     """
     check_problem(problem)
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function of one argument, not {progress!r}.")
-    plan = Plan(
+    options = SolveOptions(
         one_of("method", method, METHODS),
-        checked_rule(p, schedule, seed),
+        real_number("p", p, least=0),
         checked_init(problem, init),
+        one_of("schedule", schedule, SCHEDULES),
+        whole_number("seed", seed),
         whole_number("trials", trials, least=1),
         checked_workers(workers),
         None if time_limit is None else real_number("time_limit", time_limit, least=0),
     )
-    return carry_out(problem, plan, progress=progress)
+    _warn_of_ignored(options)
+    return solve_with(problem, options, progress=progress)
+
+
+def _warn_of_ignored(options: SolveOptions) -> None:
+    defaults = inspect.signature(solve).parameters
+    given = {name: getattr(options, name) for name in IGNORED[options.method]}
+    ignored = [name for name, v in given.items() if np.ndim(v) or v != defaults[name].default]
+    if ignored:
+        warnings.warn(
+            f'Method "{options.method}" ignores {", ".join(ignored)}. '
+            'Use method "simplex" for the algorithm that takes them.',
+            stacklevel=3,
+        )
 
 
 def checked_workers(workers: object) -> int:
@@ -84,14 +127,14 @@ def checked_workers(workers: object) -> int:
     return whole_number("workers", workers, least=1, most=MAX_WORKERS)
 
 
-def carry_out(
+def solve_with(
     problem: Problem,
-    plan: Plan,
+    options: SolveOptions,
     cancel: Stop | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
-    load_kernels(plan.method)
-    return _timed_solve(problem, plan, cancel, progress or (lambda _: None))
+    load_kernels(options.method)
+    return _timed_solve(problem, options, cancel, progress or (lambda _: None))
 
 
 @functools.cache
@@ -100,28 +143,26 @@ def load_kernels(method: str) -> None:
     tiny = tiny_problem(budget_binds=method != "exact")
     if method == "auto":
         compile_search(tiny.model)
-    _timed_solve(
-        tiny, Plan(method, Rule(1.0, "alternate", 0), trials=1), None, lambda _: None, False
-    )
+    _timed_solve(tiny, SolveOptions(method, init="penalized"), None, lambda _: None, False)
 
 
 def _timed_solve(
     problem: Problem,
-    plan: Plan,
+    options: SolveOptions,
     cancel: Stop | None,
     progress: Callable[[Progress], object],
     keep_on_interrupt: bool = True,
 ) -> Result:
     began, model = time.perf_counter(), problem.model
-    stop = Stop(plan.time_limit, cancel, absorbs_interrupt=keep_on_interrupt)
-    relaxation, start = _prepare(model, plan, stop)
+    stop = Stop(options.time_limit, cancel, absorbs_interrupt=keep_on_interrupt)
+    relaxation, start = _prepare(model, options, stop)
 
     def report(fraction: float, objective: float) -> None:
-        if plan.time_limit:
-            fraction = max(fraction, (time.perf_counter() - began) / plan.time_limit)
+        if options.time_limit:
+            fraction = max(fraction, (time.perf_counter() - began) / options.time_limit)
         progress(Progress(min(fraction, 1.0), objective, min(relaxation.bound, objective)))
 
-    outcome = _run_method(model, plan, relaxation, start, stop, report)
+    outcome = _run_method(model, options, relaxation, start, stop, report)
     point = outcome.point
     status: Status = "feasible" if outcome.finished and relaxation.finished else "time_limit"
     bound = relaxation.bound
@@ -143,15 +184,15 @@ def _timed_solve(
     return result
 
 
-def _prepare(model: Model, plan: Plan, stop: Stop) -> tuple[Relaxation, Ints]:
+def _prepare(model: Model, options: SolveOptions, stop: Stop) -> tuple[Relaxation, Ints]:
     """Find the bound and the start, off this thread so that Ctrl-C keeps them."""
     prepared = []
 
     def work(_: int) -> None:
         # The search needs some of the time, even if the bound is then weaker.
-        share = plan.time_limit and plan.method == "auto" and 0.7 * plan.time_limit
+        share = options.time_limit and options.method == "auto" and 0.7 * options.time_limit
         relaxation = relax(model, Stop(share, stop) if share and model.budget < math.inf else stop)
-        prepared.append((relaxation, starting_point(model, plan.init, stop, relaxation)))
+        prepared.append((relaxation, starting_point(model, options.init, stop, relaxation)))
 
     in_parallel(work, 1, stop)
     return prepared[0]
@@ -159,25 +200,23 @@ def _prepare(model: Model, plan: Plan, stop: Stop) -> tuple[Relaxation, Ints]:
 
 def _run_method(
     model: Model,
-    plan: Plan,
+    options: SolveOptions,
     relaxation: Relaxation,
     start: Ints,
     stop: Stop,
     report: Callable[[float, float], None],
 ) -> Outcome:
     point = relaxation.feasible
-    if plan.method == "exact" and relaxation.finished and relaxation.binds:
+    if options.method == "exact" and relaxation.finished and relaxation.binds:
         raise InputError(
             'The budget binds, and method "exact" solves only problems where it does not. '
             'Use "auto" or "simplex", or drop the budget.'
         )
-    if plan.method == "exact" or (
-        plan.method == "auto" and proves_optimal(model, relaxation.bound, point)
+    if options.method == "exact" or (
+        options.method == "auto" and proves_optimal(model, relaxation.bound, point)
     ):
         return Outcome(point, point.objective)
-    if plan.method == "auto":
-        timed = plan.time_limit is not None
-        return search(model, relaxation, start, plan.rule.seed, plan.workers, timed, stop, report)
-    return best_of_trials(
-        model, start, plan.rule, plan.trials, plan.workers, stop, report, plan.trial_limit
-    )
+    if options.method == "auto":
+        timed = options.time_limit is not None
+        return search(model, relaxation, start, options.seed, options.workers, timed, stop, report)
+    return best_of_trials(model, start, options, stop, report)

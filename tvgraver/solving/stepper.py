@@ -7,11 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tvgraver._core.arrays import NONE
+from tvgraver._core.checks import one_of, real_number, whole_number
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
+from tvgraver.model.options import SolveOptions
 from tvgraver.model.problem import Problem, check_problem
-from tvgraver.simplex.pricing import QUOTE, list_improving
-from tvgraver.simplex.run import Run, checked_rule
+from tvgraver.simplex.pricing import CANDIDATE, list_improving
+from tvgraver.simplex.run import Run
+from tvgraver.simplex.state import SCHEDULES
 from tvgraver.solving.initializers import checked_init, starting_point
 
 if TYPE_CHECKING:
@@ -20,33 +23,89 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Candidate:
-    """A variable that may enter. It shifts the subtree of `vertex`."""
+    """A variable that may enter the basis.
+
+    Attributes
+    ----------
+    vertex : int
+        The top of the subtree that it shifts.
+    direction : int
+        +1 in the raising subproblem, and −1 in the lowering one.
+    backward : bool
+        It shifts the subtree against that direction, which never gives a move.
+    reduced_cost : float
+        r.
+    budget_change : float
+        ΔH.
+    score : float
+        r / w(ΔH, p). The least enters.
+    """
 
     vertex: int
-    direction: int  # +1 in the raising subproblem, −1 in the lowering one
-    backward: bool  # it shifts the subtree against that direction, which never gives a move
-    reduced_cost: float  # r
-    budget_change: float  # ΔH
-    score: float  # r / w(ΔH, p); the least enters
+    direction: int
+    backward: bool
+    reduced_cost: float
+    budget_change: float
+    score: float
 
 
 @dataclass(frozen=True)
 class Pivot:
-    """One pivot. If `move` is not empty, J changed by `reduced_cost` and H by `budget_change`."""
+    """One pivot of the simplex.
+
+    Attributes
+    ----------
+    direction : int
+        +1 in the raising subproblem, and −1 in the lowering one.
+    reduced_cost : float
+        r, by which J changed if there was a move.
+    budget_change : float
+        ΔH, by which H changed if there was a move.
+    move : tuple of int
+        The vertices that moved. Empty for a degenerate pivot.
+    entering : int
+        The top of the subtree that was to shift.
+    backward : bool
+        The shift was against the direction.
+    leaving : tuple of int
+        The exiting variable: (vertex,), or an edge as (inside, outside). Empty for a move.
+    """
 
     direction: int
     reduced_cost: float
     budget_change: float
-    move: tuple[int, ...]  # the vertices that moved; empty for a degenerate pivot
-    entering: int  # the top of the subtree that was to shift
+    move: tuple[int, ...]
+    entering: int
     backward: bool
-    leaving: tuple[int, ...]  # (vertex,), or an edge as (inside, outside); empty for a move
+    leaving: tuple[int, ...]
 
 
 class Stepper:
     """Steps through the first trial of `solve(method="simplex")`, up to its polishing.
 
     Vertices are indices, in the graph's order or, for a picture, in C order.
+
+    Parameters
+    ----------
+    problem : Problem
+        What to solve.
+    p : float
+        A variable is priced by r / (1 + max(ΔH, 0))^p.
+    init : {"zero", "penalized", "rounded"} or array_like
+        One of the paper's initializers, or a feasible point.
+    schedule : {"alternate", "exhaust"}
+        Whether the simplex changes direction after every move, or only when it finds none.
+    seed : int
+        One seed gives one run.
+
+    Examples
+    --------
+    >>> import tvgraver as tg
+    >>> stepper = tg.Stepper(tg.image_problem([2, 2, 0], alpha=0.5))
+    >>> while stepper.step():
+    ...     pass
+    >>> stepper.x.tolist()
+    [2, 2, 0]
     """
 
     def __init__(
@@ -59,9 +118,13 @@ class Stepper:
         seed: int = 0,
     ) -> None:
         self._shape = check_problem(problem).shape
-        rule = checked_rule(p, schedule, seed)
-        start = starting_point(problem.model, checked_init(problem, init), Stop())
-        self._run = Run(problem.model, start, rule)
+        options = SolveOptions(
+            p=real_number("p", p, least=0),
+            init=checked_init(problem, init),
+            schedule=one_of("schedule", schedule, SCHEDULES),
+            seed=whole_number("seed", seed),
+        )
+        self._run = Run(problem.model, starting_point(problem.model, options.init, Stop()), options)
 
     @property
     def x(self) -> NDArray[np.int64]:
@@ -69,13 +132,27 @@ class Stepper:
         return self._run.x.astype(np.int64).reshape(self._shape)
 
     def candidates(self) -> list[Candidate]:
-        """The improving variables that the budget allows, with the rule's own choice first."""
+        """The improving variables that the budget allows.
+
+        Returns
+        -------
+        list of Candidate
+            The one that would enter comes first.
+        """
         return candidates_of(self._run)
 
     def step(self, entering: Candidate | int | None = None) -> Pivot | None:
-        """Make one pivot, or return None if the simplex is finished.
+        """Make one pivot.
 
-        `entering` is one of `candidates()`, or its vertex. By default the first enters.
+        Parameters
+        ----------
+        entering : Candidate or int, optional
+            One of `candidates()`, or its vertex. By default the first enters.
+
+        Returns
+        -------
+        Pivot or None
+            None once the simplex is finished.
         """
         run = self._run
         chosen = NONE if entering is None else self._checked_vertex(entering)
@@ -97,9 +174,13 @@ class Stepper:
         )
 
     def forest(self) -> "networkx.DiGraph[int]":
-        """The forest of the next pivot, with an edge from each child to its parent.
+        """The forest of the next pivot.
 
-        `forest().graph["direction"]` says whether it is the raising or the lowering one.
+        Returns
+        -------
+        networkx.DiGraph
+            With an edge from each child to its parent. Its `graph["direction"]` is +1 for the
+            raising forest, and −1 for the lowering one.
         """
         import networkx
 
@@ -120,7 +201,7 @@ class Stepper:
 
 def candidates_of(run: Run) -> list[Candidate]:
     forest, pricing, _ = run.basis
-    quotes = np.empty(len(run.x), dtype=QUOTE)
-    quotes = quotes[: list_improving(forest, pricing, run.simplex.slack[0], quotes)]
-    ranked = quotes[np.argsort(quotes["score"], kind="stable")]
+    rows = np.empty(len(run.x), dtype=CANDIDATE)
+    rows = rows[: list_improving(forest, pricing, run.simplex.slack[0], rows)]
+    ranked = rows[np.argsort(rows["score"], kind="stable")]
     return [Candidate(vertex, forest.direction, *rest) for vertex, *rest in ranked.tolist()]

@@ -9,9 +9,10 @@ from tvgraver._core.arrays import Array, Ints
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import in_parallel
 from tvgraver.model.model import Model, objective
+from tvgraver.model.options import SolveOptions
 from tvgraver.model.point import Point, evaluate
 from tvgraver.simplex.polish import polish
-from tvgraver.simplex.run import Rule, Run
+from tvgraver.simplex.run import Run
 
 
 @dataclass(frozen=True)
@@ -28,13 +29,13 @@ class Outcome:
 def run_trial(
     model: Model,
     start: Ints,
-    rule: Rule,
+    options: SolveOptions,
     trial: int,
     stop: Stop,
     watch: Callable[[Array], object] = lambda log: None,
 ) -> Outcome:
-    """Run the simplex and polish its point. `watch` sees the log of each slice of pivots."""
-    run = Run(model, start, rule, trial)
+    """Algorithm 4 whole: augment, then polish. `watch` sees the log of each slice of pivots."""
+    run = Run(model, start, options, trial)
     while not run.finished and not stop.due:
         watch(run.advance())
     unpolished = objective(model, run.x)
@@ -50,14 +51,12 @@ def polish_until(model: Model, x: Ints, stop: Stop) -> bool:
 def best_of_trials(
     model: Model,
     start: Ints,
-    rule: Rule,
-    trials: int,
-    workers: int,
+    options: SolveOptions,
     stop: Stop,
     report: Callable[[float, float], None],
-    trial_limit: float | None = None,
 ) -> Outcome:
     """Ties go to the earliest trial, so the order in which threads finish does not matter."""
+    trials, workers = options.trials, options.workers
     numbers, lock = itertools.count(), threading.Lock()
     first = evaluate(model, start)
     best, best_trial = Outcome(first, first.objective), trials
@@ -66,7 +65,7 @@ def best_of_trials(
     def work(_: int) -> None:
         nonlocal best, best_trial, pivots, moves, finished
         while (trial := next(numbers)) < trials and not stop.due:
-            found = run_trial(model, start, rule, trial, Stop(trial_limit, stop))
+            found = run_trial(model, start, options, trial, Stop(options.trial_limit, stop))
             with lock:
                 pivots, moves = pivots + found.pivots, moves + found.moves
                 finished += found.finished

@@ -4,12 +4,15 @@ import asyncio
 import threading
 from types import SimpleNamespace
 
+import pytest
 import streamlit as st
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.runtime import Runtime, RuntimeConfig
+from streamlit.runtime.app_session import AppSession
 from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 
+from tvgraver.ui.common import runtime
 from tvgraver.ui.common.runtime import deliver_finished_runs
 
 
@@ -21,15 +24,15 @@ def page():
 
 async def texts_when_a_poll_meets_the_end_of_a_run():
     stores = MemoryMediaFileStorage("/media"), MemoryUploadedFileManager("/upload")
-    runtime, sent = Runtime(RuntimeConfig(__file__, *stores, script_entrypoint=page)), []
-    await runtime.start()
+    server, sent = Runtime(RuntimeConfig(__file__, *stores, script_entrypoint=page)), []
+    await server.start()
     client = SimpleNamespace(write_forward_msg=sent.append, client_context=None)
-    session = runtime.connect_session(client, {})
+    session = server.connect_session(client, {})
 
     def rerun(**state):
         """This blocks the event loop until the run has ended."""
         before = set(threading.enumerate())
-        runtime.handle_backmsg(session, BackMsg(rerun_script=state))
+        server.handle_backmsg(session, BackMsg(rerun_script=state))
         for thread in set(threading.enumerate()) - before:
             thread.join(30)
 
@@ -45,8 +48,8 @@ async def texts_when_a_poll_meets_the_end_of_a_run():
     rerun()
     rerun(fragment_id=fragment)
     await until_finished()
-    runtime.stop()
-    await runtime.stopped
+    server.stop()
+    await server.stopped
     return [text for message in sent if (text := message.delta.new_element.text.body)]
 
 
@@ -54,3 +57,10 @@ def test_a_poll_does_not_swallow_the_run_before_it(monkeypatch):
     monkeypatch.setattr(Runtime, "_instance", None)
     deliver_finished_runs()
     assert asyncio.run(texts_when_a_poll_meets_the_end_of_a_run()) == ["run 2", "polled"]
+
+
+def test_a_missing_private_part_is_a_warning(monkeypatch):
+    monkeypatch.delattr(AppSession, "_create_scriptrunner")
+    monkeypatch.setattr(runtime, "_private", runtime._private.__wrapped__)
+    with pytest.warns(UserWarning, match="has no AppSession._create_scriptrunner"):
+        deliver_finished_runs.__wrapped__()

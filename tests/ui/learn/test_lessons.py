@@ -13,9 +13,10 @@ from tvgraver.cuts.lagrangian import lagrangian_hull, relax
 from tvgraver.graver.augmentation import cut_steps, graver_steps, moves_in_the_box
 from tvgraver.graver.basis import conformal_pieces, multiplicity
 from tvgraver.graver.tableau import entering_variable, tableau_of
+from tvgraver.model.options import SolveOptions
 from tvgraver.model.point import evaluate
 from tvgraver.simplex.polish import polish
-from tvgraver.simplex.run import Rule, Run
+from tvgraver.simplex.run import Run
 from tvgraver.solving.initializers import INITIALIZERS, starting_point
 from tvgraver.solving.stepper import candidates_of
 from tvgraver.ui.learn import examples, lessons
@@ -94,7 +95,7 @@ def test_augmentation():
 def test_a_basis_is_a_forest(problem):
     model = problem.model
     start = np.zeros(np.prod(problem.shape), dtype=np.int32)
-    run = Run(model, start, Rule(0.0, "exhaust", examples.SQUARE_SEED))
+    run = Run(model, start, SolveOptions(p=0.0, schedule="exhaust", seed=examples.SQUARE_SEED))
     while not run.finished:
         forest = run.basis.forest
         tableau = tableau_of(model, run.x, forest)

@@ -199,7 +199,7 @@ def widgets(
 
 
 def choose(across: int = 2, **defaults: Any) -> dict[str, Any]:
-    """Show the controls for these settings, and return their values."""
+    """Presentation the controls for these settings, and return their values."""
     settings = chosen()
 
     def current() -> dict[str, Any]:

@@ -1,18 +1,41 @@
-"""All that we ask of Streamlit beyond its documented interface. Tests guard all of it."""
+"""The private parts of Streamlit's Python that we use. Tests guard them.
+
+If one is missing, a warning says what is lost, and the app goes on without it.
+"""
 
 import functools
+import importlib
+import warnings
 import weakref
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
-from streamlit.runtime.app_session import AppSession
-from streamlit.runtime.scriptrunner import ScriptRunnerEvent, get_script_run_ctx
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+if TYPE_CHECKING:
+    from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+
+@functools.cache
+def _private(module: str, path: str, purpose: str) -> Any:
+    try:
+        found = importlib.import_module(f"streamlit.runtime.{module}")
+        return functools.reduce(getattr, path.split("."), found)
+    except (ImportError, AttributeError):
+        warnings.warn(
+            f"Streamlit {st.__version__} has no {path}, which tvgraver uses to {purpose}.",
+            stacklevel=2,
+        )
+        return None
+
+
+def _run_context() -> Any:
+    find = _private("scriptrunner", "get_script_run_ctx", "follow Back and to free uploads")
+    return find(suppress_warning=True) if find else None
 
 
 def came_by_history() -> bool:
     """Whether this run answers the browser's Back or Forward button."""
-    return bool(getattr(get_script_run_ctx(), "is_history_navigation", False))
+    return bool(getattr(_run_context(), "is_history_navigation", False))
 
 
 def end_if_unwanted() -> None:
@@ -20,14 +43,14 @@ def end_if_unwanted() -> None:
 
     Streamlit checks for that whenever the session's state is touched.
     """
-    if get_script_run_ctx(suppress_warning=True) is not None:
+    if _run_context() is not None:
         st.session_state.get("chosen")
 
 
-def release(file: UploadedFile) -> None:
+def release(file: "UploadedFile") -> None:
     """Streamlit would keep its own copy of every upload until the session ends."""
-    context = get_script_run_ctx()
-    if context and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
+    context = _run_context()
+    if remove := getattr(getattr(context, "uploaded_file_mgr", None), "remove_file", None):
         remove(context.session_id, file.file_id)
 
 
@@ -39,11 +62,13 @@ def deliver_finished_runs() -> None:
     ends but before that queue is empty, a new runner takes over and the rest is ignored. We pass
     it on as the new runner's. It was all queued first, so the order holds.
     """
-    session_class: Any = AppSession
-    create = getattr(session_class, "_create_scriptrunner", None)
-    handle = getattr(session_class, "_handle_scriptrunner_event_on_event_loop", None)
-    if create is None or handle is None:
+    purpose = "finish drawing a page on a busy server"
+    create = _private("app_session", "AppSession._create_scriptrunner", purpose)
+    handle = _private("app_session", "AppSession._handle_scriptrunner_event_on_event_loop", purpose)
+    shutdown = _private("scriptrunner", "ScriptRunnerEvent.SHUTDOWN", purpose)
+    if None in (create, handle, shutdown):
         return
+    session_class = _private("app_session", "AppSession", purpose)
     finished: weakref.WeakSet[object] = weakref.WeakSet()
 
     def create_runner(session: Any, *args: Any, **options: Any) -> None:
@@ -53,7 +78,7 @@ def deliver_finished_runs() -> None:
         create(session, *args, **options)
 
     def handle_event(session: Any, sender: object, event: Any, *args: Any, **options: Any) -> None:
-        if sender in finished and event != ScriptRunnerEvent.SHUTDOWN:
+        if sender in finished and event != shutdown:
             sender = session._scriptrunner
         handle(session, sender, event, *args, **options)
 

@@ -3,14 +3,17 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from tvgraver.files.picture import Picture
 from tvgraver.ui.common import runtime, uploads
 from tvgraver.ui.common.shell import notice
 from tvgraver.ui.common.widgets import held_widget
+
+if TYPE_CHECKING:
+    from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 ERROR_SECONDS = 20  # a page reruns of its own accord, which must not wipe an error unread
 
@@ -19,7 +22,7 @@ ERROR_SECONDS = 20  # a page reruns of its own accord, which must not wipe an er
 class Inbox:
     """Files wait here until they have been read, however many runs are cut short meanwhile."""
 
-    files: list[UploadedFile] = field(default_factory=list)
+    files: list["UploadedFile"] = field(default_factory=list)
     arrivals: int = 0
     errors: list[str] = field(default_factory=list)
     error_until: float = 0.0
@@ -83,7 +86,7 @@ def _upload_box(label: str, on_upload: Callable[[str], object], several: bool) -
     inbox: Inbox = st.session_state.setdefault("inbox", Inbox())
     place, first = st.container(key=f"upload_{label}").empty(), None
 
-    def draw() -> list[UploadedFile]:
+    def draw() -> list["UploadedFile"]:
         key = f"file_{inbox.arrivals}_{several}"
         if several:
             return place.file_uploader(

@@ -9,8 +9,9 @@ from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
-from tvgraver.experiments.comparison import AUTO, HIGHS, PAPER, Entry, Limits, run_method, ties_best
+from tvgraver.experiments.comparison import AUTO, HIGHS, PAPER, Entry, run_method, ties_best
 from tvgraver.files.tables import as_csv
+from tvgraver.model.options import SolveOptions
 from tvgraver.model.result import relative_gap
 from tvgraver.player.scene import reference_picture
 from tvgraver.ui.common.cards import Card, show_cards
@@ -23,7 +24,7 @@ Entries = dict[str, Entry]
 
 
 def start(choice: Choice, run: Mapping[str, Any]) -> Job[Entries]:
-    limits = Limits(run["trials"], run["limit"], highs_seconds=run["limit"], seed=run["seed"])
+    options = SolveOptions(trials=run["trials"], time_limit=run["limit"], seed=run["seed"])
     problem = choice.posed().problem
 
     def work(entries: Entries, stop: Stop) -> None:
@@ -31,11 +32,11 @@ def start(choice: Choice, run: Mapping[str, Any]) -> Job[Entries]:
             if stop.due:
                 return
             try:
-                entries[method] = run_method(problem, method, limits, stop)
+                entries[method] = run_method(problem, method, options, stop)
             except InputError:  # too large for HiGHS
                 entries[method] = Entry(None, None, None, -math.inf, 0.0, cut_short=False)
 
-    return job_for("compare", (choice.settings, limits), dict, work)
+    return job_for("compare", (choice.settings, options), dict, work)
 
 
 def show(job: Job[Entries], choice: Choice, top: DeltaGenerator) -> None:

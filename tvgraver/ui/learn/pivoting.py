@@ -8,7 +8,8 @@ import streamlit as st
 from tvgraver._core.arrays import NONE
 from tvgraver.graver.tableau import entering_variable, tableau_of
 from tvgraver.model.model import least_budget_point, objective
-from tvgraver.simplex.run import Rule, Run
+from tvgraver.model.options import SolveOptions
+from tvgraver.simplex.run import Run
 from tvgraver.solving.stepper import candidates_of
 from tvgraver.ui.common.shell import notice
 from tvgraver.ui.learn import examples
@@ -33,7 +34,9 @@ def forest_and_tableau() -> None:
     row.button("Undo", on_click=undo, disabled=not chosen)
     problem = examples.SQUARES[size]
     run = Run(
-        problem.model, least_budget_point(problem.model), Rule(0.0, "exhaust", examples.SQUARE_SEED)
+        problem.model,
+        least_budget_point(problem.model),
+        SolveOptions(p=0.0, schedule="exhaust", seed=examples.SQUARE_SEED),
     )
     text, before = "Click a yellow reduced cost to make that variable enter.", run.x.copy()
     for vertex in chosen:

@@ -4,11 +4,11 @@ import streamlit as st
 
 from tvgraver._core.stopping import Stop
 from tvgraver.cuts.lagrangian import lagrangian_hull, relax
+from tvgraver.model.options import SolveOptions
 from tvgraver.model.point import evaluate
 from tvgraver.player.bundle import PALETTE
-from tvgraver.player.feed import Show
+from tvgraver.player.feed import Presentation
 from tvgraver.problems.catalogue import Posed
-from tvgraver.simplex.run import Rule
 from tvgraver.solving.initializers import INITIALIZERS, starting_point
 from tvgraver.ui.common.cards import Card, show_cards
 from tvgraver.ui.common.charts import MAIN, new_figure, show_figure
@@ -62,11 +62,10 @@ def initializers() -> None:
 
 def flipping_pivot() -> None:
     p = st.slider("Thrift p", 0.0, 1.5, 0.0, 0.1, width=320)
-    rule = Rule(p, "alternate", examples.FLIP_SEED)
-    show = Show(
+    options = SolveOptions(p=p, schedule="alternate", seed=examples.FLIP_SEED)
+    show = Presentation(
         Posed(examples.FLIP),
-        rule,
-        "zero",
+        options,
         0,
         "flip",
         "Lesson 6",

@@ -27,8 +27,11 @@ def offer(
         if key in CONTROLS and key != varied
     ]
     share = "up to " * (job.running or job.stop.due)
-    settings += [f"{share}{design.trials} trials at each p", f"from {design.init.capitalize()}"]
-    settings += [design.schedule, f"seed {design.seed}"]
+    settings += [
+        f"{share}{design.options.trials} trials at each p",
+        f"from {str(design.options.init).capitalize()}",
+    ]
+    settings += [design.options.schedule, f"seed {design.options.seed}"]
     labels = {
         "stem": f"{choice.stem}-{view.lower().replace(' ', '-')}",
         "title": choice.title,

@@ -38,7 +38,7 @@ def _add_trials(figure: Any, trials: Sequence[Trial], measure: str, design: Desi
     ):
         if chosen := [trial for trial in trials if trial.finished == finished]:
             figure.add_scatter(
-                x=[t.p + spread * ((t.trial + 0.5) / design.trials - 0.5) for t in chosen],
+                x=[t.p + spread * ((t.trial + 0.5) / design.options.trials - 0.5) for t in chosen],
                 y=[getattr(trial, measure) for trial in chosen],
                 customdata=[[trial.p, trial.trial] for trial in chosen],
                 hovertemplate="p = %{customdata[0]}, trial %{customdata[1]}: %{y:,.6~g}"

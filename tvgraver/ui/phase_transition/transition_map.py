@@ -35,7 +35,10 @@ def show(choice: Choice, design: Design, top: DeltaGenerator, row: DeltaGenerato
         horizontal=True,
         label_visibility="collapsed",
     )
-    design, count = dataclasses.replace(design, trials=TRIALS), len(AXES[axis])
+    design, count = (
+        Design(design.values, dataclasses.replace(design.options, trials=TRIALS)),
+        len(AXES[axis]),
+    )
     job = _start(choice, design, axis)
 
     def draw() -> None:

@@ -16,6 +16,7 @@ from tvgraver.experiments.sweep import (
     trajectories_csv,
     trials_csv,
 )
+from tvgraver.model.options import SolveOptions
 from tvgraver.ui.common.cards import Card, show_cards
 from tvgraver.ui.common.charts import show_figure
 from tvgraver.ui.common.jobs import Job, follow, job_for, show_progress
@@ -34,7 +35,8 @@ EXPLANATIONS = {
 def start(choice: Choice, run: Mapping[str, Any]) -> Job[Sweep]:
     first, last = sorted((run["p_first"], run["p_last"]))
     values = p_range(first, last, run["p_step"])
-    design = Design(values, run["trials"], run["init"], run["schedule"], run["seed"], run["limit"])
+    shared = {name: run[name] for name in ("trials", "init", "schedule", "seed")}
+    design = Design(values, SolveOptions(**shared, trial_limit=run["limit"]))
     model = choice.posed().problem.model
     return job_for(
         "sweep",
@@ -66,7 +68,7 @@ def show(job: Job[Sweep], choice: Choice, top: DeltaGenerator) -> None:
 def _draw(job: Job[Sweep], choice: Choice, view: str, row: DeltaGenerator) -> None:
     sweep, trials = job.state, job.state.trials
     design, findings = sweep.design, find(trials)
-    total = design.trials * len(design.values)
+    total = design.options.trials * len(design.values)
     show_progress(job, row, sweep.fraction, f"{len(trials):,} of {total:,} trials.")
     cut = sum(not trial.finished for trial in trials)
     aside = f"Trials cut short, and left out of every mean: {cut}." if cut else ""
@@ -94,7 +96,11 @@ def _draw(job: Job[Sweep], choice: Choice, view: str, row: DeltaGenerator) -> No
 
 def _open_if_clicked(clicked: list[Any] | None, choice: Choice, design: Design) -> None:
     if clicked:
-        run = {"init": design.init, "schedule": design.schedule, "seed": design.seed}
+        run = {
+            "init": design.options.init,
+            "schedule": design.options.schedule,
+            "seed": design.options.seed,
+        }
         open_in_player(choice.settings, p=float(clicked[0]), trial=int(clicked[1]), **run)
 
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import streamlit as st
 
+from tvgraver.model.options import SolveOptions
 from tvgraver.player import exports
-from tvgraver.player.feed import Feed, Show, format_choices, parse_choices
+from tvgraver.player.feed import Feed, Presentation, format_choices, parse_choices
 from tvgraver.player.scene import grid_shape
-from tvgraver.simplex.run import Rule
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.components import mount
 from tvgraver.ui.common.jobs import solver_slot
@@ -18,12 +18,12 @@ from tvgraver.ui.common.shell import offer_downloads
 
 
 def start(choice: Choice, run: Mapping[str, Any]) -> Feed:
-    rule = Rule(run["p"], run["schedule"], run["seed"])
+    options = SolveOptions("simplex", run["p"], run["init"], run["schedule"], run["seed"])
     names = repr(choice.link), choice.title, choice.stem
-    return feed_for(Show(choice.posed(), rule, run["init"], run["trial"], *names))
+    return feed_for(Presentation(choice.posed(), options, run["trial"], *names))
 
 
-def feed_for(show: Show, key: str = "player") -> Feed:
+def feed_for(show: Presentation, key: str = "player") -> Feed:
     """The session's feed, which is replaced when any setting changes or a link gives choices."""
     feed: Feed | None = st.session_state.get(f"{key}_feed")
     chosen = controls.chosen()
