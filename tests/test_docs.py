@@ -27,6 +27,7 @@ def test_the_python_examples_run(page):
     exec("\n".join(blocks), {})
 
 
+@pytest.mark.slow
 def test_the_readmes_commands_run():
     lines = re.findall(r"^tvgraver (?!app)(.*)", (ROOT / "README.md").read_text("utf-8"), re.M)
     assert lines and [main(shlex.split(line)) for line in lines] == [0] * len(lines)

@@ -18,6 +18,7 @@ def test_reference_counting_is_really_off():
 
 
 @pytest.mark.parametrize("method", ["simplex", "auto"])
+@pytest.mark.slow
 def test_solving_again_leaves_no_objects_behind(method):
     problem = tg.image_problem(np.random.default_rng(0).uniform(0, 3, (8, 8)), alpha=1, delta=0.6)
 
@@ -60,6 +61,7 @@ def test_the_cache_key_follows_every_form_of_import(monkeypatch, line):
     assert len(digests) == 2
 
 
+@pytest.mark.slow
 def test_kernels_run_with_no_writable_cache(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file" / "cache"))

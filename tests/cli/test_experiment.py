@@ -14,6 +14,7 @@ import pytest
 import tvgraver as tg
 from tvgraver.problems.samples import paper_problem
 
+pytestmark = pytest.mark.slow
 SMALL = (
     "experiment images --images camera text --sizes 24 --alphas 0.5 2 --deltas 0.5 0.75 "
     "--trials 10 --highs-limit 0"

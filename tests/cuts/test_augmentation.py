@@ -36,6 +36,7 @@ def test_a_large_cut_agrees_with_networkx():
     assert tg.solve(problem, method="exact").objective == expected
 
 
+@pytest.mark.slow
 def test_the_bound_is_the_best_mixture_of_points():
     """By duality, the best Lagrangian bound is the LP over convex combinations of all points."""
     for seed in range(120):

@@ -18,6 +18,7 @@ def fidelity(x, image, noise):
 
 
 @pytest.mark.parametrize("noise", ["gaussian", "impulse"])
+@pytest.mark.slow
 def test_the_objective_is_algorithm_1s(noise):
     rng = np.random.default_rng(0)
     shapes = [(7, 9), (1, 12), (13,), (4, 3, 5), (2, 3, 2, 3), (1, 1)] * 12 + [
@@ -138,6 +139,7 @@ def test_luma_and_chroma_beat_rgb_on_a_photograph():
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("refine", [False, True])
 @pytest.mark.parametrize("noise", ["gaussian", "impulse", "auto"])
+@pytest.mark.slow
 def test_tiny_and_constant_images_work(noise, refine):
     shapes = [
         (1,),

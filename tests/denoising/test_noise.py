@@ -10,6 +10,7 @@ from tvgraver._core.stopping import Stop
 from tvgraver.denoising.task import prepare
 from tvgraver.problems.samples import DRAWINGS, sample
 
+pytestmark = pytest.mark.slow
 SCENE = sample("camera").pixels[20:276, 130:386]
 
 
@@ -67,6 +68,13 @@ def test_an_enlarged_picture_loses_its_noise(way):
 )
 def test_the_sentence_says_what_was_found(image, sentence):
     assert estimate(image).sentence.startswith(sentence)
+
+
+@pytest.mark.parametrize("factor", [1 / 255, 257.0])
+def test_a_dark_photos_noise_does_not_depend_on_its_type(factor):
+    photo = through_jpeg(noisy(sample("chelsea").pixels // 3 + 10, 3), 90)
+    own, scaled = estimate(photo), estimate(photo * factor)
+    assert np.divide(scaled.weights, factor) == pytest.approx(own.weights, rel=0.05)
 
 
 def test_the_variance_of_photon_counts_is_their_mean():
@@ -135,6 +143,13 @@ def test_hot_pixels_set_no_scale(hot, refine):
     spoiled[5, 5:250:25] = hot * np.linspace(1, 2, 10)
     found, expected = (tg.denoise(each, noise="auto", refine=refine) for each in (spoiled, image))
     assert error(found[25:], expected[25:]) < 0.3
+
+
+def test_a_mesh_that_fills_the_frame_is_not_noise():
+    rows, columns = np.indices((160, 160))
+    clean = 120 + 40 * np.sin(1.3 * rows + 0.4 * columns) * np.sin(0.9 * columns)
+    image = as_bytes(clean + grain(clean.shape, 4, 0.6))
+    assert error(tg.denoise(image, refine=True), clean) < 1.05 * error(image, clean)
 
 
 def test_holes_and_a_blank_half_hide_no_noise():

@@ -7,6 +7,8 @@ from tvgraver._core.stopping import Stop
 from tvgraver.experiments.highs import solve_with_highs
 from tvgraver.problems.samples import paper_problem
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_formulation_has_the_brute_force_optimum(seed):

@@ -32,6 +32,7 @@ LINEAR = png_chunks(gAMA=struct.pack(">I", 100_000))
 
 @pytest.mark.parametrize("suffix", [".png", ".jpg", ".tif", ".webp"])
 @pytest.mark.parametrize("kind", ["JPEG", "PNG", "TIFF"])
+@pytest.mark.slow
 def test_exif_and_resolution_are_kept_with_the_orientation_reset(tmp_path, kind, suffix):
     data = as_bitmap(PHOTO, kind, exif=camera_exif(6), dpi=(300, 200))
     done = denoised(tmp_path, data, suffix, weight=0)

@@ -27,6 +27,7 @@ from tvgraver.files.writer import encode, lossless_suffix
 from tvgraver.problems.loading import read_upload
 from tvgraver.ui.learn.examples import listed_basis, typed_graph
 
+pytestmark = pytest.mark.slow
 PIECES = [
     *'0123 ,;\t|"\n\n\r.-e#a(',
     "1.5",

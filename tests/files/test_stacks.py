@@ -78,6 +78,7 @@ def test_joining_removes_more_noise_and_has_a_limit(tmp_path, monkeypatch):
         denoised(tmp_path, STACKS["ome"], along="depth")
 
 
+@pytest.mark.slow
 def test_memory_follows_a_plane(tmp_path):
     peaks = []
     for count in (1, 20, 200):
@@ -212,6 +213,7 @@ def test_a_palette_of_bytes_is_not_black(tmp_path):
         ("u1", "0"),
     ],
 )
+@pytest.mark.slow
 def test_cells_with_no_data_are_left_out_and_written_back(tmp_path, dtype, mark, options):
     pixels, hole = grainy(DISC + 0.5 * (dtype[0] != "f"), dtype, 3), np.zeros(DISC.shape, bool)
     hole[:10, :20] = hole[30, 30] = True

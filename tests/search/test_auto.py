@@ -16,6 +16,7 @@ from tvgraver.search.step_costs import empty_solution
 from tvgraver.solving.trials import polish_until
 
 
+@pytest.mark.slow
 def test_it_finds_the_brute_force_optimum():
     searched = 0
     for seed in range(300):

@@ -74,6 +74,7 @@ def lp_costs(case, x, way):
 
 
 @pytest.mark.parametrize("p", [0, 0.6, 1])
+@pytest.mark.slow
 def test_every_pivot_is_a_simplex_pivot(p):
     pivots = 0
     for seed in range(150):

@@ -18,6 +18,7 @@ def camera():
     return paper_problem("camera", 64, alpha=2, delta=0.75)
 
 
+@pytest.mark.slow
 def test_results_are_feasible_2_optimal_and_truthfully_bounded():
     for seed in range(300):
         case = random_case(seed)
@@ -32,6 +33,7 @@ def test_results_are_feasible_2_optimal_and_truthfully_bounded():
         assert case.objective(near).min() >= result.objective - 1e-9
 
 
+@pytest.mark.slow
 def test_camera_from_penalized_is_certified_within_half_a_percent(camera):
     result = tg.solve(camera, method="simplex")
     assert 0 <= result.gap < 0.005
@@ -96,6 +98,7 @@ def test_an_error_in_progress_ends_the_workers(camera):
         ([7e5, 9e5], {"alpha": 4, "max_level": 10**6, "delta": 1}, [700002, 899998]),
     ],
 )
+@pytest.mark.slow
 def test_corner_cases_simply_work(target, options, expected, method, init):
     result = tg.solve(tg.image_problem(target, **options), method=method, init=init, trials=1)
     assert np.array_equal(result.x, expected)

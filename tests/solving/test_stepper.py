@@ -9,6 +9,7 @@ from tvgraver.problems.samples import paper_problem
 
 @pytest.mark.parametrize("schedule", ["alternate", "exhaust"])
 @pytest.mark.parametrize("by_hand", [False, True])
+@pytest.mark.slow
 def test_moves_are_connected_improving_and_feasible(schedule, by_hand):
     rng = np.random.default_rng(0)
     for seed in range(200):

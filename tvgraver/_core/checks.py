@@ -2,7 +2,8 @@
 
 import math
 import numbers
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from tvgraver._core.errors import InputError
 
 # Squares and sums of numbers this large still fit a float64.
 MAX_MAGNITUDE = 1e100
+Report = TypeVar("Report")
 
 
 def real_number(name: str, value: object, *, least: float = -math.inf) -> float:
@@ -47,6 +49,12 @@ def yes_or_no(name: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise InputError(f"{name} must be True or False, not {value!r}.")
     return bool(value)
+
+
+def progress_function(value: Callable[[Report], object] | None) -> Callable[[Report], object]:
+    if value is not None and not callable(value):
+        raise InputError(f"progress must be a function of one argument, not {value!r}.")
+    return value or (lambda report: None)
 
 
 def numeric_array(name: str, value: object) -> Array:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from numpy.typing import ArrayLike
 
 from tvgraver._core.arrays import Array
-from tvgraver._core.checks import numeric_array, yes_or_no
+from tvgraver._core.checks import numeric_array, progress_function, yes_or_no
 from tvgraver._core.stopping import Stop
 from tvgraver.denoising.task import prepare
 
@@ -87,7 +87,7 @@ def denoise(
             "denoised. Say which it is with has_alpha=True or has_alpha=False.",
             stacklevel=2,
         )
-    stop, report = Stop(), progress or (lambda fraction: None)
+    stop, report = Stop(), progress_function(progress)
     if weight is None:
         estimate = task.estimate(stop, refine)
         return task.run(estimate.weights, estimate if refine else None, stop, report)

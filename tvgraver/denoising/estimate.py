@@ -20,6 +20,7 @@ from tvgraver.denoising.weights import LEAST_PILOT_SHARE, Trial, sample_of
 
 CHROMA_FACTOR = 1.5  # colour carries less detail than brightness, and takes more smoothing
 ROUNDING = 0.6  # in levels. Rounding alone gives 0.29, and a camera's is counted twice.
+PHOTO_BLACK = 1 / 10  # of white, at most. A microscope's offset can be anything.
 FAINTEST = 1e-6  # of the range: float32's own rounding
 
 
@@ -75,7 +76,7 @@ def estimate_noise(
     trials, noises = [], []
     for group in groups:
         sample = sample_of(group)
-        own = _noises_of(group, sample, 255.0 if source == np.uint8 else None)
+        own = _noises_of(group, sample, is_photo=opponent or source == np.uint8)
         if _is_negligible(own, whole) or np.isnan(sample).all():
             own = [white_noise(0.0)] * len(own)
         noises += own
@@ -90,16 +91,25 @@ def estimate_noise(
     return Estimate(weights, noises, shares, describe(noises, whole))
 
 
-def _noises_of(group: Array, sample: Array, white: float | None) -> list[Noise]:
+def _noises_of(group: Array, sample: Array, is_photo: bool) -> list[Noise]:
     """`group` is one channel, or three that are taken as luma and chroma."""
     count = group.shape[-1]
     planes = group if group.ndim <= 4 else group[len(group) // 2]
     blocks = noisy_blocks(planes.reshape(-1, *group.shape[-3:]))
     if blocks is None:
         return [noise_from_differences(plane_of(sample, i, count > 1)) for i in range(count)]
+    white = _white_level(blocks.values) * np.sqrt(count)
     if count > 1:
         blocks = replace(blocks, values=np.einsum("pc,c...->p...", OPPONENT, blocks.values))
-    return measure_noise(blocks, white and white * np.sqrt(count))
+    return measure_noise(blocks, white, PHOTO_BLACK * white if is_photo else np.inf)
+
+
+def _white_level(values: Floats) -> float:
+    """The top of the usual scale that the values lie on, so that their type does not matter."""
+    if not values.size:
+        return 1.0
+    top = float(np.quantile(np.abs(values[:, ::4]).max(axis=(0, 2, 3)), 0.98))
+    return next((white for white in (1.0, 255.0, 65535.0) if white / 16 < top <= white), top)
 
 
 def _is_negligible(noises: list[Noise], whole: bool) -> bool:

@@ -19,7 +19,6 @@ FINE = FREQUENCY >= 7  # where a picture has little power of its own
 BINS, LEAST_IN_A_BIN = 10, 8
 OVERSHOOT_COST = 3  # texture only ever adds power, so the line belongs under the bins
 MOST_CLIPPED = 0.75
-BLACK = 1 / 10  # of white, at most, where the type has a white
 MAD_TO_SIGMA = 1.4826
 
 
@@ -62,10 +61,10 @@ def white_noise(sigma: float, low: float = 0.0, high: float = 0.0) -> Noise:
     return Noise(np.full(len(BAND_MIDDLES), sigma**2), Gain(low, high))
 
 
-def measure_noise(blocks: Blocks, white: float | None) -> list[Noise]:
+def measure_noise(blocks: Blocks, white: float, black: float) -> list[Noise]:
     """One for each channel of the blocks. The first is the brightness of them all.
 
-    `white` is the first channel's white level, if its type has one.
+    `white` is that channel's white level, and `black` the most that its black level can be.
     """
     if blocks.values.shape[1] == 0:
         return [white_noise(0.0)] * len(blocks.values)
@@ -76,9 +75,8 @@ def measure_noise(blocks: Blocks, white: float | None) -> list[Noise]:
     details /= unit * np.sqrt(1 - blocks.clipped.clip(0, MOST_CLIPPED))[:, None, None]
     coefficients = scipy.fft.dctn(details.astype(np.float32), axes=(2, 3), norm="ortho")
     fine = (coefficients[0][:, FINE] ** 2).mean(axis=1).astype(np.float64)
-    gain = _fit_gain(means[0], fine + 1e-12, *_span(blocks.values[0]), (white or np.inf) * BLACK)
+    gain = _fit_gain(means[0], fine + 1e-12, *_span(blocks.values[0]), black)
     coefficients /= np.sqrt(gain.at(means[0]))[:, None, None].astype(np.float32)
-    white = white or max(gain.high, 0) - min(gain.low, 0)
     first = fit_spectrum(coefficients[0], white / unit)
     spectra = [first, *(fit_spectrum(own, white / unit, first) for own in coefficients[1:])]
     return [Noise(each.power * unit**2, gain, each.processed) for each in spectra]

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from tvgraver._core.checks import progress_function
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
 from tvgraver._core.writing import PathLike, check_output, made_folder, names_folder, replacing
@@ -90,7 +91,7 @@ def denoise_file(
     def choose(name: str) -> Path:
         return made_folder(target) / name if names_folder(target) else Path(target)
 
-    done = denoise_to(source, choose, options, finish, progress or (lambda fraction: None))
+    done = denoise_to(source, choose, options, finish, progress_function(progress))
     for notice in done.notices:
         warnings.warn(f"{source}: {notice}", stacklevel=2)
     return done

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tvgraver._core.arrays import Ints
-from tvgraver._core.checks import one_of, real_number, whole_number
+from tvgraver._core.checks import one_of, progress_function, real_number, whole_number
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop, core_count
 from tvgraver._core.threads import in_parallel
@@ -93,8 +93,6 @@ def solve(
     ([2, 2, 0], 3.0)
     """
     check_problem(problem)
-    if progress is not None and not callable(progress):
-        raise InputError(f"progress must be a function of one argument, not {progress!r}.")
     options = SolveOptions(
         one_of("method", method, METHODS),
         real_number("p", p, least=0),
@@ -106,7 +104,7 @@ def solve(
         None if time_limit is None else real_number("time_limit", time_limit, least=0),
     )
     _warn_of_ignored(options)
-    return solve_with(problem, options, progress=progress)
+    return solve_with(problem, options, progress=progress_function(progress))
 
 
 def _warn_of_ignored(options: SolveOptions) -> None:
