@@ -45,14 +45,17 @@ def fit_spectrum(coefficients: Array, white: float, luma: Spectrum | None = None
     """From the blocks' DCT, and the picture's white level. Chroma is told what luma showed."""
     calm, activity = _calm_power(coefficients)
     calm = calm.clip(max(1e-12 * calm.max(), 1e-20))
+    # Blurring never raises a frequency above a lower one. Such a peak is a weave or a mesh.
+    ceiling = np.minimum.accumulate(calm)
+    peak = (calm / ceiling).max()
+    calm = np.minimum(calm, 2 * ceiling) if luma is None else calm
     floor, grain, picture = _three_parts(calm)
     middle = calm[MIDDLE].sum()
     # The floor is Gaussian, and dilutes the excess kurtosis of the rest by its share squared.
     above_floor = max(1 - floor[MIDDLE].sum() / middle, 0.2)
     excess = (_kurtosis(coefficients, activity) - CALM_KURTOSIS) / above_floor**2
     gaussian = _ramp(excess, 0.4, 0.15) * _ramp(grain[MIDDLE].sum() / middle, 0.2, 0.4)
-    # Blurring never raises a frequency above a lower one. Such a peak is a weave or a mesh.
-    gaussian *= _ramp((calm / np.minimum.accumulate(calm)).max(), 4, 2)
+    gaussian *= _ramp(peak, 4, 2)
     # No floor: the spectrum still falls at its end, or has fallen to almost nothing.
     fall = calm[MIDDLE].mean() / calm[-1]
     floorless = max(_ramp(calm[HIGH].mean() / calm[-1], 1.5, 2.2), _ramp(fall, 40, 80))
