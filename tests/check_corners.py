@@ -88,7 +88,7 @@ def try_page(page, title):
 
 
 def download_all(page):
-    page.get_by_test_id("stPopoverButton").click()
+    page.get_by_test_id("stPopoverButton").filter(has_text="Download").click()
     buttons = page.get_by_test_id("stPopoverBody").get_by_role("button")
     buttons.first.wait_for()
     for name in buttons.all_inner_texts():
