@@ -16,7 +16,8 @@ _WITH_EXIF = (".png", ".webp", *JPEG_SUFFIXES, *TIFF_SUFFIXES)
 _WITH_DENSITY = (".png", ".bmp", *JPEG_SUFFIXES, *TIFF_SUFFIXES)
 _WITH_COMMENT = (*JPEG_SUFFIXES, ".pgm", ".ppm")
 JPEG_SEGMENT_BYTES, JPEG_DENSITY = 65_500, 65_535
-PNG_DENSITY = 2**31 * 0.0254
+INCH = 0.0254  # in metres
+PNG_DENSITY = 2**31 * INCH
 
 
 def fitted(picture: Picture, suffix: str) -> tuple[Picture, list[str]]:

@@ -101,6 +101,10 @@ def is_no_data(values: Array, mark: float) -> Flags:
         return np.asarray(values == values.dtype.type(mark))
 
 
+def eight_bit_table(table: Array) -> Array:
+    return np.asarray(table >> 8 * (table.itemsize - 1), dtype=np.uint8)
+
+
 def is_display_table(colours: Array, indices: Array) -> bool:
     """Whether neighbouring indices have like colours, so that the indices are measurements."""
     used = colours[: int(indices.max()) + 1] * (255 / np.iinfo(colours.dtype).max)

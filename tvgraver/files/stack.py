@@ -33,6 +33,10 @@ class Series:
         picks = tuple(slice(None) if axis in axes else index for axis, index in where)
         return np.asarray(np.arange(self.count).reshape(self.shape)[picks])
 
+    def planes_of_channel(self, plane: int) -> np.ndarray:
+        """The numbers of all the planes in this one's channel."""
+        return self.planes_along(plane, self.axes.replace(CHANNEL, "")).ravel()
+
     def channel_of(self, plane: int) -> int:
         if CHANNEL not in self.axes:
             return 0

@@ -13,7 +13,7 @@ from tvgraver._core.stopping import Stop
 from tvgraver.denoising.denoise import noise_for
 from tvgraver.denoising.task import Report, Task, prepare
 from tvgraver.files.picture import Picture, is_no_data
-from tvgraver.files.stack import CHANNEL, Place, Series, Stack
+from tvgraver.files.stack import Place, Series, Stack
 from tvgraver.files.treatment import ALONG, Finish, Options, Treatment
 
 MOST_JOINED_CELLS = 2**25  # the exact solver takes about 80 bytes for each
@@ -59,7 +59,7 @@ class StackDenoiser:
         noise = noise_for(self.options.noise, self.options.weight)
         if self.joined(place).ndim:
             return self._task(self._volume(place), noise)
-        planes = series.planes_along(place[1], series.axes.replace(CHANNEL, "")).ravel()
+        planes = series.planes_of_channel(place[1])
         planes = planes[
             np.linspace(0, len(planes) - 1, min(len(planes), SAMPLED_PLANES), dtype=int)
         ]

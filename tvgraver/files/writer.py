@@ -17,7 +17,7 @@ from tvgraver._core.checks import numeric_array
 from tvgraver._core.errors import InputError
 from tvgraver._core.writing import PathLike, replacing
 from tvgraver.files.description import EXIF_PREFIX, Description, Labels
-from tvgraver.files.losses import TIFF_SUFFIXES
+from tvgraver.files.losses import INCH, TIFF_SUFFIXES
 from tvgraver.files.netpbm import encode_netpbm
 from tvgraver.files.picture import (
     MAX_CHANNELS,
@@ -25,6 +25,7 @@ from tvgraver.files.picture import (
     Picture,
     channel_count,
     depth_in_words,
+    eight_bit_table,
     fill_depth,
 )
 from tvgraver.files.stack import TiffLayout
@@ -43,7 +44,6 @@ MATRIX_SUFFIXES = (".npy", *_TEXT)
 SUFFIXES = (".png", *TIFF_SUFFIXES, *MATRIX_SUFFIXES, *_EIGHT_BIT, *_NETPBM)
 _LONGEST_SIDE = {"JPEG": 65_500, "WEBP": 16_383}
 _PNG_HEADER_BYTES = 33
-INCH = 0.0254
 
 
 def write_image(path: PathLike, image: ArrayLike) -> None:
@@ -151,7 +151,7 @@ def _encode_text(matrix: Array, delimiter: str, labels: Labels | None) -> bytes:
 def _as_image(pixels: Array, table: Array | None) -> Image.Image:
     image = Image.fromarray(pixels)
     if table is not None:
-        image.putpalette((table >> 8 * (table.itemsize - 1)).astype(np.uint8).tobytes())
+        image.putpalette(eight_bit_table(table).tobytes())
     return image
 
 

@@ -78,18 +78,17 @@ def accept_together(files: Sequence[tuple[str, bytes]]) -> tuple[list[Upload], l
     errors, size = [], 0
     for name, data in files:
         size += len(data)
+        if len(accepted) == MOST_TOGETHER or size > MOST_BYTES_TOGETHER:
+            errors.append(
+                f"{name} and the files after it were left out. Upload up to {MOST_TOGETHER} "
+                f"files and {MOST_BYTES_TOGETHER // 10**6} MB at a time."
+            )
+            break
         try:
-            if len(accepted) == MOST_TOGETHER or size > MOST_BYTES_TOGETHER:
-                raise InputError(
-                    f"{name} and the files after it were left out. Upload up to {MOST_TOGETHER} "
-                    f"files and {MOST_BYTES_TOGETHER // 10**6} MB at a time."
-                )
             with solver_slot():
                 accepted.append(_read(name, data))
         except InputError as error:
             errors.append(str(error))
-            if len(accepted) == MOST_TOGETHER or size > MOST_BYTES_TOGETHER:
-                break
     batch = tuple((each.name, each.key) for each in accepted) if len(accepted) > 1 else ()
     accepted = [replace(each, batch=batch) for each in accepted]
     _keep(accepted, "")

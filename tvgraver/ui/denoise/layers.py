@@ -8,7 +8,7 @@ from PIL import Image
 
 from tvgraver._core.arrays import Array, Flags
 from tvgraver.files.description import Description
-from tvgraver.files.picture import Look, Picture, is_no_data, straight_alpha
+from tvgraver.files.picture import Look, Picture, eight_bit_table, is_no_data, straight_alpha
 from tvgraver.files.targets import white_level
 from tvgraver.files.writer import encode_picture
 from tvgraver.ui.denoise.subject import Box, Plane, crop
@@ -95,9 +95,7 @@ def _eight_bits(pixels: Array, original: Array, look: Look, display: Display) ->
         shown = ~shown
     if look.table is not None and not display.as_removed:
         entries = np.linspace(0, len(look.table) - 1, 256).astype(np.intp)
-        shown = (look.table[entries] >> 8 * (look.table.itemsize - 1)).astype(np.uint8)[
-            shown[..., 0]
-        ]
+        shown = eight_bit_table(look.table[entries])[shown[..., 0]]
     opacity = ~unknown(values, look).any(axis=2)
     if look.alpha is not None:
         opacity = opacity * np.nan_to_num(pixels[..., look.alpha] / white_level(pixels)).clip(0, 1)

@@ -73,7 +73,7 @@ def choose_contrast(plane: Plane, band: int | None, row: DeltaGenerator) -> tupl
     series, kept = plane.subject.stack.series[plane.place[0]], plane.subject.contrast
     key = plane.place[0], series.channel_of(plane.place[1]), band
     if key not in plane.subject.usual_contrast:
-        others = series.planes_along(plane.place[1], series.axes.replace(CHANNEL, "")).ravel()
+        others = series.planes_of_channel(plane.place[1])
         middle = series.read(int(others[len(others) // 2]))
         plane.subject.usual_contrast[key] = usual_contrast(middle, band)
     low, high = plane.subject.usual_contrast[key]
