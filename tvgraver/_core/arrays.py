@@ -1,4 +1,4 @@
-"""Names for the array types that pass between Python and the kernels."""
+"""Names for the array types that pass between Python and the kernels, and one array tool."""
 
 from typing import Any
 
@@ -14,3 +14,9 @@ Flags = NDArray[np.bool_]
 
 # "No vertex" or "no arc", wherever an index is expected.
 NONE = -1
+
+
+def joined_ranges(starts: Array, lengths: Array) -> tuple[Counters, Counters]:
+    """Join the ranges that have these starts and lengths. Return each entry's range, and itself."""
+    owner = np.repeat(np.arange(len(lengths)), lengths)
+    return owner, starts[owner] + np.arange(len(owner)) - (np.cumsum(lengths) - lengths)[owner]

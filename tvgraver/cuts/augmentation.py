@@ -17,20 +17,21 @@ from tvgraver._core.arrays import Counters, Flags, Floats, Ints
 from tvgraver._core.compiled import helper, kernel
 from tvgraver._core.stopping import Stop
 from tvgraver.cuts.maxflow import (
+    SLICE_WORK,
     SOURCE,
     WORK,
     Network,
     begin_cut,
     continue_cut,
     empty_network,
+    gather,
     new_cursor,
 )
 from tvgraver.model.costs import step_cost
 from tvgraver.model.model import ROUNDING, Model, arc_step, can_step, vertex_count
 
-SLICE_WORK = 500_000  # a few milliseconds
 # The fields of `Cutter.state`. STEP is 0 between solves.
-STEP, IDLE_CUTS, MOVABLE_COUNT = range(3)
+STEP, IDLE_CUTS, MOVABLE_COUNT, CUTS_LEFT = range(4)
 BETWEEN_CUTS = -1
 _TINY = 1e-250  # breaks the tie for a vertex that costs nothing at all
 
@@ -42,6 +43,7 @@ class Cutter(NamedTuple):
     movable: Ints  # the vertices of the current cut come first
     is_movable: Flags  # all false between cuts
     state: Counters
+    lean: Floats  # by how much the last cut up and the last cut down may have missed the best set
 
 
 def new_cutter(model: Model) -> Cutter:
@@ -52,13 +54,19 @@ def new_cutter(model: Model) -> Cutter:
         np.zeros(edges),
         np.zeros(count, dtype=np.int32),
         np.zeros(count, dtype=np.bool_),
-        np.zeros(3, dtype=np.int64),
+        np.zeros(4, dtype=np.int64),
+        np.zeros(2),
     )
 
 
 def minimise(model: Model, cutter: Cutter, x: Ints, multiplier: float, stop: Stop) -> bool:
     """Turn x into the least minimiser of J + multiplier·H. Return False if stopped before that."""
     return _augment(model, cutter, x, np.arange(len(x), dtype=np.int32), multiplier, stop)
+
+
+def rounding_error(model: Model, cutter: Cutter) -> float:
+    """How far above the minimum the last `minimise` may have ended: no point is over Q cuts away."""
+    return 2 * model.max_level * float(cutter.lean.sum())
 
 
 def minimise_region(
@@ -86,9 +94,15 @@ def _begin_augmenting(model: Model, cutter: Cutter) -> None:
     stride = 1
     while 4 * stride <= model.max_level:
         stride *= 2
-    cutter.state[STEP] = stride
-    cutter.state[IDLE_CUTS] = 0
+    _begin_stride(model, cutter, stride)
     cutter.state[MOVABLE_COUNT] = BETWEEN_CUTS
+
+
+@helper
+def _begin_stride(model: Model, cutter: Cutter, stride: int) -> None:
+    """Exact arithmetic needs fewer cuts than are allowed here, but rounding could cycle."""
+    cutter.state[STEP], cutter.state[IDLE_CUTS] = stride, 0
+    cutter.state[CUTS_LEFT] = 16 + 4 * min(model.max_level // max(stride, 1), 4 * len(model.lower))
 
 
 @kernel
@@ -109,8 +123,11 @@ def _continue_augmenting(
         # With two levels, a cut leaves nothing more to do in its own direction.
         state[IDLE_CUTS] = 0 if moved and model.max_level > 1 else state[IDLE_CUTS] + 1
         state[STEP] = -step
-        if state[IDLE_CUTS] == 2:  # neither direction changed x
-            state[IDLE_CUTS], state[STEP] = 0, abs(step) // 2
+        state[CUTS_LEFT] -= 1
+        if state[CUTS_LEFT] == 0:
+            cutter.lean[0] = np.inf
+        if state[IDLE_CUTS] == 2 or state[CUTS_LEFT] == 0:  # neither direction changed x
+            _begin_stride(model, cutter, abs(step) // 2)
     return True
 
 
@@ -125,17 +142,23 @@ def _load_cut(
             cutter.is_movable[vertex] = True
             count += 1
     cutter.state[MOVABLE_COUNT] = count
+    lean = 0.0
     for vertex in cutter.movable[:count]:
-        _load_vertex(model, cutter, x, vertex, multiplier, step)
+        lean += _load_vertex(model, cutter, x, vertex, multiplier, step)
+    cutter.lean[int(step < 0)] = lean
     cutter.cursor[WORK] += len(region) + 8 * count
-    begin_cut(model.graph, cutter.network, cutter.cursor, cutter.movable[:count])
+    gather(model.graph, cutter.network, cutter.movable[:count])
+    begin_cut(cutter.network, cutter.cursor, cutter.movable[:count])
 
 
 @helper
 def _load_vertex(
     model: Model, cutter: Cutter, x: Ints, vertex: int, multiplier: float, step: int
-) -> None:
-    """Set the vertex's excess to what its step would save, and its arcs to their capacities."""
+) -> float:
+    """Set the vertex's excess to what its step would save, and its arcs to their capacities.
+
+    Return the lean that was added to the excess.
+    """
     graph, residual = model.graph, cutter.network.residual
     own = step_cost(model.vertex_cost, vertex, x[vertex], step)
     spent = multiplier * step_cost(model.budget_cost, vertex, x[vertex], step)
@@ -151,9 +174,10 @@ def _load_vertex(
             residual[graph.twin[arc]] = 0.0
         residual[arc] = alone - charge
         cost += charge
-        magnitude += abs(alone) + abs(charge)
+        magnitude += abs(charge)  # a heavy edge adds no rounding until it carries flow
     # Leaning downward by a rounding error settles every tie in favour of the lower level.
     cutter.network.excess[vertex] = -cost - np.sign(step) * ROUNDING * magnitude
+    return float(ROUNDING * magnitude)
 
 
 @helper

@@ -7,66 +7,86 @@ none, that μ is the best, so the search needs no tolerance on μ.
 
 from dataclasses import dataclass
 
-from tvgraver._core.arrays import Ints
+from tvgraver._core.arrays import Floats, Ints
 from tvgraver._core.stopping import Stop
-from tvgraver.cuts.augmentation import minimise, new_cutter
+from tvgraver.cuts.augmentation import minimise, new_cutter, rounding_error
+from tvgraver.cuts.certificate import Certificate, certify
 from tvgraver.model.model import (
+    ROUNDING,
     Model,
     least_budget_point,
-    objective_rounding,
     separable_bound,
+    usable_budget,
 )
+from tvgraver.model.optimality import Optimality
 from tvgraver.model.point import Point, evaluate
+
+MAX_MULTIPLIER = 1e150  # so that μH cannot overflow
 
 
 @dataclass(frozen=True)
 class Relaxation:
-    bound: float  # valid even if the search was cut short
+    bound: float  # valid even if the search was cut short, and in spite of rounding
     multiplier: float  # μ
     feasible: Point  # the Penalized initializer
     infeasible: Point | None  # None if the least unconstrained optimum is within the budget
-    finished: bool
-    binds: bool = False  # no unconstrained optimum is within the budget
+    minimiser: Point | None  # of J + μH; None if the search was cut short
+    flow: Floats  # that the last cut left
+
+    @property
+    def finished(self) -> bool:
+        return self.minimiser is not None
+
+    def certificate(self, model: Model, stop: Stop) -> Certificate:
+        assert self.minimiser is not None
+        return certify(model, self.minimiser, self.multiplier, self.flow, stop)
 
 
 def relax(model: Model, stop: Stop) -> Relaxation:
-    cutter = new_cutter(model)
+    cutter, budget = new_cutter(model), usable_budget(model)
     x = least_budget_point(model)
     feasible, infeasible = evaluate(model, x), None
-    bound = unconstrained = separable_bound(model)
-    multiplier = 0.0
+    bound, multiplier = separable_bound(model), 0.0
     while minimise(model, cutter, x, multiplier, stop):
         found = evaluate(model, x)
         fits = found.used <= model.allowance
+        height = _height(found, multiplier, budget)
+        rounding = ROUNDING * (abs(found.objective) + multiplier * abs(found.used))
+        bound = max(bound, height - rounding - rounding_error(model, cutter))
         if infeasible is None and fits:
-            return Relaxation(found.objective, 0.0, found, None, finished=True)
-        height = found.objective + multiplier * (found.used - model.budget)
-        crossing = feasible.objective + multiplier * (feasible.used - model.budget)
-        bound = max(bound, height)
+            return Relaxation(bound, 0.0, found, None, found, cutter.flow)
         settled = infeasible is not None and (
-            height >= crossing - objective_rounding(model, x)
+            height >= _height(feasible, multiplier, budget) - rounding
             or not feasible.used < found.used < infeasible.used
         )
-        if infeasible is None:
-            unconstrained = found.objective
         if not fits:
             infeasible = found
         elif not settled or found.objective < feasible.objective:
             feasible = found
         assert infeasible is not None
         if settled:
-            binds = not proves_optimal(model, unconstrained, feasible)
-            return Relaxation(bound, multiplier, feasible, infeasible, finished=True, binds=binds)
+            return Relaxation(bound, multiplier, feasible, infeasible, found, cutter.flow)
         saving = max(feasible.objective - infeasible.objective, 0.0)
-        multiplier = saving / (infeasible.used - feasible.used)
+        multiplier = min(saving / (infeasible.used - feasible.used), MAX_MULTIPLIER)
     unfinished = evaluate(model, x)
     if unfinished.used <= model.allowance and unfinished.objective < feasible.objective:
         feasible = unfinished
-    return Relaxation(bound, multiplier, feasible, infeasible, finished=False)
+    return Relaxation(bound, multiplier, feasible, infeasible, None, cutter.flow)
 
 
-def proves_optimal(model: Model, bound: float, point: Point) -> bool:
-    return point.objective - bound <= 10 * objective_rounding(model, point.x)
+def _height(point: Point, multiplier: float, budget: float) -> float:
+    return point.objective + (multiplier * (point.used - budget) if multiplier else 0.0)
+
+
+def best_bound(model: Model, relaxation: Relaxation, point: Point, stop: Stop) -> float:
+    """The relaxation's bound, made sharper where only its rounding may hide that a point is optimal."""
+    bound, cutoff = relaxation.bound, Optimality(model).cutoff(point)
+    if relaxation.minimiser is None or bound >= cutoff or stop.due:
+        return bound
+    height = _height(relaxation.minimiser, relaxation.multiplier, usable_budget(model))
+    if height - bound < 1e-3 * (cutoff - bound):
+        return bound
+    return max(bound, relaxation.certificate(model, stop).bound)
 
 
 def least_optimum(model: Model) -> Ints:

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver._core.arrays import NONE, Bytes, Counters, Floats, Ints
+from tvgraver._core.arrays import NONE, Bytes, Counters, Flags, Floats, Ints
 from tvgraver._core.compiled import helper
 from tvgraver.model.graph import Graph
 
@@ -24,6 +24,7 @@ SOURCE, FREE, SINK = 1, 0, -1
 ROOT, ORPHAN = -1, -2  # in place of a parent arc
 GATHER_FROM = 16  # vertices
 UNREACHED = 2**30
+SLICE_WORK = 500_000  # a few milliseconds
 # The fields of a cursor: how far the current cut has come.
 FIRST_ACTIVE, LAST_ACTIVE, FIRST_ORPHAN, LAST_ORPHAN, CLOCK, WORK = range(6)
 
@@ -49,10 +50,15 @@ def new_cursor() -> Counters:
 
 
 @helper
-def begin_cut(graph: Graph, network: Network, cursor: Counters, region: Ints) -> None:
-    """Make each sender and absorber of the region a tree of its own."""
+def gather(graph: Graph, network: Network, region: Ints) -> None:
+    """A quick start for a cut. It can leave more excess at a vertex than the vertex had."""
     for index in range(2 if len(region) > GATHER_FROM else 0):
         _gather(graph, network, region, SINK if index % 2 else SOURCE)
+
+
+@helper
+def begin_cut(network: Network, cursor: Counters, region: Ints) -> None:
+    """Make each sender and absorber of the region a tree of its own."""
     cursor[FIRST_ACTIVE] = cursor[FIRST_ORPHAN] = NONE
     cursor[CLOCK] = 0
     cursor[WORK] += len(region)
@@ -118,6 +124,15 @@ def continue_cut(graph: Graph, network: Network, cursor: Counters, work_limit: i
         _augment(graph, network, cursor, vertex, bridge)
         while cursor[FIRST_ORPHAN] != NONE:
             _adopt(graph, network, cursor, _dequeue(network.next_orphan, cursor, FIRST_ORPHAN))
+    return True
+
+
+@helper
+def finish_cut(graph: Graph, network: Network, cursor: Counters, halt: Flags) -> bool:
+    """Move flow until the cut is final, unless `halt` is set first."""
+    while not continue_cut(graph, network, cursor, cursor[WORK] + SLICE_WORK):
+        if halt[0]:
+            return False
     return True
 
 

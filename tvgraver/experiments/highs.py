@@ -1,8 +1,7 @@
-"""The baseline: HiGHS on a formulation whose relaxation is as tight as the Lagrangian bound.
+"""The baseline: HiGHS on the linear program of model/linear_program.py.
 
-Each vertex has one binary variable for each level, and x_v is their sum. Their costs are the
-increments of F and H, so convexity fills them in order. Each edge has a variable that lies above
-every linear piece of its G.
+Its tolerances are absolute, so the costs are scaled for it, and its claims are trusted only where
+the problem's numbers are near enough in size for those tolerances to tell them apart.
 """
 
 import math
@@ -16,16 +15,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import scipy.sparse
 
 from tvgraver._core.arrays import Floats
-from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
-from tvgraver.model.costs import ABSOLUTE, Costs, values
-from tvgraver.model.model import Model, vertex_count
+from tvgraver.model.costs import end_steps
+from tvgraver.model.linear_program import LinearProgram, linear_program
+from tvgraver.model.model import Model, difference_range, least_budget_point
+from tvgraver.model.narrowing import conditioned
 from tvgraver.model.point import Point, evaluate
 
-MAX_ENTRIES = 20_000_000
+WIDEST_RANGE = 1e6  # of step sizes, that HiGHS is trusted with
 GRACE_SECONDS = 3.0  # to start Python, and for HiGHS to notice its limit
 
 
@@ -45,58 +44,63 @@ def solve_with_highs(
     It is ended, with nothing to show, once it has taken `overrun` times its limit.
     """
     began = time.perf_counter()
-    if model.max_level == 0:
-        point = evaluate(model, np.zeros(vertex_count(model), dtype=np.int32))
-        return MipAnswer(point, point.objective, True, 0.0)
-    program, constant = _formulate(model)
-    answer = _run_worker(program, time_limit, Stop(overrun * time_limit + GRACE_SECONDS, stop))
+    start = least_budget_point(model)
+    easy = conditioned(model, start)
+    program = linear_program(easy)
+    arguments, scale = _scaled(program, easy)
+    answer = _run_worker(arguments, time_limit, Stop(overrun * time_limit + GRACE_SECONDS, stop))
     if answer is None:
         return MipAnswer(None, -math.inf, False, time.perf_counter() - began)
-    bound = -math.inf if answer["bound"] is None else answer["bound"] + constant
+    bound = -math.inf if answer["bound"] is None else answer["bound"] * scale + program.constant
+    point = None
     if answer["x"] is not None:
-        levels = answer["x"][: vertex_count(model) * model.max_level].reshape(-1, model.max_level)
-        point = evaluate(model, np.rint(levels).sum(axis=1).astype(np.int32))
-        if point.used <= model.allowance:
-            return MipAnswer(point, bound, answer["optimal"], answer["seconds"])
-    return MipAnswer(None, bound, False, answer["seconds"])
+        point = evaluate(model, np.rint(answer["x"][: program.integers]).astype(np.int32))
+    if point is not None and point.used > model.allowance:
+        point = None
+    if not _is_well_scaled(easy):
+        return MipAnswer(point, -math.inf, False, answer["seconds"])
+    agrees = point is not None and abs(point.objective - bound) <= 1e-6 * max(abs(bound), scale)
+    return MipAnswer(point, bound, answer["optimal"] and agrees, answer["seconds"])
 
 
-def _table(costs: Costs, arguments: range) -> Floats:
-    return np.stack([values(costs, np.full(len(costs.weight), t)) for t in arguments], axis=1)
+def _typical(sizes: Floats) -> float:
+    """The upper quartile of those that are not 0."""
+    return float(np.quantile(np.abs(sizes[sizes != 0]), 0.75, method="lower")) if sizes.any() else 1.0
 
 
-def _formulate(model: Model) -> tuple[dict[str, Any], float]:
-    """Return the arguments of `scipy.optimize.milp`, and the constant that they leave out."""
-    count, edges, top = vertex_count(model), len(model.graph.ends), model.max_level
-    is_absolute = model.edge_cost.form == ABSOLUTE and not model.edge_cost.centre.any()
-    corners = range(-1, 2) if is_absolute else range(-top, top + 1)
-    if (count + 2 * edges * (len(corners) - 1)) * top > MAX_ENTRIES:
-        raise InputError("The problem is too large for HiGHS. Use fewer cells or fewer levels.")
-    fidelity = _table(model.vertex_cost, range(top + 1))
-    spending = _table(model.budget_cost, range(top + 1))
-    coupling = _table(model.edge_cost, corners)
+def _unit_steps(model: Model) -> tuple[Floats, Floats, Floats]:
+    """The first and last step of each F, G and H."""
+    box = model.lower, model.upper
+    families = (model.vertex_cost, box), (model.edge_cost, difference_range(model)), (model.budget_cost, box)
+    first, second, third = (np.abs(end_steps(costs, *ends)).ravel() for costs, ends in families)
+    return first, second, third
 
-    incidence = scipy.sparse.csr_array(
-        (np.tile([1.0, -1.0], edges), (np.arange(edges).repeat(2), model.graph.ends.ravel())),
-        shape=(edges, count),
-    )
-    difference = scipy.sparse.kron(incidence, np.ones((1, top)), format="csr")
-    blocks: list[list[Any]] = [[scipy.sparse.csr_array(np.diff(spending).reshape(1, -1)), None]]
-    upper = [np.array([model.allowance - spending[:, 0].sum()])]
-    for piece, slope in enumerate(np.diff(coupling).T):
-        blocks.append([difference * slope[:, None], -scipy.sparse.eye_array(edges)])
-        upper.append(slope * corners[piece] - coupling[:, piece])
-    binary = np.repeat([True, False], [count * top, edges])
-    program = {
-        "c": np.concatenate([np.diff(fidelity).ravel(), np.ones(edges)]),
-        "integrality": binary,
-        "bounds": (
-            np.concatenate([np.zeros(count * top), coupling.min(axis=1)]),
-            np.where(binary, 1.0, np.inf),
-        ),
-        "constraints": (scipy.sparse.block_array(blocks).tocsr(), -np.inf, np.concatenate(upper)),
+
+def _is_well_scaled(model: Model) -> bool:
+    """Whether the smallest tenth of the steps of each kind can be told apart beside the largest."""
+    vertices, edges, spending = (steps[steps != 0] for steps in _unit_steps(model))
+    for steps in (np.concatenate([vertices, edges]), spending):
+        if len(steps) and steps.max() > WIDEST_RANGE * np.quantile(steps, 0.1, method="lower"):
+            return False
+    return True
+
+
+def _scaled(program: LinearProgram, model: Model) -> tuple[dict[str, Any], float]:
+    """The arguments of `scipy.optimize.milp`, with typical steps near 1, and the objective's scale."""
+    vertices, edges, spending = _unit_steps(model)
+    scale, budget_scale = _typical(np.concatenate([vertices, edges])), _typical(spending)
+    by_letter = {"x": 1.0, "f": scale, "g": scale, "h": budget_scale}
+    columns = np.array([by_letter[name[0]] for name in program.names])
+    matrix = program.matrix * columns
+    rows = abs(matrix).max(axis=1).toarray().ravel() if matrix.shape[0] else np.empty(0)
+    rows[rows == 0] = 1.0
+    arguments = {
+        "c": program.cost * columns / scale,
+        "integrality": np.arange(len(columns)) < program.integers,
+        "bounds": (program.lower, program.upper),
+        "constraints": ((matrix / rows[:, None]).tocsr(), -np.inf, program.limit / rows),
     }
-    return program, float(fidelity[:, 0].sum()) + model.constant
+    return arguments, scale
 
 
 def _run_worker(program: dict[str, Any], time_limit: float, stop: Stop) -> dict[str, Any] | None:

@@ -4,6 +4,7 @@ Function i is weight[i] · form(t − centre[i]). Three forms are formulas, so a
 no more memory at 65,536 levels than at two. The fourth is a table.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -38,11 +39,21 @@ def _spread(value: float | Array, count: int) -> Floats:
     return np.full(count, np.ravel(value), dtype=np.float64)
 
 
-def check_convex(name: str, table: Floats, first: int, owner: Callable[[int], str]) -> None:
-    """Refuse a table with a row that bends downward by more than rounding can explain."""
+def check_convex(
+    name: str, table: Floats, first: int, owner: Callable[[int], str], *, by_row: bool = False
+) -> None:
+    """Refuse a table with a row that bends downward by more than rounding can explain.
+
+    Rounding is judged from the three values concerned, so that a huge entry elsewhere hides no
+    bend. `by_row` judges it from the whole row, as files of format 1 were.
+    """
     left, middle, right = table[:, :-2], table[:, 1:-1], table[:, 2:]
     rounding = 1e-13 * np.abs(table).max(axis=1, keepdims=True, initial=0.0)
-    concave = left + right - 2 * middle < -rounding
+    if not by_row:
+        # Values near 0 may be what is left of a subtraction, so they get a little more.
+        residue = np.maximum(1e-9 * np.minimum(abs(middle - left), abs(right - middle)), 1e-12)
+        rounding = np.minimum(rounding, np.maximum(1e-13 * np.abs(middle), residue))
+    concave = (right - middle) - (middle - left) < -rounding
     if concave.any():
         row, column = first_position(concave)
         shown = ", ".join(f"{value:.15g}" for value in table[row, column : column + 3])
@@ -65,11 +76,29 @@ def values(costs: Costs, arguments: Array) -> Floats:
     return np.asarray(costs.weight * offset)
 
 
-def minimisers(costs: Costs, low: int, high: int) -> tuple[Ints, Ints]:
+def changes(costs: Costs, start: Array, end: Array, index: Array | None = None) -> Floats:
+    """Each function at `end` less itself at `start`, without the rounding of two large values.
+
+    With an `index`, entry i is for function index[i].
+    """
+    chosen = slice(None) if index is None else index
+    before, after = start - costs.centre[chosen], end - costs.centre[chosen]
+    if costs.form == TABLE:
+        rows = 0 if len(costs.table) == 1 else np.arange(len(costs.table))[chosen]
+        change = costs.table[rows, after.astype(np.intp)] - costs.table[rows, before.astype(np.intp)]
+    elif costs.form == ABSOLUTE:
+        same_side = before * after > 0
+        change = np.where(same_side, np.sign(before) * (end - start), abs(after) - abs(before))
+    else:
+        change = (end - start) * (before + after if costs.form == SQUARED else 1.0)
+    return np.asarray(costs.weight[chosen] * change)
+
+
+def minimisers(costs: Costs, low: int | Array, high: int | Array) -> tuple[Ints, Ints]:
     """The first and last integers in low..high at which each function is least."""
     if costs.form == TABLE:
-        first = low + costs.table.argmin(axis=1)
-        last = high - costs.table[:, ::-1].argmin(axis=1)
+        first = costs.centre + costs.table.argmin(axis=1)
+        last = costs.centre + costs.table.shape[1] - 1 - costs.table[:, ::-1].argmin(axis=1)
     elif costs.form == LINEAR:
         first = last = np.where(costs.weight > 0, low, high)
     else:
@@ -79,12 +108,50 @@ def minimisers(costs: Costs, low: int, high: int) -> tuple[Ints, Ints]:
     return first.clip(low, high).astype(np.int32), last.clip(low, high).astype(np.int32)
 
 
-def steepest_step(costs: Costs, low: int, high: int) -> float:
+def end_steps(costs: Costs, low: int | Array, high: int | Array) -> tuple[Floats, Floats]:
+    """Each function's first and last step in the range, or 0 if the range is one point."""
+    first, last = np.asarray(low), np.asarray(high)
+    width = np.minimum(last - first, 1)
+    return changes(costs, first, first + width), changes(costs, last - width, last)
+
+
+def steepest_step(costs: Costs, low: int | Array, high: int | Array) -> float:
     """The largest change that one step can make. Convexity puts it at an end of the range."""
-    if low == high:
-        return 0.0
-    at = [values(costs, np.full(len(costs.weight), t)) for t in (low, low + 1, high - 1, high)]
-    return float(np.abs([at[1] - at[0], at[3] - at[2]]).max(initial=0.0))
+    return float(max(np.abs(steps).max(initial=0.0) for steps in end_steps(costs, low, high)))
+
+
+def finest_step(costs: Costs) -> float:
+    """The least weight, times the least step of a table, zeros aside. Infinite if all are 0."""
+    factors = [costs.weight] + [np.diff(costs.table)] * (costs.form == TABLE)
+    return math.prod(float(np.abs(f).min(initial=np.inf, where=f != 0)) for f in factors)
+
+
+def step_unit(*families: Costs) -> float:
+    """The largest number of which every step is a whole multiple, or 0 if there is none."""
+    units = []
+    for costs in families:
+        if finest_step(costs) == math.inf:
+            continue
+        if costs.form != LINEAR and (costs.centre != np.rint(costs.centre)).any():
+            return 0.0
+        in_table = _common_divisor(np.diff(costs.table)) if costs.form == TABLE else 1.0
+        units.append(in_table and in_table * _common_divisor(costs.weight))
+    return _common_divisor(np.array(units)) if units and all(units) else 0.0
+
+
+def _common_divisor(numbers: Floats) -> float:
+    """Euclid's algorithm, which is exact on floats. A divisor too small to be of use counts as 0."""
+    rest = np.abs(numbers[numbers != 0])
+    divisor, useless = 0.0, 1e-9 * rest.max()
+    while len(rest):
+        other = float(rest[0])
+        while other:
+            divisor, other = other, math.fmod(divisor, other)
+        if divisor < useless:
+            return 0.0
+        rest = rest[rest != divisor]
+        rest = rest[np.fmod(rest, divisor) != 0]
+    return divisor
 
 
 def is_whole(costs: Costs) -> bool:

@@ -28,6 +28,7 @@ class EdgeList(NamedTuple):
     labels: list[Any] | range
     ends: Ints
     weights: Floats
+    positions: Floats | None  # (n, 2): where to draw each vertex, across and up
 
 
 def check_size(vertices: int, edges: int = 0) -> None:
@@ -73,8 +74,10 @@ def read_edges(graph: object) -> EdgeList:
     import networkx
     import scipy.sparse
 
+    positions = None
     if isinstance(graph, networkx.Graph):
         labels, ends, raw_weights = _networkx_edges(graph)
+        positions = _positions(graph)
     elif scipy.sparse.issparse(graph):
         labels, ends, raw_weights = _matrix_edges(graph)
     else:
@@ -85,7 +88,7 @@ def read_edges(graph: object) -> EdgeList:
     weights = finite_array("The list of edge weights", raw_weights)
     if weights.ndim != 1:
         raise InputError("Each edge's weight must be a single number.")
-    edges = EdgeList(labels, np.asarray(ends, dtype=np.int32).reshape(-1, 2), weights)
+    edges = EdgeList(labels, np.asarray(ends, dtype=np.int32).reshape(-1, 2), weights, positions)
     if (weights < 0).any():
         raise InputError(
             f"The weight of {edge_name(edges, int(np.argmax(weights < 0)))} is negative, "
@@ -104,6 +107,15 @@ def _networkx_edges(graph: Any) -> tuple[list[Any] | range, object, object]:
     index = {label: position for position, label in enumerate(graph)}
     edges = list(graph.edges(data="weight", default=1.0))
     return list(graph), [(index[u], index[v]) for u, v, _ in edges], [edge[2] for edge in edges]
+
+
+def _positions(graph: Any) -> Floats | None:
+    """The first two coordinates of each vertex's `pos`. They only serve drawing, so any fault drops them."""
+    try:
+        points = finite_array("pos", [point for _, point in graph.nodes(data="pos")])
+    except InputError:
+        return None
+    return np.ascontiguousarray(points[:, :2]) if points.ndim == 2 and points.shape[1] >= 2 else None
 
 
 def _matrix_edges(matrix: Any) -> tuple[list[Any] | range, object, object]:

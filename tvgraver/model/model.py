@@ -8,11 +8,23 @@ import numpy as np
 from tvgraver._core.arrays import Array, Floats, Ints
 from tvgraver._core.compiled import helper
 from tvgraver._core.errors import InputError
-from tvgraver.model.costs import Costs, is_whole, minimisers, steepest_step, step_cost, values
+from tvgraver.model.costs import (
+    Costs,
+    is_whole,
+    minimisers,
+    steepest_step,
+    step_cost,
+    step_unit,
+    values,
+)
 from tvgraver.model.graph import Graph
 
 # Differences below this share of the numbers involved count as rounding.
 ROUNDING = 1e-12
+EPSILON = float(np.finfo(np.float64).eps)
+HUB_DEGREE = 12  # a vertex with more edges is a hub
+
+Box = tuple[Ints, Ints]  # each vertex's lowest and highest level
 
 
 class Model(NamedTuple):
@@ -21,6 +33,8 @@ class Model(NamedTuple):
     edge_cost: Costs  # G
     budget_cost: Costs  # H
     max_level: int  # Q
+    lower: Ints  # the box: 0 and Q, unless some levels are forbidden
+    upper: Ints
     constant: float  # added to the objective
     budget: float  # Δ, rounded down if H takes whole values only; infinite if there is none
     allowance: float  # Δ plus rounding: x is feasible when H(x) is at most this
@@ -28,34 +42,72 @@ class Model(NamedTuple):
 
 
 def build_model(
-    graph: Graph, costs: tuple[Costs, Costs, Costs], max_level: int, constant: float = 0.0
+    graph: Graph,
+    costs: tuple[Costs, Costs, Costs],
+    max_level: int,
+    constant: float = 0.0,
+    box: Box | None = None,
 ) -> Model:
     """Assemble F, G and H, without a budget. The model takes over the arrays."""
-    for part in (graph, *costs):
+    count = len(graph.first_arc) - 1
+    lower, upper = box or (np.zeros(count, np.int32), np.full(count, max_level, np.int32))
+    for part in (graph, *costs, (lower, upper)):
         for array in part:
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
     scale = max(
-        steepest_step(costs[0], 0, max_level), steepest_step(costs[1], -max_level, max_level)
+        steepest_step(costs[0], *(box or (0, max_level))),
+        steepest_step(costs[1], -max_level, max_level),
     )
-    return Model(graph, *costs, max_level, float(constant), math.inf, math.inf, ROUNDING * scale)
+    unlimited = math.inf, math.inf
+    return Model(graph, *costs, max_level, lower, upper, float(constant), *unlimited, ROUNDING * scale)
+
+
+def with_box(model: Model, lower: Array, upper: Array) -> Model:
+    box = lower.astype(np.int32), upper.astype(np.int32)
+    box[0].flags.writeable = box[1].flags.writeable = False
+    return model._replace(lower=box[0], upper=box[1])
+
+
+def has_full_box(model: Model) -> bool:
+    return bool(not model.lower.any() and (model.upper == model.max_level).all())
+
+
+def is_in_box(model: Model, x: Array) -> bool:
+    return bool(((model.lower <= x) & (x <= model.upper)).all())
 
 
 def with_budget(model: Model, budget: float | None) -> Model:
     if budget is None:
         return model._replace(budget=math.inf, allowance=math.inf)
     least = values(model.budget_cost, least_budget_point(model))
-    step = steepest_step(model.budget_cost, 0, model.max_level)
-    allowance = budget + ROUNDING * max(abs(budget), float(np.abs(least).sum()), step)
-    if least.sum() > allowance:
+    # The terms of a feasible point are no larger than these, whatever other levels would use.
+    magnitude = max(abs(budget), float(np.abs(least).sum()))
+    allowance = budget + min(4 * (len(least) + 8) * EPSILON, ROUNDING) * magnitude
+    if accurate_sum(least) > allowance:
         raise InputError(
             f"The budget {budget:.15g} is below the least possible, {least.sum():.15g}. "
             "Raise it to at least that."
         )
-    if is_whole(model.budget_cost):
+    if is_whole(model.budget_cost) and magnitude * EPSILON < 0.25:
         # No point can use the fraction, and dropping it tightens the Lagrangian bound.
         budget = allowance = float(min(math.floor(allowance), math.ceil(budget)))
     return model._replace(budget=float(budget), allowance=allowance)
+
+
+def usable_budget(model: Model) -> float:
+    """The Δ of every bound: as much as the steps of H can add up to, plus half the rounding.
+
+    The other half lets a point on the limit pass as feasible, in whatever order H is summed.
+    """
+    if model.budget == math.inf:
+        return math.inf
+    budget, unit = model.budget, step_unit(model.budget_cost)
+    if unit:
+        least = budget_used(model, model.lower)
+        reachable = least + unit * math.floor((model.allowance - least) / unit + 1e-3)
+        budget = reachable if reachable < budget - 1e-3 * unit and abs(least) < 1e9 * unit else budget
+    return budget + (model.allowance - model.budget) / 2
 
 
 def vertex_count(model: Model) -> int:
@@ -66,39 +118,47 @@ def differences(model: Model, x: Array) -> Array:
     return np.asarray(x[model.graph.ends[:, 0]] - x[model.graph.ends[:, 1]])
 
 
+def difference_range(model: Model) -> tuple[Ints, Ints]:
+    """The least and greatest difference that the box allows on each edge."""
+    first, second = model.graph.ends.T
+    return model.lower[first] - model.upper[second], model.upper[first] - model.lower[second]
+
+
+def accurate_sum(terms: Floats) -> float:
+    """Right to 10⁻¹³ of itself, however much the terms cancel."""
+    total = float(terms.sum())
+    return total if np.abs(terms).sum() <= 16 * abs(total) else math.fsum(terms[terms != 0].tolist())
+
+
+def objective_terms(model: Model, x: Array) -> Floats:
+    edges = values(model.edge_cost, differences(model, x))
+    return np.concatenate([values(model.vertex_cost, x), edges, [model.constant]])
+
+
 def objective(model: Model, x: Array) -> float:
-    edges = values(model.edge_cost, differences(model, x)).sum()
-    return float(values(model.vertex_cost, x).sum() + (edges + model.constant))
-
-
-def objective_rounding(model: Model, x: Array) -> float:
-    """How far rounding alone can move the objective of points like x."""
-    vertices = np.abs(values(model.vertex_cost, x)).sum()
-    edges = np.abs(values(model.edge_cost, differences(model, x))).sum()
-    return float(ROUNDING * (vertices + edges) + model.tolerance)
+    return accurate_sum(objective_terms(model, x))
 
 
 def budget_used(model: Model, x: Array) -> float:
-    return float(values(model.budget_cost, x).sum())
+    return accurate_sum(values(model.budget_cost, x))
 
 
 def least_budget_point(model: Model) -> Ints:
     """The Zero initializer: minimise each H_v, and among its ties, F_v."""
-    first, last = minimisers(model.budget_cost, 0, model.max_level)
-    return minimisers(model.vertex_cost, 0, model.max_level)[0].clip(first, last)
+    first, last = minimisers(model.budget_cost, model.lower, model.upper)
+    return minimisers(model.vertex_cost, first, last)[0]
 
 
 def separable_bound(model: Model) -> float:
     """A weak lower bound that needs no solve: every term at its own minimum."""
-    top = model.max_level
-    vertices = values(model.vertex_cost, minimisers(model.vertex_cost, 0, top)[0])
-    edges = values(model.edge_cost, minimisers(model.edge_cost, -top, top)[0])
-    return float(vertices.sum() + edges.sum() + model.constant)
+    vertices = values(model.vertex_cost, minimisers(model.vertex_cost, model.lower, model.upper)[0])
+    edges = values(model.edge_cost, minimisers(model.edge_cost, *difference_range(model))[0])
+    return accurate_sum(np.concatenate([vertices, edges, [model.constant]]))
 
 
 @helper
 def can_step(model: Model, x: Ints, vertex: int, step: int) -> bool:
-    return bool(0 <= x[vertex] + step <= model.max_level)
+    return bool(model.lower[vertex] <= x[vertex] + step <= model.upper[vertex])
 
 
 @helper
@@ -130,3 +190,34 @@ def price_steps(model: Model, x: Ints, vertex: int, cost: Floats, spend: Floats)
         if can_step(model, x, vertex, step):
             cost[index] = lone_step(model, x, vertex, step)
             spend[index] = step_cost(model.budget_cost, vertex, x[vertex], step)
+
+
+@helper
+def bend(model: Model, arc: int, difference: int) -> float:
+    """The second difference of an edge's cost: what its ends save by stepping together."""
+    return arc_step(model, arc, difference, 1) + arc_step(model, arc, difference, -1)
+
+
+@helper
+def degree(model: Model, vertex: int) -> int:
+    return int(model.graph.first_arc[vertex + 1] - model.graph.first_arc[vertex])
+
+
+@helper
+def reprice_neighbour(
+    model: Model, x: Ints, centre: int, step: int, arc: int, cost: Floats, spend: Floats
+) -> None:
+    """The arc's tail, `centre`, has just taken a step. Bring the head's two steps up to date.
+
+    A hub gets the change on this edge alone, so that a step does not cost the hub's degree.
+    """
+    vertex, back = model.graph.head[arc], model.graph.twin[arc]
+    if degree(model, vertex) <= HUB_DEGREE:
+        price_steps(model, x, vertex, cost, spend)
+        return
+    difference = x[vertex] - x[centre]
+    for lowers in range(2):
+        own = 1 - 2 * lowers
+        if can_step(model, x, vertex, own):
+            before = arc_step(model, back, difference + step, own)
+            cost[2 * vertex + lowers] += arc_step(model, back, difference, own) - before

@@ -1,19 +1,24 @@
 """The public problem class: validated once, then immutable."""
 
+import math
+import os
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from tvgraver._core.arrays import Floats, Ints
-from tvgraver._core.checks import finite_array, first_position, real_number, whole_number
+from tvgraver._core.arrays import Array, Flags, Floats, Ints
+from tvgraver._core.checks import finite_array, first_position, numeric_array, real_number, whole_number
 from tvgraver._core.errors import InputError
 from tvgraver._core.writing import PathLike, replacing
 from tvgraver.model.costs import LINEAR, Costs, check_convex, formula, tabulated
 from tvgraver.model.graph import EdgeList, build_graph, edge_name, read_edges
-from tvgraver.model.model import Model, budget_used, build_model, objective, with_budget
-from tvgraver.model.storage import pack, unpack
+from tvgraver.model.linear_program import linear_program
+from tvgraver.model.model import Box, Model, budget_used, build_model, is_in_box, objective, with_budget
+from tvgraver.model.program_files import WRITERS
+from tvgraver.model.storage import Contents, pack, unpack
 
 MAX_LEVEL = 2**30 - 1  # so that a level plus a step fits an int32
 
@@ -28,15 +33,16 @@ class Problem:
     graph : networkx graph or SciPy sparse adjacency matrix
         Vertices and edges are in the graph's own order, and an edge's weight scales its cost. A
         symmetric matrix gives each pair one edge. In any other, each entry is a directed edge.
+        If every vertex has a `pos` attribute, the graph is drawn by those coordinates.
     max_level : int
         The top level Q.
     vertex_cost : array_like
-        F, as a table of shape (n, Q + 1).
+        F, as a table of shape (n, Q + 1). Infinity at either end of a row forbids those levels.
     edge_cost : array_like or callable
         G, as a table over the differences −Q..Q, of shape (2Q + 1,) or (m, 2Q + 1), or as a
         function of the difference.
     budget_cost : array_like, optional
-        H, as a table of shape (n, Q + 1).
+        H, as a table like F.
     budget : float, optional
         Δ. It needs `budget_cost`.
 
@@ -59,6 +65,8 @@ class Problem:
     model: Model  # private to the package
     shape: tuple[int, ...]
     budget: float | None
+    _min_level: int
+    _positions: Floats | None
 
     def __init__(
         self,
@@ -73,9 +81,10 @@ class Problem:
         top = whole_number("max_level", max_level, most=MAX_LEVEL)
         edges = read_edges(graph)
         count = len(edges.labels)
-        fidelity = _vertex_costs("vertex_cost", vertex_cost, edges, top)
+        fidelity, allowed = _vertex_costs("vertex_cost", vertex_cost, edges, top)
         if budget_cost is not None:
-            spending = _vertex_costs("budget_cost", budget_cost, edges, top)
+            spending, affordable = _vertex_costs("budget_cost", budget_cost, edges, top)
+            allowed &= affordable
         elif budget is None:
             spending = formula(LINEAR, count, 0.0)
         else:
@@ -87,24 +96,35 @@ class Problem:
         constant = (edges.weights * table[:, top])[loops].sum()
         rows = table if len(table) == 1 else table[~loops]
         coupling = tabulated(rows, int((~loops).sum()), edges.weights[~loops], -top)
-        model = build_model(
-            build_graph(count, edges.ends[~loops]), (fidelity, coupling, spending), top, constant
-        )
-        self._adopt(model, (count,), budget)
+        costs, box = (fidelity, coupling, spending), _box(allowed, edges)
+        model = build_model(build_graph(count, edges.ends[~loops]), costs, top, constant, box)
+        self._adopt(Contents(model, (count,), budget, 0, edges.positions))
 
     @classmethod
-    def _from_model(cls, model: Model, shape: tuple[int, ...], budget: float | None) -> "Problem":
+    def _from_model(
+        cls,
+        model: Model,
+        shape: tuple[int, ...],
+        budget: float | None,
+        min_level: int = 0,
+        positions: Floats | None = None,
+    ) -> "Problem":
         problem = cls.__new__(cls)
-        problem._adopt(model, shape, budget)
+        problem._adopt(Contents(model, shape, budget, min_level, positions))
         return problem
 
-    def _adopt(self, model: Model, shape: tuple[int, ...], budget: float | None) -> None:
-        if budget is not None:
-            budget = real_number("budget", budget)
-        vars(self).update(model=with_budget(model, budget), shape=shape, budget=budget)
+    def _adopt(self, contents: Contents) -> None:
+        budget = None if contents.budget is None else real_number("budget", contents.budget)
+        vars(self).update(
+            model=with_budget(contents.model, budget),
+            shape=contents.shape,
+            budget=budget,
+            _min_level=contents.min_level,
+            _positions=contents.positions,
+        )
 
     def objective(self, x: ArrayLike) -> float:
-        """J(x), whether or not x is within the budget.
+        """J(x), whether or not x is within the budget. It is infinite at a forbidden level.
 
         Parameters
         ----------
@@ -115,7 +135,8 @@ class Problem:
         -------
         float
         """
-        return objective(self.model, as_point(self, x))
+        point = as_point(self, x)
+        return objective(self.model, point) if is_in_box(self.model, point) else math.inf
 
     def budget_used(self, x: ArrayLike) -> float:
         """H(x).
@@ -132,21 +153,27 @@ class Problem:
         return budget_used(self.model, as_point(self, x))
 
     def save(self, path: PathLike) -> None:
-        """Write a problem file, which `load_problem` reads.
+        """Write a problem file, which `load_problem` reads, or a program for another solver.
 
         Parameters
         ----------
         path : str or path
-            Used exactly as given, and replaced whole or not at all.
+            Used exactly as given, and replaced whole or not at all. A name that ends in `.mps` or
+            `.lp` gets a mixed-integer program in that format.
         """
         with replacing(path) as stream:
-            np.savez_compressed(stream, allow_pickle=False, **self.__getstate__())
+            writer = WRITERS.get(Path(os.fsdecode(path)).suffix.lower())
+            if writer is None:
+                np.savez_compressed(stream, allow_pickle=False, **self.__getstate__())
+            else:
+                lines = writer(linear_program(check_problem(self).model, self._min_level))
+                stream.writelines(f"{line}\n".encode() for line in lines)
 
     def __getstate__(self) -> dict[str, Any]:
-        return pack(self.model, self.shape, self.budget)
+        return pack(Contents(self.model, self.shape, self.budget, self._min_level, self._positions))
 
     def __setstate__(self, arrays: dict[str, Any]) -> None:
-        self._adopt(*unpack(arrays, MAX_LEVEL))
+        self._adopt(unpack(arrays, MAX_LEVEL))
 
     def __setattr__(self, name: str, value: object = None) -> NoReturn:
         raise AttributeError("A problem is immutable. Build a new one.")
@@ -156,7 +183,8 @@ class Problem:
     def __repr__(self) -> str:
         return (
             f"<Problem shape={self.shape} edges={len(self.model.graph.ends)} "
-            f"max_level={self.model.max_level} budget={self.budget}>"
+            f"{f'min_level={self._min_level} ' if self._min_level else ''}"
+            f"max_level={self.model.max_level + self._min_level} budget={self.budget}>"
         )
 
 
@@ -166,6 +194,12 @@ def check_problem(problem: object) -> Problem:
             f"problem must be a Problem, not {type(problem).__name__}. "
             "Build one with image_problem, trust_region_problem or Problem."
         )
+    # A file opens if a release could write it, and those let a huge entry hide a bend.
+    for name in ("vertex_cost", "edge_cost", "budget_cost"):
+        costs: Costs = getattr(problem.model, name)
+        if costs.table.size:
+            first = -problem.model.max_level if name == "edge_cost" else 0
+            check_convex(name, costs.table, first, lambda row: f"row {row}")
     return problem
 
 
@@ -174,34 +208,73 @@ def as_point(problem: Problem, x: object, name: str = "x") -> Ints:
     array = finite_array(name, x)
     if array.shape not in (problem.shape, (int(np.prod(problem.shape)),)):
         raise InputError(f"{name} has shape {array.shape}, but the problem's is {problem.shape}.")
-    return as_levels(name, array, problem.model.max_level).ravel()
+    return as_levels(name, array, problem._min_level, problem.model.max_level).ravel()
 
 
-def as_levels(name: str, array: Floats, max_level: int) -> Ints:
-    bad = (array != np.rint(array)) | (array < 0) | (array > max_level)
+def as_given(problem: Problem, x: Array) -> NDArray[np.int64]:
+    """A model's point in the problem's own shape and levels."""
+    return np.asarray(x.astype(np.int64) + problem._min_level).reshape(problem.shape)
+
+
+def as_levels(name: str, array: Floats, min_level: int, span: int) -> Ints:
+    """Counted from the lowest level, as a model's are."""
+    bad = (array != np.rint(array)) | (array < min_level) | (array > min_level + span)
     if bad.any():
         raise InputError(
             f"{name} has {array[bad][0]:g} at {first_position(bad)}. "
-            f"Levels must be whole numbers from 0 to max_level, {max_level}."
+            f"Levels must be whole numbers from {min_level} to max_level, {min_level + span}."
         )
-    return array.astype(np.int32)
+    return np.asarray(array - min_level).astype(np.int32)
 
 
-def _vertex_costs(name: str, raw: object, edges: EdgeList, top: int) -> Costs:
-    table = finite_array(name, raw)
+def _vertex_costs(name: str, raw: object, edges: EdgeList, top: int) -> tuple[Costs, Flags]:
+    """The costs, continued in a straight line where they are infinite, and where they are not."""
+    given = numeric_array(name, raw)
+    is_finite = given != np.inf
+    table = finite_array(name, np.where(is_finite, given, 0))
     shape = (len(edges.labels), top + 1)
     if table.shape != shape:
         raise InputError(
             f"{name} has shape {table.shape}. It needs a row for each vertex and a column for "
             f"each level: {shape}."
         )
+    if not is_finite.all():
+        table = _continued(table, *_box(is_finite, edges, name))
     check_convex(name, table, 0, lambda row: f"vertex {edges.labels[row]!r}")
-    return tabulated(table, len(table))
+    return tabulated(table, len(table)), is_finite
+
+
+def _box(allowed: Flags, edges: EdgeList, name: str = "vertex_cost or budget_cost") -> Box:
+    lower = allowed.argmax(axis=1)
+    upper = allowed.shape[1] - 1 - allowed[:, ::-1].argmax(axis=1)
+    broken = allowed.sum(axis=1) != upper - lower + 1
+    if broken.any():
+        row = int(broken.argmax())
+        where = "between two allowed levels, so it is not convex" if allowed[row].any() else "at every level"
+        raise InputError(
+            f"For vertex {edges.labels[row]!r}, {name} has infinity {where}. "
+            "It can forbid levels at either end, and must leave at least one."
+        )
+    return lower.astype(np.int32), upper.astype(np.int32)
+
+
+def _continued(table: Floats, lower: Ints, upper: Ints) -> Floats:
+    rows, levels = np.arange(len(table))[:, None], np.arange(table.shape[1])
+    low, high = lower[:, None], upper[:, None]
+    nearest = levels.clip(low, high)
+    inward = (nearest + np.sign(nearest - levels)).clip(low, high)
+    outward_step = table[rows, nearest] - table[rows, inward]
+    return np.asarray(table[rows, nearest] + outward_step * np.abs(levels - nearest))
 
 
 def _edge_table(raw: object, edges: EdgeList, top: int) -> Floats:
     if callable(raw):
         raw = [raw(difference) for difference in range(-top, top + 1)]
+    if (numeric_array("edge_cost", raw) == np.inf).any():
+        raise InputError(
+            "edge_cost has infinity, which only a vertex's costs can have. "
+            "To tie two cells, use a large finite cost, such as 1e12."
+        )
     table = finite_array("edge_cost", raw)
     shared, separate = (2 * top + 1,), (len(edges.ends), 2 * top + 1)
     if table.shape not in (shared, separate):

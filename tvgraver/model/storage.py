@@ -2,24 +2,42 @@
 
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver._core.arrays import Array
+from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.checks import finite_array, one_of, real_number, whole_number
 from tvgraver._core.errors import InputError
 from tvgraver.model.costs import FORM_NAMES, LINEAR, TABLE, Costs, check_convex, formula
 from tvgraver.model.graph import build_graph, check_size
-from tvgraver.model.model import Model, build_model
+from tvgraver.model.model import Box, Model, build_model, has_full_box
 
 VERSION_KEY = "tvgraver_problem"
-VERSION = 1
+VERSION = 2
 _FAMILIES = ("vertex_cost", "edge_cost", "budget_cost")
 
 
-def pack(model: Model, shape: tuple[int, ...], budget: float | None) -> dict[str, Array]:
-    fields: dict[str, object] = {
-        VERSION_KEY: VERSION,
+class Contents(NamedTuple):
+    model: Model  # without the budget
+    shape: tuple[int, ...]
+    budget: float | None
+    min_level: int = 0  # the level that the model's 0 stands for
+    positions: Floats | None = None
+
+
+def pack(contents: Contents) -> dict[str, Array]:
+    """In format 1 unless that would lose something, so that older releases can read it."""
+    model, shape, budget, min_level, positions = contents
+    fields: dict[str, object] = {}
+    if not has_full_box(model):
+        fields |= {"lower": model.lower, "upper": model.upper}
+    if min_level:
+        fields["min_level"] = min_level
+    if positions is not None:
+        fields["positions"] = positions
+    fields |= {
+        VERSION_KEY: VERSION if fields else 1,
         "shape": np.array(shape, dtype=np.int64),
         "edges": model.graph.ends,
         "max_level": model.max_level,
@@ -34,9 +52,7 @@ def pack(model: Model, shape: tuple[int, ...], budget: float | None) -> dict[str
     return {key: np.asarray(value) for key, value in fields.items()}
 
 
-def unpack(
-    arrays: Mapping[str, Array], level_limit: int
-) -> tuple[Model, tuple[int, ...], float | None]:
+def unpack(arrays: Mapping[str, Array], level_limit: int) -> Contents:
     """Rebuild a model, trusting nothing: the kernels do not check their indices."""
     version = whole_number("The format version", arrays[VERSION_KEY], least=1)
     if version > VERSION:
@@ -59,7 +75,24 @@ def unpack(
     )
     constant = real_number("constant", arrays["constant"])
     budget = real_number("budget", arrays["budget"]) if "budget" in arrays else None
-    return build_model(build_graph(count, ends), costs, top, constant), shape, budget
+    model = build_model(build_graph(count, ends), costs, top, constant, _unpack_box(arrays, count, top))
+    lowest = whole_number("min_level", arrays.get("min_level", 0), least=-level_limit, most=level_limit)
+    positions = finite_array("positions", arrays["positions"]) if "positions" in arrays else None
+    if positions is not None and positions.shape != (count, 2):
+        raise InputError(f"Its positions must be {count} pairs of coordinates.")
+    return Contents(model, shape, budget, lowest, positions)
+
+
+def _unpack_box(arrays: Mapping[str, Array], count: int, top: int) -> Box | None:
+    if "lower" not in arrays:
+        return None
+    lower, upper = arrays["lower"], arrays["upper"]
+    if (
+        any(end.dtype.kind not in "iu" or end.shape != (count,) for end in (lower, upper))
+        or not ((lower >= 0) & (lower <= upper) & (upper <= top)).all()
+    ):
+        raise InputError(f"lower and upper must each give {count} levels from 0 to {top}, in order.")
+    return lower.astype(np.int32), upper.astype(np.int32)
 
 
 def _unpack_costs(
@@ -78,5 +111,5 @@ def _unpack_costs(
         return formula(form, count, weight, centre)
     if table.shape not in ((1, high - low + 1), (count, high - low + 1)) or (centre != low).any():
         raise InputError(f"The table of {family} must cover exactly {low} to {high}.")
-    check_convex(family, table, low, lambda row: f"row {row}")
+    check_convex(family, table, low, lambda row: f"row {row}", by_row=True)
     return Costs(TABLE, weight, centre, table)

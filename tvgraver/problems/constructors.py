@@ -10,7 +10,7 @@ from tvgraver._core.checks import finite_array, numeric_array, real_number, whol
 from tvgraver._core.errors import InputError
 from tvgraver.cuts.lagrangian import least_optimum
 from tvgraver.model.costs import ABSOLUTE, LINEAR, SQUARED, formula, values
-from tvgraver.model.graph import Graph, build_graph, check_size, grid_edges
+from tvgraver.model.graph import Graph, build_graph, check_size, grid_edges, read_edges
 from tvgraver.model.model import budget_used, build_model, least_budget_point
 from tvgraver.model.problem import MAX_LEVEL, Problem, as_levels
 
@@ -95,13 +95,15 @@ def trust_region_problem(
     radius: float,
     alpha: float = 1.0,
     max_level: int = 1,
+    graph: object = None,
+    min_level: int = 0,
 ) -> Problem:
     """Minimise gradient·(x − center) + alpha·(TV(x) − TV(center)), with ‖x − center‖₁ ≤ radius.
 
     Parameters
     ----------
     gradient : array_like
-        With any number of axes.
+        With any number of axes, or with one entry for each vertex of `graph`.
     center : array_like
         Whole levels, in the same shape. The objective is 0 there.
     radius : float
@@ -109,7 +111,11 @@ def trust_region_problem(
     alpha : float
         The weight α of total variation.
     max_level : int
-        The top level Q.
+        The top level.
+    graph : networkx graph or SciPy sparse adjacency matrix, optional
+        A mesh in place of the grid, read as `Problem` reads it. An edge's weight scales α.
+    min_level : int
+        The lowest level, which may be negative.
 
     Returns
     -------
@@ -122,24 +128,26 @@ def trust_region_problem(
     >>> tg.solve(step).x.tolist()
     [1, 1, 0]
     """
-    top = whole_number("max_level", max_level, most=MAX_LEVEL)
-    slopes, graph = _grid("gradient", gradient)
-    levels = as_levels("center", finite_array("center", center), top)
+    lowest = whole_number("min_level", min_level, least=-MAX_LEVEL, most=MAX_LEVEL)
+    top = whole_number("max_level", max_level, least=lowest, most=MAX_LEVEL + min(lowest, 0)) - lowest
+    slopes, mesh, weights, positions = _mesh("gradient", gradient, graph)
+    levels = as_levels("center", finite_array("center", center), lowest, top)
     if levels.shape != slopes.shape:
         raise InputError(
             f"gradient has shape {slopes.shape} and center has shape {levels.shape}. "
             "They must match."
         )
     middle = levels.ravel()
-    variation = formula(ABSOLUTE, len(graph.ends), real_number("alpha", alpha, least=0))
+    variation = formula(ABSOLUTE, len(mesh.ends), real_number("alpha", alpha, least=0) * weights)
     costs = (
         formula(LINEAR, middle.size, slopes, middle),
         variation,
         formula(ABSOLUTE, middle.size, 1.0, middle),
     )
-    at_centre = values(variation, middle[graph.ends[:, 0]] - middle[graph.ends[:, 1]]).sum()
-    model = build_model(graph, costs, top, -at_centre)
-    return Problem._from_model(model, slopes.shape, real_number("radius", radius, least=0))
+    at_centre = values(variation, middle[mesh.ends[:, 0]] - middle[mesh.ends[:, 1]])
+    model = build_model(mesh, costs, top, -math.fsum(at_centre[at_centre != 0]))
+    budget = real_number("radius", radius, least=0)
+    return Problem._from_model(model, slopes.shape, budget, lowest, positions)
 
 
 def rescaled(problem: Problem, edge_factor: float, budget_factor: float) -> Problem:
@@ -153,8 +161,23 @@ def rescaled(problem: Problem, edge_factor: float, budget_factor: float) -> Prob
         least = budget_used(model, least_budget_point(model))
         budget = least + budget_factor * (budget - least)
     # The constant comes from edges: it is the cost of loops, or a trust region's −α·TV(centre).
-    scaled = build_model(model.graph, costs, model.max_level, model.constant * edge_factor)
-    return Problem._from_model(scaled, problem.shape, budget)
+    constant, box = model.constant * edge_factor, (model.lower, model.upper)
+    scaled = build_model(model.graph, costs, model.max_level, constant, box)
+    return Problem._from_model(scaled, problem.shape, budget, problem._min_level, problem._positions)
+
+
+def _mesh(name: str, raw: ArrayLike, graph: object) -> tuple[Floats, Graph, Floats, Floats | None]:
+    """The values, and their graph with its edge weights and positions. By default it is the grid."""
+    if graph is None:
+        return *_grid(name, raw), np.ones(1), None
+    array, edges = finite_array(name, raw), read_edges(graph)
+    if array.size != len(edges.labels):
+        raise InputError(
+            f"{name} has {array.size} entries, and graph has {len(edges.labels)} vertices. "
+            "Give one for each, in the graph's order."
+        )
+    kept = edges.ends[:, 0] != edges.ends[:, 1]  # a loop has no variation
+    return array, build_graph(array.size, edges.ends[kept]), edges.weights[kept], edges.positions
 
 
 def _grid(name: str, raw: ArrayLike) -> tuple[Floats, Graph]:

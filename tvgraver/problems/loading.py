@@ -15,7 +15,7 @@ from tvgraver._core.writing import PathLike
 from tvgraver.files.opening import decoding, reading
 from tvgraver.files.picture import Picture
 from tvgraver.files.reader import decode_picture, is_archive
-from tvgraver.model.problem import Problem
+from tvgraver.model.problem import Problem, check_problem
 from tvgraver.model.storage import VERSION_KEY
 from tvgraver.problems.constructors import trust_region_problem
 
@@ -50,7 +50,7 @@ def read_upload(data: bytes, name: str) -> Picture | Problem:
 
 
 def _decode_source(stream: BinaryIO) -> Picture | Problem:
-    return decode_problem(stream) if is_archive(stream) else decode_picture(stream)
+    return check_problem(decode_problem(stream)) if is_archive(stream) else decode_picture(stream)
 
 
 def decode_problem(stream: BinaryIO) -> Problem:

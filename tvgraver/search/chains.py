@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver._core.arrays import Flags, Floats, Ints
+from tvgraver._core.arrays import Counters, Flags, Floats, Ints
 from tvgraver._core.compiled import helper
 from tvgraver._core.random_numbers import Bits, uniform
 from tvgraver.model.graph import Graph
-from tvgraver.model.model import Model, arc_step
+from tvgraver.model.model import Model, bend, degree
 from tvgraver.search.step_costs import StepCosts
 
 
@@ -26,6 +26,7 @@ class Chain(NamedTuple):
     key: Floats  # for each place in the frontier: its step's cost by now, with the budget priced in
     place: Ints  # each vertex's place in the frontier, or one of the two below
     barred: Flags  # steps that no chain may take
+    hub_work: Counters  # one entry: what hubs have added to the work of growing
 
 
 UNSEEN, TAKEN = -1, -2
@@ -46,7 +47,8 @@ class Growth(NamedTuple):
 def new_chain(count: int) -> Chain:
     steps, frontier, place = np.full((3, count), UNSEEN, dtype=np.int32)
     cost, spend, key = np.empty((3, count))
-    return Chain(steps, cost, spend, frontier, key, place, np.zeros(2 * count, dtype=np.bool_))
+    barred = np.zeros(2 * count, dtype=np.bool_)
+    return Chain(steps, cost, spend, frontier, key, place, barred, np.zeros(1, dtype=np.int64))
 
 
 @helper
@@ -82,6 +84,8 @@ def grow(
         chain.cost[length] = total - growth.multiplier * spend
         length += 1
         waiting = _extend_frontier(model, costs, chain, step, growth.multiplier, waiting)
+        # In a grid, a vertex has 4 edges and a frontier is at most about twice its chain.
+        chain.hub_work[0] += 2 * max(degree(model, vertex) - 4, 0) + max(waiting - 2 * length, 0) // 8
     for vertex in chain.frontier[:waiting]:
         chain.place[vertex] = UNSEEN
     for step in chain.steps[:length]:
@@ -128,9 +132,5 @@ def _extend_frontier(
             chain.place[other], chain.frontier[waiting] = waiting, other
             chain.key[waiting] = costs.cost[near] + multiplier * costs.spend[near]
             waiting += 1
-        difference = x[vertex] - x[other]
-        second_difference = arc_step(model, arc, difference, 1) + arc_step(
-            model, arc, difference, -1
-        )
-        chain.key[chain.place[other]] -= second_difference
+        chain.key[chain.place[other]] -= bend(model, arc, x[vertex] - x[other])
     return waiting

@@ -6,12 +6,10 @@ number under way. So for a given amount of work, the threads' timing does not ch
 
 import threading
 from collections import deque
-from collections.abc import Generator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future
 
 import numpy as np
 
-from tvgraver._core.arrays import Ints
 from tvgraver._core.stopping import Stop
 from tvgraver.cuts.lagrangian import Relaxation
 from tvgraver.model.model import Model, vertex_count
@@ -22,53 +20,50 @@ from tvgraver.search.perturbation import PerturbationSampler
 from tvgraver.search.step_costs import OBJECTIVE, Solution, empty_solution
 
 
-def iterated_local_search(
-    model: Model,
-    relaxation: Relaxation,
-    start: Point,
-    seed: int,
-    workers: int,
-    under_way: int,
-    stop: Stop,
-) -> Generator[tuple[Ints, float, int], None, None]:
-    """After each iteration, yield the best point, its objective, and the work done so far.
-
-    It goes on until it is closed, and then requests `stop` to end the iterations under way.
-    """
-    penalized, count = as_solution(relaxation.feasible), vertex_count(model)
-    best = as_solution(start)  # replaced, and never changed in place: threads are reading it
-    crossover, own = new_crossover(count), threading.local()
-    sampler = PerturbationSampler(model, relaxation, np.random.default_rng(seed))
-
-    def iterate(parent: Solution, perturbation: Perturbation) -> tuple[list[Solution], int]:
-        if not hasattr(own, "worker"):
-            own.worker = Worker(model, penalized, stop)
-        worker: Worker = own.worker
-        return worker.iterate(parent, perturbation)
-
-    pending: deque[Future[tuple[list[Solution], int]]] = deque()
-    pool, work = ThreadPoolExecutor(workers, thread_name_prefix="tvgraver"), 0
-    try:
+class IteratedSearch:
+    def __init__(
+        self,
+        model: Model,
+        relaxation: Relaxation,
+        start: Point,
+        seed: int,
+        pool: Executor,
+        under_way: int,
+        stop: Stop,
+    ) -> None:
+        self._model, self._pool, self._under_way, self._stop = model, pool, under_way, stop
+        self._penalized = as_solution(relaxation.feasible)
+        self.best = as_solution(start)  # replaced, and never changed: threads are reading it
+        self.work = 0
+        self._crossover, self._own = new_crossover(vertex_count(model)), threading.local()
+        self._sampler = PerturbationSampler(model, relaxation, np.random.default_rng(seed))
+        self._pending: deque[Future[tuple[list[Solution], int]]] = deque()
         if relaxation.infeasible is not None:
             # Start from both Lagrangian points: one over the budget, and one within it.
-            ends = (as_solution(relaxation.infeasible), penalized)
-            pending.extend(pool.submit(iterate, end, sampler.plain()) for end in ends)
-        while True:
-            while len(pending) < under_way:
-                pending.append(pool.submit(iterate, best, sampler.random()))
-            offspring, spent = pending.popleft().result()
-            work += spent
-            if offspring:
-                mixed = empty_solution(count)
-                cross(model, crossover, best, offspring[0], mixed)
-                offspring.append(mixed)
-            for child in offspring:
-                if child.totals[OBJECTIVE] + model.tolerance < best.totals[OBJECTIVE]:
-                    best = child
-            yield best.x, float(best.totals[OBJECTIVE]), work
-    finally:
-        stop.request()
-        pool.shutdown(cancel_futures=True)
+            for end in (as_solution(relaxation.infeasible), self._penalized):
+                self._pending.append(pool.submit(self._iterate, end, self._sampler.plain()))
+
+    def advance(self) -> bool:
+        """Take back one iteration. Return whether it improved the best point."""
+        while len(self._pending) < self._under_way:
+            self._pending.append(self._pool.submit(self._iterate, self.best, self._sampler.random()))
+        offspring, spent = self._pending.popleft().result()
+        self.work += spent
+        before = self.best
+        if offspring:
+            mixed = empty_solution(len(before.x))
+            cross(self._model, self._crossover, before, offspring[0], mixed)
+            offspring.append(mixed)
+        for child in offspring:
+            if child.totals[OBJECTIVE] + self._model.tolerance < self.best.totals[OBJECTIVE]:
+                self.best = child
+        return self.best is not before
+
+    def _iterate(self, parent: Solution, perturbation: Perturbation) -> tuple[list[Solution], int]:
+        if not hasattr(self._own, "worker"):
+            self._own.worker = Worker(self._model, self._penalized, self._stop)
+        worker: Worker = self._own.worker
+        return worker.iterate(parent, perturbation)
 
 
 def as_solution(point: Point) -> Solution:

@@ -12,7 +12,7 @@ import numpy as np
 from tvgraver._core.arrays import NONE, Counters, Flags, Ints
 from tvgraver._core.compiled import helper, kernel
 from tvgraver._core.random_numbers import Bits, uniform
-from tvgraver.model.model import Model
+from tvgraver.model.model import Model, degree
 from tvgraver.search.chains import Chain, Growth, grow, new_chain
 from tvgraver.search.step_costs import (
     OBJECTIVE,
@@ -44,6 +44,7 @@ class Parameters(NamedTuple):
     first_forced_step: int  # where it starts, or NONE for a cheap step
     max_forced_size: float  # the greatest size of the later ones
     momentum: float
+    most_work: int  # after which no round starts
 
 
 class LocalSearch(NamedTuple):
@@ -88,7 +89,8 @@ def local_search(
         for step in search.undo_log[:forced]:
             search.chain.barred[step ^ 1] = True
         while _improve(model, search, parameters, bits, halt):
-            pass
+            if counts[WORK] > 4 * parameters.most_work:
+                break
         for step in search.undo_log[:forced]:
             search.chain.barred[step ^ 1] = False
         allowed_loss = -TEMPERATURE * parameters.cost_unit * np.log(1 - uniform(bits))
@@ -99,7 +101,7 @@ def local_search(
         elif current < np.inf and not halt[0]:
             for index in range(counts[LOGGED] - 1, -1, -1):
                 take_step(model, costs, search.undo_log[index] ^ 1)
-        if halt[0] or current == np.inf:
+        if halt[0] or current == np.inf or counts[WORK] > parameters.most_work:
             break
         size, first_step = parameters.max_forced_size ** (1.3 * uniform(bits) - 0.3), NONE
     return int(counts[WORK])
@@ -204,8 +206,9 @@ def _draw_first_step(search: LocalSearch, most_spend: float, bits: Bits) -> int:
 
 @helper
 def _grow(model: Model, search: LocalSearch, first_step: int, growth: Growth, bits: Bits) -> int:
+    search.chain.hub_work[0] = 0
     length = grow(model, search.costs, search.chain, first_step, growth, bits)
-    search.counts[WORK] += length * (8 + length // 64)
+    search.counts[WORK] += length * (8 + length // 64) + search.chain.hub_work[0]
     return length
 
 
@@ -218,5 +221,5 @@ def _commit(model: Model, search: LocalSearch, steps: Ints, length: int) -> bool
         take_step(model, search.costs, step)
         search.undo_log[counts[LOGGED]] = step
         counts[LOGGED] += 1
-    counts[WORK] += 40 * length
+        counts[WORK] += 10 * max(degree(model, step // 2), 4)
     return True

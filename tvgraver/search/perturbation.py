@@ -4,7 +4,7 @@ import numpy as np
 
 from tvgraver._core.arrays import NONE, Array
 from tvgraver.cuts.lagrangian import Relaxation
-from tvgraver.model.costs import Costs, values
+from tvgraver.model.costs import Costs, changes, values
 from tvgraver.model.model import Model, differences
 from tvgraver.search.iteration import Ball, Perturbation
 from tvgraver.search.local_search import Parameters
@@ -15,6 +15,7 @@ BALL_SHARE_ON_RESTART, BALL_SHARE_OTHERWISE = 0.6, 0.1
 FIRST_FORCED_SHARE = 0.3
 
 MOMENTUM = 0.6  # in cost units
+MOST_WORK_PER_SIDE = 100_000  # for one iteration, which only a dense graph reaches
 
 
 class PerturbationSampler:
@@ -25,11 +26,12 @@ class PerturbationSampler:
         # The steps by which the Lagrangian solution jumps are where budget is best spent.
         jumps = np.flatnonzero(past != x)
         self._promising = 2 * jumps + (past < x)[jumps]
-        self._spend = _mean_step(model.budget_cost, x, top) or 1.0
+        self._spend = _mean_step(model, model.budget_cost, x) or 1.0
         bend = _edge_cost_unit(model.edge_cost, differences(model, x), top)
         bend *= len(model.graph.ends) / (2 * len(x))
-        fit = _mean_step(model.vertex_cost, x, top)
+        fit = _mean_step(model, model.vertex_cost, x)
         self._cost_unit = max(bend, 0.02 * fit) or 1.0
+        self._most_work = int(MOST_WORK_PER_SIDE * len(x) ** 0.5)
         self._room = max((model.budget - relaxation.feasible.used) / self._spend, 16.0)
 
     def plain(self) -> Perturbation:
@@ -79,6 +81,7 @@ class PerturbationSampler:
             # After a restart, large forced moves would only lead back to the best point.
             max_forced_size=self._room ** (0.7 if restarts else 1.0),
             momentum=MOMENTUM,
+            most_work=self._most_work,
         )
 
     def _any_step(self) -> int:
@@ -94,9 +97,10 @@ class PerturbationSampler:
         return int(self._rng.integers(2**62))
 
 
-def _mean_step(costs: Costs, x: Array, top: int) -> float:
-    below = np.minimum(x, top - 1)
-    return float(np.abs(values(costs, below + 1) - values(costs, below)).mean())
+def _mean_step(model: Model, costs: Costs, x: Array) -> float:
+    below = (np.minimum(x, model.upper - 1)).clip(model.lower)
+    steps = changes(costs, below, (below + 1).clip(max=model.upper))
+    return float(np.abs(steps).sum() / max((model.lower < model.upper).sum(), 1))
 
 
 def _edge_cost_unit(costs: Costs, at: Array, top: int) -> float:

@@ -12,7 +12,7 @@ from tvgraver._core.arrays import Counters, Flags, Floats, Ints
 from tvgraver._core.compiled import helper
 from tvgraver._core.random_numbers import Bits, uniform
 from tvgraver.model.costs import step_cost
-from tvgraver.model.model import Model, arc_step, price_steps
+from tvgraver.model.model import HUB_DEGREE, Model, arc_step, degree, price_steps, reprice_neighbour
 
 OBJECTIVE, USED = range(2)  # the fields of `totals`
 UNIFORM_DRAW_SHARE = 0.05
@@ -79,6 +79,11 @@ def move_to(
         first, last = model.graph.first_arc[centre], model.graph.first_arc[centre + 1]
         for arc in range(last if count == len(goal.x) else first, last + 1):
             vertex = centre if arc == last else model.graph.head[arc]
+            if degree(model, vertex) <= HUB_DEGREE:
+                price_steps(model, goal.x, vertex, costs.cost, costs.spend)
+    # Hubs are priced by running sums. Starting those afresh keeps the past out of the result.
+    for vertex in range(len(goal.x)):
+        if degree(model, vertex) > HUB_DEGREE:
             price_steps(model, goal.x, vertex, costs.cost, costs.spend)
     costs.pricing[0], costs.pricing[1] = multiplier, limit
     count = 0
@@ -100,11 +105,14 @@ def take_step(model: Model, costs: StepCosts, step: int) -> None:
     graph, centre, count = model.graph, step // 2, costs.cheap_count[0]
     costs.point.totals[OBJECTIVE] += costs.cost[step]
     costs.point.totals[USED] += costs.spend[step]
-    costs.point.x[centre] += 1 - 2 * (step & 1)
+    x, sign = costs.point.x, 1 - 2 * (step & 1)
+    x[centre] += sign
+    price_steps(model, x, centre, costs.cost, costs.spend)
     last = graph.first_arc[centre + 1]
     for arc in range(graph.first_arc[centre], last + 1):
         vertex = centre if arc == last else graph.head[arc]
-        price_steps(model, costs.point.x, vertex, costs.cost, costs.spend)
+        if arc != last:
+            reprice_neighbour(model, x, centre, sign, arc, costs.cost, costs.spend)
         for near in range(2 * vertex, 2 * vertex + 2):
             is_cheap = priced(costs, near) < costs.pricing[1]
             costs.cheap[count] = near

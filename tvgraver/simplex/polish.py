@@ -13,7 +13,7 @@ import numpy as np
 
 from tvgraver._core.arrays import NONE, Array, Counters, Floats, Ints
 from tvgraver._core.compiled import helper, kernel
-from tvgraver.model.model import Model, budget_used, lone_step, price_steps
+from tvgraver.model.model import (HUB_DEGREE, Model, bend, budget_used, degree, lone_step, price_steps, reprice_neighbour)
 from tvgraver.simplex.tournament import best_of_first, empty_tournament, set_key
 
 # One row for each change. `second` is NONE for a single step.
@@ -36,6 +36,7 @@ class Neighbourhood(NamedTuple):
     slack: Floats  # one entry: the budget that is left
     partners: Floats  # a tournament of the costs of the steps that free budget, most freed first
     leaf: Ints  # each step's leaf in `partners`, or NONE
+    together: Floats  # for each neighbour of one vertex, what a joint step saves; otherwise 0
     log: Array
     logged: Counters  # one entry
 
@@ -50,10 +51,12 @@ def polish(model: Model, x: Ints) -> Iterator[Array]:
         np.array([model.allowance - budget_used(model, x)]),
         empty_tournament(count),
         np.full(count, NONE, dtype=np.int32),
+        np.zeros(len(x)),
         np.empty(count, dtype=CHANGE),
         np.zeros(1, dtype=np.int64),
     )
     _price_all(model, near)
+    has_hubs = np.diff(model.graph.first_arc).max() > HUB_DEGREE
     while True:
         improving = _sorted_where(near.cost, near.cost < -model.tolerance)
         # A region can creep outward for hundreds of rounds in which every step fits.
@@ -65,6 +68,8 @@ def polish(model: Model, x: Ints) -> Iterator[Array]:
             near.partners[:], near.leaf[:] = np.inf, NONE
         if near.logged[0] == 0:
             return
+        if has_hubs:
+            _price_all(model, near)  # sheds the drift of their running sums
         yield near.log[: near.logged[0]]
 
 
@@ -134,22 +139,29 @@ def _set_partners_near(model: Model, near: Neighbourhood, centre: int, available
 @helper
 def _try_neighbours(model: Model, near: Neighbourhood) -> None:
     graph, x = model.graph, near.x
-    for edge in range(len(graph.ends)):
-        u, v = graph.ends[edge, 0], graph.ends[edge, 1]
-        if (
-            graph.first_arc[u + 1] - graph.first_arc[u]
-            < graph.first_arc[v + 1] - graph.first_arc[v]
-        ):
-            u, v = v, u  # pricing the second step walks its vertex's edges
-        for signs in range(4):
-            first, second = 2 * u + signs // 2, 2 * v + signs % 2
-            if near.spend[first] + near.spend[second] > near.slack[0]:
-                continue
-            if near.cost[first] + near.cost[second] == np.inf:
-                continue
-            x[u] += _sign(first)
-            cost = near.cost[first] + lone_step(model, x, v, _sign(second))
-            x[u] -= _sign(first)
+    for u in range(len(x)):
+        first, last = graph.first_arc[u], graph.first_arc[u + 1]
+        for arc in range(first, last):
+            if abs(x[u] - x[graph.head[arc]]) < model.max_level:
+                near.together[graph.head[arc]] += bend(model, arc, x[u] - x[graph.head[arc]])
+        for arc in range(first, last):
+            v = graph.head[arc]
+            if (degree(model, v), v) < (degree(model, u), u):  # a pair's price walks v's edges
+                _try_pair(model, near, u, v)
+            near.together[v] = 0.0
+
+
+@helper
+def _try_pair(model: Model, near: Neighbourhood, u: int, v: int) -> None:
+    for signs in range(4):
+        first, second = 2 * u + signs // 2, 2 * v + signs % 2
+        # Opposite steps cost at least their sum, by convexity.
+        saving = near.together[v] if signs in (0, 3) else 0.0
+        may_improve = near.cost[first] + near.cost[second] - saving < -model.tolerance
+        if may_improve and near.spend[first] + near.spend[second] <= near.slack[0]:
+            near.x[u] += _sign(first)
+            cost = near.cost[first] + lone_step(model, near.x, v, _sign(second))
+            near.x[u] -= _sign(first)
             if cost < -model.tolerance and near.logged[0] < len(near.log):
                 _change(model, near, first, second, cost)
 
@@ -165,10 +177,9 @@ def _change(model: Model, near: Neighbourhood, first: int, second: int, cost: fl
         # What the vertex can free has changed, so it has no place among this round's partners.
         _set_partners_near(model, near, vertex, False)
         near.leaf[2 * vertex] = near.leaf[2 * vertex + 1] = NONE
-        last = graph.first_arc[vertex + 1]
-        for arc in range(graph.first_arc[vertex], last + 1):
-            other = vertex if arc == last else graph.head[arc]
-            price_steps(model, near.x, other, near.cost, near.spend)
+        price_steps(model, near.x, vertex, near.cost, near.spend)
+        for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
+            reprice_neighbour(model, near.x, vertex, _sign(step), arc, near.cost, near.spend)
         _set_partners_near(model, near, vertex, True)
     near.slack[0] -= spent
     record = near.log[near.logged[0]]

@@ -11,7 +11,7 @@ from tvgraver._core.stopping import Stop
 from tvgraver.cuts.augmentation import minimise, new_cutter
 from tvgraver.cuts.lagrangian import Relaxation, relax
 from tvgraver.model.costs import ABSOLUTE, LINEAR, SQUARED, formula, values
-from tvgraver.model.model import Model, budget_used, build_model, least_budget_point
+from tvgraver.model.model import Model, budget_used, build_model, has_full_box, is_in_box, least_budget_point
 from tvgraver.model.problem import Problem, as_point
 
 INITIALIZERS = ("zero", "penalized", "rounded")
@@ -22,6 +22,8 @@ def checked_init(problem: Problem, init: object) -> str | Ints:
     if isinstance(init, str):
         return one_of("init", init, INITIALIZERS)
     start = as_point(problem, init, "init")
+    if not is_in_box(problem.model, start):
+        raise InputError("init has a level whose cost is infinite. Start from an allowed point.")
     used = budget_used(problem.model, start)
     if used > problem.model.allowance:
         raise InputError(
@@ -42,7 +44,10 @@ def starting_point(
         return _round_toward_less_budget(model, _quadratic_relaxation(model, stop))
     relaxation = relaxation or relax(model, stop)
     if init == "rounded":
-        return _round_toward_less_budget(model, _mix_of_ends(model, relaxation))
+        rounded = _round_toward_less_budget(model, _mix_of_ends(model, relaxation))
+        # Beside a huge step of H, a level within rounding of the mix can still cost too much.
+        if budget_used(model, rounded) <= model.allowance:
+            return rounded
     return relaxation.feasible.x
 
 
@@ -53,6 +58,7 @@ def is_image_model(model: Model) -> bool:
         and (fit.weight == 1).all()
         and (spending.weight == 1).all()
         and (spending.centre == 0).all()
+        and has_full_box(model)
     )
 
 

@@ -6,22 +6,23 @@ import math
 import time
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tvgraver._core.arrays import Ints
 from tvgraver._core.checks import one_of, progress_function, real_number, whole_number
-from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop, core_count
 from tvgraver._core.threads import in_parallel
-from tvgraver.cuts.lagrangian import Relaxation, proves_optimal, relax
+from tvgraver.cuts.lagrangian import Relaxation, best_bound, relax
+from tvgraver.model.optimality import proves_optimal
 from tvgraver.model.model import Model
 from tvgraver.model.options import SolveOptions
-from tvgraver.model.problem import Problem, check_problem
+from tvgraver.model.problem import Problem, as_given, check_problem
 from tvgraver.model.result import Progress, Result, Status, relative_gap
 from tvgraver.simplex.state import SCHEDULES
-from tvgraver.solving.auto import compile_search, search
+from tvgraver.solving.auto import Report, compile_proof, compile_search, search_and_prove
 from tvgraver.solving.initializers import checked_init, starting_point
 from tvgraver.solving.trials import Outcome, best_of_trials
 from tvgraver.solving.warm_up import tiny_problem
@@ -30,7 +31,7 @@ METHODS = ("auto", "simplex", "exact")
 IGNORED = {
     "auto": ("p", "schedule", "trials"),
     "simplex": (),
-    "exact": ("p", "init", "schedule", "trials"),
+    "exact": ("p", "schedule", "trials"),
 }
 MAX_WORKERS = 1024
 
@@ -57,8 +58,8 @@ def solve(
     problem : Problem
         What to solve.
     method : {"auto", "simplex", "exact"}
-        "auto" is our iterated local search. "simplex" is Algorithm 4 of [1]_, best of `trials`.
-        "exact" is its Algorithm 1, which refuses a budget that binds.
+        "auto" is our iterated local search, with a short try at a proof. "simplex" is Algorithm 4
+        of [1]_, best of `trials`. "exact" goes on until branch and bound proves the optimum.
     p : float
         The simplex prices a variable by r / (1 + max(ΔH, 0))^p.
     init : {"zero", "penalized", "rounded"} or array_like
@@ -70,7 +71,7 @@ def solve(
     seed : int
         With no time limit, one seed gives one result on any number of workers.
     time_limit : float, optional
-        In seconds. "auto" uses all of them unless it proves optimality.
+        In seconds. "auto" and "exact" use all of them unless they prove optimality.
     workers : int, optional
         How many threads to use. By default there is one for each core.
     progress : callable, optional
@@ -131,17 +132,22 @@ def solve_with(
     cancel: Stop | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
-    load_kernels(options.method)
+    # With no budget, the cuts alone nearly always settle it.
+    load_kernels(options.method if problem.budget is not None or options.method == "simplex" else "cuts")
     return _timed_solve(problem, options, cancel, progress or (lambda _: None))
 
 
 @functools.cache
 def load_kernels(method: str) -> None:
     """Compile what a method needs before its clock starts."""
-    tiny = tiny_problem(budget_binds=method != "exact")
-    if method == "auto":
+    tiny = tiny_problem()
+    relaxation = relax(tiny.model, Stop())
+    relaxation.certificate(tiny.model, Stop())
+    if method == "simplex":
+        _timed_solve(tiny, SolveOptions(method, init="penalized", trials=1), None, lambda _: None, False)
+    elif method != "cuts":
         compile_search(tiny.model)
-    _timed_solve(tiny, SolveOptions(method, init="penalized"), None, lambda _: None, False)
+        compile_proof(tiny.model)
 
 
 def _timed_solve(
@@ -155,19 +161,18 @@ def _timed_solve(
     stop = Stop(options.time_limit, cancel, absorbs_interrupt=keep_on_interrupt)
     relaxation, start = _prepare(model, options, stop)
 
-    def report(fraction: float, objective: float) -> None:
+    def report(fraction: float, objective: float, bound: float) -> None:
         if options.time_limit:
             fraction = max(fraction, (time.perf_counter() - began) / options.time_limit)
-        progress(Progress(min(fraction, 1.0), objective, min(relaxation.bound, objective)))
+        progress(Progress(min(fraction, 1.0), objective, min(bound, objective)))
 
     outcome = _run_method(model, options, relaxation, start, stop, report)
-    point = outcome.point
+    point, bound = outcome.point, max(outcome.bound, relaxation.bound)
     status: Status = "feasible" if outcome.finished and relaxation.finished else "time_limit"
-    bound = relaxation.bound
     if proves_optimal(model, bound, point):
         status, bound = "optimal", point.objective
     result = Result(
-        x=point.x.astype(np.int64).reshape(problem.shape),
+        x=as_given(problem, point.x),
         objective=point.objective,
         unpolished_objective=outcome.unpolished_objective,
         budget_used=point.used,
@@ -188,7 +193,7 @@ def _prepare(model: Model, options: SolveOptions, stop: Stop) -> tuple[Relaxatio
 
     def work(_: int) -> None:
         # The search needs some of the time, even if the bound is then weaker.
-        share = options.time_limit and options.method == "auto" and 0.7 * options.time_limit
+        share = options.time_limit and options.method != "simplex" and 0.7 * options.time_limit
         relaxation = relax(model, Stop(share, stop) if share and model.budget < math.inf else stop)
         prepared.append((relaxation, starting_point(model, options.init, stop, relaxation)))
 
@@ -202,19 +207,15 @@ def _run_method(
     relaxation: Relaxation,
     start: Ints,
     stop: Stop,
-    report: Callable[[float, float], None],
+    report: Report,
 ) -> Outcome:
-    point = relaxation.feasible
-    if options.method == "exact" and relaxation.finished and relaxation.binds:
-        raise InputError(
-            'The budget binds, and method "exact" solves only problems where it does not. '
-            'Use "auto" or "simplex", or drop the budget.'
+    if options.method == "simplex":
+        found = best_of_trials(
+            model, start, options, stop, lambda done, best: report(done, best, relaxation.bound)
         )
-    if options.method == "exact" or (
-        options.method == "auto" and proves_optimal(model, relaxation.bound, point)
-    ):
-        return Outcome(point, point.objective)
-    if options.method == "auto":
-        timed = options.time_limit is not None
-        return search(model, relaxation, start, options.seed, options.workers, timed, stop, report)
-    return best_of_trials(model, start, options, stop, report)
+        return replace(found, bound=best_bound(model, relaxation, found.point, stop))
+    point = relaxation.feasible
+    bound = best_bound(model, relaxation, point, stop)
+    if proves_optimal(model, bound, point):
+        return Outcome(point, point.objective, bound=bound)
+    return search_and_prove(model, replace(relaxation, bound=bound), start, options, stop, report)

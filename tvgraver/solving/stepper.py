@@ -10,8 +10,9 @@ from tvgraver._core.arrays import NONE
 from tvgraver._core.checks import one_of, real_number, whole_number
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
+from tvgraver.model.narrowing import conditioned
 from tvgraver.model.options import SolveOptions
-from tvgraver.model.problem import Problem, check_problem
+from tvgraver.model.problem import Problem, as_given, check_problem
 from tvgraver.simplex.pricing import CANDIDATE, list_improving
 from tvgraver.simplex.run import Run
 from tvgraver.simplex.state import SCHEDULES
@@ -117,19 +118,20 @@ class Stepper:
         schedule: str = "alternate",
         seed: int = 0,
     ) -> None:
-        self._shape = check_problem(problem).shape
+        self._problem = check_problem(problem)
         options = SolveOptions(
             p=real_number("p", p, least=0),
             init=checked_init(problem, init),
             schedule=one_of("schedule", schedule, SCHEDULES),
             seed=whole_number("seed", seed),
         )
-        self._run = Run(problem.model, starting_point(problem.model, options.init, Stop()), options)
+        start = starting_point(problem.model, options.init, Stop())
+        self._run = Run(conditioned(problem.model, start), start, options)
 
     @property
     def x(self) -> NDArray[np.int64]:
         """A copy of the current point, in the problem's shape."""
-        return self._run.x.astype(np.int64).reshape(self._shape)
+        return as_given(self._problem, self._run.x)
 
     def candidates(self) -> list[Candidate]:
         """The improving variables that the budget allows.

@@ -1,6 +1,7 @@
 """Algorithm 4, best of many seeded trials, on threads."""
 
 import itertools
+import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from tvgraver._core.arrays import Array, Ints
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import in_parallel
 from tvgraver.model.model import Model, objective
+from tvgraver.model.narrowing import conditioned
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.point import Point, evaluate
 from tvgraver.simplex.polish import polish
@@ -24,6 +26,7 @@ class Outcome:
     pivots: int = 0
     moves: int = 0
     finished: bool = True
+    bound: float = -math.inf  # if the method proved one of its own
 
 
 def run_trial(
@@ -40,7 +43,10 @@ def run_trial(
         watch(run.advance())
     unpolished = objective(model, run.x)
     finished = run.finished and polish_until(model, run.x, stop)
-    return Outcome(evaluate(model, run.x), unpolished, run.pivots, run.moves, finished)
+    point = evaluate(model, run.x)
+    if point.used > model.allowance:  # the running sum of H has drifted
+        point = evaluate(model, start)
+    return Outcome(point, unpolished, run.pivots, run.moves, finished)
 
 
 def polish_until(model: Model, x: Ints, stop: Stop) -> bool:
@@ -58,14 +64,14 @@ def best_of_trials(
     """Ties go to the earliest trial, so the order in which threads finish does not matter."""
     trials, workers = options.trials, options.workers
     numbers, lock = itertools.count(), threading.Lock()
-    first = evaluate(model, start)
+    easy, first = conditioned(model, start), evaluate(model, start)
     best, best_trial = Outcome(first, first.objective), trials
     pivots = moves = finished = 0
 
     def work(_: int) -> None:
         nonlocal best, best_trial, pivots, moves, finished
         while (trial := next(numbers)) < trials and not stop.due:
-            found = run_trial(model, start, options, trial, Stop(options.trial_limit, stop))
+            found = run_trial(easy, start, options, trial, Stop(options.trial_limit, stop))
             with lock:
                 pivots, moves = pivots + found.pivots, moves + found.moves
                 finished += found.finished
@@ -75,4 +81,5 @@ def best_of_trials(
     in_parallel(
         work, min(workers, trials), stop, lambda: report(finished / trials, best.point.objective)
     )
-    return Outcome(best.point, best.unpolished_objective, pivots, moves, finished == trials)
+    point = evaluate(model, best.point.x)
+    return Outcome(point, best.unpolished_objective, pivots, moves, finished == trials)

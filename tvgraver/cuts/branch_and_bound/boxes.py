@@ -1,0 +1,100 @@
+"""Working on a box: bound it, narrow it, and then hand it on as a network, or else split it."""
+
+import numpy as np
+
+from tvgraver._core.arrays import Ints
+from tvgraver._core.stopping import Stop
+from tvgraver.cuts.branch_and_bound.layers import layered
+from tvgraver.cuts.branch_and_bound.nodes import Box, Expansion, Network
+from tvgraver.cuts.branch_and_bound.subproblem import ERROR, fix_all
+from tvgraver.cuts.certificate import Certificate
+from tvgraver.cuts.lagrangian import Relaxation, relax
+from tvgraver.cuts.maxflow import SINK, SOURCE
+from tvgraver.model.model import Model, vertex_count, with_box
+from tvgraver.model.narrowing import narrowed, within_budget
+from tvgraver.model.point import Point
+
+PRECISE = 1e-4  # a network is used while its rounding is under this share of the gap
+
+
+def box_work(model: Model) -> int:
+    return 150 * (vertex_count(model) + len(model.graph.ends)) + 200_000
+
+
+def expand_box(box: Box, cutoff: float, stop: Stop) -> Expansion:
+    found = Expansion(work=box_work(box.model))
+    model = within_budget(box.model)
+    if model is None:
+        return found
+    if (model.lower == model.upper).all():
+        found.points.append(model.lower)
+        return found
+    relaxation = box.relaxation
+    if relaxation is None or not relaxation.finished or _width(model) < _width(box.model):
+        relaxation = relax(model, stop)
+    bound = max(box.bound, relaxation.bound)
+    if relaxation.feasible.objective < cutoff or stop.due:
+        # Come back with the cutoff that this point sets.
+        found.points.append(relaxation.feasible.x)
+        found.children.append(Box(bound, model, relaxation))
+    elif bound < cutoff:
+        certificate = relaxation.certificate(model, stop)
+        if certificate.bound < cutoff:
+            _divide(found, relaxation, certificate, max(bound, certificate.bound), cutoff)
+    return found
+
+
+def _divide(
+    found: Expansion, relaxation: Relaxation, certificate: Certificate, bound: float, cutoff: float
+) -> None:
+    x, gap = certificate.x, (cutoff - certificate.bound) * (1 + 1e-9)
+    model = narrowed(
+        certificate.model,
+        x,
+        lambda level: certificate.reduced_cost(x, level) - certificate.rounding * np.abs(level - x),
+        gap,
+    )
+    within, past = relaxation.feasible, relaxation.infeasible or relaxation.feasible
+    is_precise = certificate.height - certificate.bound < PRECISE * gap
+    built = layered(model, certificate, gap, (within.x, past.x)) if is_precise else None
+    if built is not None and built[2].scalars[ERROR] < PRECISE / 100 * gap:
+        layers, graph, sub = built
+        stack = np.empty(len(sub.excess), dtype=np.int32)
+        one, zero = np.arange(len(stack) - 2, len(stack), dtype=np.int32)[:, None]
+        if all(fix_all(graph, sub, *both, gap, stack) for both in ((one, SOURCE), (zero, SINK))):
+            vertex = np.append(layers.vertex, [0, 0])
+            found.children.append(Network(bound, layers, (), vertex, graph, sub))
+    elif _width(model) <= 0.9 * _width(certificate.model):
+        found.children.append(Box(bound, model))
+    else:
+        if is_precise and built is None and past is not within:
+            vertex, level = _most_fractional(found, model, within, past)
+        else:
+            found.undecided = True
+            doubt = np.where(model.lower < model.upper, certificate.shortfall + certificate.rounding, -1)
+            vertex = int(doubt.argmax())
+            level = (int(model.lower[vertex]) + int(model.upper[vertex])) // 2
+        found.children += [Box(bound, half) for half in _halves(model, vertex, level)]
+
+
+def _width(model: Model) -> float:
+    return float(np.log1p(model.upper - model.lower).sum())
+
+
+def _most_fractional(found: Expansion, model: Model, within: Point, past: Point) -> tuple[int, int]:
+    """Branch on the mix of the two ends that meets the budget, and try it rounded."""
+    share = max(model.budget - within.used, 0.0) / (past.used - within.used)
+    shift = share * (past.x - within.x)
+    rounded: Ints = within.x + np.trunc(shift + np.sign(shift) * 1e-7).astype(np.int32)
+    found.points.append(rounded)
+    fraction = np.abs(shift - np.rint(shift)) + 1e-9 * (past.x != within.x)
+    vertex = int(np.where(model.lower < model.upper, fraction, -1).argmax())
+    level = np.floor(within.x[vertex] + shift[vertex])
+    return vertex, int(level.clip(model.lower[vertex], model.upper[vertex] - 1))
+
+
+def _halves(model: Model, vertex: int, level: int) -> tuple[Model, Model]:
+    """x_v ≤ level, and x_v > level."""
+    lower, upper = model.lower.copy(), model.upper.copy()
+    upper[vertex], lower[vertex] = level, level + 1
+    return with_box(model, model.lower, upper), with_box(model, lower, model.upper)

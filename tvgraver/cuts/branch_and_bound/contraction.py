@@ -1,0 +1,101 @@
+"""Shrinking a subproblem: fixed variables go, and two that constrain each other become one."""
+
+import numpy as np
+
+from tvgraver._core.arrays import NONE, Counters, Floats, Ints
+from tvgraver._core.compiled import helper, kernel
+from tvgraver.cuts.branch_and_bound.subproblem import Subproblem
+from tvgraver.cuts.maxflow import FREE, SOURCE
+from tvgraver.model.graph import Graph, build_graph
+
+# In an image, in place of a new variable. As indices, they are the last two entries of `lift`.
+FIXED_AT_0, FIXED_AT_1 = -2, -1
+
+
+def contract(graph: Graph, sub: Subproblem) -> tuple[Graph, Subproblem, Ints, Counters]:
+    """Return the smaller problem, each old variable's image, and an old variable for each new."""
+    image = np.empty(len(sub.excess), dtype=np.int32)
+    count = _number_groups(graph, sub, image)
+    members = np.argsort(image, kind="stable")[np.count_nonzero(image < 0) :]
+    groups = image[members]
+    leaders = members[np.flatnonzero(np.diff(groups, prepend=NONE))]
+    ends, capacities = np.empty(graph.ends.shape, np.int32), np.empty(graph.ends.shape)
+    edges = _merge_arcs(graph, sub, image, members, np.full(count, NONE), ends, capacities)
+    smaller = frozen(build_graph(count, ends[:edges]))
+    contracted = Subproblem(
+        capacities[smaller.edge, (smaller.sign < 0).view(np.int8)],
+        np.bincount(groups, sub.excess[members], count).astype(np.float64),
+        np.bincount(groups, sub.spend[members], count).astype(np.float64),
+        np.full(count, FREE, dtype=np.int8),
+        np.ascontiguousarray(sub.ends[:, leaders]),
+        sub.scalars.copy(),
+    )
+    return smaller, contracted, image, leaders
+
+
+def frozen(graph: Graph) -> Graph:
+    """Read-only, like a model's, so that numba compiles the max-flow for one type of graph."""
+    for array in graph:
+        array.flags.writeable = False
+    return graph
+
+
+def lift(y: np.ndarray, image: Ints) -> np.ndarray:
+    """The point before a contraction, from the point after it."""
+    return np.concatenate([y, np.array([0, 1], dtype=y.dtype)])[image]
+
+
+@helper
+def _leader(parent: Ints, vertex: int) -> int:
+    while parent[vertex] != vertex:
+        parent[vertex] = parent[parent[vertex]]
+        vertex = parent[vertex]
+    return vertex
+
+
+@kernel
+def _number_groups(graph: Graph, sub: Subproblem, image: Ints) -> int:
+    """Union–find in `image`, with each parent before its children. Then number the groups."""
+    for vertex in range(len(image)):
+        image[vertex] = vertex
+    for vertex in range(len(image)):
+        for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
+            if sub.residual[arc] == np.inf and sub.residual[graph.twin[arc]] == np.inf:
+                one, other = _leader(image, vertex), _leader(image, graph.head[arc])
+                image[max(one, other)] = min(one, other)
+    count = 0
+    for vertex in range(len(image)):
+        if sub.fixed[vertex] != FREE:
+            image[vertex] = FIXED_AT_1 if sub.fixed[vertex] == SOURCE else FIXED_AT_0
+        elif image[vertex] == vertex:
+            image[vertex] = count
+            count += 1
+        else:
+            image[vertex] = image[image[vertex]]
+    return count
+
+
+@kernel
+def _merge_arcs(
+    graph: Graph,
+    sub: Subproblem,
+    image: Ints,
+    members: Counters,
+    latest: Counters,
+    ends: Ints,
+    capacities: Floats,
+) -> int:
+    """List each pair of groups once, with its capacity each way. `members` is sorted by group."""
+    edges = 0
+    for vertex in members:
+        group = image[vertex]
+        for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
+            other = image[graph.head[arc]]
+            if other > group:
+                if latest[other] == NONE or ends[latest[other], 0] != group:
+                    ends[edges, 0], ends[edges, 1], latest[other] = group, other, edges
+                    capacities[edges, 0] = capacities[edges, 1] = 0.0
+                    edges += 1
+                capacities[latest[other], 0] += sub.residual[arc]
+                capacities[latest[other], 1] += sub.residual[graph.twin[arc]]
+    return edges

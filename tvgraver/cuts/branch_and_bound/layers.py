@@ -1,0 +1,101 @@
+"""A box as a binary subproblem, with a variable [x_v ≥ k] for each level k above v's lowest.
+
+A convex G is a sum of hinges, and max(x_u − x_v − t, 0) = Σ_k [x_u ≥ k]·(1 − [x_v ≥ k − t]), which
+is one arc for each k. The costs are a certificate's reduced costs. So the network starts out
+solved, and holds no number that is much larger than the gap.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from tvgraver._core.arrays import Array, Counters, Floats, Ints, joined_ranges
+from tvgraver.cuts.branch_and_bound.contraction import frozen
+from tvgraver.cuts.branch_and_bound.subproblem import DRIFT, Subproblem
+from tvgraver.cuts.certificate import Certificate
+from tvgraver.model.costs import changes
+from tvgraver.model.graph import Graph, build_graph
+from tvgraver.model.model import Model, budget_used, difference_range, differences, usable_budget
+
+MOST_ARCS, MOST_MEAN_WIDTH = 2_000_000, 64
+
+
+@dataclass(frozen=True)
+class Layers:
+    """How the variables stand for levels. Two more follow them: a constant 1 and a constant 0."""
+
+    model: Model  # with the box
+    vertex: Counters  # of each variable
+    offset: float  # added to the subproblem's values
+
+    def levels(self, y: Array) -> Ints:
+        raised = np.bincount(self.vertex, y[: len(self.vertex)], len(self.model.lower))
+        return np.asarray(self.model.lower + raised.astype(np.int32))
+
+
+def layered(
+    model: Model, certificate: Certificate, gap: float, ends: tuple[Ints, Ints]
+) -> tuple[Layers, Graph, Subproblem] | None:
+    """None if the box is too wide. The caller fixes the two constants."""
+    width = (model.upper - model.lower).astype(np.int64)
+    count, x = int(width.sum()), certificate.x
+    if count > min(MOST_ARCS, MOST_MEAN_WIDTH * np.count_nonzero(width)):
+        return None
+    first = np.cumsum(width) - width
+    vertex, level = joined_ranges(model.lower + 1, width)
+
+    def variable(at: Array, k: Array) -> Array:
+        inside = np.where(k > model.upper[at], count + 1, first[at] + k - model.lower[at] - 1)
+        return np.where(k <= model.lower[at], count, inside)
+
+    above = np.flatnonzero(level > model.lower[vertex] + 1)
+    arcs, capacities = [np.stack([above, above - 1], axis=1)], [np.full(len(above), np.inf)]
+    for u, v, corner, weight in _hinges(model, certificate, gap):
+        lengths = model.upper[u].astype(np.int64) - model.lower[v] - corner
+        if sum(map(len, arcs)) + lengths.sum() > MOST_ARCS:
+            return None
+        hinge, k = joined_ranges(model.lower[v] + corner + 1, lengths)
+        tails, heads = variable(u[hinge], k), variable(v[hinge], k - corner[hinge])
+        arcs.append(np.stack([tails, heads], axis=1))
+        capacities.append(weight[hinge])
+    graph, capacity = frozen(build_graph(count + 2, np.concatenate(arcs))), np.concatenate(capacities)
+
+    cost = certificate.reduced_cost(level - 1, level, vertex)
+    spend = changes(model.budget_cost, level - 1, level, vertex)
+    if model.budget == np.inf:
+        spend[:], room = 0.0, 0.0
+    else:
+        room = usable_budget(model) - budget_used(model, model.lower)
+    in_network = np.abs(cost).sum() + capacity.sum(where=capacity < np.inf)
+    priced = certificate.multiplier * (np.abs(spend).sum() + abs(room))
+    error = certificate.height_error + certificate.rounding @ width + DRIFT * (in_network + priced)
+    sub = Subproblem(
+        np.where(graph.sign > 0, capacity[graph.edge], 0.0),
+        np.append(-cost, [0.0, 0.0]),
+        np.append(spend, [0.0, 0.0]),
+        np.zeros(count + 2, dtype=np.int8),
+        np.array([np.append(end[vertex] >= level, [1, 0]) for end in ends], dtype=np.int8),
+        np.array([-cost[x[vertex] >= level].sum(), room, certificate.multiplier, error]),
+    )
+    return Layers(model, vertex, certificate.height), graph, sub
+
+
+def _hinges(
+    model: Model, certificate: Certificate, gap: float
+) -> Iterator[tuple[Array, Array, Array, Floats]]:
+    """Yield u, v, t and the weight of each hinge, walking out both ways from the difference at x."""
+    at_x, (least, most) = differences(model, certificate.x), difference_range(model)
+    for way, end in ((1, most), (-1, least)):
+        edges = np.flatnonzero(at_x != end)
+        at, (slope, rise) = at_x[edges].astype(np.int64), np.zeros((2, len(edges)))
+        while len(edges):
+            steeper = changes(model.edge_cost, at, at + way, edges) - way * certificate.flow[edges]
+            weight, slope = steeper - slope, np.maximum(steeper, slope)
+            rise = rise + slope
+            weight[rise > gap] = np.inf
+            kept = weight > 0
+            u, v = model.graph.ends[edges[kept]].T[::way]
+            yield u, v, way * at[kept], weight[kept]
+            goes_on = (rise <= gap) & (at + way != end[edges])
+            edges, at, slope, rise = edges[goes_on], at[goes_on] + way, slope[goes_on], rise[goes_on]

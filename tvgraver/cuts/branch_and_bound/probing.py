@@ -1,0 +1,159 @@
+"""Working on a network: bound it, shrink it, and try a few variables both ways to branch on."""
+
+import dataclasses
+
+import numpy as np
+
+from tvgraver._core.arrays import Counters, Floats
+from tvgraver._core.stopping import Stop
+from tvgraver.cuts.branch_and_bound.boxes import PRECISE
+from tvgraver.cuts.branch_and_bound.contraction import contract
+from tvgraver.cuts.branch_and_bound.dual import SLOPE, cut_at, maximise_bound, new_workspace
+from tvgraver.cuts.branch_and_bound.nodes import Box, Expansion, Network
+from tvgraver.cuts.branch_and_bound.subproblem import (
+    ERROR,
+    PAST,
+    WITHIN,
+    Subproblem,
+    copy_of,
+    fix_all,
+    fix_by_reduced_cost,
+)
+from tvgraver.cuts.maxflow import FREE, SINK, SOURCE, WORK, new_cursor
+from tvgraver.model.model import with_box
+
+P = dict(tried=1, untried=1, precision=0.1, shrink=0.3, skip=1, enough=0.0, most=2)
+CALL_WORK = 8_000  # what Python spends around a kernel
+ANY_GAP = float(np.finfo(np.float64).max)  # only a constraint is above it
+
+
+class Probing:
+    """One node's work. Its values leave out the offset of the layers."""
+
+    def __init__(self, node: Network, cutoff: float, stop: Stop) -> None:
+        self._found, self._cursor, self._stop = Expansion(work=4 * CALL_WORK), new_cursor(), stop
+        self._offset = node.layers.offset
+        self._cutoff, self._bound = cutoff - self._offset, node.bound - self._offset
+        self._adopt(node)  # whose arrays no other node has
+
+    def expand(self, pseudocosts: Floats, rng: np.random.Generator) -> Expansion:
+        if self._tighten():
+            self._continue(pseudocosts, rng)
+        self._offer_best()
+        self._found.work += int(self._cursor[WORK])
+        return self._found
+
+    def _adopt(self, node: Network) -> None:
+        self._node = node
+        self._space = new_workspace(len(node.vertex), self._cursor, self._cutoff, self._stop.flag)
+
+    def _offer_best(self) -> None:
+        if self._space.best_objective[0] < self._cutoff:
+            self._found.points.append(self._node.levels(self._space.best))
+
+    def _solved(self, sub: Subproblem, precision: float) -> tuple[float, Network]:
+        """The bound of this node or of a child, and the node to go on from."""
+        self._found.work += CALL_WORK
+        node, space = self._node, self._space
+        bound = maximise_bound(node.graph, sub, space, self._cutoff, self._bound, precision)
+        within, past = space.lines[:, SLOPE].tolist()
+        share = min(max(-within / (past - within), 1e-6), 1 - 1e-6) if past > within else 0.5
+        return bound, dataclasses.replace(node, bound=bound + self._offset, sub=sub, share=share)
+
+    def _tighten(self) -> bool:
+        """Solve and contract in turn. Return whether a better point may be left."""
+        while True:
+            if self._node.share is None or not P["skip"]:
+                self._bound, self._node = self._solved(self._node.sub, 0.0)
+            node, is_root = self._node, not self._node.images
+            if self._bound >= self._cutoff or (is_root and not self._fix_dominated()):
+                return False
+            stack = self._space.labels[0]
+            removable = fix_by_reduced_cost(node.graph, node.sub, self._cutoff, stack)
+            if removable < 0:
+                return False
+            is_stale = not len(self._differing()) and node.sub.fixed.any()
+            if removable <= P["shrink"] * len(node.vertex) and not is_root and not is_stale:
+                return True
+            self._offer_best()
+            graph, sub, image, leaders = contract(node.graph, node.sub)
+            self._found.work += 4 * len(node.graph.head) + 4 * CALL_WORK
+            images, vertex = (*node.images, image), node.vertex[leaders]
+            self._adopt(Network(node.bound, node.layers, images, vertex, graph, sub))
+
+    def _fix(self, sub: Subproblem, variables: Counters, side: int) -> bool:
+        chosen, stack = variables.astype(np.int32), self._space.labels[0]
+        return fix_all(self._node.graph, sub, chosen, side, ANY_GAP, stack)
+
+    def _fix_dominated(self) -> bool:
+        """Some optimum spends nowhere that the least optimum without a budget does not.
+
+        With z the best point that has a 1 wherever a 1 frees budget, y ∧ z is no worse than y and
+        spends no more, by submodularity. The same holds with 0 and 1 exchanged.
+        """
+        sub, space = self._node.sub, self._space
+        for side in (SOURCE, SINK):
+            free = copy_of(sub)
+            if (
+                (side * sub.spend > 0).any()
+                and self._fix(free, np.flatnonzero(side * sub.spend < 0), side)
+                and cut_at(self._node.graph, free, space, 0.0)
+            ):
+                is_one = (space.side == SOURCE) | (free.fixed == SOURCE)
+                sub.scalars[ERROR] += free.scalars[ERROR]
+                if not self._fix(sub, np.flatnonzero(is_one != (side == SOURCE)), -side):
+                    return False
+        return True
+
+    def _differing(self) -> Counters:
+        return np.flatnonzero(np.not_equal(*self._node.sub.ends))
+
+    def _continue(self, pseudocosts: Floats, rng: np.random.Generator) -> None:
+        node, children = self._node, self._found.children
+        sub, gap = node.sub, self._cutoff - self._bound
+        error, differing = sub.scalars[ERROR], self._differing()
+        if self._stop.due:
+            children.append(node)
+        elif error > PRECISE * gap or not len(node.vertex):
+            children.append(self._as_box())
+        else:
+            choice = differing if len(differing) else np.flatnonzero(sub.fixed == FREE)
+            children += self._branch(_candidates(node.vertex, choice, pseudocosts, rng))
+
+    def _as_box(self) -> Box:
+        node = self._node
+        ends = node.levels(node.sub.fixed == SOURCE), node.levels(node.sub.fixed != SINK)
+        return Box(node.bound, with_box(node.layers.model, *ends))
+
+    def _branch(self, candidates: list[int]) -> list[Network]:
+        """The children of the candidate with the best product of gains, or of one that has fewer."""
+        node, gap, share = self._node, self._cutoff - self._bound, self._node.share or 0.5
+        best_score, best = -1.0, []
+        for variable in candidates:
+            children, gains = [], []
+            for end in (WITHIN, PAST):
+                side = SOURCE if node.sub.ends[PAST, variable] == (end == PAST) else SINK
+                sub, bound = copy_of(node.sub), np.inf
+                if self._fix(sub, np.array([variable]), side):
+                    bound, child = self._solved(sub, P["precision"])
+                    children += [child] * (bound < self._cutoff)
+                gains.append(min(bound - self._bound, gap) + 1e-6 * gap)
+            self._found.gains.append((node.vertex[variable], gains[0] / share, gains[1] / (1 - share)))
+            if len(children) < 2:
+                return children
+            if gains[0] * gains[1] > best_score:
+                best_score, best = gains[0] * gains[1], children
+        return best
+
+
+def _candidates(
+    vertex: Counters, variables: Counters, pseudocosts: Floats, rng: np.random.Generator
+) -> list[int]:
+    """Those that gained most before, and then some that have not been tried."""
+    variables = rng.permutation(variables)
+    at = vertex[variables]
+    score = pseudocosts[0, at] * pseudocosts[1, at]
+    tried = np.flatnonzero(score > 0)
+    best = tried[np.argsort(-score[tried])[: P["tried"]]]
+    fresh = np.flatnonzero(score == 0)[: P["tried"] + P["untried"] - len(best)]
+    return variables[np.concatenate([best, fresh])].tolist()
