@@ -29,8 +29,12 @@ class Mixed:
             if rng.random() < 0.1:
                 row[rng.choice([0, -1])] = np.inf
         points = list(itertools.product(*(np.flatnonzero(np.isfinite(row)) for row in self.fit)))
-        uses = sorted(float(self.used(points[index])) for index in rng.integers(len(points), size=3))
-        self.budget = None if rng.random() < 0.15 else uses[0] + rng.choice([0, 0.3]) * (uses[1] - uses[0])
+        uses = sorted(
+            float(self.used(points[index])) for index in rng.integers(len(points), size=3)
+        )
+        self.budget = (
+            None if rng.random() < 0.15 else uses[0] + rng.choice([0, 0.3]) * (uses[1] - uses[0])
+        )
         graph = nx.empty_graph(self.count)
         graph.add_edges_from(self.edges)
         self.problem = tg.Problem(
@@ -51,7 +55,9 @@ class Mixed:
     def row(self, length):
         """Convex, and summed outward from its minimum, so that rounding leaves it convex."""
         steps = np.sort(self.steps(length))
-        row = np.append(0, steps.clip(0).cumsum()) + np.append((-steps).clip(0)[::-1].cumsum()[::-1], 0)
+        row = np.append(0, steps.clip(0).cumsum()) + np.append(
+            (-steps).clip(0)[::-1].cumsum()[::-1], 0
+        )
         has_one_scale = np.abs(steps).max() <= 1e3 * np.abs(steps[steps != 0]).min(initial=np.inf)
         return row - row[0] if has_one_scale and self.rng.random() < 0.6 else row
 
@@ -66,7 +72,9 @@ class Mixed:
     def terms(self, x):
         on_edges = zip(self.coupling, self.edges, strict=True)
         on_vertices = zip(self.fit, x, strict=True)
-        return [row[k] for row, k in on_vertices] + [row[x[u] - x[v] + self.top] for row, (u, v) in on_edges]
+        return [row[k] for row, k in on_vertices] + [
+            row[x[u] - x[v] + self.top] for row, (u, v) in on_edges
+        ]
 
     def check(self, result):
         """Feasible, with a true objective, a true bound, and a true claim."""
@@ -74,10 +82,14 @@ class Mixed:
         value = float(sum(map(Fraction, self.terms(x))))
         assert abs(result.objective - value) <= 1e-12 * abs(value)
         if self.budget is not None:
-            sizes = sum(abs(row[level]) + abs(min(row)) for row, level in zip(self.spending, x, strict=True))
+            sizes = sum(
+                abs(row[level]) + abs(min(row)) for row, level in zip(self.spending, x, strict=True)
+            )
             assert self.used(x) <= self.budget + 1e-13 * (sizes + abs(self.budget))
         best = min((math.fsum(self.terms(y)) for y in self.feasible), default=value)
-        steps = np.abs(np.concatenate([np.diff(row[np.isfinite(row)]) for row in self.fit + self.coupling]))
+        steps = np.abs(
+            np.concatenate([np.diff(row[np.isfinite(row)]) for row in self.fit + self.coupling])
+        )
         tolerance = 1.01e-9 * max(abs(value), abs(best), steps[steps > 0].min(initial=1e18))
         assert result.lower_bound <= best + tolerance
         assert result.status != "optimal" or value <= best + tolerance

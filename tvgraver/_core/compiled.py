@@ -5,9 +5,11 @@ each call that passes a tuple of arrays. The price is that compiled code cannot 
 makes the arrays and the kernels fill them.
 """
 
+import contextlib
 import functools
 import hashlib
 import os
+import pickle
 import re
 import tempfile
 from collections.abc import Callable
@@ -17,6 +19,7 @@ from typing import Any, NoReturn, TypeVar, cast
 import numba
 import platformdirs
 from numba.core import types
+from numba.core.caching import FunctionCache
 from numba.core.registry import CPUDispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -34,7 +37,10 @@ def kernel(function: Function) -> Function:
     numba.config.CACHE_DIR = str(folder or "")
     try:
         decorate = numba.njit(nogil=True, cache=bool(folder), **OPTIONS)
-        return cast(Function, decorate(function))
+        compiled = decorate(function)
+        if folder:
+            compiled._cache = _ForgivingCache(function)
+        return cast(Function, compiled)
     finally:
         numba.config.CACHE_DIR = original
 
@@ -43,6 +49,22 @@ def helper(function: Function) -> Function:
     """Compile a function into the kernels that call it."""
     options = {"nopython": True, "forceinline": True, "no_cpython_wrapper": True, **OPTIONS}
     return cast(Function, _Helper(function, targetoptions=options))
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """A damaged file is compiled again, and a full disk only means that nothing is kept."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # unpickling damaged bytes can raise anything
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+            super().save_overload(sig, data)
 
 
 class _Helper(CPUDispatcher):  # type: ignore[misc]
@@ -84,7 +106,7 @@ def source_digest(module: str) -> str:
 def awaits_caching(module: str) -> bool:
     """Whether the module's kernels can be kept on disk, and have not been yet."""
     folder = _cache_folder(module)
-    return folder is not None and not any(folder.rglob("*.nbc"))
+    return folder is not None and not any(path.stat().st_size for path in folder.rglob("*.nbc"))
 
 
 @functools.cache

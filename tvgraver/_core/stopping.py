@@ -1,10 +1,12 @@
 """Time limits and cancellation. Kernels run in short slices, and ask between them."""
 
+import functools
 import math
 import os
 import threading
 import time
 import weakref
+from pathlib import Path
 
 import numpy as np
 
@@ -54,6 +56,24 @@ class Stop:
 
 def core_count() -> int:
     """The cores that this process may use, which a container can hold below the machine's."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max(math.ceil(min(cores or 1, cpu_quota())), 1)
+
+
+@functools.cache
+def cpu_quota(root: Path = Path("/")) -> float:
+    """In cores: the tightest limit of this process's Linux control group and of those above it."""
+    top, own = root / "sys/fs/cgroup", _read(root / "proc/self/cgroup")
+    group = Path(next((line[4:] for line in own if line.startswith("0::/")), ""))
+    limits = [_read(top / folder / "cpu.max") for folder in (group, *group.parents)]
+    limits.append(_read(top / "cpu/cpu.cfs_quota_us") + _read(top / "cpu/cpu.cfs_period_us"))
+    # No limit is written as "max", or in the older layout as -1.
+    pairs = [limit for limit in limits if len(limit) == 2 and all(map(str.isdigit, limit))]
+    return min((int(quota) / int(period) for quota, period in pairs), default=math.inf)
+
+
+def _read(path: Path) -> list[str]:
+    try:
+        return path.read_text(encoding="utf-8", errors="replace").split()
+    except OSError:
+        return []

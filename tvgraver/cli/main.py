@@ -99,6 +99,7 @@ def _solve_arguments(parser: _Parser) -> None:
     _trial_arguments(parser, init="penalized", trials=100)
     add("--time-limit", type=float, metavar="SECONDS")
     add("--output", type=Path, metavar="PATH", help="a picture, or the levels as .npy or .csv")
+    add("--export", type=Path, metavar="PATH", help="only write the problem, as .mps, .lp or .npz")
     add("--json", action="store_true", help="print the result as JSON")
 
 

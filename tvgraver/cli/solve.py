@@ -7,18 +7,28 @@ import math
 import numpy as np
 
 from tvgraver._core.arrays import Array
+from tvgraver._core.errors import InputError
 from tvgraver._core.writing import check_output
-from tvgraver.cli.shared import progress_bar
+from tvgraver.cli.shared import progress_bar, tell
 from tvgraver.cli.source import problem_from
 from tvgraver.files.targets import levels_to_pixels
 from tvgraver.files.writer import MATRIX_SUFFIXES, check_suffix, encode, write_pixels
 from tvgraver.model.problem import Problem
+from tvgraver.model.program_files import WRITERS
 from tvgraver.model.result import Result
 from tvgraver.solving.solve import solve
 
 
 def run(options: argparse.Namespace) -> int:
     problem = problem_from(options)
+    if options.export is not None:
+        check_output(options.export, options.file)
+        if options.export.suffix.lower() not in (*WRITERS, ".npz"):
+            raise InputError(f"--export writes .mps, .lp or .npz, not {options.export.name}.")
+        problem.save(options.export)
+        if options.output is None and not options.json:
+            tell(f"Wrote {options.export}.")
+            return 0
     if options.output is not None:
         check_output(options.output, options.file)
         suffix = check_suffix(options.output)
@@ -46,7 +56,7 @@ def _drawn(problem: Problem, x: Array, suffix: str) -> Array:
     """A matrix file gets the levels themselves, and a picture gets them as greys."""
     if suffix in MATRIX_SUFFIXES:
         return x if suffix == ".npy" else np.atleast_2d(x)
-    return levels_to_pixels(x, problem.model.max_level)
+    return levels_to_pixels(x - problem._min_level, problem.model.max_level)
 
 
 def _as_json(result: Result) -> str:

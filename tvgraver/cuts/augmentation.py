@@ -65,7 +65,7 @@ def minimise(model: Model, cutter: Cutter, x: Ints, multiplier: float, stop: Sto
 
 
 def rounding_error(model: Model, cutter: Cutter) -> float:
-    """How far above the minimum the last `minimise` may have ended: no point is over Q cuts away."""
+    """How far above the minimum `minimise` may have ended. That is at most Q cuts each way."""
     return 2 * model.max_level * float(cutter.lean.sum())
 
 

@@ -81,7 +81,8 @@ def certify(model: Model, point: Point, multiplier: float, flow: Floats, stop: S
 
 def _certificate(model: Model, point: Point, multiplier: float, flow: Floats) -> Certificate:
     x, count, ends = point.x, vertex_count(model), model.graph.ends
-    outflow = np.bincount(ends[:, 0], flow, count) - np.bincount(ends[:, 1], flow, count)
+    leaving, entering = (np.bincount(end, flow, count).astype(np.float64) for end in ends.T)
+    outflow = leaving - entering
     passing = np.bincount(ends.ravel(), np.abs(flow).repeat(2), count)
     # A reduced cost near 0 has |ΔF + μΔH| near the outflow, so F need not be counted apart.
     rounding = EPSILON * (4 + np.diff(model.graph.first_arc)) * passing
@@ -127,6 +128,8 @@ def _balanced_flow(found: Certificate, low: Floats, high: Floats, step: int, sto
 
 
 @kernel
-def _maximum_flow(graph: Graph, network: Network, cursor: Counters, every: Ints, halt: Flags) -> None:
+def _maximum_flow(
+    graph: Graph, network: Network, cursor: Counters, every: Ints, halt: Flags
+) -> None:
     begin_cut(network, cursor, every)
     finish_cut(graph, network, cursor, halt)

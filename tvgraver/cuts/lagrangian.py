@@ -79,7 +79,7 @@ def _height(point: Point, multiplier: float, budget: float) -> float:
 
 
 def best_bound(model: Model, relaxation: Relaxation, point: Point, stop: Stop) -> float:
-    """The relaxation's bound, made sharper where only its rounding may hide that a point is optimal."""
+    """The relaxation's bound, sharpened if only its rounding may hide that the point is optimal."""
     bound, cutoff = relaxation.bound, Optimality(model).cutoff(point)
     if relaxation.minimiser is None or bound >= cutoff or stop.due:
         return bound

@@ -10,7 +10,7 @@ import numpy as np
 
 from tvgraver._core.arrays import Counters, Flags, Floats, Ints
 from tvgraver._core.compiled import helper
-from tvgraver.cuts.maxflow import SOURCE, WORK, Network, begin_cut, continue_cut
+from tvgraver.cuts.maxflow import SOURCE, WORK, Network, begin_cut, continue_cut, gather
 from tvgraver.denoising.field import Field, step_saving
 from tvgraver.model.graph import Graph
 
@@ -58,7 +58,8 @@ def solve_by_halving(
             continue
         for vertex in region:
             network.excess[vertex] += step_saving(field, pieces.value[vertex], level)
-        begin_cut(graph, network, cursor, region)
+        gather(graph, network, region)
+        begin_cut(network, cursor, region)
         while not (
             continue_cut(graph, network, cursor, cursor[WORK] + WORK_BETWEEN_HALTS) or halt[0]
         ):

@@ -65,13 +65,19 @@ def solve_with_highs(
 
 def _typical(sizes: Floats) -> float:
     """The upper quartile of those that are not 0."""
-    return float(np.quantile(np.abs(sizes[sizes != 0]), 0.75, method="lower")) if sizes.any() else 1.0
+    return (
+        float(np.quantile(np.abs(sizes[sizes != 0]), 0.75, method="lower")) if sizes.any() else 1.0
+    )
 
 
 def _unit_steps(model: Model) -> tuple[Floats, Floats, Floats]:
     """The first and last step of each F, G and H."""
     box = model.lower, model.upper
-    families = (model.vertex_cost, box), (model.edge_cost, difference_range(model)), (model.budget_cost, box)
+    families = (
+        (model.vertex_cost, box),
+        (model.edge_cost, difference_range(model)),
+        (model.budget_cost, box),
+    )
     first, second, third = (np.abs(end_steps(costs, *ends)).ravel() for costs, ends in families)
     return first, second, third
 
@@ -86,7 +92,7 @@ def _is_well_scaled(model: Model) -> bool:
 
 
 def _scaled(program: LinearProgram, model: Model) -> tuple[dict[str, Any], float]:
-    """The arguments of `scipy.optimize.milp`, with typical steps near 1, and the objective's scale."""
+    """The arguments of `scipy.optimize.milp`, with typical steps near 1, and the scale of J."""
     vertices, edges, spending = _unit_steps(model)
     scale, budget_scale = _typical(np.concatenate([vertices, edges])), _typical(spending)
     by_letter = {"x": 1.0, "f": scale, "g": scale, "h": budget_scale}

@@ -85,7 +85,9 @@ def changes(costs: Costs, start: Array, end: Array, index: Array | None = None) 
     before, after = start - costs.centre[chosen], end - costs.centre[chosen]
     if costs.form == TABLE:
         rows = 0 if len(costs.table) == 1 else np.arange(len(costs.table))[chosen]
-        change = costs.table[rows, after.astype(np.intp)] - costs.table[rows, before.astype(np.intp)]
+        change = (
+            costs.table[rows, after.astype(np.intp)] - costs.table[rows, before.astype(np.intp)]
+        )
     elif costs.form == ABSOLUTE:
         same_side = before * after > 0
         change = np.where(same_side, np.sign(before) * (end - start), abs(after) - abs(before))
@@ -140,7 +142,7 @@ def step_unit(*families: Costs) -> float:
 
 
 def _common_divisor(numbers: Floats) -> float:
-    """Euclid's algorithm, which is exact on floats. A divisor too small to be of use counts as 0."""
+    """Euclid's algorithm, which is exact on floats. A uselessly small divisor counts as 0."""
     rest = np.abs(numbers[numbers != 0])
     divisor, useless = 0.0, 1e-9 * rest.max()
     while len(rest):

@@ -110,12 +110,14 @@ def _networkx_edges(graph: Any) -> tuple[list[Any] | range, object, object]:
 
 
 def _positions(graph: Any) -> Floats | None:
-    """The first two coordinates of each vertex's `pos`. They only serve drawing, so any fault drops them."""
+    """The first two coordinates of each `pos`. They only serve drawing, so a fault drops them."""
     try:
         points = finite_array("pos", [point for _, point in graph.nodes(data="pos")])
     except InputError:
         return None
-    return np.ascontiguousarray(points[:, :2]) if points.ndim == 2 and points.shape[1] >= 2 else None
+    return (
+        np.ascontiguousarray(points[:, :2]) if points.ndim == 2 and points.shape[1] >= 2 else None
+    )
 
 
 def _matrix_edges(matrix: Any) -> tuple[list[Any] | range, object, object]:

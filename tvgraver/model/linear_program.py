@@ -77,7 +77,9 @@ def linear_program(model: Model, min_level: int = 0) -> LinearProgram:
         builder.add_costs("g", model.edge_cost, *difference_range(model), model.graph.ends, 0),
     )
     if model.budget < np.inf:
-        columns, spends, fixed = builder.add_costs("h", model.budget_cost, *box, vertices, min_level)
+        columns, spends, fixed = builder.add_costs(
+            "h", model.budget_cost, *box, vertices, min_level
+        )
         builder.entries.append((np.full(len(columns), builder.row_count), columns, spends))
         builder.limits.append(np.array([model.budget - fixed]))
     width = len(builder.names)

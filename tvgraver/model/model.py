@@ -60,7 +60,9 @@ def build_model(
         steepest_step(costs[1], -max_level, max_level),
     )
     unlimited = math.inf, math.inf
-    return Model(graph, *costs, max_level, lower, upper, float(constant), *unlimited, ROUNDING * scale)
+    return Model(
+        graph, *costs, max_level, lower, upper, float(constant), *unlimited, ROUNDING * scale
+    )
 
 
 def with_box(model: Model, lower: Array, upper: Array) -> Model:
@@ -106,7 +108,9 @@ def usable_budget(model: Model) -> float:
     if unit:
         least = budget_used(model, model.lower)
         reachable = least + unit * math.floor((model.allowance - least) / unit + 1e-3)
-        budget = reachable if reachable < budget - 1e-3 * unit and abs(least) < 1e9 * unit else budget
+        budget = (
+            reachable if reachable < budget - 1e-3 * unit and abs(least) < 1e9 * unit else budget
+        )
     return budget + (model.allowance - model.budget) / 2
 
 
@@ -127,7 +131,9 @@ def difference_range(model: Model) -> tuple[Ints, Ints]:
 def accurate_sum(terms: Floats) -> float:
     """Right to 10⁻¹³ of itself, however much the terms cancel."""
     total = float(terms.sum())
-    return total if np.abs(terms).sum() <= 16 * abs(total) else math.fsum(terms[terms != 0].tolist())
+    return (
+        total if np.abs(terms).sum() <= 16 * abs(total) else math.fsum(terms[terms != 0].tolist())
+    )
 
 
 def objective_terms(model: Model, x: Array) -> Floats:

@@ -5,7 +5,15 @@ from collections.abc import Callable
 import numpy as np
 
 from tvgraver._core.arrays import Array, Floats, Ints
-from tvgraver.model.costs import LINEAR, TABLE, Costs, changes, finest_step, minimisers, steepest_step
+from tvgraver.model.costs import (
+    LINEAR,
+    TABLE,
+    Costs,
+    changes,
+    finest_step,
+    minimisers,
+    steepest_step,
+)
 from tvgraver.model.model import (
     ROUNDING,
     Model,
@@ -21,7 +29,7 @@ HUGE = 1e3  # times all that a point can still gain or spend
 
 
 def narrowed(model: Model, x: Ints, rise: Callable[[Array], Floats], limit: float) -> Model:
-    """Keep the levels around x at which `rise`, a convex function for each vertex, is in the limit."""
+    """Keep the levels around x at which each vertex's convex `rise` is within the limit."""
     ends = []
     for end in (model.lower, model.upper):
         inside = np.where(rise(end) <= limit, end, x).astype(np.int64)
@@ -75,7 +83,7 @@ def _has_huge_spending(model: Model) -> bool:
 
 
 def _with_slopes_limited(costs: Costs, limit: float) -> Costs:
-    """Leave each function as it is, up to a constant, wherever it is within `limit` of its least."""
+    """Each function keeps its steps wherever it is within `limit` of its least value."""
     if finest_step(costs) == np.inf or costs.form == LINEAR:
         return costs
     if costs.form != TABLE:

@@ -10,13 +10,27 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tvgraver._core.arrays import Array, Flags, Floats, Ints
-from tvgraver._core.checks import finite_array, first_position, numeric_array, real_number, whole_number
+from tvgraver._core.checks import (
+    finite_array,
+    first_position,
+    numeric_array,
+    real_number,
+    whole_number,
+)
 from tvgraver._core.errors import InputError
 from tvgraver._core.writing import PathLike, replacing
 from tvgraver.model.costs import LINEAR, Costs, check_convex, formula, tabulated
 from tvgraver.model.graph import EdgeList, build_graph, edge_name, read_edges
 from tvgraver.model.linear_program import linear_program
-from tvgraver.model.model import Box, Model, budget_used, build_model, is_in_box, objective, with_budget
+from tvgraver.model.model import (
+    Box,
+    Model,
+    budget_used,
+    build_model,
+    is_in_box,
+    objective,
+    with_budget,
+)
 from tvgraver.model.program_files import WRITERS
 from tvgraver.model.storage import Contents, pack, unpack
 
@@ -250,7 +264,11 @@ def _box(allowed: Flags, edges: EdgeList, name: str = "vertex_cost or budget_cos
     broken = allowed.sum(axis=1) != upper - lower + 1
     if broken.any():
         row = int(broken.argmax())
-        where = "between two allowed levels, so it is not convex" if allowed[row].any() else "at every level"
+        where = (
+            "between two allowed levels, so it is not convex"
+            if allowed[row].any()
+            else "at every level"
+        )
         raise InputError(
             f"For vertex {edges.labels[row]!r}, {name} has infinity {where}. "
             "It can forbid levels at either end, and must leave at least one."

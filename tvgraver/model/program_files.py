@@ -21,7 +21,9 @@ def _row_names(program: LinearProgram) -> list[str]:
 
 def _card(kind: str, first: str, second: str, value: float | None = None) -> str:
     """In the columns of fixed MPS, as far as the names allow, since some readers guess by them."""
-    return f" {kind:2} {first:8}  {second:8}  {'' if value is None else repr(float(value))}".rstrip()
+    return (
+        f" {kind:2} {first:8}  {second:8}  {'' if value is None else repr(float(value))}".rstrip()
+    )
 
 
 def mps_lines(program: LinearProgram) -> Iterator[str]:
@@ -37,7 +39,9 @@ def mps_lines(program: LinearProgram) -> Iterator[str]:
         if column == program.integers - 1:
             yield marker.format("INTEND")
     yield from (_card("", ONE, "cost", program.constant), "RHS")
-    yield from (_card("", "RHS", rows[row], program.limit[row]) for row in np.flatnonzero(program.limit))
+    yield from (
+        _card("", "RHS", rows[row], program.limit[row]) for row in np.flatnonzero(program.limit)
+    )
     yield "BOUNDS"
     for column in range(program.integers):
         yield _card("LO", "BOUND", names[column], program.lower[column])

@@ -75,8 +75,12 @@ def unpack(arrays: Mapping[str, Array], level_limit: int) -> Contents:
     )
     constant = real_number("constant", arrays["constant"])
     budget = real_number("budget", arrays["budget"]) if "budget" in arrays else None
-    model = build_model(build_graph(count, ends), costs, top, constant, _unpack_box(arrays, count, top))
-    lowest = whole_number("min_level", arrays.get("min_level", 0), least=-level_limit, most=level_limit)
+    model = build_model(
+        build_graph(count, ends), costs, top, constant, _unpack_box(arrays, count, top)
+    )
+    lowest = whole_number(
+        "min_level", arrays.get("min_level", 0), least=-level_limit, most=level_limit
+    )
     positions = finite_array("positions", arrays["positions"]) if "positions" in arrays else None
     if positions is not None and positions.shape != (count, 2):
         raise InputError(f"Its positions must be {count} pairs of coordinates.")
@@ -91,7 +95,9 @@ def _unpack_box(arrays: Mapping[str, Array], count: int, top: int) -> Box | None
         any(end.dtype.kind not in "iu" or end.shape != (count,) for end in (lower, upper))
         or not ((lower >= 0) & (lower <= upper) & (upper <= top)).all()
     ):
-        raise InputError(f"lower and upper must each give {count} levels from 0 to {top}, in order.")
+        raise InputError(
+            f"lower and upper must each give {count} levels from 0 to {top}, in order."
+        )
     return lower.astype(np.int32), upper.astype(np.int32)
 
 

@@ -12,8 +12,8 @@ from typing import Literal
 import numpy as np
 
 from tvgraver._core.arrays import NONE, Array, Ints
-from tvgraver.model.optimality import proves_optimal
 from tvgraver.model.model import Model
+from tvgraver.model.optimality import proves_optimal
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.point import Point, evaluate
 from tvgraver.model.result import relative_gap

@@ -129,7 +129,9 @@ def trust_region_problem(
     [1, 1, 0]
     """
     lowest = whole_number("min_level", min_level, least=-MAX_LEVEL, most=MAX_LEVEL)
-    top = whole_number("max_level", max_level, least=lowest, most=MAX_LEVEL + min(lowest, 0)) - lowest
+    top = (
+        whole_number("max_level", max_level, least=lowest, most=MAX_LEVEL + min(lowest, 0)) - lowest
+    )
     slopes, mesh, weights, positions = _mesh("gradient", gradient, graph)
     levels = as_levels("center", finite_array("center", center), lowest, top)
     if levels.shape != slopes.shape:
@@ -163,11 +165,13 @@ def rescaled(problem: Problem, edge_factor: float, budget_factor: float) -> Prob
     # The constant comes from edges: it is the cost of loops, or a trust region's −α·TV(centre).
     constant, box = model.constant * edge_factor, (model.lower, model.upper)
     scaled = build_model(model.graph, costs, model.max_level, constant, box)
-    return Problem._from_model(scaled, problem.shape, budget, problem._min_level, problem._positions)
+    return Problem._from_model(
+        scaled, problem.shape, budget, problem._min_level, problem._positions
+    )
 
 
 def _mesh(name: str, raw: ArrayLike, graph: object) -> tuple[Floats, Graph, Floats, Floats | None]:
-    """The values, and their graph with its edge weights and positions. By default it is the grid."""
+    """The values, and their graph with its weights and positions. By default it is the grid."""
     if graph is None:
         return *_grid(name, raw), np.ones(1), None
     array, edges = finite_array(name, raw), read_edges(graph)

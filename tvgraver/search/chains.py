@@ -85,7 +85,9 @@ def grow(
         length += 1
         waiting = _extend_frontier(model, costs, chain, step, growth.multiplier, waiting)
         # In a grid, a vertex has 4 edges and a frontier is at most about twice its chain.
-        chain.hub_work[0] += 2 * max(degree(model, vertex) - 4, 0) + max(waiting - 2 * length, 0) // 8
+        chain.hub_work[0] += (
+            2 * max(degree(model, vertex) - 4, 0) + max(waiting - 2 * length, 0) // 8
+        )
     for vertex in chain.frontier[:waiting]:
         chain.place[vertex] = UNSEEN
     for step in chain.steps[:length]:

@@ -46,7 +46,9 @@ class IteratedSearch:
     def advance(self) -> bool:
         """Take back one iteration. Return whether it improved the best point."""
         while len(self._pending) < self._under_way:
-            self._pending.append(self._pool.submit(self._iterate, self.best, self._sampler.random()))
+            self._pending.append(
+                self._pool.submit(self._iterate, self.best, self._sampler.random())
+            )
         offspring, spent = self._pending.popleft().result()
         self.work += spent
         before = self.best

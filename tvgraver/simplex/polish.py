@@ -13,7 +13,16 @@ import numpy as np
 
 from tvgraver._core.arrays import NONE, Array, Counters, Floats, Ints
 from tvgraver._core.compiled import helper, kernel
-from tvgraver.model.model import (HUB_DEGREE, Model, bend, budget_used, degree, lone_step, price_steps, reprice_neighbour)
+from tvgraver.model.model import (
+    HUB_DEGREE,
+    Model,
+    bend,
+    budget_used,
+    degree,
+    lone_step,
+    price_steps,
+    reprice_neighbour,
+)
 from tvgraver.simplex.tournament import best_of_first, empty_tournament, set_key
 
 # One row for each change. `second` is NONE for a single step.

@@ -2,7 +2,7 @@
 
 from tvgraver._core.arrays import NONE, Ints
 from tvgraver._core.compiled import helper
-from tvgraver.model.model import Model
+from tvgraver.model.model import Model, degree
 from tvgraver.simplex.forest import resum
 from tvgraver.simplex.pricing import reprice
 from tvgraver.simplex.state import WORK, Basis, Simplex
@@ -26,7 +26,7 @@ def repair(model: Model, simplex: Simplex, basis: Basis, vertices: Ints) -> None
         if forest.fixed[vertex] != was_fixed and contains(basis.large, vertex):
             basis.large.state[FIXED_COUNT] += -1 if was_fixed else 1
         reprice(forest, basis.pricing, vertex)
-    simplex.counters[WORK] += 4 * count
+        simplex.counters[WORK] += max(degree(model, vertex), 4)
 
 
 @helper

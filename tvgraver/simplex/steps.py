@@ -14,7 +14,16 @@ from tvgraver.simplex.pricing import best_affordable, best_variable, readmit
 from tvgraver.simplex.ratio_test import draw_blocker
 from tvgraver.simplex.repair import repair
 from tvgraver.simplex.state import DIRECTION, IS_LARGE, MOVES, WORK, Basis, Simplex
-from tvgraver.simplex.subtree import MEMBER_COUNT, TOP, Subtree, clear, contains, retarget, toggle
+from tvgraver.simplex.subtree import (
+    BORDER_COUNT,
+    MEMBER_COUNT,
+    TOP,
+    Subtree,
+    clear,
+    contains,
+    retarget,
+    toggle,
+)
 
 # The blocker that leaves the basis: a vertex and its arc, or NONE for the vertex's own variable.
 Exiting = tuple[int, int]
@@ -49,6 +58,7 @@ def choose_exiting(
     if not is_large:
         clear(subtree)
     simplex.counters[WORK] += retarget(model.graph, forest, subtree, entering, simplex.queue)
+    simplex.counters[WORK] += subtree.state[BORDER_COUNT] // 8  # a hub has many more than members
     return draw_blocker(model.graph, forest, subtree, best_variable(forest, entering)[2], bits)
 
 

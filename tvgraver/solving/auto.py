@@ -34,7 +34,12 @@ Report = Callable[[float, float, float], None]  # the fraction done, the objecti
 
 
 def search_and_prove(
-    model: Model, relaxation: Relaxation, start: Ints, options: SolveOptions, stop: Stop, report: Report
+    model: Model,
+    relaxation: Relaxation,
+    start: Ints,
+    options: SolveOptions,
+    stop: Stop,
+    report: Report,
 ) -> Outcome:
     turns = _Turns(model, relaxation, options, stop)
     in_parallel(lambda _: turns.run(start), 1, stop, lambda: report(*turns.progress))
@@ -42,7 +47,9 @@ def search_and_prove(
 
 
 class _Turns:
-    def __init__(self, model: Model, relaxation: Relaxation, options: SolveOptions, stop: Stop) -> None:
+    def __init__(
+        self, model: Model, relaxation: Relaxation, options: SolveOptions, stop: Stop
+    ) -> None:
         self._model, self._relaxation, self._options, self._stop = model, relaxation, options, stop
         self._usual = WORK_PER_SIDE * math.sqrt(vertex_count(model))
         self._is_exact = options.method == "exact"
@@ -90,7 +97,9 @@ class _Turns:
                 return
             self._note_progress(tree, search.work if search else 0)
 
-    def _new_search(self, first: Point, pool: Executor, halt: Stop) -> tuple[IteratedSearch | None, Model]:
+    def _new_search(
+        self, first: Point, pool: Executor, halt: Stop
+    ) -> tuple[IteratedSearch | None, Model]:
         if self._model.budget == math.inf:
             return None, self._model
         easy = conditioned(self._model, first.x)
@@ -132,7 +141,9 @@ def _polished(model: Model, x: Ints, stop: Stop) -> Point:
     before, x = evaluate(model, x), x.copy()
     polish_until(conditioned(model, x), x, stop)
     after = evaluate(model, x)
-    return after if after.used <= model.allowance and after.objective <= before.objective else before
+    return (
+        after if after.used <= model.allowance and after.objective <= before.objective else before
+    )
 
 
 def compile_search(model: Model) -> None:

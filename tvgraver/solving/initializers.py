@@ -11,7 +11,14 @@ from tvgraver._core.stopping import Stop
 from tvgraver.cuts.augmentation import minimise, new_cutter
 from tvgraver.cuts.lagrangian import Relaxation, relax
 from tvgraver.model.costs import ABSOLUTE, LINEAR, SQUARED, formula, values
-from tvgraver.model.model import Model, budget_used, build_model, has_full_box, is_in_box, least_budget_point
+from tvgraver.model.model import (
+    Model,
+    budget_used,
+    build_model,
+    has_full_box,
+    is_in_box,
+    least_budget_point,
+)
 from tvgraver.model.problem import Problem, as_point
 
 INITIALIZERS = ("zero", "penalized", "rounded")

@@ -16,8 +16,8 @@ from tvgraver._core.checks import one_of, progress_function, real_number, whole_
 from tvgraver._core.stopping import Stop, core_count
 from tvgraver._core.threads import in_parallel
 from tvgraver.cuts.lagrangian import Relaxation, best_bound, relax
-from tvgraver.model.optimality import proves_optimal
 from tvgraver.model.model import Model
+from tvgraver.model.optimality import proves_optimal
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.problem import Problem, as_given, check_problem
 from tvgraver.model.result import Progress, Result, Status, relative_gap
@@ -133,7 +133,9 @@ def solve_with(
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     # With no budget, the cuts alone nearly always settle it.
-    load_kernels(options.method if problem.budget is not None or options.method == "simplex" else "cuts")
+    load_kernels(
+        options.method if problem.budget is not None or options.method == "simplex" else "cuts"
+    )
     return _timed_solve(problem, options, cancel, progress or (lambda _: None))
 
 
@@ -144,7 +146,9 @@ def load_kernels(method: str) -> None:
     relaxation = relax(tiny.model, Stop())
     relaxation.certificate(tiny.model, Stop())
     if method == "simplex":
-        _timed_solve(tiny, SolveOptions(method, init="penalized", trials=1), None, lambda _: None, False)
+        _timed_solve(
+            tiny, SolveOptions(method, init="penalized", trials=1), None, lambda _: None, False
+        )
     elif method != "cuts":
         compile_search(tiny.model)
         compile_proof(tiny.model)

@@ -1,1 +1,1 @@
-"""Proving optimality under a budget. tree.py is the search, and the rest is what it does at a node."""
+"""Proving optimality. tree.py is the search, and the rest is what it does at a node."""

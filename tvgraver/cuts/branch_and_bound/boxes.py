@@ -62,8 +62,8 @@ def _divide(
         stack = np.empty(len(sub.excess), dtype=np.int32)
         one, zero = np.arange(len(stack) - 2, len(stack), dtype=np.int32)[:, None]
         if all(fix_all(graph, sub, *both, gap, stack) for both in ((one, SOURCE), (zero, SINK))):
-            vertex = np.append(layers.vertex, [0, 0])
-            found.children.append(Network(bound, layers, (), vertex, graph, sub))
+            owners = np.append(layers.vertex, [0, 0])
+            found.children.append(Network(bound, layers, (), owners, graph, sub))
     elif _width(model) <= 0.9 * _width(certificate.model):
         found.children.append(Box(bound, model))
     else:
@@ -71,7 +71,9 @@ def _divide(
             vertex, level = _most_fractional(found, model, within, past)
         else:
             found.undecided = True
-            doubt = np.where(model.lower < model.upper, certificate.shortfall + certificate.rounding, -1)
+            doubt = np.where(
+                model.lower < model.upper, certificate.shortfall + certificate.rounding, -1
+            )
             vertex = int(doubt.argmax())
             level = (int(model.lower[vertex]) + int(model.upper[vertex])) // 2
         found.children += [Box(bound, half) for half in _halves(model, vertex, level)]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tvgraver._core.arrays import NONE, Counters, Floats, Ints
+from tvgraver._core.arrays import NONE, Array, Counters, Floats, Ints
 from tvgraver._core.compiled import helper, kernel
 from tvgraver.cuts.branch_and_bound.subproblem import Subproblem
 from tvgraver.cuts.maxflow import FREE, SOURCE
@@ -40,7 +40,7 @@ def frozen(graph: Graph) -> Graph:
     return graph
 
 
-def lift(y: np.ndarray, image: Ints) -> np.ndarray:
+def lift(y: Array, image: Ints) -> Array:
     """The point before a contraction, from the point after it."""
     return np.concatenate([y, np.array([0, 1], dtype=y.dtype)])[image]
 

@@ -1,4 +1,4 @@
-"""A subproblem's Lagrangian bound, by crossing lines from the multiplier and the flow that it has."""
+"""A subproblem's Lagrangian bound, by crossing lines from its present μ and flow."""
 
 from typing import NamedTuple
 
@@ -55,7 +55,9 @@ def maximise_bound(
     lines, bound = space.lines, floor
     _evaluate_ends(graph, sub, lines)
     for _ in range(MOST_CUTS):
-        multiplier = _next_multiplier(lines, sub.scalars[MULTIPLIER], cutoff + 4 * sub.scalars[ERROR])
+        multiplier = _next_multiplier(
+            lines, sub.scalars[MULTIPLIER], cutoff + 4 * sub.scalars[ERROR]
+        )
         expected = min(_height(lines, WITHIN, multiplier), _height(lines, PAST, multiplier))
         _set_multiplier(sub, multiplier)
         if not _cut(graph, sub, space):
@@ -122,7 +124,9 @@ def _set_multiplier(sub: Subproblem, multiplier: float) -> None:
 @helper
 def _cut(graph: Graph, sub: Subproblem, space: Workspace) -> bool:
     rows = space.labels
-    network = Network(sub.residual, sub.excess, space.side, rows[0], rows[1], rows[2], rows[3], rows[4])
+    network = Network(
+        sub.residual, sub.excess, space.side, rows[0], rows[1], rows[2], rows[3], rows[4]
+    )
     space.cursor[WORK] += 2 * len(graph.head)
     gather(graph, network, space.every)
     begin_cut(network, space.cursor, space.every)

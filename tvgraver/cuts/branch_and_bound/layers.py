@@ -40,7 +40,7 @@ def layered(
     """None if the box is too wide. The caller fixes the two constants."""
     width = (model.upper - model.lower).astype(np.int64)
     count, x = int(width.sum()), certificate.x
-    if count > min(MOST_ARCS, MOST_MEAN_WIDTH * np.count_nonzero(width)):
+    if count > min(MOST_ARCS, MOST_MEAN_WIDTH * int(np.count_nonzero(width))):
         return None
     first = np.cumsum(width) - width
     vertex, level = joined_ranges(model.lower + 1, width)
@@ -59,7 +59,10 @@ def layered(
         tails, heads = variable(u[hinge], k), variable(v[hinge], k - corner[hinge])
         arcs.append(np.stack([tails, heads], axis=1))
         capacities.append(weight[hinge])
-    graph, capacity = frozen(build_graph(count + 2, np.concatenate(arcs))), np.concatenate(capacities)
+    graph, capacity = (
+        frozen(build_graph(count + 2, np.concatenate(arcs))),
+        np.concatenate(capacities),
+    )
 
     cost = certificate.reduced_cost(level - 1, level, vertex)
     spend = changes(model.budget_cost, level - 1, level, vertex)
@@ -84,7 +87,7 @@ def layered(
 def _hinges(
     model: Model, certificate: Certificate, gap: float
 ) -> Iterator[tuple[Array, Array, Array, Floats]]:
-    """Yield u, v, t and the weight of each hinge, walking out both ways from the difference at x."""
+    """Yield each hinge's u, v, t and weight, walking out both ways from the difference at x."""
     at_x, (least, most) = differences(model, certificate.x), difference_range(model)
     for way, end in ((1, most), (-1, least)):
         edges = np.flatnonzero(at_x != end)
@@ -98,4 +101,9 @@ def _hinges(
             u, v = model.graph.ends[edges[kept]].T[::way]
             yield u, v, way * at[kept], weight[kept]
             goes_on = (rise <= gap) & (at + way != end[edges])
-            edges, at, slope, rise = edges[goes_on], at[goes_on] + way, slope[goes_on], rise[goes_on]
+            edges, at, slope, rise = (
+                edges[goes_on],
+                at[goes_on] + way,
+                slope[goes_on],
+                rise[goes_on],
+            )

@@ -41,7 +41,7 @@ class Network:
     @property
     def size(self) -> int:
         """In bytes, as if nothing were shared with other nodes."""
-        arrays = (*self.graph, *self.sub, self.vertex, *self.images)
+        arrays: tuple[Array, ...] = (*self.graph, *self.sub, self.vertex, *self.images)
         return sum(array.nbytes + 150 for array in arrays)
 
     def levels(self, y: Array) -> Ints:
@@ -57,6 +57,8 @@ Node = Box | Network
 class Expansion:
     children: list[Node] = field(default_factory=list)
     points: list[Ints] = field(default_factory=list)  # that may beat the incumbent
-    gains: list[tuple[int, float, float]] = field(default_factory=list)  # see `Pseudocosts`
+    gains: list[tuple[int, float, float]] = field(
+        default_factory=list
+    )  # a vertex and its pseudocosts
     work: int = 0
     undecided: bool = False  # only rounding kept the node open

@@ -1,4 +1,4 @@
-"""Working on a network: bound it, shrink it, and try a few variables both ways to branch on."""
+"""Working on a network: bound it, shrink it, and try a variable or two both ways to branch on."""
 
 import dataclasses
 
@@ -22,7 +22,10 @@ from tvgraver.cuts.branch_and_bound.subproblem import (
 from tvgraver.cuts.maxflow import FREE, SINK, SOURCE, WORK, new_cursor
 from tvgraver.model.model import with_box
 
-P = dict(tried=1, untried=1, precision=0.1, shrink=0.3, skip=1, enough=0.0, most=2)
+# Trying more candidates makes the tree little smaller, since most cut the same number of edges.
+EXPLORING_SHARE = 0.5  # of the nodes, which also try an untried candidate
+PROBE_PRECISION = 0.1  # of a child's gain
+WORTH_CONTRACTING = 0.2  # of the variables
 CALL_WORK = 8_000  # what Python spends around a kernel
 ANY_GAP = float(np.finfo(np.float64).max)  # only a constraint is above it
 
@@ -63,7 +66,7 @@ class Probing:
     def _tighten(self) -> bool:
         """Solve and contract in turn. Return whether a better point may be left."""
         while True:
-            if self._node.share is None or not P["skip"]:
+            if self._node.share is None:
                 self._bound, self._node = self._solved(self._node.sub, 0.0)
             node, is_root = self._node, not self._node.images
             if self._bound >= self._cutoff or (is_root and not self._fix_dominated()):
@@ -73,7 +76,7 @@ class Probing:
             if removable < 0:
                 return False
             is_stale = not len(self._differing()) and node.sub.fixed.any()
-            if removable <= P["shrink"] * len(node.vertex) and not is_root and not is_stale:
+            if removable <= WORTH_CONTRACTING * len(node.vertex) and not is_root and not is_stale:
                 return True
             self._offer_best()
             graph, sub, image, leaders = contract(node.graph, node.sub)
@@ -118,7 +121,7 @@ class Probing:
             children.append(self._as_box())
         else:
             choice = differing if len(differing) else np.flatnonzero(sub.fixed == FREE)
-            children += self._branch(_candidates(node.vertex, choice, pseudocosts, rng))
+            children += self._branch(_candidates(node, choice, pseudocosts, rng))
 
     def _as_box(self) -> Box:
         node = self._node
@@ -126,7 +129,7 @@ class Probing:
         return Box(node.bound, with_box(node.layers.model, *ends))
 
     def _branch(self, candidates: list[int]) -> list[Network]:
-        """The children of the candidate with the best product of gains, or of one that has fewer."""
+        """The children of the candidate with the best product of gains, or of one with fewer."""
         node, gap, share = self._node, self._cutoff - self._bound, self._node.share or 0.5
         best_score, best = -1.0, []
         for variable in candidates:
@@ -135,10 +138,12 @@ class Probing:
                 side = SOURCE if node.sub.ends[PAST, variable] == (end == PAST) else SINK
                 sub, bound = copy_of(node.sub), np.inf
                 if self._fix(sub, np.array([variable]), side):
-                    bound, child = self._solved(sub, P["precision"])
+                    bound, child = self._solved(sub, PROBE_PRECISION)
                     children += [child] * (bound < self._cutoff)
                 gains.append(min(bound - self._bound, gap) + 1e-6 * gap)
-            self._found.gains.append((node.vertex[variable], gains[0] / share, gains[1] / (1 - share)))
+            self._found.gains.append(
+                (node.vertex[variable], gains[0] / share, gains[1] / (1 - share))
+            )
             if len(children) < 2:
                 return children
             if gains[0] * gains[1] > best_score:
@@ -147,13 +152,14 @@ class Probing:
 
 
 def _candidates(
-    vertex: Counters, variables: Counters, pseudocosts: Floats, rng: np.random.Generator
+    node: Network, variables: Counters, pseudocosts: Floats, rng: np.random.Generator
 ) -> list[int]:
-    """Those that gained most before, and then some that have not been tried."""
-    variables = rng.permutation(variables)
-    at = vertex[variables]
+    """The one that gained most before, and at times an untried one with the most arcs to cut."""
+    at, first_arc = node.vertex[variables], node.graph.first_arc
     score = pseudocosts[0, at] * pseudocosts[1, at]
-    tried = np.flatnonzero(score > 0)
-    best = tried[np.argsort(-score[tried])[: P["tried"]]]
-    fresh = np.flatnonzero(score == 0)[: P["tried"] + P["untried"] - len(best)]
-    return variables[np.concatenate([best, fresh])].tolist()
+    best = [int(variables[score.argmax()])] if score.any() else []
+    untried = variables[score == 0]
+    if len(untried) and (not best or rng.random() < EXPLORING_SHARE):
+        arcs = first_arc[untried + 1] - first_arc[untried] + rng.random(len(untried))
+        best.append(int(untried[arcs.argmax()]))
+    return best

@@ -34,7 +34,7 @@ class Subproblem(NamedTuple):
 
 
 def copy_of(subproblem: Subproblem) -> Subproblem:
-    return Subproblem(*(array.copy() for array in subproblem))
+    return Subproblem._make(map(np.ndarray.copy, subproblem))
 
 
 @helper
@@ -77,7 +77,9 @@ def fix(graph: Graph, sub: Subproblem, start: int, side: int, gap: float, stack:
 
 
 @kernel
-def fix_all(graph: Graph, sub: Subproblem, chosen: Ints, side: int, gap: float, stack: Ints) -> bool:
+def fix_all(
+    graph: Graph, sub: Subproblem, chosen: Ints, side: int, gap: float, stack: Ints
+) -> bool:
     for vertex in chosen:
         if sub.fixed[vertex] == -side:
             return False
