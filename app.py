@@ -4,13 +4,15 @@ import streamlit as st
 from starlette.middleware import Middleware
 
 from tvgraver.ui.common.controls import read_link
-from tvgraver.ui.common.runtime import deliver_finished_runs
+from tvgraver.ui.common.presence import presence
+from tvgraver.ui.common.runtime import deliver_finished_runs, never_look_up_own_address
 from tvgraver.ui.common.shell import dress_page
 from tvgraver.ui.common.visitor import VisitorCookie
 
 
 def main() -> None:
     dress_page()
+    presence()
     read_link()
     pages = [
         st.Page("pages/simplex.py", title="Simplex", default=True),
@@ -23,5 +25,6 @@ def main() -> None:
 
 
 deliver_finished_runs()
+never_look_up_own_address()
 # As a callable, `main` runs for every link. A script would be skipped on a deep link to pages/.
 app = st.App(main, middleware=[Middleware(VisitorCookie)])

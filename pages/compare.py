@@ -12,13 +12,13 @@ from tvgraver.ui.compare import view
 with st.sidebar:
     choice = choose_problem(Settings("camera", size=48, delta=0.6))
     st.divider()
-    run = controls.choose(trials=10, limit=5.0, seed=0)
+    run = controls.choose(page="compare", trials=10, limit=5.0, seed=0)
 controls.write_link(choice.link | run)
 
 top = heading(
-    "The paper’s six configurations, our own search and a MIP solver, on the same problem."
+    "The paper’s six configurations, our search, our proof and a MIP solver, on the same problem."
 )
 with st.container():
-    compile_first("auto")
+    compile_first("proof")
     job = view.start(choice, run)
 view.show(job, choice, top)

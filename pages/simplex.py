@@ -4,13 +4,12 @@ import streamlit as st
 
 from tvgraver.problems.catalogue import Settings
 from tvgraver.ui.common import controls
-from tvgraver.ui.common.compiling import compile_first
 from tvgraver.ui.common.picker import choose_problem
 from tvgraver.ui.common.shell import heading
 from tvgraver.ui.simplex import view
 
 with st.sidebar:
-    choice = choose_problem(Settings())
+    choice = choose_problem(Settings("tiny-6"))
     st.divider()
     run = controls.choose(across=1, p=1.0)
     run |= controls.choose(init="zero", schedule="alternate", seed=0, trial=0)
@@ -19,8 +18,7 @@ top = heading(
     "The randomized simplex, pivot by pivot: it regrows a forest until a subtree is free to move."
 )
 with st.container():
-    compile_first("player")
     feed = view.start(choice, run)
-view.play(feed, choice.link | run)
+view.play(feed, None if choice.awaits_upload else choice.link | run)
 with top:
     view.downloads(feed)

@@ -12,11 +12,13 @@ import os
 import pickle
 import re
 import tempfile
+import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NoReturn, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 from numba.core import types
 from numba.core.caching import FunctionCache
@@ -27,6 +29,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parents[1]
 _OWN_IMPORT = re.compile(r"^ *(?:from|import) (tvgraver[\w.]*)(?: import (\([^)]*|.*))?", re.M)
+# While these modules' kernels are being compiled, other threads run them as plain Python. That
+# gives the same results about a thousand times more slowly, which a tiny problem can afford.
+interpreted: set[str] = set()
+_thread = threading.local()
 
 
 def kernel(function: Function) -> Function:
@@ -40,9 +46,25 @@ def kernel(function: Function) -> Function:
         compiled = decorate(function)
         if folder:
             compiled._cache = _ForgivingCache(function)
-        return cast(Function, compiled)
     finally:
         numba.config.CACHE_DIR = original
+
+    @functools.wraps(function)
+    def call(*args: Any) -> Any:
+        if interpreted and function.__module__ in interpreted and not hasattr(_thread, "compiles"):
+            _thread.interprets = True
+            try:
+                with np.errstate(all="ignore"):
+                    return function(*args)
+            finally:
+                _thread.interprets = False
+        return compiled(*args)
+
+    return cast(Function, call)
+
+
+def compile_on_this_thread() -> None:
+    _thread.compiles = True
 
 
 def helper(function: Function) -> Function:
@@ -74,7 +96,9 @@ class _Helper(CPUDispatcher):  # type: ignore[misc]
         widened = [numba.int64 if isinstance(arg, types.Integer) else arg for arg in args]
         return super().get_call_template(tuple(types.unliteral(arg) for arg in widened), kws)
 
-    def __call__(self, *args: Any) -> NoReturn:
+    def __call__(self, *args: Any) -> Any:
+        if getattr(_thread, "interprets", False):
+            return self.py_func(*(int(a) if isinstance(a, np.integer) else a for a in args))
         raise TypeError(f"{self.__name__} is a helper, which only a kernel can call.")
 
 

@@ -5,14 +5,19 @@ a generator that it is passed, and with reference counting off it would never gi
 """
 
 import numpy as np
+from numba.extending import overload
 from numba.np.random.generator_core import next_double
 
-from tvgraver._core.compiled import helper
+from tvgraver._core.compiled import OPTIONS
 
 Bits = np.random.BitGenerator
 
 
-@helper
 def uniform(bits: Bits) -> float:
-    """The number in [0, 1) that `Generator.random` would draw."""
-    return float(next_double(bits))
+    """A number in [0, 1). Kernels get the same one from the overload below."""
+    return np.random.Generator(bits).random()
+
+
+@overload(uniform, jit_options=OPTIONS | {"forceinline": True})
+def _compiled_uniform(bits):  # type: ignore[no-untyped-def]
+    return lambda bits: next_double(bits)

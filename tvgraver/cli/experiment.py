@@ -1,12 +1,14 @@
 """`tvgraver experiment`."""
 
 import argparse
+import functools
 from contextlib import closing
 
 from tvgraver._core.checks import one_of, real_number, whole_number
 from tvgraver._core.errors import InputError
 from tvgraver.cli.shared import tell
 from tvgraver.experiments import protocol
+from tvgraver.experiments.cluster import on_cluster
 from tvgraver.experiments.comparison import HIGHS, PAPER
 from tvgraver.experiments.journal import Journal
 from tvgraver.experiments.tables import as_markdown, build_tables, write_tables
@@ -41,7 +43,9 @@ def run(options: argparse.Namespace) -> int:
         total = len(done) + len(jobs)
         tell(f"{len(jobs)} of {total} jobs to run. The same command resumes after a stop.")
         if options.scheduler and jobs:
-            finished = protocol.on_cluster(jobs, options.scheduler)
+            finished = on_cluster(
+                [functools.partial(protocol.run_job, job) for job in jobs], options.scheduler
+            )
         else:
             finished = protocol.on_threads(jobs, workers)
         with closing(finished):

@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import NoReturn
 
 from tvgraver import InputError, __version__
+from tvgraver.cli.console import tolerate_encoding
 
-BAD_INPUT, INTERRUPTED = 2, 130
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 class _Parser(argparse.ArgumentParser):
@@ -34,6 +35,7 @@ def start() -> NoReturn:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     logging.getLogger("tifffile").setLevel(logging.CRITICAL)  # our own message says what is wrong
+    tolerate_encoding()
     try:
         options = _parser().parse_args(arguments)
         with warnings.catch_warnings():
@@ -42,6 +44,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         print("tvgraver:", *str(error).split(), file=sys.stderr)
         return BAD_INPUT
+    except MemoryError:
+        print(
+            (
+                "tvgraver: out of memory. Finished work is kept. Use "
+                "a smaller input, or fewer workers."
+            ),
+            file=sys.stderr,
+        )
+        return FAILED
+    except OSError as error:
+        print(f"tvgraver: {error}.", file=sys.stderr)
+        return FAILED
     except KeyboardInterrupt:
         print("tvgraver: interrupted.", file=sys.stderr)
         return INTERRUPTED
@@ -73,8 +87,9 @@ def _app_arguments(parser: _Parser) -> None:
     add("--no-browser", action="store_true", help="do not open a browser")
 
 
-def _problem_arguments(parser: _Parser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a picture, matrix or problem file")
+def _problem_arguments(parser: _Parser, name: str, count: str | None = None) -> None:
+    about = "a picture, matrix or problem file"
+    parser.add_argument(name, type=Path, nargs=count, metavar="FILE", help=about)
     add = parser.add_argument_group("for a picture or a matrix").add_argument
     add("--size", type=int, metavar="N", help="cells along the longer side (default: as it is)")
     add("--max-level", type=int, metavar="Q", help="the top grey level (default: 3)")
@@ -92,7 +107,7 @@ def _trial_arguments(parser: _Parser, init: str, trials: int) -> None:
 
 
 def _solve_arguments(parser: _Parser) -> None:
-    _problem_arguments(parser)
+    _problem_arguments(parser, "file")
     add = parser.add_argument
     add("--method", default="auto", metavar="M", help="auto (default), simplex or exact")
     add("--p", type=float, default=1.0, help="how much pricing weighs the budget (default: 1)")
@@ -120,12 +135,13 @@ def _denoise_arguments(parser: _Parser) -> None:
 
 
 def _sweep_arguments(parser: _Parser) -> None:
-    _problem_arguments(parser)
+    _problem_arguments(parser, "files", "+")
     add = parser.add_argument
-    add("--p", default="0:1.5:0.1", help="FIRST:LAST:STEP (default: 0:1.5:0.1), or a list: 0,0.5,1")
+    add("--p", default="auto", help="auto (default), FIRST:LAST:STEP, or a list: 0,0.5,1")
     _trial_arguments(parser, init="zero", trials=20)
     add("--trial-limit", type=float, metavar="SECONDS", help="cut a trial short after this long")
     add("--output", type=Path, required=True, metavar="CSV", help="gets one row for each trial")
+    add("--scheduler", metavar="ADDRESS", help="a Dask scheduler (default: this machine's cores)")
 
 
 def _experiment_arguments(parser: _Parser) -> None:

@@ -20,7 +20,7 @@ from tvgraver.solving.solve import solve
 
 
 def run(options: argparse.Namespace) -> int:
-    problem = problem_from(options)
+    problem = problem_from(options.file, options)
     if options.export is not None:
         check_output(options.export, options.file)
         if options.export.suffix.lower() not in (*WRITERS, ".npz"):

@@ -1,6 +1,7 @@
 """The problem that FILE and its flags describe."""
 
 import argparse
+from pathlib import Path
 
 from tvgraver._core.checks import whole_number
 from tvgraver._core.errors import InputError
@@ -12,18 +13,18 @@ from tvgraver.problems.constructors import image_problem
 from tvgraver.problems.loading import read_source
 
 
-def problem_from(options: argparse.Namespace) -> Problem:
-    source = read_source(options.file)
+def problem_from(file: Path, options: argparse.Namespace) -> Problem:
+    source = read_source(file)
     if isinstance(source, Problem):
         for flag in ("size", "max_level", "alpha", "delta"):
             if getattr(options, flag) is not None:
                 raise InputError(
-                    f"{options.file} is a complete problem, so --{flag.replace('_', '-')} "
+                    f"{file} is a complete problem, so --{flag.replace('_', '-')} "
                     "does not apply. Leave it out."
                 )
         return source
     for notice in source.notices:
-        tell(f"{options.file}: {notice}")
+        tell(f"{file}: {notice}")
     rows, columns = source.pixels.shape[:2]
     if options.size is not None:
         side = whole_number("--size", options.size, least=1)

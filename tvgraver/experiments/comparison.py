@@ -14,7 +14,7 @@ PAPER = {
     for p in (0, 1)
     for init in ("zero", "penalized", "rounded")
 }
-AUTO, HIGHS = "auto", "HiGHS"
+AUTO, EXACT, HIGHS = "auto", "exact", "HiGHS"
 
 
 @dataclass(frozen=True)
@@ -37,15 +37,15 @@ def run_method(
         answer = solve_with_highs(problem.model, options.time_limit or 0.0, stop, overrun=2)
         x, value = answer.point[:2] if answer.point else (None, None)
         return Entry(x, value, value, answer.bound, answer.seconds, not answer.optimal)
-    if method == AUTO:
-        # With no limit of its own it does its usual, fixed amount of work.
+    if method in (AUTO, EXACT):
+        # With no limit of its own, auto does its usual, fixed amount of work.
         stop = Stop(options.time_limit, stop)
-        options = SolveOptions(AUTO, init="penalized", seed=options.seed)
+        options = SolveOptions(method, init="penalized", seed=options.seed)
     else:
         options = replace(options, p=PAPER[method][0], init=PAPER[method][1])
     result = solve_with(problem, options, stop)
     return Entry(
-        result.x.ravel(),
+        result.x.ravel() - problem._min_level,
         result.objective,
         result.unpolished_objective,
         result.lower_bound,

@@ -8,8 +8,8 @@ import math
 import pickle
 import subprocess
 import sys
-import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from tvgraver._core.arrays import Floats
+from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
 from tvgraver.model.costs import end_steps
 from tvgraver.model.linear_program import LinearProgram, linear_program
@@ -111,22 +112,37 @@ def _scaled(program: LinearProgram, model: Model) -> tuple[dict[str, Any], float
 
 def _run_worker(program: dict[str, Any], time_limit: float, stop: Stop) -> dict[str, Any] | None:
     program["options"] = {"time_limit": time_limit, "mip_rel_gap": 1e-9}
-    with tempfile.TemporaryDirectory(prefix="tvgraver-") as folder:
-        question, answer = Path(folder, "question"), Path(folder, "answer")
-        question.write_bytes(pickle.dumps(program))
-        script = Path(__file__).with_name("highs_worker.py")
-        with subprocess.Popen(
-            [sys.executable, "-P", script, question, answer],
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        ) as worker:
-            try:
-                while worker.poll() is None and not stop.due:
-                    time.sleep(0.02)
-            finally:
-                worker.kill()
-        if worker.returncode == 0:
-            return dict(pickle.loads(answer.read_bytes()))
-        if stop.due:
-            return None
-        raise RuntimeError(f"HiGHS ended with status {worker.returncode}.")
+    script = Path(__file__).with_name("highs_worker.py")
+    pipes: dict[str, Any] = {
+        "stdin": subprocess.PIPE,
+        "stdout": subprocess.PIPE,
+        "stderr": subprocess.DEVNULL,
+        "bufsize": 0,
+    }
+    with (
+        subprocess.Popen([sys.executable, "-P", script], **pipes) as worker,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        try:
+            answer = pool.submit(_ask, worker, program)
+            while not stop.due and not wait([answer], 0.02).done:
+                pass
+        finally:
+            worker.kill()
+    if (found := answer.result()) is None and not stop.due:
+        raise InputError(
+            "HiGHS ended with no answer, probably for lack of memory. Use a smaller problem."
+        )
+    return found
+
+
+def _ask(worker: "subprocess.Popen[bytes]", program: dict[str, Any]) -> dict[str, Any] | None:
+    """Its input stays open: the worker takes the end of it to mean that we are gone."""
+    assert worker.stdin is not None and worker.stdout is not None
+    try:
+        question = memoryview(pickle.dumps(program))
+        while question:
+            question = question[worker.stdin.write(question) :]
+        return dict(pickle.loads(worker.stdout.read()))
+    except (OSError, EOFError, pickle.UnpicklingError):
+        return None

@@ -1,14 +1,27 @@
-"""The process in which HiGHS runs: `python highs_worker.py QUESTION ANSWER`."""
+"""The process in which HiGHS runs. It reads a pickled program, and writes a pickled answer.
 
+It ends as soon as its input does, so it cannot outlive the process that started it.
+"""
+
+import os
 import pickle
 import sys
+import threading
 import time
-from pathlib import Path
 
 from scipy.optimize import milp
 
+
+def _end_with_input() -> None:
+    os.read(0, 1)
+    os._exit(1)
+
+
 if __name__ == "__main__":
-    program = pickle.loads(Path(sys.argv[1]).read_bytes())
+    program = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=_end_with_input, daemon=True).start()
+    output = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # HiGHS can print, which would spoil the answer
     began = time.perf_counter()
     result = milp(**program)
     answer = {
@@ -17,4 +30,6 @@ if __name__ == "__main__":
         "optimal": result.status == 0,
         "seconds": time.perf_counter() - began,
     }
-    Path(sys.argv[2]).write_bytes(pickle.dumps(answer))
+    pickle.dump(answer, output)
+    output.flush()
+    os._exit(0)

@@ -64,10 +64,17 @@ class Journal:
                 )
 
     def record(self, row: Row) -> None:
-        with self._database as database:
-            database.execute(
-                "INSERT OR IGNORE INTO jobs VALUES (?, ?, ?, ?, ?, ?, ?, ?)", (*row, __version__)
-            )
+        try:
+            with self._database as database:
+                values = *row, __version__
+                database.execute(
+                    "INSERT OR IGNORE INTO jobs VALUES (?, ?, ?, ?, ?, ?, ?, ?)", values
+                )
+        except sqlite3.Error as error:
+            raise InputError(
+                f"Cannot write {self._path}: {error}. The finished jobs are kept, and the same "
+                "command resumes."
+            ) from error
 
     def rows(self) -> list[Row]:
         found = self._database.execute(f"SELECT {', '.join(Row._fields)} FROM jobs ORDER BY 1, 2")

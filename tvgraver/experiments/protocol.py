@@ -1,4 +1,4 @@
-"""The paper's two experiments, as jobs for local threads or a Dask cluster."""
+"""The paper's two experiments, as jobs that a thread or a Dask worker can run."""
 
 import functools
 import hashlib
@@ -12,6 +12,7 @@ from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
 from tvgraver.experiments.comparison import run_method
 from tvgraver.experiments.journal import Row
+from tvgraver.files.tables import printable
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.problem import Problem
 from tvgraver.problems.loading import load_problem
@@ -51,11 +52,13 @@ def folder_instances(
     files = sorted(path for path in folder.rglob("*.npz") if not path.name.startswith("."))
     for parent in sorted({path.parent for path in files}):
         for path in [path for path in files if path.parent == parent][::every]:
-            problem, name = load_problem(path), path.relative_to(folder).as_posix()
+            problem, name = load_problem(path), printable(path.relative_to(folder).as_posix())
             if sides is None or max(problem.shape) in sides:
                 digest.update(name.encode() + path.read_bytes())
                 build = functools.partial(_same, problem)
-                instances.append(Instance(name, max(problem.shape), parent.resolve().name, build))
+                instances.append(
+                    Instance(name, max(problem.shape), printable(parent.resolve().name), build)
+                )
     if not instances:
         raise InputError(f"{folder} has no .npz instances{' of those sizes' if files else ''}.")
     return instances, digest.hexdigest()[:16]
@@ -80,21 +83,3 @@ def on_threads(jobs: Sequence[Job], workers: int) -> Generator[Row, None, None]:
     finally:
         stop.request()
         pool.shutdown(cancel_futures=True)
-
-
-def on_cluster(jobs: Sequence[Job], address: str) -> Generator[Row, None, None]:
-    """Dask runs a lost worker's jobs again elsewhere, and their seeds give the same results."""
-    try:
-        import distributed
-    except ImportError:
-        raise InputError('--scheduler needs Dask. Install the "cluster" extra.') from None
-    try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address}. Check the address.") from error
-    with client:
-        # As partials, so that Dask does not look inside the arguments for tasks of its own.
-        tasks = [functools.partial(run_job, job) for job in jobs]
-        futures = [client.submit(task, pure=False) for task in tasks]
-        for _, row in distributed.as_completed(futures, with_results=True, loop=client.loop):
-            yield row

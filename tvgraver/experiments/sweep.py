@@ -1,50 +1,46 @@
-"""Many trials of the simplex at each of several p."""
+"""Many trials of the simplex at each of several p, for the page, the command and `tg.sweep`."""
 
+import functools
+import hashlib
 import threading
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from tvgraver._core.arrays import NONE, Array, Floats, Ints
+from tvgraver._core.arrays import Ints
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import in_parallel
-from tvgraver.cuts.lagrangian import relax
-from tvgraver.files.tables import as_csv
-from tvgraver.model.model import Model, objective
+from tvgraver.experiments.findings import Findings, find, values_to_add
+from tvgraver.experiments.store import Store, digest
+from tvgraver.experiments.trial import Trial, run_one
+from tvgraver.model.model import Model
+from tvgraver.model.narrowing import conditioned
 from tvgraver.model.options import SolveOptions
-from tvgraver.model.point import Point
+from tvgraver.model.problem import Problem
 from tvgraver.solving.initializers import starting_point
-from tvgraver.solving.trials import run_trial
+from tvgraver.solving.solve import load_kernels
 
-MOST_VALUES, TRAJECTORY_POINTS = 1000, 48
+MOST_VALUES, MOST_ADDED = 1000, 12
+COARSE_STEP, TRIALS_IN_A_TASK = 0.25, 5
+TRIAL_BYTES = 1900  # beside its point
+Place = tuple[float, int]  # p, and the trial's number
+Task = Callable[[], list[Trial]]
 
 
 @dataclass(frozen=True)
 class Design:
     values: tuple[float, ...]  # of p
     options: SolveOptions  # at each of them
+    refines: bool = False  # more values are added at the jump
 
-
-@dataclass(frozen=True)
-class Trial:
-    p: float
-    trial: int
-    finished: bool  # if not, a limit or a stop cut it short, and no average may include it
-    objective: float
-    unpolished_objective: float
-    pivots: int
-    moves: int
-    degenerate_share: float
-    mean_move_size: float
-    mean_subtree_size: float  # of the entering variables
-    seconds: float
-    trajectory: Floats = field(repr=False, compare=False)  # rows of (pivots, J), thinned
-
-
-COLUMNS = [name for name in Trial.__annotations__ if name != "trajectory"]
+    @classmethod
+    def adaptive(cls, options: SolveOptions, first: float = 0.0, last: float = 1.5) -> "Design":
+        between = [p for p in p_range(0, last, COARSE_STEP) if first < p < last]
+        values = {first, last, *(between or [round((first + last) / 2, 2)])}
+        return cls(tuple(sorted(values)), options, refines=True)
 
 
 def p_range(first: float, last: float, step: float) -> tuple[float, ...]:
@@ -57,95 +53,124 @@ def p_range(first: float, last: float, step: float) -> tuple[float, ...]:
 
 
 class Sweep:
-    """The trials so far. It may be read from another thread while it runs."""
+    """The trials so far, with all that the store has already. Any thread may read it as it runs."""
 
-    def __init__(self, model: Model, design: Design) -> None:
-        self.model, self.design = model, design
-        self.bound: float | None = None
-        self.best: dict[float, Point] = {}  # among the finished trials at each p
-        self._trials: list[Trial] = []
-        self._lock = threading.Lock()
+    def __init__(self, problem: Problem, design: Design, store: Store[Trial] | None = None) -> None:
+        self.problem, self.design, self.values = problem, design, design.values
+        self._store, options = store or Store(), design.options
+        init = (
+            options.init
+            if isinstance(options.init, str)
+            else hashlib.sha256(options.init.tobytes()).hexdigest()
+        )
+        self._key = digest(problem), init, options.schedule, options.seed
+        self._trials: dict[Place, Trial] = {}
+        self._may_refine, self._found = design.refines, (-1, Findings())
+        self._lock = threading.RLock()
 
     @property
     def trials(self) -> list[Trial]:
         with self._lock:
-            return sorted(self._trials, key=lambda trial: (trial.p, trial.trial))
+            self.missing()
+            return [self._trials[place] for place in sorted(self._trials)]
+
+    @property
+    def findings(self) -> Findings:
+        trials = self.trials
+        if self._found[0] != len(trials):
+            self._found = len(trials), find(trials)
+        return self._found[1]
 
     @property
     def fraction(self) -> float:
-        return len(self._trials) / (self.design.options.trials * len(self.design.values))
+        """Until the jump is found, it is taken to need half of the values that it may add."""
+        expected = max(
+            len(self.values), len(self.design.values) + self._may_refine * MOST_ADDED // 2
+        )
+        return min(
+            len(self._trials) / (self.design.options.trials * expected), 1 - 0.01 * self._may_refine
+        )
 
-    def run(self, workers: int, stop: Stop, report: Callable[[], object] = lambda: None) -> None:
+    def missing(self) -> list[Place]:
         """Every p gets one trial before any gets its second, so a stop leaves a whole curve."""
-        design, relaxation = self.design, relax(self.model, stop)
-        self.bound = relaxation.bound
-        start = starting_point(self.model, design.options.init, stop, relaxation)
-        waiting = iter(range(design.options.trials * len(design.values)))
+        with self._lock:
+            while True:
+                places = [(p, n) for n in range(self.design.options.trials) for p in self.values]
+                absent = [place for place in places if not self._has(place)]
+                if absent or not self._may_refine:
+                    return absent
+                room = MOST_ADDED + len(self.design.values) - len(self.values)
+                added = values_to_add(list(self._trials.values()))[:room]
+                self.values, self._may_refine = tuple(sorted((*self.values, *added))), bool(added)
 
-        def work(_: int) -> None:
-            for index in waiting:
-                if stop.due:
-                    return
-                trial, column = divmod(index, len(design.values))
-                self._run_one(
-                    start, design.values[column], trial, Stop(design.options.trial_limit, stop)
-                )
+    def _has(self, place: Place) -> bool:
+        if place not in self._trials:
+            keys = (self._key_of(place, finished=finished) for finished in (True, False))
+            if (trial := next(filter(None, map(self._store.get, keys)), None)) is not None:
+                self._trials[place] = trial
+        return place in self._trials
 
-        in_parallel(work, workers, stop, report)
+    def _key_of(self, place: Place, *, finished: bool) -> tuple[object, ...]:
+        """A trial that was cut short stands only for that time limit."""
+        return *self._key, *place, None if finished else self.design.options.trial_limit
 
-    def _run_one(self, start: Ints, p: float, number: int, stop: Stop) -> None:
-        began, tally = time.perf_counter(), _Tally()
-        options = replace(self.design.options, p=p)
-        outcome = run_trial(self.model, start, options, number, stop, tally.add)
-        pivots, moves = outcome.pivots, outcome.moves
-        trial = Trial(
-            p,
-            number,
-            outcome.finished,
-            outcome.point.objective,
-            outcome.unpolished_objective,
-            pivots,
-            moves,
-            degenerate_share=1 - moves / pivots if pivots else np.nan,
-            mean_move_size=tally.moved / moves if moves else np.nan,
-            mean_subtree_size=tally.entered / pivots if pivots else np.nan,
-            seconds=time.perf_counter() - began,
-            trajectory=tally.trajectory(objective(self.model, start), outcome.point.objective),
+    def _keep(self, trial: Trial) -> None:
+        place = trial.p, trial.trial
+        self._store.put(
+            self._key_of(place, finished=trial.finished), trial, TRIAL_BYTES + len(trial.zipped_x)
         )
         with self._lock:
-            self._trials.append(trial)
-            if trial.finished and (p not in self.best or trial.objective < self.best[p].objective):
-                self.best = {**self.best, p: outcome.point}
+            self._trials[place] = trial
+
+    def prepared(self, stop: Stop) -> tuple[Model, Ints]:
+        start = starting_point(self.problem.model, self.design.options.init, stop)
+        return conditioned(self.problem.model, start), start
+
+    def run(self, workers: int, stop: Stop, report: Callable[[], object] = lambda: None) -> None:
+        """A trial that `stop` interrupts is dropped, and is run again if the sweep goes on."""
+        prepared: list[tuple[Model, Ints]] = []
+        in_parallel(lambda _: prepared.append(self.prepared(stop)), 1, stop)
+        while not stop.due and (places := self.missing()):
+            work = functools.partial(self._work, *prepared[0], iter(places), stop)
+            in_parallel(work, min(workers, len(places)), stop, report)
+
+    def _work(self, model: Model, start: Ints, places: Iterable[Place], stop: Stop, _: int) -> None:
+        for place in places:
+            with self._store.claim((self._key, place)) as is_ours:
+                with self._lock:
+                    is_needed = not self._has(place)
+                if stop.due:
+                    return
+                if not is_ours:
+                    time.sleep(0.01)  # another sweep is running it
+                elif is_needed:
+                    trial = run_one(model, start, self.design.options, *place, stop)
+                    if trial.finished or not stop.due:
+                        self._keep(trial)
+
+    def run_elsewhere(
+        self,
+        run_tasks: Callable[[Sequence[Task]], Iterable[list[Trial]]],
+        report: Callable[[], object],
+    ) -> None:
+        """`run_tasks` yields what each task returns, in any order. A task can be pickled."""
+        start = self.prepared(Stop())[1]
+        while places := sorted(self.missing()):
+            batches = [
+                places[i : i + TRIALS_IN_A_TASK] for i in range(0, len(places), TRIALS_IN_A_TASK)
+            ]
+            given = self.problem, start, self.design.options
+            for trials in run_tasks(
+                [functools.partial(_run_batch, *given, batch) for batch in batches]
+            ):
+                for trial in trials:
+                    self._keep(trial)
+                report()
 
 
-class _Tally:
-    def __init__(self) -> None:
-        self.pivots = self.entered = self.moved = 0
-        self._moves = [np.zeros((1, 2))]
-
-    def add(self, log: Array) -> None:
-        moves = np.flatnonzero(log["blocker"] == NONE)
-        self._moves.append(np.stack([self.pivots + moves + 1, log["reduced_cost"][moves]], axis=1))
-        self.pivots += len(log)
-        self.entered += int(log["size"].sum())
-        self.moved += int(log["size"][moves].sum())
-
-    def trajectory(self, first: float, polished: float) -> Floats:
-        """Ends with the last pivot twice: before polishing and after."""
-        points = np.concatenate(self._moves)
-        points[:, 1] = first + points[:, 1].cumsum()
-        kept = np.unique(np.linspace(0, len(points) - 1, TRAJECTORY_POINTS).round().astype(int))
-        return np.vstack([points[kept], [self.pivots, points[-1, 1]], [self.pivots, polished]])
-
-
-def trial_rows(trials: Sequence[Trial]) -> list[list[object]]:
-    return [[getattr(trial, name) for name in COLUMNS] for trial in trials]
-
-
-def trials_csv(trials: Sequence[Trial]) -> str:
-    return as_csv(COLUMNS, trial_rows(trials))
-
-
-def trajectories_csv(trials: Sequence[Trial]) -> str:
-    rows = [(t.p, t.trial, t.finished, *point) for t in trials for point in t.trajectory.tolist()]
-    return as_csv(("p", "trial", "finished", "pivots", "objective"), rows)
+def _run_batch(
+    problem: Problem, start: Ints, options: SolveOptions, places: list[Place]
+) -> list[Trial]:
+    load_kernels("simplex")  # or compiling would count against the first trial's limit
+    model = conditioned(problem.model, start)
+    return [run_one(model, start.copy(), options, *place) for place in places]

@@ -9,7 +9,7 @@ from tvgraver._core.writing import replacing
 from tvgraver.experiments.comparison import HIGHS, ties_best
 from tvgraver.experiments.journal import Row
 from tvgraver.experiments.protocol import Instance
-from tvgraver.files.tables import as_csv
+from tvgraver.files.tables import as_csv, markdown_text
 from tvgraver.model.result import relative_gap
 
 CAPTIONS = {
@@ -72,7 +72,7 @@ def as_markdown(name: str, table: Table) -> str:
         return (
             ("–" if math.isnan(value) else f"{value:.2f}")
             if isinstance(value, float)
-            else str(value)
+            else markdown_text(str(value))
         )
 
     heading, rows = table

@@ -224,7 +224,13 @@ def _deep_pixels(image: Image.Image, data: bytes, notices: list[str]) -> tuple[A
 
 
 def _decode_heif(stream: BinaryIO) -> Picture:
-    import pi_heif
+    try:
+        import pi_heif
+    except ImportError:
+        raise InputError(
+            "it is HEIF, and the decoder for that, pi-heif, is not installed. Save it as JPEG or "
+            'PNG, or try "pip install pi-heif".'
+        ) from None
 
     # libheif turns the picture upright itself.
     heif = pi_heif.open_heif(stream, convert_hdr_to_8bit=False, hdr_to_16bit=False)

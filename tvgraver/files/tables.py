@@ -1,14 +1,17 @@
-"""Tables of results, as CSV."""
+"""Tables of results, as CSV and as Markdown. A user's words stay words in both."""
 
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable, Sequence
+
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
 def as_csv(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([columns, *(map(_cell, row) for row in rows)])
+    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in (columns, *rows))
     return text.getvalue()
 
 
@@ -17,4 +20,20 @@ def _cell(value: object) -> object:
         return str(value).lower()
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.12g}"
+    if isinstance(value, str):
+        # A spreadsheet would run such a cell as a formula. An apostrophe marks it as text.
+        return "'" * bool(_FORMULA.match(value)) + printable(value).replace("\r", " ")
     return value
+
+
+def markdown_text(text: str) -> str:
+    one_line = re.sub(r"\s", " ", printable(text))
+    # An underscore inside a word is no emphasis.
+    return re.sub(
+        r"[&<>|\\`*\[\]~$]|(?<![^\W_])_|_(?![^\W_])", lambda mark: f"&#{ord(mark[0])};", one_line
+    )
+
+
+def printable(text: str) -> str:
+    """A file name that is not UTF-8 has bytes that no text can hold. They are written as \\xe9."""
+    return text.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace")

@@ -3,6 +3,8 @@
 The Algorithm 1 that the solvers run is in cuts/augmentation.py.
 """
 
+import functools
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -11,7 +13,7 @@ import numpy as np
 from tvgraver._core.arrays import Array
 from tvgraver.cuts.lagrangian import least_optimum
 from tvgraver.graver.basis import as_networkx, graver_basis, indicator
-from tvgraver.model.costs import LINEAR, formula, tabulated, values
+from tvgraver.model.costs import LINEAR, changes, formula, tabulated, values
 from tvgraver.model.model import Model, build_model, differences, objective
 
 
@@ -23,14 +25,23 @@ class Move(NamedTuple):
 
 def moves_in_the_box(model: Model, x: Array) -> Iterator[Move]:
     """Every Graver element at every step length that keeps the levels between 0 and Q."""
-    before = objective(model, x)
-    for vertices in graver_basis(as_networkx(len(x), model.graph.ends)):
-        members = indicator(len(x), vertices)
-        levels = x[members == 1]
-        for sign, room in ((1, model.max_level - levels.max()), (-1, levels.min())):
-            for length in range(1, room + 1):
-                after = objective(model, x + sign * length * members)
-                yield Move(sign * members, length, after - before)
+    sets, ends = _listed_sets(len(x), model.graph.ends.tobytes()), model.graph.ends
+    for sign, room in ((1, model.upper - x), (-1, x - model.lower)):
+        longest = np.where(sets == 1, room, model.max_level).min(axis=1)
+        for length in range(1, int(longest.max()) + 1):
+            elements = sign * sets[longest >= length]
+            moved = x + length * elements
+            on_edges = changes(
+                model.edge_cost, differences(model, x), moved[:, ends[:, 0]] - moved[:, ends[:, 1]]
+            )
+            change = changes(model.vertex_cost, x, moved).sum(axis=1) + on_edges.sum(axis=1)
+            yield from map(Move, elements, itertools.repeat(length), change.tolist())
+
+
+@functools.lru_cache(maxsize=16)
+def _listed_sets(count: int, ends: bytes) -> Array:
+    graph = as_networkx(count, np.frombuffer(ends, dtype=np.int32).reshape(-1, 2))
+    return np.array([indicator(count, vertices) for vertices in graver_basis(graph)])
 
 
 def graver_steps(model: Model, x: Array) -> Iterator[Move]:

@@ -41,7 +41,8 @@ def graver_basis(graph: object) -> Iterator[frozenset[Any]]:
     if scipy.sparse.issparse(graph) and _looks_like_constraints(graph):
         warnings.warn(
             "This matrix was read as a graph's adjacency, but it looks like constraints. "
-            "The result is the graph's connected sets, and not the matrix's own Graver basis.",
+            "The result is the graph's connected sets. For the matrix's own Graver basis, use "
+            "matrix_graver_basis.",
             stacklevel=2,
         )
     edges = read_edges(graph)
@@ -96,7 +97,7 @@ def matrix_a_prime(count: int, ends: Array) -> Array:
 
 
 def indicator(count: int, vertices: frozenset[int]) -> Array:
-    return np.isin(np.arange(count), list(vertices)).astype(np.int64)
+    return np.bincount(list(vertices), minlength=count)
 
 
 def multiplicity(x: Array, ends: Array) -> int:

@@ -194,6 +194,11 @@ class Problem:
 
     __delattr__ = __setattr__
 
+    def _repr_html_(self) -> str:
+        from tvgraver.player.notebook import problem_html
+
+        return problem_html(self)
+
     def __repr__(self) -> str:
         return (
             f"<Problem shape={self.shape} edges={len(self.model.graph.ends)} "

@@ -49,6 +49,11 @@ class Result:
     moves: int
     seconds: float
 
+    def _repr_html_(self) -> str:
+        from tvgraver.player.notebook import result_html
+
+        return result_html(self)
+
 
 @dataclass(frozen=True)
 class Progress:

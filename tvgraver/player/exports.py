@@ -30,7 +30,7 @@ def result_png(feed: Feed) -> bytes:
 
 
 def result_npy(feed: Feed) -> bytes:
-    return encode(_result(feed), ".npy")
+    return encode(_result(feed) + feed.show.posed.problem._min_level, ".npy")
 
 
 def trajectory(feed: Feed) -> bytes:
@@ -38,15 +38,24 @@ def trajectory(feed: Feed) -> bytes:
 
 
 def replay_page(feed: Feed) -> bytes:
+    recording, show = Recording(feed.script), feed.show
+    steps = recording.read(2**62)
+    optimum = None if recording.ending and recording.ending.optimal else feed.optimum()
+    packet = feed.packet(recording, steps, opens=True, optimum=optimum)
+    count = len(feed.script.choices)
+    by_hand = f"{count} pivot{'s' * (count > 1)} chosen by hand" if count else ""
+    details = ", ".join(filter(None, (show.details, show.label, by_hand)))
+    return standalone_page("player/replay.js", "player", packet, show.title, details)
+
+
+def standalone_page(entry: str, sheet: str, packet: bytes, title: str, details: str) -> bytes:
     """One HTML file that needs no server and no network."""
-    recording = Recording(feed.script)
-    packet = feed.packet(recording, recording.read(2**62), opens=True)
     page = string.Template((ASSETS / "replay.html").read_text("utf-8")).substitute(
         version=__version__,
-        title=html.escape(feed.show.title),
-        settings=html.escape(feed.show.label),
-        css=stylesheet("player"),
-        js=script("player/replay.js"),
+        title=html.escape(title),
+        settings=html.escape(details),
+        css=stylesheet(sheet),
+        js=script(entry),
         run=base64.b64encode(gzip.compress(packet, 4)).decode(),
     )
     return page.encode()

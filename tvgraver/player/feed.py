@@ -1,6 +1,7 @@
 """Answering one player's requests for steps. assets/js/player/live.js is the other end."""
 
 import dataclasses
+import functools
 import re
 import secrets
 import threading
@@ -9,16 +10,23 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from tvgraver._core.arrays import Array
+import numpy as np
+
+from tvgraver._core.arrays import Array, Ints
 from tvgraver._core.stopping import Stop
-from tvgraver.cuts.lagrangian import relax
+from tvgraver.cuts.lagrangian import Relaxation, relax
+from tvgraver.model.model import Model
+from tvgraver.model.narrowing import conditioned
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.point import evaluate
+from tvgraver.model.problem import Problem
+from tvgraver.player.animation import animated_gif
 from tvgraver.player.packet import pack
-from tvgraver.player.recording import STEP, Choices, RecordedRun, Recording
-from tvgraver.player.scene import cost_fields, graph_fields
+from tvgraver.player.recording import STEP, Choices, RecordedRun, Recording, possible_choices
+from tvgraver.player.scene import cost_fields, labelled_fields
 from tvgraver.problems.catalogue import Posed
 from tvgraver.solving.initializers import starting_point
+from tvgraver.solving.optimum import proved_value
 
 PACKET_STEPS, PACKET_SECONDS = 2**15, 0.15
 MOST_CHOICES = 2000
@@ -35,11 +43,13 @@ class Presentation:
     title: str
     stem: str
     paused_at: int | None = None  # the step to open on; otherwise it plays from the start
+    details: str = ""  # the problem's settings, in words
 
     @property
     def label(self) -> str:
         options, trial = self.options, f", trial {self.trial}" if self.trial else ""
-        return f"p = {options.p:g}, {options.init}, {options.schedule}, seed {options.seed}{trial}"
+        init = options.init if isinstance(options.init, str) else "given start"
+        return f"p = {options.p:g}, {init}, {options.schedule}, seed {options.seed}{trial}"
 
     @property
     def identity(self) -> tuple[object, ...]:
@@ -55,25 +65,56 @@ def format_choices(choices: Choices) -> str:
     return "_".join(f"{at}-{vertex}" for at, vertex in choices)
 
 
+@functools.lru_cache(maxsize=32)
+def _prepared(problem: Problem, init: str | tuple[int, ...]) -> tuple[Model, Ints, float]:
+    """The model to run on, the start and the bound. A class that shares a problem shares these."""
+    relaxation = _relaxation(problem)
+    given = init if isinstance(init, str) else np.array(init, dtype=np.int32)
+    start = starting_point(problem.model, given, Stop(), relaxation)
+    return conditioned(problem.model, start), start, relaxation.bound
+
+
+@functools.lru_cache(maxsize=32)
+def _relaxation(problem: Problem) -> Relaxation:
+    return relax(problem.model, Stop())
+
+
 class Feed:
     def __init__(self, show: Presentation, choices: Choices) -> None:
-        model = show.posed.problem.model
-        relaxation = relax(model, Stop())
-        start = starting_point(model, show.options.init, Stop(), relaxation)
+        init = show.options.init
+        prepared = _prepared(show.posed.problem, init if isinstance(init, str) else tuple(init))
         self.show = show
-        self.script = RecordedRun(model, start, relaxation.bound, show.options, show.trial, choices)
+        self.script = RecordedRun(*prepared, show.options, show.trial, choices)
+        if choices:
+            self.script = dataclasses.replace(self.script, choices=possible_choices(self.script))
+        self.ignored_choices = len(choices) - len(self.script.choices)
         self._id = secrets.token_hex(8)
         self._recording = Recording(self.script)
         self._lock = threading.Lock()  # a new rerun can start before the last has ended
         self._last: tuple[object, bytes] | None = None
 
-    def answer(self, request: Mapping[str, Any] | None) -> bytes:
+    def answer(self, request: Mapping[str, Any] | None, *, can_prove: bool = True) -> bytes:
+        """The player asks for steps, for the optimum, or for a GIF of frames that it has drawn."""
         with self._lock:
-            if self._last is None or self._last[0] != request:
-                self._last = request, self._new_answer(request)
+            asked = request and request.get("nonce")
+            if self._last is None or self._last[0] != asked:
+                self._last = asked, self._new_answer(request, can_prove)
             return self._last[1]
 
-    def _new_answer(self, request: Mapping[str, Any] | None) -> bytes:
+    def _new_answer(self, request: Mapping[str, Any] | None, can_prove: bool) -> bytes:
+        if request is not None and request["id"] == self._id and "wants" in request:
+            fields: dict[str, object] = {"id": self._id, "serial": secrets.token_hex(8)}
+            if request["wants"] == "gif":
+                fields["gif"] = np.frombuffer(animated_gif(request["frames"]), dtype=np.uint8)
+            elif request["wants"] == "optimum":
+                fields["optimum"] = self.optimum() if can_prove else "later"
+            return pack(fields)
+        return self._steps(request)
+
+    def optimum(self) -> float | None:
+        return proved_value(self.show.posed.problem)
+
+    def _steps(self, request: Mapping[str, Any] | None) -> bytes:
         have, opens = 0, True
         if request is not None and request["id"] == self._id:
             have, opens = int(request["have"]), False
@@ -89,7 +130,7 @@ class Feed:
         steps = recording.read(PACKET_STEPS * (recording.position == have), PACKET_SECONDS)
         return self.packet(recording, steps, opens=opens)
 
-    def packet(self, recording: Recording, steps: Array, *, opens: bool) -> bytes:
+    def packet(self, recording: Recording, steps: Array, *, opens: bool, **more: object) -> bytes:
         """The steps just read from a recording, with the problem itself if this `opens` a run."""
         ending = recording.ending
         fields: dict[str, object] = {
@@ -98,22 +139,24 @@ class Feed:
             "choices": recording.script.choices,
             "from": recording.position - len(steps),
             "steps": {name: steps[name] for name in STEP.names or ()},
-            "ending": ending and vars(ending) | {"point": None},
+            "ending": ending
+            and vars(ending) | {"point": None, "objective": ending.point.objective},
         }
         if opens:
             fields["opening"] = self._opening(recording)
-        return pack(fields)
+        return pack(fields | more)
 
     def _opening(self, recording: Recording) -> dict[str, object]:
         show, problem = self.show, self.show.posed.problem
         raising, lowering = recording.first_roles
         start = evaluate(problem.model, self.script.start)._asdict()
         return {
-            "scene": graph_fields(problem, show.posed.positions) | cost_fields(problem),
+            "scene": labelled_fields(show.posed) | cost_fields(self.script.model),
             "start": start | {"roles": {"raising": raising, "lowering": lowering}},
             "bound": self.script.bound,
             "p": show.options.p,
             "label": show.label,
+            "title": ", ".join(filter(None, (show.title, show.details))),
             "problemKey": show.problem_key,
             "fileStem": show.stem,
             "pausedAt": show.paused_at,

@@ -56,6 +56,7 @@ class RecordedRun:
 class Ending:
     reason: Literal["exhausted", "budget", "limit"]
     refused: int  # improving variables left over budget
+    refused_here: int  # those of them in the forest last in play
     direction: int  # of the forest last in play
     point: Point
     gap: float
@@ -98,10 +99,11 @@ class Recording:
             pause = min([MAX_PIVOTS, *(at for at in choices if at > run.pivots)])
             yield _pivot_steps(run.advance(pause - run.pivots, chosen))
         rows = np.empty(len(run.x), dtype=CANDIDATE)
-        refused = sum(
-            list_improving(forest, pricing, np.inf, rows)
+        counts = {
+            forest.direction: list_improving(forest, pricing, np.inf, rows)
             for forest, pricing, _ in run.simplex.bases
-        )
+        }
+        refused, direction = sum(counts.values()), run.basis.forest.direction
         for log in polish(script.model, run.x):
             yield _polish_steps(log)
         point = evaluate(script.model, run.x)
@@ -109,11 +111,24 @@ class Recording:
         self.ending = Ending(
             "limit" if not run.finished else "budget" if refused else "exhausted",
             refused,
-            run.basis.forest.direction,
+            counts[direction],
+            direction,
             point,
             0.0 if optimal else relative_gap(point.objective, script.bound),
             optimal,
         )
+
+
+def possible_choices(script: RecordedRun) -> Choices:
+    """Those of the script's choices that name a variable which can enter at their pivot."""
+    run, kept = Run(script.model, script.start, script.options, script.trial), []
+    for at, vertex in script.choices:
+        while run.pivots < min(at, MAX_PIVOTS) and not run.finished:
+            run.advance(at - run.pivots)
+        if run.pivots == at and any(found.vertex == vertex for found in candidates_of(run)):
+            run.advance(1, vertex)
+            kept.append((at, vertex))
+    return tuple(kept)
 
 
 def _pivot_steps(log: Array) -> Array:

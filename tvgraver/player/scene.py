@@ -1,5 +1,7 @@
 """A problem as the browser draws it. assets/js/shared/scene.js reads these fields."""
 
+import functools
+
 import numpy as np
 import scipy  # its parts load on first use, and a picture needs none of them
 
@@ -9,6 +11,7 @@ from tvgraver.model.costs import LINEAR, SQUARED, Costs, minimisers
 from tvgraver.model.graph import grid_edges
 from tvgraver.model.model import Model, budget_used, least_budget_point, vertex_count
 from tvgraver.model.problem import Problem
+from tvgraver.problems.catalogue import Posed
 
 MAX_VERTICES, MAX_EDGES, MAX_TABLE_ENTRIES = 128 * 128, 60_000, 1_000_000
 LANDMARKS = 12
@@ -24,7 +27,7 @@ def check_drawable(problem: Problem) -> None:
     ):
         if count > limit:
             raise InputError(
-                f"This problem has {count:,} {what}, and the app takes up to {limit:,}. "
+                f"This problem has {count:,} {what}, and the player takes up to {limit:,}. "
                 "The command tvgraver solve takes larger ones."
             )
 
@@ -32,7 +35,11 @@ def check_drawable(problem: Problem) -> None:
 def grid_shape(problem: Problem) -> tuple[int, int] | None:
     """Rows and columns, if the graph is a grid with one or two axes."""
     shape = (1, 1, 1, *(side for side in problem.shape if side > 1))[-3:]
-    if shape[0] == 1 and np.array_equal(problem.model.graph.ends, grid_edges(shape[1:])):
+    if (
+        problem._positions is None
+        and shape[0] == 1
+        and np.array_equal(problem.model.graph.ends, grid_edges(shape[1:]))
+    ):
         return shape[1], shape[2]
     return None
 
@@ -41,7 +48,13 @@ def positions_of(problem: Problem, given: Floats | None = None) -> Floats:
     """Where to draw each vertex, across and down, with neighbours about 1 apart."""
     if (shape := grid_shape(problem)) is not None:
         return np.indices(shape, dtype=np.float64).reshape(2, -1).T[:, ::-1] + 0.5
-    points = _layout(problem.model) if given is None else given
+    if given is None and problem._positions is not None:
+        given = _spaced(problem._positions * [1, -1])  # its second axis points up
+    points = (
+        _layout(len(problem.model.lower), problem.model.graph.ends.tobytes())
+        if given is None
+        else given
+    )
     return np.asarray(points - points.min(axis=0) + 0.5)
 
 
@@ -55,6 +68,9 @@ def graph_fields(problem: Problem, given: Floats | None = None) -> dict[str, obj
         "edge": graph.edge,
         "sign": graph.sign,
         "maxLevel": problem.model.max_level,
+        "minLevel": problem._min_level,
+        "lower": problem.model.lower,
+        "upper": problem.model.upper,
         "columns": 0 if shape is None else shape[1],
         "across": points[:, 0],
         "down": points[:, 1],
@@ -63,9 +79,14 @@ def graph_fields(problem: Problem, given: Floats | None = None) -> dict[str, obj
     }
 
 
-def cost_fields(problem: Problem) -> dict[str, object]:
-    model = problem.model
-    name, target, shade = reference_picture(model)
+def labelled_fields(posed: Posed) -> dict[str, object]:
+    """The graph, with all that its vertices can show beside their values."""
+    name, target, shade = reference_picture(posed.problem.model)
+    labels = {"targetName": name, "target": target, "targetShade": shade, "names": posed.names}
+    return graph_fields(posed.problem, posed.positions) | labels
+
+
+def cost_fields(model: Model) -> dict[str, object]:
     return {
         "vertexCost": _cost_family(model.vertex_cost),
         "edgeCost": _cost_family(model.edge_cost),
@@ -74,9 +95,6 @@ def cost_fields(problem: Problem) -> dict[str, object]:
         "allowance": model.allowance,
         "leastBudget": budget_used(model, least_budget_point(model)),
         "tolerance": model.tolerance,
-        "targetName": name,
-        "target": target,
-        "targetShade": shade,
     }
 
 
@@ -86,7 +104,11 @@ def reference_picture(model: Model) -> tuple[str, Floats, Floats]:
     if fit.form == LINEAR:
         # Bright where raising x pays.
         return "gradient", fit.weight, top * (0.5 - fit.weight / (2 * abs(fit.weight).max() or 1))
-    target = fit.centre if fit.form == SQUARED else minimisers(fit, 0, top)[0].astype(np.float64)
+    target = (
+        fit.centre
+        if fit.form == SQUARED
+        else minimisers(fit, model.lower, model.upper)[0].astype(np.float64)
+    )
     return "target", target, target
 
 
@@ -94,9 +116,10 @@ def _cost_family(costs: Costs) -> dict[str, object]:
     return costs._asdict() | {"stride": costs.table.shape[1] if len(costs.table) > 1 else 0}
 
 
-def _layout(model: Model) -> Floats:
+@functools.lru_cache(maxsize=32)
+def _layout(count: int, edges: bytes) -> Floats:
     """Project the distances to a few landmarks. Small graphs are then refined by networkx."""
-    count, ends = vertex_count(model), model.graph.ends
+    ends = np.frombuffer(edges, dtype=np.int32).reshape(-1, 2).copy()
     adjacency = scipy.sparse.csr_array((np.ones(len(ends)), ends.T), shape=(count, count))
     rng = np.random.default_rng(0)
     landmarks = np.arange(count) if count <= 150 else rng.choice(count, LANDMARKS, replace=False)
@@ -105,12 +128,19 @@ def _layout(model: Model) -> Floats:
     ).T
     hops = np.minimum(hops, hops[np.isfinite(hops)].max() + 1)
     axes, lengths, _ = np.linalg.svd(hops - hops.mean(axis=0), full_matrices=False)
-    points = axes[:, :2] * lengths[:2] + rng.normal(0, 0.3, (count, 2))
+    points = np.pad(axes * lengths, ((0, 0), (0, 1)))[:, :2] + rng.normal(0, 0.3, (count, 2))
     if count <= 150:
         import networkx as nx
 
         distances = {vertex: dict(enumerate(row)) for vertex, row in enumerate(hops)}
         placed = nx.kamada_kawai_layout(nx.empty_graph(count), distances, dict(enumerate(points)))
         points = np.array([placed[vertex] for vertex in range(count)])
-    spacing = np.median(scipy.spatial.KDTree(points).query(points, [2])[0])
-    return np.asarray(points / (spacing or 1))
+    return _spaced(points)
+
+
+def _spaced(points: Floats) -> Floats:
+    """Scaled so that a vertex is typically 1 from the nearest."""
+    distinct = np.unique(points, axis=0)
+    if len(distinct) == 1:
+        return points * 0
+    return np.asarray(points / np.median(scipy.spatial.KDTree(distinct).query(distinct, [2])[0]))

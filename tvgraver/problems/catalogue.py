@@ -1,6 +1,6 @@
 """The problems that a page can pose: built-in ones and uploads, with the settings that apply."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import scipy
@@ -13,6 +13,7 @@ from tvgraver.model.problem import Problem
 from tvgraver.problems.constructors import fitting_problem, image_problem, rescaled
 from tvgraver.problems.control import subproblem
 from tvgraver.problems.samples import DRAWINGS, PHOTOS, sample
+from tvgraver.problems.typed import Example
 
 # Targets in thirds of white.
 TINY = {
@@ -29,7 +30,9 @@ TINY = {
 }
 CONTROL_STEPS = {"control-first": 0, "control-later": 4}
 MESH_POINTS = 55
+TYPED = "typed"
 TITLES = {
+    TYPED: "Your own numbers…",
     **{name: name.capitalize() for name in (*DRAWINGS, *PHOTOS)},
     **{name: f"Tiny, {len(rows)} × {len(rows)}" for name, rows in TINY.items()},
     "control-first": "Trust region, first step",
@@ -51,15 +54,19 @@ class Settings:
     # For a problem that comes with its own costs and budget.
     alpha_scale: float = 1.0
     budget_scale: float = 1.0
+    example: Example | None = None  # if the source is TYPED
 
 
 @dataclass(frozen=True)
 class Posed:
     problem: Problem
-    positions: Floats | None = None  # (n, 2), if the graph comes with a drawing
+    positions: Floats | None = field(default=None, compare=False)  # (n, 2), if it has a drawing
+    names: tuple[str, ...] | None = None  # of a typed graph's vertices
 
 
 def settings_that_apply(source: Source) -> tuple[str, ...]:
+    if source == TYPED:
+        return ()
     if isinstance(source, Problem):
         return "alpha_scale", "budget_scale"
     if isinstance(source, str) and source in CONTROL_STEPS:
@@ -69,6 +76,9 @@ def settings_that_apply(source: Source) -> tuple[str, ...]:
 
 
 def pose(source: Source, settings: Settings) -> Posed:
+    if source == TYPED:
+        problem, names = (settings.example or Example()).build()
+        return Posed(problem, names=tuple(names) if names else None)
     if isinstance(source, str) and source in CONTROL_STEPS:
         source = subproblem(settings.size, CONTROL_STEPS[source])
     if isinstance(source, Problem):

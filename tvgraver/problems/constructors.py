@@ -59,12 +59,13 @@ def fitting_problem(
     max_level: int,
     delta: float | None,
     budget: float | None = None,
+    weights: Floats | float = 1.0,
 ) -> Problem:
-    """The image problem on any graph."""
+    """The image problem on any graph, whose edges may have weights."""
     top = whole_number("max_level", max_level, most=MAX_LEVEL)
     costs = (
         formula(SQUARED, target.size, 1.0, target),
-        formula(ABSOLUTE, len(graph.ends), real_number("alpha", alpha, least=0)),
+        formula(ABSOLUTE, len(graph.ends), real_number("alpha", alpha, least=0) * weights),
         formula(LINEAR, target.size, 1.0),
     )
     model = build_model(graph, costs, top)

@@ -13,6 +13,7 @@ import numpy as np
 from tvgraver._core.arrays import Ints
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import in_parallel
+from tvgraver.cuts.branch_and_bound.boxes import box_work
 from tvgraver.cuts.branch_and_bound.tree import TooImprecise, Tree
 from tvgraver.cuts.lagrangian import Relaxation, relax
 from tvgraver.model.model import Model, vertex_count
@@ -27,6 +28,7 @@ from tvgraver.solving.trials import Outcome, polish_until
 # The search's usual work. It takes up to a second at 96 × 96, and grows with the side.
 WORK_PER_SIDE = 1_100_000
 SMALL_PROOF = 6_000_000  # work that "auto" gladly spends on a proof
+SMALL_SOLVE = 70_000_000  # and on a small problem in all: about half a second
 UNDER_WAY = 16
 LAST_POLISH_SECONDS = 0.03  # when the time is already up
 
@@ -52,6 +54,7 @@ class _Turns:
     ) -> None:
         self._model, self._relaxation, self._options, self._stop = model, relaxation, options, stop
         self._usual = WORK_PER_SIDE * math.sqrt(vertex_count(model))
+        self._last_try = max(2 * SMALL_PROOF, SMALL_SOLVE - self._usual)  # at a proof, for "auto"
         self._is_exact = options.method == "exact"
         self._goes_on = self._is_exact or options.time_limit is not None
         self.progress = 0.0, relaxation.feasible.objective, relaxation.bound
@@ -88,7 +91,7 @@ class _Turns:
                     search.best = as_solution(evaluate(easy, tree.best.x))
                 rate = self._proof_rate(search.work, improved_at, earned)
                 earned += rate * (search.work - before)
-            elif can_prove and (is_searching or self._goes_on or tree.work < 2 * SMALL_PROOF):
+            elif can_prove and (is_searching or self._goes_on or tree.work < self._last_try):
                 best = tree.best
                 can_prove = self._advance(tree)
                 if search is not None and tree.best is not best:
@@ -116,7 +119,8 @@ class _Turns:
             return 20.0 if self._is_exact else 1.0
         if self._is_exact:
             return 0.5 if searched < 2 * improved_at else 5.0
-        return 1.0 if earned < SMALL_PROOF else 0.05
+        # On a large problem the first node alone would take time that the search needs.
+        return 1.0 if max(earned, 2 * box_work(self._model)) < SMALL_PROOF else 0.04
 
     def _advance(self, tree: Tree) -> bool:
         try:

@@ -118,13 +118,7 @@ class Stepper:
         schedule: str = "alternate",
         seed: int = 0,
     ) -> None:
-        self._problem = check_problem(problem)
-        options = SolveOptions(
-            p=real_number("p", p, least=0),
-            init=checked_init(problem, init),
-            schedule=one_of("schedule", schedule, SCHEDULES),
-            seed=whole_number("seed", seed),
-        )
+        self._problem, options = problem, checked_options(problem, p, init, schedule, seed)
         start = starting_point(problem.model, options.init, Stop())
         self._run = Run(conditioned(problem.model, start), start, options)
 
@@ -192,6 +186,11 @@ class Stepper:
         forest.add_edges_from(link for link in enumerate(state.parent.tolist()) if link[1] != NONE)
         return forest
 
+    def _repr_html_(self) -> str | None:
+        from tvgraver.player.notebook import stepper_html
+
+        return stepper_html(self._problem, self._run)
+
     def _checked_vertex(self, entering: object) -> int:
         for candidate in self.candidates():
             if entering == candidate or (
@@ -199,6 +198,18 @@ class Stepper:
             ):
                 return candidate.vertex
         raise InputError(f"{entering!r} cannot enter now. Choose one of candidates().")
+
+
+def checked_options(
+    problem: Problem, p: object, init: object, schedule: object, seed: object
+) -> SolveOptions:
+    check_problem(problem)
+    return SolveOptions(
+        p=real_number("p", p, least=0),
+        init=checked_init(problem, init),
+        schedule=one_of("schedule", schedule, SCHEDULES),
+        seed=whole_number("seed", seed),
+    )
 
 
 def candidates_of(run: Run) -> list[Candidate]:

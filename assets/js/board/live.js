@@ -16,14 +16,15 @@ class Board {
       hover: (vertex, x, y) => this.tableau && this.#point(vertex === NONE ? null : this.#variableAt(vertex, x, y)),
     });
     this.table = el("div", { class: "tableau" });
-    host.append(el("div", { class: "board" }, this.stage.node, this.table));
+    this.sum = el("p", { class: "worked" });
+    host.append(el("div", { class: "board" }, this.stage.node, this.table, this.sum));
   }
 
   receive({ scene, frame, height, clickable, tableau }) {
     Object.assign(this, { scene: new Scene(scene), frame, clickable, tableau });
     this.stage.node.style.height = `${height}px`;
     this.stage.canvas.style.cursor = clickable && !tableau ? "pointer" : "";
-    this.table.hidden = !tableau;
+    this.table.hidden = this.sum.hidden = !tableau;
     if (tableau) this.table.replaceChildren(buildTableau(tableau, (found) => this.#point(found), (vertex) => this.#send(vertex)));
     this.#point(null);
   }
@@ -52,9 +53,10 @@ class Board {
       frame.marks.push({ colour: "focus", halo: true, ...(variable.arc === undefined ? { dots: [variable.vertex] } : { arrows: [variable.arc] }) });
       if (variable.shifts) frame.sets = [{ vertices: variable.shifts, colour: "entering", strength: 0.5 }];
     }
+    this.sum.textContent = variable?.sum ?? "Point at a reduced cost to see the sum that gives it.";
     this.stage.show(this.scene, frame);
     for (const cell of this.table.querySelectorAll("[data-variables]")) {
-      cell.classList.toggle("lit", cell.dataset.variables.split("|").includes(variable?.name));
+      cell.classList.toggle("lit", JSON.parse(cell.dataset.variables).includes(variable?.name));
     }
   }
 }

@@ -2,11 +2,11 @@
 
 import { el, freshContext, readColours } from "../shared/dom.js";
 import { number, whole } from "../shared/format.js";
+import { GHOST_LOOKS } from "./ghosts.js";
 import { colourOf } from "./moment.js";
 
 const GUTTER = { left: 54, right: 10, top: 8 };
 const [TICK_LANE, BUDGET_LANE, AXIS_LANE] = [12, 22, 15];
-const GHOST_DASHES = [[5, 3], [1.5, 3], [9, 3, 2, 3], [12, 4]];
 
 export class Chart {
   constructor(seek) {
@@ -14,6 +14,7 @@ export class Chart {
       const share = (event.offsetX - GUTTER.left) / (this.node.clientWidth - GUTTER.left - GUTTER.right);
       seek(Math.round(share * this.span));
     };
+    this.key = { node: el("ul", { class: "ghosts" }) };
     this.node = el("canvas", {
       class: "chart",
       role: "img",
@@ -26,8 +27,9 @@ export class Chart {
     });
   }
 
-  /** A ghost is an earlier run: { label, objective }. */
   show({ scene, timeline, bound }, position, ghosts) {
+    if (this.ghosts !== ghosts) this.key.node.replaceChildren(...ghosts.map(ghostKey));
+    this.ghosts = ghosts;
     const { pen, width, height } = freshContext(this.node);
     const colours = readColours(this.node);
     const curves = [timeline.objective.subarray(0, timeline.length + 1), ...ghosts.map((g) => g.objective)];
@@ -50,8 +52,10 @@ export class Chart {
     drawRule(plot, floor, number(bound), "lower bound");
     if (highest > bound) chartText(plot, number(highest), GUTTER.left - 6, GUTTER.top, "right");
     chartText(plot, "J", GUTTER.left - 6, (GUTTER.top + floor) / 2, "right");
-    ghosts.forEach((ghost, index) => drawGhost(plot, ghost, index, timeline.length > timeline.pivots));
-    drawCurve(plot, timeline.objective, timeline.length, plot.y, colours.ink, 1, 0.16);
+    for (const { objective, look } of ghosts) {
+      drawCurve(plot, objective, objective.length - 1, plot.y, GHOST_LOOKS[look].hue, 2, 1, GHOST_LOOKS[look].dash);
+    }
+    drawCurve(plot, timeline.objective, timeline.length, plot.y, colours.ink, 1.5, 0.42);
     drawCurve(plot, timeline.objective, position, plot.y, colours.ink, 2, 1);
     drawMoveTicks(plot, timeline, position, floor + 3);
     if (scene.budget !== null) drawBudget(plot, scene, timeline.used, position, budgetFloor);
@@ -94,15 +98,9 @@ function drawRule(plot, y, value, name) {
   chartText(plot, name, GUTTER.left + 8, y - 8, "left");
 }
 
-function drawGhost(plot, { label, objective }, index, hasPolishLabel) {
-  const dash = GHOST_DASHES[index % GHOST_DASHES.length];
-  const { pen, colours, right } = plot;
-  drawCurve(plot, objective, objective.length - 1, plot.y, colours.quiet, 1.5, 1, dash);
-  const text = `${label}: ${number(objective.at(-1), true)}`;
-  const y = GUTTER.top + 14 * (index + Number(hasPolishLabel));
-  chartText(plot, text, right - 34, y, "right");
-  const swatch = { pen, stride: 1, x: (step) => right - 28 + 24 * step };
-  drawCurve(swatch, [y, y], 1, (at) => at, colours.quiet, 1.5, 1, dash);
+function ghostKey({ label, objective, look }) {
+  const swatch = el("i", { style: `border-top: 3px ${look % 2 ? "dotted" : "dashed"} ${GHOST_LOOKS[look].hue}` });
+  return el("li", {}, swatch, `${label}: ${number(objective.at(-1), true)}`);
 }
 
 function drawPolishBand(plot, { pivots, length }, bottom) {
@@ -120,7 +118,7 @@ function drawMoveTicks({ pen, x, stride, colours }, timeline, position, top) {
     if (changes[Math.min(step + stride, pivots)] === changes[step]) continue;
     const move = timeline.findChange(step, 1);
     pen.fillStyle = colours[colourOf(timeline.step(move).direction)];
-    pen.globalAlpha = move <= position ? 1 : 0.3;
+    pen.globalAlpha = move <= position ? 1 : 0.5;
     pen.fillRect(Math.round(x(move + 1)) - 1, top, 2, 6);
   }
   pen.globalAlpha = 1;

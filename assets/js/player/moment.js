@@ -9,11 +9,12 @@ export const [PRICE, ENTER, DRAW, RESULT] = [0, 1, 2, 3];
 
 export const colourOf = (direction) => (direction > 0 ? "raised" : "lowered");
 
-export function momentAt({ scene, timeline, p }, position) {
+export function momentAt({ scene, timeline, p, choices, optimum }, position) {
   const state = timeline.stateAt(position);
   const step = timeline.step(position);
   const direction = step?.direction ?? timeline.ending?.direction ?? timeline.step(position - 1)?.direction ?? 1;
-  const moment = { scene, timeline, position, state, step, direction, candidates: [] };
+  const moment = { scene, timeline, position, state, step, direction, optimum, candidates: [] };
+  moment.byHand = choices.some(([at]) => at === position);
   // Polishing does not keep the forests, so they are shown only up to its first step.
   if (position > timeline.pivots || step?.changes) return moment;
 
@@ -34,7 +35,7 @@ export function momentAt({ scene, timeline, p }, position) {
 /** What the stage draws on a beat. `pointedAt` is a vertex whose subtree is outlined. */
 export function frameOf(moment, beat, pointedAt) {
   const { scene, state, step, forest, sums, members } = moment;
-  const frame = { x: state.x, forest, sums, sets: [], marks: [] };
+  const frame = { x: state.x, forest, sums, sets: [], marks: [], details: true };
   const after = step && beat === RESULT ? state.clone().apply(step) : null;
   if (after) frame.x = after.x;
   if (step?.changes) {

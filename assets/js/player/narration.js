@@ -11,7 +11,8 @@ export function narrate(moment) {
   const { step, timeline } = moment;
   if (!step) return timeline.ending ? describeEnding(moment) : ["Solving…"];
   if (step.changes) return describePolish(moment);
-  return step.isMove ? describeMove(moment) : describeDegenerate(moment);
+  const choice = moment.byHand ? `${moment.scene.name(step.entering)} was chosen by hand. ` : "";
+  return [choice, step.isMove ? describeMove(moment) : describeDegenerate(moment)];
 }
 
 function these({ scene, members }) {
@@ -37,7 +38,7 @@ function describeMove(moment) {
 function describeDegenerate(moment) {
   const { scene, step, blockers } = moment;
   const [edges, vertices] = [blockers.arcs.length, blockers.vertices.length];
-  const stuck = step.backward ? "" : step.direction > 0 ? " at the top level" : " at level 0";
+  const stuck = step.backward ? "" : step.direction > 0 ? " at the top level" : " at the lowest level";
   const named = [edges && counted(edges, "edge"), vertices && counted(vertices, scene.noun, scene.nouns) + stuck];
   const alone = edges + vertices === 1;
   const action = step.direction > 0 ? "Raising" : "Lowering";
@@ -73,16 +74,22 @@ function describePolish(moment) {
   return ["Polishing ", parts[0], parts[1] && [" and ", parts[1]], saving];
 }
 
-function describeEnding({ timeline }) {
-  const { reason, refused, gap, optimal } = timeline.ending;
+function describeEnding({ timeline, optimum }) {
+  const { reason, refused, refused_here: here, direction, gap, optimal } = timeline.ending;
+  const elsewhere = here < refused ? ` (${whole(here)} ${direction > 0 ? "raising" : "lowering"}, listed here, and ${whole(refused - here)} ${direction > 0 ? "lowering" : "raising"})` : "";
   const polished = timeline.length - timeline.pivots;
   const stop = {
     limit: `The simplex was cut short at the player’s limit of ${whole(timeline.pivots)} pivots`,
-    budget: `The simplex stopped because the ${refused === 1 ? "one improving variable left is" : `${whole(refused)} improving variables left are all`} over budget`,
+    budget: `The simplex stopped because the ${refused === 1 ? "one improving variable left is" : `${whole(refused)} improving variables left are all`} over budget${elsewhere}`,
     exhausted: "The simplex stopped because no variable improves in either direction",
   }[reason];
   const percent = gap === null ? null : `${number(100 * gap)}%`;
-  const verdict = optimal ? "The lower bound proves this optimal." : percent ? `Certified gap: ${percent}.` : "The bound leaves a gap.";
+  let verdict = optimal ? "The lower bound proves this optimal." : percent ? `Certified gap: ${percent}.` : "The bound leaves a gap.";
+  if (!optimal && typeof optimum === "number") {
+    const above = timeline.ending.objective - optimum;
+    const share = optimum ? ` (${number((100 * above) / Math.abs(optimum))}%)` : "";
+    verdict = above <= 1e-9 * Math.abs(optimum) ? "Branch and bound proves this optimal." : `This is ${number(above)}${share} above the true optimum, ${number(optimum, true)}.`;
+  }
   return [`${stop}, and polishing made ${polished ? counted(polished, "change") : "no change"}. `, el("strong", {}, verdict)];
 }
 
@@ -91,7 +98,7 @@ export function describeVertex(moment, vertex, canChoose) {
   const candidate = candidates.find((found) => found.vertex === vertex);
   const nouns = (count) => counted(count, scene.noun, scene.nouns);
   const rows = [
-    ["value", whole(state.x[vertex])],
+    ["value", number(state.x[vertex] + scene.minLevel, true)],
     scene.target && [scene.targetName, number(scene.target[vertex])],
     sums && ["tree", `${nouns(sums.size[sums.root[vertex]])}, root ${scene.name(sums.root[vertex])}`],
     sums && ["subtree", nouns(sums.size[vertex])],

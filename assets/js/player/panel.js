@@ -19,7 +19,7 @@ const [MOVE_LINE, PIVOT_LINE, POLISH_LINE] = [3, 4, 5];
 const [ROW_HEIGHT, MOST_ROWS, REFUSED_ROWS] = [22, 40, 2];
 
 export class Panel {
-  /** `actions` has showBeat(beat), pointAt(vertex), and choose(vertex) if the run can branch. */
+  /** `actions` has showBeat(beat), pointAt(vertex, cellOfItsR), and if the run can branch, hold(position) and choose(vertex). */
   constructor(actions) {
     this.actions = actions;
     this.where = el("div", { class: "where" });
@@ -35,18 +35,26 @@ export class Panel {
       "tr",
       {},
       this.tally,
-      heading("r", "Reduced cost: the change in J that this basis predicts. It comes true if nothing blocks."),
+      heading("r", "Reduced cost: the change in J that this basis predicts. It comes true if nothing blocks. Point at one to see its sum."),
       heading("ΔH", "The budget that the shift would use"),
       heading("r / w", "w = (1 + ΔH)^p when ΔH > 0, otherwise 1. The least enters."),
       el("th"),
     );
     // Rows are slow to lay out, so those out of sight wait until the list is scrolled.
-    const onscroll = () => this.listed < MOST_ROWS && this.#listCandidates(MOST_ROWS);
-    this.list = el("div", { class: "candidates", onscroll }, el("table", {}, el("thead", {}, head), this.rows));
+    const onscroll = () => !this.isHeld && this.listed < MOST_ROWS && this.#listCandidates(MOST_ROWS);
+    // A click needs its row to last from the press to the release, so a press holds the run and the list.
+    const onpointerdown = () => {
+      if (!actions.choose) return;
+      this.isHeld = true;
+      actions.hold(this.moment.position);
+      const release = () => setTimeout(() => (this.isHeld = false));
+      for (const name of ["pointerup", "pointercancel"]) document.addEventListener(name, release, { once: true });
+    };
+    this.list = el("div", { class: "candidates", onscroll, onpointerdown }, el("table", {}, el("thead", {}, head), this.rows));
     this.node = el(
       "div",
       { class: "panel" },
-      el("div", {}, this.where, this.figures),
+      el("div", { class: "status" }, this.where, this.figures),
       this.sentence,
       this.list,
       el("ol", { class: "algorithm", title: "Click a line to see that part of the pivot" }, this.lines),
@@ -54,6 +62,7 @@ export class Panel {
   }
 
   show(moment, beat, playing) {
+    if (this.isHeld) return;
     const { step, timeline, position } = moment;
     const rowsInSight = Math.ceil((this.list.scrollTop + this.list.clientHeight) / ROW_HEIGHT);
     this.moment = moment;
@@ -91,13 +100,18 @@ export class Panel {
   #row(scene, { vertex, backward, size, cost, spend, score, refused }, isChosen) {
     const { choose, pointAt } = this.actions;
     const label = `Make ${scene.name(vertex)} enter`;
-    const button = choose && el("button", { "aria-label": label, onclick: () => choose(vertex) }, "choose");
+    const canChoose = Boolean(choose) && !isChosen && !refused;
+    const onclick = () => {
+      this.isHeld = false;
+      if (canChoose) choose(vertex);
+    };
     return el(
       "tr",
-      { class: isChosen ? "chosen" : refused && "refused", onpointerenter: () => pointAt(vertex) },
-      el("td", {}, scene.name(vertex), el("small", {}, ` ×${whole(size)}${backward ? " back" : ""}`)),
-      [number(cost), signed(spend), number(score)].map((text) => el("td", {}, text)),
-      el("td", {}, isChosen ? "enters" : refused ? "over budget" : button),
+      { class: isChosen ? "chosen" : refused ? "refused" : canChoose && "offered", onclick },
+      el("td", { onpointerenter: () => pointAt(vertex) }, scene.name(vertex), el("small", {}, ` ×${whole(size)}${backward ? " back" : ""}`)),
+      el("td", { class: "reduced", onpointerenter: ({ target }) => pointAt(vertex, target) }, number(cost)),
+      [signed(spend), number(score)].map((text) => el("td", { onpointerenter: () => pointAt(vertex) }, text)),
+      el("td", { onpointerenter: () => pointAt(vertex) }, isChosen ? (this.moment.byHand ? "by hand" : "enters") : refused ? "over budget" : canChoose && el("button", { "aria-label": label }, "choose")),
     );
   }
 }

@@ -4,14 +4,17 @@ import { el, readColours, watchLooks } from "../shared/dom.js";
 import { NONE, Scene } from "../shared/scene.js";
 import { Stage } from "../shared/stage.js";
 import { Chart } from "./chart.js";
+import { keepPinnedRuns, pinnedRuns, withGhost } from "./ghosts.js";
 import { Legend } from "./legend.js";
 import { DRAW, ENTER, frameOf, momentAt } from "./moment.js";
-import { describeVertex } from "./narration.js";
+import { describeVertex, narrate } from "./narration.js";
 import { Panel } from "./panel.js";
+import { subtreeOf } from "./state.js";
+import { describeSum } from "./terms.js";
 import { Timeline } from "./timeline.js";
 import { SPEEDS, Transport } from "./transport.js";
 
-const MOST_GHOSTS = 4;
+const TAPPED_MILLISECONDS = 4000; // a finger never leaves, so its tooltip goes by itself
 const BEATS_UP_TO = 1; // steps a second
 const [READABLE_UP_TO, GLANCE_MILLISECONDS] = [10, 200];
 
@@ -29,26 +32,32 @@ export class Player {
     this.legend = new Legend(this.stage.view.enableZoom());
     this.panel = new Panel({
       showBeat: (beat) => this.jumpTo(this.position, beat),
-      pointAt: (vertex) => this.#hover(vertex),
+      pointAt: (vertex, cell) => this.#pointAtRow(vertex, cell),
+      hold: (position) => this.jumpTo(position, this.beat),
       choose: link && ((vertex) => this.choose(vertex)),
     });
     this.chart = new Chart((position) => this.jumpTo(position));
     this.transport = new Transport(this, Boolean(link));
-    const parts = [this.stage, this.legend, this.panel, this.transport, this.chart];
+    const parts = [this.stage, this.legend, this.panel, this.transport, this.chart.key, this.chart];
     host.append(el("div", { class: "player" }, parts.map((part) => part.node)));
     watchLooks(host, () => this.#render());
+    host.addEventListener("pointerup", ({ pointerType }) => {
+      clearTimeout(this.fading);
+      if (pointerType !== "mouse") this.fading = setTimeout(() => this.#hover(NONE), TAPPED_MILLISECONDS);
+    });
+    host.addEventListener("pointerdown", ({ pointerType }) => pointerType !== "mouse" && this.hovered && this.#hover(NONE));
   }
 
   /** Begin a run. Pinned runs stay on the chart for as long as the problem is the same. */
-  load({ id, opening, choices }) {
+  load({ id, opening, choices, optimum }) {
     const scene = new Scene(opening.scene);
     const sameProblem = this.run?.problemKey === opening.problemKey;
-    this.ghosts = this.ghosts.filter(({ pinned }) => pinned && sameProblem);
+    this.ghosts = sameProblem ? this.ghosts.filter(({ pinned }) => pinned) : pinnedRuns(opening.problemKey);
     if (this.run?.scene.count !== scene.count) {
       this.speedIndex = scene.count <= 400 ? 1 : SPEEDS.findIndex((speed) => speed > scene.count / 12);
     }
     this.playing = opening.pausedAt === null && (this.playing || this.stoppedAtEnd);
-    this.run = { ...opening, id, scene, choices, timeline: new Timeline(scene, opening.start) };
+    this.run = { ...opening, id, scene, choices, optimum, timeline: new Timeline(scene, opening.start) };
     Object.assign(this, { position: 0, progress: 0, beat: DRAW, pointedAt: NONE, hovered: null, wantsEnd: false });
     this.legend.show(scene);
   }
@@ -60,6 +69,20 @@ export class Player {
     if (this.wantsEnd) this.position = this.run.timeline.length;
     this.#render();
     this.#animate();
+  }
+
+  setOptimum(optimum) {
+    this.run.optimum = optimum;
+    this.#render();
+  }
+
+  /** A frame and its words, as they are at any position. */
+  still(position) {
+    const moment = momentAt(this.run, position);
+    moment.state = moment.state.clone();
+    moment.forest &&= moment.state.forest(moment.direction);
+    const title = `${moment.step ? `Step ${position + 1}` : "Finished"} · ${this.run.title}, ${this.run.label}`;
+    return { frame: frameOf(moment, DRAW, NONE), title, sentence: el("p", {}, narrate(moment)).textContent };
   }
 
   setPlaying(playing) {
@@ -102,7 +125,7 @@ export class Player {
     this.#addGhost(this.run.choices.length ? "earlier choice" : "the rule’s own run", false);
     this.run.choices = choices;
     this.run.timeline.truncate(position);
-    this.pointedAt = NONE;
+    Object.assign(this, { pointedAt: NONE, hovered: null });
     this.jumpTo(position);
     this.link.askForMore();
   }
@@ -115,13 +138,14 @@ export class Player {
 
   clearGhosts() {
     this.ghosts = [];
+    keepPinnedRuns(this.run.problemKey, []);
     this.#render();
   }
 
   #addGhost(label, pinned) {
     const { objective, length } = this.run.timeline;
-    const others = this.ghosts.filter((ghost) => ghost.label !== label);
-    this.ghosts = [...others, { label, pinned, objective: objective.slice(0, length + 1) }].slice(-MOST_GHOSTS);
+    this.ghosts = withGhost(this.ghosts, { label, pinned, objective: objective.slice(0, length + 1) });
+    if (pinned) keepPinnedRuns(this.run.problemKey, this.ghosts);
   }
 
   saveFrame() {
@@ -162,10 +186,15 @@ export class Player {
     this.#render(!atEnd && speed > READABLE_UP_TO && performance.now() < this.renderedAt + GLANCE_MILLISECONDS);
   }
 
-  #hover(vertex, x, y) {
-    if (!this.run) return;
+  #pointAtRow(vertex, cell) {
+    const [own, stage] = [cell, this.stage.node].map((node) => node?.getBoundingClientRect());
+    this.#hover(vertex, own && own.left - stage.left + 12, own && own.top - stage.top + 8, true);
+  }
+
+  #hover(vertex, x, y, showsSum = false) {
+    if (!this.moment) return;
     this.pointedAt = vertex;
-    this.hovered = vertex !== NONE && x !== undefined ? { x, y } : null;
+    this.hovered = vertex !== NONE && x !== undefined ? { x, y, showsSum } : null;
     this.#renderStage();
   }
 
@@ -178,13 +207,22 @@ export class Player {
     this.chart.show(this.run, this.position, this.ghosts);
     this.panel.show(this.moment, this.beat, this.playing);
     this.transport.show(this);
+    const { timeline, optimum } = this.run;
+    if (!this.moment.step && timeline.ending?.optimal === false && optimum === undefined) this.link?.askForOptimum();
   }
 
   #renderStage() {
     const { moment, hovered, tooltip, stage } = this;
     stage.show(moment.scene, frameOf(moment, this.beat, this.pointedAt));
-    tooltip.hidden = !hovered;
-    if (!hovered) return;
+    const candidate = hovered?.showsSum && moment.candidates.find(({ vertex }) => vertex === this.pointedAt);
+    tooltip.hidden = !hovered || (hovered.showsSum && !candidate);
+    if (tooltip.hidden) return;
+    if (candidate) {
+      tooltip.replaceChildren(describeSum(moment, subtreeOf(moment.scene, moment.forest, candidate.vertex), candidate));
+      tooltip.style.left = `${Math.max(hovered.x - tooltip.offsetWidth - 16, 0)}px`;
+      tooltip.style.top = `${Math.max(hovered.y - tooltip.offsetHeight / 2, 0)}px`;
+      return;
+    }
     tooltip.replaceChildren(...describeVertex(moment, this.pointedAt, Boolean(this.link)));
     const beside = (at, size, room) => `${Math.max(at + 18 + size > room ? at - 18 - size : at + 18, 0)}px`;
     tooltip.style.left = beside(hovered.x, tooltip.offsetWidth, stage.node.clientWidth);

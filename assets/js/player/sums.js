@@ -3,7 +3,8 @@
 
 import { LEADS, NONE, TRAILS, TREE, stepCost } from "../shared/scene.js";
 
-const isFixed = (scene, level, direction) => level + direction < 0 || level + direction > scene.maxLevel;
+const isFixed = (scene, x, vertex, direction) =>
+  x[vertex] + direction < scene.lower[vertex] || x[vertex] + direction > scene.upper[vertex];
 
 export function subtreeSums(scene, x, { role, parentArc }, direction) {
   const { count, firstArc, head } = scene;
@@ -16,7 +17,7 @@ export function subtreeSums(scene, x, { role, parentArc }, direction) {
   for (let index = 0; index < count; index++) {
     const vertex = order[index];
     size[vertex] = 1;
-    if (!isFixed(scene, x[vertex], direction)) {
+    if (!isFixed(scene, x, vertex, direction)) {
       cost[vertex] = stepCost(scene.vertexCost, vertex, x[vertex], direction);
       spend[vertex] = stepCost(scene.budgetCost, vertex, x[vertex], direction);
     }
@@ -52,7 +53,7 @@ export function improvingVariables(scene, x, { parentArc }, direction, sums, p, 
       cost += scene.toll(arc, difference, direction);
       backward = behind < cost;
       if (backward) cost = behind;
-    } else if (isFixed(scene, x[vertex], direction)) continue;
+    } else if (isFixed(scene, x, vertex, direction)) continue;
     if (cost >= -scene.tolerance) continue;
     const spend = backward ? -sums.spend[vertex] : sums.spend[vertex];
     const score = cost / (spend <= 0 ? 1 : p === 1 ? 1 + spend : (1 + spend) ** p);
@@ -78,7 +79,7 @@ export function blockersOf(scene, x, { role }, members, { direction, backward })
   for (const vertex of members) inside[vertex] = 1;
   const [arcs, vertices] = [[], []];
   for (const vertex of members) {
-    if (backward || isFixed(scene, x[vertex], direction)) vertices.push(vertex);
+    if (backward || isFixed(scene, x, vertex, direction)) vertices.push(vertex);
     for (let arc = scene.firstArc[vertex]; arc < scene.firstArc[vertex + 1]; arc++) {
       if (!inside[scene.head[arc]] && role[arc] === (backward ? LEADS : TRAILS)) {
         arcs.push(backward ? arc : scene.twin[arc]);

@@ -1,7 +1,9 @@
 // The buttons under the stage, and the keys that do the same.
 
 import { el, icon, iconButton } from "../shared/dom.js";
+import { watchFocus } from "../shared/focus.js";
 import { whole } from "../shared/format.js";
+import { saveMenu } from "./saving.js";
 
 export const SPEEDS = [0.3, 1, 3, 10, 30, 100, 300, 1000, 3000, 10000, 50000]; // steps a second
 
@@ -25,6 +27,7 @@ export class Transport {
         this.jump.value = "";
         this.jump.blur();
       },
+      onkeyup: ({ key }) => ["Enter", "Escape"].includes(key) && this.jump.blur(),
     });
     const textButton = (text, title, onclick) => el("button", { class: "text", title, onclick }, text);
     this.clear = textButton("Clear", "Remove the earlier runs from the chart", () => player.clearGhosts());
@@ -45,7 +48,7 @@ export class Transport {
       this.reset,
       this.clear,
       canPin && textButton("Pin run", "Keep this run on the chart while you change p (P)", () => player.pin()),
-      textButton("Save frame", "Download the picture as it is now", () => player.saveFrame()),
+      saveMenu(player),
     );
     listenForKeys(player, this);
   }
@@ -84,16 +87,17 @@ function listenForKeys(player, transport) {
     g: () => transport.jump.focus(),
     p: () => player.link && player.pin(),
   };
-  document.addEventListener("keydown", function onKey(event) {
-    if (!transport.node.isConnected) return document.removeEventListener("keydown", onKey);
-    const target = event.composedPath()[0];
-    const isTyping = target.closest?.("input, select, textarea, [role=slider], [role=radio], [role=listbox]");
-    const pressesButton = event.key === " " && target.closest?.("button, a, summary");
-    if (isTyping || pressesButton || event.ctrlKey || event.metaKey || event.altKey) return;
-    if (!player.run || !actions[event.key]) return;
+  const listening = new AbortController();
+  const controlHasKey = watchFocus(listening.signal);
+  const onKey = (event) => {
+    if (!transport.node.isConnected) return listening.abort();
+    if (!player.run || !actions[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (controlHasKey(event)) return;
     event.preventDefault();
+    event.stopPropagation();
     actions[event.key](event);
-  });
+  };
+  window.addEventListener("keydown", onKey, { capture: true, signal: listening.signal });
   // A clicked button would otherwise keep the focus, and with it the space bar.
   player.host.addEventListener("click", (event) => event.detail && event.target.closest("button")?.blur());
   transport.speed.addEventListener("change", () => transport.speed.blur());

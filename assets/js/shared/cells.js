@@ -6,8 +6,8 @@ const TREE_TINTS = [[-14, 4, 34], [12, -10, 32], [-18, 10, 12], [20, 0, -16], [-
 const SET_STRENGTH = 0.55;
 export const DISC_RADIUS = 0.26;
 
-const greyOf = (scene, level) =>
-  BLACK + (WHITE - BLACK) * Math.min(Math.max(level / (scene.maxLevel || 1), 0), 1);
+export const greyOf = (scene, level, { darkest = BLACK }) =>
+  darkest + (WHITE - darkest) * Math.min(Math.max(level / (scene.maxLevel || 1), 0), 1);
 
 const channelsOf = (hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
 
@@ -22,7 +22,7 @@ export function vertexPixels(scene, frame, colours, tintTrees) {
   const pixels = new Uint8ClampedArray(4 * scene.count).fill(255);
   for (let vertex = 0; vertex < scene.count; vertex++) {
     const at = 4 * vertex;
-    pixels[at] = pixels[at + 1] = pixels[at + 2] = greyOf(scene, frame.x[vertex]);
+    pixels[at] = pixels[at + 1] = pixels[at + 2] = greyOf(scene, frame.x[vertex], colours);
     if (tintTrees && frame.sums.size[frame.sums.root[vertex]] > 1) {
       const hash = Math.imul(frame.sums.root[vertex], 0x9e3779b1) >>> 16;
       const shift = TREE_TINTS[hash % TREE_TINTS.length];
@@ -35,6 +35,23 @@ export function vertexPixels(scene, frame, colours, tintTrees) {
     for (const vertex of vertices) tint(pixels, vertex, channels, strength);
   }
   return pixels;
+}
+
+/** For a figure of shapes: one path for each colour, of the runs of cells that have it. */
+function paintRuns(pen, scene, pixels, { left, top, scale }) {
+  const [words, runs] = [new Uint32Array(pixels.buffer), new Map()];
+  for (let vertex = 0, length = 1; vertex < scene.count; vertex += length, length = 1) {
+    while ((vertex + length) % scene.columns && words[vertex + length] === words[vertex]) length++;
+    const style = `rgb(${pixels.subarray(4 * vertex, 4 * vertex + 3).join()})`;
+    if (!runs.has(style)) runs.set(style, []);
+    runs.get(style).push([scene.across[vertex] - 0.5, scene.down[vertex] - 0.5, length]);
+  }
+  for (const [style, own] of runs) {
+    pen.fillStyle = style;
+    pen.beginPath();
+    for (const [x, y, length] of own) pen.rect(left + x * scale, top + y * scale, length * scale, scale);
+    pen.fill();
+  }
 }
 
 let cellBuffer;
@@ -53,14 +70,18 @@ export function paintCells(pen, scene, pixels, { left, top, scale }, colours) {
     }
     return;
   }
-  cellBuffer ??= document.createElement("canvas");
-  if (cellBuffer.width !== scene.width || cellBuffer.height !== scene.height) {
-    [cellBuffer.width, cellBuffer.height] = [scene.width, scene.height];
-  }
-  cellBuffer.getContext("2d").putImageData(new ImageData(pixels, scene.width), 0, 0);
   const [width, height] = [Math.max(scene.width * scale, 1), Math.max(scene.height * scale, 1)];
-  pen.imageSmoothingEnabled = false;
-  pen.drawImage(cellBuffer, left, top, width, height);
+  if (pen.drawImage) {
+    cellBuffer ??= document.createElement("canvas");
+    if (cellBuffer.width !== scene.width || cellBuffer.height !== scene.height) {
+      [cellBuffer.width, cellBuffer.height] = [scene.width, scene.height];
+    }
+    cellBuffer.getContext("2d").putImageData(new ImageData(pixels, scene.width), 0, 0);
+    pen.imageSmoothingEnabled = false;
+    pen.drawImage(cellBuffer, left, top, width, height);
+  } else {
+    paintRuns(pen, scene, pixels, { left, top, scale });
+  }
   pen.strokeStyle = "rgba(128, 128, 128, 0.28)";
   pen.lineWidth = 1;
   pen.beginPath();

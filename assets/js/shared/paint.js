@@ -1,10 +1,12 @@
-// Draws a frame: { x, forest?, sums?, sets?, marks?, labels? }.
+// Draws a frame: { x, forest?, sums?, sets?, marks?, labels?, details? }. The pen is a canvas's, or
+// that of export/drawing.js.
 //
 // As in the paper, roots are rings, tree edges are lines and the other edges are arrows from the
 // leading end. Each half of an edge takes the ink that shows on its own cell, which leaves colour
 // free for the sets and marks. As cells shrink, the arrows go first, then the edges.
 
-import { DISC_RADIUS, paintCells, vertexPixels } from "./cells.js";
+import { DISC_RADIUS, greyOf, paintCells, vertexPixels } from "./cells.js";
+import { paintLabels } from "./labels.js";
 import { LEADS, NONE, TREE } from "./scene.js";
 
 const [ARROWS_FROM, EDGES_FROM, LABELS_FROM] = [17, 9, 46];
@@ -31,9 +33,11 @@ export function paintFrame({ pen, width, height }, scene, frame, placement, colo
   if (frame.forest) paintForest(sheet, frame.forest);
   else if (!scene.isGrid) paintPlainEdges(sheet);
   for (const mark of frame.marks ?? []) paintMark(sheet, mark);
-  if (scale >= LABELS_FROM) paintLabels(sheet, frame);
+  const inkOn = (vertex) => (isLight(vertex) ? DARK_INK : LIGHT_INK);
+  if (scale >= LABELS_FROM) paintLabels({ ...sheet, width, inkOn, greyOf: (level) => greyOf(scene, level, colours) }, frame);
 }
 
+const pathFor = (pen) => pen.newPath?.() ?? new Path2D();
 const ringRadius = (scale) => Math.min(scale * 0.15, 11);
 const lineWeight = (scale) => Math.min(Math.max(scale * 0.075, 1.2), 4.5);
 
@@ -78,7 +82,7 @@ function addArrow(sheet, arc, tailPath, headPath = tailPath) {
 function paintForest(sheet, { role, parentArc }) {
   const { pen, scene, scale, at } = sheet;
   const inks = [LIGHT_INK, DARK_INK, sheet.colours.ink];
-  const [lines, arrows] = [0, 1].map(() => inks.map(() => new Path2D()));
+  const [lines, arrows] = [0, 1].map(() => inks.map(() => pathFor(pen)));
   const edgeInk = (vertex) => (scene.isGrid ? Number(sheet.isLight(vertex)) : 2);
   for (const vertex of sheet.visible) {
     const isRoot = parentArc[vertex] === NONE;
@@ -106,7 +110,7 @@ function paintForest(sheet, { role, parentArc }) {
 }
 
 function paintPlainEdges(sheet) {
-  const path = new Path2D();
+  const path = pathFor(sheet.pen);
   sheet.scene.sign.forEach((sign, arc) => {
     const { point } = ruler(sheet, arc);
     if (sign > 0) addSegment(path, point(DISC_RADIUS * sheet.scale), point(-DISC_RADIUS * sheet.scale));
@@ -115,7 +119,7 @@ function paintPlainEdges(sheet) {
 }
 
 function outlineSet({ pen, scene, scale, at, colours }, { vertices, colour }) {
-  const [path, inside, half] = [new Path2D(), new Uint8Array(scene.count), scale / 2];
+  const [path, inside, half] = [pathFor(pen), new Uint8Array(scene.count), scale / 2];
   for (const vertex of vertices) inside[vertex] = 1;
   for (const vertex of vertices) {
     const [x, y] = at(vertex);
@@ -137,7 +141,7 @@ function outlineSet({ pen, scene, scale, at, colours }, { vertices, colour }) {
 /** A mark is { colour, arrows?, lines?, dots?, rings?, halo? }, cased so that it reads on any grey. */
 function paintMark(sheet, { colour, arrows = [], lines = [], dots = [], rings = [], halo }) {
   const { pen, scene, scale, at, colours } = sheet;
-  const path = new Path2D();
+  const path = pathFor(pen);
   const spots = [...dots.map(at), ...rings.map(at)];
   const clearance = scene.isGrid ? 0 : DISC_RADIUS * scale + 2;
   for (const arc of [...arrows, ...lines]) {
@@ -153,18 +157,4 @@ function paintMark(sheet, { colour, arrows = [], lines = [], dots = [], rings = 
   const weight = Math.max(lineWeight(scale), scale < ARROWS_FROM && !halo ? 3.5 : 2);
   if (spots.length < MOST_CASED) stroke(pen, path, "rgba(16, 18, 22, 0.85)", weight + 2);
   stroke(pen, path, colours[colour], weight);
-}
-
-function paintLabels(sheet, { x: levels, forest, labels }) {
-  const { pen, scene, scale, at } = sheet;
-  const inCorner = Boolean(forest) && scene.isGrid;
-  if (forest && !scene.isGrid) return;
-  pen.font = `600 ${inCorner ? (scale > 90 ? 15 : 12) : Math.min(scale * 0.26, 26)}px ${sheet.colours.font}`;
-  pen.textAlign = inCorner ? "left" : "center";
-  pen.textBaseline = "middle";
-  for (const vertex of sheet.visible) {
-    const [x, y] = at(vertex).map((place, axis) => place - (inCorner ? scale / 2 - [7, 12][axis] : 0));
-    pen.fillStyle = sheet.isLight(vertex) ? DARK_INK : LIGHT_INK;
-    pen.fillText(labels ? (labels[vertex] ?? "") : levels[vertex], x, y + 1);
-  }
 }

@@ -18,6 +18,7 @@ export class Scene {
   }
 
   name(vertex) {
+    if (this.names) return this.names[vertex];
     if (!this.isGrid) return `${vertex}`;
     return `(${Math.floor(vertex / this.columns) + 1}, ${(vertex % this.columns) + 1})`;
   }

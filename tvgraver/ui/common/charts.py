@@ -1,39 +1,17 @@
-"""The look that all Plotly charts share."""
+"""Showing a Plotly chart on a page."""
 
 from typing import Any
 
-import plotly.graph_objects as go
 import streamlit as st
-from PIL import ImageColor
-
-from tvgraver.player.bundle import PALETTE
-
-MAIN = "#6370e4"
 
 
-def faded(colour: str, opacity: float) -> str:
-    return "rgba({}, {}, {}, {})".format(*ImageColor.getrgb(PALETTE.get(colour, colour)), opacity)
-
-
-def new_figure(across: str, up: str, height: int = 400) -> Any:
-    figure = go.Figure()
-    figure.update_layout(
-        height=height,
-        margin={"l": 10, "r": 28, "t": 34, "b": 10},
-        modebar_orientation="v",  # across, it would cover the legend
-        xaxis_title=across,
-        yaxis_title=up,
-        legend={"orientation": "h", "y": 1.0, "yanchor": "bottom", "x": 0},
-        hovermode="closest",
-        font_size=13,
-    )
-    return figure
-
-
-def show_figure(figure: Any, name: str, *, clickable: bool = False) -> list[Any] | None:
+def show_figure(
+    figure: Any, name: str, *, clickable: bool = False, still: bool = False
+) -> list[Any] | None:
     """Return the custom data of the point that was clicked, if it has any."""
     config = {
         "displaylogo": False,
+        "displayModeBar": False if still else "hover",
         "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "toImage"],
     }
     if not clickable:

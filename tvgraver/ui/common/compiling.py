@@ -1,30 +1,29 @@
-"""Having a page's kernels compiled or loaded before it needs them, and saying so meanwhile."""
+"""Having a page's kernels ready before it needs them, and saying so meanwhile."""
 
 import gc
-from collections.abc import Callable
 
-import numpy as np
 import streamlit as st
 
-from tvgraver.denoising.denoise import denoise
-from tvgraver.solving.precompile import load_player_kernels
-from tvgraver.solving.solve import load_kernels
+from tvgraver.ui.common import precompile
+from tvgraver.ui.common.runtime import end_if_unwanted
 
-MESSAGE = "Compiling the solver. This happens once on a machine, and takes about half a minute."
-_WARM_UPS: dict[str, Callable[[], object]] = {
-    "player": load_player_kernels,
-    "simplex": lambda: load_kernels("simplex"),
-    "auto": lambda: load_kernels("auto"),
-    "denoise": lambda: [denoise(np.eye(12), 0.1, refine=refine) for refine in (True, False)],
-}
-_ready: set[str] = set()
+MESSAGE = "Compiling the solver. This happens once on a machine, and takes up to half a minute."
+SMALL = 40  # vertices: a problem this small runs at once, in plain Python
+_frozen: set[str] = set()
 
 
-def compile_first(kernels: str) -> None:
-    if kernels not in _ready:
+def compile_first(*groups: str) -> None:
+    precompile.start()
+    if waiting := [group for group in groups if not precompile.is_ready(group)]:
         with st.spinner(MESSAGE, show_time=True):
-            _WARM_UPS[kernels]()
-            # Streamlit collects garbage after each rerun, and would walk all of numba and SciPy.
-            gc.collect()
-            gc.freeze()
-            _ready.add(kernels)
+            while not all(precompile.is_ready(group, wait=0.2) for group in waiting):
+                end_if_unwanted()
+    if not (ready := set(filter(precompile.is_ready, precompile.GROUPS))) <= _frozen:
+        # Streamlit collects garbage after each rerun, and would walk all of numba and SciPy.
+        gc.collect()
+        gc.freeze()
+        _frozen.update(ready)
+
+
+def compile_unless_small(vertices: int) -> None:
+    compile_first(*["player"] * (vertices > SMALL))

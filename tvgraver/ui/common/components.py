@@ -8,7 +8,7 @@ from tvgraver.player.bundle import script, stylesheet
 
 
 def mount(name: str, packet: bytes, key: str, **callbacks: Any) -> None:
-    """Presentation the component of assets/js/NAME/live.js and assets/css/NAME.css."""
+    """Show the component of assets/js/NAME/live.js and assets/css/NAME.css."""
     component = st.components.v2.component(
         f"tvgraver_{name}", js=script(f"{name}/live.js"), css=stylesheet(name)
     )

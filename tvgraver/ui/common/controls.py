@@ -15,7 +15,7 @@ from tvgraver.files.treatment import ALONG
 from tvgraver.simplex.state import SCHEDULES
 from tvgraver.solving.initializers import INITIALIZERS
 from tvgraver.ui.common.runtime import came_by_history
-from tvgraver.ui.common.shell import notice
+from tvgraver.ui.common.shell import tell_on_page
 from tvgraver.ui.common.widgets import held_widget
 
 
@@ -26,11 +26,12 @@ class Control:
     label: str
     help: str
     stops: Sequence[Any]
+    none: str = "none"  # the word for a last stop of None
 
     def parse(self, text: str) -> Any:
         if isinstance(self.stops[0], str):
             return self.stops[self.stops.index(text)]
-        if text == "none" and self.stops[-1] is None:
+        if text in ("none", self.none) and self.stops[-1] is None:
             return None
         value, last = type(self.stops[0])(text), self.stops[-1] or self.stops[-2]
         if not self.stops[0] <= value <= last:
@@ -90,7 +91,10 @@ CONTROLS = {
     "p_first": Control("From p", "The least p of the sweep.", _twentieths(60)),
     "p_last": Control("To p", "The greatest p of the sweep.", _twentieths(60)),
     "p_step": Control(
-        "Step", "The distance between values of p.", (0.02, 0.05, 0.1, 0.2, 0.25, 0.5)
+        "Step",
+        "The distance between values of p. Auto starts coarse, and adds values at the jump.",
+        (0.02, 0.05, 0.1, 0.2, 0.25, 0.5, None),
+        "auto",
     ),
     "trials": Control(
         "Trials", "Runs of the simplex with different luck.", (1, 3, 5, 10, 20, 50, 100, 200)
@@ -100,6 +104,23 @@ CONTROLS = {
         "Seconds after which a run is cut short.",
         (0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 30.0, 60.0),
     ),
+    "family_size": Control(
+        "Largest side",
+        "Each smaller grid has half the cells of the next.",
+        (16, 24, 32, 48, 64, 96),
+    ),
+    "family_budget": Control("Budget Δ", "Of the largest grid.", tuple(2**k for k in range(4, 13))),
+    "family_alpha": Control(
+        "Smoothing α",
+        "The price of an edge, where a cell gains 1.",
+        (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0),
+    ),
+    "family_seed": Control("Family seed", "The same seed gives the same gradients.", range(2**31)),
+    "family_grows": Control(
+        "Δ follows the area", "Switch it off to give every size the same budget.", SWITCH
+    ),
+    "own": Control("Use my own example", "Type or paint a small grid, or enter a graph.", SWITCH),
+    "exercise": Control("Exercise", "The same number gives the same exercises.", range(10**6)),
     "kind": Control(
         "Kind of noise",
         "Gaussian is grain. Impulse is specks and dead pixels. Auto tells them apart.",
@@ -145,19 +166,26 @@ def read_link() -> None:
         return
     settings, ignored = {"choices": ""}, []
     for key, text in st.query_params.items():
+        if " " in key:  # such names are ours
+            continue
         try:
             settings[key] = CONTROLS[key].parse(text) if key in CONTROLS else text
         except ValueError:
             ignored.append(f"{key}={text[:20]}")
     st.session_state["chosen"] = st.session_state.get("chosen", {}) | settings
+    st.session_state["linked"] = settings  # until this page has written its own link
     for setting in ignored:
-        with st.sidebar:
-            notice(f"The link’s {setting} is not a possible setting, so it was ignored.")
+        tell_on_page(f"The link’s {setting} is not a possible setting, so it was ignored.")
 
 
 def write_link(settings: Mapping[str, object]) -> None:
     """Defaults are written too, so that a link still means the same if they change."""
-    texts = {key: shown(value, 12) for key, value in settings.items() if value != ""}
+    texts = {
+        key: CONTROLS[key].none if value is None and key in CONTROLS else shown(value, 12)
+        for key, value in settings.items()
+        if value != ""
+    }
+    st.session_state["linked"] = {}
     if texts != st.query_params.to_dict():
         st.query_params.from_dict(texts)
 
@@ -182,9 +210,11 @@ def _draw(control: Control, value: Any, key: str) -> Any:
     if isinstance(stops[0], str):
         return st.selectbox(label, stops, stops.index(value), _titled, **shared)
     # A slider takes None to mean its first stop.
-    options: list[Any] = sorted({*stops, value} - {None}) + ["none"] * (None in stops)
-    new = st.select_slider(label, options, "none" if value is None else value, shown, **shared)
-    return None if new == "none" else new
+    options: list[Any] = sorted({*stops, value} - {None}) + [control.none] * (None in stops)
+    new = st.select_slider(
+        label, options, control.none if value is None else value, shown, **shared
+    )
+    return None if new == control.none else new
 
 
 def widgets(
@@ -198,9 +228,15 @@ def widgets(
                 held_widget(key, values[key], draw, functools.partial(on_change, key))
 
 
-def choose(across: int = 2, **defaults: Any) -> dict[str, Any]:
-    """Presentation the controls for these settings, and return their values."""
-    settings = chosen()
+def choose(across: int = 2, page: str = "", **defaults: Any) -> dict[str, Any]:
+    """Show the controls for these settings, and return their values.
+
+    A `page` keeps values of its own, so that a change elsewhere does not restart its work.
+    """
+    settings = chosen().setdefault(f"on {page}", {}) if page else chosen()
+    if page:
+        linked = st.session_state["linked"]
+        settings.update({key: linked.pop(key) for key in defaults if key in linked})
 
     def current() -> dict[str, Any]:
         return {key: settings.get(key, default) for key, default in defaults.items()}

@@ -9,8 +9,11 @@ from typing import Any, Generic, Literal, TypeVar
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop, core_count
+from tvgraver.ui.common.presence import presence
 from tvgraver.ui.common.runtime import end_if_unwanted
+from tvgraver.ui.common.shell import notice
 
 State = TypeVar("State")
 Width = int | Literal["stretch"]
@@ -38,22 +41,23 @@ class Job(Generic[State]):
     def __init__(
         self, name: str, key: Hashable, state: State, work: Callable[[State, Stop], object]
     ) -> None:
-        self.name, self.key, self.state = name, key, state
-        self._earlier = list(_jobs().values())
-        self.stop = Stop(parent=session_stop())
-        self.waiting = self.running = self.was_running = True
+        self.name, self.key, self.state, self.owner = name, key, state, presence()
+        self.stop = Stop(parent=self.owner.stop)
+        self.waiting = self.running = self.was_running = self.is_unfinished = True
+        self.displaces: list[Job[Any]] = []  # the visitor's other jobs, which give way to this one
         self.error: Exception | None = None
         self.thread = threading.Thread(None, self._run, "tvgraver-job", (work,), daemon=True)
 
     def _run(self, work: Callable[[State, Stop], object]) -> None:
         while self.waiting and not self.stop.due:
             self.waiting = not _job_slots.acquire(timeout=0.5)
-            # Nobody should queue behind their own work, on a page that they have left.
-            for job in self._earlier:
-                if self.waiting and job.running and not self.stop.due:
+            # Nobody should queue behind work on a page that they, or anyone, has left.
+            for job in list(_working) if self.waiting and not self.stop.due else ():
+                if job in self.displaces or job.owner.is_away:
                     job.stop.request()
         try:
             if not self.waiting:
+                _working.add(self)
                 work(self.state, self.stop)
         except CancelledError:
             pass
@@ -61,14 +65,13 @@ class Job(Generic[State]):
             self.error = error
         finally:
             if not self.waiting:
+                _working.discard(self)
                 _job_slots.release()
-            self.running, self._earlier = False, []
+            self.is_unfinished, self.displaces = self.stop.due, []
+            self.running = False
 
 
-@st.cache_resource(scope="session", on_release=Stop.request, show_spinner=False)
-def session_stop() -> Stop:
-    """Streamlit releases this when the tab closes, which stops every job of the session."""
-    return Stop()
+_working: set[Job[Any]] = set()
 
 
 def _jobs() -> dict[str, Job[Any]]:
@@ -76,17 +79,40 @@ def _jobs() -> dict[str, Job[Any]]:
     return jobs
 
 
+def _stopped() -> set[Hashable]:
+    """The jobs that the visitor has stopped. Any other that was cut short resumes when seen."""
+    stopped: set[Hashable] = st.session_state.setdefault("stopped", set())
+    return stopped
+
+
 def job_for(
-    name: str, key: Hashable, begin: Callable[[], State], work: Callable[[State, Stop], object]
+    name: str,
+    key: Hashable,
+    begin: Callable[[], State],
+    work: Callable[[State, Stop], object],
+    is_done: Callable[[State], bool] = lambda state: False,
 ) -> Job[State]:
     """The session's job of this name. A new key stops the old one and starts afresh."""
-    jobs = _jobs()
+    jobs, is_stopped = _jobs(), (name, key) in _stopped()
     job = jobs.get(name)
-    if job is None or job.key != key:
+    resumes = (
+        job is not None
+        and job.key == key
+        and not job.running
+        and job.is_unfinished
+        and not is_stopped
+    )
+    if job is None or job.key != key or resumes:
         forget(name)
-        job = jobs[name] = Job(name, key, begin(), work)
-        job.thread.start()
-        job.thread.join(QUICK_SECONDS)
+        job = Job(name, key, begin(), work)
+        # Two jobs of one page would otherwise displace each other for ever.
+        job.displaces, jobs[name] = [] if resumes else list(jobs.values()), job
+        job.is_unfinished = not is_done(job.state)
+        if is_stopped or not job.is_unfinished:
+            job.waiting = job.running = False
+        else:
+            job.thread.start()
+            job.thread.join(QUICK_SECONDS)
     # The job may end while the page is drawn from its unfinished state, which must then be redrawn.
     job.was_running = job.running
     return job
@@ -103,9 +129,14 @@ def follow(job: Job[State], draw: Callable[[], object]) -> None:
 
     @st.fragment(run_every=POLL_SECONDS if was_running else None)
     def polled() -> None:
+        presence()
         if was_running and not job.running:
             st.rerun()
-        if job.error is not None:
+        if isinstance(job.error, InputError | MemoryError):
+            notice(
+                str(job.error) or "The server ran out of memory. Try a smaller size.", error=True
+            )
+        elif job.error is not None:
             raise job.error
         draw()
 
@@ -113,22 +144,34 @@ def follow(job: Job[State], draw: Callable[[], object]) -> None:
 
 
 def show_progress(
-    job: Job[State], row: DeltaGenerator, fraction: float, text: str, width: Width = "stretch"
+    job: Job[State],
+    row: DeltaGenerator,
+    fraction: float,
+    text: str,
+    width: Width = "stretch",
+    again: str = "Start again",
 ) -> None:
-    """A bar with a stop button, or once stopped, a button to start again.
+    """A bar with a stop button, or once stopped, a button to go on.
 
     It goes in a row that is there anyway, so that nothing shifts when the job ends.
     """
-    if not job.running and not job.stop.due:
-        return
-    with row.container(horizontal=True, vertical_alignment="center", wrap=False):
-        if not job.running:
-            st.progress(fraction, f"Stopped. {text}", width=width)
-            if st.button("Start again", key=f"restart_{job.name}"):
-                forget(job.name)
-                st.rerun()
-        else:
+
+    def stop() -> None:
+        _stopped().add((job.name, job.key))
+        job.stop.request()
+
+    # A fragment may write outside itself only where its first run did, so this is always made.
+    with row.container(
+        horizontal=True, vertical_alignment="center", wrap=False, key=f"progress_{job.name}"
+    ):
+        if job.running:
             st.progress(
                 fraction, "Waiting for other visitors…" if job.waiting else text, width=width
             )
-            st.button("Stop", key=f"stop_{job.name}", on_click=job.stop.request)
+            st.button("Stop", key=f"stop_{job.name}", on_click=stop)
+        elif job.is_unfinished:
+            st.progress(fraction, f"Stopped. {text}", width=width)
+            if st.button(again, key=f"restart_{job.name}"):
+                _stopped().discard((job.name, job.key))
+                forget(job.name)
+                st.rerun()

@@ -1,15 +1,22 @@
 """Starting the server, from a checkout or from an installed wheel."""
 
+import os
+import socket
+
 from streamlit.web import cli
 
 from tvgraver._core.resources import APP_FOLDER
-from tvgraver.solving.precompile import compile_simplex_aside
+from tvgraver.ui.common import precompile
 
 
 def serve(host: str, port: int | None, *, open_browser: bool) -> None:
     """Do what `streamlit run app.py` does, which reads the config.toml beside the script."""
-    compile_simplex_aside()
+    precompile.start()
+    # Without an address to show, Streamlit asks an outside service for this machine's.
+    shown = socket.gethostname() if host in ("0.0.0.0", "::") else host
     flags = [f"--server.address={host}"]
+    if "STREAMLIT_BROWSER_SERVER_ADDRESS" not in os.environ:
+        flags.append(f"--browser.serverAddress={shown}")
     if port is not None:
         flags.append(f"--server.port={port}")
     if not open_browser:

@@ -8,19 +8,32 @@ import streamlit as st
 
 from tvgraver.player.scene import check_drawable
 from tvgraver.problems.catalogue import (
+    TINY,
     TITLES,
+    TYPED,
     Posed,
     Settings,
     Source,
     pose,
     settings_that_apply,
 )
-from tvgraver.ui.common import controls, uploads
+from tvgraver.ui.common import controls, own_example, uploads
+from tvgraver.ui.common.compiling import SMALL, compile_unless_small
 from tvgraver.ui.common.jobs import solver_slot
 from tvgraver.ui.common.shell import stop_on_bad_input
 from tvgraver.ui.common.sources import choose_source
 
-_FIELDS = [field.name for field in dataclasses.fields(Settings)]
+_FIELDS = [field.name for field in dataclasses.fields(Settings) if field.name != "example"]
+_SYMBOLS = {
+    "size": "size",
+    "levels": "Q =",
+    "alpha": "α =",
+    "delta": "δ =",
+    "budget": "Δ =",
+    "noise": "noise",
+    "alpha_scale": "α ×",
+    "budget_scale": "budget ×",
+}
 
 
 @dataclass(frozen=True)
@@ -29,15 +42,31 @@ class Choice:
     settings: Settings
     title: str
     stem: str  # for the names of downloads
+    awaits_upload: bool = False  # the link is to a file that this visitor does not have yet
 
     @property
     def link(self) -> dict[str, object]:
         keys = ("source", *settings_that_apply(self.source))
-        return {key: getattr(self.settings, key) for key in keys}
+        typed = own_example.link(self.settings.example) if self.settings.example else {}
+        return {key: getattr(self.settings, key) for key in keys} | typed
+
+    def details(self, varied: str = "") -> str:
+        """The problem's settings in words, but for one."""
+        values = {key: getattr(self.settings, key) for key in settings_that_apply(self.source)}
+        if example := self.settings.example:
+            values = {"levels": example.q, "alpha": example.alpha, "budget": example.budget}
+        return ", ".join(
+            f"{_SYMBOLS[key]} {controls.shown(value)}"
+            for key, value in values.items()
+            if key != varied and (value or key != "noise")
+        )
 
     def posed(self) -> Posed:
+        compile_unless_small(SMALL if self.source in (*TINY, TYPED) else SMALL + 1)
         with stop_on_bad_input():
-            return _pose(self.source, self.settings)
+            posed = _pose(self.source, self.settings)
+        compile_unless_small(len(posed.problem.model.lower))
+        return posed
 
 
 @st.cache_resource(max_entries=24, show_spinner="Setting up the problem…")
@@ -51,11 +80,14 @@ def _pose(_source: Source, settings: Settings) -> Posed:
 def choose_problem(default: Settings) -> Choice:
     """Each page opens on an example of its own, until the visitor changes anything about it."""
     chosen = controls.chosen()
+    own_example.current()  # which takes it from a link
 
     def current() -> Settings:
         return dataclasses.replace(default, **{k: chosen[k] for k in _FIELDS if k in chosen})
 
     def change(source: str, **values: Any) -> None:
+        if source != current().source:
+            chosen.pop("choices", None)  # they were for the file that the link named
         remember(dataclasses.replace(current(), source=source, **values))
 
     if current() == default and not st.session_state.get("has_chosen"):
@@ -71,11 +103,14 @@ def choose_problem(default: Settings) -> Choice:
         lambda name, value: change(key, **{name: value}),
     )
     title, stem = (TITLES[key], key) if upload is None else (upload.name, upload.stem)
-    return Choice(source, dataclasses.replace(current(), source=key), title, stem)
+    example = own_example.edit() if key == TYPED else None
+    awaits = current().source.startswith(uploads.PREFIX) and current().source != key
+    settings = dataclasses.replace(current(), source=key, example=example)
+    return Choice(source, settings, "Your example" if example else title, stem, awaits)
 
 
 def remember(settings: Settings) -> None:
-    controls.chosen().update(dataclasses.asdict(settings))
+    controls.chosen().update({name: getattr(settings, name) for name in _FIELDS})
     st.session_state["has_chosen"] = True
 
 

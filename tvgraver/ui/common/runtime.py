@@ -3,6 +3,7 @@
 If one is missing, a warning says what is lost, and the app goes on without it.
 """
 
+import contextlib
 import functools
 import importlib
 import warnings
@@ -52,6 +53,12 @@ def release(file: "UploadedFile") -> None:
     context = _run_context()
     if remove := getattr(getattr(context, "uploaded_file_mgr", None), "remove_file", None):
         remove(context.session_id, file.file_id)
+
+
+def never_look_up_own_address() -> None:
+    """Streamlit would ask an outside service for it, at start and for any unknown origin."""
+    with contextlib.suppress(ImportError):
+        vars(importlib.import_module("streamlit.net_util"))["get_external_ip"] = lambda: None
 
 
 @functools.cache

@@ -1,7 +1,8 @@
 """What every page has around it: the look, its top row, and messages."""
 
 import html
-from collections.abc import Callable, Iterator, Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -17,7 +18,10 @@ def dress_page() -> None:
     st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide")
     st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"))
     st.html(f"<style>{palette_css(':root')}{(ASSETS / 'css/page.css').read_text('utf-8')}</style>")
-    script = (ASSETS / "js/history.js").read_text("utf-8")
+    script = "".join(
+        (ASSETS / "js" / name).read_text("utf-8") for name in ("history.js", "uploading.js")
+    )
+    st.session_state["page_notices"] = st.container(key="notices")
     st.container(key="scripts").html(f"<script>{script}</script>", unsafe_allow_javascript=True)
 
 
@@ -53,6 +57,28 @@ def notice(text: str, *, error: bool = False) -> None:
     """Streamlit's own alerts read Markdown, and a file's name must stay text."""
     role = "alert" if error else "status"
     st.html(f'<p class="notice" role="{role}">{html.escape(text)}</p>')
+
+
+def tell_on_page(text: str) -> None:
+    """At the top of the page, from anywhere. On a phone, the sidebar is out of sight."""
+    with st.session_state["page_notices"]:
+        notice(text)
+
+
+def as_markdown_text(text: str) -> str:
+    """For a label that Streamlit reads as Markdown, and that has a user's words in it."""
+    return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", text)
+
+
+def text_table(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    """As HTML. The first cell of each row is its heading."""
+
+    def line(cells: Sequence[str], tag: str) -> str:
+        first, *rest = map(html.escape, cells)
+        return f"<tr><th>{first}</th>{''.join(f'<{tag}>{cell}</{tag}>' for cell in rest)}</tr>"
+
+    body = "".join(line(row, "td") for row in rows)
+    return f'<div class="vector"><table>{line(heading, "th")}{body}</table></div>'
 
 
 @contextmanager

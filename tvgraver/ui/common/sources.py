@@ -9,7 +9,7 @@ import streamlit as st
 
 from tvgraver.files.picture import Picture
 from tvgraver.ui.common import runtime, uploads
-from tvgraver.ui.common.shell import notice
+from tvgraver.ui.common.shell import notice, tell_on_page
 from tvgraver.ui.common.widgets import held_widget
 
 if TYPE_CHECKING:
@@ -59,9 +59,9 @@ def choose_source(
 
     chosen = held_widget(label, shown, draw, on_change)
     if key not in titles and chosen == shown:
-        notice(
+        tell_on_page(
             "This link is to a file that was uploaded in another browser, or too long ago. "
-            "Upload it again to see it."
+            "Upload it again, in the sidebar, to see it."
             if key.startswith(uploads.PREFIX)
             else f"There is no example called {key[:30]}."
         )

@@ -116,6 +116,10 @@ def _drop_oldest(uploads: dict[str, Upload]) -> None:
 
 
 def _read(name: str, data: bytes) -> Upload:
+    if b"unpolished_objective,pivots" in data[:200]:
+        raise InputError(
+            f"{name} is a saved sweep. Use “Open a saved sweep” on the Phase transition page."
+        )
     content, key = read_upload(data, name), PREFIX + hashlib.sha256(data).hexdigest()[:20]
     if isinstance(content, Picture):
         small = replace(thumbnail(content, THUMBNAIL_SIDE), description=Description())

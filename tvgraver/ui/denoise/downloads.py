@@ -24,10 +24,10 @@ from tvgraver.ui.common.jobs import (
     follow,
     forget,
     job_for,
-    session_stop,
     show_progress,
     solver_slot,
 )
+from tvgraver.ui.common.presence import session_stop
 from tvgraver.ui.common.shell import download_menu, notice, offer_download
 from tvgraver.ui.denoise.subject import Subject
 

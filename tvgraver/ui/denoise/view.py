@@ -13,7 +13,8 @@ from tvgraver.files.stack_denoiser import StackDenoiser
 from tvgraver.files.treatment import ALONG, Finish, Options
 from tvgraver.problems.samples import NOISY_PHOTO, PHOTOS
 from tvgraver.ui.common import controls, uploads
-from tvgraver.ui.common.jobs import follow, job_for, session_stop, show_progress, solver_slot
+from tvgraver.ui.common.jobs import follow, job_for, show_progress, solver_slot
+from tvgraver.ui.common.presence import session_stop
 from tvgraver.ui.common.shell import notice, stop_on_bad_input
 from tvgraver.ui.common.sources import choose_source
 from tvgraver.ui.denoise import downloads, navigation

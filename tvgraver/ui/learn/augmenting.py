@@ -1,4 +1,4 @@
-"""The figures of lessons 3 and 5: augmentation without a budget, and with one."""
+"""The figures of two lessons: augmentation without a budget, and with one."""
 
 import functools
 
@@ -6,118 +6,136 @@ import numpy as np
 import streamlit as st
 
 from tvgraver._core.arrays import Array
-from tvgraver.graver.augmentation import Move, cut_steps, graver_steps, moves_in_the_box
+from tvgraver.graver.augmentation import Move, cut_steps, graver_steps
 from tvgraver.graver.basis import conformal_pieces
-from tvgraver.model.problem import Problem
+from tvgraver.graver.traps import find_trap, improving_moves
+from tvgraver.model.model import objective
+from tvgraver.problems.catalogue import Posed
 from tvgraver.simplex.polish import polish
-from tvgraver.ui.common.shell import notice
-from tvgraver.ui.learn import examples
-from tvgraver.ui.learn.board import board, lit
+from tvgraver.solving.optimum import proved_optimum
+from tvgraver.teaching.exercise import settings_of, shown
+from tvgraver.ui.common.board import board, lit
+from tvgraver.ui.common.compiling import compile_first
+from tvgraver.ui.common.shell import as_markdown_text, notice
+from tvgraver.ui.learn import downloads, examples
+from tvgraver.ui.learn.own import lettered, state_for
+
+Stage = tuple[Array, Array, str]  # the point, what changed to reach it, and a caption
 
 
-@functools.cache
-def _both_runs() -> dict[str, list[Move]]:
-    model, start = examples.ISLANDS.model, np.zeros(9, dtype=np.int64)
+@functools.lru_cache(maxsize=32)
+def _both_runs(posed: Posed) -> dict[str, list[Move]]:
+    model = posed.problem.model
+    start = np.zeros(len(model.lower), dtype=np.int64)
     return {
         "Algorithm 2: the best Graver move": list(graver_steps(model, start)),
         "Algorithm 1: the best cut": list(cut_steps(model, start)),
     }
 
 
-def _counter(key: str, last: int) -> int:
+def _counter(key: str, posed: Posed, last: int, *, with_budget: bool) -> int:
     """Back and next buttons, and the step that they have reached."""
-    step: int = st.session_state.setdefault(key, 0)
-
-    def go(to: int) -> None:
-        st.session_state[key] = to
-
-    with st.container(horizontal=True):
-        st.button("Back", on_click=go, args=(step - 1,), disabled=step == 0)
-        st.button("Next step", on_click=go, args=(step + 1,), disabled=step == last, type="primary")
+    state = state_for(key, posed)
+    step: int = state.setdefault("step", 0)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Back", on_click=state.update, kwargs={"step": step - 1}, disabled=step == 0)
+        onward = {"step": step + 1}
+        st.button(
+            "Next step", on_click=state.update, kwargs=onward, disabled=step == last, type="primary"
+        )
+        st.caption(as_markdown_text(settings_of(posed, with_budget=with_budget)))
     return step
 
 
-def _target(problem: Problem, height: int) -> None:
-    st.caption("The target")
-    target = problem.model.vertex_cost.centre
-    board(
-        "target",
-        problem,
-        target,
-        height=height,
-        frame={"labels": [f"{value:g}" for value in target]},
-    )
-
-
-def side_by_side() -> None:
-    problem, runs = examples.ISLANDS, _both_runs()
-    step = _counter("augmenting", 1 + max(map(len, runs.values())))
-    first, *columns = st.columns(3, gap="medium")
-    with first:
-        _target(problem, 220)
-    for column, (title, moves) in zip(columns, runs.items(), strict=True):
-        x = sum((move.length * move.element for move in moves[:step]), np.zeros(9, dtype=np.int64))
-        last = moves[step - 1] if 0 < step <= len(moves) else None
+def side_by_side(own: Posed | None) -> None:
+    posed = own or lettered(Posed(examples.ISLANDS))
+    runs, model = _both_runs(posed), posed.problem.model
+    step = _counter("augmenting", posed, 1 + max(map(len, runs.values())), with_budget=False)
+    figures = {}
+    for column, (title, moves) in zip(st.columns(2, gap="medium"), runs.items(), strict=True):
+        x = sum(
+            (move.length * move.element for move in moves[:step]),
+            np.zeros(len(model.lower), np.int64),
+        )
+        last, name = moves[step - 1] if 0 < step <= len(moves) else None, title.partition(":")[0]
+        frame = {"sets": lit(last.element, 0.4) if last else [], "details": True}
         with column:
             st.caption(title)
-            board(
-                title[:11].replace(" ", ""),
-                problem,
-                x,
-                height=220,
-                sets=lit(last.element, 0.4) if last else (),
-            )
-            text = "Every cell starts at 0."
+            board(name.replace(" ", ""), posed, x, height=270, frame=frame)
+            text = "Every cell starts at 0. Its target is in its corner."
             if last:
                 verb = "Raised" if last.element.max() > 0 else "Lowered"
                 count = np.abs(last.element).sum()
-                text = f"{verb} {count} of the cells by {last.length}, saving {-last.change:.1f}."
+                text = (
+                    f"{verb} {count} of the cells by {last.length}, saving {shown(-last.change)}."
+                )
             elif step:
                 text = "No move improves, so this is optimal."
-            notice(f"J = {problem.objective(x):.1f}. {text}")
+            notice(f"J = {shown(objective(model, x))}. {text}")
+        figures[name] = downloads.frame(
+            f"{name.lower().replace(' ', '-')}-step-{step}", posed, x, frame
+        )
+    downloads.offer("augmenting", figures)
 
 
-def _trap_stages() -> list[tuple[Array, Array, str]]:
-    """For each step of the story: the point, what changed to reach it, and a caption."""
-    problem, model, trapped = examples.TRAP, examples.TRAP.model, examples.TRAPPED
-    improving = sum(move.change < 0 for move in moves_in_the_box(model, trapped))
-    swapped = trapped.copy()
-    list(polish(model, swapped))
-    x = nothing = np.zeros_like(trapped)
-    stages = [
-        (
-            trapped,
-            nothing,
-            f"Graver moves that improve: {improving}. Of those, within the budget: none.",
-        ),
-        (
-            swapped,
-            swapped - trapped,
-            "Polishing lowers one cell to pay for raising another. This is the optimum.",
-        ),
-        (x, nothing, "Now start again from the point that uses the least budget."),
-    ]
-    for piece in conformal_pieces(swapped, model.graph.ends):
+def _trap_stages(posed: Posed, trapped: Array | None, optimum: Array) -> list[Stage]:
+    model = posed.problem.model
+    x = nothing = np.zeros(len(optimum), dtype=np.int64)
+    opening = "No random run got stuck short of the optimum here. Start from the least budget."
+    stages: list[Stage] = []
+    if trapped is not None:
+        over, swapped = improving_moves(model, trapped)[1], trapped.astype(np.int32)
+        list(polish(model, swapped))
+        is_optimal = objective(model, swapped) <= objective(model, optimum) + 1e-9
+        polished = (
+            "Polishing lowers some cells to pay for raising others."
+            if (swapped != trapped).any()
+            else "Polishing finds nothing."
+        )
+        stages = [
+            (
+                trapped,
+                nothing,
+                f"Graver moves that improve: {len(over)}. Of those, within the budget: none.",
+            ),
+            (
+                swapped,
+                swapped - trapped,
+                f"{polished} This is {'' if is_optimal else 'still not '}the optimum.",
+            ),
+        ]
+        opening = "Now start again from the point that uses the least budget."
+    stages.append((x, nothing, opening))
+    for piece in conformal_pieces(optimum, model.graph.ends):
         x = x + piece
         ending = (
-            "That is the optimum again."
-            if (x == swapped).all()
+            f"That is the optimum{' again' * (trapped is not None)}."
+            if (x == optimum).all()
             else "J falls, and the budget holds."
         )
         stages.append((x, piece, f"Raise one conformal piece of the optimum. {ending}"))
+    limit = f" of {shown(model.budget)}" * (model.budget < np.inf)
     return [
-        (x, change, f"J = {problem.objective(x):.2f}, budget {x.sum()} of 7. {text}")
+        (x, change, f"J = {shown(objective(model, x))}, budget {x.sum()}{limit}. {text}")
         for x, change, text in stages
     ]
 
 
-def budget_trap() -> None:
-    stages = _trap_stages()
-    x, change, text = stages[_counter("trap", len(stages) - 1)]
-    left, right = st.columns(2, gap="medium")
-    with left:
-        _target(examples.TRAP, 190)
-    with right:
-        st.caption("The point x")
-        board("trap_board", examples.TRAP, x, height=190, sets=lit(change))
+@functools.lru_cache(maxsize=32)
+def _own_stages(posed: Posed) -> list[Stage]:
+    found = proved_optimum(posed.problem)
+    assert found is not None  # twelve cells take no time
+    return _trap_stages(posed, find_trap(posed.problem.model, found.objective), found.x.ravel())
+
+
+def budget_trap(own: Posed | None) -> None:
+    posed = own or lettered(Posed(examples.TRAP))
+    if own:
+        compile_first("proof")
+    stages = _own_stages(own) if own else _trap_stages(posed, examples.TRAPPED, examples.UNTRAPPED)
+    step = _counter("trap", posed, len(stages) - 1, with_budget=True)
+    x, change, text = stages[step]
+    frame = {"sets": lit(change), "details": True}
+    board("trap_board", posed, x, height=270 if own else 200, frame=frame)
     notice(text)
+    downloads.offer("trap", {"Figure": downloads.frame(f"budget-step-{step}", posed, x, frame)})

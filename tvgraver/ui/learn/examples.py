@@ -10,7 +10,7 @@ from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
 from tvgraver.cuts.lagrangian import least_optimum
 from tvgraver.files.edge_lists import parse_edge_list
-from tvgraver.graver.basis import as_networkx, graver_basis, indicator
+from tvgraver.graver.basis import as_networkx, conformal_pieces, graver_basis, indicator
 from tvgraver.model.graph import build_graph, read_edges
 from tvgraver.model.model import objective
 from tvgraver.model.problem import Problem
@@ -31,6 +31,8 @@ SQUARES = {
 SQUARE_SEED = 1
 TRAP = image_problem(np.array([[2, 2, 0, 0], [2, 1, 0, 0.8]]), alpha=0.2, max_level=2, budget=7)
 TRAPPED = np.array([2, 1, 0, 0, 2, 1, 0, 1], dtype=np.int32)
+UNTRAPPED = np.array([2, 2, 0, 0, 2, 1, 0, 0], dtype=np.int32)
+THREE_CELLS = image_problem([1, 1, 0], alpha=1.5, max_level=1)
 FLIP = image_problem([[2, 2, 0], [2, 2, 0], [0, 0, 2]], alpha=0.5, max_level=2, budget=5)
 FLIP_SEED, FLIP_PIVOT = 12, 1
 STARTS_DELTA = 0.5
@@ -42,12 +44,24 @@ def best_objective(problem: Problem) -> float:
     return objective(problem.model, least_optimum(problem.model))
 
 
+@functools.cache
 def starts_problem(delta: float) -> Problem:
     return pose("camera", Settings(size=16, delta=delta)).problem
 
 
-def typed_graph(text: str) -> tuple[Posed, list[str]]:
-    """The graph of an edge list, and its vertices' names."""
+def polytope_edges() -> list[tuple[Array, Array]]:
+    """Of the raising LP of THREE_CELLS: the pairs of corners that one Graver move joins."""
+    corners, ends = (
+        np.array(list(itertools.product((0, 1), repeat=3))),
+        THREE_CELLS.model.graph.ends,
+    )
+    pairs = itertools.combinations(corners, 2)
+    return [(a, b) for a, b in pairs if len(conformal_pieces(b - a, ends)) == 1]
+
+
+@functools.lru_cache(maxsize=32)
+def typed_graph(text: str) -> tuple[Posed, str | None]:
+    """The graph of an edge list, and a first line that was taken for its title."""
     graph = parse_edge_list(text)
     if len(graph) > MOST_VERTICES:
         raise InputError(
@@ -55,9 +69,10 @@ def typed_graph(text: str) -> tuple[Posed, list[str]]:
         )
     ends = read_edges(graph).ends
     problem = fitting_problem(np.zeros(len(graph)), build_graph(len(graph), ends), 1.0, 1, None)
-    return Posed(problem), list(graph)
+    return Posed(problem, names=tuple(graph)), graph.graph["title"]
 
 
+@functools.lru_cache(maxsize=32)
 def listed_basis(problem: Problem) -> list[Array]:
     """Smallest sets first."""
     count = int(np.prod(problem.shape))

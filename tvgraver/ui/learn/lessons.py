@@ -9,19 +9,23 @@ from typing import Any
 import streamlit as st
 
 from tvgraver._core.resources import ASSETS
-from tvgraver.problems.catalogue import Settings
+from tvgraver.problems.catalogue import TYPED, Posed, Settings
 from tvgraver.ui.common import controls
+from tvgraver.ui.common.memory import memory
 from tvgraver.ui.common.picker import forget, open_in_player
-from tvgraver.ui.learn import augmenting, moves, pivoting, starting
+from tvgraver.ui.learn import augmenting, matrices, moves, pivoting, practice, starting
 
 # A lesson's name is its link: learn?lesson=NAME.
-NAMES = ("problem", "moves", "augmentation", "forest", "budget", "start")
+NAMES = ("problem", "matrix", "moves", "augmentation", "forest", "budget", "start")
 ONWARD = ":material/arrow_forward:"
-FIGURES: dict[str, Callable[[], None]] = {
+FIGURES: dict[str, Callable[[Posed | None], None]] = {
     figure.__name__: figure
     for figure in (
         moves.by_hand,
+        matrices.lattice_walk,
+        matrices.papers_matrix,
         moves.graver_moves,
+        pivoting.three_cells,
         augmenting.side_by_side,
         pivoting.forest_and_tableau,
         augmenting.budget_trap,
@@ -43,7 +47,7 @@ def _go_to(name: str) -> None:
 def choose_lesson() -> str:
     name = controls.chosen().get("lesson")
     name = name if name in NAMES else NAMES[0]
-    passed = st.session_state.setdefault("passed", set())
+    passed = memory().setdefault("passed", set())
     for number, other in enumerate(NAMES, start=1):
         st.button(
             f"{number}\\. {load(other)['title']}",
@@ -57,17 +61,20 @@ def choose_lesson() -> str:
     return str(name)
 
 
-def show(name: str) -> None:
+def show(name: str, own: Posed | None) -> None:
     lesson = load(name)
+    # A paragraph that starts with ~ is about the lesson's example, and not about the visitor's.
+    text = re.sub(r"(?ms)^~ (.*?)(?:\n\n|\Z)", "" if own else r"\1\n\n", lesson["text"])
     st.header(f"{NAMES.index(name) + 1}. {lesson['title']}", anchor=False)
-    for index, part in enumerate(re.split(r"^@(\w+)$", lesson["text"], flags=re.MULTILINE)):
+    for index, part in enumerate(re.split(r"^@(\w+)$", text, flags=re.MULTILINE)):
         if index % 2:
             with st.container(border=True):
-                FIGURES[part]()
+                FIGURES[part](own)
         else:
             st.markdown(part, unsafe_allow_html=True, width=760)
     _ask(name, lesson)
-    _lead_on(name)
+    practice.show(name, own)
+    _lead_on(name, own)
     # This runs whenever its text changes, so that each new lesson opens at its top.
     script = f"/* {name} */ document.querySelector('[data-testid=stMain]').scrollTo(0, 0)"
     st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
@@ -79,7 +86,7 @@ def _ask(name: str, lesson: dict[str, Any]) -> None:
 
     def check() -> None:
         if options[st.session_state[key]].get("right"):
-            st.session_state["passed"].add(name)
+            memory()["passed"].add(name)
 
     st.subheader("Check yourself", anchor=False)
     st.markdown(lesson["question"], width=760)
@@ -99,7 +106,7 @@ def _ask(name: str, lesson: dict[str, Any]) -> None:
         )
 
 
-def _lead_on(name: str) -> None:
+def _lead_on(name: str, own: Posed | None) -> None:
     row = st.container(horizontal=True, vertical_alignment="center", gap="medium")
     if name == NAMES[-1]:
         if row.button("See what p does to a whole run", icon=ONWARD):
@@ -108,5 +115,11 @@ def _lead_on(name: str) -> None:
         return
     following = NAMES[NAMES.index(name) + 1]
     row.button(f"Next: {load(following)['title']}", on_click=_go_to, args=(following,), icon=ONWARD)
-    if name == "forest" and row.button("Watch it on a larger grid", icon=":material/play_arrow:"):
+    if own and row.button("Play my example", icon=":material/play_arrow:"):
+        open_in_player(Settings(TYPED), init="zero", trial=0)
+    if (
+        name == "forest"
+        and not own
+        and row.button("Watch it on a larger grid", icon=":material/play_arrow:")
+    ):
         open_in_player(Settings("tiny-6", delta=None), init="zero", trial=0)

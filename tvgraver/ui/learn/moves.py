@@ -1,5 +1,6 @@
-"""The figures of lessons 1 and 2: changing cells by hand, and the Graver basis."""
+"""The figures of two lessons: changing cells by hand, and the Graver basis."""
 
+import functools
 import html
 
 import numpy as np
@@ -7,19 +8,25 @@ import streamlit as st
 
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
+from tvgraver.files.tables import as_csv
 from tvgraver.graver.basis import conformal_pieces, incidence, multiplicity
 from tvgraver.model.costs import values
 from tvgraver.model.model import differences
+from tvgraver.player.scene import grid_shape, labelled_fields
 from tvgraver.problems.catalogue import Posed
+from tvgraver.teaching.exercise import names_of
+from tvgraver.ui.common.board import board, lit
 from tvgraver.ui.common.cards import Card, show_cards
+from tvgraver.ui.common.memory import memory
 from tvgraver.ui.common.shell import notice
-from tvgraver.ui.learn import examples
-from tvgraver.ui.learn.board import board, lit
+from tvgraver.ui.common.widgets import held_widget
+from tvgraver.ui.learn import downloads, examples
+from tvgraver.ui.learn.own import lettered
 
-CARDS_A_PAGE = 40
+CARDS_A_PAGE, MOST_DRAWN = 40, 250
 
 
-def by_hand() -> None:
+def by_hand(_: Posed | None) -> None:
     problem, model = examples.BLOCK, examples.BLOCK.model
     x = st.session_state.setdefault("by_hand", np.zeros(16, dtype=np.int32))
 
@@ -29,10 +36,10 @@ def by_hand() -> None:
     own, target, figures = st.columns([3, 3, 3], gap="medium")
     with own:
         st.caption("Your picture x: click a cell")
-        board("own", problem, x, on_tap=flip)
+        board("own", Posed(problem), x, on_tap=flip)
     with target:
         st.caption("The target")
-        board("target", problem, model.vertex_cost.centre, frame={"labels": []})
+        board("target", Posed(problem), model.vertex_cost.centre, frame={"labels": []})
     with figures:
         variation, value = int(np.abs(differences(model, x)).sum()), problem.objective(x)
         st.markdown(
@@ -57,13 +64,21 @@ def by_hand() -> None:
         st.button("Start again", on_click=x.fill, args=(0,))
 
 
-def graver_moves() -> None:
-    posed, names = Posed(examples.SIX_CELLS), list("ABCDEF")
+def graver_moves(own: Posed | None) -> None:
+    posed = own or lettered(Posed(examples.SIX_CELLS))
     try:
-        if st.toggle("Use a graph of my own"):
-            text = st.text_area("One edge on each line", "A B\nB C\nC A\nC D\nD E", max_chars=4000)
-            posed, names = examples.typed_graph(text)
-        _paint(posed, names)
+        if not own and st.toggle("Use a graph of my own"):
+            text = memory().get("graph", "A B\nB C\nC A\nC D\nD E")
+            text = held_widget(
+                "graph",
+                text,
+                lambda key: st.text_area("One edge on each line", text, max_chars=4000, key=key),
+                functools.partial(memory().__setitem__, "graph"),
+            )
+            posed, title = examples.typed_graph(text)
+            if title:
+                notice(f"“{title}” was taken for a title, and not for an edge.")
+        _paint(posed, names_of(posed))
         _browse(posed)
     except InputError as error:
         notice(str(error), error=True)
@@ -86,15 +101,9 @@ def _paint(posed: Posed, names: list[str]) -> None:
     left, right = st.columns([2, 3], gap="medium")
     with left:
         st.caption("Click to raise, again to lower, again to clear.")
-        labels = [name[:4] for name in names]
-        board(
-            "paint",
-            posed.problem,
-            np.full(len(x), 0.9),
-            sets=lit(x, 0.8),
-            on_tap=cycle,
-            frame={"labels": labels},
-        )
+        frame = {"labels": names if grid_shape(posed.problem) else [], "sets": lit(x, 0.8)}
+        blank = np.full(len(x), 0.9 * posed.problem.model.max_level)
+        board("paint", posed, blank, on_tap=cycle, frame=frame, height=300)
     with right:
         pieces = conformal_pieces(x, ends)
         verdict = {
@@ -127,12 +136,33 @@ def _browse(posed: Posed) -> None:
     basis = examples.listed_basis(posed.problem)
     counts = [multiplicity(element, ends) for element in basis]
     st.markdown(
-        f"**The whole basis**, up to sign: {len(basis):,} elements. The linear program’s matrix A′ "
+        f"**The whole basis**, up to sign: {len(basis):,} elements. That of A′ "
         f"has {sum(counts) + len(ends):,}: each set as many times as shown, and one for each edge."
     )
     pages = -(-len(basis) // CARDS_A_PAGE)
     page = st.number_input(f"Page, of {pages}", 1, pages, width=160) if pages > 1 else 1
+    names, on_page = names_of(posed), slice((page - 1) * CARDS_A_PAGE, page * CARDS_A_PAGE)
+    sets = [np.flatnonzero(element).tolist() for element in basis]
+    joint = "" if max(map(len, names)) == 1 else ", "
     cards = [
-        Card("", element, [f"× {count:,}"]) for element, count in zip(basis, counts, strict=True)
+        Card(joint.join(names[v] for v in members), element, [f"× {count:,}"])
+        for members, element, count in zip(
+            sets[on_page], basis[on_page], counts[on_page], strict=True
+        )
     ]
-    show_cards(posed, cards[(page - 1) * CARDS_A_PAGE : page * CARDS_A_PAGE], "moves")
+    show_cards(posed, cards, "moves")
+    drawn = sets if len(sets) <= MOST_DRAWN else sets[on_page]
+    title = (
+        f"{len(drawn):,} of " * (len(drawn) < len(sets))
+        + f"the {len(sets):,} Graver elements, up to sign"
+    )
+    edges = [f"{names[u]}–{names[v]}" for u, v in ends]
+    rows = np.hstack([basis, basis @ incidence(len(names), ends).T]).tolist()
+    item = {"kind": "basis", "stem": "graver-basis", "scene": labelled_fields(posed), "sets": drawn}
+    downloads.offer(
+        "basis",
+        {
+            "Basis": item
+            | {"title": f"The cells that move, in {title}", "csv": as_csv(names + edges, rows)}
+        },
+    )

@@ -1,4 +1,4 @@
-"""The figures of lesson 6: the initializers under the Lagrangian hull, and a pivot that p flips."""
+"""The figures of the last lesson: the initializers on the hull, and a pivot that p flips."""
 
 import streamlit as st
 
@@ -7,16 +7,19 @@ from tvgraver.cuts.lagrangian import lagrangian_hull, relax
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.point import evaluate
 from tvgraver.player.bundle import PALETTE
+from tvgraver.player.charts import MAIN, new_figure
 from tvgraver.player.feed import Presentation
 from tvgraver.problems.catalogue import Posed
 from tvgraver.solving.initializers import INITIALIZERS, starting_point
 from tvgraver.ui.common.cards import Card, show_cards
-from tvgraver.ui.common.charts import MAIN, new_figure, show_figure
+from tvgraver.ui.common.charts import show_figure
+from tvgraver.ui.common.compiling import compile_first
 from tvgraver.ui.learn import examples
 from tvgraver.ui.simplex.view import feed_for, play
 
 
-def initializers() -> None:
+def initializers(_: Posed | None) -> None:
+    compile_first("player")
     delta = st.slider("Budget δ", 0.1, 1.0, examples.STARTS_DELTA, 0.05, width=320)
     problem = examples.starts_problem(delta)
     model, relaxation = problem.model, relax(problem.model, Stop())
@@ -60,7 +63,7 @@ def initializers() -> None:
         )
 
 
-def flipping_pivot() -> None:
+def flipping_pivot(_: Posed | None) -> None:
     p = st.slider("Thrift p", 0.0, 1.5, 0.0, 0.1, width=320)
     options = SolveOptions(p=p, schedule="alternate", seed=examples.FLIP_SEED)
     show = Presentation(
@@ -68,8 +71,8 @@ def flipping_pivot() -> None:
         options,
         0,
         "flip",
-        "Lesson 6",
-        "lesson-6",
+        "Where to start",
+        "lesson-start",
         paused_at=examples.FLIP_PIVOT,
     )
     play(feed_for(show, "lesson_player"), key="lesson_player")

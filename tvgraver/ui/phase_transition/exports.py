@@ -1,45 +1,45 @@
 """The Download menu of a view: its tables, and its charts as one figure."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 from tvgraver.experiments.sweep import Design
+from tvgraver.experiments.trial import COLUMNS, trial_rows
+from tvgraver.files.tables import as_csv
 from tvgraver.player.packet import pack
 from tvgraver.ui.common.components import mount
-from tvgraver.ui.common.controls import CONTROLS, shown
 from tvgraver.ui.common.jobs import Job
-from tvgraver.ui.common.picker import Choice
 from tvgraver.ui.common.shell import offer_downloads
+from tvgraver.ui.phase_transition.sweeps import Sweeps
+
+
+def describe(design: Design, job: Job[Sweeps]) -> str:
+    options, share = design.options, "up to " * job.is_unfinished
+    start = str(options.init).capitalize()
+    return (
+        f"{share}{options.trials} trials at each p · from {start} · "
+        f"{options.schedule} · seed {options.seed}"
+    )
+
+
+def joint_csv(column: str, sweeps: Sweeps) -> str:
+    rows = [
+        [label, *row]
+        for label, sweep in sweeps.by_label.items()
+        for row in trial_rows(sweep.trials)
+    ]
+    return as_csv([column, *COLUMNS], rows)
 
 
 def offer(
-    view: str,
-    tables: Mapping[str, Callable[[], str]],
-    job: Job[Any],
-    choice: Choice,
-    design: Design,
-    varied: str = "",
+    view: str, tables: Mapping[str, Callable[[], str]], stem: str, title: str, settings: str
 ) -> None:
-    """The figure's subtitle has every setting but the `varied` one, so it can be made again."""
-    settings = [
-        f"{CONTROLS[key].label} {shown(value)}"
-        for key, value in choice.link.items()
-        if key in CONTROLS and key != varied
-    ]
-    share = "up to " * (job.running or job.stop.due)
-    settings += [
-        f"{share}{design.options.trials} trials at each p",
-        f"from {str(design.options.init).capitalize()}",
-    ]
-    settings += [design.options.schedule, f"seed {design.options.seed}"]
-    labels = {
-        "stem": f"{choice.stem}-{view.lower().replace(' ', '-')}",
-        "title": choice.title,
-        "subtitle": " · ".join(settings),
-    }
+    """The figure's subtitle has every setting, so that it can be made again."""
     files = {
-        f"{name.capitalize()} (CSV)": (f"{choice.stem}-{name}.csv", make)
-        for name, make in tables.items()
+        f"{name.capitalize()} (CSV)": (f"{stem}-{name}.csv", make) for name, make in tables.items()
     }
     with offer_downloads(files):
-        mount("figure", pack(labels), "figure")
+        mount(
+            "figure",
+            pack({"stem": f"{stem}-{view}", "title": title, "subtitle": settings}),
+            "figure",
+        )

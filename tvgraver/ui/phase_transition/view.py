@@ -1,121 +1,139 @@
-"""A sweep on the page: its job, and the four ways to look at it."""
+"""One sweep on the page, and the ways to look at it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tvgraver._core.stopping import core_count
-from tvgraver.experiments.findings import Findings, find
-from tvgraver.experiments.sweep import (
-    Design,
-    Sweep,
-    Trial,
-    p_range,
-    trajectories_csv,
-    trials_csv,
-)
-from tvgraver.model.options import SolveOptions
-from tvgraver.ui.common.cards import Card, show_cards
+from tvgraver.experiments import figures
+from tvgraver.experiments.findings import Findings, advice, unit_warning
+from tvgraver.experiments.sweep import Design
+from tvgraver.experiments.trial import Trial, trajectories_csv, trials_csv
+from tvgraver.ui.common import controls
 from tvgraver.ui.common.charts import show_figure
-from tvgraver.ui.common.jobs import Job, follow, job_for, show_progress
+from tvgraver.ui.common.jobs import follow, show_progress
 from tvgraver.ui.common.picker import Choice, open_in_player
 from tvgraver.ui.common.shell import notice
-from tvgraver.ui.phase_transition import exports, figures, transition_map
+from tvgraver.ui.common.widgets import held_widget
+from tvgraver.ui.phase_transition import cause, exports, sweeps
 
-VIEWS = ("Transition", "Trajectories", "Why it happens", "Map")
-EXPLANATIONS = {
-    "mean_subtree_size": "vertices in an entering subtree",
-    "mean_move_size": "vertices in a move",
-    "degenerate_share": "degenerate pivots",
+VIEWS = {
+    "transition": "Transition",
+    "which": "Which p?",
+    "trajectories": "Trajectories",
+    "why": "Why it happens",
+    "map": "Map",
+    "scaling": "Scaling",
 }
+BANDS = "Bands hold 80% of the trials, and yellow marks an estimate with its 95% interval."
 
 
-def start(choice: Choice, run: Mapping[str, Any]) -> Job[Sweep]:
-    first, last = sorted((run["p_first"], run["p_last"]))
-    values = p_range(first, last, run["p_step"])
-    shared = {name: run[name] for name in ("trials", "init", "schedule", "seed")}
-    design = Design(values, SolveOptions(**shared, trial_limit=run["limit"]))
-    model = choice.posed().problem.model
-    return job_for(
-        "sweep",
-        (choice.settings, design),
-        lambda: Sweep(model, design),
-        lambda sweep, stop: sweep.run(core_count(), stop),
-    )
+def choose_view(row: DeltaGenerator) -> str:
+    chosen = controls.chosen()
+    view = chosen["view"] if chosen.get("view") in VIEWS else "transition"
+    look: dict[str, Any] = {"required": True, "label_visibility": "collapsed"}
+
+    def draw(key: str) -> str:
+        return str(
+            row.segmented_control(
+                "View", VIEWS, default=view, format_func=VIEWS.__getitem__, key=key, **look
+            )
+        )
+
+    return held_widget("view", view, draw, lambda new: chosen.update(view=new))
 
 
-def show(job: Job[Sweep], choice: Choice, top: DeltaGenerator) -> None:
-    """The downloads go in the row `top`, and depend on the view."""
-    sweep = job.state
-    row = st.container(horizontal=True, vertical_alignment="center", key="toolbar")
-    view = row.segmented_control(
-        "View", VIEWS, default=VIEWS[0], required=True, key="lab_view", label_visibility="collapsed"
-    )
-    if view == "Map":
-        transition_map.show(choice, sweep.design, top, row)
-        return
-    follow(job, lambda: _draw(job, choice, str(view), row))
+def show(
+    view: str, choice: Choice, design: Design, top: DeltaGenerator, row: DeltaGenerator
+) -> None:
+    """The downloads go in `top`, and the progress in `row`."""
+    problem = choice.posed().problem
+    job = sweeps.start(choice.settings, [None], lambda _: problem, design, proves=view == "which")
+    sweep = job.state.by_label[None]
+    if warning := unit_warning(problem.model):
+        notice(warning)
+
+    def draw() -> None:
+        trials, findings = sweep.trials, sweep.findings
+        show_progress(job, row, sweep.fraction, f"{len(trials):,} trials.", again="Continue")
+        if view == "which":
+            _which(job.state, trials)
+        elif view == "why":
+            notice(str(findings))
+            cause.show(sweep, choice.posed(), is_running=job.running)
+        elif view == "transition":
+            _open_if_clicked(show_transition(trials, findings), choice, design)
+            st.caption(f"Click a trial to watch that exact run. {BANDS}")
+        else:
+            notice(str(findings))
+            log = st.toggle("Logarithmic pivots", value=True)
+            kinds = {"trajectories": False, "mean-trajectories": True}
+            charts = {
+                name: figures.trajectories(trials, means=means, log=log)
+                for name, means in kinds.items()
+            }
+            _open_if_clicked(side_by_side(charts, clickable=True), choice, design)
+            st.caption("Click a trial to watch that exact run. The last drop is the polishing.")
+
+    follow(job, draw)
     tables = {
         "trials": lambda: trials_csv(sweep.trials),
         "trajectories": lambda: trajectories_csv(sweep.trials),
     }
     with top:
-        exports.offer(str(view), tables, job, choice, sweep.design)
+        exports.offer(
+            view,
+            tables,
+            choice.stem,
+            choice.title,
+            f"{choice.details()} · {exports.describe(design, job)}",
+        )
 
 
-def _draw(job: Job[Sweep], choice: Choice, view: str, row: DeltaGenerator) -> None:
-    sweep, trials = job.state, job.state.trials
-    design, findings = sweep.design, find(trials)
-    total = design.options.trials * len(design.values)
-    show_progress(job, row, sweep.fraction, f"{len(trials):,} of {total:,} trials.")
-    cut = sum(not trial.finished for trial in trials)
-    aside = f"Trials cut short, and left out of every mean: {cut}." if cut else ""
-    notice(" ".join([*findings.sentences(), aside]))
-    if view == "Why it happens":
-        _explain(sweep, trials, findings, choice)
-        return
-    if view == "Transition":
-        hint = "Bands hold 80% of the trials, and yellow marks an estimate with its 95% interval."
-        charts = {
-            "pivots": figures.pivots(trials, design, findings),
-            "objective": figures.objective(trials, design, findings),
-        }
-    else:
-        hint, log = "The last drop is the polishing.", st.toggle("Logarithmic pivots", value=True)
-        charts = {
-            name: figures.trajectories(trials, design, means=means, log=log)
-            for name, means in (("trajectories", False), ("mean-trajectories", True))
-        }
-    for column, (name, figure) in zip(st.columns(2), charts.items(), strict=True):
+def show_transition(
+    trials: Sequence[Trial], findings: Findings, *, clickable: bool = True
+) -> list[Any] | None:
+    notice(str(findings))
+    charts = {
+        "pivots": figures.pivots(trials, findings),
+        "objective": figures.objective(trials, findings),
+    }
+    return side_by_side(charts, clickable=clickable)
+
+
+def side_by_side(charts: Mapping[str, Any], *, clickable: bool = False) -> list[Any] | None:
+    """Return the trial that was clicked."""
+    clicked = None
+    for column, (name, figure) in zip(st.columns(len(charts)), charts.items(), strict=True):
         with column:
-            _open_if_clicked(show_figure(figure, name, clickable=True), choice, design)
-    st.caption(f"Click a trial to watch that exact run. {hint}")
+            clicked = show_figure(figure, name, clickable=clickable) or clicked
+    return clicked
+
+
+def _which(state: sweeps.Sweeps, trials: list[Trial]) -> None:
+    if state.optimum is None:
+        notice(
+            "Two seconds of branch and bound did not prove this problem’s optimum, so there is "
+            "nothing to count the trials against. Try a smaller size."
+            if state.has_sought_optimum
+            else "Proving the optimum…"
+        )
+        return
+    notice(advice(trials, state.optimum))
+    side_by_side(
+        {
+            "success": figures.success(trials, state.optimum),
+            "work": figures.success_by_work(trials, state.optimum),
+        }
+    )
+    st.caption(
+        "The band is a 95% interval. On the right, trials at one p are repeated for the time "
+        "given, on one core, and the best is kept."
+    )
 
 
 def _open_if_clicked(clicked: list[Any] | None, choice: Choice, design: Design) -> None:
     if clicked:
-        run = {
-            "init": design.options.init,
-            "schedule": design.options.schedule,
-            "seed": design.options.seed,
-        }
+        run = {name: getattr(design.options, name) for name in ("init", "schedule", "seed")}
         open_in_player(choice.settings, p=float(clicked[0]), trial=int(clicked[1]), **run)
-
-
-def _explain(sweep: Sweep, trials: list[Trial], findings: Findings, choice: Choice) -> None:
-    for column, (measure, title) in zip(st.columns(3), EXPLANATIONS.items(), strict=True):
-        with column:
-            show_figure(
-                figures.explanation(trials, sweep.design, findings, measure, title), measure
-            )
-    st.caption(
-        "Below p = 1 a larger subtree scores better, so one tree grows until it can move. From "
-        "about 1 on it need not, and many small ones compete. The best point found at each p:"
-    )
-    best = sorted(sweep.best.items())
-    show_cards(
-        choice.posed(),
-        [Card(f"p = {p:g}", point.x, [f"J {point.objective:,.6g}"]) for p, point in best],
-    )

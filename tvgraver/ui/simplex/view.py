@@ -10,35 +10,45 @@ from tvgraver.model.options import SolveOptions
 from tvgraver.player import exports
 from tvgraver.player.feed import Feed, Presentation, format_choices, parse_choices
 from tvgraver.player.scene import grid_shape
-from tvgraver.ui.common import controls
+from tvgraver.ui.common import controls, precompile
 from tvgraver.ui.common.components import mount
 from tvgraver.ui.common.jobs import solver_slot
 from tvgraver.ui.common.picker import Choice
-from tvgraver.ui.common.shell import offer_downloads
+from tvgraver.ui.common.shell import offer_downloads, stop_on_bad_input, tell_on_page
 
 
 def start(choice: Choice, run: Mapping[str, Any]) -> Feed:
     options = SolveOptions("simplex", run["p"], run["init"], run["schedule"], run["seed"])
     names = repr(choice.link), choice.title, choice.stem
-    return feed_for(Presentation(choice.posed(), options, run["trial"], *names))
+    show = Presentation(choice.posed(), options, run["trial"], *names, details=choice.details())
+    return feed_for(show, takes_choices=not choice.awaits_upload)
 
 
-def feed_for(show: Presentation, key: str = "player") -> Feed:
+def feed_for(show: Presentation, key: str = "player", *, takes_choices: bool = True) -> Feed:
     """The session's feed, which is replaced when any setting changes or a link gives choices."""
     feed: Feed | None = st.session_state.get(f"{key}_feed")
-    chosen = controls.chosen()
+    chosen = controls.chosen() if takes_choices else {}
     if feed is None or feed.show.identity != show.identity or "choices" in chosen:
+        text = chosen.get("choices", "")
+        choices = parse_choices(text)
         with st.spinner("Finding the lower bound…"), solver_slot():
-            feed = Feed(show, parse_choices(chosen.get("choices", "")))
+            feed = Feed(show, choices)
+        feed.ignored_choices += len(text.split("_")) - len(choices) if text else 0
         st.session_state[f"{key}_feed"] = feed
         chosen.pop("choices", None)
+    if feed.ignored_choices > 0:
+        tell_on_page(
+            f"Of the link’s choices by hand, {feed.ignored_choices} cannot be made in this run, "
+            "and the rule chooses there."
+        )
     return feed
 
 
 @st.fragment
 def play(feed: Feed, link: Mapping[str, object] | None = None, key: str = "player") -> None:
-    with solver_slot():
-        packet = feed.answer(st.session_state.get(key, {}).get("request"))
+    request = st.session_state.get(key, {}).get("request")
+    with stop_on_bad_input(), solver_slot():
+        packet = feed.answer(request, can_prove=precompile.is_ready("proof"))
     mount("player", packet, key, on_request_change=lambda: None)
     if link is not None:
         controls.write_link({**link, "choices": format_choices(feed.script.choices)})
@@ -61,5 +71,6 @@ def downloads(feed: Feed) -> None:
 
 
 def _export(export: Callable[[Feed], bytes], feed: Feed) -> bytes:
+    precompile.is_ready("proof" if export is exports.replay_page else "player", wait=120)
     with solver_slot():
         return export(feed)

@@ -1,14 +1,14 @@
-"""A lesson's figure on the player's own stage. Python decides every frame, and hears the clicks."""
+"""A figure on the player's own stage. Python decides every frame, and hears the clicks."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import streamlit as st
 
 from tvgraver._core.arrays import Array
-from tvgraver.model.problem import Problem
 from tvgraver.player.packet import pack
-from tvgraver.player.scene import graph_fields
+from tvgraver.player.scene import labelled_fields
+from tvgraver.problems.catalogue import Posed
 from tvgraver.ui.common.components import mount
 
 
@@ -22,11 +22,10 @@ def lit(change: Array, strength: float = 0.55) -> list[dict[str, object]]:
 
 def board(
     key: str,
-    problem: Problem,
+    posed: Posed,
     x: Array,
     *,
     height: int = 260,
-    sets: Sequence[Mapping[str, object]] = (),
     on_tap: Callable[[int], object] | None = None,
     frame: Mapping[str, object] | None = None,
     tableau: Mapping[str, object] | None = None,
@@ -41,8 +40,8 @@ def board(
                 on_tap(int(vertex))
 
     fields = {
-        "scene": graph_fields(problem),
-        "frame": {"x": x.astype(np.float64), "sets": list(sets), **(frame or {})},
+        "scene": labelled_fields(posed),
+        "frame": {"x": x.astype(np.float64), **(frame or {})},
         "height": height,
         "clickable": on_tap is not None,
         "tableau": tableau,

@@ -1,0 +1,191 @@
+// Figures for print: a frame with its legend, a table, and a sheet of Graver elements.
+
+import { paintFrame } from "../shared/paint.js";
+import { Drawing } from "./drawing.js";
+
+/**
+ * @typedef {import("../shared/scene.js").Scene} Scene
+ * @typedef {import("../shared/paint.js").Frame} Frame
+ * @typedef {Record<string, string>} Palette
+ * @typedef {{text: string, mark?: string}} TableCell `mark` names a colour
+ */
+
+const [FIGURE_MARGIN, LEGEND_WIDTH, LEGEND_ROW, LETTER_WIDTH] = [10, 170, 24, 8];
+/** @type {Record<string, string>} */
+const COLOUR_NAMES = {
+  entering: "entering", blocker: "blocker", leaving: "leaving", raised: "raised set", lowered: "lowered set",
+};
+
+/**
+ * Level 0 is grey and not black, so that all ink is dark and a page prints lightly.
+ * @param {Palette} palette
+ */
+export const inPrint = (palette) => ({ ...palette, paper: "#ffffff", ink: "#16181d", font: "Helvetica, Arial, sans-serif", darkest: 176 });
+
+/**
+ * @param {Drawing | CanvasRenderingContext2D} pen
+ * @param {string} text
+ * @param {number} x
+ * @param {number} y
+ */
+export function caption(pen, text, x, y, align = "left", weight = 400) {
+  Object.assign(pen, { font: `${weight} 14px Helvetica, Arial, sans-serif`, fillStyle: "#16181d", textAlign: align, textBaseline: "middle" });
+  pen.fillText(text, x, y);
+}
+
+/**
+ * The size of a frame with its legend, and a function that draws them both.
+ * @param {Scene} scene
+ * @param {Palette} palette
+ * @param {Frame[]} frames all that the legend must serve
+ */
+export function framePlan(scene, palette, frames, side = 520) {
+  const scale = Math.min(side / Math.max(scene.width, scene.height), scene.isGrid ? 100 : 130);
+  const inset = FIGURE_MARGIN + (scene.names && !scene.isGrid ? 24 : 0);
+  const [width, height] = [scene.width * scale + 2 * inset, scene.height * scale + 2 * FIGURE_MARGIN];
+  const entries = legendEntries(scene, frames, scale);
+  return {
+    width: width + (entries.length ? LEGEND_WIDTH : 0),
+    height: Math.max(height, entries.length * LEGEND_ROW + 2 * FIGURE_MARGIN),
+    /**
+     * @param {Drawing | CanvasRenderingContext2D} pen
+     * @param {Frame} frame
+     */
+    draw(pen, frame) {
+      paintFrame({ pen, width, height }, scene, frame, { left: inset, top: FIGURE_MARGIN, scale }, inPrint(palette));
+      entries.forEach(([kind, text], row) => {
+        const y = FIGURE_MARGIN + (row + 0.5) * LEGEND_ROW;
+        drawKey(pen, kind, palette, width + 14, y);
+        caption(pen, text, width + 34, y);
+      });
+    },
+  };
+}
+
+/**
+ * @param {Scene} scene
+ * @param {Frame[]} frames
+ * @param {number} scale
+ * @returns {string[][]} the kind and the text of each
+ */
+function legendEntries(scene, frames, scale) {
+  const used = new Set(frames.flatMap(({ sets = [], marks = [] }) => [...sets.filter((set) => set.vertices.length), ...marks]).map(({ colour }) => colour));
+  const hasForest = frames.some(({ forest }) => forest) && scale >= 9;
+  const hasDetails = frames.some(({ details }) => details) && scene.isGrid && scene.target && scale >= 64;
+  return [
+    ...(hasForest ? [["root", "root"], ["line", "tree edge"], ["arrow", "basic edge variable"]] : []),
+    ...Object.entries(COLOUR_NAMES).filter(([colour]) => used.has(colour)),
+    ...(hasDetails ? [["value", "level x"], ["target", scene.targetName ?? ""]] : []),
+  ];
+}
+
+/**
+ * Each key has a shape of its own, so that it reads without colour.
+ * @param {Drawing | CanvasRenderingContext2D} pen
+ * @param {string} kind
+ * @param {Palette} palette
+ * @param {number} x
+ * @param {number} y
+ */
+function drawKey(pen, kind, palette, x, y) {
+  if (kind === "value") return caption(pen, "2", x, y, "center", 600);
+  const hue = palette[kind] ?? "#16181d";
+  Object.assign(pen, { strokeStyle: hue, fillStyle: hue, lineWidth: kind === "arrow" || kind === "target" ? 1 : 3 });
+  pen.beginPath();
+  if (["root", "leaving"].includes(kind)) {
+    pen.arc(x, y, kind === "root" ? 6 : 9, 0, 2 * Math.PI);
+  } else if (["line", "arrow", "blocker"].includes(kind)) {
+    pen.moveTo(x - 9, y);
+    pen.lineTo(x + 9, y);
+    for (const side of kind === "line" ? [] : [-4, 4]) {
+      pen.moveTo(x + 4, y + side);
+      pen.lineTo(x + 9, y);
+    }
+  } else {
+    pen.rect(x - 8, y - 8, 16, 16);
+    pen.globalAlpha = kind === "target" ? 0.1 : 0.5;
+    pen.fill();
+    pen.globalAlpha = 1;
+  }
+  pen.stroke();
+}
+
+/**
+ * @param {Scene} scene
+ * @param {Frame} frame
+ * @param {Palette} palette
+ */
+export function frameFigure(scene, frame, palette, side = 520) {
+  const { width, height, draw } = framePlan(scene, palette, [frame], side);
+  const drawing = Object.assign(new Drawing(), { width, height });
+  draw(drawing, frame);
+  return drawing;
+}
+
+/**
+ * The first row and column are headings.
+ * @param {TableCell[][]} rows
+ * @param {string[][]} legend the colour, or "", and the text of each line
+ * @param {Palette} palette
+ * @param {boolean} hasFoot
+ */
+export function tableFigure(rows, legend, palette, hasFoot) {
+  const edges = [FIGURE_MARGIN];
+  rows[0].forEach((_, column) => {
+    edges.push(edges[column] + 18 + LETTER_WIDTH * Math.max(...rows.map((row) => row[column].text.length), 2));
+  });
+  const [right, top] = [edges[edges.length - 1], FIGURE_MARGIN];
+  const width = Math.max(right, ...legend.map(([, text]) => 40 + 7 * text.length)) + FIGURE_MARGIN;
+  const drawing = Object.assign(new Drawing(), { width, height: (rows.length + legend.length + 0.4) * LEGEND_ROW + 2 * top });
+  /** @type {(mark: string, x: number, y: number, side: number) => void} */
+  const highlight = (mark, x, y, side) => {
+    Object.assign(drawing, { fillStyle: palette[mark], globalAlpha: 0.4, strokeStyle: "#16181d", lineWidth: 1 });
+    drawing.fillRect(x, y - 10, side, 20);
+    drawing.globalAlpha = 1;
+    if (mark === "blocker") drawing.stroke();
+  };
+  rows.forEach((row, index) => {
+    const y = top + (index + 0.5) * LEGEND_ROW;
+    row.forEach(({ text, mark }, column) => {
+      if (mark) highlight(mark, edges[column] + 4, y, edges[column + 1] - edges[column] - 8);
+      caption(drawing, text, (edges[column] + edges[column + 1]) / 2, y, "center", index && column ? 400 : 600);
+    });
+  });
+  drawing.beginPath();
+  for (const index of hasFoot ? [1, rows.length - 1] : [1]) {
+    drawing.moveTo(FIGURE_MARGIN, top + index * LEGEND_ROW);
+    drawing.lineTo(right, top + index * LEGEND_ROW);
+  }
+  Object.assign(drawing, { strokeStyle: "#16181d", lineWidth: 1 }).stroke();
+  legend.forEach(([mark, text], index) => {
+    const y = top + (rows.length + index + 0.9) * LEGEND_ROW;
+    if (mark) highlight(mark, FIGURE_MARGIN, y, 20);
+    caption(drawing, text, FIGURE_MARGIN + (mark ? 28 : 0), y);
+  });
+  return drawing;
+}
+
+/**
+ * @param {Scene} scene
+ * @param {number[][]} sets
+ * @param {string} title
+ * @param {Palette} palette
+ */
+export function basisFigure(scene, sets, title, palette) {
+  const scale = scene.isGrid ? 20 : 28;
+  const [across, down] = [scene.width * scale + 14, scene.height * scale + 14];
+  const columns = Math.max(Math.min(Math.ceil(Math.sqrt((1.7 * sets.length * down) / across)), sets.length), 1);
+  const [key, x] = [framePlan(scene, palette, [], 260), new Float64Array(scene.count).fill(1e9)];
+  const width = Math.max(key.width + columns * across, 60 + 7 * title.length) + FIGURE_MARGIN;
+  const height = Math.max(Math.ceil(sets.length / columns) * down + FIGURE_MARGIN, key.height);
+  const drawing = Object.assign(new Drawing(), { width, height: height + LEGEND_ROW + FIGURE_MARGIN });
+  key.draw(drawing, { x, labels: scene.isGrid ? scene.names : [] });
+  sets.forEach((vertices, index) => {
+    const place = { left: key.width + 10 + (index % columns) * across, top: FIGURE_MARGIN + Math.floor(index / columns) * down, scale };
+    const frame = { x, sets: [{ vertices, colour: "raised", strength: 0.8 }] };
+    paintFrame({ pen: drawing, width, height }, scene, frame, place, inPrint(palette));
+  });
+  drawKey(drawing, "raised", palette, FIGURE_MARGIN + 9, height + LEGEND_ROW / 2);
+  caption(drawing, title, FIGURE_MARGIN + 28, height + LEGEND_ROW / 2);
+  return drawing;
+}

@@ -1,0 +1,78 @@
+// Earlier runs on the chart. Pinned ones are kept for the tab, so they outlive Back, a visit to
+// another page and a reload.
+
+/**
+ * @typedef {object} Ghost
+ * @property {string} label
+ * @property {boolean} pinned
+ * @property {Float64Array} objective after each step
+ * @property {number} look an index into GHOST_LOOKS
+ */
+
+export const GHOST_LOOKS = [
+  { hue: "#8e5bd9", dash: [7, 3] },
+  { hue: "#0f9bb0", dash: [2, 3] },
+  { hue: "#b07a1e", dash: [10, 3, 2, 3] },
+  { hue: "#d6457e", dash: [14, 4] },
+  { hue: "#6b9a1f", dash: [4, 4] },
+  { hue: "#8a8f98", dash: [5, 3] },
+];
+const [UNPINNED_LOOK, MOST_PINNED, MOST_CORNERS, MOST_PROBLEMS] = [5, 5, 1500, 12];
+const PINS = "tvgraver-pinned-runs-1";
+
+/**
+ * A branch replaces only the last branch, and never a pinned run.
+ * @param {Ghost[]} ghosts
+ * @param {Omit<Ghost, "look">} added
+ * @returns {Ghost[]}
+ */
+export function withGhost(ghosts, added) {
+  const others = ghosts.filter(({ label, pinned }) => label !== added.label && (pinned || added.pinned));
+  if (!added.pinned) return [...others, { ...added, look: UNPINNED_LOOK }];
+  const pinned = others.filter((ghost) => ghost.pinned).slice(1 - MOST_PINNED);
+  const look = GHOST_LOOKS.findIndex((_, index) => pinned.every((ghost) => ghost.look !== index));
+  return [...pinned, { ...added, look }, ...others.filter((ghost) => !ghost.pinned)];
+}
+
+/** @typedef {{label: string, look: number, corners: [number, number][]}} StoredGhost */
+
+/** @returns {[string, StoredGhost[]][]} */
+function storedPins() {
+  try {
+    return JSON.parse(sessionStorage.getItem(PINS) ?? "[]");
+  } catch {
+    return []; // a frame in a notebook may have no storage
+  }
+}
+
+/**
+ * @param {string} problemKey
+ * @returns {Ghost[]}
+ */
+export function pinnedRuns(problemKey) {
+  return (new Map(storedPins()).get(problemKey) ?? []).map(({ label, look, corners }) => {
+    const objective = new Float64Array(corners[corners.length - 1][0] + 1);
+    corners.forEach(([step, value], index) => objective.fill(value, step, corners[index + 1]?.[0]));
+    return { label, look, pinned: true, objective };
+  });
+}
+
+/**
+ * @param {string} problemKey
+ * @param {Ghost[]} ghosts
+ */
+export function keepPinnedRuns(problemKey, ghosts) {
+  const own = ghosts.filter(({ pinned }) => pinned).map(({ label, look, objective }) => {
+    const last = objective.length - 1;
+    const changes = [...objective.keys()].filter((step) => step === last || objective[step] !== objective[step - 1]);
+    const stride = Math.ceil(changes.length / MOST_CORNERS);
+    const kept = changes.filter((step, index) => index % stride === 0 || step === last);
+    return { label, look, corners: kept.map((step) => [step, objective[step]]) };
+  });
+  const others = storedPins().filter(([key]) => key !== problemKey);
+  try {
+    sessionStorage.setItem(PINS, JSON.stringify([...others.slice(1 - MOST_PROBLEMS), [problemKey, own]]));
+  } catch {
+    // With no storage, the pins last while this player does.
+  }
+}

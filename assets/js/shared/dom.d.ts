@@ -1,0 +1,10 @@
+// What the checked modules use of dom.js. Each .d.ts here keeps its older module outside the checks.
+
+type Child = Node | string | false | null | undefined | Child[];
+export function el<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  attributes?: Record<string, unknown>,
+  ...children: Child[]
+): HTMLElementTagNameMap[Tag];
+export function mountOnce<View>(parent: ParentNode, build: (host: HTMLElement) => View): View;
+export function readColours(node: Element): Record<string, string>;

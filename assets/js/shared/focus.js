@@ -1,0 +1,59 @@
+// Whose key is it? A control keeps its keys while someone types in it, or reached it by keyboard.
+// One that was only clicked hands them back, so that a lecturer can move a slider and step on.
+
+const TEXT_FIELD = "textarea, input:not([type=range], [type=radio], [type=checkbox], [type=file], [role=combobox])";
+const CONTROL = "input, select, textarea, [role=slider], [role=radio], [role=listbox], [role=option]";
+
+/**
+ * @param {AbortSignal} signal
+ * @returns {(event: KeyboardEvent) => boolean} whether the focused control should have the key
+ */
+export function watchFocus(signal) {
+  let [cameByPointer, isTyping] = [true, false];
+  /** @param {Event} event */
+  const targetOf = (event) => /** @type {HTMLElement} */ (event.composedPath()[0]);
+  const options = { capture: true, signal };
+  document.addEventListener(
+    "pointerdown",
+    (event) => ([cameByPointer, isTyping] = [true, targetOf(event).matches(TEXT_FIELD)]),
+    options,
+  );
+  document.addEventListener(
+    "keyup",
+    (event) => {
+      const target = targetOf(event);
+      if (event.key === "Tab") cameByPointer = false;
+      if (event.key === "Enter" && !target.matches("textarea")) isTyping = false;
+    },
+    options,
+  );
+  /** @type {EventTarget | null} */
+  let clicked = null;
+  document.addEventListener("pointerup", () => setTimeout(() => (clicked = null)), options);
+  document.addEventListener("pointerdown", (event) => (clicked = targetOf(event)), options);
+  // Focus that a screen reader or a script moves to a control is not a pointer's.
+  document.addEventListener(
+    "focusin",
+    (event) => {
+      if (!clicked && !event.relatedTarget && targetOf(event).matches("[type=range], [role=slider]")) cameByPointer = false;
+    },
+    options,
+  );
+
+  return (event) => {
+    const target = targetOf(event);
+    if (target.matches("textarea, [role=combobox][aria-expanded=true], [role=listbox] *")) return true;
+    if (target.matches(TEXT_FIELD)) {
+      const isEmpty = !(/** @type {HTMLInputElement} */ (target).value);
+      const steps = event.key.startsWith("Page") || (isEmpty && event.key.startsWith("Arrow"));
+      // A digit or a sign is never a step, even after the box's own buttons were clicked.
+      const edits = event.key.length === 1 && event.key !== " ";
+      isTyping ||= edits;
+      if (!steps && (isTyping || !cameByPointer)) return true;
+    } else if (!cameByPointer) {
+      return Boolean(target.closest(CONTROL) || (event.key === " " && target.closest("button, a, summary")));
+    }
+    target.blur?.();
+    return false;
+  };
+}

@@ -1,0 +1,2 @@
+export function number(value: number, precise?: boolean): string;
+export function signed(value: number): string;

@@ -1,0 +1,1 @@
+export function unpack(bytes: Uint8Array): any;

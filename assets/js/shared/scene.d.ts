@@ -1,0 +1,23 @@
+export const TREE: number, LEADS: number;
+export function stepCost(costs: object, index: number, argument: number, step: number): number;
+export class Scene {
+  constructor(fields: object);
+  count: number;
+  width: number;
+  height: number;
+  isGrid: boolean;
+  firstArc: Int32Array;
+  head: Int32Array;
+  lower: Int32Array;
+  upper: Int32Array;
+  minLevel: number;
+  vertexCost: object;
+  names?: string[];
+  target?: Float64Array;
+  targetName?: string;
+  targetShade?: Float64Array;
+  across: Float64Array;
+  down: Float64Array;
+  name(vertex: number): string;
+  toll(arc: number, difference: number, step: number): number;
+}

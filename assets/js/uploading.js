@@ -1,0 +1,49 @@
+// Streamlit cancels an upload when its page is left. Hold the first click on another page, and say so.
+//
+// Its sanitiser drops a script that has anything like a tag in it.
+
+(() => {
+  if (document.documentElement.dataset.tvgraverUploads) return;
+  document.documentElement.dataset.tvgraverUploads = "watched";
+
+  let [underWay, hasWarned, hasLeft] = [0, false, false];
+  const message = Object.assign(document.createElement("p"), { className: "notice floating", role: "alert" });
+  /** @param {string} text */
+  const tell = (text) => {
+    message.textContent = text;
+    document.querySelector(".stApp")?.append(message);
+    setTimeout(() => message.textContent === text && message.remove(), 8000);
+  };
+
+  const send = XMLHttpRequest.prototype.send;
+  /** @param {XMLHttpRequestBodyInit | Document | null} [body] */
+  XMLHttpRequest.prototype.send = function (body) {
+    if (body instanceof FormData) {
+      [underWay, hasWarned, hasLeft] = [underWay + 1, false, false];
+      this.addEventListener("loadend", () => {
+        underWay -= 1;
+        if (hasWarned && !hasLeft) message.remove();
+      });
+    }
+    send.call(this, body);
+  };
+
+  const leave = () => {
+    hasLeft = true;
+    if (underWay) tell("The upload was cancelled, because its page was left. Choose the file again.");
+  };
+  window.addEventListener("popstate", leave);
+  document.addEventListener(
+    "click",
+    (event) => {
+      const link = /** @type {Element} */ (event.target).closest?.("[data-testid$=NavLink]");
+      if (!link || !underWay) return;
+      if (hasWarned) return leave();
+      hasWarned = true;
+      event.preventDefault();
+      event.stopPropagation();
+      tell("A file is still uploading. Wait for it, or click again to leave and cancel it.");
+    },
+    true,
+  );
+})();

@@ -1,0 +1,327 @@
+"""The charts of a sweep. A trial's point carries [p, trial], so that a click can open it."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from plotly.colors import sample_colorscale
+from plotly.subplots import make_subplots
+
+from tvgraver._core.arrays import Floats
+from tvgraver.experiments.estimates import Estimate
+from tvgraver.experiments.findings import (
+    Findings,
+    by_p,
+    mean_trajectory,
+    seconds_to_optimum,
+    success_rates,
+)
+from tvgraver.experiments.trial import Trial
+from tvgraver.player.bundle import PALETTE
+from tvgraver.player.charts import MAIN, faded, new_figure
+
+P_SCALE = [PALETTE[name] for name in ("lowered", "blocker", "entering")]
+MOST_CURVES = 12  # for each p
+HEIGHT = 460
+
+
+def shade(share: float) -> str:
+    return str(sample_colorscale(P_SCALE, share)[0])
+
+
+def _values(trials: Sequence[Trial]) -> list[float]:
+    return sorted({trial.p for trial in trials}) or [0.0, 1.5]
+
+
+def _add_band(
+    figure: Any, values: list[float], low: list[Any], high: list[Any], colour: str
+) -> None:
+    band = {"fill": "toself", "fillcolor": faded(colour, 0.15), "line_width": 0, "mode": "lines"}
+    figure.add_scatter(
+        x=values + values[::-1], y=low + high[::-1], hoverinfo="skip", showlegend=False, **band
+    )
+
+
+def _add_mean(figure: Any, trials: Sequence[Trial], measure: str, name: str, colour: str) -> None:
+    """The mean, in a band from the 10th to the 90th percentile."""
+    groups = by_p(trials, measure)
+    values = list(groups)
+    low, high = ([np.quantile(group, share) for group in groups.values()] for share in (0.1, 0.9))
+    _add_band(figure, values, low, high, colour)
+    means = [group.mean() for group in groups.values()]
+    line = {"color": faded(colour, 1), "width": 2.5}
+    figure.add_scatter(x=values, y=means, name=name, mode="lines", line=line, hoverinfo="skip")
+
+
+def _add_trials(figure: Any, trials: Sequence[Trial], measure: str) -> None:
+    spread = 0.4 * min(np.diff(_values(trials)), default=0.1)
+    count = 1 + max((trial.trial for trial in trials), default=0)
+    for finished, name, marker in (
+        (True, "trial", {"color": faded(MAIN, 0.45), "size": 6}),
+        (
+            False,
+            "cut short: a lower bound" if measure == "pivots" else "cut short",
+            {"color": PALETTE["leaving"], "size": 8, "symbol": "x"},
+        ),
+    ):
+        if chosen := [trial for trial in trials if trial.finished == finished]:
+            figure.add_scatter(
+                x=[t.p + spread * ((t.trial + 0.5) / count - 0.5) for t in chosen],
+                y=[getattr(trial, measure) for trial in chosen],
+                customdata=[[trial.p, trial.trial] for trial in chosen],
+                hovertemplate=(
+                    "p = %{customdata[0]}, trial %{customdata[1]}: %{y:,.6~g}<extra></extra>"
+                ),
+                name=name,
+                mode="markers",
+                marker=marker,
+            )
+
+
+def _mark(figure: Any, estimate: Estimate | None, name: str) -> None:
+    if estimate is None:
+        return
+    band = {"fillcolor": faded("entering", 0.2), "line_width": 0, "layer": "below"}
+    figure.add_vrect(estimate.low, estimate.high, **band)
+    has_room_on_left = estimate.value > np.mean(figure.layout.xaxis.range)
+    figure.add_vline(
+        estimate.value,
+        line={"color": PALETTE["entering"], "width": 2},
+        annotation_text=f" {name} {estimate.value:.2f} ",
+        annotation_position="top left" if has_room_on_left else "top right",
+    )
+
+
+def _against_p(trials: Sequence[Trial], title: str, height: int) -> Any:
+    figure, values = new_figure("p", title, height), _values(trials)
+    margin = 0.04 * max(values[-1] - values[0], 1)
+    figure.update_xaxes(range=[values[0] - margin, values[-1] + margin])
+    return figure
+
+
+def pivots(trials: Sequence[Trial], findings: Findings) -> Any:
+    figure = _against_p(trials, "pivots", HEIGHT)
+    counts = [trial.pivots for trial in trials] or [0]
+    # A log scale has no place for 0, and too few ticks in a narrow range.
+    if 0 < 5 * min(counts) <= max(counts):
+        figure.update_yaxes(type="log", dtick="D2", tickformat=",", minorloglabels="complete")
+    _add_mean(figure, trials, "pivots", "mean", MAIN)
+    _add_trials(figure, trials, "pivots")
+    _mark(figure, findings.transition, "transition at")
+    if findings.cut_short:
+        corner = {"xref": "x domain", "yref": "y domain", "x": 0, "y": 1, "showarrow": False}
+        figure.add_annotation(text="No estimate: trials were cut short", **corner)
+    return figure
+
+
+def objective(trials: Sequence[Trial], findings: Findings) -> Any:
+    figure = _against_p(trials, "objective", HEIGHT)
+    _add_mean(figure, trials, "objective", "mean", MAIN)
+    # It can lie so far above that it would flatten the rest, so it waits for a click on the key.
+    before = by_p(trials, "unpolished_objective")
+    figure.add_scatter(
+        x=list(before),
+        y=[group.mean() for group in before.values()],
+        name="mean before polishing",
+        mode="lines",
+        line_color=PALETTE["quiet"],
+        visible="legendonly",
+    )
+    _add_trials(figure, trials, "objective")
+    _mark(figure, findings.best, "best at")
+    values = [trial.objective for trial in trials]
+    if values and np.allclose(values, values[0], rtol=1e-9, atol=0):
+        # Plotly would zoom in on the rounding errors.
+        figure.update_yaxes(range=values[0] + np.array([-0.1, 0.1]) * (abs(values[0]) or 1))
+    return figure
+
+
+def explanation(trials: Sequence[Trial], findings: Findings, measure: str, title: str) -> Any:
+    figure = _against_p(trials, title, 250)
+    _add_mean(figure, trials, measure, title, MAIN)
+    _mark(figure, findings.transition, "transition at")
+    figure.update_layout(showlegend=False, margin_t=10)
+    return figure.update_yaxes(tickformat=".1%" if measure == "degenerate_share" else None)
+
+
+def trajectories(trials: Sequence[Trial], *, means: bool, log: bool) -> Any:
+    figure = new_figure("pivots", "mean objective" if means else "objective", HEIGHT)
+    first, last = _values(trials)[0], _values(trials)[-1]
+    for p in _values(trials):
+        colour = shade((p - first) / (last - first or 1))
+        own = [trial for trial in trials if trial.p == p]
+        if own and means and all(trial.finished for trial in own):
+            across, up = mean_trajectory(own).T
+            figure.add_scatter(x=across, y=up, name=f"p = {p:g}", mode="lines", line_color=colour)
+        for finished in () if means else (True, False):
+            # One trace for each p, broken by gaps, is far quicker than one for each trial.
+            shown = [trial for trial in own[:MOST_CURVES] if trial.finished == finished]
+            points = [
+                (*point, t) for t in shown for point in [*t.trajectory.tolist(), (None, None)]
+            ]
+            figure.add_scatter(
+                x=[point[0] for point in points],
+                y=[point[1] for point in points],
+                customdata=[[p, point[2].trial] for point in points],
+                hovertemplate="p = %{customdata[0]}, trial %{customdata[1]}"
+                + ", cut short" * (not finished)
+                + "<br>Click to watch it<extra></extra>",
+                mode="lines",
+                opacity=0.6,
+                line={
+                    "color": colour,
+                    "width": 1,
+                    "shape": "hv",
+                    "dash": "solid" if finished else "dot",
+                },
+            )
+    if means:
+        scale = {
+            "color": [first, last],
+            "colorscale": P_SCALE,
+            "colorbar": {"title": "p", "thickness": 12},
+        }
+        figure.add_scatter(x=[None, None], y=[None, None], mode="markers", marker=scale)
+    if log:
+        figure.update_xaxes(type="log", dtick=1, tickformat=",")
+    return figure.update_layout(showlegend=False, margin_t=10)
+
+
+def success(trials: Sequence[Trial], optimum: float) -> Any:
+    """With Wilson's interval for each share."""
+    figure, rates = (
+        _against_p(trials, "trials that reach the optimum", HEIGHT),
+        success_rates(trials, optimum),
+    )
+    values, share = list(rates), np.array(list(rates.values()))
+    weight = 1.96**2 / np.array([sum(trial.p == p for trial in trials) for p in values])
+    middle, reach = share + weight / 2, np.sqrt(weight * (share * (1 - share) + weight / 4))
+    low, high = (list((middle + way * reach) / (1 + weight)) for way in (-1, 1))
+    _add_band(figure, values, low, high, MAIN)
+    figure.add_scatter(
+        x=values, y=share, mode="lines+markers", line_color=MAIN, showlegend=False, name="share"
+    )
+    return figure.update_yaxes(tickformat=".0%", range=[-0.02, 1.02])
+
+
+def success_by_work(trials: Sequence[Trial], optimum: float) -> Any:
+    figure = new_figure("seconds spent on trials", "chance of reaching the optimum", HEIGHT)
+    rates, times, values = (
+        success_rates(trials, optimum),
+        seconds_to_optimum(trials, optimum),
+        _values(trials),
+    )
+    for p, expected in times.items():
+        repeats = np.unique(
+            np.geomspace(1, 4 * max(times.values()) / (expected * rates[p]), 40).round()
+        )
+        figure.add_scatter(
+            x=repeats * expected * rates[p],
+            y=1 - (1 - rates[p]) ** repeats,
+            name=f"p = {p:g}",
+            mode="lines",
+            showlegend=True,
+            line={
+                "color": shade((p - values[0]) / (values[-1] - values[0] or 1)),
+                "width": 4 if expected == min(times.values()) else 1.5,
+            },
+        )
+    figure.update_xaxes(type="log", dtick=1, tickformat="~g")
+    return figure.update_yaxes(tickformat=".0%", range=[-0.02, 1.02])
+
+
+def scores(size: Floats, saving: Floats, spend: Floats, values: Sequence[float]) -> Any:
+    """Each curve is relative to its best, since only the order matters to the rule."""
+    figure = new_figure("vertices in the subtree", "score, as a share of the best", 340)
+    for p in values if len(size) else ():
+        score = saving / (1 + spend) ** p
+        figure.add_scatter(
+            x=size,
+            y=score / score.max(),
+            name=f"p = {p:g}",
+            mode="lines",
+            line_color=shade(p / values[-1]),
+        )
+    return figure.update_xaxes(type="log", dtick=1).update_yaxes(tickformat=".0%")
+
+
+def summary(trials: Sequence[Trial], findings: Findings, optimum: float | None) -> Any:
+    """The main charts, side by side in one figure."""
+    charts = [pivots(trials, findings), objective(trials, findings)]
+    charts += [success(trials, optimum)] if optimum is not None else []
+    figure = make_subplots(cols=len(charts), horizontal_spacing=0.1)
+    for column, chart in enumerate(charts, start=1):
+        place = {"row": 1, "col": column}
+        for trace in chart.data:
+            figure.add_trace(trace.update(showlegend=False) if column != 2 else trace, **place)
+        figure.update_xaxes(chart.layout.xaxis, **place).update_yaxes(chart.layout.yaxis, **place)
+        for shape in chart.layout.shapes:
+            figure.add_shape(shape, **place)
+        for note in chart.layout.annotations:
+            figure.add_annotation(note, **place)
+    title = {"text": "<br>".join(textwrap.wrap(str(findings), 125)), "font_size": 13}
+    return figure.update_layout(
+        template="plotly_white", height=HEIGHT, title=title, legend={"orientation": "h", "y": -0.2}
+    )
+
+
+def transition_map(
+    rows: Mapping[float, tuple[Sequence[Trial], Findings]], title: str, values: Sequence[float]
+) -> Any:
+    figure = new_figure("p", title, 420)
+    trials = [row for row, _ in rows.values()]
+    groups = [by_p(row, "pivots") for row in trials]
+    means = np.array([[g[p].mean() if p in g else np.nan for p in values] for g in groups])
+    known = means[np.isfinite(means)].clip(1)
+    ticks = (
+        np.unique(
+            [
+                float(f"{tick:.2g}")
+                for tick in np.geomspace(1.05 * known.min(), known.max() / 1.05, 5)
+            ]
+        )
+        if len(known)
+        else np.ones(1)
+    )
+    figure.add_heatmap(
+        x=values,
+        y=list(range(len(rows))),
+        z=np.log10(means.clip(1)),
+        customdata=means,
+        hovertemplate="p = %{x}: %{customdata:,.0f} pivots<extra></extra>",
+        colorscale="Cividis",
+        colorbar={
+            "title": "mean pivots",
+            "thickness": 12,
+            "tickvals": np.log10(ticks),
+            "ticktext": [f"{tick:,g}" for tick in ticks],
+        },
+    )
+    found = [(index, f.transition) for index, (_, f) in enumerate(rows.values()) if f.transition]
+    marker = {
+        "color": "white",
+        "size": 12,
+        "symbol": "diamond",
+        "line": {"color": "black", "width": 1.5},
+    }
+    across, up = [estimate.value for _, estimate in found], [index for index, _ in found]
+    figure.add_scatter(
+        x=across, y=up, mode="markers", name="transition", marker=marker, showlegend=True
+    )
+    cut = [(t.p, index) for index, row in enumerate(trials) for t in row if not t.finished]
+    if cut:
+        marker = {"color": PALETTE["leaving"], "size": 8, "symbol": "x"}
+        figure.add_scatter(
+            x=[p for p, _ in cut],
+            y=[row for _, row in cut],
+            mode="markers",
+            name="has trials cut short",
+            marker=marker,
+        )
+    return figure.update_yaxes(
+        tickvals=list(range(len(rows))),
+        ticktext=[f"{value:g}" for value in rows],
+        showgrid=False,
+        zeroline=False,
+    )

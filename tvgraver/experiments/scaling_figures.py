@@ -1,0 +1,67 @@
+"""The charts of sweeps at several sizes."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from tvgraver.experiments.figures import shade
+from tvgraver.experiments.findings import Findings, by_p
+from tvgraver.experiments.scaling import Member
+from tvgraver.experiments.trial import Trial
+from tvgraver.player.charts import MAIN, new_figure
+
+Found = Mapping[Member, tuple[Sequence[Trial], Findings]]
+HEIGHT = 330
+
+
+def _mean_pivots(trials: Sequence[Trial]) -> tuple[Any, Any]:
+    groups = by_p(trials, "pivots")
+    return np.array(list(groups)), np.array([max(group.mean(), 1) for group in groups.values()])
+
+
+def _add_curve(figure: Any, found: Found, member: Member, across: Any, up: Any) -> None:
+    colour = shade(list(found).index(member) / max(len(found) - 1, 1))
+    figure.add_scatter(
+        x=across, y=up, name=str(member), mode="lines+markers", line_color=colour, marker_size=4
+    )
+
+
+def curves(found: Found) -> Any:
+    figure = new_figure("p", "mean pivots", HEIGHT)
+    for member, (trials, _) in found.items():
+        _add_curve(figure, found, member, *_mean_pivots(trials))
+    return figure.update_yaxes(type="log", dtick=1, tickformat=",")
+
+
+def collapse(found: Found, variable: str) -> Any:
+    figure = new_figure(variable, "share of the rise in log pivots", HEIGHT)
+    for member, (trials, findings) in found.items():
+        if findings.transition:
+            values, means = _mean_pivots(trials)
+            rise = np.log(means / means.min()) / np.log(means.max() / means.min())
+            _add_curve(figure, found, member, (1 - values) * member.stretches[variable], rise)
+    return figure.update_xaxes(autorange="reversed").update_layout(showlegend=False)
+
+
+def against_size(found: Found, name: str) -> Any:
+    figure = new_figure(
+        "side of the grid", "p at the transition" if name == "transition" else "width in p", 230
+    )
+    known = {
+        member.side: estimate for member, (_, f) in found.items() if (estimate := getattr(f, name))
+    }
+    bars = {
+        "array": [e.high - e.value for e in known.values()],
+        "arrayminus": [e.value - e.low for e in known.values()],
+    }
+    figure.add_scatter(
+        x=list(known),
+        y=[e.value for e in known.values()],
+        error_y=bars,
+        mode="lines+markers",
+        line_color=MAIN,
+    )
+    return figure.update_xaxes(
+        type="log", tickvals=[member.side for member in found]
+    ).update_layout(margin_t=10)

@@ -1,0 +1,29 @@
+"""The look that all Plotly charts share."""
+
+from typing import Any
+
+import plotly.graph_objects as go
+from PIL import ImageColor
+
+from tvgraver.player.bundle import PALETTE
+
+MAIN = "#6370e4"
+
+
+def faded(colour: str, opacity: float) -> str:
+    return "rgba({}, {}, {}, {})".format(*ImageColor.getrgb(PALETTE.get(colour, colour)), opacity)
+
+
+def new_figure(across: str, up: str, height: int = 400) -> Any:
+    figure = go.Figure()
+    figure.update_layout(
+        height=height,
+        margin={"l": 10, "r": 28, "t": 34, "b": 10},
+        modebar_orientation="v",  # across, it would cover the legend
+        xaxis_title=across,
+        yaxis_title=up,
+        legend={"orientation": "h", "y": 1.0, "yanchor": "bottom", "x": 0},
+        hovermode="closest",
+        font_size=13,
+    )
+    return figure

@@ -1,0 +1,105 @@
+"""An example that a user types: a small grid of targets, or a graph with its targets."""
+
+import re
+from dataclasses import dataclass
+
+from tvgraver._core.arrays import Floats
+from tvgraver._core.checks import finite_array
+from tvgraver._core.errors import InputError
+from tvgraver.files.edge_lists import parse_edge_list, split_names
+from tvgraver.files.matrices import parse_table
+from tvgraver.files.text import numbered_lines
+from tvgraver.model.graph import build_graph, read_edges
+from tvgraver.model.problem import Problem
+from tvgraver.problems.constructors import fitting_problem, image_problem
+
+MOST_CELLS, MOST_VERTICES, MOST_CHARACTERS = 256, 60, 2000
+_TARGET = re.compile(r"\s*(.*?)[\s,;:=]+([-−+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)[\s,;]*")
+
+
+@dataclass(frozen=True)
+class Example:
+    """As typed. With no edges, `targets` is the rows of a grid. Otherwise each line is "name 2"."""
+
+    targets: str = "3 3 0\n3 2 0\n0 1 2"
+    edges: str = ""
+    q: int = 3
+    alpha: float = 0.5
+    budget: float | None = 9.0
+
+    def build(self) -> tuple[Problem, list[str] | None]:
+        """The problem, and for a graph, the names of its vertices."""
+        if not self.edges:
+            grid = parse_numbers(self.targets, "The targets")
+            if grid.size > MOST_CELLS:
+                raise InputError(
+                    f"A typed grid can have up to {MOST_CELLS} cells. Upload a larger one."
+                )
+            return image_problem(grid, alpha=self.alpha, max_level=self.q, budget=self.budget), None
+        graph = parse_edge_list(self.edges)
+        if len(graph) > MOST_VERTICES:
+            raise InputError(
+                f"A typed graph can have up to {MOST_VERTICES} vertices, not {len(graph)}."
+            )
+        names, edges = list(graph), read_edges(graph)
+        target, mesh = _named_targets(self.targets, names), build_graph(len(names), edges.ends)
+        problem = fitting_problem(
+            target, mesh, self.alpha, self.q, None, self.budget, edges.weights
+        )
+        return problem, names
+
+
+def parse_numbers(text: str, name: str) -> Floats:
+    """Rows of numbers, also as Python, MATLAB or LaTeX writes them."""
+    text = re.sub(r"(?m)^\s*(```|~~~).*$|\\(begin|end)\{\w+\}", "", text).strip()
+    text = re.sub(r"\]\s*,?\s*\[|\\\\\s*", "\n", text)
+    text = re.sub(r"[\[\]&]", " ", text).strip()
+    if "\n" not in text and re.search(r"\d[ ,]+[-−+]?\d.*;", text):
+        text = text.replace(";", "\n")
+    text = re.sub(r"(?m)[;, ]+$", "", text)
+    if not numbered_lines(text):
+        raise InputError(f"{name} are missing. Type one row on each line: 3 3 0")
+    try:
+        return finite_array("the table", parse_table(text)[0])
+    except InputError as error:
+        raise InputError(f"{name} cannot be read: {error}") from None
+
+
+def format_numbers(rows: Floats) -> str:
+    return "\n".join(" ".join(f"{value:.12g}" for value in row) for row in rows)
+
+
+def targets_for(example: Example) -> str:
+    """A line for each vertex that the graph now has: its old one, or else a target of 0."""
+    try:
+        names = list(parse_edge_list(example.edges))
+    except InputError:
+        return example.targets
+    lines = {_read_target(line, names)[0]: line for _, line in numbered_lines(example.targets)}
+    return "\n".join(lines.get(name, f"{name} 0") for name in names)
+
+
+def _read_target(line: str, names: list[str]) -> tuple[str | None, float]:
+    found = _TARGET.fullmatch(line)
+    if found is None:
+        return None, 0.0
+    spellings = found[1], *split_names(found[1])[0][:1]
+    return next((name for name in spellings if name in names), None), float(
+        found[2].replace("−", "-")
+    )
+
+
+def _named_targets(text: str, names: list[str]) -> Floats:
+    given: dict[str, float] = {}
+    for number, line in numbered_lines(text):
+        name, target = _read_target(line, names)
+        if name is None:
+            raise InputError(
+                f"Line {number} of the targets must be a vertex and a number: {names[0]} 2"
+            )
+        if name in given:
+            raise InputError(f"Line {number} gives {name} a second target. Remove one.")
+        given[name] = target
+    if missing := [name for name in names if name not in given]:
+        raise InputError(f"{missing[0]} has no target. Add a line such as: {missing[0]} 2")
+    return finite_array("The list of targets", [given[name] for name in names])

@@ -1,0 +1,35 @@
+"""The true optimum of a problem on a page, where a short search can prove it."""
+
+import threading
+import weakref
+
+from tvgraver._core.errors import InputError
+from tvgraver.model.options import SolveOptions
+from tvgraver.model.problem import Problem
+from tvgraver.model.result import Result
+from tvgraver.solving.solve import solve_with
+
+SECONDS = 2.0
+_found: weakref.WeakKeyDictionary[Problem, Result | None] = weakref.WeakKeyDictionary()
+_lock = threading.Lock()  # so that a whole class asking at once makes one search
+
+
+def proved_optimum(problem: Problem) -> Result | None:
+    if problem not in _found:
+        with _lock:
+            if problem not in _found:
+                _found[problem] = _search(problem)
+    return _found[problem]
+
+
+def _search(problem: Problem) -> Result | None:
+    try:
+        result = solve_with(problem, SolveOptions("exact", init="penalized", time_limit=SECONDS))
+    except InputError:  # beyond floating point
+        return None
+    return result if result.status == "optimal" else None
+
+
+def proved_value(problem: Problem) -> float | None:
+    found = proved_optimum(problem)
+    return None if found is None else found.objective

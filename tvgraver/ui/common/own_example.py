@@ -1,0 +1,166 @@
+"""The visitor's own example: its editor in the sidebar, and its place in a link."""
+
+import contextlib
+import dataclasses
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from tvgraver._core.errors import InputError
+from tvgraver.problems.catalogue import Posed
+from tvgraver.problems.typed import (
+    MOST_CHARACTERS,
+    Example,
+    format_numbers,
+    parse_numbers,
+    targets_for,
+)
+from tvgraver.ui.common import controls
+from tvgraver.ui.common.board import board
+from tvgraver.ui.common.memory import memory
+from tvgraver.ui.common.shell import notice, tell_on_page
+from tvgraver.ui.common.widgets import held_widget
+
+GRAPH = Example("A 3\nB 3\nC 2\nD 0\nE 2", "A B\nB C\nC A\nC D\nD E", budget=7.0)
+TOP_LEVEL, LARGEST = 255, 1e15
+ROW_END = "/"  # in a link, between the rows of a grid
+
+
+def current() -> Example:
+    """A link that has just been opened replaces the example that this browser had."""
+    chosen = controls.chosen()
+    if "targets" in chosen:
+        keys = ("targets", "edges", "own_levels", "own_alpha", "budget")
+        texts = {key: str(chosen.pop(key, ""))[:MOST_CHARACTERS] for key in keys}
+        targets = texts["targets"] if texts["edges"] else texts["targets"].replace(ROW_END, "\n")
+        memory()["example"] = st.session_state["example"] = Example(
+            targets,
+            texts["edges"],
+            int(_number(texts, "own_levels", TOP_LEVEL, Example.q)),
+            _number(texts, "own_alpha", LARGEST, Example.alpha),
+            None if texts["budget"] in ("", "none") else _number(texts, "budget", LARGEST, 0.0),
+        )
+    example: Example = st.session_state.setdefault("example", memory().get("example", Example()))
+    return example
+
+
+def _number(texts: dict[str, str], key: str, most: float, default: float) -> float:
+    with contextlib.suppress(ValueError):
+        if 0 <= (value := float(texts[key] or default)) <= most:
+            return value
+    tell_on_page(
+        f"The link’s {key}={texts[key][:20]} is not a possible setting, so it was ignored."
+    )
+    return default
+
+
+def link(example: Example) -> dict[str, object]:
+    targets = example.targets
+    if not example.edges:
+        with contextlib.suppress(InputError):
+            targets = format_numbers(parse_numbers(targets, "")).replace("\n", ROW_END)
+    settings = {"own_levels": example.q, "own_alpha": example.alpha, "budget": example.budget}
+    return {"targets": targets, "edges": example.edges, **settings}
+
+
+def _change(**fields: Any) -> None:
+    memory()["example"] = st.session_state["example"] = dataclasses.replace(current(), **fields)
+
+
+def edit() -> Example:
+    def field(name: str, draw: Callable[[Any, str], Any]) -> None:
+        value = getattr(current(), name)
+        held_widget(
+            f"own_{name}", value, lambda key: draw(value, key), lambda new: _change(**{name: new})
+        )
+
+    _choose_kind()
+    area: dict[str, Any] = {"height": "content", "max_chars": MOST_CHARACTERS}
+    if current().edges:
+        before = current().edges
+        field(
+            "edges",
+            lambda v, key: st.text_area("Edges, one on each line", v, key=key, **area) or " ",
+        )
+        if current().edges != before:
+            _change(targets=targets_for(current()))
+        field(
+            "targets", lambda v, key: st.text_area("A target for each vertex", v, key=key, **area)
+        )
+    else:
+        field(
+            "targets",
+            lambda v, key: st.text_area("Targets, a row on each line", v, key=key, **area),
+        )
+        _paint()
+    levels, alpha, budget = st.columns(3, gap="xsmall")
+    real: dict[str, Any] = {"min_value": 0.0, "max_value": LARGEST, "format": "%g"}
+    field("q", lambda v, key: levels.number_input("Top level Q", 0, TOP_LEVEL, v, key=key))
+    field(
+        "alpha",
+        lambda v, key: alpha.number_input("Weight α", value=float(v), step=0.1, key=key, **real),
+    )
+    field(
+        "budget",
+        lambda v, key: _budget(
+            budget.text_input(
+                "Budget Δ", "" if v is None else f"{v:.12g}", key=key, placeholder="none"
+            ),
+            v,
+        ),
+    )
+    return current()
+
+
+def _budget(text: str, before: float | None) -> float | None:
+    if text.strip().lower() in ("", "none"):
+        return None
+    with contextlib.suppress(ValueError):
+        if 0 <= (value := float(text)) <= LARGEST:
+            return value
+    notice("The budget must be a number, 0 or more. Leave it empty for none.", error=True)
+    return before
+
+
+def _choose_kind() -> None:
+    """The example of the other kind is put aside, and not lost."""
+
+    def switch(kind: str | None) -> None:
+        aside = memory().get("example_aside")
+        fits = aside is not None and bool(aside.edges) == (kind == "Graph")
+        memory()["example_aside"] = current()
+        _change(**vars(aside if fits else GRAPH if kind == "Graph" else Example()))
+
+    kind = "Graph" if current().edges else "Grid"
+    look: dict[str, Any] = {"required": True, "label_visibility": "collapsed", "width": "stretch"}
+    held_widget(
+        "own_kind",
+        kind,
+        lambda key: st.segmented_control("Kind", ("Grid", "Graph"), default=kind, key=key, **look),
+        switch,
+    )
+
+
+def _paint() -> None:
+    try:
+        problem, _ = current().build()
+    except InputError:
+        return  # the page says what is wrong
+
+    def raise_cell(vertex: int) -> None:
+        grid = parse_numbers(current().targets, "")
+        if vertex < grid.size:
+            grid.flat[vertex] = (np.floor(grid.flat[vertex]) + 1) % (current().q + 1)
+            _change(targets=format_numbers(grid))
+
+    st.caption("Or paint: a click raises a cell’s target by 1.")
+    height = min(50 * problem.shape[0], 250 * problem.shape[0] // problem.shape[1], 200) + 6
+    board(
+        "own_paint",
+        Posed(problem),
+        problem.model.vertex_cost.centre,
+        height=height,
+        on_tap=raise_cell,
+    )

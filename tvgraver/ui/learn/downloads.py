@@ -1,0 +1,37 @@
+"""A lesson's downloads. assets/js/save/live.js draws each with the painter of the screen."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from tvgraver._core.arrays import Array
+from tvgraver.player.packet import pack
+from tvgraver.player.scene import labelled_fields
+from tvgraver.problems.catalogue import Posed
+from tvgraver.ui.common.components import mount
+
+Item = dict[str, object]
+Cell = str | tuple[str, str]  # its text, and perhaps the colour that marks it
+
+
+def offer(key: str, items: Mapping[str, Item]) -> None:
+    mount("save", pack(items), f"save_{key}")
+
+
+def frame(stem: str, posed: Posed, x: Array, more: Mapping[str, object]) -> Item:
+    drawn = {"x": x.astype(np.float64), "details": True, **more}
+    return {"kind": "frame", "stem": stem, "scene": labelled_fields(posed), "frame": drawn}
+
+
+def table(
+    stem: str,
+    rows: Sequence[Sequence[Cell]],
+    legend: Sequence[tuple[str, str]],
+    *,
+    has_foot: bool = False,
+) -> Item:
+    cells = [
+        [{"text": c} if isinstance(c, str) else {"text": c[0], "mark": c[1]} for c in row]
+        for row in rows
+    ]
+    return {"kind": "table", "stem": stem, "rows": cells, "legend": legend, "hasFoot": has_foot}

@@ -1,0 +1,216 @@
+"""The figures of the lesson on matrices: a walk on a lattice, and the paper's A as a case of it."""
+
+import functools
+import itertools
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import streamlit as st
+
+from tvgraver._core.arrays import Array
+from tvgraver._core.errors import InputError
+from tvgraver.files.tables import as_csv
+from tvgraver.graver.basis import matrix_a
+from tvgraver.graver.lattice import (
+    LatticeProblem,
+    hull_edges,
+    independent_columns,
+    lattice_problem,
+    unit_steps,
+)
+from tvgraver.graver.matrix_basis import matrix_graver_basis
+from tvgraver.player.bundle import PALETTE
+from tvgraver.player.charts import MAIN
+from tvgraver.problems.catalogue import Posed
+from tvgraver.problems.typed import parse_numbers
+from tvgraver.teaching.exercise import shown
+from tvgraver.ui.common import controls
+from tvgraver.ui.common.charts import show_figure
+from tvgraver.ui.common.jobs import solver_slot
+from tvgraver.ui.common.memory import memory
+from tvgraver.ui.common.shell import notice, text_table
+from tvgraver.ui.common.widgets import held_widget
+from tvgraver.ui.learn import downloads, polytopes
+from tvgraver.ui.learn.own import state_for
+
+DEFAULT, MOST_LISTED, MOST_BUTTONS = "1 2 1", 60, 12
+GRAPHS = {"A–B–C": nx.path_graph(3), "Triangle": nx.cycle_graph(3), "Square": nx.cycle_graph(4)}
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+def typed_matrix() -> str:
+    """From the link, or else as this browser last had it."""
+    if "matrix" in controls.chosen():
+        memory()["matrix"] = str(controls.chosen().pop("matrix"))[:400]
+    return str(memory().get("matrix", DEFAULT))
+
+
+@functools.lru_cache(maxsize=64)
+def _basis(text: str) -> tuple[Array, Array]:
+    matrix = parse_numbers(text.replace(";", "\n"), "The rows of A")
+    return matrix, matrix_graver_basis(matrix)
+
+
+@functools.lru_cache(maxsize=64)
+def _lattice(text: str) -> LatticeProblem:
+    return lattice_problem(_basis(text)[1])
+
+
+def _vector(entries: Array) -> str:
+    return f"({', '.join(map(shown, entries))})"
+
+
+def lattice_walk(_: Posed | None) -> None:
+    text, label = typed_matrix(), "The matrix A, with a semicolon between rows"
+    text = held_widget(
+        "matrix",
+        text,
+        lambda key: st.text_input(label, text, 400, key, width=360),
+        functools.partial(memory().__setitem__, "matrix"),
+    )
+    try:
+        with solver_slot():
+            matrix, basis = _basis(text)
+    except InputError as error:
+        notice(str(error), error=True)
+        return
+    picture, words = st.columns([3, 2], gap="medium")
+    try:
+        problem, columns = _lattice(text), list(range(basis.shape[1]))
+        columns = columns if len(columns) <= 3 else independent_columns(basis)
+        with words:
+            path, moves = _walk(text, matrix, basis, problem)
+        with picture:
+            if len(columns) > 3:
+                notice(f"This polytope has {len(columns)} dimensions, and only three can be drawn.")
+            else:
+                show_figure(_lattice_figure(problem, columns, path, moves), "lattice", still=True)
+    except InputError as error:
+        with picture:
+            notice(str(error))
+    _list(
+        basis,
+        [f"g{k + 1}" for k in range(basis.shape[1])],
+        "graver-basis",
+        _vector(matrix[0]) if len(matrix) == 1 else "A",
+    )
+
+
+def _walk(
+    text: str, matrix: Array, basis: Array, problem: LatticeProblem
+) -> tuple[list[Array], Array]:
+    path: list[Array] = state_for("walk", text).setdefault("path", [problem.start])
+    kinds = ("Unit steps", "Graver steps")
+    kind = st.segmented_control(
+        "Steps", kinds, default=kinds[0], required=True, label_visibility="collapsed"
+    )
+    z = path[-1]
+    moves = problem.moves(z, unit_steps(basis) if kind == kinds[0] else basis)
+    terms = zip(problem.weights, problem.target, strict=True)
+    formula = " + ".join(
+        f"{w if w > 1 else ''}(z_{{{k + 1}}} - {t})^2"
+        if t
+        else f"{w if w > 1 else ''}z_{{{k + 1}}}^2"
+        for k, (w, t) in enumerate(terms)
+    )
+    st.markdown(
+        f"Minimise $f = {formula}$, with $Az$ = {_vector(matrix @ z)} "
+        f"and each entry from 0 to {problem.top}."
+    )
+    st.markdown(f"**z = {_vector(z)}, f = {problem.value(z)}.** Take a step:")
+
+    def step(origin: Array, move: Array) -> None:
+        if path[-1] is origin:  # a second quick click belongs to a point that has been left
+            path.append(origin + move)
+
+    with st.container(horizontal=True, gap="xsmall"):
+        for move in moves[:MOST_BUTTONS]:
+            change = float(problem.value(z + move) - problem.value(z))
+            label = f"{_vector(move)}: f {shown(change, signed=True)}"
+            st.button(
+                label, type="primary" if change < 0 else "secondary", on_click=step, args=(z, move)
+            )
+    if problem.value(z) == 0:
+        notice(
+            "That is the optimum."
+            + " With this matrix, unit steps were enough." * (not problem.traps_unit_steps)
+        )
+    elif not len(moves) or problem.value(z + moves[0]) >= problem.value(z):
+        notice("Stuck: no unit step lowers f, and this is not the optimum. Try Graver steps.")
+    st.button("Start again", type="tertiary", on_click=path.__delitem__, args=(slice(1, None),))
+    return path, moves
+
+
+def _lattice_figure(
+    problem: LatticeProblem, columns: list[int], path: list[Array], moves: Array
+) -> Any:
+    points, z = problem.points[:, columns], path[-1][columns]
+    names = [f"z{column + 1}".translate(_SUBSCRIPTS) for column in columns]
+    figure = polytopes.with_axes(names, points.max() + 1, 400)
+    polytopes.add_segments(
+        figure, [(points[a], points[b]) for a, b in hull_edges(points)], None, width=1.5
+    )
+    polytopes.add_segments(
+        figure, [(z, z + move[columns]) for move in moves], "steps from here", "entering", width=2
+    )
+    walked = [(a[columns], b[columns]) for a, b in itertools.pairwise(path)]
+    polytopes.add_segments(figure, walked, "your walk", MAIN, width=4)
+    across, up = polytopes.on_page(points).T
+    figure.add_scatter(
+        x=across,
+        y=up,
+        text=problem.value(problem.points),
+        hovertext=[_vector(point) for point in problem.points],
+        hoverinfo="text",
+        mode="markers+text" if len(points) <= 40 else "markers",
+        textposition="top right",
+        name="a point, and its f",
+        marker={"color": PALETTE["quiet"], "size": 8},
+    )
+    for name, point, symbol, colour in (
+        ("optimum", problem.target[columns], "star", PALETTE["raised"]),
+        ("z", z, "circle", MAIN),
+    ):
+        across, up = polytopes.on_page(point[None]).T
+        marker = {"symbol": symbol, "color": colour, "size": 17 if symbol == "star" else 13}
+        figure.add_scatter(
+            x=across, y=up, mode="markers", name=name, marker=marker, hoverinfo="skip"
+        )
+    return figure
+
+
+def _list(basis: Array, headings: list[str], stem: str, name: str) -> None:
+    more = f" The first {MOST_LISTED} are here, and the CSV has all." * (len(basis) > MOST_LISTED)
+    st.markdown(f"**The Graver basis**, up to sign: {len(basis):,} elements.{more}")
+    listed = ", ".join(f'<span class="unbroken">±{_vector(g)}</span>' for g in basis[:MOST_LISTED])
+    st.html(f"<p>{listed}</p>")
+    rows = [
+        ["", *headings],
+        *([f"{k + 1}", *map(shown, g)] for k, g in enumerate(basis[:MOST_LISTED])),
+    ]
+    legend = [("", f"The Graver basis of {name}: each row, and its opposite.")]
+    item = downloads.table(stem, rows, legend) | {"csv": as_csv(headings, basis.tolist())}
+    downloads.offer(stem, {"Basis": item})
+
+
+def papers_matrix(_: Posed | None) -> None:
+    look: dict[str, Any] = {"required": True, "label_visibility": "collapsed"}
+    graph = GRAPHS[str(st.segmented_control("Graph", GRAPHS, default="A–B–C", **look))]
+    count, ends = len(graph), np.array(graph.edges)
+    matrix, letters = matrix_a(count, ends), "ABCD"[:count]
+    edges = [f"{letters[u]}–{letters[v]}" for u, v in ends]
+    left, right = st.columns(2, gap="medium")
+    left.caption("A, with a row for each edge")
+    left.html(
+        text_table(
+            ["", *letters, *edges],
+            [[edge, *map(shown, row)] for edge, row in zip(edges, matrix, strict=True)],
+        )
+    )
+    right.caption("Its Graver basis, from the matrix alone")
+    rows = [
+        ["".join(np.array([*letters])[g[:count] != 0]), *map(shown, g)]
+        for g in matrix_graver_basis(matrix)
+    ]
+    right.html(text_table(["moves", *letters, *edges], rows))

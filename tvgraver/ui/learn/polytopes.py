@@ -1,0 +1,49 @@
+"""Drawing a polytope in two or three dimensions, flat on the page so that it also prints."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from tvgraver._core.arrays import Array, Floats
+from tvgraver.player.bundle import PALETTE
+from tvgraver.player.charts import new_figure
+
+# Where each axis points on the page, for one, two and three of them.
+_AXES = {1: [[1, 0]], 2: [[1, 0], [0, 1]], 3: [[-0.62, -0.43], [1, -0.12], [0, 1]]}
+
+
+def on_page(points: Array) -> Floats:
+    return np.asarray(points @ np.array(_AXES[points.shape[-1]]))
+
+
+def with_axes(names: Sequence[str], reach: float, height: int) -> Any:
+    figure = new_figure("", "", height)
+    hidden = {"visible": False, "fixedrange": True}
+    figure.update_layout(xaxis=hidden, yaxis=hidden | {"scaleanchor": "x"}, margin_r=10)
+    ends = np.eye(len(names)) * reach
+    add_segments(figure, [(0 * end, end) for end in ends], None, width=1, dash="dot")
+    across, up = on_page(1.07 * ends).T
+    figure.add_scatter(
+        x=across, y=up, text=list(names), mode="text", showlegend=False, hoverinfo="skip"
+    )
+    return figure
+
+
+def add_segments(
+    figure: Any,
+    segments: Sequence[tuple[Array, Array]],
+    name: str | None,
+    colour: str = "quiet",
+    **line: Any,
+) -> None:
+    places = [place for ends in segments for place in (*on_page(np.array(ends)), (None, None))]
+    figure.add_scatter(
+        x=[place[0] for place in places],
+        y=[place[1] for place in places],
+        mode="lines",
+        name=name,
+        showlegend=name is not None,
+        line={"color": PALETTE.get(colour, colour), **line},
+        hoverinfo="skip",
+    )
