@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+NEEDS_PYTHON := import sys; sys.version_info >= (3, 11) or sys.exit('tvgraver needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.12')
 KERNEL_TESTS := cuts simplex search solving denoising
 
 .PHONY: run test quick bounds lint lint-js
@@ -29,13 +30,16 @@ node_modules: package.json
 	npm install --silent --no-package-lock --no-audit --no-fund
 	touch $@
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+# A .venv that an older Python made is made again.
+.venv/has-python:
+	@$(PYTHON) -c "$(NEEDS_PYTHON)"
+	@$(BIN)/python -c "$(NEEDS_PYTHON)" 2>/dev/null || $(PYTHON) -m venv --clear .venv
+	@touch $@
 
-.venv/has-app: pyproject.toml requirements.txt | $(BIN)/python
+.venv/has-app: pyproject.toml requirements.txt | .venv/has-python
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-.venv/has-test .venv/has-lint: .venv/has-%: pyproject.toml requirements.txt | $(BIN)/python
+.venv/has-test .venv/has-lint: .venv/has-%: pyproject.toml requirements.txt | .venv/has-python
 	$(BIN)/python -m pip install --quiet --editable ".[test,$*]"
 	touch $@

@@ -62,7 +62,7 @@ def wait_until_settled(pages):
         expect(unfinished).to_have_count(0, timeout=180_000)
 
 
-for method in ("simplex", "auto"):
+for method in ("simplex", "exact"):
     load_kernels(method)
 faults, rows = [], []
 with running_app() as server, running_browser() as browser:

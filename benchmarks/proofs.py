@@ -1,6 +1,7 @@
 """method="exact" against published Gurobi times and HiGHS.
 
-python benchmarks/proofs.py [instances] [images] [highs] [many_levels] [high_degree] [left_open]
+python benchmarks/proofs.py [instances] [images] [highs] [many_levels] [high_degree]
+    [mixed_scales] [left_open]
 """
 
 import csv
@@ -13,6 +14,7 @@ from common import data_folder, print_table, run_parts, timed, trust_region_inst
 from search import CLOSE, image_spread, recomputed
 
 import tvgraver as tg
+from tests.mixed_scales import Mixed
 from tvgraver.experiments.highs import solve_with_highs
 
 
@@ -107,6 +109,15 @@ def high_degree():
     print_table(("auto on a", "Seconds", "Status", "Gap"), rows)
 
 
+def mixed_scales():
+    statuses = []
+    for seed in range(5000):
+        case = Mixed(seed)
+        case.check(result := tg.solve(case.problem, method="exact"))
+        statuses.append(result.status)
+    print(f"Brute force agrees on {len(statuses)}, and {statuses.count('optimal')} are proved\n")
+
+
 def left_open():
     """An hour in all. The first search gets ten minutes, to show that its memory levels off."""
     theirs = published()
@@ -128,4 +139,4 @@ def left_open():
 
 if __name__ == "__main__":
     tg.solve(next(image_spread()))
-    run_parts(instances, images, highs, many_levels, high_degree, left_open)
+    run_parts(instances, images, highs, many_levels, high_degree, mixed_scales, left_open)

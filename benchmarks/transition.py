@@ -1,13 +1,18 @@
 """The measurements of docs/transition.md.
 
-python benchmarks/transition.py [coverage] [adaptive] [family] [real]
+python benchmarks/transition.py [coverage] [adaptive] [family] [preferred_size] [real]
 """
 
-from common import data_folder
+import functools
+import itertools
+
+import numpy as np
+from common import data_folder, print_table, run_parts, trust_region_instances
+from scipy.stats import mannwhitneyu
 
 import tvgraver as tg
 from tvgraver.problems.control import subproblem
-from tvgraver.problems.families import even_gradient
+from tvgraver.problems.families import even_gradient, paying_size
 from tvgraver.problems.samples import paper_problem
 
 
@@ -19,3 +24,161 @@ def ten_problems():
     yield from (subproblem(side, 0) for side in (24, 32))
     yield from (even_gradient(20, 64, 1.0), even_gradient(24, 200, 1.5))
     yield from (paper_problem("camera", 24, 2, 0.5), paper_problem("horse", 20, 2, 0.5))
+
+
+@functools.cache
+def fine_sweeps():
+    return [
+        (problem, tg.sweep(problem, np.arange(76) / 50, seed=1000)) for problem in ten_problems()
+    ]
+
+
+def coverage():
+    """Twenty coarse sweeps of each problem, each with ten trials and a seed of its own."""
+    held = {"transition": [], "width": [], "best_p": []}
+    for (problem, fine), seed in itertools.product(fine_sweeps(), range(20)):
+        step = (0.25, 0.2, 0.3, 0.5)[seed % 4]
+        coarse = tg.sweep(problem, np.arange(0, 1.51, step).round(2), trials=10, seed=seed)
+        for name, hits in held.items():
+            interval, truth = getattr(coarse, name), getattr(fine, name)
+            if interval and truth:
+                hits.append(
+                    (interval.low <= truth.value <= interval.high, interval.high - interval.low)
+                )
+    rows = [
+        (name, len(hits), f"{np.mean(hits, axis=0)[0]:.1%}", f"{np.median(hits, axis=0)[1]:.2f}")
+        for name, hits in held.items()
+    ]
+    print_table(("Estimate", "Given by both, of 200", "Interval holds it", "Median length"), rows)
+
+
+def adaptive():
+    rows = []
+    for problem, fine in fine_sweeps():
+        own = tg.sweep(problem, seed=1000)
+        lengths = [
+            round(t.high - t.low, 2) if t else "none" for t in (own.transition, fine.transition)
+        ]
+        share = own.trials["pivots"].sum() / fine.trials["pivots"].sum()
+        rows.append((len(set(own.trials["p"])), *lengths, f"{share:.0%}", fine.transition))
+    print_table(
+        ("Values of p", "Its interval", "At step 0.02", "Share of the pivots", "Transition"), rows
+    )
+
+
+def mean_pivots(found, p):
+    return found.trials["pivots"][found.trials["p"] == p].mean()
+
+
+def family():
+    """Each law is fitted on the grids of side 24, and judged on those of side 40."""
+    known = {24: [], 40: []}
+    for side, alpha, budget in itertools.product(known, (0.5, 1, 2), (32, 64, 128, 256, 512)):
+        if 2 * paying_size(alpha) <= budget <= side**2 // 2:
+            found = tg.sweep(even_gradient(side, budget, alpha), trials=10)
+            print(side, alpha, budget, found.transition, found.width, flush=True)
+            known[side] += [(alpha, budget, found.transition.value)] if found.transition else []
+    laws = {
+        "a constant": lambda alpha, budget: 1 + 0 * alpha,
+        "1 / ln(Δ / s₀)": lambda alpha, budget: 1 / np.log(budget / paying_size(alpha)),
+        "1 / √(Δ / s₀)": lambda alpha, budget: np.sqrt(paying_size(alpha) / budget),
+        "1 / ln Δ": lambda alpha, budget: 1 / np.log(budget),
+        "ln(1/2 + 2α) / ln(Δ / 2)": lambda alpha, budget: (
+            np.log(0.5 + 2 * alpha) / np.log(budget / 2)
+        ),
+    }
+    (*fit, fit_p), (*test, test_p) = (np.array(known[side]).T for side in known)
+    rows = []
+    for name, law in laws.items():
+        slope, offset = np.linalg.lstsq(np.stack([law(*fit), 1 + 0 * fit_p], axis=1), 1 - fit_p)[0]
+        error = np.abs(1 - slope * law(*test) - offset - test_p).mean()
+        rows.append((name, f"{slope:.2f}", f"{offset:.2f}", f"{error:.3f}"))
+    print_table(("1 − p is linear in", "Slope", "Offset", f"Mean error on {len(test_p)}"), rows)
+
+
+def preferred_size():
+    """Above 1, an even gradient should favour subtrees of 1 / (p − 1) cells."""
+    values = [1.05, 1.1, 1.25, 1.5]
+    rows = []
+    for alpha in (0.05, 1.0):
+        trials = tg.sweep(even_gradient(32, 256, alpha, roughness=0.02), values, trials=5).trials
+        rows.append(
+            (
+                alpha,
+                *(f"{trials['mean_subtree_size'][trials['p'] == p].mean():.1f}" for p in values),
+            )
+        )
+    print_table(("α", *(f"p = {p}: {1 / (p - 1):.0f}" for p in values)), rows)
+
+
+def features(problem):
+    """From the data alone: the budget, and an edge's cost over the gains of the best cells."""
+    model = problem.model
+    gains = np.sort(model.vertex_cost.weight * (2 * model.budget_cost.centre - 1))[::-1]
+    best = gains[: int(model.budget)].clip(1e-9)
+    ratio = model.edge_cost.weight[0] / best.mean()
+    return [1, np.log(model.budget), np.log(ratio), np.log(best[0] / best.mean())]
+
+
+def real():
+    """Neighbouring files are steps of one run and so are alike. Whole classes are held out."""
+    found = {}
+    for side, every, trials in ((32, 1, 10), (64, 2, 4)):
+        for name, problem, _ in list(trust_region_instances(side))[::every]:
+            found[name] = problem, tg.sweep(problem, trials=trials)
+    with_jump = {name: one for name, one in found.items() if one[1].transition}
+    places = np.array([sweep.transition.value for _, sweep in with_jump.values()])
+    data = np.array([features(problem) for problem, _ in with_jump.values()])
+    print(
+        f"{len(places)} of {len(found)} have a transition, with quartiles",
+        np.quantile(places, [0, 0.25, 0.5, 0.75, 1]).round(2),
+    )
+    rows = []
+    for split, first in (
+        ("alternate files", np.arange(len(places)) % 2 == 0),
+        ("even and odd classes", np.array([int(name[3]) % 2 == 0 for name in with_jump])),
+    ):
+        for fit in (first, ~first):
+            weights = np.linalg.lstsq(data[fit], places[fit])[0]
+            errors = (
+                np.abs(guess - places[~fit]).mean()
+                for guess in (data[~fit] @ weights, np.median(places[fit]))
+            )
+            rows.append((split, fit.sum(), (~fit).sum(), *(f"{error:.3f}" for error in errors)))
+    print_table(("Halves", "Fitted on", "Judged on", "Mean error", "Guessing the median"), rows)
+    print("Fitted on all:", np.linalg.lstsq(data, places)[0].round(3))
+    remarks(with_jump, found)
+
+
+def remarks(with_jump, found):
+    worst = 0
+    for _, sweep in found.values():
+        at = {
+            p: sweep.trials["objective"][sweep.trials["p"] == p]
+            for p in (0, 0.25, 0.5, 0.75, 1, 1.25, 1.5)
+        }
+        runner_up = max((p for p in at if p != 1), key=lambda p: at[p].mean())
+        is_worst = at[1].mean() > at[runner_up].mean() + 1e-9
+        worst += np.array(
+            [is_worst, is_worst and mannwhitneyu(at[1], at[0], alternative="greater").pvalue < 0.05]
+        )
+    print(
+        f"p = 1 has the worst mean on {worst[0]} of {len(found)}, and is "
+        f"also clearly worse than 0 on {worst[1]}"
+    )
+    spikes = []
+    for problem, _ in (one for name, one in with_jump.items() if name.startswith("32")):
+        near = tg.sweep(problem, [1, 1.05, 1.1, 1.5], trials=10)
+        spikes.append(
+            max(mean_pivots(near, p) for p in (1.05, 1.1))
+            / max(mean_pivots(near, p) for p in (1, 1.5))
+        )
+    print(
+        f"Pivots at 1.05 or 1.1 over those at 1 and 1.5, on {len(spikes)}:",
+        np.quantile(spikes, [0, 0.5, 1]).round(2),
+        f"above 1.2 on {sum(np.array(spikes) > 1.2)}",
+    )
+
+
+if __name__ == "__main__":
+    run_parts(coverage, adaptive, family, preferred_size, real)

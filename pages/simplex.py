@@ -8,8 +8,10 @@ from tvgraver.ui.common.picker import choose_problem
 from tvgraver.ui.common.shell import heading
 from tvgraver.ui.simplex import view
 
+# A link that sets a size and names no source has always meant the Shapes picture.
+means_shapes = "size" in controls.chosen() and "source" not in controls.chosen()
 with st.sidebar:
-    choice = choose_problem(Settings("tiny-6"))
+    choice = choose_problem(Settings() if means_shapes else Settings("tiny-5"))
     st.divider()
     run = controls.choose(across=1, p=1.0)
     run |= controls.choose(init="zero", schedule="alternate", seed=0, trial=0)

@@ -20,7 +20,8 @@ def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
+@pytest.mark.slow
+@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/trust-region.md"])
 def test_the_python_examples_run(page):
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
     assert blocks
@@ -65,6 +66,13 @@ def test_the_code_its_docstring_and_the_reference_agree(name, value):
         fields = [field.name for field in dataclasses.fields(value)]
         assert documented(value, "Attributes") == fields
         assert [word for word in (name, *fields) if f"`{word}`" not in reference] == []
+        return
+    if name in ("Replay", "SweepResult"):  # which users receive, and never build
+        assert [
+            word
+            for word in (name, *documented(value, "Attributes"))
+            if f"`{word}`" not in reference
+        ] == []
         return
     signature = inspect.signature(value)
     kept = [

@@ -17,7 +17,8 @@ from tvgraver.ui.learn.lessons import NAMES
 # Those before the star may be passed by position. `colour=None` means "rgb" unless refining.
 SIGNATURES = {
     "image_problem": "target, *, alpha, max_level=3, delta=None, budget=None",
-    "trust_region_problem": "gradient, center, *, radius, alpha=1.0, max_level=1",
+    "trust_region_problem": "gradient, center, *, radius, alpha=1.0, max_level=1, "
+    "graph=None, min_level=0",
     "Problem": "graph, *, max_level, vertex_cost, edge_cost, budget_cost=None, budget=None",
     "Problem.save": "self, path",
     "Problem.objective": "self, x",
@@ -34,33 +35,41 @@ SIGNATURES = {
     "read_image": "path",
     "write_image": "path, image",
     "graver_basis": "graph",
+    "matrix_graver_basis": "matrix",
+    "replay": "problem, *, p=1.0, init='zero', schedule='alternate', seed=0",
+    "Replay.save": "self, path",
+    "sweep": "problem, p=None, *, trials=20, init='zero', schedule='alternate', seed=0, "
+    "trial_limit=None, workers=None, progress=None",
+    "SweepResult.figure": "self",
 }
 FIELDS = {
     "Result": "x objective unpolished_objective budget_used lower_bound gap status pivots moves "
     "seconds",
     "DenoisedFile": "path weights noise notices",
     "Candidate": "vertex direction backward reduced_cost budget_change score",
+    "Estimate": "value low high",
     "Progress": "fraction objective lower_bound",
     "Pivot": "direction reduced_cost budget_change entering backward leaving move",
 }
 SHARED_FLAGS = "size max-level alpha delta p init schedule trials seed workers output"
 FLAGS = {
     "app": "host port no-browser",
-    "solve": f"{SHARED_FLAGS} method time-limit json",
-    "sweep": f"{SHARED_FLAGS} trial-limit",
+    "solve": f"{SHARED_FLAGS} method time-limit json export",
+    "sweep": f"{SHARED_FLAGS} trial-limit scheduler",
     "denoise": "output weight noise colour refine no-refine along no-location",
     "experiment": "output data scheduler workers seed sizes images alphas deltas every trials "
     "time-limit trial-limit highs-limit",
 }
 PAGES = "simplex learn phase_transition compare denoise"
-LESSONS = "problem moves augmentation forest budget start"
+LESSONS = "problem matrix moves augmentation forest budget start"
 SETTINGS = (
     "size levels alpha delta noise alpha_scale budget_scale p init schedule seed trial p_first "
-    "p_last p_step trials limit kind colour added strength refine along"
+    "p_last p_step trials limit kind colour added strength refine along own exercise "
+    "family_size family_budget family_alpha family_seed family_grows"
 )
 SOURCES = (
     "shapes rings squares camera horse text cell brick chelsea tiny-3 tiny-4 tiny-6 "
-    "control-first control-later mesh"
+    "control-first control-later mesh typed tiny-5"
 )
 
 

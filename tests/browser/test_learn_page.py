@@ -48,13 +48,25 @@ def test_a_student_completes_every_lesson(visit):
     sees(page, "That is the optimum")
     answer(page, "problem")
 
+    for steps, ending in (("Unit steps", "Stuck"), ("Graver steps", "That is the optimum")):
+        page.get_by_text(steps, exact=True).click()
+        page.wait_for_timeout(700)
+        while not page.get_by_text(ending).count():
+            page.get_by_role("button", name=re.compile("f −")).first.click()
+            page.wait_for_timeout(900)
+    page.get_by_label("The matrix A").fill("1 1 1 1; 0 1 2 3")
+    page.keyboard.press("Enter")
+    sees(page, "up to sign: 5 elements")
+    answer(page, "matrix")
+
     sees(page, "This is a Graver element")
     tap(page, "paint", 1)
     sees(page, "it is the sum of these 2")
     page.get_by_text("Use a graph of my own").click()
-    page.get_by_label("One edge on each line").fill("x,y\ny,z")
+    page.get_by_label("One edge on each line").fill("```\nMy graph\n{North Gate,y}\n{y,z}\n```")
     page.keyboard.press("Control+Enter")
     sees(page, "up to sign: 6 elements")
+    sees(page, "North Gate, y, z")
     answer(page, "moves")
 
     for shown in ("Raised 4 of the cells by 3", "J = ", "J = ", "No move improves"):
@@ -98,4 +110,4 @@ def test_the_last_lesson_leads_to_a_transition_after_a_detour_through_the_player
 
 
 def test_a_lesson_has_its_own_link(visit):
-    expect(visit("learn?lesson=forest").get_by_role("heading").first).to_contain_text("4. A basis")
+    expect(visit("learn?lesson=forest").get_by_role("heading").first).to_contain_text("5. A basis")

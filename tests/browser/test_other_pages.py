@@ -22,7 +22,7 @@ def test_a_sweep_is_stopped_and_one_of_its_trials_opens_in_the_player(visit):
     page = visit("phase_transition?source=control-first&size=64&trials=200&p_step=0.25&seed=5")
     expect(page.get_by_text("with the transition at")).to_be_visible()
     page.get_by_role("button", name="Stop", exact=True).click()
-    expect(page.get_by_role("button", name="Start again")).to_be_visible()
+    expect(page.get_by_role("button", name="Continue")).to_be_visible()
     rows = downloaded_rows(page, "Trials (CSV)")
     assert 9 <= len(rows) < 1400
 
@@ -35,19 +35,27 @@ def test_a_sweep_is_stopped_and_one_of_its_trials_opens_in_the_player(visit):
         page, "const t = player.run.timeline; return [t.pivots, t.objective[t.length]]"
     )
     assert (pivots, objective) == (int(row["pivots"]), pytest.approx(float(row["objective"])))
+    page.go_back()
+    expect(page.get_by_role("button", name="Continue")).to_be_visible()
 
 
 def test_every_view_of_a_sweep_draws(visit):
     page = visit("phase_transition?source=camera&size=12&trials=3&p_step=0.5")
     for view, drawn in (
         ("Trajectories", ".st-key-mean-trajectories .js-line"),
-        ("Why it happens", ".cards img"),
+        ("Which p?", ".st-key-success .point"),
+        ("Why it happens", ".st-key-forest_above canvas"),
         ("Map", ".st-key-map .hm"),
     ):
         page.get_by_text(view, exact=True).click()
         expect(page.locator(drawn).first).to_be_attached()
     expect(page.get_by_role("button", name="Stop", exact=True)).to_be_hidden()
     assert len(downloaded_rows(page, "Map (CSV)")) == 5 * 4 * 4
+    assert page.locator(".colorbar .ycbcoloraxistick, .colorbar [class$=tick]").count() >= 3
+    page.goto(
+        page.url.partition("?")[0] + "?view=scaling&family_size=24&family_budget=256&trials=5"
+    )
+    expect(page.get_by_text("line up best on")).to_be_visible()
 
 
 def test_the_figure_is_saved_on_white_with_its_title_and_every_trial(visit):
@@ -71,9 +79,10 @@ def test_the_chosen_problem_follows_to_compare(visit):
     page = visit("?source=rings&size=8&delta=0.4")
     wait_for_whole_run(page)
     page.get_by_role("link", name="Compare").click()
-    expect(page.locator(".cards img")).to_have_count(9)
+    expect(page.locator(".cards img")).to_have_count(10)
     rows = {row["method"]: float(row["objective"]) for row in downloaded_rows(page, "CSV")}
     problem = pose("rings", Settings(size=8, delta=0.4)).problem
     zero = tg.solve(problem, method="simplex", p=0, init="zero", trials=10)
-    assert len(rows) == 8 and rows["Zero, p = 0"] == pytest.approx(zero.objective)
-    assert rows["auto"] == pytest.approx(rows["HiGHS"]) == min(rows.values())
+    assert len(rows) == 9 and rows["Zero, p = 0"] == pytest.approx(zero.objective)
+    assert rows["auto"] == pytest.approx(rows["HiGHS"]) == rows["exact"] == min(rows.values())
+    expect(page.locator(".st-key-gaps .scatterlayer .point")).to_have_count(9)

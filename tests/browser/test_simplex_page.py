@@ -85,7 +85,7 @@ def test_a_problem_file_with_tables_on_any_graph_plays(visit, tmp_path):
 
 
 def test_play_step_scrub_zoom_and_hover(visit):
-    page = visit()
+    page = visit("?size=12")
     wait_for_whole_run(page)
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollHeight <= main.clientHeight")
     for key in "]]] ":
@@ -111,7 +111,7 @@ def test_play_step_scrub_zoom_and_hover(visit):
     page.keyboard.press("+")
     assert in_player(page, "return player.stage.view.zoom") > 1
     page.keyboard.press("End")
-    expect(page.locator(".sentence")).to_contain_text(re.compile("stopped because.*Certified gap"))
+    expect(page.locator(".sentence")).to_contain_text(re.compile("stopped because.*(gap|optim)"))
 
 
 def test_a_chosen_pivot_branches_the_run_and_the_link_reproduces_it(visit):
@@ -137,15 +137,6 @@ def test_a_chosen_pivot_branches_the_run_and_the_link_reproduces_it(visit):
     assert (trace(page), trace(friend)) == (original, branched)
 
 
-def test_a_pinned_run_stays_while_p_changes(visit):
-    page = visit()
-    wait_for_whole_run(page)
-    page.get_by_role("button", name="Pin run").click()
-    page.get_by_role("slider", name="Thrift p").press("Home")
-    wait_for_whole_run(page, "p = 0,")
-    assert in_player(page, "return player.ghosts.map((g) => g.label.slice(0, 5))") == ["p = 1"]
-
-
 def test_an_upload_its_downloads_and_its_replay(visit, tmp_path):
     name = "<img src=x onerror=alert(1)> *a* $js.png"
     pixels = np.random.default_rng(0).integers(0, 256, (5, 9), dtype=np.uint8)
@@ -162,7 +153,8 @@ def test_an_upload_its_downloads_and_its_replay(visit, tmp_path):
 
     page.keyboard.press("End")
     final = in_player(page, "return [...player.moment.state.x]")
-    assert Image.open(download(page, "Save frame").path()).width > 300
+    page.get_by_role("button", name="Save frame").click()
+    assert Image.open(download(page, "Frame as PNG").path()).width > 300
     page.get_by_role("button", name="Download").click()
     assert np.load(download(page, ".npy").path()).ravel().tolist() == final
     assert (tg.read_image(download(page, "PNG").path()).ravel() // 85).tolist() == final

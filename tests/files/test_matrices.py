@@ -109,7 +109,7 @@ def test_each_spelling_of_an_edge_list_gives_one_graph(text):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"), [("a b\nb c 2", "Line 2"), ("a a", "itself"), (" \n", "no edges")]
+    ("text", "message"), [("a b\nb c d", "Line 2"), ("a a", "itself"), (" \n", "no edges")]
 )
 def test_a_bad_edge_list_is_refused(text, message):
     with pytest.raises(tg.InputError, match=message):

@@ -9,6 +9,7 @@ from tests.reference import random_case
 from tvgraver._core.stopping import Stop
 from tvgraver.cuts.lagrangian import relax
 from tvgraver.model.point import evaluate
+from tvgraver.problems.families import even_gradient
 from tvgraver.problems.samples import paper_problem
 from tvgraver.search.crossover import cross, new_crossover
 from tvgraver.search.iterated_search import as_solution
@@ -18,14 +19,12 @@ from tvgraver.solving.trials import polish_until
 
 @pytest.mark.slow
 def test_it_finds_the_brute_force_optimum():
-    searched = 0
     for seed in range(300):
         case = random_case(seed)
         result = tg.solve(case.problem, seed=seed)
         assert case.fits(result.x)
         assert case.objective(result.x) == pytest.approx(case.optimum, abs=1e-9)
-        searched += result.status == "feasible"
-    assert searched > 40
+        assert result.status == "optimal"
 
 
 def test_crossover_is_the_best_affordable_mix_of_pieces():
@@ -65,7 +64,7 @@ def test_it_returns_without_searching_when_the_bound_is_met():
 
 
 def test_a_time_limit_is_reported():
-    result = tg.solve(paper_problem("cell", 48, alpha=2, delta=0.4), time_limit=0.3)
+    result = tg.solve(even_gradient(64, 500, 3.0), time_limit=0.3)
     assert result.status == "time_limit" and result.lower_bound < result.objective
 
 
@@ -86,3 +85,23 @@ def test_units_and_numbering_do_not_matter(data, cost_unit, budget_unit):
         budget=budget_unit * radius,
     )
     assert tg.solve(problem).objective / cost_unit == pytest.approx(best, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "graph", [nx.star_graph(40), nx.complete_graph(20), nx.MultiGraph([(0, 1)] * 15 + [(1, 2)])]
+)
+def test_polishing_at_hubs_ends_2_optimal(graph):
+    rng, count = np.random.default_rng(0), len(graph)
+    costs = {
+        "vertex_cost": (np.arange(4) - rng.uniform(0, 3, (count, 1))) ** 2,
+        "budget_cost": [range(4)] * count,
+    }
+    problem = tg.Problem(
+        graph, max_level=3, edge_cost=lambda d: 0.05 * d * d, budget=count, **costs
+    )
+    x = np.zeros(count, dtype=np.int32)
+    polish_until(problem.model, x, Stop())
+    steps = np.vstack([np.eye(count), -np.eye(count), np.zeros(count)])
+    near = (x + one + other for one, other in itertools.combinations(steps, 2))
+    feasible = [y for y in near if y.min() >= 0 and y.max() <= 3 and y.sum() <= count]
+    assert min(map(problem.objective, feasible)) >= problem.objective(x) - 1e-9

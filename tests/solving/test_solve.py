@@ -8,6 +8,7 @@ import pytest
 
 import tvgraver as tg
 from tests.reference import random_case
+from tvgraver.problems.families import even_gradient
 from tvgraver.problems.samples import paper_problem
 
 INITS = ("zero", "penalized", "rounded")
@@ -63,8 +64,8 @@ def test_a_time_limit_keeps_a_feasible_point_and_a_valid_bound(camera, limit):
 
 
 @pytest.mark.parametrize("method", ["simplex", "auto"])
-def test_ctrl_c_keeps_the_best_point(camera, method):
-    seen = []
+def test_ctrl_c_keeps_the_best_point(method):
+    seen, hard = [], even_gradient(64, 500, 3.0)
 
     def interrupt_once(progress):
         assert threading.current_thread() is threading.main_thread()
@@ -72,7 +73,7 @@ def test_ctrl_c_keeps_the_best_point(camera, method):
         if len(seen) == 3:
             signal.raise_signal(signal.SIGINT)
 
-    result = tg.solve(camera, method=method, trials=10**9, time_limit=1e6, progress=interrupt_once)
+    result = tg.solve(hard, method=method, trials=10**9, time_limit=1e6, progress=interrupt_once)
     assert result.status == "time_limit"
     assert result.objective - 1e-9 <= seen[2].objective <= seen[0].objective
     assert seen[-1].fraction == 1
@@ -145,7 +146,7 @@ def test_an_argument_that_the_method_ignores_is_warned_of():
     problem = tg.image_problem([1.0, 2.0], alpha=1)
     with pytest.warns(UserWarning, match='"auto" ignores p, trials'):
         tg.solve(problem, p=0.3, trials=3)
-    with pytest.warns(UserWarning, match='"exact" ignores init'):
-        tg.solve(problem, method="exact", init=[0, 0])
+    with pytest.warns(UserWarning, match='"exact" ignores schedule'):
+        tg.solve(problem, method="exact", schedule="exhaust")
     tg.solve(problem, p=1, init="zero", seed=3)
     tg.solve(problem, method="simplex", p=0.3, trials=3)

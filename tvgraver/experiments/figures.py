@@ -202,7 +202,7 @@ def success(trials: Sequence[Trial], optimum: float) -> Any:
     figure.add_scatter(
         x=values, y=share, mode="lines+markers", line_color=MAIN, showlegend=False, name="share"
     )
-    return figure.update_yaxes(tickformat=".0%", range=[-0.02, 1.02])
+    return figure.update_yaxes(tickformat=".0%", rangemode="tozero")
 
 
 def success_by_work(trials: Sequence[Trial], optimum: float) -> Any:

@@ -11,7 +11,7 @@ from tests.reference import total_variation
 from tvgraver._core.stopping import Stop
 from tvgraver.cuts.lagrangian import lagrangian_hull, relax
 from tvgraver.graver.augmentation import cut_steps, graver_steps, moves_in_the_box
-from tvgraver.graver.basis import conformal_pieces, multiplicity
+from tvgraver.graver.basis import conformal_pieces, matrix_a, multiplicity
 from tvgraver.graver.tableau import entering_variable, tableau_of
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.point import evaluate
@@ -19,7 +19,7 @@ from tvgraver.simplex.polish import polish
 from tvgraver.simplex.run import Run
 from tvgraver.solving.initializers import INITIALIZERS, starting_point
 from tvgraver.solving.stepper import candidates_of
-from tvgraver.ui.learn import examples, lessons
+from tvgraver.ui.learn import examples, lessons, matrices
 
 
 def says(name, *phrases):
@@ -48,7 +48,7 @@ def test_one_answer_is_right_and_all_are_explained(name):
 def test_the_problem():
     problem, cells = examples.BLOCK, np.eye(16, dtype=int)
     J, block = problem.objective, cells[[5, 6, 9, 10]]
-    assert says("problem", r"\alpha = 0.4", r"\Delta = 5", "One cell helps at once")
+    assert says("problem", r"\alpha = 0.4", "the budget is 5", "One cell helps at once")
     assert set(problem.model.edge_cost.weight) == {0.4} and problem.budget == 5
     (stuck,) = [cell for cell in cells if J(cell) < J(0 * cell)]
     assert says("problem", "stuck at 4.8", "to 4.0")
@@ -117,6 +117,7 @@ def test_the_budget():
     assert says("budget", "from 2.24 to 1.64") and problem.objective(x) == pytest.approx(2.24)
     list(polish(problem.model, x))
     assert problem.objective(x) == pytest.approx(1.64) and (x == brute_force(problem)).all()
+    assert (x == examples.UNTRAPPED).all()
     assert sorted(x - examples.TRAPPED) == [-1, 0, 0, 0, 0, 0, 0, 1]
     path = np.cumsum([0 * x, *conformal_pieces(x, problem.model.graph.ends)], axis=0)
     assert says("budget", "J falls all the way", "first move of the path uses 4 units")
@@ -154,5 +155,38 @@ def test_p_flips_the_pivot():
     assert all(offers(tenths / 10)[0] == history for tenths in range(16))
     thrifty = offers(1.0)[1]
     assert large.reduced_cost < thrifty.reduced_cost and thrifty.budget_change < large.budget_change
-    assert says("start", r"r / (1 + \Delta H)^p", "they are −1 and −1.5")
+    assert says("start", r"w = (1 + \Delta H)^p", "they are −1 and −1.5")
     assert thrifty.score == pytest.approx(thrifty.reduced_cost / (1 + thrifty.budget_change))
+
+
+def test_graver_bases():
+    basis = tg.matrix_graver_basis([1, 2, 1]).tolist()
+    assert says("matrix", "(1, 0, −1) twice", "(2, −1, 0) is a Graver element", "AC is missing")
+    assert [1, 0, -1] in basis and [2, -1, 0] in basis and [2, 0, -2] not in basis
+    for graph in matrices.GRAPHS.values():
+        moved = tg.matrix_graver_basis(matrix_a(len(graph), np.array(graph.edges)))[:, : len(graph)]
+        assert moved.max() == 1 and {frozenset(np.flatnonzero(row)) for row in moved} == set(
+            tg.graver_basis(graph)
+        )
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        "the paper",
+        "top level",
+        "Graver basis",
+        "Graver move",
+        "conformal",
+        "minimum cut",
+        "forest",
+        "subtree",
+        "lowering LP",
+        "Lagrangian",
+        "δ",
+        "weight",
+    ],
+)
+def test_a_term_is_explained_where_it_is_first_used(term):
+    text = " ".join(" ".join(lessons.load(name)["text"] for name in lessons.NAMES).split())
+    assert text[text.lower().index(term.lower()) - 1] in '*"'

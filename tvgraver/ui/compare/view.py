@@ -132,7 +132,7 @@ def _card(method: str, entry: Entry, best: Entry | None, gap: float) -> Card:
     lines = [
         f"J {entry.objective:,.6g}",
         f"{certified} · {seconds}",
-        f"{differing:,} differ" * bool(differing),
+        f"{differing:,} cells differ" * bool(differing),
     ]
     return Card(method, entry.x, lines, ties_best(entry.objective, best.objective), best.x)
 

@@ -31,7 +31,7 @@ from tvgraver.ui.learn.own import lettered, state_for
 
 
 def three_cells(_: Posed | None) -> None:
-    problem, figure = examples.THREE_CELLS, polytopes.with_axes(["ΔA", "ΔB", "ΔC"], 1.45, 380)
+    problem, figure = examples.THREE_CELLS, polytopes.with_axes(["ΔA", "ΔB", "ΔC"], 1.25, 440)
     edges = examples.polytope_edges()
     for name, size, line in (
         ("one cell moves", 1, {"width": 1.5}),

@@ -45,6 +45,9 @@ def show(lesson: str, own: Posed | None) -> None:
         with figure:
             frame = {"details": "labels" not in exercise.frame, **exercise.frame}
             board("exercise", lettered(exercise.posed), exercise.x, frame=frame, height=240)
+            st.caption(
+                "Each level is in bold, and its target is beside it." * bool(frame["details"])
+            )
     with words, st.form(f"exercise_{lesson}_{number}_{hash(own)}", border=False, width=760):
         st.markdown(as_markdown_text(exercise.question))
         answer = _ask(exercise)

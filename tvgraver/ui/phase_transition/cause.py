@@ -81,7 +81,13 @@ def _two_sides(sweep: Sweep, posed: Posed) -> None:
             ],
         }
         with column:
-            board(f"forest_{name}", posed, side.x, frame=frame, height=290)
+            board(
+                f"forest_{name}",
+                posed,
+                np.full(len(sizes), 0.7 * posed.problem.model.max_level),
+                frame=frame,
+                height=290,
+            )
             st.caption(
                 f"p = {side.p:g}, after {side.pivots:,} pivots: {(sizes > 1).sum():,} trees "
                 f"of two or more. The largest, in yellow, has {sizes.max():,}."

@@ -1,0 +1,145 @@
+import re
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+import tvgraver as tg
+from tests.serving import download, in_player, wait_for_whole_run
+from tvgraver.teaching.homework import exercise
+
+NAMES = ("<b>a&b</b>", r"\input $x_1^2$ %#~", "Zoë Δ 北")
+
+
+@pytest.fixture
+def compiled(tmp_path):
+    """The text of the PDF that pdflatex makes of a file."""
+    if not (shutil.which("pdflatex") and shutil.which("pdftotext")):
+        pytest.skip("pdflatex and pdftotext are not on PATH")
+
+    def compiled(path):
+        command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", path.name]
+        subprocess.run(command, cwd=tmp_path, check=True, stdout=subprocess.DEVNULL)
+        return subprocess.check_output(["pdftotext", path.with_suffix(".pdf"), "-"], text=True)
+
+    return compiled
+
+
+def saved(page, button, path):
+    download(page, button).save_as(path)
+    return path
+
+
+def type_into(page, label, text):
+    page.get_by_label(label).fill(text)
+    page.keyboard.press("Control+Enter")
+
+
+def test_from_a_typed_grid_to_slides_and_a_worksheet(visit, compiled, tmp_path):
+    page = visit("?source=typed")
+    type_into(page, "Targets, a row on each line", "2 2 0\n2 1 0\n0 0 1")
+    expect(page).to_have_url(re.compile("targets=2.2.0"))
+    page.locator(".st-key-own_paint canvas").click()
+    expect(page).to_have_url(re.compile("2.2.0%2F2.2.0"))
+    type_into(page, "Budget Δ", "7")
+    expect(page).to_have_url(re.compile("budget=7"))
+
+    page = visit(page.url)  # in another browser
+    wait_for_whole_run(page)
+    assert in_player(page, "return [player.run.scene.budget, ...player.run.scene.target]") == [
+        7,
+        2,
+        2,
+        0,
+        2,
+        2,
+        0,
+        0,
+        0,
+        1,
+    ]
+    page.keyboard.press("ArrowRight")
+    page.get_by_role("button", name="Save frame").click()
+    assert "tree edge" in compiled(saved(page, "Frame as TikZ", tmp_path / "frame.tex"))
+    page.get_by_role("button", name="Save frame").click()
+    page.get_by_label("Last pivot").fill("6")
+    assert Image.open(download(page, "GIF").path()).n_frames == 5
+
+    page.get_by_role("link", name="Learn").click()
+    page.get_by_text("Use my own example").click()
+    expect(page).to_have_url(re.compile("own=on.*budget=7"))
+    for lesson, button, name, words in (
+        ("Moves on a picture", "Basis as TikZ", "basis", "218 Graver elements"),
+        ("Augmentation", "Algorithm 1 as TikZ", "cut", "target"),
+        ("A basis is a forest", "Tableau as TikZ", "tableau", "may enter"),
+        ("The budget", "Figure as TikZ", "trap", "level x"),
+    ):
+        page.get_by_role("button", name=re.compile(rf"\d\. {lesson}")).click()
+        expect(page.get_by_role("heading").first).to_contain_text(lesson)
+        assert words in compiled(saved(page, button, tmp_path / f"{name}.tex"))
+    sheet = compiled(saved(page, "Worksheet for all lessons", tmp_path / "sheet.tex"))
+    assert "Worked solutions" in sheet and "add up to 7" in " ".join(sheet.split())
+    slides = r"""\documentclass{article}\usepackage{tikz}
+\begin{document}\input{frame}\par\input{tableau} The end.\end{document}"""
+    (tmp_path / "slides.tex").write_text(slides)
+    assert "The end" in compiled(tmp_path / "slides.tex")
+
+
+def test_typed_names_stay_text_everywhere(visit, compiled, tmp_path):
+    page = visit("learn?lesson=forest&own=on")
+    page.get_by_text("Graph", exact=True).click()
+    type_into(page, "Edges, one on each line", "{0},{1}\n{1},{2}".format(*NAMES))
+    expect(page.locator(".tableau")).to_contain_text(f"Δ{NAMES[0]}")
+    for what in ("Forest", "Tableau"):
+        svg = ElementTree.parse(download(page, f"{what} as SVG").path()).getroot()
+        assert all(any(name in text for text in svg.itertext()) for name in NAMES)
+        printed = compiled(saved(page, f"{what} as TikZ", tmp_path / "names.tex"))
+        assert "input" in printed and "U+5317" in printed
+    compiled(saved(page, "Worksheet for all lessons", tmp_path / "sheet.tex"))
+    page.get_by_role("button", name="Play my example").click()
+    wait_for_whole_run(page)
+    page.get_by_role("button", name="Download").click()
+    replay = visit(saved(page, "HTML", tmp_path / "replay.html").as_uri())
+    wait_for_whole_run(replay)
+    assert in_player(replay, "return player.run.scene.names") == list(NAMES)
+    assert not page.locator("b", has_text=re.compile("^a&b$")).count()
+
+
+def test_the_lessons_explain_the_top_level_and_progress_survives_a_reload(visit):
+    page = visit("learn?lesson=forest&exercise=4")
+    for variable in ("ΔA", "ΔB", "ΔC"):
+        page.get_by_role("button", name=f"Make {variable} enter").click()
+        page.wait_for_timeout(700)
+    expect(page.locator(".tableau small").first).to_have_text("at top")
+    expect(page.get_by_text("α = 0.3")).to_be_visible()
+    page.locator("tfoot td", has_text="at top").first.hover()
+    expect(page.locator(".st-key-forest .worked")).to_contain_text(re.compile("r = .*cannot enter"))
+
+    right = exercise("forest", 4).solution.rpartition("r = ")[2].rstrip(".").replace("−", "-")
+    for answer, verdict in (("99", "Not yet"), (right, "Correct")):
+        page.get_by_role("spinbutton", name="Your number").fill(answer)
+        page.get_by_role("button", name="Check").click()
+        expect(page.get_by_text(f"{verdict}. ")).to_be_visible()
+    page.get_by_text("It has regrown the forest").click()
+    expect(page.locator(".st-key-lesson_forest")).to_contain_text("check_circle")
+    page.reload()
+    expect(page.locator(".st-key-lesson_forest")).to_contain_text("check_circle")
+    expect(page.get_by_text("Solved in this lesson: 1")).to_be_visible()
+
+
+def test_several_players_share_a_notebooks_page(visit, tmp_path):
+    problem = tg.image_problem([[3, 3, 0], [3, 2, 0]], alpha=0.5, budget=7)
+    shown = (tg.replay(problem), tg.replay(problem, p=0), tg.Stepper(problem))
+    (tmp_path / "n.html").write_text(
+        "<meta charset=utf-8>" + "".join(one._repr_html_() for one in shown), "utf-8"
+    )
+    page = visit((tmp_path / "n.html").as_uri(), offline=True)
+    first, second, still = (page.frame_locator("iframe").nth(k) for k in range(3))
+    second.locator(".sentence").click()
+    page.keyboard.press("ArrowRight")
+    expect(second.locator(".where")).to_contain_text("Pivot 2 of")
+    expect(first.locator(".where")).to_contain_text("Pivot 1 of")
+    expect(still.locator("canvas")).to_be_visible()
