@@ -1,6 +1,7 @@
 """The measurements of docs/transition.md.
 
-python benchmarks/transition.py [coverage] [adaptive] [family] [preferred_size] [real]
+python benchmarks/transition.py [coverage] [adaptive] [default_coverage] [family]
+    [preferred_size] [real]
 """
 
 import functools
@@ -63,6 +64,22 @@ def adaptive():
         rows.append((len(set(own.trials["p"])), *lengths, f"{share:.0%}", fine.transition))
     print_table(
         ("Values of p", "Its interval", "At step 0.02", "Share of the pivots", "Transition"), rows
+    )
+
+
+def default_coverage():
+    """These intervals are narrow, so the fine sweep's own luck counts against them."""
+    pairs = [
+        (tg.sweep(problem, seed=seed).transition, fine.transition)
+        for problem, fine in fine_sweeps()
+        for seed in range(4)
+    ]
+    pairs = [(own, fine) for own, fine in pairs if own and fine]
+    held = sum(own.low <= fine.value <= own.high for own, fine in pairs)
+    overlapping = sum(own.low <= fine.high and fine.low <= own.high for own, fine in pairs)
+    print(
+        f"Of {len(pairs)} default sweeps, {held} hold the fine estimate, "
+        f"and {overlapping} overlap its interval\n"
     )
 
 
@@ -181,4 +198,4 @@ def remarks(with_jump, found):
 
 
 if __name__ == "__main__":
-    run_parts(coverage, adaptive, family, preferred_size, real)
+    run_parts(coverage, adaptive, default_coverage, family, preferred_size, real)

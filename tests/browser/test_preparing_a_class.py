@@ -92,7 +92,7 @@ def test_typed_names_stay_text_everywhere(visit, compiled, tmp_path):
     page = visit("learn?lesson=forest&own=on")
     page.get_by_text("Graph", exact=True).click()
     type_into(page, "Edges, one on each line", "{0},{1}\n{1},{2}".format(*NAMES))
-    expect(page.locator(".tableau")).to_contain_text(f"Δ{NAMES[0]}")
+    expect(page.locator(".st-key-forest .tableau")).to_contain_text(f"Δ{NAMES[0]}")
     for what in ("Forest", "Tableau"):
         svg = ElementTree.parse(download(page, f"{what} as SVG").path()).getroot()
         assert all(any(name in text for text in svg.itertext()) for name in NAMES)

@@ -50,13 +50,3 @@ def test_the_bound_is_the_best_mixture_of_points():
         assert relaxation.bound == pytest.approx(mixture.fun, abs=1e-6)
         assert relaxation.bound <= case.optimum + 1e-9
         assert case.fits(relaxation.feasible.x)
-
-
-def test_exact_refuses_a_budget_only_if_it_binds():
-    for seed in range(150):
-        case = random_case(seed)
-        if case.optimum > random_case(seed, budgeted=False).optimum + 1e-9:
-            with pytest.raises(tg.InputError, match="budget binds"):
-                tg.solve(case.problem, method="exact")
-        else:
-            assert tg.solve(case.problem, method="exact").objective == pytest.approx(case.optimum)

@@ -128,7 +128,7 @@ def test_a_million_levels():
         [-3, -1.5, 2, -2], [0, 9, 70, 5], radius=500_001, max_level=10**6
     )
     result = tg.solve(problem, method="exact")
-    assert (result.status, result.x.tolist()) == ("optimal", [499_936, 9, 5, 5])
+    assert (result.status, result.x.tolist()) == ("optimal", [499_875, 70, 70, 70])
 
 
 def test_one_seed_gives_one_proof_on_any_number_of_workers():

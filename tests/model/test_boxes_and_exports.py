@@ -28,7 +28,7 @@ def mesh_step():
 
 @pytest.mark.parametrize("method", ["auto", "simplex", "exact"])
 def test_an_infinite_cost_forbids_its_levels(method):
-    problem = pinned([[INF, INF, 7, INF], [0, 0.1, 0.2, 0.3], [INF, 3, 1, 0]])
+    problem = pinned([[INF, INF, 7, INF], [0, 0.1, 0.2, 0.3], [INF, 3, 1, 0.5]])
     assert tg.solve(problem, method=method, init="zero").x.tolist() == [2, 2, 2]
     assert problem.objective([1, 2, 2]) == INF
     with pytest.raises(tg.InputError, match="infinite"):

@@ -7,6 +7,8 @@ none, that μ is the best, so the search needs no tolerance on μ.
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from tvgraver._core.arrays import Floats, Ints
 from tvgraver._core.stopping import Stop
 from tvgraver.cuts.augmentation import minimise, new_cutter, rounding_error
@@ -36,6 +38,22 @@ class Relaxation:
     @property
     def finished(self) -> bool:
         return self.minimiser is not None
+
+    def mix(self, model: Model) -> Floats:
+        """The optimum with every cost interpolated linearly: the mix that just meets the budget."""
+        within, past = self.feasible, self.infeasible
+        if past is None:
+            return within.x.astype(np.float64)
+        share = max(model.budget - within.used, 0.0) / (past.used - within.used)
+        return np.asarray(within.x + share * (past.x - within.x))
+
+    def rounded_mix(self, model: Model) -> Ints:
+        """Toward the feasible end. With many levels, it is far nearer the budget than that end."""
+        shift = self.mix(model) - self.feasible.x
+        x = self.feasible.x + np.trunc(shift + 1e-7 * np.sign(shift)).astype(np.int32)
+        found = evaluate(model, x)
+        is_better = found.used <= model.allowance and found.objective < self.feasible.objective
+        return found.x if is_better else self.feasible.x
 
     def certificate(self, model: Model, stop: Stop) -> Certificate:
         assert self.minimiser is not None

@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver._core.arrays import Array, Floats
+from tvgraver._core.arrays import Floats
 
 RESAMPLES = 400
-UNSEEN_RISE = 3.0  # in log pivots for each unit of p, by which a peak between values may be higher
 
 
 @dataclass(frozen=True)
@@ -62,20 +61,15 @@ def largest_rise(values: Floats, pivots: list[Floats]) -> Rise:
     peak = (curves - np.minimum.accumulate(curves, axis=1)).argmax(axis=1)
     trough = np.where(columns <= peak[:, None], curves, np.inf).argmin(axis=1)
     bottom, rise = curves[rows, trough], curves[rows, peak] - curves[rows, trough]
-    gaps = np.diff(values, prepend=values[0], append=values[-1])
-    unseen = UNSEEN_RISE * np.maximum(gaps[peak], gaps[peak + 1])
-
-    def first_at(level: Floats) -> Array:
-        reached = (curves >= level[:, None]) & (columns > trough[:, None])
-        return np.asarray(np.where(reached.any(axis=1), reached.argmax(axis=1), peak.clip(1)))
 
     def passing(share: float) -> tuple[float, Floats, Floats]:
         """Where the curve is this far up, and for each resample, the ends of the gap."""
         level = bottom + share * rise
-        above = first_at(level)
+        reached = (curves >= level[:, None]) & (columns > trough[:, None])
+        above = np.where(reached.any(axis=1), reached.argmax(axis=1), peak.clip(1))
         pair = slice(above[0] - 1, above[0] + 1)
         value = float(np.interp(level[0], curves[0, pair], values[pair]))
-        return value, values[above - 1], values[first_at(level + share * unseen)]
+        return value, values[above - 1], values[above]
 
     early, late = passing(0.25), passing(0.75)
     width = late[0] - early[0], (late[1] - early[2]).clip(0), late[2] - early[1]

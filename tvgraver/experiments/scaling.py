@@ -25,7 +25,7 @@ class Member:
         return {
             "1 − p": 1.0,
             "(1 − p) ln Δ": float(np.log(max(self.budget, 2))),
-            "(1 − p) ln(Δ / s₀)": float(np.log(max(self.budget / paying_size(self.alpha), 1.5))),
+            "(1 − p) √(Δ / s₀)": (self.budget / paying_size(self.alpha)) ** 0.5,
         }
 
 

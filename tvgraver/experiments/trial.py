@@ -112,7 +112,8 @@ def read_trials(data: bytes, name: str) -> dict[str, list[Trial]]:
     """The sweeps in a CSV of trials, by the value of its one other column, such as the file."""
     lines = numbered_lines(decode_text(data) or "")
     first = next(
-        (i for i, (_, line) in enumerate(lines[:20]) if "unpolished_objective" in line), None
+        (i for i, (_, line) in enumerate(lines[:20]) if "unpolished_objective" in line.lower()),
+        None,
     )
     if first is None or len(lines) > MOST_ROWS:
         raise InputError(

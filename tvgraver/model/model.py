@@ -9,6 +9,7 @@ from tvgraver._core.arrays import Array, Floats, Ints
 from tvgraver._core.compiled import helper
 from tvgraver._core.errors import InputError
 from tvgraver.model.costs import (
+    LINEAR,
     Costs,
     is_whole,
     minimisers,
@@ -36,6 +37,7 @@ class Model(NamedTuple):
     lower: Ints  # the box: 0 and Q, unless some levels are forbidden
     upper: Ints
     constant: float  # added to the objective
+    residue: float  # what rounding took from the constant
     budget: float  # Δ, rounded down if H takes whole values only; infinite if there is none
     allowance: float  # Δ plus rounding: x is feasible when H(x) is at most this
     tolerance: float  # a move must lower the objective by more than this
@@ -59,10 +61,18 @@ def build_model(
         steepest_step(costs[0], *(box or (0, max_level))),
         steepest_step(costs[1], -max_level, max_level),
     )
-    unlimited = math.inf, math.inf
-    return Model(
-        graph, *costs, max_level, lower, upper, float(constant), *unlimited, ROUNDING * scale
-    )
+    numbers = float(constant), 0.0, math.inf, math.inf, ROUNDING * scale
+    model = Model(graph, *costs, max_level, lower, upper, *numbers)
+    return model._replace(residue=_residue(model))
+
+
+def _residue(model: Model) -> float:
+    """A trust region's constant is a rounded −α·TV(centre), and J must be exactly 0 there."""
+    centre = model.vertex_cost.centre
+    if not model.constant or model.vertex_cost.form != LINEAR or not is_in_box(model, centre):
+        return 0.0
+    at_centre = objective(model, centre.astype(np.int32))
+    return -at_centre if abs(at_centre) <= 64 * EPSILON * abs(model.constant) else 0.0
 
 
 def with_box(model: Model, lower: Array, upper: Array) -> Model:
@@ -138,7 +148,7 @@ def accurate_sum(terms: Floats) -> float:
 
 def objective_terms(model: Model, x: Array) -> Floats:
     edges = values(model.edge_cost, differences(model, x))
-    return np.concatenate([values(model.vertex_cost, x), edges, [model.constant]])
+    return np.concatenate([values(model.vertex_cost, x), edges, [model.constant, model.residue]])
 
 
 def objective(model: Model, x: Array) -> float:
@@ -159,7 +169,7 @@ def separable_bound(model: Model) -> float:
     """A weak lower bound that needs no solve: every term at its own minimum."""
     vertices = values(model.vertex_cost, minimisers(model.vertex_cost, model.lower, model.upper)[0])
     edges = values(model.edge_cost, minimisers(model.edge_cost, *difference_range(model))[0])
-    return accurate_sum(np.concatenate([vertices, edges, [model.constant]]))
+    return accurate_sum(np.concatenate([vertices, edges, [model.constant, model.residue]]))
 
 
 @helper

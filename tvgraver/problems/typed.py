@@ -9,7 +9,7 @@ from tvgraver._core.errors import InputError
 from tvgraver.files.edge_lists import parse_edge_list, split_names
 from tvgraver.files.matrices import parse_table
 from tvgraver.files.text import numbered_lines
-from tvgraver.model.graph import build_graph, read_edges
+from tvgraver.model.graph import build_graph, grid_edges, read_edges
 from tvgraver.model.problem import Problem
 from tvgraver.problems.constructors import fitting_problem, image_problem
 
@@ -46,7 +46,16 @@ class Example:
         problem = fitting_problem(
             target, mesh, self.alpha, self.q, None, self.budget, edges.weights
         )
-        return problem, names
+        return drawn_as_graph(problem), names
+
+
+def drawn_as_graph(problem: Problem) -> Problem:
+    """A path would pass for a row of cells, which has no room for names."""
+    (count,) = problem.shape
+    if not np.array_equal(problem.model.graph.ends, grid_edges((count,))):
+        return problem
+    zigzag = np.stack([np.arange(count), 0.6 * (np.arange(count) % 2)], axis=1)
+    return Problem._from_model(problem.model, problem.shape, problem.budget, positions=zigzag)
 
 
 def parse_numbers(text: str, name: str) -> Floats:

@@ -62,7 +62,7 @@ class _Turns:
 
     def run(self, start: Ints) -> None:
         model, stop, penalized = self._model, self._stop, self._relaxation.feasible.x
-        points = [penalized] + [start] * (start is not penalized)
+        points = [self._relaxation.rounded_mix(model)] + [start] * (start is not penalized)
         first = min((_polished(model, x, stop) for x in points), key=lambda point: point.objective)
         halt, pool = Stop(parent=stop), ThreadPoolExecutor(self._options.workers, "tvgraver")
         tree = Tree(model, self._relaxation, first, pool, halt)

@@ -51,7 +51,7 @@ def starting_point(
         return _round_toward_less_budget(model, _quadratic_relaxation(model, stop))
     relaxation = relaxation or relax(model, stop)
     if init == "rounded":
-        rounded = _round_toward_less_budget(model, _mix_of_ends(model, relaxation))
+        rounded = _round_toward_less_budget(model, relaxation.mix(model))
         # Beside a huge step of H, a level within rounding of the mix can still cost too much.
         if budget_used(model, rounded) <= model.allowance:
             return rounded
@@ -67,15 +67,6 @@ def is_image_model(model: Model) -> bool:
         and (spending.centre == 0).all()
         and has_full_box(model)
     )
-
-
-def _mix_of_ends(model: Model, relaxation: Relaxation) -> Floats:
-    """The optimum with every cost interpolated linearly: the mix that just meets the budget."""
-    within, past = relaxation.feasible, relaxation.infeasible
-    if past is None:
-        return within.x.astype(np.float64)
-    share = max(model.budget - within.used, 0.0) / (past.used - within.used)
-    return np.asarray(within.x + share * (past.x - within.x))
 
 
 def _quadratic_relaxation(model: Model, stop: Stop) -> Floats:

@@ -82,7 +82,7 @@ export function paintCells(pen, scene, pixels, { left, top, scale }, colours) {
   } else {
     paintRuns(pen, scene, pixels, { left, top, scale });
   }
-  pen.strokeStyle = "rgba(128, 128, 128, 0.28)";
+  pen.strokeStyle = `rgba(128, 128, 128, ${colours.darkest ? 0.7 : 0.28})`;
   pen.lineWidth = 1;
   pen.beginPath();
   pen.rect(left - 0.5, top - 0.5, width + 1, height + 1);

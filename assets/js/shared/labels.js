@@ -50,7 +50,7 @@ function labelCell(sheet, vertex) {
   const { pen, scene, scale } = sheet;
   const [across, down] = sheet.at(vertex);
   const [size, inset] = [scale > 90 ? 13 : 11, scale / 2 - 5];
-  const name = scene.name(vertex).replace(/[() ]/g, "");
+  const name = scene.names?.[vertex] ?? scene.name(vertex).replace(/[() ]/g, "");
   write(sheet, name, across - inset, down - inset + 7, { size, ink: sheet.inkOn(vertex), align: "left" });
   if (!scene.target || !scene.targetShade) return;
   const [text, grey] = [shortTarget(scene.target[vertex]), sheet.greyOf(scene.targetShade[vertex])];

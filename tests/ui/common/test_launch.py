@@ -9,7 +9,7 @@ import sys
 from unittest import mock
 
 from streamlit import config, net_util
-from streamlit.web import bootstrap, cli
+from streamlit.web import bootstrap
 from streamlit.web.server import server_util
 
 from tvgraver.ui.common import launch
@@ -23,7 +23,7 @@ with (
     mock.patch.object(net_util, "_make_blocking_http_get", return_value=None) as lookup,
     mock.patch.object(net_util, "get_internal_ip", return_value=None),
     mock.patch.object(launch.precompile, "start"),
-    mock.patch.object(cli, "_main_run", started),
+    mock.patch.object(bootstrap, "run_asgi_app", started),
 ):
     launch.serve("0.0.0.0", None, open_browser=False)
 """

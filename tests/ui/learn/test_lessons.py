@@ -189,4 +189,4 @@ def test_graver_bases():
 )
 def test_a_term_is_explained_where_it_is_first_used(term):
     text = " ".join(" ".join(lessons.load(name)["text"] for name in lessons.NAMES).split())
-    assert text[text.lower().index(term.lower()) - 1] in '*"'
+    assert text[text.index(term) - 1] in '*"'

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tvgraver._core.arrays import Ints
+from tvgraver._core.arrays import Flags, Floats
 from tvgraver._core.stopping import Stop
 from tvgraver.cuts.branch_and_bound.layers import layered
 from tvgraver.cuts.branch_and_bound.nodes import Box, Expansion, Network
@@ -12,7 +12,6 @@ from tvgraver.cuts.lagrangian import Relaxation, relax
 from tvgraver.cuts.maxflow import SINK, SOURCE
 from tvgraver.model.model import Model, vertex_count, with_box
 from tvgraver.model.narrowing import narrowed, within_budget
-from tvgraver.model.point import Point
 
 PRECISE = 1e-4  # a network is used while its rounding is under this share of the gap
 
@@ -68,7 +67,8 @@ def _divide(
         found.children.append(Box(bound, model))
     else:
         if is_precise and built is None and past is not within:
-            vertex, level = _most_fractional(found, model, within, past)
+            found.points.append(relaxation.rounded_mix(model))
+            vertex, level = _most_fractional(model, relaxation.mix(model), within.x != past.x)
         else:
             found.undecided = True
             doubt = np.where(
@@ -83,16 +83,10 @@ def _width(model: Model) -> float:
     return float(np.log1p(model.upper - model.lower).sum())
 
 
-def _most_fractional(found: Expansion, model: Model, within: Point, past: Point) -> tuple[int, int]:
-    """Branch on the mix of the two ends that meets the budget, and try it rounded."""
-    share = max(model.budget - within.used, 0.0) / (past.used - within.used)
-    shift = share * (past.x - within.x)
-    rounded: Ints = within.x + np.trunc(shift + np.sign(shift) * 1e-7).astype(np.int32)
-    found.points.append(rounded)
-    fraction = np.abs(shift - np.rint(shift)) + 1e-9 * (past.x != within.x)
+def _most_fractional(model: Model, mix: Floats, differs: Flags) -> tuple[int, int]:
+    fraction = np.abs(mix - np.rint(mix)) + 1e-9 * differs
     vertex = int(np.where(model.lower < model.upper, fraction, -1).argmax())
-    level = np.floor(within.x[vertex] + shift[vertex])
-    return vertex, int(level.clip(model.lower[vertex], model.upper[vertex] - 1))
+    return vertex, int(np.floor(mix[vertex]).clip(model.lower[vertex], model.upper[vertex] - 1))
 
 
 def _halves(model: Model, vertex: int, level: int) -> tuple[Model, Model]:

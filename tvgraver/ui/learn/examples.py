@@ -16,6 +16,7 @@ from tvgraver.model.model import objective
 from tvgraver.model.problem import Problem
 from tvgraver.problems.catalogue import Posed, Settings, pose
 from tvgraver.problems.constructors import fitting_problem, image_problem
+from tvgraver.problems.typed import drawn_as_graph
 
 MOST_VERTICES, MOST_ELEMENTS = 30, 5000
 
@@ -69,7 +70,7 @@ def typed_graph(text: str) -> tuple[Posed, str | None]:
         )
     ends = read_edges(graph).ends
     problem = fitting_problem(np.zeros(len(graph)), build_graph(len(graph), ends), 1.0, 1, None)
-    return Posed(problem, names=tuple(graph)), graph.graph["title"]
+    return Posed(drawn_as_graph(problem), names=tuple(graph)), graph.graph["title"]
 
 
 @functools.lru_cache(maxsize=32)

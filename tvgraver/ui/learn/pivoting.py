@@ -79,7 +79,10 @@ def forest_and_tableau(own: Posed | None) -> None:
     model, names = with_budget(posed.problem.model, None), names_of(posed)
     options = SolveOptions(p=0.0, schedule="exhaust", seed=examples.SQUARE_SEED)
     run = Run(model, least_budget_point(model), options)
-    text, before = "Click a yellow reduced cost to make that variable enter.", run.x.copy()
+    text, before = (
+        "Click a yellow reduced cost to make that variable enter." * (not run.finished),
+        run.x.copy(),
+    )
     for vertex in chosen:
         before = run.x.copy()
         text = _describe(run, run.advance(1, vertex)[0], names)
