@@ -4,6 +4,7 @@ import streamlit as st
 from starlette.middleware import Middleware
 
 from tvgraver.ui.common.controls import read_link
+from tvgraver.ui.common.garbage import collect_if_due
 from tvgraver.ui.common.presence import presence
 from tvgraver.ui.common.runtime import deliver_finished_runs, never_look_up_own_address
 from tvgraver.ui.common.shell import dress_page
@@ -13,6 +14,7 @@ from tvgraver.ui.common.visitor import VisitorCookie
 def main() -> None:
     dress_page()
     presence()
+    collect_if_due()
     read_link()
     pages = [
         st.Page("pages/simplex.py", title="Simplex", default=True),

@@ -22,6 +22,7 @@ from tests.serving import running_app
 from tvgraver.problems.samples import PHOTOS
 
 VISITORS, PAUSE_SECONDS = 20, 2
+FINISHED = ForwardMsg.FINISHED_SUCCESSFULLY
 # A page, its link, and the slider that the visitor keeps moving.
 KINDS = (
     ("", "size=32&source={photo}&noise={noise}", "Thrift p"),
@@ -51,9 +52,12 @@ class Visitor:
                 self.link, self.is_answered = message.page_info_changed.query_string, True
             elif kind == "auto_rerun":
                 self.fragment = message.auto_rerun.fragment_id
-            elif kind == "script_finished" and self.is_answered:
-                if message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:
-                    self.is_drawn.set()
+            elif (
+                kind == "script_finished"
+                and self.is_answered
+                and message.script_finished == FINISHED
+            ):
+                self.is_drawn.set()
 
     async def poll(self):
         while True:

@@ -9,7 +9,7 @@ import itertools
 
 import numpy as np
 from common import data_folder, print_table, run_parts, trust_region_instances
-from scipy.stats import mannwhitneyu
+from scipy.stats import mannwhitneyu, wilcoxon
 
 import tvgraver as tg
 from tvgraver.problems.control import subproblem
@@ -138,7 +138,7 @@ def features(problem):
 
 
 def real():
-    """Neighbouring files are steps of one run and so are alike. Whole classes are held out."""
+    """Neighbouring files are steps of one run, so a second split holds out whole classes."""
     found = {}
     for side, every, trials in ((32, 1, 10), (64, 2, 4)):
         for name, problem, _ in list(trust_region_instances(side))[::every]:
@@ -155,15 +155,13 @@ def real():
         ("alternate files", np.arange(len(places)) % 2 == 0),
         ("even and odd classes", np.array([int(name[3]) % 2 == 0 for name in with_jump])),
     ):
+        errors = np.empty((2, len(places)))
         for fit in (first, ~first):
             weights = np.linalg.lstsq(data[fit], places[fit])[0]
-            errors = (
-                np.abs(guess - places[~fit]).mean()
-                for guess in (data[~fit] @ weights, np.median(places[fit]))
-            )
-            rows.append((split, fit.sum(), (~fit).sum(), *(f"{error:.3f}" for error in errors)))
-    print_table(("Halves", "Fitted on", "Judged on", "Mean error", "Guessing the median"), rows)
-    print("Fitted on all:", np.linalg.lstsq(data, places)[0].round(3))
+            errors[0, ~fit] = np.abs(data[~fit] @ weights - places[~fit])
+            errors[1, ~fit] = np.abs(np.median(places[fit]) - places[~fit])
+        rows.append((split, *errors.mean(axis=1).round(3), f"{wilcoxon(*errors).pvalue:.2f}"))
+    print_table(("Halves", "Mean error", "Guessing the median", "Wilcoxon's p-value"), rows)
     remarks(with_jump, found)
 
 

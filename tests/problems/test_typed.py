@@ -69,6 +69,8 @@ def test_a_typed_graph_has_its_targets_and_weights():
         (Example("1 2\n3"), "[Ll]ine 2"),
         (Example(" "), "missing"),
         (Example("1 nan"), "NaN"),
+        (Example("a 1", "a;b,c"), "one kind of separator"),
+        (Example("a 1", '"a\nb",c'), "quotation mark"),
         (Example("a 1", "a b"), "b has no target"),
         (Example("a 1\nz 2", "a b"), "Line 2"),
         (Example("a 1\na 2", "a b"), "second target"),

@@ -19,6 +19,8 @@ from tvgraver.model.options import SolveOptions
 from tvgraver.solving.trials import run_trial
 
 TRAJECTORY_POINTS, MOST_ROWS = 48, 200_000
+# The columns that tell the sweeps of one table apart.
+_SWEEP_NAMES = ("file", "problem", "alpha", "delta", "alpha_scale", "budget_scale")
 
 
 @dataclass(frozen=True)
@@ -109,7 +111,7 @@ def trajectories_csv(trials: Sequence[Trial]) -> str:
 
 
 def read_trials(data: bytes, name: str) -> dict[str, list[Trial]]:
-    """The sweeps in a CSV of trials, by the value of its one other column, such as the file."""
+    """The sweeps in a CSV of trials, each under what tells it apart, such as its file."""
     lines = numbered_lines(decode_text(data) or "")
     first = next(
         (i for i, (_, line) in enumerate(lines[:20]) if "unpolished_objective" in line.lower()),
@@ -135,21 +137,18 @@ def read_trials(data: bytes, name: str) -> dict[str, list[Trial]]:
         raise InputError(
             f"{name} has no column {missing[0]}, so it is not the CSV of a sweep’s trials."
         )
-    others = [
-        column
-        for column in heading
-        if column not in COLUMNS and column and not column.startswith("unnamed")
-    ]
+    others = [column for column in heading if column in _SWEEP_NAMES]
     sweeps: dict[str, dict[tuple[float, int], Trial]] = {}
     for number, cells in rows[1:]:
-        if not any(cells) or cells == rows[0][1]:
+        if not any(cells) or cells == rows[0][1] or cells[0].startswith("```"):
             continue
         named = dict(zip(heading, cells, strict=False))
         try:
             trial = _parsed(named)
         except (ValueError, KeyError, OverflowError):
             raise InputError(
-                f"Line {number} of {name} is not a trial. Its cells must match the heading."
+                f"Line {number} of {name} is not a trial. Each cell must be a plain "
+                f"number, or for finished, true or false."
             ) from None
         label = ", ".join(f"{column} {named.get(column, '')}" for column in others)
         if sweeps.setdefault(label, {}).setdefault((trial.p, trial.trial), trial) is not trial:

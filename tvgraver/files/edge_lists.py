@@ -8,7 +8,7 @@ import networkx as nx
 from tvgraver._core.errors import InputError
 from tvgraver.files.text import all_lines, is_blank_or_comment
 
-_HEADINGS = ({"source", "target"}, {"from", "to"}, {"node1", "node2"}, {"u", "v"})
+_HEADINGS = ({"source", "target"}, {"from", "to"}, {"node1", "node2"})
 _DECORATION = re.compile(r"\s*(```|~~~|[-=|: ]{3,}$)")  # a Markdown fence or rule
 _BULLET = re.compile(r"^\s*([-*•]|\d+[.)])\s+(?=\S+[\s,;–—→-]+\S)")
 _ATTRIBUTES = re.compile(r"[\s,]*\{\s*(['\"].*)?\}\s*$")  # as networkx writes them
@@ -68,12 +68,14 @@ def split_names(line: str) -> tuple[list[str], str]:
             continue
         parts = (cell.strip().strip("\"'“”").strip() for cell in re.split(separator, guarded))
         cells = [cell.replace("\0", ", ") for cell in parts if cell]
-        if len(cells) > 1:
+        if re.search(separator, guarded):
             break
     return cells, separator
 
 
 def _read_line(number: int, line: str) -> _Line:
+    if line.count('"') % 2:
+        raise InputError(f"Line {number} has a quotation mark that is not closed.")
     line, weight = _BULLET.sub("", line).strip().rstrip(",;"), []
     if (attributes := _ATTRIBUTES.search(line)) and attributes.start():
         line, weight = line[: attributes.start()], _WEIGHT.findall(attributes[0])
@@ -101,6 +103,8 @@ def _add(graph: "nx.Graph[str]", cells: list[str], number: int) -> None:
             f"Line {number} has {len(cells)} names. Put one edge on each line, with a comma "
             "between the names if they have spaces."
         )
+    if any("," in re.sub(r"\([^()]*\)", "", name) for name in cells):
+        raise InputError(f"Line {number} has a comma inside a name. Use one kind of separator.")
     if len(cells) == 2 and cells[0] == cells[1]:
         raise InputError(f"Line {number} joins {cells[0]} to itself. Remove it.")
     nx.add_path(graph, cells, **weight)
@@ -114,7 +118,7 @@ def _first_after_heading(lines: list[_Line]) -> int:
     """In a network with vertices called source and target, that line is an edge like any other."""
     words = [{name.lower() for name in _names([line])} for line in lines]
     vertices = {name for line in words if len(line) == 2 and line not in _HEADINGS for name in line}
-    is_heading = [line in _HEADINGS and not line & vertices for line in words[:-1]]
+    is_heading = [line in _HEADINGS and not line & vertices for line in words]
     return is_heading.index(True) + 1 if any(is_heading) else 0
 
 

@@ -15,15 +15,14 @@ def faded(colour: str, opacity: float) -> str:
 
 
 def new_figure(across: str, up: str, height: int = 400) -> Any:
-    figure = go.Figure()
-    figure.update_layout(
-        height=height,
-        margin={"l": 10, "r": 28, "t": 34, "b": 10},
-        modebar_orientation="v",  # across, it would cover the legend
-        xaxis_title=across,
-        yaxis_title=up,
-        legend={"orientation": "h", "y": 1.0, "yanchor": "bottom", "x": 0},
-        hovermode="closest",
-        font_size=13,
-    )
-    return figure
+    layout = {
+        "height": height,
+        "margin": {"l": 10, "r": 28, "t": 34, "b": 10},
+        "modebar": {"orientation": "v"},  # across, it would cover the legend
+        "xaxis": {"title": {"text": across}},
+        "yaxis": {"title": {"text": up}},
+        "legend": {"orientation": "h", "y": 1.0, "yanchor": "bottom", "x": 0},
+        "hovermode": "closest",
+        "font": {"size": 13},
+    }
+    return go.Figure(layout=layout)  # several times as fast as updating it

@@ -79,6 +79,13 @@ def _relaxation(problem: Problem) -> Relaxation:
     return relax(problem.model, Stop())
 
 
+@functools.lru_cache(maxsize=8)
+def _first_steps(problem: Problem, options: SolveOptions, trial: int) -> tuple[Recording, Array]:
+    """Visitors on one link share these. Nobody reads further from this recording."""
+    recording = Recording(RecordedRun(*_prepared(problem, options.init), options, trial))
+    return recording, recording.read(PACKET_STEPS, PACKET_SECONDS)
+
+
 class Feed:
     def __init__(self, show: Presentation, choices: Choices) -> None:
         init = show.options.init
@@ -120,6 +127,9 @@ class Feed:
             have, opens = int(request["have"]), False
             choices = tuple((int(at), int(vertex)) for at, vertex in request["choices"])
             self.script = dataclasses.replace(self.script, choices=choices)
+        if opens and not self.script.choices:
+            shared = _first_steps(self.show.posed.problem, self.show.options, self.show.trial)
+            return self.packet(*shared, opens=True)
         if self._recording.script.choices != self.script.choices or self._recording.position > have:
             self._recording = Recording(self.script)
         # To branch late in a long run takes a while. Until then, the player gets no steps it can

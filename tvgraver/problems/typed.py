@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 
+import numpy as np
+
 from tvgraver._core.arrays import Floats
 from tvgraver._core.checks import finite_array
 from tvgraver._core.errors import InputError

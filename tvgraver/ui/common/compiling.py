@@ -19,7 +19,7 @@ def compile_first(*groups: str) -> None:
             while not all(precompile.is_ready(group, wait=0.2) for group in waiting):
                 end_if_unwanted()
     if not (ready := set(filter(precompile.is_ready, precompile.GROUPS))) <= _frozen:
-        # Streamlit collects garbage after each rerun, and would walk all of numba and SciPy.
+        # Or each later collection would walk all of numba and SciPy.
         gc.collect()
         gc.freeze()
         _frozen.update(ready)

@@ -1,6 +1,7 @@
 """The file that is being denoised on the page, and the plane of it that is shown."""
 
 import io
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from tvgraver.files.stack import Place, Stack
 from tvgraver.files.stack_denoiser import StackDenoiser
 from tvgraver.files.treatment import Finish, Treatment
 from tvgraver.problems.samples import NOISY_PHOTO, sample
+from tvgraver.ui.common import kept
 from tvgraver.ui.common.uploads import Upload
 
 Box = tuple[int, int, int, int]  # left, top, width, height
@@ -66,6 +68,7 @@ class Work:
 
     plane: Plane
     finish: Finish
+    key: Hashable  # all that decides the result
     fraction: float = 0.0
     result: Array | None = None
 
@@ -73,8 +76,11 @@ class Work:
         def report(fraction: float) -> None:
             self.fraction = fraction
 
-        plane = self.plane
-        self.result = plane.denoiser.denoised(plane.place, self.finish, stop, report).pixels
+        plane, result = self.plane, kept.PLANES.get(self.key)
+        if result is None:
+            result = plane.denoiser.denoised(plane.place, self.finish, stop, report).pixels
+            kept.PLANES.put(self.key, result, result.nbytes)
+        self.result = result
 
 
 def crop(pixels: Array, box: Box) -> Array:

@@ -102,7 +102,7 @@ def show(subject: Subject, settings: Mapping[str, Any], top: DeltaGenerator) -> 
     band = navigation.choose_band(plane, planes_row)
     controls.write_link({**settings, **navigation.link()})
     key = st.session_state["plane"][0], finish
-    job = job_for("denoise", key, lambda: Work(plane, finish), Work.run)
+    job = job_for("denoise", key, lambda: Work(plane, finish, key), Work.run)
 
     view = row.segmented_control(
         "View", VIEWS, default=VIEWS[0], required=True, label_visibility="collapsed"
