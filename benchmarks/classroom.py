@@ -17,6 +17,7 @@ from playwright.sync_api import expect
 from tests.serving import running_app, running_browser, upload, uploads_offered
 from tvgraver.files.writer import encode
 from tvgraver.solving.solve import load_kernels
+from tvgraver.ui.common.presence import GRACE_SECONDS
 
 VISITORS, ROUNDS = 20, int(sys.argv[1]) if sys.argv[1:] else 72
 # Each kind of visitor: a page, and the slider that they keep moving.
@@ -93,5 +94,5 @@ with running_app() as server, running_browser() as browser:
     page.get_by_role("button", name="Stop", exact=True).wait_for(timeout=180_000)
     busy = process.cpu_percent(3)
     page.close()
-    time.sleep(2)
+    time.sleep(GRACE_SECONDS + 2)
     print(f"CPU during a sweep: {busy:.0f}%. After its tab closes: {process.cpu_percent(3):.0f}%")
