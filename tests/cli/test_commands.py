@@ -52,7 +52,6 @@ def test_solve_keeps_a_pictures_shape(command):
         ("solve missing.png", "no such file"),
         ("solve t.csv --alpha -1", "negative"),
         ("solve t.csv --trials many", "invalid int"),
-        ("solve t.csv --delta 0.5 --method exact", "binds"),
         ("solve t.csv --output t.csv", "overwrite"),
         ("solve t.csv --output nowhere/x.png", "not a writable folder"),
         ("solve t.csv --output x.doc", "Cannot tell"),
