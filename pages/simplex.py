@@ -8,8 +8,9 @@ from tvgraver.ui.common.picker import choose_problem
 from tvgraver.ui.common.shell import heading
 from tvgraver.ui.simplex import view
 
-# A link that sets a size and names no source has always meant the Shapes picture.
-means_shapes = "size" in controls.chosen() and "source" not in controls.chosen()
+# A link that changes a problem and names no source has always meant the Shapes picture.
+given = set(controls.chosen())
+means_shapes = "source" not in given and given & {"size", "levels", "alpha", "delta", "noise"}
 with st.sidebar:
     choice = choose_problem(Settings() if means_shapes else Settings("tiny-5"))
     st.divider()

@@ -15,7 +15,7 @@ from tvgraver.files.targets import levels_to_pixels
 from tvgraver.files.writer import MATRIX_SUFFIXES, check_suffix, encode, write_pixels
 from tvgraver.model.problem import Problem
 from tvgraver.model.program_files import WRITERS
-from tvgraver.model.result import Result
+from tvgraver.model.result import Result, in_words
 from tvgraver.solving.solve import solve
 
 
@@ -66,11 +66,7 @@ def _as_json(result: Result) -> str:
 
 def _as_text(problem: Problem, result: Result) -> str:
     limit = "" if problem.budget is None else f" of {problem.budget:.10g}"
-    lines = {
-        "status": result.status,
-        "objective": f"{result.objective:.10g}",
-        "lower bound": f"{result.lower_bound:.10g}",
-        "gap": f"{result.gap:.3%}" if math.isfinite(result.gap) else "undefined at objective 0",
+    lines = in_words(result) | {
         "budget used": f"{result.budget_used:.10g}{limit}",
         "pivots": f"{result.pivots:,}",
         "moves": f"{result.moves:,}",

@@ -9,21 +9,20 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tvgraver._core.arrays import Array, Flags, Floats, Ints
+from tvgraver._core.arrays import Array, Floats, Ints
 from tvgraver._core.checks import (
     finite_array,
     first_position,
-    numeric_array,
     real_number,
     whole_number,
 )
 from tvgraver._core.errors import InputError
 from tvgraver._core.writing import PathLike, replacing
+from tvgraver.model.cost_tables import allowed_box, edge_table, vertex_costs
 from tvgraver.model.costs import LINEAR, Costs, check_convex, formula, tabulated
-from tvgraver.model.graph import EdgeList, build_graph, edge_name, read_edges
+from tvgraver.model.graph import build_graph, read_edges
 from tvgraver.model.linear_program import linear_program
 from tvgraver.model.model import (
-    Box,
     Model,
     budget_used,
     build_model,
@@ -95,9 +94,9 @@ class Problem:
         top = whole_number("max_level", max_level, most=MAX_LEVEL)
         edges = read_edges(graph)
         count = len(edges.labels)
-        fidelity, allowed = _vertex_costs("vertex_cost", vertex_cost, edges, top)
+        fidelity, allowed = vertex_costs("vertex_cost", vertex_cost, edges, top)
         if budget_cost is not None:
-            spending, affordable = _vertex_costs("budget_cost", budget_cost, edges, top)
+            spending, affordable = vertex_costs("budget_cost", budget_cost, edges, top)
             allowed &= affordable
         elif budget is None:
             spending = formula(LINEAR, count, 0.0)
@@ -105,12 +104,12 @@ class Problem:
             raise InputError("A budget needs budget_cost, the table of what each level uses.")
 
         # A loop's difference is always 0, so its cost is a constant.
-        table = _edge_table(edge_cost, edges, top)
+        table = edge_table(edge_cost, edges, top)
         loops = edges.ends[:, 0] == edges.ends[:, 1]
         constant = (edges.weights * table[:, top])[loops].sum()
         rows = table if len(table) == 1 else table[~loops]
         coupling = tabulated(rows, int((~loops).sum()), edges.weights[~loops], -top)
-        costs, box = (fidelity, coupling, spending), _box(allowed, edges)
+        costs, box = (fidelity, coupling, spending), allowed_box(allowed, edges)
         model = build_model(build_graph(count, edges.ends[~loops]), costs, top, constant, box)
         self._adopt(Contents(model, (count,), budget, 0, edges.positions))
 
@@ -244,72 +243,3 @@ def as_levels(name: str, array: Floats, min_level: int, span: int) -> Ints:
             f"Levels must be whole numbers from {min_level} to max_level, {min_level + span}."
         )
     return np.asarray(array - min_level).astype(np.int32)
-
-
-def _vertex_costs(name: str, raw: object, edges: EdgeList, top: int) -> tuple[Costs, Flags]:
-    """The costs, continued in a straight line where they are infinite, and where they are not."""
-    given = numeric_array(name, raw)
-    is_finite = given != np.inf
-    table = finite_array(name, np.where(is_finite, given, 0))
-    shape = (len(edges.labels), top + 1)
-    if table.shape != shape:
-        raise InputError(
-            f"{name} has shape {table.shape}. It needs a row for each vertex and a column for "
-            f"each level: {shape}."
-        )
-    if not is_finite.all():
-        table = _continued(table, *_box(is_finite, edges, name))
-    check_convex(name, table, 0, lambda row: f"vertex {edges.labels[row]!r}")
-    return tabulated(table, len(table)), is_finite
-
-
-def _box(allowed: Flags, edges: EdgeList, name: str = "vertex_cost or budget_cost") -> Box:
-    lower = allowed.argmax(axis=1)
-    upper = allowed.shape[1] - 1 - allowed[:, ::-1].argmax(axis=1)
-    broken = allowed.sum(axis=1) != upper - lower + 1
-    if broken.any():
-        row = int(broken.argmax())
-        where = (
-            "between two allowed levels, so it is not convex"
-            if allowed[row].any()
-            else "at every level"
-        )
-        raise InputError(
-            f"For vertex {edges.labels[row]!r}, {name} has infinity {where}. "
-            "It can forbid levels at either end, and must leave at least one."
-        )
-    return lower.astype(np.int32), upper.astype(np.int32)
-
-
-def _continued(table: Floats, lower: Ints, upper: Ints) -> Floats:
-    rows, levels = np.arange(len(table))[:, None], np.arange(table.shape[1])
-    low, high = lower[:, None], upper[:, None]
-    nearest = levels.clip(low, high)
-    inward = (nearest + np.sign(nearest - levels)).clip(low, high)
-    outward_step = table[rows, nearest] - table[rows, inward]
-    return np.asarray(table[rows, nearest] + outward_step * np.abs(levels - nearest))
-
-
-def _edge_table(raw: object, edges: EdgeList, top: int) -> Floats:
-    if callable(raw):
-        raw = [raw(difference) for difference in range(-top, top + 1)]
-    if (numeric_array("edge_cost", raw) == np.inf).any():
-        raise InputError(
-            "edge_cost has infinity, which only a vertex's costs can have. "
-            "To tie two cells, use a large finite cost, such as 1e12."
-        )
-    table = finite_array("edge_cost", raw)
-    shared, separate = (2 * top + 1,), (len(edges.ends), 2 * top + 1)
-    if table.shape not in (shared, separate):
-        raise InputError(
-            f"edge_cost has shape {table.shape}. It needs a column for each difference from "
-            f"{-top} to {top}: {shared} or {separate}."
-        )
-    rows = np.atleast_2d(table)
-    check_convex(
-        "edge_cost",
-        rows,
-        -top,
-        lambda row: edge_name(edges, row) if table.ndim == 2 else "every edge",
-    )
-    return rows

@@ -79,3 +79,13 @@ def relative_gap(objective: float, lower_bound: float) -> float:
     if objective <= lower_bound:
         return 0.0
     return (objective - lower_bound) / abs(objective) if objective else math.inf
+
+
+def in_words(result: Result) -> dict[str, str]:
+    return {
+        "status": result.status,
+        "objective": f"{result.objective:.10g}",
+        "lower bound": f"{result.lower_bound:.10g}",
+        "gap": f"{result.gap:.3%}" if math.isfinite(result.gap) else "undefined at objective 0",
+        "budget used": f"{result.budget_used:.10g}",
+    }

@@ -65,6 +65,10 @@ def format_choices(choices: Choices) -> str:
     return "_".join(f"{at}-{vertex}" for at, vertex in choices)
 
 
+def _hashable(init: str | Ints) -> str | tuple[int, ...]:
+    return init if isinstance(init, str) else tuple(init.tolist())
+
+
 @functools.lru_cache(maxsize=32)
 def _prepared(problem: Problem, init: str | tuple[int, ...]) -> tuple[Model, Ints, float]:
     """The model to run on, the start and the bound. A class that shares a problem shares these."""
@@ -82,14 +86,13 @@ def _relaxation(problem: Problem) -> Relaxation:
 @functools.lru_cache(maxsize=8)
 def _first_steps(problem: Problem, options: SolveOptions, trial: int) -> tuple[Recording, Array]:
     """Visitors on one link share these. Nobody reads further from this recording."""
-    recording = Recording(RecordedRun(*_prepared(problem, options.init), options, trial))
+    recording = Recording(RecordedRun(*_prepared(problem, _hashable(options.init)), options, trial))
     return recording, recording.read(PACKET_STEPS, PACKET_SECONDS)
 
 
 class Feed:
     def __init__(self, show: Presentation, choices: Choices) -> None:
-        init = show.options.init
-        prepared = _prepared(show.posed.problem, init if isinstance(init, str) else tuple(init))
+        prepared = _prepared(show.posed.problem, _hashable(show.options.init))
         self.show = show
         self.script = RecordedRun(*prepared, show.options, show.trial, choices)
         if choices:

@@ -1,7 +1,6 @@
 """The player, and still pictures of our objects, for Jupyter. None of them needs a server."""
 
 import html
-import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -11,7 +10,7 @@ from tvgraver._core.errors import InputError
 from tvgraver._core.writing import PathLike, replacing
 from tvgraver.model.model import objective
 from tvgraver.model.problem import Problem
-from tvgraver.model.result import Result
+from tvgraver.model.result import Result, in_words
 from tvgraver.player.exports import replay_page, standalone_page
 from tvgraver.player.feed import Feed, Presentation
 from tvgraver.player.packet import pack
@@ -141,14 +140,7 @@ def result_html(result: Result) -> str:
     """A result has no graph, so a flat x is drawn as a strip, and a volume by its middle plane."""
     x = np.atleast_2d(result.x.squeeze())
     x = x[tuple(side // 2 for side in x.shape[:-2])] - min(x.min(), 0)
-    facts = {
-        "status": result.status,
-        "objective": f"{result.objective:.10g}",
-        "lower bound": f"{result.lower_bound:.10g}",
-        "gap": f"{result.gap:.3%}" if math.isfinite(result.gap) else "undefined at objective 0",
-        "budget used": f"{result.budget_used:.10g}",
-    }
-    return _card(_grid(x, x.max()), "x", facts)
+    return _card(_grid(x, x.max()), "x", in_words(result))
 
 
 def stepper_html(problem: Problem, run: Run) -> str | None:

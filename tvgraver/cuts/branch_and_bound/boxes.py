@@ -1,5 +1,7 @@
 """Working on a box: bound it, narrow it, and then hand it on as a network, or else split it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tvgraver._core.arrays import Flags, Floats
@@ -39,14 +41,20 @@ def expand_box(box: Box, cutoff: float, stop: Stop) -> Expansion:
     elif bound < cutoff:
         certificate = relaxation.certificate(model, stop)
         if certificate.bound < cutoff:
-            _divide(found, relaxation, certificate, max(bound, certificate.bound), cutoff)
+            _divide(
+                found,
+                replace(box, bound=max(bound, certificate.bound)),
+                relaxation,
+                certificate,
+                cutoff,
+            )
     return found
 
 
 def _divide(
-    found: Expansion, relaxation: Relaxation, certificate: Certificate, bound: float, cutoff: float
+    found: Expansion, box: Box, relaxation: Relaxation, certificate: Certificate, cutoff: float
 ) -> None:
-    x, gap = certificate.x, (cutoff - certificate.bound) * (1 + 1e-9)
+    x, bound, gap = certificate.x, box.bound, (cutoff - certificate.bound) * (1 + 1e-9)
     model = narrowed(
         certificate.model,
         x,
@@ -54,7 +62,7 @@ def _divide(
         gap,
     )
     within, past = relaxation.feasible, relaxation.infeasible or relaxation.feasible
-    is_precise = certificate.height - certificate.bound < PRECISE * gap
+    is_precise = certificate.height - certificate.bound < PRECISE * gap and not box.must_split
     built = layered(model, certificate, gap, (within.x, past.x)) if is_precise else None
     if built is not None and built[2].scalars[ERROR] < PRECISE / 100 * gap:
         layers, graph, sub = built

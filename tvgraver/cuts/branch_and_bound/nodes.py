@@ -20,6 +20,7 @@ class Box:
     bound: float
     model: Model
     relaxation: Relaxation | None = None
+    must_split: bool = False  # its network came back to it with no level ruled out
 
     @property
     def size(self) -> int:

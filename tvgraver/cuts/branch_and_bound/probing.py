@@ -126,7 +126,9 @@ class Probing:
     def _as_box(self) -> Box:
         node = self._node
         ends = node.levels(node.sub.fixed == SOURCE), node.levels(node.sub.fixed != SINK)
-        return Box(node.bound, with_box(node.layers.model, *ends))
+        whole = node.layers.model
+        is_whole = all(map(np.array_equal, ends, (whole.lower, whole.upper)))
+        return Box(node.bound, with_box(whole, *ends), must_split=is_whole)
 
     def _branch(self, candidates: list[int]) -> list[Network]:
         """The children of the candidate with the best product of gains, or of one with fewer."""
