@@ -39,6 +39,10 @@ def shown(value: float, *, signed: bool = False) -> str:
     return "0" if text == "+0" else text.replace("-", "−")
 
 
+def shown_vector(entries: Array) -> str:
+    return f"({', '.join(map(shown, entries))})"
+
+
 def listed(words: list[str]) -> str:
     return ", ".join(words[:-1]) + " and " * (len(words) > 1) + "".join(words[-1:])
 

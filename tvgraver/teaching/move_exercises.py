@@ -21,6 +21,7 @@ from tvgraver.teaching.exercise import (
     number_check,
     settings_of,
     shown,
+    shown_vector,
 )
 
 
@@ -72,10 +73,6 @@ def objective_value(posed: Posed, rng: np.random.Generator) -> Exercise:
     return Exercise(question, "number", check, solution, posed=posed, x=x)
 
 
-def _vector(entries: Array) -> str:
-    return f"({', '.join(map(shown, entries))})"
-
-
 def graver_element(_: Posed, rng: np.random.Generator) -> Exercise:
     row = rng.permutation([rng.integers(1, 3), rng.integers(2, 5), rng.integers(1, 6)])
     basis = matrix_graver_basis(row)
@@ -94,9 +91,10 @@ def graver_element(_: Posed, rng: np.random.Generator) -> Exercise:
     else:
         right = "No"
         solution = (
-            f"It is {_vector(inside[0])} + {_vector(g - inside[0])}: two solutions with its signs."
+            f"It is {shown_vector(inside[0])} + {shown_vector(g - inside[0])}: "
+            f"two solutions with its signs."
         )
-    question = f"A = [{' '.join(map(str, row))}]. Is g = {_vector(g)} a Graver element of A?"
+    question = f"A = [{' '.join(map(str, row))}]. Is g = {shown_vector(g)} a Graver element of A?"
     return Exercise(question, "one", choice_check(right, solution), solution, ("Yes", "No"))
 
 

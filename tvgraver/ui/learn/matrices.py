@@ -24,7 +24,7 @@ from tvgraver.player.bundle import PALETTE
 from tvgraver.player.charts import MAIN
 from tvgraver.problems.catalogue import Posed
 from tvgraver.problems.typed import parse_numbers
-from tvgraver.teaching.exercise import shown
+from tvgraver.teaching.exercise import shown, shown_vector
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.charts import show_figure
 from tvgraver.ui.common.jobs import solver_slot
@@ -55,10 +55,6 @@ def _basis(text: str) -> tuple[Array, Array]:
 @functools.lru_cache(maxsize=64)
 def _lattice(text: str) -> LatticeProblem:
     return lattice_problem(_basis(text)[1])
-
-
-def _vector(entries: Array) -> str:
-    return f"({', '.join(map(shown, entries))})"
 
 
 def lattice_walk(_: Posed | None) -> None:
@@ -93,7 +89,7 @@ def lattice_walk(_: Posed | None) -> None:
         basis,
         [f"g{k + 1}" for k in range(basis.shape[1])],
         "graver-basis",
-        _vector(matrix[0]) if len(matrix) == 1 else "A",
+        shown_vector(matrix[0]) if len(matrix) == 1 else "A",
     )
 
 
@@ -115,10 +111,10 @@ def _walk(
         for k, (w, t) in enumerate(terms)
     )
     st.markdown(
-        f"Minimise $f = {formula}$, with $Az$ = {_vector(matrix @ z)} "
+        f"Minimise $f = {formula}$, with $Az$ = {shown_vector(matrix @ z)} "
         f"and each entry from 0 to {problem.top}."
     )
-    st.markdown(f"**z = {_vector(z)}, f = {problem.value(z)}.** Take a step:")
+    st.markdown(f"**z = {shown_vector(z)}, f = {problem.value(z)}.** Take a step:")
 
     def step(origin: Array, move: Array) -> None:
         if path[-1] is origin:  # a second quick click belongs to a point that has been left
@@ -127,7 +123,7 @@ def _walk(
     with st.container(horizontal=True, gap="xsmall"):
         for move in moves[:MOST_BUTTONS]:
             change = float(problem.value(z + move) - problem.value(z))
-            label = f"{_vector(move)}: f {shown(change, signed=True)}"
+            label = f"{shown_vector(move)}: f {shown(change, signed=True)}"
             st.button(
                 label, type="primary" if change < 0 else "secondary", on_click=step, args=(z, move)
             )
@@ -161,7 +157,7 @@ def _lattice_figure(
         x=across,
         y=up,
         text=problem.value(problem.points),
-        hovertext=[_vector(point) for point in problem.points],
+        hovertext=[shown_vector(point) for point in problem.points],
         hoverinfo="text",
         mode="markers+text" if len(points) <= 40 else "markers",
         textposition="top right",
@@ -183,7 +179,9 @@ def _lattice_figure(
 def _list(basis: Array, headings: list[str], stem: str, name: str) -> None:
     more = f" The first {MOST_LISTED} are here, and the CSV has all." * (len(basis) > MOST_LISTED)
     st.markdown(f"**The Graver basis**, up to sign: {len(basis):,} elements.{more}")
-    listed = ", ".join(f'<span class="unbroken">±{_vector(g)}</span>' for g in basis[:MOST_LISTED])
+    listed = ", ".join(
+        f'<span class="unbroken">±{shown_vector(g)}</span>' for g in basis[:MOST_LISTED]
+    )
     st.html(f"<p>{listed}</p>")
     rows = [
         ["", *headings],

@@ -43,7 +43,7 @@ def show(lesson: str, own: Posed | None) -> None:
     figure, words = st.columns([2, 3], gap="medium") if exercise.posed else (None, st.container())
     if figure and exercise.posed and exercise.x is not None:
         with figure:
-            frame = {"details": "labels" not in exercise.frame, **exercise.frame}
+            frame = _frame(exercise)
             board("exercise", lettered(exercise.posed), exercise.x, frame=frame, height=240)
             st.caption(
                 "Each level is in bold, and its target is beside it." * bool(frame["details"])
@@ -61,6 +61,10 @@ def show(lesson: str, own: Posed | None) -> None:
     row.caption(f"Solved in this lesson: {sum(name == lesson for name, _ in solved)}")
     with row.container(width=260):
         downloads.offer("worksheet", {"Worksheet for all lessons": _worksheet_item(number, own)})
+
+
+def _frame(exercise: Exercise) -> dict[str, object]:
+    return {"details": "labels" not in exercise.frame, **exercise.frame}
 
 
 def _ask(exercise: Exercise) -> Answer | None:
@@ -83,8 +87,7 @@ def _worksheet_item(number: int, own: Posed | None) -> downloads.Item:
     for index, one in enumerate(_worksheet(number, own)):
         drawn: downloads.Item = {}
         if one.posed is not None and one.x is not None:
-            more = {"details": "labels" not in one.frame, **one.frame}
-            drawn = downloads.frame("", lettered(one.posed), one.x, more)
+            drawn = downloads.frame("", lettered(one.posed), one.x, _frame(one))
         words = {"question": one.question, "solution": one.solution, "options": one.options}
         exercises[str(index)] = drawn | words
     title = f"Graver augmentation: worksheet {number}"

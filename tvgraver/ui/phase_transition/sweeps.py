@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from tvgraver._core.stopping import Stop, core_count
@@ -16,14 +16,13 @@ from tvgraver.ui.common.jobs import Job, job_for
 
 @dataclass
 class Sweeps:
-    count: int
-    by_label: dict[Any, Sweep] = field(default_factory=dict)
+    by_label: dict[Any, Sweep]
     optimum: float | None = None
     has_sought_optimum: bool = False
 
     @property
     def fraction(self) -> float:
-        return sum(sweep.fraction for sweep in dict(self.by_label).values()) / self.count
+        return sum(sweep.fraction for sweep in self.by_label.values()) / len(self.by_label)
 
 
 def design_of(run: Mapping[str, Any]) -> Design:
@@ -50,9 +49,7 @@ def start(
 ) -> Job[Sweeps]:
     def begin() -> Sweeps:
         # What is kept shows at once, even while the job waits for its turn.
-        return Sweeps(
-            len(labels), {label: Sweep(build(label), design, kept.TRIALS) for label in labels}
-        )
+        return Sweeps({label: Sweep(build(label), design, kept.TRIALS) for label in labels})
 
     def work(sweeps: Sweeps, stop: Stop) -> None:
         for sweep in sweeps.by_label.values():
