@@ -21,7 +21,7 @@ import numba
 import numpy as np
 import platformdirs
 from numba.core import types
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
 from numba.core.registry import CPUDispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -37,17 +37,9 @@ _thread = threading.local()
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    folder = _cache_folder(function.__module__)
-    # numba reads this setting while it decorates, so other libraries keep their own folder.
-    original = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or "")
-    try:
-        decorate = numba.njit(nogil=True, cache=bool(folder), **OPTIONS)
-        compiled = decorate(function)
-        if folder:
-            compiled._cache = _ForgivingCache(function)
-    finally:
-        numba.config.CACHE_DIR = original
+    compiled = numba.njit(nogil=True, **OPTIONS)(function)
+    if _cache_folder(function.__module__):
+        compiled._cache = _ForgivingCache(function)
 
     @functools.wraps(function)
     def call(*args: Any) -> Any:
@@ -73,8 +65,24 @@ def helper(function: Function) -> Function:
     return cast(Function, _Helper(function, targetoptions=options))
 
 
+class _Locator(UserProvidedCacheLocator):  # type: ignore[misc]
+    """Finds a kernel's folder from its source alone, wherever the package is installed."""
+
+    @classmethod
+    def from_function(cls, py_func: Any, py_file: str) -> "_Locator":
+        locator = cls(py_func, py_file)
+        locator._cache_path = str(_cache_folder(py_func.__module__))
+        return locator
+
+
+class _CacheFiles(CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_Locator,)
+
+
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     """A damaged file is compiled again, and a full disk only means that nothing is kept."""
+
+    _impl_class = _CacheFiles
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
