@@ -31,14 +31,14 @@ def numbers(text):
 
 
 def value(one, x):
-    model = one.posed.problem.model
+    model = one.labelled.problem.model
     u, v = model.graph.ends.T
     return ((x - model.vertex_cost.centre) ** 2).sum() + model.edge_cost.weight @ abs(x[u] - x[v])
 
 
 def connected_sets(one):
     graph = nx.empty_graph(len(one.x))
-    graph.add_edges_from(one.posed.problem.model.graph.ends.tolist())
+    graph.add_edges_from(one.labelled.problem.model.graph.ends.tolist())
     for bits in map(np.array, itertools.product((0, 1), repeat=len(one.x))):
         if bits.any() and nx.is_connected(graph.subgraph(np.flatnonzero(bits).tolist())):
             yield bits
@@ -48,7 +48,7 @@ def improves(one, change):
     y = one.x + change
     return (
         y.min() >= 0
-        and y.max() <= one.posed.problem.model.max_level
+        and y.max() <= one.labelled.problem.model.max_level
         and value(one, y) < value(one, one.x) - 1e-9
     )
 
@@ -82,7 +82,7 @@ def test_conformal_pieces():
         left = np.array(
             [numbers(label.rpartition(":")[2])[0] for label in one.frame["labels"]], int
         )
-        (u, v), count = one.posed.problem.model.graph.ends.T, 0
+        (u, v), count = one.labelled.problem.model.graph.ends.T, 0
         elements = [sign * bits for bits in connected_sets(one) for sign in (1, -1)]
         while left.any():
             whole = np.append(left, left[u] - left[v])
@@ -97,7 +97,7 @@ def test_conformal_pieces():
 @pytest.mark.slow
 def test_improving_moves():
     for one in exercises("augmentation"):
-        way, names = 1 if "raising" in one.question else -1, np.array(names_of(one.posed))
+        way, names = 1 if "raising" in one.question else -1, np.array(names_of(one.labelled))
         right = {
             frozenset(names[bits == 1]) for bits in connected_sets(one) if improves(one, way * bits)
         }
@@ -115,7 +115,7 @@ def test_graver_optimality():
     answers = []
     for one in exercises("budget"):
         moves = (length * bits for bits in connected_sets(one) for length in range(-3, 4))
-        budget = one.posed.problem.budget
+        budget = one.labelled.problem.budget
         helps = any((one.x + move).sum() <= budget and improves(one, move) for move in moves)
         answers.append("No" if helps else "Yes")
         only_right(one, answers[-1], {"Yes", "No"} - {answers[-1]})
@@ -124,7 +124,7 @@ def test_graver_optimality():
 
 def shifted_tree(one):
     """The tree of the entering root, and the arrows that leave it and that enter it."""
-    graph, names = one.posed.problem.model.graph, names_of(one.posed)
+    graph, names = one.labelled.problem.model.graph, names_of(one.labelled)
     arcs = list(zip(graph.head[graph.twin], graph.head, one.frame["forest"]["role"], strict=True))
     forest = nx.empty_graph(len(names))
     forest.add_edges_from((u, v) for u, v, role in arcs if role == 0)
@@ -136,7 +136,7 @@ def shifted_tree(one):
 
 def test_reduced_costs():
     for one in exercises("forest", 0, 2):
-        (_, tree, crossing), model, x = shifted_tree(one), one.posed.problem.model, one.x
+        (_, tree, crossing), model, x = shifted_tree(one), one.labelled.problem.model, one.x
         weight = dict(
             zip(map(frozenset, model.graph.ends.tolist()), model.edge_cost.weight, strict=True)
         )
@@ -152,10 +152,12 @@ def test_reduced_costs():
 
 def test_blockers():
     for one in exercises("forest", 1, 2):
-        (root, tree, crossing), names = shifted_tree(one), names_of(one.posed)
+        (root, tree, crossing), names = shifted_tree(one), names_of(one.labelled)
         right = {f"{names[u]}→{names[v]}" for u, v in crossing if v in tree}
         right |= {
-            f"Δ{names[v]}" for v in tree - {root} if one.x[v] == one.posed.problem.model.max_level
+            f"Δ{names[v]}"
+            for v in tree - {root}
+            if one.x[v] == one.labelled.problem.model.max_level
         }
         only_right(one, frozenset(right), [frozenset(right ^ {option}) for option in one.options])
 

@@ -20,17 +20,17 @@ def _result(feed: Feed) -> Array:
     recording = Recording(feed.script)
     while recording.ending is None:
         recording.read(PACKET_STEPS)
-    return recording.ending.point.x.reshape(feed.show.posed.problem.shape)
+    return recording.ending.point.x.reshape(feed.show.labelled.problem.shape)
 
 
 def result_png(feed: Feed) -> bytes:
-    problem = feed.show.posed.problem
+    problem = feed.show.labelled.problem
     x = _result(feed).reshape(grid_shape(problem) or -1)
     return encode(levels_to_pixels(x, problem.model.max_level), ".png")
 
 
 def result_npy(feed: Feed) -> bytes:
-    return encode(_result(feed) + feed.show.posed.problem._min_level, ".npy")
+    return encode(_result(feed) + feed.show.labelled.problem._min_level, ".npy")
 
 
 def trajectory(feed: Feed) -> bytes:

@@ -24,7 +24,7 @@ from tvgraver.player.animation import animated_gif
 from tvgraver.player.packet import pack
 from tvgraver.player.recording import STEP, Choices, RecordedRun, Recording, possible_choices
 from tvgraver.player.scene import cost_fields, labelled_fields
-from tvgraver.problems.catalogue import Posed
+from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.solving.initializers import starting_point
 from tvgraver.solving.optimum import proved_value
 
@@ -36,7 +36,7 @@ MOST_CHOICES = 2000
 class Presentation:
     """A run to play, and what to call it."""
 
-    posed: Posed
+    labelled: LabelledProblem
     options: SolveOptions
     trial: int
     problem_key: str  # runs with the same key can share a chart
@@ -92,7 +92,7 @@ def _first_steps(problem: Problem, options: SolveOptions, trial: int) -> tuple[R
 
 class Feed:
     def __init__(self, show: Presentation, choices: Choices) -> None:
-        prepared = _prepared(show.posed.problem, _hashable(show.options.init))
+        prepared = _prepared(show.labelled.problem, _hashable(show.options.init))
         self.show = show
         self.script = RecordedRun(*prepared, show.options, show.trial, choices)
         if choices:
@@ -122,7 +122,7 @@ class Feed:
         return self._steps(request)
 
     def optimum(self) -> float | None:
-        return proved_value(self.show.posed.problem)
+        return proved_value(self.show.labelled.problem)
 
     def _steps(self, request: Mapping[str, Any] | None) -> bytes:
         have, opens = 0, True
@@ -131,7 +131,7 @@ class Feed:
             choices = tuple((int(at), int(vertex)) for at, vertex in request["choices"])
             self.script = dataclasses.replace(self.script, choices=choices)
         if opens and not self.script.choices:
-            shared = _first_steps(self.show.posed.problem, self.show.options, self.show.trial)
+            shared = _first_steps(self.show.labelled.problem, self.show.options, self.show.trial)
             return self.packet(*shared, opens=True)
         if self._recording.script.choices != self.script.choices or self._recording.position > have:
             self._recording = Recording(self.script)
@@ -160,11 +160,11 @@ class Feed:
         return pack(fields | more)
 
     def _opening(self, recording: Recording) -> dict[str, object]:
-        show, problem = self.show, self.show.posed.problem
+        show, problem = self.show, self.show.labelled.problem
         raising, lowering = recording.first_roles
         start = evaluate(problem.model, self.script.start)._asdict()
         return {
-            "scene": labelled_fields(show.posed) | cost_fields(self.script.model),
+            "scene": labelled_fields(show.labelled) | cost_fields(self.script.model),
             "start": start | {"roles": {"raising": raising, "lowering": lowering}},
             "bound": self.script.bound,
             "p": show.options.p,

@@ -22,7 +22,7 @@ from tvgraver.player.scene import (
     positions_of,
     reference_picture,
 )
-from tvgraver.problems.catalogue import Posed
+from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.simplex.run import Run
 from tvgraver.solving.stepper import checked_options
 
@@ -88,7 +88,9 @@ def replay(
     """
     options = checked_options(problem, p, init, schedule, seed)
     check_drawable(problem)
-    show = Presentation(Posed(problem), options, 0, "replay", "The randomized simplex", "run", 0)
+    show = Presentation(
+        LabelledProblem(problem), options, 0, "replay", "The randomized simplex", "run", 0
+    )
     return Replay(replay_page(Feed(show, ())))
 
 
@@ -152,6 +154,6 @@ def stepper_html(problem: Problem, run: Run) -> str | None:
     frame = {"x": run.x, "forest": {"role": forest.role, "parentArc": forest.parent_arc}}
     state = "finished" if run.finished else "raising" if forest.direction > 0 else "lowering"
     details = f"moves: {run.moves:,} · J = {objective(problem.model, run.x):.6g} · {state}"
-    packet = pack({"scene": labelled_fields(Posed(problem)), "frame": frame})
+    packet = pack({"scene": labelled_fields(LabelledProblem(problem)), "frame": frame})
     page = standalone_page("board/still.js", "board", packet, f"Pivots: {run.pivots:,}", details)
     return _framed(page, "The stepper’s forest", 400)

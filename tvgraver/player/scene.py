@@ -11,7 +11,7 @@ from tvgraver.model.costs import LINEAR, SQUARED, Costs, minimisers
 from tvgraver.model.graph import grid_edges
 from tvgraver.model.model import Model, budget_used, least_budget_point, vertex_count
 from tvgraver.model.problem import Problem
-from tvgraver.problems.catalogue import Posed
+from tvgraver.problems.catalogue import LabelledProblem
 
 MAX_VERTICES, MAX_EDGES, MAX_TABLE_ENTRIES = 128 * 128, 60_000, 1_000_000
 LANDMARKS = 12
@@ -79,11 +79,11 @@ def graph_fields(problem: Problem, given: Floats | None = None) -> dict[str, obj
     }
 
 
-def labelled_fields(posed: Posed) -> dict[str, object]:
+def labelled_fields(labelled: LabelledProblem) -> dict[str, object]:
     """The graph, with all that its vertices can show beside their values."""
-    name, target, shade = reference_picture(posed.problem.model)
-    labels = {"targetName": name, "target": target, "targetShade": shade, "names": posed.names}
-    return graph_fields(posed.problem, posed.positions) | labels
+    name, target, shade = reference_picture(labelled.problem.model)
+    labels = {"targetName": name, "target": target, "targetShade": shade, "names": labelled.names}
+    return graph_fields(labelled.problem, labelled.positions) | labels
 
 
 def cost_fields(model: Model) -> dict[str, object]:

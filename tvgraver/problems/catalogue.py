@@ -59,7 +59,9 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Posed:
+class LabelledProblem:
+    """A problem with what a drawing of it needs: where its vertices lie, and their names."""
+
     problem: Problem
     positions: Floats | None = field(default=None, compare=False)  # (n, 2), if it has a drawing
     names: tuple[str, ...] | None = None  # of a typed graph's vertices
@@ -76,19 +78,19 @@ def settings_that_apply(source: Source) -> tuple[str, ...]:
     return fitting if isinstance(source, str) and source in (*TINY, "mesh") else ("size", *fitting)
 
 
-def pose(source: Source, settings: Settings) -> Posed:
+def pose(source: Source, settings: Settings) -> LabelledProblem:
     if source == TYPED:
         problem, names = (settings.example or Example()).build()
-        return Posed(problem, names=tuple(names) if names else None)
+        return LabelledProblem(problem, names=tuple(names) if names else None)
     if isinstance(source, str) and source in CONTROL_STEPS:
         source = subproblem(settings.size, CONTROL_STEPS[source])
     if isinstance(source, Problem):
-        return Posed(rescaled(source, settings.alpha_scale, settings.budget_scale))
+        return LabelledProblem(rescaled(source, settings.alpha_scale, settings.budget_scale))
     top, alpha, delta = settings.levels, settings.alpha, settings.delta
     if source == "mesh":
         positions, ends, shade = _mesh()
         target = _with_noise(top * shade, settings)
-        return Posed(
+        return LabelledProblem(
             fitting_problem(target, build_graph(len(shade), ends), alpha, top, delta), positions
         )
     if isinstance(source, str) and source in TINY:
@@ -97,7 +99,7 @@ def pose(source: Source, settings: Settings) -> Posed:
         picture = sample(source) if isinstance(source, str) else source
         shape = picture.pixels.shape[:2]
         target = to_target(picture, top, fitted_shape(shape, min(settings.size, max(shape))))
-    return Posed(
+    return LabelledProblem(
         image_problem(_with_noise(target, settings), alpha=alpha, max_level=top, delta=delta)
     )
 

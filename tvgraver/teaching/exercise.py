@@ -9,7 +9,7 @@ import numpy as np
 
 from tvgraver._core.arrays import Array
 from tvgraver.model.model import vertex_count
-from tvgraver.problems.catalogue import Posed
+from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.problems.constructors import image_problem
 
 Answer = float | str | frozenset[str]
@@ -29,7 +29,7 @@ class Exercise:
     check: Callable[[Answer], Verdict]
     solution: str
     options: tuple[str, ...] = ()
-    posed: Posed | None = None  # with x and the frame, the picture that goes with it
+    labelled: LabelledProblem | None = None  # with x and the frame, the picture that goes with it
     x: Array | None = None
     frame: dict[str, object] = field(default_factory=dict)
 
@@ -47,24 +47,24 @@ def listed(words: list[str]) -> str:
     return ", ".join(words[:-1]) + " and " * (len(words) > 1) + "".join(words[-1:])
 
 
-def names_of(posed: Posed) -> list[str]:
+def names_of(labelled: LabelledProblem) -> list[str]:
     """A graph's own names, or letters for the cells of a grid."""
-    return list(posed.names or string.ascii_uppercase[: vertex_count(posed.problem.model)])
+    return list(labelled.names or string.ascii_uppercase[: vertex_count(labelled.problem.model)])
 
 
-def random_problem(rng: np.random.Generator) -> Posed:
+def random_problem(rng: np.random.Generator) -> LabelledProblem:
     """Six cells, with numbers that can be added in one's head."""
     top = int(rng.integers(2, 4))
     target = rng.integers(0, top + 1, (2, 3))
     target[0, rng.integers(3)] = top
     budget = max(int(target.sum() * rng.uniform(0.5, 0.8)), 2)
     alpha = float(rng.choice([0.5, 0.5, 1, 1.5]))
-    return Posed(image_problem(target, alpha=alpha, max_level=top, budget=budget))
+    return LabelledProblem(image_problem(target, alpha=alpha, max_level=top, budget=budget))
 
 
-def settings_of(posed: Posed, *, with_budget: bool = False) -> str:
+def settings_of(labelled: LabelledProblem, *, with_budget: bool = False) -> str:
     """For a problem whose costs are those of a picture."""
-    model, names = posed.problem.model, names_of(posed)
+    model, names = labelled.problem.model, names_of(labelled)
     weights = model.edge_cost.weight
     text = f"α = {shown(weights[0])}" if len(weights) else "there are no edges"
     if len(set(weights.tolist())) > 1:

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tvgraver.problems.catalogue import Posed
+from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.teaching import move_exercises, pivot_exercises
 from tvgraver.teaching.exercise import Exercise, random_problem
 
-KINDS: dict[str, tuple[Callable[[Posed, np.random.Generator], Exercise], ...]] = {
+KINDS: dict[str, tuple[Callable[[LabelledProblem, np.random.Generator], Exercise], ...]] = {
     "problem": (move_exercises.objective_value,),
     "matrix": (move_exercises.graver_element,),
     "moves": (move_exercises.piece_count,),
@@ -19,13 +19,13 @@ KINDS: dict[str, tuple[Callable[[Posed, np.random.Generator], Exercise], ...]] =
 }
 
 
-def exercise(lesson: str, seed: int, own: Posed | None = None) -> Exercise:
+def exercise(lesson: str, seed: int, own: LabelledProblem | None = None) -> Exercise:
     """On the user's own example if there is one, and otherwise on a fresh one."""
     rng, kinds = np.random.default_rng([seed, *lesson.encode()]), KINDS[lesson]
     return kinds[seed % len(kinds)](own or random_problem(rng), rng)
 
 
-def worksheet(seed: int, own: Posed | None = None) -> list[Exercise]:
+def worksheet(seed: int, own: LabelledProblem | None = None) -> list[Exercise]:
     """One exercise of each kind."""
     return [
         exercise(lesson, seed + k, own)

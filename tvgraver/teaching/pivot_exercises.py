@@ -12,7 +12,7 @@ from tvgraver.graver.tableau import (
 )
 from tvgraver.model.model import least_budget_point, with_budget
 from tvgraver.model.options import SolveOptions
-from tvgraver.problems.catalogue import Posed
+from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.simplex.run import Run
 from tvgraver.teaching.exercise import (
     Answer,
@@ -28,10 +28,10 @@ from tvgraver.teaching.exercise import (
 
 
 def _some_pivot(
-    posed: Posed, rng: np.random.Generator
+    labelled: LabelledProblem, rng: np.random.Generator
 ) -> tuple[Run, Tableau, int, dict[str, object]]:
     """A raising forest some way into a run, the column of a large tree's root, and its frame."""
-    model = with_budget(posed.problem.model, None)
+    model = with_budget(labelled.problem.model, None)
     options = SolveOptions(p=0.0, schedule="exhaust", seed=int(rng.integers(2**31)))
     scout, raising = Run(model, least_budget_point(model), options), 0
     while not scout.finished and scout.basis.forest.direction > 0 and raising < 40:
@@ -55,9 +55,12 @@ def worked_sum(terms: list[tuple[int, int, float]], names: list[str]) -> str:
     return f"{listed(parts)}: r = {shown(sum(rate * cost for _, rate, cost in terms))}"
 
 
-def reduced_cost(posed: Posed, rng: np.random.Generator) -> Exercise:
-    run, tableau, column, frame = _some_pivot(posed, rng)
-    names, terms = variable_names(run.model, names_of(posed)), reduced_cost_terms(tableau, column)
+def reduced_cost(labelled: LabelledProblem, rng: np.random.Generator) -> Exercise:
+    run, tableau, column, frame = _some_pivot(labelled, rng)
+    names, terms = (
+        variable_names(run.model, names_of(labelled)),
+        reduced_cost_terms(tableau, column),
+    )
     right, cells = float(tableau.reduced_costs[column]), len(run.x)
     solution = f"The whole tree rises. Add {worked_sum(terms, names)}."
     slips = {
@@ -68,16 +71,16 @@ def reduced_cost(posed: Posed, rng: np.random.Generator) -> Exercise:
         "That is the root alone. Its whole tree rises with it.": terms[0][2],
     }
     question = (
-        f"{settings_of(posed)} This is the raising LP. What is the reduced cost of "
+        f"{settings_of(labelled)} This is the raising LP. What is the reduced cost of "
         f"{names[tableau.nonbasic[column]]}? A cell at the top level adds nothing of its own."
     )
     check = number_check(right, solution, slips)
-    return Exercise(question, "number", check, solution, (), posed, run.x, frame)
+    return Exercise(question, "number", check, solution, (), labelled, run.x, frame)
 
 
-def blockers(posed: Posed, rng: np.random.Generator) -> Exercise:
-    run, tableau, column, frame = _some_pivot(posed, rng)
-    names, fixed = variable_names(run.model, names_of(posed)), run.simplex.bases[0].forest.fixed
+def blockers(labelled: LabelledProblem, rng: np.random.Generator) -> Exercise:
+    run, tableau, column, frame = _some_pivot(labelled, rng)
+    names, fixed = variable_names(run.model, names_of(labelled)), run.simplex.bases[0].forest.fixed
     rates = dict(zip(tableau.basic.tolist(), tableau.rates[:, column].tolist(), strict=True))
     blocking = blockers_of(tableau, column, fixed)
 
@@ -112,10 +115,10 @@ def blockers(posed: Posed, rng: np.random.Generator) -> Exercise:
         "raising LP. Which basic variables block it, if any?"
     )
     options = tuple(names[variable] for variable in rates)
-    return Exercise(question, "several", check, solution, options, posed, run.x, frame)
+    return Exercise(question, "several", check, solution, options, labelled, run.x, frame)
 
 
-def entering_rule(_: Posed, rng: np.random.Generator) -> Exercise:
+def entering_rule(_: LabelledProblem, rng: np.random.Generator) -> Exercise:
     p, labels = float(rng.choice([0, 0.5, 1, 1, 2])), ("The first", "The second", "The third")
     while True:
         spends = rng.choice(

@@ -8,7 +8,7 @@ import streamlit as st
 from tvgraver._core.arrays import Array
 from tvgraver.player.packet import pack
 from tvgraver.player.scene import labelled_fields
-from tvgraver.problems.catalogue import Posed
+from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.ui.common.components import mount
 
 
@@ -22,7 +22,7 @@ def lit(change: Array, strength: float = 0.55) -> list[dict[str, object]]:
 
 def board(
     key: str,
-    posed: Posed,
+    labelled: LabelledProblem,
     x: Array,
     *,
     height: int = 260,
@@ -40,7 +40,7 @@ def board(
                 on_tap(int(vertex))
 
     fields = {
-        "scene": labelled_fields(posed),
+        "scene": labelled_fields(labelled),
         "frame": {"x": x.astype(np.float64), **(frame or {})},
         "height": height,
         "clickable": on_tap is not None,

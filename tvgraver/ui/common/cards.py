@@ -16,7 +16,7 @@ from tvgraver.player.pictures import (
     tinted,
 )
 from tvgraver.player.scene import grid_shape, positions_of
-from tvgraver.problems.catalogue import Posed
+from tvgraver.problems.catalogue import LabelledProblem
 
 
 @dataclass(frozen=True)
@@ -28,13 +28,15 @@ class Card:
     against: Array | None = None  # a point: the cells above and below it are coloured
 
 
-def show_cards(posed: Posed, cards: Sequence[Card], style: str = "") -> None:
+def show_cards(labelled: LabelledProblem, cards: Sequence[Card], style: str = "") -> None:
     """In the style "moves", each x is a change of −1, 0 or +1 and not a point."""
     parts = []
     for card in cards:
         picture = '<div class="blank"></div>'
         if card.x is not None:
-            picture = f'<img alt="{html.escape(card.title)}" src="{_address(posed, card, style)}">'
+            picture = (
+                f'<img alt="{html.escape(card.title)}" src="{_address(labelled, card, style)}">'
+            )
         badge = "<mark>best</mark>" * card.best
         lines = "".join(f"<span>{html.escape(line)}</span>" for line in card.lines)
         lines = lines.replace(" -", " −")
@@ -42,9 +44,9 @@ def show_cards(posed: Posed, cards: Sequence[Card], style: str = "") -> None:
     st.html(f'<div class="cards {style}">{"".join(parts)}</div>')
 
 
-def _address(posed: Posed, card: Card, style: str) -> str:
+def _address(labelled: LabelledProblem, card: Card, style: str) -> str:
     assert card.x is not None
-    problem, model = posed.problem, posed.problem.model
+    problem, model = labelled.problem, labelled.problem.model
     if style == "moves":
         colours = move_colours(card.x)
     elif card.against is not None:
@@ -53,4 +55,4 @@ def _address(posed: Posed, card: Card, style: str) -> str:
         colours = point_colours(model, card.x)
     if (shape := grid_shape(problem)) is not None:
         return grid_address(colours, shape)
-    return graph_address(colours, positions_of(problem, posed.positions), model.graph.ends)
+    return graph_address(colours, positions_of(problem, labelled.positions), model.graph.ends)

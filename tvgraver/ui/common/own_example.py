@@ -9,7 +9,7 @@ import numpy as np
 import streamlit as st
 
 from tvgraver._core.errors import InputError
-from tvgraver.problems.catalogue import Posed
+from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.problems.typed import (
     MOST_CHARACTERS,
     Example,
@@ -159,7 +159,7 @@ def _paint() -> None:
     height = min(50 * problem.shape[0], 250 * problem.shape[0] // problem.shape[1], 200) + 6
     board(
         "own_paint",
-        Posed(problem),
+        LabelledProblem(problem),
         problem.model.vertex_cost.centre,
         height=height,
         on_tap=raise_cell,

@@ -11,7 +11,7 @@ from tvgraver.problems.catalogue import (
     TINY,
     TITLES,
     TYPED,
-    Posed,
+    LabelledProblem,
     Settings,
     Source,
     pose,
@@ -61,20 +61,20 @@ class Choice:
             if key != varied and (value or key != "noise")
         )
 
-    def posed(self) -> Posed:
+    def labelled(self) -> LabelledProblem:
         compile_unless_small(SMALL if self.source in (*TINY, TYPED) else SMALL + 1)
         with stop_on_bad_input():
-            posed = _pose(self.source, self.settings)
-        compile_unless_small(len(posed.problem.model.lower))
-        return posed
+            labelled = _pose(self.source, self.settings)
+        compile_unless_small(len(labelled.problem.model.lower))
+        return labelled
 
 
 @st.cache_resource(max_entries=24, show_spinner="Setting up the problem…")
-def _pose(_source: Source, settings: Settings) -> Posed:
+def _pose(_source: Source, settings: Settings) -> LabelledProblem:
     with solver_slot():
-        posed = pose(_source, settings)
-    check_drawable(posed.problem)
-    return posed
+        labelled = pose(_source, settings)
+    check_drawable(labelled.problem)
+    return labelled
 
 
 def choose_problem(default: Settings) -> Choice:

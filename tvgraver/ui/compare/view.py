@@ -16,7 +16,7 @@ from tvgraver.files.tables import as_csv
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.result import relative_gap
 from tvgraver.player.scene import reference_picture
-from tvgraver.problems.catalogue import Posed
+from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.ui.common import kept
 from tvgraver.ui.common.cards import Card, show_cards
 from tvgraver.ui.common.charts import show_figure
@@ -36,7 +36,7 @@ LEGEND = (
 
 def start(choice: Choice, run: Mapping[str, Any]) -> Job[Entries]:
     options = SolveOptions(trials=run["trials"], time_limit=run["limit"], seed=run["seed"])
-    problem = choice.posed().problem
+    problem = choice.labelled().problem
 
     def key(method: str) -> tuple[object, ...]:
         """Only what decides the method's answer."""
@@ -63,7 +63,7 @@ def start(choice: Choice, run: Mapping[str, Any]) -> Job[Entries]:
 
 
 def show(job: Job[Entries], choice: Choice, top: DeltaGenerator) -> None:
-    posed, progress = choice.posed(), top.container(horizontal=True, width="content")
+    labelled, progress = choice.labelled(), top.container(horizontal=True, width="content")
     with top:
         offer_downloads(
             {"Results (CSV)": (f"{choice.stem}-compare.csv", lambda: _table(dict(job.state)))}
@@ -73,7 +73,7 @@ def show(job: Job[Entries], choice: Choice, top: DeltaGenerator) -> None:
         entries, count = dict(job.state), len(METHODS)
         text = f"{len(entries)} of {count} methods have run."
         show_progress(job, progress, len(entries) / count, text, width=190, again="Continue")
-        _panel(posed, entries, is_running=job.running and not job.waiting)
+        _panel(labelled, entries, is_running=job.running and not job.waiting)
 
     follow(job, draw)
 
@@ -87,7 +87,7 @@ def _gaps(entries: Entries) -> dict[str, float]:
     }
 
 
-def _panel(posed: Posed, entries: Entries, *, is_running: bool) -> None:
+def _panel(labelled: LabelledProblem, entries: Entries, *, is_running: bool) -> None:
     gaps, waiting = _gaps(entries), [method for method in METHODS if method not in entries]
     # Among ties, a proved point is the one to compare with.
     best = min((entries[m] for m in gaps), key=lambda e: (e.objective, -e.bound), default=None)
@@ -99,17 +99,17 @@ def _panel(posed: Posed, entries: Entries, *, is_running: bool) -> None:
         m: Card(m, None, ["running…" if is_running and m == waiting[0] else "not run yet"])
         for m in waiting
     }
-    name, _, shade = reference_picture(posed.problem.model)
+    name, _, shade = reference_picture(labelled.problem.model)
     bounds = [f"lower bound {max(e.bound for e in entries.values()):,.6g}"] if entries else []
     paper, rest = st.columns([9, 11], gap="medium")
     with paper:
         st.caption("The paper’s six: a row for each p, and a column for each start")
-        show_cards(posed, [cards[method] for method in PAPER], "three")
+        show_cards(labelled, [cards[method] for method in PAPER], "three")
         st.html(LEGEND)
     with rest:
         show_figure(gap_against_time(entries, gaps), "gaps", still=True)
         show_cards(
-            posed,
+            labelled,
             [Card(name.capitalize(), shade, bounds), *(cards[m] for m in (AUTO, EXACT, HIGHS))],
             "four",
         )

@@ -10,7 +10,7 @@ from tvgraver.graver.augmentation import Move, cut_steps, graver_steps
 from tvgraver.graver.basis import conformal_pieces
 from tvgraver.graver.traps import find_trap, improving_moves
 from tvgraver.model.model import objective
-from tvgraver.problems.catalogue import Posed
+from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.simplex.polish import polish
 from tvgraver.solving.optimum import proved_optimum
 from tvgraver.teaching.exercise import settings_of, shown
@@ -24,8 +24,8 @@ Stage = tuple[Array, Array, str]  # the point, what changed to reach it, and a c
 
 
 @functools.lru_cache(maxsize=32)
-def _both_runs(posed: Posed) -> dict[str, list[Move]]:
-    model = posed.problem.model
+def _both_runs(labelled: LabelledProblem) -> dict[str, list[Move]]:
+    model = labelled.problem.model
     start = np.zeros(len(model.lower), dtype=np.int64)
     return {
         "Algorithm 2: the best Graver move": list(graver_steps(model, start)),
@@ -33,9 +33,9 @@ def _both_runs(posed: Posed) -> dict[str, list[Move]]:
     }
 
 
-def _counter(key: str, posed: Posed, last: int, *, with_budget: bool) -> int:
+def _counter(key: str, labelled: LabelledProblem, last: int, *, with_budget: bool) -> int:
     """Back and next buttons, and the step that they have reached."""
-    state = state_for(key, posed)
+    state = state_for(key, labelled)
     step: int = state.setdefault("step", 0)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Back", on_click=state.update, kwargs={"step": step - 1}, disabled=step == 0)
@@ -43,14 +43,14 @@ def _counter(key: str, posed: Posed, last: int, *, with_budget: bool) -> int:
         st.button(
             "Next step", on_click=state.update, kwargs=onward, disabled=step == last, type="primary"
         )
-        st.caption(as_markdown_text(settings_of(posed, with_budget=with_budget)))
+        st.caption(as_markdown_text(settings_of(labelled, with_budget=with_budget)))
     return step
 
 
-def side_by_side(own: Posed | None) -> None:
-    posed = own or lettered(Posed(examples.ISLANDS))
-    runs, model = _both_runs(posed), posed.problem.model
-    step = _counter("augmenting", posed, 1 + max(map(len, runs.values())), with_budget=False)
+def side_by_side(own: LabelledProblem | None) -> None:
+    labelled = own or lettered(LabelledProblem(examples.ISLANDS))
+    runs, model = _both_runs(labelled), labelled.problem.model
+    step = _counter("augmenting", labelled, 1 + max(map(len, runs.values())), with_budget=False)
     figures = {}
     for column, (title, moves) in zip(st.columns(2, gap="medium"), runs.items(), strict=True):
         x = sum(
@@ -61,7 +61,7 @@ def side_by_side(own: Posed | None) -> None:
         frame = {"sets": lit(last.element, 0.4) if last else [], "details": True}
         with column:
             st.caption(title)
-            board(name.replace(" ", ""), posed, x, height=270, frame=frame)
+            board(name.replace(" ", ""), labelled, x, height=270, frame=frame)
             text = "Every cell starts at 0. Its target is in its corner."
             if last:
                 verb = "Raised" if last.element.max() > 0 else "Lowered"
@@ -73,13 +73,13 @@ def side_by_side(own: Posed | None) -> None:
                 text = "No move improves, so this is optimal."
             notice(f"J = {shown(objective(model, x))}. {text}")
         figures[name] = downloads.frame(
-            f"{name.lower().replace(' ', '-')}-step-{step}", posed, x, frame
+            f"{name.lower().replace(' ', '-')}-step-{step}", labelled, x, frame
         )
     downloads.offer("augmenting", figures)
 
 
-def _trap_stages(posed: Posed, trapped: Array | None, optimum: Array) -> list[Stage]:
-    model = posed.problem.model
+def _trap_stages(labelled: LabelledProblem, trapped: Array | None, optimum: Array) -> list[Stage]:
+    model = labelled.problem.model
     x = nothing = np.zeros(len(optimum), dtype=np.int64)
     opening = "No random run got stuck short of the optimum here. Start from the least budget."
     stages: list[Stage] = []
@@ -122,20 +122,24 @@ def _trap_stages(posed: Posed, trapped: Array | None, optimum: Array) -> list[St
 
 
 @functools.lru_cache(maxsize=32)
-def _own_stages(posed: Posed) -> list[Stage]:
-    found = proved_optimum(posed.problem)
+def _own_stages(labelled: LabelledProblem) -> list[Stage]:
+    found = proved_optimum(labelled.problem)
     assert found is not None  # twelve cells take no time
-    return _trap_stages(posed, find_trap(posed.problem.model, found.objective), found.x.ravel())
+    return _trap_stages(
+        labelled, find_trap(labelled.problem.model, found.objective), found.x.ravel()
+    )
 
 
-def budget_trap(own: Posed | None) -> None:
-    posed = own or lettered(Posed(examples.TRAP))
+def budget_trap(own: LabelledProblem | None) -> None:
+    labelled = own or lettered(LabelledProblem(examples.TRAP))
     if own:
         compile_first("proof")
-    stages = _own_stages(own) if own else _trap_stages(posed, examples.TRAPPED, examples.UNTRAPPED)
-    step = _counter("trap", posed, len(stages) - 1, with_budget=True)
+    stages = (
+        _own_stages(own) if own else _trap_stages(labelled, examples.TRAPPED, examples.UNTRAPPED)
+    )
+    step = _counter("trap", labelled, len(stages) - 1, with_budget=True)
     x, change, text = stages[step]
     frame = {"sets": lit(change), "details": True}
-    board("trap_board", posed, x, height=270 if own else 200, frame=frame)
+    board("trap_board", labelled, x, height=270 if own else 200, frame=frame)
     notice(text)
-    downloads.offer("trap", {"Figure": downloads.frame(f"budget-step-{step}", posed, x, frame)})
+    downloads.offer("trap", {"Figure": downloads.frame(f"budget-step-{step}", labelled, x, frame)})

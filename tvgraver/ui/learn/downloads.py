@@ -7,7 +7,7 @@ import numpy as np
 from tvgraver._core.arrays import Array
 from tvgraver.player.packet import pack
 from tvgraver.player.scene import labelled_fields
-from tvgraver.problems.catalogue import Posed
+from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.ui.common.components import mount
 
 Item = dict[str, object]
@@ -18,9 +18,9 @@ def offer(key: str, items: Mapping[str, Item]) -> None:
     mount("save", pack(items), f"save_{key}")
 
 
-def frame(stem: str, posed: Posed, x: Array, more: Mapping[str, object]) -> Item:
+def frame(stem: str, labelled: LabelledProblem, x: Array, more: Mapping[str, object]) -> Item:
     drawn = {"x": x.astype(np.float64), "details": True, **more}
-    return {"kind": "frame", "stem": stem, "scene": labelled_fields(posed), "frame": drawn}
+    return {"kind": "frame", "stem": stem, "scene": labelled_fields(labelled), "frame": drawn}
 
 
 def table(

@@ -14,7 +14,7 @@ from tvgraver.graver.basis import as_networkx, conformal_pieces, graver_basis, i
 from tvgraver.model.graph import build_graph, read_edges
 from tvgraver.model.model import objective
 from tvgraver.model.problem import Problem
-from tvgraver.problems.catalogue import Posed, Settings, pose
+from tvgraver.problems.catalogue import LabelledProblem, Settings, pose
 from tvgraver.problems.constructors import fitting_problem, image_problem
 from tvgraver.problems.typed import drawn_as_graph
 
@@ -61,7 +61,7 @@ def polytope_edges() -> list[tuple[Array, Array]]:
 
 
 @functools.lru_cache(maxsize=32)
-def typed_graph(text: str) -> tuple[Posed, str | None]:
+def typed_graph(text: str) -> tuple[LabelledProblem, str | None]:
     """The graph of an edge list, and a first line that was taken for its title."""
     graph = parse_edge_list(text)
     if len(graph) > MOST_VERTICES:
@@ -70,7 +70,7 @@ def typed_graph(text: str) -> tuple[Posed, str | None]:
         )
     ends = read_edges(graph).ends
     problem = fitting_problem(np.zeros(len(graph)), build_graph(len(graph), ends), 1.0, 1, None)
-    return Posed(drawn_as_graph(problem), names=tuple(graph)), graph.graph["title"]
+    return LabelledProblem(drawn_as_graph(problem), names=tuple(graph)), graph.graph["title"]
 
 
 @functools.lru_cache(maxsize=32)

@@ -9,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 from tvgraver._core.resources import ASSETS
-from tvgraver.problems.catalogue import TYPED, Posed, Settings
+from tvgraver.problems.catalogue import TYPED, LabelledProblem, Settings
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.memory import memory
 from tvgraver.ui.common.picker import forget, open_in_player
@@ -18,7 +18,7 @@ from tvgraver.ui.learn import augmenting, matrices, moves, pivoting, practice, s
 # A lesson's name is its link: learn?lesson=NAME.
 NAMES = ("problem", "matrix", "moves", "augmentation", "forest", "budget", "start")
 ONWARD = ":material/arrow_forward:"
-FIGURES: dict[str, Callable[[Posed | None], None]] = {
+FIGURES: dict[str, Callable[[LabelledProblem | None], None]] = {
     figure.__name__: figure
     for figure in (
         moves.by_hand,
@@ -61,7 +61,7 @@ def choose_lesson() -> str:
     return str(name)
 
 
-def show(name: str, own: Posed | None) -> None:
+def show(name: str, own: LabelledProblem | None) -> None:
     lesson = load(name)
     # A paragraph that starts with ~ is about the lesson's example, and not about the visitor's.
     text = re.sub(r"(?ms)^~ (.*?)(?:\n\n|\Z)", "" if own else r"\1\n\n", lesson["text"])
@@ -106,7 +106,7 @@ def _ask(name: str, lesson: dict[str, Any]) -> None:
         )
 
 
-def _lead_on(name: str, own: Posed | None) -> None:
+def _lead_on(name: str, own: LabelledProblem | None) -> None:
     row = st.container(horizontal=True, vertical_alignment="center", gap="medium")
     if name == NAMES[-1]:
         if row.button("See what p does to a whole run", icon=ONWARD):

@@ -22,7 +22,7 @@ from tvgraver.graver.lattice import (
 from tvgraver.graver.matrix_basis import matrix_graver_basis
 from tvgraver.player.bundle import PALETTE
 from tvgraver.player.charts import MAIN
-from tvgraver.problems.catalogue import Posed
+from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.problems.typed import parse_numbers
 from tvgraver.teaching.exercise import shown, shown_vector
 from tvgraver.ui.common import controls
@@ -57,7 +57,7 @@ def _lattice(text: str) -> LatticeProblem:
     return lattice_problem(_basis(text)[1])
 
 
-def lattice_walk(_: Posed | None) -> None:
+def lattice_walk(_: LabelledProblem | None) -> None:
     text, label = typed_matrix(), "The matrix A, with a semicolon between rows"
     text = held_widget(
         "matrix",
@@ -192,7 +192,7 @@ def _list(basis: Array, headings: list[str], stem: str, name: str) -> None:
     downloads.offer(stem, {"Basis": item})
 
 
-def papers_matrix(_: Posed | None) -> None:
+def papers_matrix(_: LabelledProblem | None) -> None:
     look: dict[str, Any] = {"required": True, "label_visibility": "collapsed"}
     graph = GRAPHS[str(st.segmented_control("Graph", GRAPHS, default="A–B–C", **look))]
     count, ends = len(graph), np.array(graph.edges)

@@ -13,7 +13,7 @@ from tvgraver.graver.basis import conformal_pieces, incidence, multiplicity
 from tvgraver.model.costs import values
 from tvgraver.model.model import differences
 from tvgraver.player.scene import grid_shape, labelled_fields
-from tvgraver.problems.catalogue import Posed
+from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.teaching.exercise import names_of
 from tvgraver.ui.common.board import board, lit
 from tvgraver.ui.common.cards import Card, show_cards
@@ -26,7 +26,7 @@ from tvgraver.ui.learn.own import lettered
 CARDS_A_PAGE, MOST_DRAWN = 40, 250
 
 
-def by_hand(_: Posed | None) -> None:
+def by_hand(_: LabelledProblem | None) -> None:
     problem, model = examples.BLOCK, examples.BLOCK.model
     x = st.session_state.setdefault("by_hand", np.zeros(16, dtype=np.int32))
 
@@ -36,10 +36,10 @@ def by_hand(_: Posed | None) -> None:
     own, target, figures = st.columns([3, 3, 3], gap="medium")
     with own:
         st.caption("Your picture x: click a cell")
-        board("own", Posed(problem), x, on_tap=flip)
+        board("own", LabelledProblem(problem), x, on_tap=flip)
     with target:
         st.caption("The target")
-        board("target", Posed(problem), model.vertex_cost.centre, frame={"labels": []})
+        board("target", LabelledProblem(problem), model.vertex_cost.centre, frame={"labels": []})
     with figures:
         variation, value = int(np.abs(differences(model, x)).sum()), problem.objective(x)
         st.markdown(
@@ -64,8 +64,8 @@ def by_hand(_: Posed | None) -> None:
         st.button("Start again", on_click=x.fill, args=(0,))
 
 
-def graver_moves(own: Posed | None) -> None:
-    posed = own or lettered(Posed(examples.SIX_CELLS))
+def graver_moves(own: LabelledProblem | None) -> None:
+    labelled = own or lettered(LabelledProblem(examples.SIX_CELLS))
     try:
         if not own and st.toggle("Use a graph of my own"):
             text = memory().get("graph", "A B\nB C\nC A\nC D\nD E")
@@ -75,11 +75,11 @@ def graver_moves(own: Posed | None) -> None:
                 lambda key: st.text_area("One edge on each line", text, max_chars=4000, key=key),
                 functools.partial(memory().__setitem__, "graph"),
             )
-            posed, title = examples.typed_graph(text)
+            labelled, title = examples.typed_graph(text)
             if title:
                 notice(f"“{title}” was taken for a title, and not for an edge.")
-        _paint(posed, names_of(posed))
-        _browse(posed)
+        _paint(labelled, names_of(labelled))
+        _browse(labelled)
     except InputError as error:
         notice(str(error), error=True)
     st.markdown("**How the count grows** with the grid:")
@@ -88,8 +88,8 @@ def graver_moves(own: Posed | None) -> None:
     st.html(_row_table("", [f"{side} × {side}" for side in sides], counts, "counts"))
 
 
-def _paint(posed: Posed, names: list[str]) -> None:
-    ends = posed.problem.model.graph.ends
+def _paint(labelled: LabelledProblem, names: list[str]) -> None:
+    ends = labelled.problem.model.graph.ends
     if st.session_state.get("painted_on") != (names, ends.tolist()):
         st.session_state["painted_on"] = names, ends.tolist()
         st.session_state["painted"] = (np.arange(len(names)) < 2).astype(np.int64)
@@ -101,9 +101,9 @@ def _paint(posed: Posed, names: list[str]) -> None:
     left, right = st.columns([2, 3], gap="medium")
     with left:
         st.caption("Click to raise, again to lower, again to clear.")
-        frame = {"labels": names if grid_shape(posed.problem) else [], "sets": lit(x, 0.8)}
-        blank = np.full(len(x), 0.9 * posed.problem.model.max_level)
-        board("paint", posed, blank, on_tap=cycle, frame=frame, height=300)
+        frame = {"labels": names if grid_shape(labelled.problem) else [], "sets": lit(x, 0.8)}
+        blank = np.full(len(x), 0.9 * labelled.problem.model.max_level)
+        board("paint", labelled, blank, on_tap=cycle, frame=frame, height=300)
     with right:
         pieces = conformal_pieces(x, ends)
         verdict = {
@@ -116,7 +116,7 @@ def _paint(posed: Posed, names: list[str]) -> None:
         edges = [f"{names[u]}–{names[v]}" for u, v in ends]
         st.html(_vector("x", names, x) + _vector("a", edges, incidence(len(x), ends) @ x))
         if len(pieces) > 1:
-            show_cards(posed, [Card("", piece, []) for piece in pieces], "moves")
+            show_cards(labelled, [Card("", piece, []) for piece in pieces], "moves")
 
 
 def _vector(name: str, labels: list[str], entries: Array) -> str:
@@ -131,9 +131,9 @@ def _row_table(name: str, labels: list[str], cells: list[str], style: str = "") 
     return f'<div class="vector {style}"><table><tr>{side}{head}</tr><tr>{body}</tr></table></div>'
 
 
-def _browse(posed: Posed) -> None:
-    ends = posed.problem.model.graph.ends
-    basis = examples.listed_basis(posed.problem)
+def _browse(labelled: LabelledProblem) -> None:
+    ends = labelled.problem.model.graph.ends
+    basis = examples.listed_basis(labelled.problem)
     counts = [multiplicity(element, ends) for element in basis]
     st.markdown(
         f"**The whole basis**, up to sign: {len(basis):,} elements. That of A′ "
@@ -141,7 +141,7 @@ def _browse(posed: Posed) -> None:
     )
     pages = -(-len(basis) // CARDS_A_PAGE)
     page = st.number_input(f"Page, of {pages}", 1, pages, width=160) if pages > 1 else 1
-    names, on_page = names_of(posed), slice((page - 1) * CARDS_A_PAGE, page * CARDS_A_PAGE)
+    names, on_page = names_of(labelled), slice((page - 1) * CARDS_A_PAGE, page * CARDS_A_PAGE)
     sets = [np.flatnonzero(element).tolist() for element in basis]
     joint = "" if max(map(len, names)) == 1 else ", "
     cards = [
@@ -150,7 +150,7 @@ def _browse(posed: Posed) -> None:
             sets[on_page], basis[on_page], counts[on_page], strict=True
         )
     ]
-    show_cards(posed, cards, "moves")
+    show_cards(labelled, cards, "moves")
     drawn = sets if len(sets) <= MOST_DRAWN else sets[on_page]
     title = (
         f"{len(drawn):,} of " * (len(drawn) < len(sets))
@@ -158,7 +158,12 @@ def _browse(posed: Posed) -> None:
     )
     edges = [f"{names[u]}–{names[v]}" for u, v in ends]
     rows = np.hstack([basis, basis @ incidence(len(names), ends).T]).tolist()
-    item = {"kind": "basis", "stem": "graver-basis", "scene": labelled_fields(posed), "sets": drawn}
+    item = {
+        "kind": "basis",
+        "stem": "graver-basis",
+        "scene": labelled_fields(labelled),
+        "sets": drawn,
+    }
     downloads.offer(
         "basis",
         {

@@ -8,7 +8,7 @@ import streamlit as st
 
 from tvgraver._core.errors import InputError
 from tvgraver.model.model import vertex_count
-from tvgraver.problems.catalogue import TYPED, Posed, Settings, pose
+from tvgraver.problems.catalogue import TYPED, LabelledProblem, Settings, pose
 from tvgraver.problems.typed import Example
 from tvgraver.teaching.exercise import names_of
 from tvgraver.ui.common import controls, own_example
@@ -17,7 +17,7 @@ from tvgraver.ui.common.shell import notice
 MOST_VERTICES, MOST_EDGES, TOP_LEVEL = 12, 20, 9
 
 
-def choose() -> tuple[Posed | None, dict[str, object]]:
+def choose() -> tuple[LabelledProblem | None, dict[str, object]]:
     """In the sidebar. Return the example, if it is on and can be used, and its part of the link."""
     own_example.current()  # which takes it from a link
     if controls.choose(across=1, own="off")["own"] == "off":
@@ -32,9 +32,9 @@ def choose() -> tuple[Posed | None, dict[str, object]]:
 
 
 @functools.lru_cache(maxsize=64)
-def _posed(example: Example) -> Posed:
-    posed = pose(TYPED, Settings(example=example))
-    model = posed.problem.model
+def _posed(example: Example) -> LabelledProblem:
+    labelled = pose(TYPED, Settings(example=example))
+    model = labelled.problem.model
     if (
         vertex_count(model) > MOST_VERTICES
         or len(model.graph.ends) > MOST_EDGES
@@ -44,16 +44,16 @@ def _posed(example: Example) -> Posed:
             f"The lessons list every move, so keep to {MOST_VERTICES} cells, {MOST_EDGES} edges, "
             f"and Q from 1 to {TOP_LEVEL}."
         )
-    return lettered(posed)
+    return lettered(labelled)
 
 
-def lettered(posed: Posed) -> Posed:
-    return dataclasses.replace(posed, names=tuple(names_of(posed)))
+def lettered(labelled: LabelledProblem) -> LabelledProblem:
+    return dataclasses.replace(labelled, names=tuple(names_of(labelled)))
 
 
-def state_for(key: str, posed: object) -> dict[str, Any]:
+def state_for(key: str, labelled: object) -> dict[str, Any]:
     """A figure's state, which starts afresh when its example changes."""
     kept: tuple[object, dict[str, Any]] | None = st.session_state.get(f"{key}_state")
-    if kept is None or kept[0] != posed:
-        kept = st.session_state[f"{key}_state"] = posed, {}
+    if kept is None or kept[0] != labelled:
+        kept = st.session_state[f"{key}_state"] = labelled, {}
     return kept[1]

@@ -18,7 +18,7 @@ from tvgraver.graver.tableau import (
 from tvgraver.model.model import least_budget_point, objective, with_budget
 from tvgraver.model.options import SolveOptions
 from tvgraver.player.charts import MAIN
-from tvgraver.problems.catalogue import Posed
+from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.simplex.run import Run
 from tvgraver.solving.stepper import candidates_of
 from tvgraver.teaching.exercise import names_of, settings_of, shown
@@ -30,7 +30,7 @@ from tvgraver.ui.learn import downloads, examples, polytopes
 from tvgraver.ui.learn.own import lettered, state_for
 
 
-def three_cells(_: Posed | None) -> None:
+def three_cells(_: LabelledProblem | None) -> None:
     problem, figure = examples.THREE_CELLS, polytopes.with_axes(["ΔA", "ΔB", "ΔC"], 1.25, 440)
     edges = examples.polytope_edges()
     for name, size, line in (
@@ -61,22 +61,22 @@ def three_cells(_: Posed | None) -> None:
     show_figure(figure, "polytope", still=True)
 
 
-def forest_and_tableau(own: Posed | None) -> None:
+def forest_and_tableau(own: LabelledProblem | None) -> None:
     row = st.container(horizontal=True, vertical_alignment="center")
-    if (posed := own) is None:
+    if (labelled := own) is None:
         sizes = list(examples.SQUARES)
         size = row.segmented_control(
             "Grid", sizes, default=sizes[0], required=True, label_visibility="collapsed"
         )
-        posed = lettered(Posed(examples.SQUARES[str(size)]))
-    chosen: list[int] = state_for("pivots", posed).setdefault("chosen", [])
+        labelled = lettered(LabelledProblem(examples.SQUARES[str(size)]))
+    chosen: list[int] = state_for("pivots", labelled).setdefault("chosen", [])
 
     def undo() -> None:
         del chosen[-1:]  # a second quick click may find nothing left
 
     row.button("Undo", on_click=undo, disabled=not chosen)
-    row.caption(as_markdown_text(settings_of(posed)))
-    model, names = with_budget(posed.problem.model, None), names_of(posed)
+    row.caption(as_markdown_text(settings_of(labelled)))
+    model, names = with_budget(labelled.problem.model, None), names_of(labelled)
     options = SolveOptions(p=0.0, schedule="exhaust", seed=examples.SQUARE_SEED)
     run = Run(model, least_budget_point(model), options)
     text, before = (
@@ -99,7 +99,7 @@ def forest_and_tableau(own: Posed | None) -> None:
     }
     board(
         "forest",
-        posed,
+        labelled,
         run.x,
         height=290,
         on_tap=choose,
@@ -113,7 +113,7 @@ def forest_and_tableau(own: Posed | None) -> None:
         f"J = {shown(objective(run.model, run.x))}. This is the {way} LP."
     )
     figures = {
-        "Forest": downloads.frame(f"forest-{run.pivots}", posed, run.x, frame),
+        "Forest": downloads.frame(f"forest-{run.pivots}", labelled, run.x, frame),
         "Tableau": _for_print(tableau, run.pivots),
     }
     downloads.offer("forest", figures)

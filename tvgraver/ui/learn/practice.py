@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from tvgraver.problems.catalogue import Posed
+from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.teaching import homework
 from tvgraver.teaching.exercise import Answer, Exercise
 from tvgraver.ui.common import controls
@@ -30,7 +30,7 @@ def seed() -> int:
     return int(controls.chosen().get("exercise", 0))
 
 
-def show(lesson: str, own: Posed | None) -> None:
+def show(lesson: str, own: LabelledProblem | None) -> None:
     solved: set[tuple[str, int]] = memory().setdefault("solved", set())
     st.subheader("Practise", anchor=False)
     row = st.container(horizontal=True, vertical_alignment="bottom")
@@ -40,11 +40,13 @@ def show(lesson: str, own: Posed | None) -> None:
         "Another", on_click=controls.chosen().update, kwargs={"exercise": (number + 1) % 10**6}
     )
     exercise = _exercise(lesson, number, own)
-    figure, words = st.columns([2, 3], gap="medium") if exercise.posed else (None, st.container())
-    if figure and exercise.posed and exercise.x is not None:
+    figure, words = (
+        st.columns([2, 3], gap="medium") if exercise.labelled else (None, st.container())
+    )
+    if figure and exercise.labelled and exercise.x is not None:
         with figure:
             frame = _frame(exercise)
-            board("exercise", lettered(exercise.posed), exercise.x, frame=frame, height=240)
+            board("exercise", lettered(exercise.labelled), exercise.x, frame=frame, height=240)
             st.caption(
                 "Each level is in bold, and its target is beside it." * bool(frame["details"])
             )
@@ -82,12 +84,12 @@ def _ask(exercise: Exercise) -> Answer | None:
     return frozenset(chosen)
 
 
-def _worksheet_item(number: int, own: Posed | None) -> downloads.Item:
+def _worksheet_item(number: int, own: LabelledProblem | None) -> downloads.Item:
     exercises = {}
     for index, one in enumerate(_worksheet(number, own)):
         drawn: downloads.Item = {}
-        if one.posed is not None and one.x is not None:
-            drawn = downloads.frame("", lettered(one.posed), one.x, _frame(one))
+        if one.labelled is not None and one.x is not None:
+            drawn = downloads.frame("", lettered(one.labelled), one.x, _frame(one))
         words = {"question": one.question, "solution": one.solution, "options": one.options}
         exercises[str(index)] = drawn | words
     title = f"Graver augmentation: worksheet {number}"

@@ -9,7 +9,7 @@ from tvgraver.model.point import evaluate
 from tvgraver.player.bundle import PALETTE
 from tvgraver.player.charts import MAIN, new_figure
 from tvgraver.player.feed import Presentation
-from tvgraver.problems.catalogue import Posed
+from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.solving.initializers import INITIALIZERS, starting_point
 from tvgraver.ui.common.cards import Card, show_cards
 from tvgraver.ui.common.charts import show_figure
@@ -18,7 +18,7 @@ from tvgraver.ui.learn import examples
 from tvgraver.ui.simplex.view import feed_for, play
 
 
-def initializers(_: Posed | None) -> None:
+def initializers(_: LabelledProblem | None) -> None:
     compile_first("player")
     delta = st.slider("Budget δ", 0.1, 1.0, examples.STARTS_DELTA, 0.05, width=320)
     problem = examples.starts_problem(delta)
@@ -59,15 +59,17 @@ def initializers(_: Posed | None) -> None:
         show_figure(figure, "hull")
     with pictures:
         show_cards(
-            Posed(problem), [Card(name, point.x, []) for name, point in starts.items()], "small"
+            LabelledProblem(problem),
+            [Card(name, point.x, []) for name, point in starts.items()],
+            "small",
         )
 
 
-def flipping_pivot(_: Posed | None) -> None:
+def flipping_pivot(_: LabelledProblem | None) -> None:
     p = st.slider("Thrift p", 0.0, 1.5, 0.0, 0.1, width=320)
     options = SolveOptions(p=p, schedule="alternate", seed=examples.FLIP_SEED)
     show = Presentation(
-        Posed(examples.FLIP),
+        LabelledProblem(examples.FLIP),
         options,
         0,
         "flip",

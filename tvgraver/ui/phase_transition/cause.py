@@ -11,7 +11,7 @@ from tvgraver.experiments import figures
 from tvgraver.experiments.cause import Glimpse, glimpse, savings_by_size
 from tvgraver.experiments.findings import by_p
 from tvgraver.experiments.sweep import Sweep
-from tvgraver.problems.catalogue import Posed
+from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.ui.common.board import board
 from tvgraver.ui.common.cards import Card, show_cards
 from tvgraver.ui.common.charts import show_figure
@@ -33,24 +33,24 @@ def _glimpses(sweep: Sweep, below: float, above: float) -> list[Glimpse]:
     ]
 
 
-def show(sweep: Sweep, posed: Posed, *, is_running: bool) -> None:
+def show(sweep: Sweep, labelled: LabelledProblem, *, is_running: bool) -> None:
     trials, findings = sweep.trials, sweep.findings
     if is_running:
         st.caption("The scores and the forests follow when the sweep ends, or is stopped.")
     else:
-        _two_sides(sweep, posed)
+        _two_sides(sweep, labelled)
     for column, (measure, title) in zip(st.columns(3), EXPLANATIONS.items(), strict=True):
         with column:
             show_figure(figures.explanation(trials, findings, measure, title), measure)
     st.caption("The best point found at each p:")
     best = {t.p: t for t in sorted(trials, key=lambda trial: -trial.objective) if t.finished}
     show_cards(
-        posed,
+        labelled,
         [Card(f"p = {p:g}", best[p].x, [f"J {best[p].objective:,.6g}"]) for p in sorted(best)],
     )
 
 
-def _two_sides(sweep: Sweep, posed: Posed) -> None:
+def _two_sides(sweep: Sweep, labelled: LabelledProblem) -> None:
     transition, width, ends = (
         sweep.findings.transition,
         sweep.findings.width,
@@ -83,8 +83,8 @@ def _two_sides(sweep: Sweep, posed: Posed) -> None:
         with column:
             board(
                 f"forest_{name}",
-                posed,
-                np.full(len(sizes), 0.7 * posed.problem.model.max_level),
+                labelled,
+                np.full(len(sizes), 0.7 * labelled.problem.model.max_level),
                 frame=frame,
                 height=290,
             )

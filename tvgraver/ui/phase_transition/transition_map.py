@@ -43,7 +43,7 @@ def show(choice: Choice, design: Design, top: DeltaGenerator, row: DeltaGenerato
             change = {"example": dataclasses.replace(example, alpha=value)}
         return (
             dataclasses.replace(choice, settings=dataclasses.replace(choice.settings, **change))
-            .posed()
+            .labelled()
             .problem
         )
 

@@ -48,7 +48,7 @@ def show(
     view: str, choice: Choice, design: Design, top: DeltaGenerator, row: DeltaGenerator
 ) -> None:
     """The downloads go in `top`, and the progress in `row`."""
-    problem = choice.posed().problem
+    problem = choice.labelled().problem
     job = sweeps.start(choice.settings, [None], lambda _: problem, design, proves=view == "which")
     sweep = job.state.by_label[None]
     if warning := unit_warning(problem.model):
@@ -61,7 +61,7 @@ def show(
             _which(job.state, trials)
         elif view == "why":
             notice(str(findings))
-            cause.show(sweep, choice.posed(), is_running=job.running)
+            cause.show(sweep, choice.labelled(), is_running=job.running)
         elif view == "transition":
             _open_if_clicked(show_transition(trials, findings), choice, design)
             st.caption(f"Click a trial to watch that exact run. {BANDS}")

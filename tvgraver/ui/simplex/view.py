@@ -20,7 +20,7 @@ from tvgraver.ui.common.shell import offer_downloads, stop_on_bad_input, tell_on
 def start(choice: Choice, run: Mapping[str, Any]) -> Feed:
     options = SolveOptions("simplex", run["p"], run["init"], run["schedule"], run["seed"])
     names = repr(choice.link), choice.title, choice.stem
-    show = Presentation(choice.posed(), options, run["trial"], *names, details=choice.details())
+    show = Presentation(choice.labelled(), options, run["trial"], *names, details=choice.details())
     return feed_for(show, takes_choices=not choice.awaits_upload)
 
 
@@ -60,7 +60,7 @@ def downloads(feed: Feed) -> None:
         ("Trajectory (CSV)", "trajectory.csv", exports.trajectory),
         ("Result as levels (.npy)", "result.npy", exports.result_npy),
     ]
-    if grid_shape(feed.show.posed.problem):
+    if grid_shape(feed.show.labelled.problem):
         offers.append(("Result as a picture (PNG)", "result.png", exports.result_png))
     offer_downloads(
         {
