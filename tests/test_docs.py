@@ -20,10 +20,15 @@ def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/trust-region.md"])
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```python" in page.read_text("utf-8")], ids=lambda p: p.name
+)
 def test_the_python_examples_run(page):
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+    blocks = re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
     assert blocks
     exec("\n".join(blocks), {})
 
@@ -34,9 +39,7 @@ def test_the_readmes_commands_run():
     assert lines and [main(shlex.split(line)) for line in lines] == [0] * len(lines)
 
 
-@pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *ROOT.glob("docs/*.md")], ids=lambda p: p.name
-)
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
 def test_links_lead_somewhere(page):
     for name, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / name
@@ -61,7 +64,7 @@ def documented(value, section):
 
 @pytest.mark.parametrize(("name", "value"), dict(public_objects()).items())
 def test_the_code_its_docstring_and_the_reference_agree(name, value):
-    reference = (ROOT / "docs/api.md").read_text("utf-8")
+    reference = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/api*.md"))
     if dataclasses.is_dataclass(value):
         fields = [field.name for field in dataclasses.fields(value)]
         assert documented(value, "Attributes") == fields
@@ -90,6 +93,6 @@ def test_every_source_file_that_the_docs_name_exists():
         for top in ("tvgraver", "tests", "benchmarks")
         for path in (ROOT / top).rglob("*.py")
     ]
-    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+    for page in PAGES:
         for name in re.findall(r"`([\w/]+\.py)`", page.read_text("utf-8")):
             assert (ROOT / name).exists() or any(s.endswith(f"/{name}") for s in sources), name
