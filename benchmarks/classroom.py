@@ -22,10 +22,10 @@ from tvgraver.ui.common.presence import GRACE_SECONDS
 VISITORS, ROUNDS = 20, int(sys.argv[1]) if sys.argv[1:] else 72
 # Each kind of visitor: a page, and the slider that they keep moving.
 KINDS = (
-    ("?size=32", "Thrift p"),
-    ("?size=48", "Budget δ"),
-    ("phase_transition?size=16&trials=5", "Budget δ"),
-    ("compare?size=16&limit=1", "Budget δ"),
+    ("?size=32", "Exponent p"),
+    ("?size=48", "Budget fraction δ"),
+    ("phase_transition?size=16&trials=5", "Budget fraction δ"),
+    ("compare?size=16&limit=1", "Budget fraction δ"),
     ("denoise", "Strength"),
 )
 LONG_SWEEP = "phase_transition?source=control-first&size=96&trials=200"

@@ -52,7 +52,7 @@ def latencies(page, name):
 def seconds_to_first_frame(page):
     before = in_player(page, "return player.run.id")
     began = time.perf_counter()
-    page.get_by_role("slider", name="Smoothing α").press("ArrowRight")
+    page.get_by_role("slider", name="TV weight α").press("ArrowRight")
     while in_player(page, "return player.run.id") == before:
         time.sleep(0.005)
     return time.perf_counter() - began

@@ -25,10 +25,10 @@ VISITORS, PAUSE_SECONDS = 20, 2
 FINISHED = ForwardMsg.FINISHED_SUCCESSFULLY
 # A page, its link, and the slider that the visitor keeps moving.
 KINDS = (
-    ("", "size=32&source={photo}&noise={noise}", "Thrift p"),
-    ("", "size=48&source={photo}&noise={noise}", "Budget δ"),
-    ("phase_transition", "size=16&trials=5&source={photo}&noise={noise}", "Budget δ"),
-    ("compare", "size=16&limit=1&source={photo}&noise={noise}", "Budget δ"),
+    ("", "size=32&source={photo}&noise={noise}", "Exponent p"),
+    ("", "size=48&source={photo}&noise={noise}", "Budget fraction δ"),
+    ("phase_transition", "size=16&trials=5&source={photo}&noise={noise}", "Budget fraction δ"),
+    ("compare", "size=16&limit=1&source={photo}&noise={noise}", "Budget fraction δ"),
     ("denoise", "picture={photo}&added={added}", "Strength"),
 )
 

@@ -99,7 +99,7 @@ def download_all(page):
 def try_lessons(page):
     page.get_by_role("link", name="Learn").click()
     page.get_by_role("button", name="Where to start").click()
-    for name in ("Budget δ", "Thrift p"):
+    for name in ("Budget fraction δ", "Exponent p"):
         for key in ("End", "Home"):
             page.get_by_role("slider", name=name).press(key)
             page.wait_for_timeout(1000 * WATCH_SECONDS)

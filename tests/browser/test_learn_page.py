@@ -93,7 +93,7 @@ def test_a_student_completes_every_lesson(visit):
     entering = "return player.run.timeline.steps.first[player.position]"
     wait_for_whole_run(page, "p = 0,")
     before = in_player(page, entering)
-    page.get_by_role("slider", name="Thrift p").press("End")
+    page.get_by_role("slider", name="Exponent p").press("End")
     wait_for_whole_run(page, "p = 1.5,")
     assert in_player(page, entering) != before
     answer(page, "start")

@@ -31,7 +31,7 @@ def test_it_opens_on_a_move_and_the_keys_step_after_any_control(visit):
     ) == [True, 1]
     expect(page.locator(".legend figure")).to_be_in_viewport(ratio=1)
 
-    slider = page.get_by_role("slider", name="Thrift p")
+    slider = page.get_by_role("slider", name="Exponent p")
     box = page.get_by_test_id("stSlider").filter(has=slider).bounding_box()
     thumb = slider.bounding_box()
     page.mouse.click(box["x"] + 0.7 * box["width"], thumb["y"] + thumb["height"] / 2)
@@ -151,7 +151,7 @@ def test_pins_last_and_the_end_tells_the_true_optimum(visit):
     optimum = tg.solve(pose("camera", Settings(delta=0.6)).problem, method="exact").objective
     expect(page.locator(".sentence")).to_contain_text(f"above the true optimum, {optimum:.6g}")
     page.keyboard.press("p")
-    page.get_by_role("slider", name="Thrift p").press("End")
+    page.get_by_role("slider", name="Exponent p").press("End")
     wait_for_whole_run(page, "p = 3,")
     page.get_by_role("button", name="Pin run").click()
     for pivot in range(5):

@@ -52,7 +52,7 @@ def test_a_click_while_an_upload_is_being_read_does_not_lose_it(visit, interrupt
         upload(page, "wide.csv", slow_to_read.encode())
     page.wait_for_timeout(400)
     if interruption == "slider":
-        page.get_by_role("slider", name="Thrift p").press("Home")
+        page.get_by_role("slider", name="Exponent p").press("Home")
         expect(page).to_have_url(re.compile("&p=0&"))
     else:
         page.get_by_role("link", name="Compare").click()
@@ -79,11 +79,11 @@ def test_nothing_follows_a_fragment_in_its_container(visit, path):
 def test_back_and_forward_restore_the_settings(visit):
     page = visit("?p=1")
     wait_for_whole_run(page, "p = 1,")
-    page.get_by_role("slider", name="Thrift p").press("Home")
+    page.get_by_role("slider", name="Exponent p").press("Home")
     wait_for_whole_run(page, "p = 0,")
     page.go_back()
     wait_for_whole_run(page, "p = 1,")
-    expect(page.get_by_role("slider", name="Thrift p")).to_have_attribute("aria-valuetext", "1")
+    expect(page.get_by_role("slider", name="Exponent p")).to_have_attribute("aria-valuetext", "1")
     page.go_forward()
     wait_for_whole_run(page, "p = 0,")
 

@@ -1,11 +1,11 @@
-"""Every setting that a page offers: its widget, and its place in the URL.
+"""Every setting that a page offers: its label, its help, its widget and its place in the URL.
 
-A setting's key is its query parameter. Links are kept for good, so a key never changes meaning.
+A setting's key is its query parameter. Old links must keep working, so a key never changes meaning.
 """
 
 import functools
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
@@ -21,14 +21,23 @@ from tvgraver.ui.common.widgets import held_widget
 
 @dataclass(frozen=True)
 class Control:
-    """Words make a list, numbers a slider, and a range a box. A link may fall between stops."""
+    """One setting, whose `stops` are the values that its widget offers.
+
+    Strings give a drop-down list (or a toggle, if they are SWITCH), numbers give a slider, and a
+    `range` gives a number box. A link may also give a number that lies between two stops.
+    """
 
     label: str
     help: str
     stops: Sequence[Any]
     none: str = "none"  # the word for a last stop of None
+    names: Mapping[str, str] = field(default_factory=dict)  # for stops that a list shows reworded
+
+    def name_of(self, stop: str) -> str:
+        return self.names.get(stop, stop.capitalize())
 
     def parse(self, text: str) -> Any:
+        """Read a link's value. Raise ValueError if the setting cannot take it."""
         if isinstance(self.stops[0], str):
             return self.stops[self.stops.index(text)]
         if text in ("none", self.none) and self.stops[-1] is None:
@@ -48,107 +57,165 @@ _FACTORS = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0)
 CONTROLS = {
     "size": Control(
         "Size",
-        "Cells along the longer side. The picture keeps its shape.",
+        "The number of cells along the longer side of the grid.",
         (1, 2, 3, 4, 6, 8, 10, 12, 16, 24, 32, 48, 64, 96, 128),
     ),
     "levels": Control(
-        "Top level Q", "Each cell takes a level from 0 to Q.", (0, 1, 2, 3, 4, 5, 7, 15, 63, 255)
+        "Highest level Q",
+        "Each cell takes a whole number, its level, from 0 (black) to Q (white).",
+        (0, 1, 2, 3, 4, 5, 7, 15, 63, 255),
     ),
     "alpha": Control(
-        "Smoothing α",
-        "The price of each unit of difference between neighbours.",
+        "TV weight α",
+        "The weight of the total variation (TV), which is the sum of the differences between "
+        "neighbouring levels. A larger α gives a smoother picture.",
         (0.0, 0.1, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 5.0, 10.0, 30.0, 100.0),
     ),
     "delta": Control(
-        "Budget δ",
-        "The sum of all levels may be this share of what the best point with no budget uses.",
+        "Budget fraction δ",
+        "The levels may add up to at most the budget Δ. To set Δ, the problem is first solved "
+        "without a budget. Δ is δ times the sum of that solution’s levels, rounded down.",
         (*_twentieths(20), None),
     ),
     "noise": Control(
-        "Noise", "Gaussian noise added to the target, as a share of Q.", _twentieths(10)
+        "Noise",
+        "Adds Gaussian noise to the target. This is its standard deviation, as a fraction of Q.",
+        _twentieths(10),
     ),
-    "alpha_scale": Control("Smoothing α ×", "Multiplies the problem’s own edge costs.", _FACTORS),
-    "budget_scale": Control("Budget ×", "Multiplies the problem’s own budget.", _FACTORS),
+    "alpha_scale": Control(
+        "TV weight α ×",
+        "This problem has edge costs of its own, and each is multiplied by this factor. "
+        "A larger factor gives a smoother solution.",
+        _FACTORS,
+    ),
+    "budget_scale": Control(
+        "Budget Δ ×",
+        "This problem has a budget of its own, which is multiplied by this factor. If every "
+        "point uses some budget, only the part above that minimum is multiplied.",
+        _FACTORS,
+    ),
     "p": Control(
-        "Thrift p",
-        "At 0 the largest saving enters. At 1 the best saving for each unit of budget does.",
+        "Exponent p",
+        "The variable with the lowest score r / (1 + ΔH)ᵖ enters, where r is its reduced cost and "
+        "ΔH is the budget that its move would use (a negative ΔH counts as 0). At p = 0 the most "
+        "negative r enters. A larger p favours moves that use little budget.",
         _twentieths(60),
     ),
     "init": Control(
         "Initializer",
-        "Zero uses the least budget, Penalized puts a price on it, Rounded rounds the relaxation.",
+        "How the starting point is chosen. Zero is the point that uses the least budget. "
+        "Penalized replaces the budget by a penalty on using it, and solves that problem exactly. "
+        "Rounded allows fractional levels, solves that problem, and rounds the solution.",
         INITIALIZERS,
     ),
     "schedule": Control(
         "Schedule",
-        "Alternate turns after every move. Exhaust keeps its direction while it finds moves.",
+        "When the simplex changes between up moves, which raise cells, and down moves, which "
+        "lower them. Alternate changes after every move. Exhaust changes only when it finds no "
+        "more moves in its direction.",
         SCHEDULES,
     ),
-    "seed": Control("Seed", "The same seed gives the same run.", range(2**31)),
-    "trial": Control(
-        "Trial", "Which of the seed’s trials to show. Odd ones start downward.", range(10**6)
+    "seed": Control(
+        "Seed",
+        "The seed of the simplex’s random choices. The same seed gives the same run.",
+        range(2**31),
     ),
-    "p_first": Control("From p", "The least p of the sweep.", _twentieths(60)),
-    "p_last": Control("To p", "The greatest p of the sweep.", _twentieths(60)),
+    "trial": Control(
+        "Trial",
+        "A trial is one run of the simplex, and each seed gives a numbered series of them. "
+        "Even-numbered trials look for an up move first, and odd-numbered ones for a down move.",
+        range(10**6),
+    ),
+    "p_first": Control("From p", "The smallest exponent p in the sweep.", _twentieths(60)),
+    "p_last": Control("To p", "The largest exponent p in the sweep.", _twentieths(60)),
     "p_step": Control(
-        "Step",
-        "The distance between values of p. Auto starts coarse, and adds values at the jump.",
+        "Spacing of p",
+        "The distance between successive values of p. Auto starts with a wide spacing, and then "
+        "adds values near the transition.",
         (0.02, 0.05, 0.1, 0.2, 0.25, 0.5, None),
         "auto",
     ),
     "trials": Control(
-        "Trials", "Runs of the simplex with different luck.", (1, 3, 5, 10, 20, 50, 100, 200)
+        "Trials",
+        "How many times the simplex is run with each setting. The runs differ only in their "
+        "random choices.",
+        (1, 3, 5, 10, 20, 50, 100, 200),
     ),
     "limit": Control(
         "Time limit",
-        "Seconds after which a run is cut short.",
+        "In seconds. It applies to each trial of a sweep, and to each method of a comparison.",
         (0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 30.0, 60.0),
     ),
     "family_size": Control(
         "Largest side",
-        "Each smaller grid has half the cells of the next.",
+        "The number of cells along a side of the largest grid. Each of the other grids has about "
+        "half as many cells as the next larger one.",
         (16, 24, 32, 48, 64, 96),
     ),
-    "family_budget": Control("Budget Δ", "Of the largest grid.", tuple(2**k for k in range(4, 13))),
+    "family_budget": Control(
+        "Budget Δ",
+        "The number of cells that may be raised in the largest grid.",
+        tuple(2**k for k in range(4, 13)),
+    ),
     "family_alpha": Control(
-        "Smoothing α",
-        "The price of an edge, where a cell gains 1.",
+        "TV weight α",
+        "The weight of the total variation (TV). Raising a cell lowers the objective by about 1, "
+        "and each edge between a raised and an unraised cell adds α to it.",
         (0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0),
     ),
-    "family_seed": Control("Family seed", "The same seed gives the same gradients.", range(2**31)),
+    "family_seed": Control(
+        "Problem seed",
+        "The seed of the cells’ random costs. The same seed gives the same problems.",
+        range(2**31),
+    ),
     "family_grows": Control(
-        "Δ follows the area", "Switch it off to give every size the same budget.", SWITCH
+        "Scale Δ with the grid",
+        "When this is on, each grid’s budget is proportional to its number of cells. "
+        "When it is off, all the grids have the same budget.",
+        SWITCH,
     ),
     "own": Control("Use my own example", "Type or paint a small grid, or enter a graph.", SWITCH),
     "exercise": Control("Exercise", "The same number gives the same exercises.", range(10**6)),
     "kind": Control(
         "Kind of noise",
-        "Gaussian is grain. Impulse is specks and dead pixels. Auto tells them apart.",
+        "Grain (Gaussian noise) changes every pixel a little, as in a photograph taken in dim "
+        "light. Specks (impulse noise) are single pixels that are far off, such as hot pixels or "
+        "salt and pepper. Automatic chooses specks if it finds salt and pepper, and otherwise "
+        "grain.",
         NOISES,
+        names={"auto": "Automatic", "gaussian": "Grain (Gaussian)", "impulse": "Specks (impulse)"},
     ),
     "refine": Control(
         "Bring back texture",
-        "A second step restores fine detail. Switch it off for pure, exact total variation.",
+        "Smoothing by total variation flattens fine detail, and a second filter restores much of "
+        "it. Switch this off to get the exact total-variation result.",
         SWITCH,
     ),
     "colour": Control(
-        "Colour",
-        "Luma-chroma smooths brightness and colour apart, which suits photographs.",
+        "Colour channels",
+        "Smoothing brightness and colour separately suits photographs, where it removes coloured "
+        "blotches. Choose red, green and blue if the channels are separate measurements, such as "
+        "three stains.",
         COLOUR_SPACES,
+        names={"rgb": "Red, green and blue", "luma-chroma": "Brightness and colour"},
     ),
     "along": Control(
         "Also smooth along",
-        "Lets each plane borrow from the next. It removes more noise, but can blur what moves.",
+        "Smooths between neighbouring planes of a stack, as well as within each plane. This "
+        "removes more noise, but can blur things that move or change from plane to plane.",
         tuple(ALONG),
+        names={"depth": "Depth (Z)", "time": "Time (T)", "both": "Depth and time"},
     ),
     "added": Control(
         "Added noise",
-        "Put on the sample first: σ in 8-bit levels, or the percentage of specks.",
+        "This sample is clean, so noise is added to it first. For grain, the number is the "
+        "standard deviation on a scale of 0 to 255. For specks, it is the percentage of pixels.",
         (0, 5, 10, 15, 20, 30, 40, 60),
     ),
     "strength": Control(
         "Strength",
-        "A multiple of the weight that was chosen automatically.",
+        "How much to smooth. At 1 the amount is chosen from the noise measured in the picture. "
+        "Lower it to keep more detail, or raise it to remove more noise.",
         (0.0, 0.25, 0.35, 0.5, 0.6, 0.7, 0.85, 1.0, 1.2, 1.4, 1.7, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0),
     ),
 }
@@ -166,7 +233,7 @@ def read_link() -> None:
         return
     settings, ignored = {"choices": ""}, []
     for key, text in st.query_params.items():
-        if " " in key:  # such names are ours
+        if " " in key:  # a key with a space is internal, such as the "on PAGE" of `choose`
             continue
         try:
             settings[key] = CONTROLS[key].parse(text) if key in CONTROLS else text
@@ -179,7 +246,7 @@ def read_link() -> None:
 
 
 def write_link(settings: Mapping[str, object]) -> None:
-    """Defaults are written too, so that a link still means the same if they change."""
+    """Put the settings in the URL, defaults included, so that a link survives a new default."""
     texts = {
         key: CONTROLS[key].none if value is None and key in CONTROLS else shown(value, 12)
         for key, value in settings.items()
@@ -196,10 +263,6 @@ def shown(value: object, digits: int = 4) -> str:
     return "none" if value is None else str(value)
 
 
-def _titled(word: str) -> str:
-    return "RGB" if word == "rgb" else word.capitalize()
-
-
 def _draw(control: Control, value: Any, key: str) -> Any:
     label, stops = control.label, control.stops
     shared: dict[str, Any] = {"key": key, "help": control.help}
@@ -208,8 +271,8 @@ def _draw(control: Control, value: Any, key: str) -> Any:
     if stops is SWITCH:
         return SWITCH[st.toggle(label, value == "on", **shared)]
     if isinstance(stops[0], str):
-        return st.selectbox(label, stops, stops.index(value), _titled, **shared)
-    # A slider takes None to mean its first stop.
+        return st.selectbox(label, stops, stops.index(value), control.name_of, **shared)
+    # Streamlit reads a value of None as the first stop, so a word stands for None.
     options: list[Any] = sorted({*stops, value} - {None}) + [control.none] * (None in stops)
     new = st.select_slider(
         label, options, control.none if value is None else value, shown, **shared
@@ -220,6 +283,7 @@ def _draw(control: Control, value: Any, key: str) -> Any:
 def widgets(
     values: Mapping[str, Any], on_change: Callable[[str, Any], object], across: int = 2
 ) -> None:
+    """Draw the controls of these settings, `across` to a row, and report each change."""
     keys = list(values)
     for first in range(0, len(keys), across):
         for column, key in zip(st.columns(across), keys[first : first + across], strict=False):
@@ -231,7 +295,8 @@ def widgets(
 def choose(across: int = 2, page: str = "", **defaults: Any) -> dict[str, Any]:
     """Show the controls for these settings, and return their values.
 
-    A `page` keeps values of its own, so that a change elsewhere does not restart its work.
+    Settings are shared by all pages. If `page` is given, that page has values of its own instead,
+    so that a change on another page does not restart its computation.
     """
     settings = chosen().setdefault(f"on {page}", {}) if page else chosen()
     if page:

@@ -97,10 +97,10 @@ def edit() -> Example:
         _paint()
     levels, alpha, budget = st.columns(3, gap="xsmall")
     real: dict[str, Any] = {"min_value": 0.0, "max_value": LARGEST, "format": "%g"}
-    field("q", lambda v, key: levels.number_input("Top level Q", 0, TOP_LEVEL, v, key=key))
+    field("q", lambda v, key: levels.number_input("Highest Q", 0, TOP_LEVEL, v, key=key))
     field(
         "alpha",
-        lambda v, key: alpha.number_input("Weight α", value=float(v), step=0.1, key=key, **real),
+        lambda v, key: alpha.number_input("TV weight α", value=float(v), step=0.1, key=key, **real),
     )
     field(
         "budget",

@@ -20,7 +20,7 @@ from tvgraver.ui.simplex.view import feed_for, play
 
 def initializers(_: LabelledProblem | None) -> None:
     compile_first("player")
-    delta = st.slider("Budget δ", 0.1, 1.0, examples.STARTS_DELTA, 0.05, width=320)
+    delta = st.slider("Budget fraction δ", 0.1, 1.0, examples.STARTS_DELTA, 0.05, width=320)
     problem = examples.starts_problem(delta)
     model, relaxation = problem.model, relax(problem.model, Stop())
     hull = lagrangian_hull(model)
@@ -66,7 +66,7 @@ def initializers(_: LabelledProblem | None) -> None:
 
 
 def flipping_pivot(_: LabelledProblem | None) -> None:
-    p = st.slider("Thrift p", 0.0, 1.5, 0.0, 0.1, width=320)
+    p = st.slider("Exponent p", 0.0, 1.5, 0.0, 0.1, width=320)
     options = SolveOptions(p=p, schedule="alternate", seed=examples.FLIP_SEED)
     show = Presentation(
         LabelledProblem(examples.FLIP),
