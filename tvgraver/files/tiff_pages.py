@@ -67,6 +67,9 @@ def check_page(page: Any) -> None:
         raise InputError(RAW_DATA)
     if not page.bitspersample or page.dtype is None or page.dtype.kind not in "biuf":
         raise InputError("its pixels are not real numbers, or have an unusual depth.")
+    if page.bitspersample == 24 and page.dtype.kind != "f":
+        # tifffile returns these with their bytes in the wrong order.
+        raise InputError("its 24-bit integers are not supported. Save it with 16 or 32 bits.")
 
 
 def needs_converting(page: Any) -> bool:

@@ -32,6 +32,9 @@ def write_tiff(stream: BinaryIO, pictures: Iterator[Picture], layout: TiffLayout
                 directories[number] = own
                 options["extratags"] += [(code + 1, LONG, 1, 0, True) for code in own]
             first = _in_layout(picture, options)
+            if "bitspersample" in options:
+                _write_packed(writer, first, options)
+                continue
             if not layout.contiguous:
                 writer.write(first, **options)
                 continue
@@ -46,6 +49,23 @@ def write_tiff(stream: BinaryIO, pictures: Iterator[Picture], layout: TiffLayout
             )
     if directories:
         _append_directories(stream, directories)
+
+
+def _write_packed(writer: Any, pixels: Array, options: dict[str, Any]) -> None:
+    """Write a page of 9 to 15 bits, with one strip for each separately stored channel.
+
+    Packed values are a stream of bits, which is the same in both byte orders. We pack them here,
+    because tifffile would first swap the bytes of each value for a big-endian file.
+    """
+    import imagecodecs
+
+    planes = pixels if options["planarconfig"] == "separate" else pixels[np.newaxis]
+    strips = (
+        bytes(imagecodecs.packints_encode(plane, options["bitspersample"], runlen=plane[0].size))
+        for plane in planes
+    )
+    rows = planes.shape[1]
+    writer.write(strips, shape=pixels.shape, dtype=pixels.dtype, rowsperstrip=rows, **options)
 
 
 def _in_layout(picture: Picture, options: dict[str, Any]) -> Array:
