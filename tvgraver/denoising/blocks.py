@@ -7,8 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tvgraver._core.arrays import Array, Flags, Floats
+from tvgraver.denoising.wiener import SIDE
 
-SIDE = 16
 MOST_BLOCKS, LEAST_BLOCKS = 3000, 24
 FLAT_SIDE = 5  # noise that was enlarged four times, pixel by pixel, still has no such square
 MEDIAN_SQUARE = 0.455  # of a standard normal variable

@@ -1,15 +1,18 @@
-"""A starting flow, from accelerated projected gradient steps on the dual of ½‖u − f‖² + TV(u).
+"""Approximate total-variation denoising, by accelerated projected gradient steps on the dual.
 
-Here f is the values over the weight. The dual has a flow in [−1, 1] on each edge, and u is f plus
-the net inflow. Any such flow is a valid start for the cuts, so float32 is enough.
+The problem is to minimise ½‖u − f‖² + TV(u), where f is the values divided by the weight. Its dual
+has a flow on each edge, bounded by the capacity of the edge's axis, and u is f plus the net
+inflow. The exact solver can start from any such flow, so float32 is precise enough.
 
-A grid is a stack of slabs along its first axis. Several steps sweep it together, each one slab
-behind the last, so that a slab is still in the cache when the next step needs it.
+A slab is a slice of the grid across its first axis, such as a row of a picture. Several steps sweep
+the grid together, each one slab behind the last, so that a slab is still in the processor's cache
+when the next step needs it.
 
-Each thread has a band of slabs, with a halo of its neighbours' on either side. An error moves in
-from the halo's rim by one slab a step, so a fresh halo for each sweep makes the bands together
-take exactly the steps of the whole grid. That matters: where a flat region's flow disagrees across
-a seam, the cuts take many times as long.
+Each thread works on a band of slabs, and on a halo: a copy of the nearest slabs of the bands on
+either side. The values at the halo's outer end are wrong, and that error moves inward by one slab
+a step. The halos are copied afresh before it reaches the band, so the bands together take exactly
+the steps that the whole grid would. Otherwise the flow in a flat region would disagree between two
+bands, and the exact solver would take many times as long.
 """
 
 import functools
@@ -30,8 +33,9 @@ STEPS_A_SWEEP = 16
 HALO = STEPS_A_SWEEP + 1
 GAP_SAMPLING = 8
 LEAST_BAND_CELLS = 2**14
-# Many steps mean large flat regions, which are slow to cut. They are worth a smaller gap.
-PATIENT_AFTER, MOST_TIGHTENING = 200, 6
+# A picture that needs many steps has large flat regions, on which minimum cuts are slow. There,
+# the tolerance is tightened, because further steps take less time than they save.
+TIGHTEN_AFTER, MOST_TIGHTENING = 200, 6
 
 
 def find_flow(
@@ -43,12 +47,15 @@ def find_flow(
     stop: Stop,
     report: Callable[[float], object] = lambda fraction: None,
     threads: int | None = None,
+    capacity: Floats | None = None,
 ) -> None:
     """Fill `flow`, of shape (axes, *values.shape): from each cell to the next along each axis.
 
     Takes `steps` steps, or fewer if the duality gap of an edge falls to `tolerance` on average, in
-    the values' units. The result is the same on any number of cores.
+    the values' units. `capacity` has a number up to 1 for each axis, and is 1 by default. The
+    result is the same on any number of cores.
     """
+    bounds = np.ones(values.ndim, np.float32) if capacity is None else capacity.astype(np.float32)
     most = min(len(values) // (2 * HALO), values.size // LEAST_BAND_CELLS)
     count = max(min(threads or core_count(), most), 1)
     seams = np.linspace(0, len(values), count + 1).astype(int).tolist()
@@ -56,7 +63,7 @@ def find_flow(
     # One pool serves every sweep, where `in_parallel` would start new threads for each.
     with ThreadPoolExecutor(count, thread_name_prefix="tvgraver") as pool:
         each, share = pool.map if count > 1 else map, 0.0
-        bands = list(each(functools.partial(_Band, values, weight), seams[:-1], seams[1:]))
+        bands = list(each(functools.partial(_Band, values, weight, bounds), seams[:-1], seams[1:]))
         for done in range(0, steps, STEPS_A_SWEEP):
             if stop.due:
                 break
@@ -64,7 +71,7 @@ def find_flow(
                 upper.swap_halos(lower)
             part = itertools.repeat(momentum[done : done + STEPS_A_SWEEP])
             gap = weight * np.concatenate(list(each(_Band.sweep, bands, part))).mean() or np.inf
-            goal = tolerance / min(max(done / PATIENT_AFTER, 1), MOST_TIGHTENING)
+            goal = tolerance / min(max(done / TIGHTEN_AFTER, 1), MOST_TIGHTENING)
             if gap < goal:
                 break
             share = max(share, math.sqrt(goal / gap), done / steps)  # the gap falls as 1 / steps²
@@ -73,11 +80,14 @@ def find_flow(
 
 
 class _Band:
-    def __init__(self, values: Array, weight: float, first: int, last: int) -> None:
+    def __init__(
+        self, values: Array, weight: float, bounds: Singles, first: int, last: int
+    ) -> None:
+        self._bounds = bounds
         shape, low = values.shape, max(first - HALO, 0)
         self._own = slice(first - low, last - low)
         rows = values[low : last + HALO].reshape(-1, math.prod(shape[1:]))
-        # Any offset gives the same flow, and a usual value leaves float32 the most digits.
+        # An offset does not change the flow, and subtracting the median preserves the most digits.
         offset = np.median(values.flat[:: values.size // 64 | 1])
         self._slabs = np.subtract(rows, offset, out=np.empty(rows.shape, np.float32))
         self._slabs /= weight
@@ -93,13 +103,24 @@ class _Band:
         """The two bands share 2·HALO slabs. The first half is this one's own."""
         mine, theirs = self._both[:, :, -2 * HALO :], lower._both[:, :, : 2 * HALO]
         theirs[:, :, :HALO], mine[:, :, HALO:] = mine[:, :, :HALO], theirs[:, :, HALO:]
-        mine[:, 0, -1] = 0  # a band's last slab sends nothing on
+        mine[:, 0, -1] = 0  # no flow leaves a band's last slab
 
     def sweep(self, momentum: Singles) -> Floats:
         """Take a step for each momentum. Return the gap in a sample of the band's own slabs."""
         slabs, strides, gaps = self._slabs, self._strides, np.empty(len(self._sampled))
-        _sweep(slabs, self._flow, self._ahead, strides, self._rates, momentum, self._levels)
-        _find_gaps(slabs, self._flow, strides, self._sampled, self._levels[0], gaps)
+        _sweep(
+            slabs,
+            self._flow,
+            self._ahead,
+            strides,
+            self._rates,
+            self._bounds,
+            momentum,
+            self._levels,
+        )
+        _find_gaps(
+            slabs, self._flow, strides, self._sampled, self._levels[0], self._bounds[-1], gaps
+        )
         return gaps
 
     def copy_flow(self, target: Array) -> None:
@@ -107,7 +128,7 @@ class _Band:
 
 
 def _step_lengths(shape: tuple[int, ...]) -> Singles:
-    """For each axis and each edge of a slab. It is 0 for those that would leave the grid."""
+    """The step length of each edge of a slab, by axis. It is 0 for an edge that leaves the grid."""
     rates = np.full((len(shape), *shape[1:]), 1 / (4 * len(shape)), dtype=np.float32)
     for axis in range(1, len(shape)):
         np.moveaxis(rates[axis], axis - 1, 0)[-1] = 0
@@ -115,11 +136,16 @@ def _step_lengths(shape: tuple[int, ...]) -> Singles:
 
 
 def roughly_smoothed(
-    values: Array, weight: float, steps: int, stop: Stop, threads: int | None = None
+    values: Array,
+    weight: float,
+    steps: int,
+    stop: Stop,
+    threads: int | None = None,
+    capacity: Floats | None = None,
 ) -> Array:
-    """u after so many steps, in the values' own type of float."""
+    """The approximate minimiser after this many steps, in the values' own type of float."""
     flow = np.empty((values.ndim, *values.shape), dtype=np.float32)
-    find_flow(flow, values, weight, steps, 0.0, stop, threads=threads)
+    find_flow(flow, values, weight, steps, 0.0, stop, threads=threads, capacity=capacity)
     flow *= weight
     result = values - flow.sum(axis=0)
     for axis, part in enumerate(flow):
@@ -134,10 +160,14 @@ def _sweep(
     ahead: Singles,
     strides: Counters,
     rates: Singles,
+    bounds: Singles,
     momentum: Singles,
     levels: Singles,
 ) -> None:
-    """`ahead` is the flow plus momentum. Each step keeps u for two slabs in `levels`."""
+    """Take one step for each momentum.
+
+    `ahead` is the flow extrapolated by the momentum. Each step keeps u for two slabs in `levels`.
+    """
     count, size = slabs.shape
     for front in range(-1, count + len(momentum)):
         for step in range(max(front - count + 1, 0), min(front + 2, len(momentum))):
@@ -149,12 +179,18 @@ def _sweep(
                 edges = size if axis == 0 else size - strides[axis]
                 heads = below if axis == 0 else here[strides[axis] :]
                 own, lead = flow[axis, slab], ahead[axis, slab]
-                _step(own, lead, here, heads, rates[axis], momentum[step], edges)
+                _step(own, lead, here, heads, rates[axis], bounds[axis], momentum[step], edges)
 
 
 @kernel
 def _find_gaps(
-    slabs: Singles, flow: Singles, strides: Counters, sampled: Counters, u: Singles, gaps: Floats
+    slabs: Singles,
+    flow: Singles,
+    strides: Counters,
+    sampled: Counters,
+    u: Singles,
+    bound: float,
+    gaps: Floats,
 ) -> None:
     """The mean duality gap of each sampled slab's edges along the last axis."""
     for index, slab in enumerate(sampled):
@@ -163,14 +199,14 @@ def _find_gaps(
         for cell in range(len(u) - 1):
             drop = u[cell] - u[cell + 1]
             # No flow at all marks the end of a row.
-            total += (abs(drop) - along[cell] * drop) * (along[cell] != 0)
+            total += (bound * abs(drop) - along[cell] * drop) * (along[cell] != 0)
         gaps[index] = total / len(u)
 
 
 @helper
 def _find_levels(slabs: Singles, ahead: Singles, strides: Counters, slab: int, u: Singles) -> None:
     values, leaving = slabs[slab], ahead[0, slab]
-    # The last slab sends nothing on, so its zeros stand in for what the first receives.
+    # No flow leaves the last slab, so its zeros serve as the flow that enters the first.
     entering = ahead[0, slab - 1 if slab else len(slabs) - 1]
     for cell in range(len(u)):
         u[cell] = values[cell] - leaving[cell] + entering[cell]
@@ -190,11 +226,11 @@ def _step(
     tails: Singles,
     heads: Singles,
     rates: Singles,
+    bound: float,
     momentum: float,
     edges: int,
 ) -> None:
-    one = np.float32(1)
     for edge in range(edges):
-        moved = min(max(ahead[edge] + rates[edge] * (tails[edge] - heads[edge]), -one), one)
+        moved = min(max(ahead[edge] + rates[edge] * (tails[edge] - heads[edge]), -bound), bound)
         ahead[edge] = moved + momentum * (moved - flow[edge])
         flow[edge] = moved

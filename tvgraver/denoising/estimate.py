@@ -16,7 +16,7 @@ from tvgraver.denoising.noise import (
     white_noise,
 )
 from tvgraver.denoising.planes import OPPONENT, fill_from_nearest, plane_of
-from tvgraver.denoising.weights import LEAST_PILOT_SHARE, Trial, sample_of
+from tvgraver.denoising.weights import LEAST_PILOT_SHARE, RiskEstimator, sample_of
 
 CHROMA_FACTOR = 1.5  # colour carries less detail than brightness, and takes more smoothing
 ROUNDING = 0.6  # in levels. Rounding alone gives 0.29, and a camera's is counted twice.
@@ -25,7 +25,7 @@ FAINTEST = 1e-6  # of the range: float32's own rounding
 
 
 @dataclass(frozen=True)
-class Estimate:
+class NoiseEstimate:
     """Weights are in the pixels' own units, with one for each plane."""
 
     weights: list[float]
@@ -53,13 +53,13 @@ def has_salt_and_pepper(colours: Array) -> bool:
     return 2 * sum(found) > len(found)
 
 
-def estimate_impulses(colours: Array) -> Estimate:
+def estimate_impulses(colours: Array) -> NoiseEstimate:
     grids = _channel_samples(colours)
     shares = [float(outliers(grid).mean()) for grid in grids]
     if len(shares) < colours.shape[-1] or not any(shares):
-        return Estimate([0.0] * colours.shape[-1], [], [], "No noise found.")
+        return NoiseEstimate([0.0] * colours.shape[-1], [], [], "No noise found.")
     percent = max(100 * float(np.mean(shares)), 0.01)
-    return Estimate(
+    return NoiseEstimate(
         [impulse_weight(share, grids[0].ndim) for share in shares],
         [],
         [],
@@ -69,7 +69,7 @@ def estimate_impulses(colours: Array) -> Estimate:
 
 def estimate_noise(
     colours: Array, opponent: bool, source: np.dtype, refine: bool, stop: Stop
-) -> Estimate:
+) -> NoiseEstimate:
     """`source` is the picture's own type, which marking its missing cells may have changed."""
     colours, whole = with_planes_last(colours), source.kind != "f"
     groups = [colours] if opponent else np.split(colours, colours.shape[-1], axis=-1)
@@ -88,7 +88,7 @@ def estimate_noise(
         weights[1:] = [max(weight, least) for weight in weights[1:]]
     pairs = zip(trials, weights, strict=True) if refine else ()
     shares = [trial.pilot_share(w, stop) if trial else LEAST_PILOT_SHARE for trial, w in pairs]
-    return Estimate(weights, noises, shares, describe(noises, whole))
+    return NoiseEstimate(weights, noises, shares, describe(noises, whole))
 
 
 def _noises_of(group: Array, sample: Array, is_photo: bool) -> list[Noise]:
@@ -121,7 +121,7 @@ def _is_negligible(noises: list[Noise], whole: bool) -> bool:
     return bool(sigma <= (min(ROUNDING, spread / 50) if whole else FAINTEST * spread))
 
 
-def _trials_of(sample: Array, noises: list[Noise]) -> list[Trial | None]:
+def _trials_of(sample: Array, noises: list[Noise]) -> list[RiskEstimator | None]:
     if not any(noise.sigma for noise in noises):
         return [None] * len(noises)
     grids = [fill_from_nearest(plane_of(sample, i, len(noises) > 1)) for i in range(len(noises))]
@@ -130,9 +130,9 @@ def _trials_of(sample: Array, noises: list[Noise]) -> list[Trial | None]:
     clipped = is_clipped(sample, axis=tuple(range(sample.ndim - 1))) | np.isnan(sample)
     gain = line.at(grids[0]) * (1 - clipped.mean(axis=-1))
     reach = 4 * (line.high - line.low)
-    trials: list[Trial | None] = []
+    trials: list[RiskEstimator | None] = []
     for grid, noise in zip(grids, noises, strict=True):
         middle = (line.low + line.high) / 2 if grid is grids[0] else np.median(grid)
         tamed = grid.clip(middle - reach, middle + reach)
-        trials.append(Trial(tamed, noise, gain * (tamed == grid)))
+        trials.append(RiskEstimator(tamed, noise, gain * (tamed == grid)))
     return trials

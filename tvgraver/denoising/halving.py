@@ -1,7 +1,9 @@
-"""Solving a zone exactly, by halving its range of levels.
+"""Solving a zone of the grid exactly, by bisection on its range of levels.
 
-With total variation, the cells above any one level are a minimum cut, and these sets are nested.
-So cut at one level, close the edges between the two sides, keep the flow, and go on in each side.
+With total variation, the cells whose optimal level is above any given level form a minimum cut,
+and these sets are nested. So we cut at one level, remove the edges between the two sides, and
+solve each side in the same way, starting from the flow that the cut left. A set of cells that is
+still to be solved is called a piece.
 """
 
 from typing import NamedTuple
@@ -11,7 +13,7 @@ import numpy as np
 from tvgraver._core.arrays import Counters, Flags, Floats, Ints
 from tvgraver._core.compiled import helper
 from tvgraver.cuts.maxflow import SOURCE, WORK, Network, begin_cut, continue_cut, gather
-from tvgraver.denoising.field import Field, step_saving
+from tvgraver.denoising.state import GridState, cost_decrease
 from tvgraver.model.graph import Graph
 
 WORK_BETWEEN_HALTS = 1_000_000
@@ -32,7 +34,7 @@ def empty_pieces(room: int) -> Pieces:
 
 @helper
 def solve_by_halving(
-    field: Field,
+    state: GridState,
     graph: Graph,
     network: Network,
     cursor: Counters,
@@ -40,8 +42,11 @@ def solve_by_halving(
     count: int,
     halt: Flags,
 ) -> None:
-    """Between cuts, a vertex's excess is its net inflow. The new levels lie among the old."""
-    low, high = field.top, 0
+    """Replace `pieces.level` by the optimal levels, which lie within the range of the old ones.
+
+    Between cuts, each vertex's excess equals its net inflow.
+    """
+    low, high = state.max_level, 0
     for vertex in range(count):
         pieces.order[vertex] = vertex
         low, high = min(low, pieces.level[vertex]), max(high, pieces.level[vertex])
@@ -51,13 +56,13 @@ def solve_by_halving(
         piece = pieces.pending[height]
         start, end, low, high = piece[0], piece[1], piece[2], piece[3]
         region = pieces.order[start:end]
-        low, high, level = _narrow(field, network, pieces, region, low, high)
+        low, high, level = _narrow(state, network, pieces, region, low, high)
         if low == high:
             for vertex in region:
                 pieces.level[vertex] = low
             continue
         for vertex in region:
-            network.excess[vertex] += step_saving(field, pieces.value[vertex], level)
+            network.excess[vertex] += cost_decrease(state, pieces.value[vertex], level)
         gather(graph, network, region)
         begin_cut(network, cursor, region)
         while not (
@@ -65,7 +70,7 @@ def solve_by_halving(
         ):
             pass
         for vertex in region:
-            network.excess[vertex] -= step_saving(field, pieces.value[vertex], level)
+            network.excess[vertex] -= cost_decrease(state, pieces.value[vertex], level)
         middle = start + _separate(graph, network, region)
         lower, upper = (start, middle, low, level), (middle, end, level + 1, high)
         for side in (lower, upper) if 2 * middle > start + end else (upper, lower):
@@ -81,18 +86,19 @@ def _push(pending: Counters, height: int, start: int, end: int, low: int, high: 
 
 @helper
 def _narrow(
-    field: Field, network: Network, pieces: Pieces, region: Ints, low: int, high: int
+    state: GridState, network: Network, pieces: Pieces, region: Ints, low: int, high: int
 ) -> tuple[int, int, int]:
     """A piece's range of levels, and the level above which to cut.
 
-    With squared costs each cell has an ideal level, f plus its inflow. The answer lies among
-    these, and a flat piece ends at their mean, so a cut there is the one most likely to be final.
+    With squared costs, condition 1 gives each cell an ideal level: f plus weight times its inflow.
+    The optimal levels lie between the least and the greatest of these. If the piece turns out to
+    be flat, its level is their mean, so a cut at the mean is the most likely to be the last.
     """
-    if field.impulse or low == high:
+    if state.impulse or low == high:
         return low, high, (low + high) // 2
     least, most, total = np.inf, -np.inf, 0.0
     for vertex in region:
-        ideal = pieces.value[vertex] + field.weight * network.excess[vertex]
+        ideal = pieces.value[vertex] + state.weight * network.excess[vertex]
         least, most, total = min(least, ideal), max(most, ideal), total + ideal
     if np.isnan(total):
         return low, high, (low + high) // 2
@@ -114,5 +120,5 @@ def _separate(graph: Graph, network: Network, region: Ints) -> int:
         for vertex in region[:lower]:
             for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
                 if network.side[graph.head[arc]] == SOURCE:
-                    network.residual[arc] = 0.0  # its twin is full, or the cut would not be one
+                    network.residual[arc] = 0.0  # the opposite arc is saturated by the cut
     return lower

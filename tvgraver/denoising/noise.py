@@ -12,8 +12,9 @@ import numpy as np
 import scipy
 
 from tvgraver._core.arrays import Array, Floats
-from tvgraver.denoising.blocks import SIDE, Blocks
+from tvgraver.denoising.blocks import Blocks
 from tvgraver.denoising.spectrum import BAND_MIDDLES, FREQUENCY, fit_spectrum
+from tvgraver.denoising.wiener import SIDE
 
 FINE = FREQUENCY >= 7  # where a picture has little power of its own
 BINS, LEAST_IN_A_BIN = 10, 8

@@ -1,8 +1,9 @@
-"""Putting a plane's values on a scale of levels, which a few extreme values cannot coarsen.
+"""Mapping a plane's values to the whole levels on which the exact solver works.
 
-Total variation moves no cell by more than 2·axes·weight. So where the sorted values have a gap of
-over twice that, the cells on either side keep their order, and narrowing the gap only shifts the
-answer. With impulse noise only the order matters, and any gap may be narrowed.
+A few extreme values would stretch the range, and leave too few levels for the rest. But total
+variation moves no cell by more than 2·axes·weight. So where the sorted values have a gap of over
+twice that, the cells on either side keep their order, and the gap can be narrowed before solving
+and widened afterwards. With impulse noise only the order matters, and any gap may be narrowed.
 """
 
 from dataclasses import dataclass
@@ -22,7 +23,7 @@ class Scale:
 
     low: float
     step: float
-    top: int
+    max_level: int
 
 
 def scale_of(plane: Floats, whole: bool, weight: float) -> Scale:
@@ -31,8 +32,8 @@ def scale_of(plane: Floats, whole: bool, weight: float) -> Scale:
     if whole and high - low < MOST_LEVELS:
         return Scale(np.floor(low), 1.0, int(np.ceil(high) - np.floor(low)))
     wanted = LEVELS_A_WEIGHT * (high - low) / weight if weight and not whole else MOST_LEVELS
-    top = int(min(max(wanted, FLOAT_LEVELS), MOST_LEVELS)) - 1
-    return Scale(low, (high - low) / top or 1.0, top)
+    max_level = int(min(max(wanted, FLOAT_LEVELS), MOST_LEVELS)) - 1
+    return Scale(low, (high - low) / max_level or 1.0, max_level)
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ import numpy as np
 import scipy
 
 from tvgraver._core.arrays import Array, Floats
-from tvgraver.denoising.blocks import SIDE
+from tvgraver.denoising.wiener import SIDE
 
 # In half waves a block. Below the first edge lie a block's mean and slope.
 FREQUENCY = np.hypot(*np.indices((SIDE, SIDE)))

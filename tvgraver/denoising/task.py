@@ -14,7 +14,7 @@ from tvgraver._core.threads import for_each
 from tvgraver.denoising.channel import solve_plane
 from tvgraver.denoising.estimate import (
     CHROMA_FACTOR,
-    Estimate,
+    NoiseEstimate,
     estimate_impulses,
     estimate_noise,
     has_salt_and_pepper,
@@ -52,6 +52,7 @@ class Task:
     unit: float  # turns a weight of `denoise` into the pixels' own units
     source: Array  # the same pixels in their own type, where missing cells are not NaN
     missing: Flags | None  # colour cells that are left out, and written back as they were
+    capacity: Array | None = None
 
     @property
     def opponent(self) -> bool:
@@ -63,14 +64,14 @@ class Task:
         chroma = first * (CHROMA_FACTOR if self.opponent else 1)
         return [first, *[chroma] * (self.colours - 1)]
 
-    def estimate(self, stop: Stop, refine: bool = True) -> Estimate:
+    def estimate(self, stop: Stop, refine: bool = True) -> NoiseEstimate:
         colours = self.pixels[..., : self.colours]
         if self.impulse:
             return estimate_impulses(colours)
         return estimate_noise(colours, self.opponent, self.source.dtype, refine, stop)
 
     def run(
-        self, weights: Sequence[float], estimate: Estimate | None, stop: Stop, report: Report
+        self, weights: Sequence[float], estimate: NoiseEstimate | None, stop: Stop, report: Report
     ) -> Array:
         """With an estimate the result is refined. Raises `CancelledError` if stopped."""
         if estimate is None or not any(weights):
@@ -103,7 +104,7 @@ class Task:
             missing = np.isnan(plane)
             if weight > 0 or missing.any():
                 share = part_of(report, index / len(weights), 1 / len(weights))
-                solve_plane(plane, weight, whole, self.impulse, stop, share)
+                solve_plane(plane, weight, whole, self.impulse, stop, share, self.capacity)
             if opponent:
                 kept.append(plane.astype(np.result_type(self.pixels, np.float32)))
             elif weight > 0:
@@ -115,7 +116,7 @@ class Task:
         return result
 
     def _refined(
-        self, weights: Sequence[float], estimate: Estimate, stop: Stop, report: Report
+        self, weights: Sequence[float], estimate: NoiseEstimate, stop: Stop, report: Report
     ) -> Array:
         if min(with_planes_last(self.pixels).shape[-3:-1]) < LEAST_SIDE:
             return self._exact(weights, stop, report)

@@ -8,10 +8,10 @@ import scipy
 
 from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.stopping import Stop
-from tvgraver.denoising.blocks import SIDE
 from tvgraver.denoising.dual import roughly_smoothed
 from tvgraver.denoising.noise import Noise
 from tvgraver.denoising.refine import LEAST_SIDE, pilot_and_filtered
+from tvgraver.denoising.wiener import SIDE
 
 SAMPLE_CELLS, TILE_CELLS = 2**17, 2**12
 TRIED = 0.1 * 1.5 ** np.arange(12)  # in units of the noise's standard deviation
@@ -35,7 +35,7 @@ def sample_of(pixels: Array) -> Array:
     return np.asarray(pixels[np.ix_(*(picks[axis] for axis in range(len(shape))))])
 
 
-class Trial:
+class RiskEstimator:
     """A sample, and the same with a little fresh noise, which shows how much noise gets through.
 
     `gain` is each cell's multiple of the noise's variance. It should follow the cell's own value

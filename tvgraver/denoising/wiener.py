@@ -1,8 +1,9 @@
-"""An empirical Wiener filter on overlapping DCT blocks, guided by a pilot estimate.
+"""An empirical Wiener filter on overlapping blocks of the discrete cosine transform (DCT).
 
-A coefficient of the noisy picture is scaled by p² / (p² + N), where p is the pilot's and N is the
-noise's variance there. A block's mean is the pilot's. The blocks are then averaged, and one that
-lets less noise through counts for more.
+The filter needs a first estimate of the clean picture, which is called the pilot. A coefficient of
+the noisy picture is scaled by p² / (p² + N), where p is the pilot's coefficient and N is the
+noise's variance at that frequency. A block's mean is taken from the pilot. The overlapping blocks
+are then averaged, with more weight on those that let less noise through.
 
 Blocks start every STRIDE pixels. A row is stored as STRIDE phases, each of every STRIDE-th pixel,
 so that the same pixel of consecutive blocks is consecutive in memory. Every inner loop then runs
@@ -16,10 +17,9 @@ import scipy
 
 from tvgraver._core.arrays import Array, Counters, Floats
 from tvgraver._core.compiled import helper, kernel
-from tvgraver.denoising.blocks import SIDE
 from tvgraver.denoising.dual import Singles
 
-STRIDE = 4
+SIDE, STRIDE = 16, 4
 MARGIN = SIDE - STRIDE  # with this much padding, every pixel lies in the same number of blocks
 HALF = SIDE // 2
 EVEN_FIRST = np.r_[0:SIDE:2, 1:SIDE:2]  # the order in which frequencies are held
@@ -35,7 +35,7 @@ class Lines(NamedTuple):
 
 
 class Work(NamedTuple):
-    """For one row of blocks."""
+    """The working arrays for one row of blocks."""
 
     forward: Singles  # the left half of the DCT's matrix, with its even rows first
     backward: Singles  # the transposes of those two squares

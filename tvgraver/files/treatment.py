@@ -6,7 +6,7 @@ import numpy as np
 
 from tvgraver._core.checks import one_of, real_number, yes_or_no
 from tvgraver._core.stopping import Stop
-from tvgraver.denoising.estimate import Estimate
+from tvgraver.denoising.estimate import NoiseEstimate
 from tvgraver.denoising.task import COLOUR_SPACES, NOISES, Task
 from tvgraver.denoising.weights import sample_of
 from tvgraver.files.stack import DEPTH, TIME, UNNAMED
@@ -55,7 +55,7 @@ class Treatment:
     def __init__(self, sample: Task, weight: float | None, stop: Stop) -> None:
         self.impulse, self.unit = sample.impulse, sample.unit
         self._sample: Task | None = sample
-        self.estimate: Estimate | None = None
+        self.estimate: NoiseEstimate | None = None
         if weight is not None:
             self.weights = self._spare = sample.weights_for(weight)
             return
@@ -65,7 +65,7 @@ class Treatment:
         spare = SPARE_IMPULSE_WEIGHT if self.impulse else SPARE_SHARE * spread / self.unit
         self._spare = sample.weights_for(spare)
 
-    def measured(self, stop: Stop) -> Estimate:
+    def measured(self, stop: Stop) -> NoiseEstimate:
         """A given weight needs no estimate, unless the result is to be refined."""
         if (sample := self._sample) is not None:
             self.estimate, self._sample = sample.estimate(stop), None
