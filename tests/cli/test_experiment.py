@@ -1,4 +1,5 @@
 import csv
+import json
 import shutil
 import sqlite3
 import subprocess
@@ -15,6 +16,7 @@ import tvgraver as tg
 from tvgraver.problems.samples import paper_problem
 
 pytestmark = pytest.mark.slow
+STORED = Path(__file__).parents[1] / "stored"
 SMALL = (
     "experiment images --images camera text --sizes 24 --alphas 0.5 2 --deltas 0.5 0.75 "
     "--trials 10 --highs-limit 0"
@@ -94,14 +96,29 @@ def test_other_settings_or_other_files_are_refused(command):
     assert command(f"{line} 2")[0] == 2 and results("run") == before
 
 
-def test_a_released_journal_resumes_and_a_newer_one_is_refused(command):
+def seconds_of_jobs():
+    return {row["method"]: float(row["seconds"]) for row in table("run/jobs.csv")}
+
+
+def test_a_version_1_journal_resumes_unchanged_and_a_newer_one_is_refused(command):
     Path("run").mkdir()
-    shutil.copy(Path(__file__).parents[1] / "stored/journal-v1.sqlite", "run/journal.sqlite")
+    shutil.copy(STORED / "journal-v1.sqlite", "run/journal.sqlite")
+    assert "seed was 0, and is now 1" in command(f"{TINY} --output run --seed 1")[2]
+    status, _, error = command(f"{TINY} --output run")
+    assert status == 0 and error.startswith("2 of 7 jobs")
+    assert Path("run/journal.sqlite").read_bytes() == (STORED / "journal-v1.sqlite").read_bytes()
+    assert {row["cut_short"] for row in table("run/jobs.csv")} == {"false"}
     with closing(sqlite3.connect("run/journal.sqlite")) as database:
         stored = dict(database.execute("SELECT method, seconds FROM jobs"))
-        status, _, error = command(f"{TINY} --output run")
         database.execute("PRAGMA user_version = 99")
-    assert status == 0 and error.startswith("2 of 7 jobs")
-    written = {row["method"]: float(row["seconds"]) for row in table("run/jobs.csv")}
-    assert {method: written[method] for method in stored} == pytest.approx(stored)
+    assert {method: seconds_of_jobs()[method] for method in stored} == pytest.approx(stored)
     assert "newer tvgraver" in command(f"{TINY} --output run")[2]
+
+
+def test_a_version_2_journal_resumes(command):
+    Path("run").mkdir()
+    shutil.copy(STORED / "journal-v2.jsonl", "run/journal.jsonl")
+    status, _, error = command(f"{TINY} --output run")
+    assert status == 0 and error.startswith("2 of 7 jobs")
+    for job in map(json.loads, (STORED / "journal-v2.jsonl").read_text().splitlines()[1:]):
+        assert seconds_of_jobs()[job["method"]] == pytest.approx(job["seconds"])

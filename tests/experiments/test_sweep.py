@@ -107,6 +107,8 @@ def test_a_store_drops_what_was_used_longest_ago():
         store.put(key, key, 10)
         store.get("a")
     assert [store.get(key) for key in "abc"] == ["a", None, "c"]
+    store.put("d", "larger than the whole store", 26)
+    assert [store.get(key) for key in "acd"] == ["a", "c", None]
 
 
 def test_an_odd_unit_of_budget_is_warned_of_with_its_cure():

@@ -1,16 +1,17 @@
-"""`tvgraver experiment`."""
+"""`tvgraver experiment`: run one of the paper's two experiments, and write its tables."""
 
 import argparse
 import functools
 from contextlib import closing
 
+from tvgraver import __version__
 from tvgraver._core.checks import one_of, real_number, whole_number
 from tvgraver._core.errors import InputError
 from tvgraver.cli.shared import tell
 from tvgraver.experiments import protocol
 from tvgraver.experiments.cluster import on_cluster
 from tvgraver.experiments.comparison import HIGHS, PAPER
-from tvgraver.experiments.journal import Journal
+from tvgraver.experiments.journal import experiment_journal, finished_jobs
 from tvgraver.experiments.tables import as_markdown, build_tables, write_tables
 from tvgraver.model.options import SolveOptions
 from tvgraver.problems.samples import DRAWINGS, PHOTOS
@@ -18,7 +19,7 @@ from tvgraver.solving.solve import checked_workers
 
 
 def run(options: argparse.Namespace) -> int:
-    ours = SolveOptions(
+    simplex = SolveOptions(
         trials=whole_number("--trials", options.trials, least=1),
         time_limit=real_number("--time-limit", options.time_limit, least=0),
         trial_limit=real_number("--trial-limit", options.trial_limit, least=0),
@@ -28,31 +29,36 @@ def run(options: argparse.Namespace) -> int:
     workers = checked_workers(options.workers)
     instances, selection = _images(options) if options.protocol == "images" else _folder(options)
     methods = [HIGHS] * bool(highs.time_limit) + list(PAPER)
-    # These names are a part of the journal's format.
-    settings = {"protocol": options.protocol, **selection, "trials": ours.trials}
-    settings |= {"seconds": ours.time_limit, "highs_seconds": highs.time_limit}
-    settings |= {"trial_seconds": ours.trial_limit, "seed": ours.seed}
-    with closing(Journal(options.output, settings)) as journal:
-        done = {(row.instance, row.method) for row in journal.rows()}
-        jobs = [
-            (one, method, highs if method == HIGHS else ours)
-            for one in instances
-            for method in methods
-            if (one.name, method) not in done
-        ]
-        total = len(done) + len(jobs)
-        tell(f"{len(jobs)} of {total} jobs to run. The same command resumes after a stop.")
-        if options.scheduler and jobs:
-            finished = on_cluster(
-                [functools.partial(protocol.run_job, job) for job in jobs], options.scheduler
-            )
-        else:
-            finished = protocol.on_threads(jobs, workers)
-        with closing(finished):
-            for count, row in enumerate(finished, start=len(done) + 1):
-                journal.record(row)
-                tell(f"[{count}/{total}] {row.instance}: {row.method}")
-        rows = journal.rows()
+    # These names are stored in the journal, so they must not change.
+    settings = {"protocol": options.protocol, **selection, "trials": simplex.trials}
+    settings |= {"seconds": simplex.time_limit, "highs_seconds": highs.time_limit}
+    settings |= {"trial_seconds": simplex.trial_limit, "seed": simplex.seed}
+    journal = experiment_journal(options.output, settings)
+    done = finished_jobs(journal)
+    jobs = [
+        (instance, method, highs if method == HIGHS else simplex)
+        for instance in instances
+        for method in methods
+        if (instance.name, method) not in done
+    ]
+    total = len(done) + len(jobs)
+    tell(
+        f"{len(jobs)} of {total} jobs to run. A job is one method on one problem. "
+        "If you stop this command, run it again to resume."
+    )
+    if options.scheduler and jobs:
+        tasks = [functools.partial(protocol.run_job, job) for job in jobs]
+        finished = on_cluster(tasks, options.scheduler)
+    else:
+        finished = protocol.on_threads(jobs, workers)
+    results = {}
+    with closing(finished):
+        for count, row in enumerate(finished, start=len(done) + 1):
+            journal.append(row._asdict() | {"tvgraver": __version__})
+            tell(f"[{count}/{total}] {row.instance}: {row.method}")
+            results[row.instance, row.method] = row
+    # The journal's results take precedence, so two commands in one folder write the same tables.
+    rows = sorted((done | results | finished_jobs(journal)).values())
     tables = build_tables(instances, methods, rows)
     write_tables(options.output, tables, rows)
     print(*(as_markdown(name, table) for name, table in tables.items()), sep="\n")
@@ -62,7 +68,8 @@ def run(options: argparse.Namespace) -> int:
 def _images(options: argparse.Namespace) -> tuple[list[protocol.Instance], dict[str, object]]:
     if options.every != 1:
         raise InputError(
-            "--every is for trust-region. Use --images, --sizes, --alphas or --deltas."
+            "--every applies only to the trust-region experiment. To run fewer image problems, "
+            "use --images, --sizes, --alphas or --deltas."
         )
     names = sorted(
         {one_of("--images", name, PHOTOS + DRAWINGS) for name in options.images or PHOTOS}
@@ -87,9 +94,14 @@ def _images(options: argparse.Namespace) -> tuple[list[protocol.Instance], dict[
 
 def _folder(options: argparse.Namespace) -> tuple[list[protocol.Instance], dict[str, object]]:
     if options.data is None or not options.data.is_dir():
-        raise InputError("trust-region needs --data, a folder of .npz instances.")
+        raise InputError(
+            "The trust-region experiment needs --data, a folder of .npz problem files."
+        )
     if options.images or options.alphas or options.deltas:
-        raise InputError("--images, --alphas and --deltas are for images. Use --sizes or --every.")
+        raise InputError(
+            "--images, --alphas and --deltas apply only to the images experiment. To run fewer "
+            "trust-region problems, use --sizes or --every."
+        )
     every = whole_number("--every", options.every, least=1)
     instances, digest = protocol.folder_instances(options.data, options.sizes, every)
     return instances, {"instances": len(instances), "their digest": digest}

@@ -11,9 +11,9 @@ from tvgraver.cli.shared import progress_bar, tell
 from tvgraver.cli.source import problem_from
 from tvgraver.experiments.cluster import on_cluster
 from tvgraver.experiments.findings import advice, by_p, unit_warning
+from tvgraver.experiments.journal import JournalledTrials
 from tvgraver.experiments.public_sweep import checked_design
 from tvgraver.experiments.sweep import Sweep, p_range
-from tvgraver.experiments.sweep_journal import SweepJournal
 from tvgraver.experiments.trial import COLUMNS, trial_rows
 from tvgraver.files.tables import as_csv
 from tvgraver.solving.optimum import proved_value
@@ -30,13 +30,13 @@ def run(options: argparse.Namespace) -> int:
         options.seed,
         options.trial_limit,
     )
-    journal = SweepJournal(options.output.parent / f"{options.output.name}.journal")
+    store = JournalledTrials(options.output.parent / f"{options.output.name}.journal")
     for path in dict.fromkeys(options.files):
         check_output(options.output, path)
         problem = problem_from(path, options)
-        sweeps[path] = Sweep(problem, checked_design(problem, *given), journal)
-    if journal.count:
-        tell(f"Resuming from the {journal.count:,} trials in {journal.path}.")
+        sweeps[path] = Sweep(problem, checked_design(problem, *given), store)
+    if store.count_at_start:
+        tell(f"Resuming from the {store.count_at_start:,} trials in {store.journal.path}.")
     stop = Stop(absorbs_interrupt=True)
     try:
         for path, sweep in sweeps.items():
@@ -48,7 +48,7 @@ def run(options: argparse.Namespace) -> int:
     if stop.due:
         tell("Stopped. The CSV has the trials so far, and the same command resumes.")
     else:
-        journal.path.unlink(missing_ok=True)
+        store.journal.path.unlink(missing_ok=True)
     for path, sweep in sweeps.items():
         if len(sweeps) > 1:
             print(f"\n{path}")

@@ -7,11 +7,11 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
 from tvgraver.experiments.comparison import run_method
-from tvgraver.experiments.journal import Row
 from tvgraver.files.tables import printable
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.problem import Problem
@@ -28,6 +28,18 @@ class Instance:
 
 
 Job = tuple[Instance, str, SolveOptions]  # the string names the method
+
+
+class JobResult(NamedTuple):
+    """A row of jobs.csv. The objectives are None if HiGHS found no feasible point."""
+
+    instance: str
+    method: str
+    objective: float | None
+    unpolished_objective: float | None
+    bound: float
+    seconds: float
+    cut_short: bool
 
 
 def image_instances(
@@ -68,14 +80,14 @@ def _same(problem: Problem) -> Problem:
     return problem
 
 
-def run_job(job: Job, stop: Stop | None = None) -> Row:
+def run_job(job: Job, stop: Stop | None = None) -> JobResult:
     instance, method, options = job
     entry = run_method(instance.build(), method, options, stop)
     found = entry.objective, entry.unpolished_objective, entry.bound, entry.seconds, entry.cut_short
-    return Row(instance.name, method, *found)
+    return JobResult(instance.name, method, *found)
 
 
-def on_threads(jobs: Sequence[Job], workers: int) -> Generator[Row, None, None]:
+def on_threads(jobs: Sequence[Job], workers: int) -> Generator[JobResult, None, None]:
     stop, pool = Stop(), ThreadPoolExecutor(workers)
     try:
         for future in as_completed([pool.submit(run_job, job, stop) for job in jobs]):

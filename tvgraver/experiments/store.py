@@ -1,12 +1,14 @@
-"""Finished work, kept by what decides it, so that nothing is ever computed twice."""
+"""A cache of finished work, keyed by the inputs that determine each result."""
 
 import functools
 import hashlib
+import math
 import threading
-from collections import OrderedDict
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
+
+from cachetools import LRUCache
 
 from tvgraver.model.problem import Problem
 
@@ -15,7 +17,7 @@ Value = TypeVar("Value")
 
 @functools.lru_cache(maxsize=32)
 def digest(problem: Problem) -> str:
-    """The same for equal problems, however each was made."""
+    """A hash that is the same for equal problems, however each was built."""
     summary = hashlib.sha256()
     for name, array in sorted(problem.__getstate__().items()):
         summary.update(f"{name}{array.shape}".encode() + array.tobytes())
@@ -23,31 +25,26 @@ def digest(problem: Problem) -> str:
 
 
 class Store(Generic[Value]):
-    """Past its limit in bytes, it drops what was used longest ago. Any thread may use it."""
+    """A thread-safe cache of at most `limit` bytes, which drops the least recently used values."""
 
-    def __init__(self, limit: float = float("inf")) -> None:
-        self._limit, self._bytes = limit, 0
-        self._kept: OrderedDict[Hashable, tuple[Value, int]] = OrderedDict()
+    def __init__(self, limit: float = math.inf) -> None:
+        self._kept: LRUCache[Hashable, tuple[Value, int]] = LRUCache(limit, lambda pair: pair[1])
         self._claimed: set[Hashable] = set()
         self._lock = threading.Lock()
 
     def get(self, key: Hashable) -> Value | None:
         with self._lock:
-            if key not in self._kept:
-                return None
-            self._kept.move_to_end(key)
-            return self._kept[key][0]
+            return self._kept[key][0] if key in self._kept else None
 
-    def put(self, key: Any, value: Value, size: int) -> None:
+    def put(self, key: Hashable, value: Value, size: int) -> None:
+        """A value that is larger than the whole store is not kept."""
         with self._lock:
-            self._bytes += size - self._kept.pop(key, (value, 0))[1]
-            self._kept[key] = value, size
-            while self._bytes > self._limit:
-                self._bytes -= self._kept.popitem(last=False)[1][1]
+            if size <= self._kept.maxsize:
+                self._kept[key] = value, size
 
     @contextmanager
     def claim(self, key: Hashable) -> Iterator[bool]:
-        """Yield whether this thread should do the work, which another may be doing already."""
+        """Yield True if this thread should compute the value, or False if another is doing so."""
         with self._lock:
             is_ours = key not in self._claimed
             self._claimed.add(key)

@@ -7,8 +7,7 @@ from pathlib import Path
 
 from tvgraver._core.writing import replacing
 from tvgraver.experiments.comparison import HIGHS, ties_best
-from tvgraver.experiments.journal import Row
-from tvgraver.experiments.protocol import Instance
+from tvgraver.experiments.protocol import Instance, JobResult
 from tvgraver.files.tables import as_csv, markdown_text
 from tvgraver.model.result import relative_gap
 
@@ -22,10 +21,10 @@ Table = tuple[list[str], list[list[object]]]
 
 
 def build_tables(
-    instances: Sequence[Instance], methods: Sequence[str], rows: Sequence[Row]
+    instances: Sequence[Instance], methods: Sequence[str], rows: Sequence[JobResult]
 ) -> dict[str, Table]:
     found = {(row.instance, row.method): row for row in rows}
-    groups: dict[tuple[int, str], list[list[Row]]] = {}
+    groups: dict[tuple[int, str], list[list[JobResult]]] = {}
     for instance in instances:
         answers = [found[instance.name, method] for method in methods]
         groups.setdefault((instance.side, instance.kind), []).append(answers)
@@ -52,12 +51,12 @@ def build_tables(
     return tables
 
 
-def _winners(answers: list[Row]) -> list[bool]:
+def _winners(answers: list[JobResult]) -> list[bool]:
     best = min(row.objective for row in answers if row.objective is not None)
     return [ties_best(row.objective, best) for row in answers]
 
 
-def _mean_gap(group: list[list[Row]], index: int, field: str) -> float:
+def _mean_gap(group: list[list[JobResult]], index: int, field: str) -> float:
     gaps = [
         relative_gap(value, max(row.bound for row in answers) + 1e-12)
         for answers in group
@@ -82,8 +81,8 @@ def as_markdown(name: str, table: Table) -> str:
     )
 
 
-def write_tables(folder: Path, tables: dict[str, Table], rows: Sequence[Row]) -> None:
-    files = {"jobs.csv": as_csv(Row._fields, rows)}
+def write_tables(folder: Path, tables: dict[str, Table], rows: Sequence[JobResult]) -> None:
+    files = {"jobs.csv": as_csv(JobResult._fields, rows)}
     for name, table in tables.items():
         files |= {f"{name}.csv": as_csv(*table), f"{name}.md": as_markdown(name, table)}
     for name, text in files.items():
