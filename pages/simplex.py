@@ -8,7 +8,7 @@ from tvgraver.ui.common.picker import choose_problem
 from tvgraver.ui.common.shell import heading
 from tvgraver.ui.simplex import view
 
-# A link that changes a problem and names no source has always meant the Shapes picture.
+# Shapes was once the default problem, so an old link that has settings but no source means Shapes.
 given = set(controls.chosen())
 means_shapes = "source" not in given and given & {"size", "levels", "alpha", "delta", "noise"}
 with st.sidebar:
@@ -17,9 +17,7 @@ with st.sidebar:
     run = controls.choose(across=1, p=1.0)
     run |= controls.choose(init="zero", schedule="alternate", seed=0, trial=0)
 
-top = heading(
-    "The randomized simplex, pivot by pivot: it regrows a forest until a subtree is free to move."
-)
+top = heading("Watch the randomized simplex solve this problem, one pivot at a time.")
 with st.container():
     feed = view.start(choice, run)
 view.play(feed, None if choice.awaits_upload else choice.link | run)

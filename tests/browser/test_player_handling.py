@@ -29,7 +29,11 @@ def test_it_opens_on_a_move_and_the_keys_step_after_any_control(visit):
     assert in_player(
         page, "return [player.run.timeline.findChange(0, 1) < 5, player.speedIndex]"
     ) == [True, 1]
-    expect(page.locator(".legend figure")).to_be_in_viewport(ratio=1)
+    for part in (".introduction", ".legend figure", ".legend li:last-child", ".notes"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    defined = set(page.locator("dfn").all_inner_texts())
+    assert {"objective J", "total variation TV", "budget", "exponent p"} <= defined
+    assert {"pivot", "Graver move", "polishing", "reduced cost"} <= defined
 
     slider = page.get_by_role("slider", name="Exponent p")
     box = page.get_by_test_id("stSlider").filter(has=slider).bounding_box()
@@ -141,15 +145,15 @@ def test_pins_last_and_the_end_tells_the_true_optimum(visit):
     wait_for_whole_run(page)
     page.keyboard.press("End")
     expect(page.locator(".sentence")).to_contain_text(
-        re.compile(r"10 improving.*\(9 raising, listed here, and 1 lowering\)")
+        re.compile("10 variables with r < 0 are all over budget.*the 9 of the up subproblem")
     )
-    expect(page.locator(".candidates th").first).to_have_text("0 allowed, 9 refused")
+    expect(page.locator(".tally")).to_have_text("0 variables can enter, and 9 are over budget")
 
     page.goto(page.url.replace("tiny-4", "camera").replace("p=1", "p=0").replace("rounded", "zero"))
     wait_for_whole_run(page, "p = 0,")
     page.keyboard.press("End")
     optimum = tg.solve(pose("camera", Settings(delta=0.6)).problem, method="exact").objective
-    expect(page.locator(".sentence")).to_contain_text(f"above the true optimum, {optimum:.6g}")
+    expect(page.locator(".sentence")).to_contain_text(f"above the optimum, {optimum:.6g}")
     page.keyboard.press("p")
     page.get_by_role("slider", name="Exponent p").press("End")
     wait_for_whole_run(page, "p = 3,")

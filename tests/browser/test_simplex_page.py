@@ -1,5 +1,6 @@
 import io
 import re
+from xml.etree import ElementTree
 
 import networkx as nx
 import numpy as np
@@ -60,6 +61,53 @@ def assert_matches_stepper(page, stepper, samples):
         assert dict(shown["scores"]) == pytest.approx(scores)
 
 
+def assert_narration_matches_stepper(page, problem):
+    """Compare each sentence with what the pivot did to the solver's own x, J and forest."""
+    script = "return Array.from({length: player.run.timeline.pivots}, (_, i) => player.still(i))"
+    stepper, seen = tg.Stepper(problem), set()
+    more_trees = {
+        "joins two trees": -1,
+        "splits in two": 1,
+        "another tree": 0,
+        "the same tree": 0,
+        "new root": 0,
+    }
+    for sentence in in_player(page, f"{script}.map((still) => still.sentence)"):
+        x, forest = stepper.x.copy(), stepper.forest()
+        stepper.step()
+        change, after = stepper.x - x, stepper.forest()
+        assert ("Graver move" in sentence) == change.any() != ("x does not change" in sentence)
+        if change.any():
+            fall = float(re.search(r"J falls by (\d+(\.\d+)?)", sentence)[1])
+            assert fall == pytest.approx(problem.objective(x) - problem.objective(x + change), 0.01)
+            assert (
+                f"{'grows' if change.sum() > 0 else 'shrinks'} by {abs(change.sum())}." in sentence
+            )
+            continue
+        (result,) = (words for words in more_trees if words in sentence)
+        is_backward, direction = "backward" in sentence, forest.graph["direction"]
+        assert ("would raise" in sentence) == ((direction > 0) != is_backward)
+        if after.graph["direction"] == direction:
+            assert len(forest.edges) - len(after.edges) == more_trees[result]
+        seen |= {result, is_backward}
+    assert len(seen) >= 6
+
+
+def assert_exports_use_the_words_on_screen(page):
+    go_to(page, 2)
+    on_screen = set(page.locator(".legend li span").all_text_contents())
+    page.get_by_role("button", name="Save frame").click()
+    saved = download(page, "Frame as SVG")
+    words = {text for text in ElementTree.parse(saved.path()).getroot().itertext() if len(text) > 3}
+    assert {"non-tree edge", "leaving variable"} <= words <= on_screen
+    assert saved.suggested_filename == "shapes-pivot-2.svg"
+    for place in (1, in_player(page, "return player.run.timeline.length - 1"), 10**9):
+        gif_title = in_player(
+            page, "player.jumpTo(arg); return player.still(player.position).title", place
+        )
+        assert gif_title.split(", ") == page.locator(".where > *").all_text_contents()
+
+
 def test_the_browser_has_the_steppers_x_and_forest_both_ways(visit):
     page = visit("?source=camera&size=48&alpha=1.5&p=0.9&seed=3")
     wait_for_whole_run(page)
@@ -107,11 +155,13 @@ def test_play_step_scrub_zoom_and_hover(visit):
     assert position(page) / len(trace(page)) == pytest.approx(0.75, abs=0.03)
 
     page.locator(".player > .stage").hover()
-    expect(page.locator(".tooltip")).to_contain_text(re.compile("value.*target.*tree.*ΔH"))
+    expect(page.locator(".tooltip")).to_contain_text(re.compile("level x.*target.*tree.*ΔH"))
     page.keyboard.press("+")
     assert in_player(page, "return player.stage.view.zoom") > 1
     page.keyboard.press("End")
     expect(page.locator(".sentence")).to_contain_text(re.compile("stopped because.*(gap|optim)"))
+    assert_narration_matches_stepper(page, pose("shapes", Settings()).problem)
+    assert_exports_use_the_words_on_screen(page)
 
 
 def test_a_chosen_pivot_branches_the_run_and_the_link_reproduces_it(visit):

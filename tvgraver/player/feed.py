@@ -24,6 +24,7 @@ from tvgraver.player.animation import animated_gif
 from tvgraver.player.packet import pack
 from tvgraver.player.recording import STEP, Choices, RecordedRun, Recording, possible_choices
 from tvgraver.player.scene import cost_fields, labelled_fields
+from tvgraver.player.statement import problem_statement
 from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.solving.initializers import starting_point
 from tvgraver.solving.optimum import proved_value
@@ -48,7 +49,7 @@ class Presentation:
     @property
     def label(self) -> str:
         options, trial = self.options, f", trial {self.trial}" if self.trial else ""
-        init = options.init if isinstance(options.init, str) else "given start"
+        init = options.init.capitalize() if isinstance(options.init, str) else "given start"
         return f"p = {options.p:g}, {init}, {options.schedule}, seed {options.seed}{trial}"
 
     @property
@@ -166,6 +167,7 @@ class Feed:
         return {
             "scene": labelled_fields(show.labelled) | cost_fields(self.script.model),
             "start": start | {"roles": {"raising": raising, "lowering": lowering}},
+            "statement": problem_statement(problem),
             "bound": self.script.bound,
             "p": show.options.p,
             "label": show.label,

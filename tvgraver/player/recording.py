@@ -55,9 +55,9 @@ class RecordedRun:
 @dataclass(frozen=True)
 class Ending:
     reason: Literal["exhausted", "budget", "limit"]
-    refused: int  # improving variables left over budget
-    refused_here: int  # those of them in the forest last in play
-    direction: int  # of the forest last in play
+    over_budget: int  # how many variables still have r < 0, in the two subproblems together
+    over_budget_here: int  # how many of those are in the subproblem that the player shows last
+    direction: int  # of that subproblem
     point: Point
     gap: float
     optimal: bool
@@ -103,14 +103,14 @@ class Recording:
             forest.direction: list_improving(forest, pricing, np.inf, rows)
             for forest, pricing, _ in run.simplex.bases
         }
-        refused, direction = sum(counts.values()), run.basis.forest.direction
+        over_budget, direction = sum(counts.values()), run.basis.forest.direction
         for log in polish(script.model, run.x):
             yield _polish_steps(log)
         point = evaluate(script.model, run.x)
         optimal = proves_optimal(script.model, script.bound, point)
         self.ending = Ending(
-            "limit" if not run.finished else "budget" if refused else "exhausted",
-            refused,
+            "limit" if not run.finished else "budget" if over_budget else "exhausted",
+            over_budget,
             counts[direction],
             direction,
             point,

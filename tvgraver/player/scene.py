@@ -87,7 +87,11 @@ def labelled_fields(labelled: LabelledProblem) -> dict[str, object]:
 
 
 def cost_fields(model: Model) -> dict[str, object]:
+    """What the browser needs to work out reduced costs. `model` is the one that the run uses."""
     return {
+        # Conditioning can make these bounds tighter than those of the problem as given.
+        "lower": model.lower,
+        "upper": model.upper,
         "vertexCost": _cost_family(model.vertex_cost),
         "edgeCost": _cost_family(model.edge_cost),
         "budgetCost": _cost_family(model.budget_cost),

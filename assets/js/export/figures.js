@@ -1,6 +1,8 @@
 // Figures for print: a frame with its legend, a table, and a sheet of Graver elements.
 
+import { DETAILS_FROM } from "../shared/labels.js";
 import { paintFrame } from "../shared/paint.js";
+import { SYMBOLS } from "../shared/words.js";
 import { Drawing } from "./drawing.js";
 
 /**
@@ -11,13 +13,10 @@ import { Drawing } from "./drawing.js";
  */
 
 const [FIGURE_MARGIN, LEGEND_WIDTH, LEGEND_ROW, LETTER_WIDTH] = [10, 170, 24, 8];
-/** @type {Record<string, string>} */
-const COLOUR_NAMES = {
-  entering: "entering", blocker: "blocker", leaving: "leaving", raised: "raised set", lowered: "lowered set",
-};
 
 /**
- * Level 0 is grey and not black, so that all ink is dark and a page prints lightly.
+ * The colours for print. Level 0 is light grey instead of black, which saves ink and lets every
+ * line and number be dark.
  * @param {Palette} palette
  */
 export const inPrint = (palette) => ({ ...palette, paper: "#ffffff", ink: "#16181d", font: "Helvetica, Arial, sans-serif", darkest: 176 });
@@ -37,7 +36,7 @@ export function caption(pen, text, x, y, align = "left", weight = 400) {
  * The size of a frame with its legend, and a function that draws them both.
  * @param {Scene} scene
  * @param {Palette} palette
- * @param {Frame[]} frames all that the legend must serve
+ * @param {Frame[]} frames every frame that will be drawn, so that the legend lists all their symbols
  */
 export function framePlan(scene, palette, frames, side = 520) {
   const scale = Math.min(side / Math.max(scene.width, scene.height), scene.isGrid ? 100 : 130);
@@ -66,21 +65,23 @@ export function framePlan(scene, palette, frames, side = 520) {
  * @param {Scene} scene
  * @param {Frame[]} frames
  * @param {number} scale
- * @returns {string[][]} the kind and the text of each
+ * @returns {string[][]} the kind of symbol and the name of each entry
  */
 function legendEntries(scene, frames, scale) {
   const used = new Set(frames.flatMap(({ sets = [], marks = [] }) => [...sets.filter((set) => set.vertices.length), ...marks]).map(({ colour }) => colour));
   const hasForest = frames.some(({ forest }) => forest) && scale >= 9;
-  const hasDetails = frames.some(({ details }) => details) && scene.isGrid && scene.target && scale >= 64;
-  return [
-    ...(hasForest ? [["root", "root"], ["line", "tree edge"], ["arrow", "basic edge variable"]] : []),
-    ...Object.entries(COLOUR_NAMES).filter(([colour]) => used.has(colour)),
-    ...(hasDetails ? [["value", "level x"], ["target", scene.targetName ?? ""]] : []),
+  const hasDetails = frames.some(({ details }) => details) && scene.isGrid && scene.target && scale >= DETAILS_FROM;
+  const kinds = [
+    ...(hasForest ? ["root", "line", "arrow"] : []),
+    ...Object.keys(SYMBOLS).filter((kind) => used.has(kind)),
+    ...(hasDetails ? ["level"] : []),
   ];
+  const entries = kinds.map((kind) => [kind, SYMBOLS[kind].name]);
+  return hasDetails ? [...entries, ["target", scene.targetName ?? ""]] : entries;
 }
 
 /**
- * Each key has a shape of its own, so that it reads without colour.
+ * Draw the symbol of a legend entry. The shapes differ, so that a black-and-white print is legible.
  * @param {Drawing | CanvasRenderingContext2D} pen
  * @param {string} kind
  * @param {Palette} palette
@@ -88,7 +89,7 @@ function legendEntries(scene, frames, scale) {
  * @param {number} y
  */
 function drawKey(pen, kind, palette, x, y) {
-  if (kind === "value") return caption(pen, "2", x, y, "center", 600);
+  if (kind === "level") return caption(pen, "2", x, y, "center", 600);
   const hue = palette[kind] ?? "#16181d";
   Object.assign(pen, { strokeStyle: hue, fillStyle: hue, lineWidth: kind === "arrow" || kind === "target" ? 1 : 3 });
   pen.beginPath();
@@ -123,11 +124,11 @@ export function frameFigure(scene, frame, palette, side = 520) {
 }
 
 /**
- * The first row and column are headings.
+ * A table with a legend under it. The first row and column are headings.
  * @param {TableCell[][]} rows
  * @param {string[][]} legend the colour, or "", and the text of each line
  * @param {Palette} palette
- * @param {boolean} hasFoot
+ * @param {boolean} hasFoot whether a rule sets the last row apart
  */
 export function tableFigure(rows, legend, palette, hasFoot) {
   const edges = [FIGURE_MARGIN];
@@ -166,6 +167,7 @@ export function tableFigure(rows, legend, palette, hasFoot) {
 }
 
 /**
+ * The graph with its vertices' names, and beside it a small copy for each connected set.
  * @param {Scene} scene
  * @param {number[][]} sets
  * @param {string} title

@@ -49,7 +49,7 @@ export class Chart {
     pen.font = `12px ${colours.font}`;
     pen.textBaseline = "middle";
     drawPolishBand(plot, timeline, budgetFloor);
-    drawRule(plot, floor, number(bound), "lower bound");
+    drawRule(plot, floor, number(bound), "lower bound on J");
     if (highest > bound) chartText(plot, number(highest), GUTTER.left - 6, GUTTER.top, "right");
     chartText(plot, "J", GUTTER.left - 6, (GUTTER.top + floor) / 2, "right");
     for (const { objective, look } of ghosts) {

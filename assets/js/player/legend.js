@@ -2,31 +2,23 @@
 
 import { el } from "../shared/dom.js";
 import { Stage } from "../shared/stage.js";
-
-const ENTRIES = [
-  ["root", "root", "Its Δx is nonbasic"],
-  ["line", "tree edge", "Both of its variables are nonbasic, so its ends move together"],
-  ["arrow", "other edge", "Its basic variable keeps the head from moving without the tail"],
-  ["tint", "one tree", "Cells of one tint form a tree. Zoom in for its root and edges"],
-  ["entering", "entering", "The subtree that the entering variable would shift"],
-  ["blocker", "blockers", "Basic variables that the shift would push out of bounds"],
-  ["leaving", "leaving", "The blocker drawn at random"],
-  ["raised", "raised set", "A Graver move upward"],
-  ["lowered", "lowered set", "A Graver move downward"],
-];
+import { SYMBOLS } from "../shared/words.js";
 
 export class Legend {
   constructor(zoomButtons) {
     this.thumbnail = new Stage("The target");
     this.caption = el("figcaption");
     this.figure = el("figure", {}, this.thumbnail.node, this.caption);
-    const entries = ENTRIES.map(([kind, name, title]) => el("li", { title }, el("i", { class: kind }), name));
-    this.node = el("div", { class: "legend" }, this.figure, el("ul", {}, entries), zoomButtons);
+    const entries = Object.entries(SYMBOLS).map(([kind, { name, meaning }]) => el("li", {}, el("i", { class: kind }), el("span", {}, name), meaning && el("small", {}, meaning)));
+    this.targetKey = el("span", {});
+    entries.at(-1).append(el("b", {}, el("i", { class: "target" }), this.targetKey));
+    this.node = el("div", { class: "legend" }, this.figure, zoomButtons, el("ul", {}, entries));
   }
 
   show(scene) {
     this.figure.hidden = !scene.target;
-    this.caption.textContent = scene.targetName;
+    this.caption.textContent = this.targetKey.textContent = scene.targetName;
+    this.node.classList.toggle("graph", !scene.isGrid);
     if (scene.target) this.thumbnail.show(scene, { x: scene.targetShade, labels: [] });
   }
 }

@@ -1,8 +1,9 @@
 // One plain sentence for each step, from its own numbers, with words coloured like the drawing.
 
 import { el } from "../shared/dom.js";
-import { counted, number, whole } from "../shared/format.js";
+import { counted, number, signed, whole } from "../shared/format.js";
 import { NONE } from "../shared/scene.js";
+import { subproblemName } from "../shared/words.js";
 import { colourOf } from "./moment.js";
 
 const tinted = (colour, text) => el("mark", { class: colour }, text);
@@ -19,9 +20,11 @@ function these({ scene, members }) {
   return members.length === 1 ? `this ${scene.noun}` : `these ${whole(members.length)} ${scene.nouns}`;
 }
 
-function budgetEffect({ scene, step }) {
-  if (scene.budget === null || number(step.spend) === "0") return "";
-  return step.spend > 0 ? ` for ${number(step.spend)} of the budget` : `, freeing ${number(-step.spend)} of the budget`;
+function describeEffect({ scene, step }) {
+  const objective = `J falls by ${number(-step.cost)}`;
+  if (scene.budget === null) return `${objective}.`;
+  const size = number(Math.abs(step.spend));
+  return `${objective}, and the budget used ${size === "0" ? "stays the same" : `${step.spend > 0 ? "grows" : "shrinks"} by ${size}`}.`;
 }
 
 function describeMove(moment) {
@@ -30,39 +33,39 @@ function describeMove(moment) {
   return [
     "Nothing blocks ",
     tinted(colourOf(step.direction), these(moment)),
-    members.length === 1 ? `, so it ${verb}s` : `, so they ${verb} together`,
-    `: a Graver move that saves ${number(-step.cost)}${budgetEffect(moment)}.`,
+    members.length === 1 ? `, so it ${verb}s by 1` : `, so they ${verb} together by 1`,
+    `. This is a Graver move. ${describeEffect(moment)}`,
   ];
 }
 
 function describeDegenerate(moment) {
   const { scene, step, blockers } = moment;
   const [edges, vertices] = [blockers.arcs.length, blockers.vertices.length];
-  const stuck = step.backward ? "" : step.direction > 0 ? " at the top level" : " at the lowest level";
+  const [verb, opposite] = step.direction > 0 ? ["raise", "lower"] : ["lower", "raise"];
+  const stuck = step.backward ? "" : ` that cannot go ${step.direction > 0 ? "higher" : "lower"}`;
   const named = [edges && counted(edges, "edge"), vertices && counted(vertices, scene.noun, scene.nouns) + stuck];
   const alone = edges + vertices === 1;
-  const action = step.direction > 0 ? "Raising" : "Lowering";
+  const leaving = step.blockingArc === NONE ? scene.noun : "edge";
   return [
-    step.backward ? `${action} the tree is better without ` : `${action} `,
+    step.backward ? `The entering variable is backward: it would ${opposite} ` : `The entering variable would ${verb} `,
     tinted("entering", these(moment)),
-    step.backward
-      ? `, by ${number(-step.cost)}, but `
-      : ` promises to save ${number(-step.cost)}${budgetEffect(moment)}, but `,
+    step.backward ? `, but this subproblem can only ${verb} ${scene.nouns}. ` : ". ",
+    "The move is blocked by ",
     tinted("blocker", named.filter(Boolean).join(" and ")),
-    step.backward ? ` ${alone ? "blocks" : "block"} a backward shift; ` : ` ${alone ? "blocks" : "block"} it; `,
-    tinted("leaving", alone ? "that one" : `the ${step.blockingArc === NONE ? scene.noun : "edge"} drawn at random`),
-    ` ${describeResult(moment)}.`,
+    ", so x does not change. ",
+    tinted("leaving", alone ? `That ${leaving}` : `One ${leaving}, chosen at random,`),
+    ` leaves the basis and ${describeResult(moment)}.`,
   ];
 }
 
 function describeResult({ scene, step, forest, sums }) {
   const isWholeTree = forest.parentArc[step.entering] === NONE;
   if (step.blockingArc === NONE) {
-    return isWholeTree ? "becomes the tree’s new root" : "becomes a root, which splits the tree";
+    return isWholeTree ? "becomes the tree’s new root" : "becomes a root, so the tree splits in two";
   }
-  if (isWholeTree) return "merges the tree with its neighbour";
+  if (isWholeTree) return "becomes a tree edge, which joins two trees";
   const staysHome = sums.root[scene.head[step.blockingArc]] === sums.root[step.entering];
-  return staysHome ? "hangs the branch elsewhere on its own tree" : "splits the branch off to join another tree";
+  return staysHome ? "reconnects the subtree to the same tree" : "connects the subtree to another tree";
 }
 
 function describePolish(moment) {
@@ -70,27 +73,34 @@ function describePolish(moment) {
   const parts = step.changes.map(({ vertex, direction }) =>
     tinted(colourOf(direction), `${direction > 0 ? "raises" : "lowers"} ${scene.noun} ${scene.name(vertex)}`),
   );
-  const saving = `, which saves ${number(-step.cost)}${budgetEffect(moment)}.`;
-  return ["Polishing ", parts[0], parts[1] && [" and ", parts[1]], saving];
+  return ["Polishing ", parts[0], parts[1] ? [" and ", parts[1], ", each by 1. "] : " by 1. ", describeEffect(moment)];
 }
 
-function describeEnding({ timeline, optimum }) {
-  const { reason, refused, refused_here: here, direction, gap, optimal } = timeline.ending;
-  const elsewhere = here < refused ? ` (${whole(here)} ${direction > 0 ? "raising" : "lowering"}, listed here, and ${whole(refused - here)} ${direction > 0 ? "lowering" : "raising"})` : "";
-  const polished = timeline.length - timeline.pivots;
-  const stop = {
-    limit: `The simplex was cut short at the player’s limit of ${whole(timeline.pivots)} pivots`,
-    budget: `The simplex stopped because the ${refused === 1 ? "one improving variable left is" : `${whole(refused)} improving variables left are all`} over budget${elsewhere}`,
-    exhausted: "The simplex stopped because no variable improves in either direction",
-  }[reason];
-  const percent = gap === null ? null : `${number(100 * gap)}%`;
-  let verdict = optimal ? "The lower bound proves this optimal." : percent ? `Certified gap: ${percent}.` : "The bound leaves a gap.";
-  if (!optimal && typeof optimum === "number") {
-    const above = timeline.ending.objective - optimum;
-    const share = optimum ? ` (${number((100 * above) / Math.abs(optimum))}%)` : "";
-    verdict = above <= 1e-9 * Math.abs(optimum) ? "Branch and bound proves this optimal." : `This is ${number(above)}${share} above the true optimum, ${number(optimum, true)}.`;
+function describeEnding(moment) {
+  const polished = moment.timeline.length - moment.timeline.pivots;
+  const polishing = polished ? `Polishing then made ${counted(polished, "step")}.` : "Polishing found no improvement.";
+  return [`${describeStop(moment)} ${polishing} `, el("strong", {}, describeQuality(moment))];
+}
+
+function describeStop({ timeline, forest }) {
+  const { reason, over_budget: count, over_budget_here: here, direction } = timeline.ending;
+  if (reason === "limit") return `The simplex was stopped at the player’s limit of ${whole(timeline.pivots)} pivots.`;
+  if (reason === "exhausted") return "The simplex stopped because no variable has r < 0 in either subproblem.";
+  const which = count === 1 ? "the only variable with r < 0 is" : `the ${whole(count)} variables with r < 0 are ${count === 2 ? "both" : "all"}`;
+  const listed = forest && here < count ? ` The table lists the ${whole(here)} of the ${subproblemName(direction)}.` : "";
+  return `The simplex stopped because ${which} over budget.${listed}`;
+}
+
+function describeQuality({ timeline, optimum }) {
+  const { objective, gap, optimal } = timeline.ending;
+  if (optimal) return "The lower bound proves that x is optimal.";
+  if (typeof optimum !== "number") {
+    return gap === null ? "The lower bound does not prove that x is optimal." : `The gap between J and the lower bound is ${number(100 * gap)}% of |J|.`;
   }
-  return [`${stop}, and polishing made ${polished ? counted(polished, "change") : "no change"}. `, el("strong", {}, verdict)];
+  const above = objective - optimum;
+  if (above <= 1e-9 * Math.abs(optimum)) return "The exact solver proves that x is optimal.";
+  const share = optimum ? ` (${number((100 * above) / Math.abs(optimum))}%)` : "";
+  return `J is ${number(above)}${share} above the optimum, ${number(optimum, true)}.`;
 }
 
 export function describeVertex(moment, vertex, canChoose) {
@@ -98,12 +108,13 @@ export function describeVertex(moment, vertex, canChoose) {
   const candidate = candidates.find((found) => found.vertex === vertex);
   const nouns = (count) => counted(count, scene.noun, scene.nouns);
   const rows = [
-    ["value", number(state.x[vertex] + scene.minLevel, true)],
+    ["level x", number(state.x[vertex] + scene.minLevel, true)],
     scene.target && [scene.targetName, number(scene.target[vertex])],
     sums && ["tree", `${nouns(sums.size[sums.root[vertex]])}, root ${scene.name(sums.root[vertex])}`],
     sums && ["subtree", nouns(sums.size[vertex])],
-    sums && ["sums", `cost ${number(sums.cost[vertex])}, ΔH ${number(sums.spend[vertex])}`],
-    candidate && ["r", number(candidate.cost) + (candidate.refused ? ", over budget" : "")],
+    sums && ["subtree’s cost", number(sums.cost[vertex])],
+    sums && ["subtree’s ΔH", signed(sums.spend[vertex])],
+    candidate && ["reduced cost r", number(candidate.cost) + (candidate.refused ? ", over budget" : "")],
   ];
   return [
     el("strong", {}, `${scene.noun} ${scene.name(vertex)}`),

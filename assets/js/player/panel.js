@@ -3,17 +3,19 @@
 import { el } from "../shared/dom.js";
 import { counted, number, signed, whole } from "../shared/format.js";
 import { NONE } from "../shared/scene.js";
+import { counterText, subproblemName } from "../shared/words.js";
+import { columnNotes } from "./explanations.js";
 import { DRAW, ENTER, PRICE, RESULT, colourOf } from "./moment.js";
 import { narrate } from "./narration.js";
 import { bestOf } from "./sums.js";
 
 const ALGORITHM = [
-  [PRICE, "while a variable has r < 0 and fits the budget"],
-  [ENTER, "enter the one with the least r / w(ΔH, p)"],
-  [DRAW, "draw the leaving one among its blockers"],
-  [RESULT, "if nothing blocks, make the Graver move"],
-  [RESULT, "otherwise pivot, and x stays as it is"],
-  [null, "polish until no two steps improve"],
+  [PRICE, "While some variable has r < 0 and is within the budget:"],
+  [ENTER, "The one with the lowest score enters the basis."],
+  [DRAW, "A blocking variable, chosen at random, leaves the basis."],
+  [RESULT, "If nothing blocks, make the Graver move."],
+  [RESULT, "Otherwise x stays as it is: the pivot is degenerate."],
+  [null, "Polish x until no polishing step lowers J."],
 ];
 const [MOVE_LINE, PIVOT_LINE, POLISH_LINE] = [3, 4, 5];
 const [ROW_HEIGHT, MOST_ROWS, REFUSED_ROWS] = [22, 40, 2];
@@ -26,20 +28,12 @@ export class Panel {
     this.figures = el("div", { class: "figures" });
     this.sentence = el("p", { class: "sentence" });
     this.rows = el("tbody", { onpointerleave: () => actions.pointAt(NONE) });
-    this.tally = el("th", {});
+    this.tally = el("p", { class: "tally" });
     this.lines = ALGORITHM.map(([beat, text]) =>
       el("li", {}, el("button", { disabled: beat === null, onclick: () => actions.showBeat(beat) }, text)),
     );
-    const heading = (name, title) => el("th", { title }, name);
-    const head = el(
-      "tr",
-      {},
-      this.tally,
-      heading("r", "Reduced cost: the change in J that this basis predicts. It comes true if nothing blocks. Point at one to see its sum."),
-      heading("ΔH", "The budget that the shift would use"),
-      heading("r / w", "w = (1 + ΔH)^p when ΔH > 0, otherwise 1. The least enters."),
-      el("th"),
-    );
+    const head = el("tr", {}, ["subtree", "r", "ΔH", "score", ""].map((name) => el("th", {}, name)));
+    this.notes = el("dl", { class: "notes" });
     // Rows are slow to lay out, so those out of sight wait until the list is scrolled.
     const onscroll = () => !this.isHeld && this.listed < MOST_ROWS && this.#listCandidates(MOST_ROWS);
     // A click needs its row to last from the press to the release, so a press holds the run and the list.
@@ -56,9 +50,13 @@ export class Panel {
       { class: "panel" },
       el("div", { class: "status" }, this.where, this.figures),
       this.sentence,
-      this.list,
+      el("div", { class: "pricing" }, this.tally, this.list, this.notes),
       el("ol", { class: "algorithm", title: "Click a line to see that part of the pivot" }, this.lines),
     );
+  }
+
+  explain(scene, p) {
+    this.notes.replaceChildren(...columnNotes(scene, p));
   }
 
   show(moment, beat, playing) {
@@ -90,8 +88,7 @@ export class Panel {
     const rank = (candidate) => candidate.score * (candidate === chosen ? 1 + 1e-9 : 1);
     const shown = [chosen, ...others, ...refused].filter(Boolean).sort((a, b) => rank(a) - rank(b));
     const over = candidates.length - allowed.length;
-    const count = whole(allowed.length);
-    this.tally.textContent = over ? `${count} allowed, ${whole(over)} refused` : `Candidates: ${count}`;
+    this.tally.textContent = `${counted(allowed.length, "variable")} can enter${over ? `, and ${whole(over)} ${over === 1 ? "is" : "are"} over budget` : ""}`;
     const empty = forest ? "No variable has r < 0." : "Polishing does not use the forest.";
     const rows = shown.map((candidate) => this.#row(scene, candidate, candidate === chosen));
     this.rows.replaceChildren(...(rows.length ? rows : [el("tr", {}, el("td", { colspan: 5, class: "none" }, empty))]));
@@ -108,7 +105,7 @@ export class Panel {
     return el(
       "tr",
       { class: isChosen ? "chosen" : refused ? "refused" : canChoose && "offered", onclick },
-      el("td", { onpointerenter: () => pointAt(vertex) }, scene.name(vertex), el("small", {}, ` ×${whole(size)}${backward ? " back" : ""}`)),
+      el("td", { onpointerenter: () => pointAt(vertex) }, scene.name(vertex), el("small", {}, ` ${counted(size, scene.noun, scene.nouns)}${backward ? ", backward" : ""}`)),
       el("td", { class: "reduced", onpointerenter: ({ target }) => pointAt(vertex, target) }, number(cost)),
       [signed(spend), number(score)].map((text) => el("td", { onpointerenter: () => pointAt(vertex) }, text)),
       el("td", { onpointerenter: () => pointAt(vertex) }, isChosen ? (this.moment.byHand ? "by hand" : "enters") : refused ? "over budget" : canChoose && el("button", { "aria-label": label }, "choose")),
@@ -117,23 +114,23 @@ export class Panel {
 }
 
 function whereabouts({ timeline, position, step, direction }) {
-  const { pivots, length, changes, ending } = timeline;
-  const title = (text) => el("strong", {}, text);
-  if (step?.changes) return [title(`Polishing, step ${whole(position - pivots + 1)} of ${whole(length - pivots)}`)];
-  if (!step) return [title(ending ? "Finished" : "Solving…"), `${counted(pivots, "pivot")}, ${counted(changes[pivots], "move")}`];
+  const { pivots, changes } = timeline;
+  const title = el("strong", {}, counterText(timeline, position));
+  if (step?.changes) return [title];
+  if (!step) return [title, `${counted(pivots, "pivot")}, ${counted(changes[pivots], "move")}`];
   const moves = changes[position + 1];
   return [
-    title(`Pivot ${whole(position + 1)} of ${whole(pivots)}${ending ? "" : "+"}`),
-    el("mark", { class: colourOf(direction) }, direction > 0 ? "raising" : "lowering"),
-    step.isMove ? `move ${whole(moves)}` : `${counted(moves, "move")} so far`,
+    title,
+    el("mark", { class: colourOf(direction) }, subproblemName(direction)),
+    step.isMove ? `move ${whole(moves)}` : counted(moves, "move"),
   ];
 }
 
 function figures({ scene, timeline }, position) {
   const used = timeline.used[position];
-  const objective = el("span", {}, "J ", el("b", {}, number(timeline.objective[position], true)));
+  const objective = el("span", {}, "objective J ", el("b", {}, number(timeline.objective[position], true)));
   if (scene.budget === null) return [objective, el("span", {}, "no budget")];
   const share = (used - scene.leastBudget) / (scene.budget - scene.leastBudget || 1);
   const meter = el("span", { class: "meter" }, el("i", { style: `width: ${Math.min(100 * share, 100)}%` }));
-  return [objective, el("span", {}, "budget"), meter, el("span", {}, el("b", {}, number(used)), ` of ${number(scene.budget)}`)];
+  return [objective, el("span", {}, "budget used"), meter, el("span", {}, el("b", {}, number(used)), ` of ${number(scene.budget)}`)];
 }

@@ -3,7 +3,9 @@
 import { el, readColours, watchLooks } from "../shared/dom.js";
 import { NONE, Scene } from "../shared/scene.js";
 import { Stage } from "../shared/stage.js";
+import { counterInFileName, counterText, subproblemName } from "../shared/words.js";
 import { Chart } from "./chart.js";
+import { introduction } from "./explanations.js";
 import { keepPinnedRuns, pinnedRuns, withGhost } from "./ghosts.js";
 import { Legend } from "./legend.js";
 import { DRAW, ENTER, frameOf, momentAt } from "./moment.js";
@@ -38,8 +40,9 @@ export class Player {
     });
     this.chart = new Chart((position) => this.jumpTo(position));
     this.transport = new Transport(this, Boolean(link));
-    const parts = [this.stage, this.legend, this.panel, this.transport, this.chart.key, this.chart];
-    host.append(el("div", { class: "player" }, parts.map((part) => part.node)));
+    this.introduction = el("div", { class: "introduction" });
+    const parts = [this.stage, this.legend, this.panel, this.transport, this.chart.key, this.transport.undoing, this.chart];
+    host.append(el("div", { class: "player" }, this.introduction, parts.map((part) => part.node)));
     watchLooks(host, () => this.#render());
     host.addEventListener("pointerup", ({ pointerType }) => {
       clearTimeout(this.fading);
@@ -60,6 +63,8 @@ export class Player {
     this.run = { ...opening, id, scene, choices, optimum, timeline: new Timeline(scene, opening.start) };
     Object.assign(this, { position: 0, progress: 0, beat: DRAW, pointedAt: NONE, hovered: null, wantsEnd: false });
     this.legend.show(scene);
+    this.introduction.replaceChildren(...introduction(opening.statement, scene));
+    this.panel.explain(scene, opening.p);
   }
 
   append({ steps, ending }) {
@@ -81,7 +86,7 @@ export class Player {
     const moment = momentAt(this.run, position);
     moment.state = moment.state.clone();
     moment.forest &&= moment.state.forest(moment.direction);
-    const title = `${moment.step ? `Step ${position + 1}` : "Finished"} · ${this.run.title}, ${this.run.label}`;
+    const title = counterText(moment.timeline, position) + (moment.step?.direction ? `, ${subproblemName(moment.direction)}` : "");
     return { frame: frameOf(moment, DRAW, NONE), title, sentence: el("p", {}, narrate(moment)).textContent };
   }
 
@@ -122,7 +127,7 @@ export class Player {
   }
 
   #branch(position, choices) {
-    this.#addGhost(this.run.choices.length ? "earlier choice" : "the rule’s own run", false);
+    this.#addGhost(this.run.choices.length ? "before the last choice" : "with no choices by hand", false);
     this.run.choices = choices;
     this.run.timeline.truncate(position);
     Object.assign(this, { pointedAt: NONE, hovered: null });
@@ -155,7 +160,7 @@ export class Player {
     pen.fillStyle = readColours(this.host).paper;
     pen.fillRect(0, 0, width, height);
     pen.drawImage(this.stage.canvas, 0, 0);
-    el("a", { href: copy.toDataURL(), download: `${this.run.fileStem}-step-${this.position + 1}.png` }).click();
+    el("a", { href: copy.toDataURL(), download: `${this.run.fileStem}-${counterInFileName(this.run.timeline, this.position)}.png` }).click();
   }
 
   #animate() {

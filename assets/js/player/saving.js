@@ -3,14 +3,17 @@
 import { figureButtons } from "../export/download.js";
 import { caption, frameFigure, framePlan } from "../export/figures.js";
 import { el, readColours } from "../shared/dom.js";
+import { counterInFileName } from "../shared/words.js";
 
-const [MOST_GIF_FRAMES, GIF_LINES, GIF_LINE_HEIGHT] = [120, 5, 19];
+const [MOST_GIF_FRAMES, GIF_LINE_HEIGHT, GIF_LETTER_WIDTH] = [120, 19, 7.4];
 
 /**
- * @typedef {object} Saved
+ * What this menu uses of the player.
+ * @typedef {object} SavingPlayer
  * @property {HTMLElement} host
  * @property {number} position
- * @property {{scene: import("../shared/scene.js").Scene, fileStem: string, timeline: {length: number}}} run
+ * @property {{scene: import("../shared/scene.js").Scene, fileStem: string, title: string, label: string,
+ *   timeline: import("../shared/words.js").Progress}} run
  * @property {{frame: import("../shared/paint.js").Frame}} stage
  * @property {{askForGif: (frames: string[], name: string) => void} | null} link
  * @property {() => void} saveFrame
@@ -19,19 +22,19 @@ const [MOST_GIF_FRAMES, GIF_LINES, GIF_LINE_HEIGHT] = [120, 5, 19];
  */
 
 /**
- * @param {Saved} player
+ * @param {SavingPlayer} player
  * @returns {HTMLElement[]} the button, and the menu that it opens
  */
 export function saveMenu(player) {
   const [first, last] = ["First", "Last"].map((end) => el("input", { type: "number", min: 1, "aria-label": `${end} pivot of the GIF` }));
   const vector = figureButtons("Frame", () => [
-    `${player.run.fileStem}-step-${player.position + 1}`,
+    `${player.run.fileStem}-${counterInFileName(player.run.timeline, player.position)}`,
     frameFigure(player.run.scene, player.stage.frame, readColours(player.host)),
   ]);
   const saveGif = () => {
     const ends = [first, last].map((box) => Math.min(Math.max(Math.round(box.valueAsNumber) || 1, 1), player.run.timeline.length + 1));
     const [from, to] = ends.sort((a, b) => a - b);
-    player.link?.askForGif(gifFrames(player, from - 1, to - 1), `${player.run.fileStem}-steps-${from}-${to}.gif`);
+    player.link?.askForGif(gifFrames(player, from - 1, to - 1), `${player.run.fileStem}-pivots-${from}-${to}.gif`);
   };
   const menu = el(
     "div",
@@ -53,8 +56,8 @@ export function saveMenu(player) {
 }
 
 /**
- * A long range is shown by evenly spaced pivots.
- * @param {Saved} player
+ * Draw each frame with its counter and its narration. A long range is shown by evenly spaced pivots.
+ * @param {SavingPlayer} player
  * @param {number} from
  * @param {number} to
  */
@@ -62,14 +65,23 @@ function gifFrames(player, from, to) {
   const count = Math.min(to - from + 1, MOST_GIF_FRAMES);
   const stills = Array.from({ length: count }, (_, index) => player.still(from + Math.round((index * (to - from)) / Math.max(count - 1, 1))));
   const plan = framePlan(player.run.scene, readColours(player.host), stills.map(({ frame }) => frame));
-  const canvas = el("canvas", { width: Math.max(plan.width, 480), height: plan.height + (GIF_LINES + 0.5) * GIF_LINE_HEIGHT });
+  const width = Math.max(plan.width, 480);
+  const oneLine = new RegExp(`\\S.{0,${Math.floor(width / GIF_LETTER_WIDTH)}}(?=\\s|$)`, "g");
+  /** @type {(text: string) => string[]} */
+  const wrapped = (text) => text.match(oneLine) ?? [];
+  const settings = wrapped(`${player.run.title}; ${player.run.label}`);
+  const rows = 1 + Math.max(...stills.map(({ sentence }) => wrapped(sentence).length));
+  const canvas = el("canvas", { width, height: plan.height + (rows + settings.length + 1) * GIF_LINE_HEIGHT });
   const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  /** @type {(line: string, row: number) => void} */
+  const writeRow = (line, row) => caption(pen, line, 10, plan.height + (row + 0.5) * GIF_LINE_HEIGHT, "left", row ? 400 : 600);
   return stills.map(({ frame, title, sentence }) => {
-    pen.fillStyle = "#ffffff";
+    Object.assign(pen, { fillStyle: "#ffffff", globalAlpha: 1 });
     pen.fillRect(0, 0, canvas.width, canvas.height);
     plan.draw(pen, frame);
-    const lines = sentence.match(new RegExp(`\\S.{0,${Math.floor(canvas.width / 7.4)}}(?=\\s|$)`, "g")) ?? [];
-    [title, ...lines].forEach((line, row) => caption(pen, line, 10, plan.height + (row + 0.5) * GIF_LINE_HEIGHT, "left", row ? 400 : 600));
+    [title, ...wrapped(sentence)].forEach(writeRow);
+    pen.globalAlpha = 0.65;
+    settings.forEach((line, index) => writeRow(line, rows + 0.5 + index));
     return canvas.toDataURL();
   });
 }

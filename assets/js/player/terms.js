@@ -1,4 +1,4 @@
-// A reduced cost as the sum that gives it.
+// The terms that add up to a reduced cost, for the tooltip of the table of candidates.
 
 import { el } from "../shared/dom.js";
 import { number, signed } from "../shared/format.js";
@@ -7,7 +7,7 @@ import { LEADS, TREE, stepCost } from "../shared/scene.js";
 const MOST_TERMS = 14;
 
 /**
- * @typedef {object} Priced
+ * @typedef {object} AtBasis
  * @property {import("../shared/scene.js").Scene} scene
  * @property {{x: Int32Array}} state
  * @property {import("../shared/paint.js").Forest} forest
@@ -15,21 +15,22 @@ const MOST_TERMS = 14;
  */
 
 /**
- * Each member's own step, and each edge that leaves the subtree. Inner edges do not change.
- * @param {Priced} moment
+ * One term for each vertex of the subtree, and one for each edge on its border. The edges inside
+ * it have none, because both of their ends move.
+ * @param {AtBasis} moment
  * @param {number[]} members the subtree, with its top first
  * @param {boolean} backward
  * @returns {{text: string, value: number, isEdge: boolean}[]}
  */
-export function reducedCostTerms({ scene, state: { x }, forest, direction }, members, backward) {
+function reducedCostTerms({ scene, state: { x }, forest, direction }, members, backward) {
   const [inside, way] = [new Set(members), backward ? -1 : 1];
   const [own, edges] = /** @type {{text: string, value: number, isEdge: boolean}[][]} */ ([[], []]);
   for (const vertex of members) {
     const [name, level] = [scene.name(vertex), x[vertex] + direction];
-    const isHeld = level < scene.lower[vertex] || level > scene.upper[vertex];
-    const step = `${name} from ${x[vertex] + scene.minLevel} to ${level + scene.minLevel}`;
-    const value = isHeld ? 0 : way * stepCost(scene.vertexCost, vertex, x[vertex], direction);
-    own.push({ text: isHeld ? `${name} cannot move` : backward ? `not moving ${step}` : step, value, isEdge: false });
+    const isAtBound = level < scene.lower[vertex] || level > scene.upper[vertex];
+    const change = `${name} from ${x[vertex] + scene.minLevel} to ${level + scene.minLevel}`;
+    const value = isAtBound ? 0 : way * stepCost(scene.vertexCost, vertex, x[vertex], direction);
+    own.push({ text: isAtBound ? `${name} cannot move` : backward ? `minus the cost of ${change}` : change, value, isEdge: false });
     for (let arc = scene.firstArc[vertex]; arc < scene.firstArc[vertex + 1]; arc++) {
       const other = scene.head[arc];
       if (inside.has(other)) continue;
@@ -38,14 +39,14 @@ export function reducedCostTerms({ scene, state: { x }, forest, direction }, mem
       const rises = leads !== backward;
       const arrow = leads ? `${name}→${scene.name(other)}` : `${scene.name(other)}→${name}`;
       const cost = scene.toll(arc, x[vertex] - x[other], leads ? direction : -direction);
-      edges.push({ text: `${arrow} ${rises ? "rises" : "falls, so it blocks"}`, value: rises ? cost : -cost, isEdge: true });
+      edges.push({ text: `edge variable ${arrow} ${rises ? "rises" : "falls, so it blocks"}`, value: rises ? cost : -cost, isEdge: true });
     }
   }
   return [...own, ...edges];
 }
 
 /**
- * @param {Priced} moment
+ * @param {AtBasis} moment
  * @param {number[]} members
  * @param {{cost: number, backward: boolean}} candidate
  * @returns {HTMLElement}
@@ -55,7 +56,7 @@ export function describeSum(moment, members, { cost, backward }) {
   if (terms.length > MOST_TERMS) {
     terms = [false, true].map((isEdge) => {
       const own = terms.filter((term) => term.isEdge === isEdge);
-      const text = `${own.length} ${isEdge ? "edges at the border" : "steps of the members"}`;
+      const text = `${own.length} ${isEdge ? "edges on the subtree’s border" : `${moment.scene.nouns} in the subtree`}`;
       return { text, isEdge, value: own.reduce((sum, { value }) => sum + value, 0) };
     });
   }

@@ -13,7 +13,7 @@ export class Transport {
     this.playButton.classList.add("primary");
     this.speed = el(
       "select",
-      { "aria-label": "Speed", title: "Speed ([ and ])", onchange: () => player.setSpeed(this.speed.selectedIndex) },
+      { "aria-label": "Speed", title: "Pivots a second ([ and ])", onchange: () => player.setSpeed(this.speed.selectedIndex) },
       SPEEDS.map((speed) => el("option", {}, `${speed < 1 ? speed : whole(speed)} a second`)),
     );
     this.jump = el("input", {
@@ -21,7 +21,7 @@ export class Transport {
       min: 1,
       "aria-label": "Go to pivot",
       title: "Go to pivot (G)",
-      placeholder: "Go to…",
+      placeholder: "Go to",
       onchange: () => {
         if (this.jump.value !== "") player.jumpTo(Math.round(this.jump.valueAsNumber) - 1);
         this.jump.value = "";
@@ -31,7 +31,8 @@ export class Transport {
     });
     const textButton = (text, title, onclick) => el("button", { class: "text", title, onclick }, text);
     this.clear = textButton("Clear", "Remove the earlier runs from the chart", () => player.clearGhosts());
-    this.reset = textButton("Undo choices", "Go back to the rule’s own run", () => player.undoChoices());
+    this.reset = textButton("Undo choices", "Undo every pivot that was chosen by hand", () => player.undoChoices());
+    this.undoing = { node: el("div", { class: "undoing" }, this.reset, this.clear) };
     this.node = el(
       "div",
       { class: "transport" },
@@ -45,8 +46,6 @@ export class Transport {
       this.speed,
       this.jump,
       el("span", { class: "gap" }),
-      this.reset,
-      this.clear,
       canPin && textButton("Pin run", "Keep this run on the chart while you change p (P)", () => player.pin()),
       saveMenu(player),
     );

@@ -15,7 +15,7 @@ import { number } from "./format.js";
  * @property {(level: number) => number} greyOf
  */
 
-const DETAILS_FROM = 64;
+export const DETAILS_FROM = 64; // pixels between neighbours, from which names and targets fit
 
 /**
  * @param {LabelSheet} sheet

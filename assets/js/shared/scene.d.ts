@@ -6,6 +6,7 @@ export class Scene {
   width: number;
   height: number;
   isGrid: boolean;
+  nouns: string;
   firstArc: Int32Array;
   head: Int32Array;
   lower: Int32Array;

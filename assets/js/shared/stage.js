@@ -1,6 +1,7 @@
 // The canvas on which the player and the lessons show a frame.
 
 import { el, freshContext, readColours, watchLooks } from "./dom.js";
+import { DETAILS_FROM } from "./labels.js";
 import { paintFrame, showsEdgesAt } from "./paint.js";
 import { NONE } from "./scene.js";
 import { Viewport } from "./viewport.js";
@@ -37,5 +38,6 @@ export class Stage {
     const surface = freshContext(this.canvas);
     paintFrame(surface, this.scene, this.frame, this.view.placement, readColours(this.node));
     this.node.classList.toggle("tinted", !showsEdgesAt(this.view.placement.scale));
+    this.node.classList.toggle("detailed", this.view.placement.scale >= DETAILS_FROM);
   }
 }
