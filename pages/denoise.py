@@ -15,5 +15,5 @@ top = heading(
 )
 with st.container(key="loading"):
     compile_first("denoise")
-    subject, settings = view.choose_settings(picture)
-view.show(subject, settings, top)
+    file, settings = view.choose_settings(picture)
+view.show(file, settings, top)

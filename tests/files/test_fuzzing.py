@@ -18,11 +18,11 @@ from tvgraver._core.stopping import Stop
 from tvgraver.files import bitmaps
 from tvgraver.files.edge_lists import parse_edge_list
 from tvgraver.files.matrices import parse_table
-from tvgraver.files.opening import ReaderFault
+from tvgraver.files.opening import ReaderBug
 from tvgraver.files.reader import read_stack
+from tvgraver.files.settings import NoiseSettings, ResultSettings
 from tvgraver.files.stack_denoiser import StackDenoiser
 from tvgraver.files.stack_writer import write_stack
-from tvgraver.files.treatment import Finish, Options
 from tvgraver.files.writer import encode, lossless_suffix
 from tvgraver.problems.loading import read_upload
 from tvgraver.ui.learn.examples import listed_basis, typed_graph
@@ -53,7 +53,7 @@ odd_arrays = arrays.arrays(
 def refused_on_purpose():
     try:
         yield
-    except ReaderFault:
+    except ReaderBug:
         raise
     except tg.InputError:
         pass
@@ -61,7 +61,7 @@ def refused_on_purpose():
 
 def test_a_bug_in_a_reader_is_not_taken_for_damage(monkeypatch):
     monkeypatch.setattr(bitmaps, "upright", lambda pixels, orientation: pixels.reshape(7, 7, 7))
-    with pytest.raises(ReaderFault, match="a bug"), refused_on_purpose():
+    with pytest.raises(ReaderBug, match="a bug"), refused_on_purpose():
         read_upload(encode(np.eye(4, dtype=np.uint8), ".png"), "x")
 
 
@@ -77,9 +77,11 @@ def test_a_changed_picture_is_denoised_or_is_refused(name):
             stack = read_stack(io.BytesIO(data.tobytes()), name)
             if sum(series.size * series.count for series in stack.series) > 10**6:
                 continue
-            denoiser, out = StackDenoiser(stack, Options(weight=0)), io.BytesIO()
+            denoiser, out = StackDenoiser(stack, NoiseSettings(weight=0)), io.BytesIO()
             suffix = lossless_suffix(denoiser.first)
-            write_stack(denoiser, out, suffix, Finish(refine=False), Stop(), lambda done: None)
+            write_stack(
+                denoiser, out, suffix, ResultSettings(refine=False), Stop(), lambda done: None
+            )
             assert out.getvalue()
 
 

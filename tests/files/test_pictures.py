@@ -10,8 +10,8 @@ import tifffile
 from PIL import Image, ImageCms, ImageOps
 
 import tvgraver as tg
-from tvgraver.files.description import Description
-from tvgraver.files.picture import Look, Picture
+from tvgraver.files.metadata import Metadata
+from tvgraver.files.picture import Interpretation, Picture
 from tvgraver.files.reader import read_picture
 from tvgraver.files.writer import encode, encode_picture
 from tvgraver.problems.loading import read_upload
@@ -131,9 +131,11 @@ def test_what_is_written_comes_back(tmp_path, suffix, pixels):
 @pytest.mark.parametrize("suffix", [".png", ".tif", ".jpg"])
 def test_the_colour_profile_is_kept(suffix):
     profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
-    data = encode_picture(Picture(BYTES[..., :3], "", Look(rgb=True), Description(profile)), suffix)
+    data = encode_picture(
+        Picture(BYTES[..., :3], "", Interpretation(rgb=True), Metadata(profile)), suffix
+    )
     assert Image.open(io.BytesIO(data)).info["icc_profile"] == profile
-    assert read_upload(data, "x").description.profile == profile
+    assert read_upload(data, "x").metadata.profile == profile
 
 
 @pytest.mark.parametrize(("name", "pixels"), [("x.jpg", NOISE[..., 0]), ("x.png", NOISE / 2)])

@@ -10,19 +10,19 @@ from tvgraver._core.writing import made_folder, names_folder
 from tvgraver.cli.shared import progress_bar, tell
 from tvgraver.denoising.task import COLOUR_SPACES, NOISES
 from tvgraver.files.denoise_file import denoise_to
-from tvgraver.files.treatment import ALONG, Finish, Options
+from tvgraver.files.settings import ALONG, NoiseSettings, ResultSettings
 from tvgraver.files.writer import SUFFIXES
 
 
 def run(flags: argparse.Namespace) -> int:
-    options = Options(
+    options = NoiseSettings(
         None if flags.weight is None else real_number("--weight", flags.weight, least=0),
         one_of("--noise", flags.noise, NOISES),
         one_of("--colour", flags.colour, COLOUR_SPACES),
         one_of("--along", flags.along, ALONG),
     )
     refine = flags.weight is None if flags.refine is None else flags.refine
-    finish = Finish(refine, keep_location=not flags.no_location)
+    result_settings = ResultSettings(refine, keep_location=not flags.no_location)
     sources = _list_sources(flags.inputs)
     is_batch = len(sources) > 1 or flags.inputs[0].is_dir()
     outputs, failures = _Outputs(flags.output, sources, is_batch), []
@@ -30,7 +30,7 @@ def run(flags: argparse.Namespace) -> int:
         if is_batch:
             tell(f"[{number}/{len(sources)}] {source}")
         try:
-            _denoise(source, outputs, options, finish)
+            _denoise(source, outputs, options, result_settings)
         except InputError as error:
             if not is_batch:
                 raise
@@ -42,9 +42,11 @@ def run(flags: argparse.Namespace) -> int:
     return 0
 
 
-def _denoise(source: Path, outputs: "_Outputs", options: Options, finish: Finish) -> None:
+def _denoise(
+    source: Path, outputs: "_Outputs", options: NoiseSettings, result_settings: ResultSettings
+) -> None:
     with progress_bar(source.name) as show:
-        done = denoise_to(source, outputs.choose, options, finish, show)
+        done = denoise_to(source, outputs.choose, options, result_settings, show)
     outputs.written.add(_identity(done.path))
     for sentence in (*dict.fromkeys(done.noise), *done.notices):
         tell(f"{source}: {sentence}")

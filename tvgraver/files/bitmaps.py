@@ -17,20 +17,20 @@ from PIL import ExifTags, Image, ImageCms, ImageFile, PngImagePlugin, Unidentifi
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
 from tvgraver.files.colour import COLOUR_CHUNKS, chunks_for_nclx
-from tvgraver.files.description import (
+from tvgraver.files.metadata import (
     ORIENTATION,
-    Description,
+    Metadata,
     checked_exif,
     decode_note,
     load_exif,
 )
 from tvgraver.files.picture import (
-    Look,
+    Interpretation,
     Picture,
     check_dimensions,
-    fill_depth,
     first_frame_notice,
     is_display_table,
+    scale_to_full_range,
     too_large,
     upright,
 )
@@ -93,56 +93,56 @@ def _decode_image(image: ImageFile.ImageFile, stream: BinaryIO) -> Picture:
     image.load()
     stream.seek(0)
     data = stream.read() if kind in ("PNG", "AVIF", "JPEG2000") else b""
-    pixels, look = _deep_pixels(image, data, notices) or _plain_pixels(image, notices)
+    pixels, interpretation = _deep_pixels(image, data, notices) or _plain_pixels(image, notices)
     info = image.info | {"icc_profile": None} if image.mode in ("CMYK", "LAB") else image.info
-    description = _describe(info, notices)
+    metadata = _read_metadata(info, notices)
     if kind == "PNG":
-        description = _with_png_chunks(description, image, data)
+        metadata = _with_png_chunks(metadata, image, data)
     elif kind == "AVIF" and (box := re.search(rb"colrnclx(.{4})", data[: 2**16], re.DOTALL)):
-        description = _with_nclx(description, *struct.unpack(">HH", box[1]))
+        metadata = _with_nclx(metadata, *struct.unpack(">HH", box[1]))
     elif kind == "JPEG":
-        description = _with_jpeg_segments(description, image)
-    orientation = _orientation(description)
+        metadata = _with_jpeg_segments(metadata, image)
+    orientation = _orientation(metadata)
     return Picture(
-        upright(pixels, orientation), kind, look, description.upright(orientation), notices
+        upright(pixels, orientation), kind, interpretation, metadata.upright(orientation), notices
     )
 
 
-def _plain_pixels(image: Image.Image, notices: list[str]) -> tuple[Array, Look]:
+def _plain_pixels(image: Image.Image, notices: list[str]) -> tuple[Array, Interpretation]:
     if image.mode == "P" and not image.has_transparency_data:
         indices, table = np.asarray(image), np.zeros((256, 3), np.uint8)
         colours = np.reshape(image.getpalette("RGB") or [], (-1, 3))
         table[: len(colours)] = colours
         is_plain = (colours == np.arange(len(colours))[:, None]).all()
         if not is_plain and is_display_table(table, indices):
-            return indices, Look(table=table)
+            return indices, Interpretation(table=table)
     pixels = pillow_pixels(image, notices)
-    return pixels, Look.usual(pixels)
+    return pixels, Interpretation.usual(pixels)
 
 
-def _describe(info: Mapping[Any, Any], notices: list[str]) -> Description:
+def _read_metadata(info: Mapping[Any, Any], notices: list[str]) -> Metadata:
     exif, xmp, comment = info.get("exif"), info.get("xmp"), info.get("comment")
     if not exif and (spelled := info.get("Raw profile type exif")):  # ImageMagick's way
         digits = re.sub(r"[^\da-fA-F]", "", "".join(str(spelled).split("\n")[3:]))
         exif = bytes.fromhex(digits[: len(digits) // 2 * 2])
-    density = tuple(map(float, info.get("dpi", ())))
-    is_density = len(density) == 2 and all(0 < each < math.inf for each in density)
-    return Description(
+    dpi = tuple(map(float, info.get("dpi", ())))
+    is_valid_dpi = len(dpi) == 2 and all(0 < each < math.inf for each in dpi)
+    return Metadata(
         profile=info.get("icc_profile") or None,
-        density=(density[0], density[1]) if is_density else None,
+        dpi=(dpi[0], dpi[1]) if is_valid_dpi else None,
         exif=checked_exif(exif if isinstance(exif, bytes) else None, notices),
         xmp=(xmp.encode() if isinstance(xmp, str) else xmp) or None,
         notes={"Comment": decode_note(comment)} if isinstance(comment, bytes) else {},
     )
 
 
-def _orientation(description: Description) -> object:
-    tagged = description.exif and load_exif(description.exif).get(ORIENTATION)
-    noted = _XMP_ORIENTATION.search(description.xmp or b"")
+def _orientation(metadata: Metadata) -> object:
+    tagged = metadata.exif and load_exif(metadata.exif).get(ORIENTATION)
+    noted = _XMP_ORIENTATION.search(metadata.xmp or b"")
     return tagged or (noted and int(noted[1]))
 
 
-def _with_png_chunks(description: Description, image: Any, data: bytes) -> Description:
+def _with_png_chunks(metadata: Metadata, image: Any, data: bytes) -> Metadata:
     colour, stream = {}, io.BytesIO(data[8:])
     chunks = PngImagePlugin.ChunkStream(stream)
     while (chunk := chunks.read())[0] not in (b"IDAT", b"IEND"):
@@ -153,22 +153,22 @@ def _with_png_chunks(description: Description, image: Any, data: bytes) -> Descr
     notes = {key: str(text) for key, text in image.text.items() if key not in elsewhere}
     aspect = image.info.get("aspect")
     aspect = aspect if isinstance(aspect, tuple) and aspect[0] != aspect[1] else None
-    return replace(description, colour=colour, notes=notes, aspect=aspect)
+    return replace(metadata, colour=colour, notes=notes, aspect=aspect)
 
 
-def _with_nclx(description: Description, primaries: int, transfer: int) -> Description:
-    if description.profile:
-        return description
-    return replace(description, colour=chunks_for_nclx(primaries, transfer))
+def _with_nclx(metadata: Metadata, primaries: int, transfer: int) -> Metadata:
+    if metadata.profile:
+        return metadata
+    return replace(metadata, colour=chunks_for_nclx(primaries, transfer))
 
 
-def _with_jpeg_segments(description: Description, image: Image.Image) -> Description:
-    unread = ["IPTC captions"] * (0x0404 in image.info.get("photoshop", {}))
-    unread += [EXTRA_IMAGES] * (image.format == "MPO")
+def _with_jpeg_segments(metadata: Metadata, image: Image.Image) -> Metadata:
+    not_kept = ["IPTC captions"] * (0x0404 in image.info.get("photoshop", {}))
+    not_kept += [EXTRA_IMAGES] * (image.format == "MPO")
     # Pillow makes up 72 dpi for a file that states none.
-    in_exif = description.exif and ExifTags.Base.XResolution in load_exif(description.exif)
+    in_exif = metadata.exif and ExifTags.Base.XResolution in load_exif(metadata.exif)
     stated = image.info.get("jfif_unit") in (1, 2) or in_exif
-    return replace(description, unread=unread, density=description.density if stated else None)
+    return replace(metadata, not_kept=not_kept, dpi=metadata.dpi if stated else None)
 
 
 def pillow_pixels(image: Image.Image, notices: list[str]) -> Array:
@@ -200,7 +200,9 @@ def _to_srgb(image: Image.Image) -> Image.Image:
     return image.convert("RGB")
 
 
-def _deep_pixels(image: Image.Image, data: bytes, notices: list[str]) -> tuple[Array, Look] | None:
+def _deep_pixels(
+    image: Image.Image, data: bytes, notices: list[str]
+) -> tuple[Array, Interpretation] | None:
     """Decode what Pillow would cut to 8 bits, or else return None."""
     if not data:
         return None
@@ -213,14 +215,16 @@ def _deep_pixels(image: Image.Image, data: bytes, notices: list[str]) -> tuple[A
             pixels = np.asarray(imagecodecs.png_decode(data))
     elif image.format == "AVIF":
         if (box := data.find(b"pixi", 0, 2**16)) > 0 and data[box + 9] > 8:
-            pixels = fill_depth(imagecodecs.avif_decode(data, index=0), data[box + 9], notices)
+            pixels = scale_to_full_range(
+                imagecodecs.avif_decode(data, index=0), data[box + 9], notices
+            )
     elif 8 < (bits := data[data.index(b"\xff\x4f\xff\x51") + 42] + 1) <= 16:
         pixels = np.asarray(imagecodecs.jpeg2k_decode(data))
         if pixels.ndim == 3:
-            pixels = fill_depth(pixels, bits, notices)
+            pixels = scale_to_full_range(pixels, bits, notices)
         elif bits < 16:
             white = 65535 / 2 ** (16 - bits)  # counts, which are shown shifted left
-    return None if pixels is None else (pixels, replace(Look.usual(pixels), white=white))
+    return None if pixels is None else (pixels, replace(Interpretation.usual(pixels), white=white))
 
 
 def _decode_heif(stream: BinaryIO) -> Picture:
@@ -236,12 +240,14 @@ def _decode_heif(stream: BinaryIO) -> Picture:
     heif = pi_heif.open_heif(stream, convert_hdr_to_8bit=False, hdr_to_16bit=False)
     check_dimensions(heif.size[1], heif.size[0])
     notices = first_frame_notice(len(heif))
-    pixels = fill_depth(np.array(heif[heif.primary_index]), heif.info["bit_depth"], notices)
-    description = _describe(heif.info, notices)
+    pixels = scale_to_full_range(
+        np.array(heif[heif.primary_index]), heif.info["bit_depth"], notices
+    )
+    metadata = _read_metadata(heif.info, notices)
     if nclx := heif.info.get("nclx_profile"):
         codes = nclx["color_primaries"], nclx["transfer_characteristics"]
-        description = _with_nclx(description, *codes)
+        metadata = _with_nclx(metadata, *codes)
     if heif.info.get("aux") or heif.info.get("depth_images"):
-        description = replace(description, unread=[EXTRA_IMAGES])
-    description = description.upright(_orientation(description))
-    return Picture(pixels, "HEIF", Look.usual(pixels), description, notices)
+        metadata = replace(metadata, not_kept=[EXTRA_IMAGES])
+    metadata = metadata.upright(_orientation(metadata))
+    return Picture(pixels, "HEIF", Interpretation.usual(pixels), metadata, notices)

@@ -6,7 +6,7 @@ import struct
 import numpy as np
 from PIL import Image, ImageCms
 
-from tvgraver.files.description import Description
+from tvgraver.files.metadata import Metadata
 
 COLOUR_CHUNKS = (b"cICP", b"mDCV", b"cLLI", b"sRGB", b"gAMA", b"cHRM")
 # White, red, green and blue, as x and y.
@@ -34,24 +34,24 @@ def _gamma_and_chromaticities(chunks: dict[bytes, bytes]) -> tuple[float, tuple[
     return gamma, points
 
 
-def chunks_matter(description: Description) -> bool:
+def chunks_matter(metadata: Metadata) -> bool:
     """Whether the chunks make the picture look otherwise than it would without them."""
-    chunks = description.colour
+    chunks = metadata.colour
     if b"cICP" in chunks:
         return chunks[b"cICP"][:2] != bytes([BT709, SRGB_CURVE])
-    if description.profile or b"sRGB" in chunks:
+    if metadata.profile or b"sRGB" in chunks:
         return False
     gamma, points = _gamma_and_chromaticities(chunks)
     return not np.allclose([gamma, *points], [SRGB_GAMMA, *SRGB_CHROMATICITIES], atol=0.01)
 
 
-def profile_for_chunks(description: Description, rgb: bool) -> bytes | None:
+def profile_for_chunks(metadata: Metadata, rgb: bool) -> bytes | None:
     """A profile with the same meaning, for formats that have no chunks. cICP has none."""
-    if b"cICP" in description.colour or not chunks_matter(description):
+    if b"cICP" in metadata.colour or not chunks_matter(metadata):
         return None
     import imagecodecs
 
-    gamma, points = _gamma_and_chromaticities(description.colour)
+    gamma, points = _gamma_and_chromaticities(metadata.colour)
     primaries = {"primaries": points[2:]} if rgb else {}
     try:
         kind = "rgb" if rgb else "gray"

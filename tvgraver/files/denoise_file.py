@@ -12,9 +12,9 @@ from tvgraver._core.stopping import Stop
 from tvgraver._core.writing import PathLike, check_output, made_folder, names_folder, replacing
 from tvgraver.denoising.task import Report
 from tvgraver.files.reader import open_stack
+from tvgraver.files.settings import NoiseSettings, ResultSettings
 from tvgraver.files.stack_denoiser import StackDenoiser
 from tvgraver.files.stack_writer import write_stack
-from tvgraver.files.treatment import Finish, Options
 from tvgraver.files.writer import check_suffix, lossless_suffix
 
 
@@ -85,13 +85,15 @@ def denoise_file(
     """
     if not isinstance(target, str | os.PathLike):
         raise InputError(f"The target must be a string or a Path, not {type(target).__name__}.")
-    options = Options(weight, noise, colour, along)
-    finish = Finish(weight is None if refine is None else refine, keep_location=keep_location)
+    options = NoiseSettings(weight, noise, colour, along)
+    result_settings = ResultSettings(
+        weight is None if refine is None else refine, keep_location=keep_location
+    )
 
     def choose(name: str) -> Path:
         return made_folder(target) / name if names_folder(target) else Path(target)
 
-    done = denoise_to(source, choose, options, finish, progress_function(progress))
+    done = denoise_to(source, choose, options, result_settings, progress_function(progress))
     for notice in done.notices:
         warnings.warn(f"{source}: {notice}", stacklevel=2)
     return done
@@ -100,8 +102,8 @@ def denoise_file(
 def denoise_to(
     source: PathLike,
     choose: Callable[[str], Path],
-    options: Options,
-    finish: Finish,
+    options: NoiseSettings,
+    result_settings: ResultSettings,
     report: Report,
 ) -> DenoisedFile:
     """`choose` is told the result's own name, and gives its path."""
@@ -111,7 +113,7 @@ def denoise_to(
         check_output(path, Path(source))
         suffix = check_suffix(path)
         with replacing(path) as stream:
-            notices = write_stack(denoiser, stream, suffix, finish, Stop(), report)
+            notices = write_stack(denoiser, stream, suffix, result_settings, Stop(), report)
     treatments = [each for _, each in sorted(denoiser.treatments.items()) if each is not None]
     return DenoisedFile(
         path,

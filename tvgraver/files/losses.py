@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from tvgraver.files.colour import chunks_matter, profile_for_chunks
-from tvgraver.files.description import load_exif, save_exif
-from tvgraver.files.picture import Look, Picture, straight_alpha, upright
+from tvgraver.files.metadata import load_exif, save_exif
+from tvgraver.files.picture import Interpretation, Picture, straight_alpha, upright
 from tvgraver.files.tiff_writer import is_packed
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -20,19 +20,19 @@ INCH = 0.0254  # in metres
 PNG_DENSITY = 2**31 * INCH
 
 
-def fitted(picture: Picture, suffix: str) -> tuple[Picture, list[str]]:
+def fit_to_format(picture: Picture, suffix: str) -> tuple[Picture, list[str]]:
     """The picture with only what this format can hold, and notices that name the rest."""
-    lost = list(picture.description.unread)
-    picture = _fit_look(_fit_description(picture, suffix, lost), suffix, lost)
+    lost = list(picture.metadata.not_kept)
+    picture = _fit_interpretation(_fit_metadata(picture, suffix, lost), suffix, lost)
     notices = [f"Not kept in the {suffix} file: its {_listed(lost)}."] if lost else []
     keeps_white = suffix in (".pgm", ".ppm", ".npy", *TEXT_SUFFIXES)
     if (
-        picture.look.white
+        picture.interpretation.white
         and not keeps_white
         and not (suffix in TIFF_SUFFIXES and is_packed(picture))
     ):
         notices.append(
-            f"Its counts, up to {int(picture.look.white):,}, are stored as they are in "
+            f"Its counts, up to {int(picture.interpretation.white):,}, are stored as they are in "
             f"{8 * picture.pixels.itemsize} bits, so a plain viewer shows them darker."
         )
     return picture, notices
@@ -43,11 +43,13 @@ def _listed(names: list[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def _fit_description(picture: Picture, suffix: str, lost: list[str]) -> Picture:
-    kept, is_tiff = picture.description, suffix in TIFF_SUFFIXES
+def _fit_metadata(picture: Picture, suffix: str, lost: list[str]) -> Picture:
+    kept, is_tiff = picture.metadata, suffix in TIFF_SUFFIXES
     room = JPEG_SEGMENT_BYTES if suffix in JPEG_SUFFIXES else np.inf if suffix in _WITH_EXIF else 0
     if suffix != ".png" and chunks_matter(kept):
-        profile = profile_for_chunks(kept, picture.look.rgb or picture.look.table is not None)
+        profile = profile_for_chunks(
+            kept, picture.interpretation.rgb or picture.interpretation.table is not None
+        )
         kept = replace(kept, profile=profile or kept.profile)
         lost += ["colour description, so the colours will look different"] * (profile is None)
     if kept.profile and not room:
@@ -59,9 +61,9 @@ def _fit_description(picture: Picture, suffix: str, lost: list[str]) -> Picture:
         kept = replace(kept, xmp=None)
         lost.append("XMP data")
     most = JPEG_DENSITY if suffix in JPEG_SUFFIXES else PNG_DENSITY
-    if kept.density and not (is_tiff and kept.tiff):
-        fits = suffix in _WITH_DENSITY and 1 <= min(kept.density) <= max(kept.density) <= most
-        kept = kept if fits else replace(kept, density=None)
+    if kept.dpi and not (is_tiff and kept.tiff):
+        fits = suffix in _WITH_DENSITY and 1 <= min(kept.dpi) <= max(kept.dpi) <= most
+        kept = kept if fits else replace(kept, dpi=None)
         lost += ["resolution"] * (not fits)
     if kept.aspect and suffix != ".png" and not is_tiff:
         lost.append("pixel aspect ratio")
@@ -74,27 +76,27 @@ def _fit_description(picture: Picture, suffix: str, lost: list[str]) -> Picture:
         lost.append("labels")
     if kept.tiff and not is_tiff:
         lost += kept.tiff.contents
-    return replace(picture, description=kept)
+    return replace(picture, metadata=kept)
 
 
-def _fit_look(picture: Picture, suffix: str, lost: list[str]) -> Picture:
-    look, pixels = picture.look, picture.pixels
+def _fit_interpretation(picture: Picture, suffix: str, lost: list[str]) -> Picture:
+    interpretation, pixels = picture.interpretation, picture.pixels
     if suffix in TIFF_SUFFIXES:
         return picture
-    table = look.table
-    if look.inverted and pixels.dtype == np.uint8 and pixels.ndim == 2:
+    table = interpretation.table
+    if interpretation.inverted and pixels.dtype == np.uint8 and pixels.ndim == 2:
         table = np.arange(255, -1, -1, dtype=np.uint8).repeat(3).reshape(-1, 3)
     if suffix not in (".png", ".bmp") or pixels.dtype != np.uint8:
-        lost += ["display table"] * (look.table is not None)
+        lost += ["display table"] * (interpretation.table is not None)
         table = None
-    if look.inverted and table is None:
+    if interpretation.inverted and table is None:
         lost.append("white-is-zero setting, so it will look like a negative")
-    if look.no_data is not None:
-        lost.append(f"mark that {look.no_data:g} means no data")
-    usual = Look.usual(pixels)
-    if suffix != ".npy" and usual.alpha is not None and look.alpha is None:
+    if interpretation.no_data is not None:
+        lost.append(f"mark that {interpretation.no_data:g} means no data")
+    usual = Interpretation.usual(pixels)
+    if suffix != ".npy" and usual.alpha is not None and interpretation.alpha is None:
         lost.append("last channel’s role, so other programs will take it for transparency")
-    pixels = upright(straight_alpha(pixels, look), look.orientation)
-    description = picture.description.upright(look.orientation)
-    look = replace(usual, white=look.white, table=table)
-    return replace(picture, pixels=pixels, look=look, description=description)
+    pixels = upright(straight_alpha(pixels, interpretation), interpretation.orientation)
+    metadata = picture.metadata.upright(interpretation.orientation)
+    interpretation = replace(usual, white=interpretation.white, table=table)
+    return replace(picture, pixels=pixels, interpretation=interpretation, metadata=metadata)

@@ -10,7 +10,7 @@ import numpy as np
 from tvgraver._core.arrays import Floats
 from tvgraver._core.checks import MAX_MAGNITUDE
 from tvgraver._core.errors import InputError
-from tvgraver.files.description import Labels
+from tvgraver.files.metadata import Labels
 from tvgraver.files.text import all_lines, is_blank_or_comment
 
 DELIMITERS = (",", "\t", ";", "|", " ")  # in order of preference

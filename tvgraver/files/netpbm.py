@@ -8,8 +8,8 @@ import numpy as np
 
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
-from tvgraver.files.description import Description, decode_note
-from tvgraver.files.picture import Look, Picture, check_dimensions, upright
+from tvgraver.files.metadata import Metadata, decode_note
+from tvgraver.files.picture import Interpretation, Picture, check_dimensions, upright
 
 _FIELD = rb"(?:\s|#[^\r\n]*[\r\n])+([-+\d.eE]{1,24})"
 _HEADER = re.compile(rb"P([2356fF])" + 3 * _FIELD + rb"\s")
@@ -33,11 +33,13 @@ def decode_netpbm(stream: BinaryIO) -> Picture | None:
     values = _values(stream, kind, rows * columns * channels, top)
     pixels = values.reshape((rows, columns, 3) if channels == 3 else (rows, columns))
     pixels = upright(pixels, 4 if kind in b"fF" else 1)  # PFM's rows run upward
-    look = Look.usual(pixels)
+    interpretation = Interpretation.usual(pixels)
     if kind not in b"fF" and top != np.iinfo(pixels.dtype).max:
-        look = replace(look, white=top)
+        interpretation = replace(interpretation, white=top)
     comment = decode_note(b"\n".join(_COMMENT.findall(header[0])))
-    return Picture(pixels, "PPM", look, Description(notes={"Comment": comment} if comment else {}))
+    return Picture(
+        pixels, "PPM", interpretation, Metadata(notes={"Comment": comment} if comment else {})
+    )
 
 
 def _values(stream: BinaryIO, kind: bytes, count: int, top: float) -> Array:

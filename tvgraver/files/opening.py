@@ -32,7 +32,7 @@ def opened(path: PathLike) -> BinaryIO:
         raise InputError(f"Cannot read {path}: {reason.lower()}.") from error
 
 
-class ReaderFault(InputError):
+class ReaderBug(InputError):
     """Our own code failed on a file. A user gets one line, and a test can tell it from damage."""
 
 
@@ -56,7 +56,7 @@ def naming(name: str) -> Iterator[None]:
         if is_from_a_decoder(error):
             message = f"Cannot read {name}: it is damaged or cut short ({detail})."
             raise InputError(message) from error
-        raise ReaderFault(
+        raise ReaderBug(
             f"Cannot read {name}: tvgraver failed on it, which is a bug ({detail}). "
             "Saving it in another format may help."
         ) from error

@@ -6,14 +6,14 @@ import numpy as np
 
 from tvgraver._core.arrays import Array, Flags
 from tvgraver._core.errors import InputError
-from tvgraver.files.description import Description
+from tvgraver.files.metadata import Metadata
 
 MAX_PIXELS = 80_000_000
 MAX_CHANNELS = 16
 
 
 @dataclass(frozen=True)
-class Look:
+class Interpretation:
     """The role of each channel, and how the stored values are meant to be seen."""
 
     rgb: bool = False  # the first three channels are red, green and blue
@@ -26,18 +26,18 @@ class Look:
     no_data: float | None = None
 
     @staticmethod
-    def usual(pixels: Array) -> "Look":
+    def usual(pixels: Array) -> "Interpretation":
         """Grey or RGB, and then alpha."""
         count = channel_count(pixels)
-        return Look(rgb=count in (3, 4), alpha=count - 1 if count in (2, 4) else None)
+        return Interpretation(rgb=count in (3, 4), alpha=count - 1 if count in (2, 4) else None)
 
 
 @dataclass(frozen=True)
 class Picture:
     pixels: Array  # as stored: (rows, columns) or (rows, columns, channels)
     format: str  # found from the content: "PNG", "TIFF", "NPY", "TEXT", ...
-    look: Look
-    description: Description = field(default_factory=Description)
+    interpretation: Interpretation
+    metadata: Metadata = field(default_factory=Metadata)
     notices: list[str] = field(default_factory=list)  # what was converted or left out
 
     @property
@@ -46,41 +46,46 @@ class Picture:
 
     @property
     def measured(self) -> list[int]:
-        return [channel for channel in range(self.channels) if channel != self.look.alpha]
+        return [channel for channel in range(self.channels) if channel != self.interpretation.alpha]
 
     @property
     def is_matrix(self) -> bool:
         return self.format in ("NPY", "TEXT")
 
-    def as_seen(self) -> "Picture":
+    def as_displayed(self) -> "Picture":
         """With the look applied to the values, so that white is the top of their type."""
-        pixels, look, notices = self.pixels, self.look, list(self.notices)
-        if look.table is not None:
-            is_grey = self.format != "TIFF" and (look.table == look.table[:, :1]).all()
-            pixels = look.table[pixels, 0] if is_grey else look.table[pixels]
-            look = replace(look, rgb=not is_grey, no_data=None)
-        elif look.white is not None:
-            pixels = _stretched(pixels, look.white)
-            if look.white > 255:
-                bits, depth = int(look.white).bit_length(), 8 * pixels.itemsize
+        pixels, interpretation, notices = self.pixels, self.interpretation, list(self.notices)
+        if interpretation.table is not None:
+            is_grey = (
+                self.format != "TIFF"
+                and (interpretation.table == interpretation.table[:, :1]).all()
+            )
+            pixels = interpretation.table[pixels, 0] if is_grey else interpretation.table[pixels]
+            interpretation = replace(interpretation, rgb=not is_grey, no_data=None)
+        elif interpretation.white is not None:
+            pixels = _stretched(pixels, interpretation.white)
+            if interpretation.white > 255:
+                bits, depth = int(interpretation.white).bit_length(), 8 * pixels.itemsize
                 notices.append(f"Its {bits}-bit values were scaled to {depth} bits.")
-        if look.inverted and pixels.dtype.kind == "u":
+        if interpretation.inverted and pixels.dtype.kind == "u":
             pixels = pixels.copy()
             np.invert(grey := np.atleast_3d(pixels)[..., 0], out=grey)
-        if self.format == "PPM" and look.rgb and pixels.dtype == np.uint16:
+        if self.format == "PPM" and interpretation.rgb and pixels.dtype == np.uint16:
             pixels = np.rint(pixels / 257).astype(np.uint8)
             notices = ["Its 16-bit colours were cut to 8 bits. PNG and TIFF keep all 16."]
-        seen = Look(look.rgb, look.alpha, no_data=look.no_data)
-        pixels = upright(straight_alpha(pixels, look), look.orientation)
-        return replace(self, pixels=pixels, look=seen, notices=notices)
+        seen = Interpretation(
+            interpretation.rgb, interpretation.alpha, no_data=interpretation.no_data
+        )
+        pixels = upright(straight_alpha(pixels, interpretation), interpretation.orientation)
+        return replace(self, pixels=pixels, interpretation=seen, notices=notices)
 
 
-def straight_alpha(pixels: Array, look: Look) -> Array:
-    if not look.premultiplied or pixels.dtype.kind != "u":
+def straight_alpha(pixels: Array, interpretation: Interpretation) -> Array:
+    if not interpretation.premultiplied or pixels.dtype.kind != "u":
         return pixels
-    top, alpha = np.iinfo(pixels.dtype).max, pixels[..., look.alpha]
+    top, alpha = np.iinfo(pixels.dtype).max, pixels[..., interpretation.alpha]
     straight = np.rint(pixels * (top / np.maximum(alpha, 1))[..., None]).clip(0, top)
-    straight[..., look.alpha] = alpha
+    straight[..., interpretation.alpha] = alpha
     return np.asarray(straight.astype(pixels.dtype))
 
 
@@ -147,7 +152,7 @@ def upright(pixels: Array, orientation: object) -> Array:
     return np.require(pixels, pixels.dtype.newbyteorder("="), ["C", "W"])
 
 
-def fill_depth(pixels: Array, bits: int, notices: list[str]) -> Array:
+def scale_to_full_range(pixels: Array, bits: int, notices: list[str]) -> Array:
     """Stretch 1-, 4- or 12-bit values, say, so that white is the top of their integer type."""
     if pixels.dtype == np.bool_:
         return pixels.astype(np.uint8) * np.uint8(255)

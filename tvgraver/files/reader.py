@@ -14,17 +14,17 @@ from tvgraver._core.errors import InputError
 from tvgraver._core.writing import PathLike
 from tvgraver.files.bitmaps import decode_bitmap
 from tvgraver.files.colour import chunks_matter, profile_matters
-from tvgraver.files.description import Description
 from tvgraver.files.matrices import parse_table
+from tvgraver.files.metadata import Metadata
 from tvgraver.files.netpbm import decode_netpbm
 from tvgraver.files.opening import decoding, is_from_a_decoder, naming, opened, reading
 from tvgraver.files.picture import (
-    Look,
+    Interpretation,
     Picture,
     channel_count,
     check_dimensions,
-    fill_depth,
     first_frame_notice,
+    scale_to_full_range,
     upright,
 )
 from tvgraver.files.stack import Stack
@@ -53,8 +53,8 @@ def read_image(path: PathLike) -> Array:
         (rows, columns) or (rows, columns, channels), with any alpha last.
     """
     picture = read_picture(path)
-    notices, description = list(picture.notices), picture.description
-    if profile_matters(description.profile, picture.look.rgb) or chunks_matter(description):
+    notices, metadata = list(picture.notices), picture.metadata
+    if profile_matters(metadata.profile, picture.interpretation.rgb) or chunks_matter(metadata):
         notices.append(
             "Its colour profile is left behind, so the array alone looks different. "
             "tvgraver.denoise_file keeps it."
@@ -71,7 +71,7 @@ def read_picture(path: PathLike) -> Picture:
 
 
 def decode_picture(stream: BinaryIO) -> Picture:
-    return _first_as_seen(_decode_stack(stream))
+    return _first_as_displayed(_decode_stack(stream))
 
 
 def is_archive(stream: BinaryIO) -> bool:
@@ -106,8 +106,8 @@ def _head(stream: BinaryIO, length: int = 8) -> bytes:
     return head
 
 
-def _first_as_seen(stack: Stack) -> Picture:
-    picture = stack.series[stack.main].read(0).as_seen()
+def _first_as_displayed(stack: Stack) -> Picture:
+    picture = stack.series[stack.main].read(0).as_displayed()
     cut = [f"It is cut short: {stack.missing}."] if stack.missing else []
     return replace(picture, notices=[*first_frame_notice(stack.count), *cut, *picture.notices])
 
@@ -118,7 +118,7 @@ def _decode_stack(stream: BinaryIO) -> Stack:
         return decode_tiff(stream)
     if head.startswith(b"\x93NUMPY"):
         pixels = _decode_npy(stream)
-        return Stack.of(Picture(pixels, "NPY", Look(rgb=channel_count(pixels) in (3, 4))))
+        return Stack.of(Picture(pixels, "NPY", Interpretation(rgb=channel_count(pixels) in (3, 4))))
     if _NETPBM_LINE.match(head) and not head[2:3].isdigit():
         return Stack.of(_first_of(stream, _decode_image))
     if decode_text(head) is not None and _LABEL_LIKE_A_SIGNATURE.match(head):
@@ -155,7 +155,7 @@ def _decode_text(stream: BinaryIO) -> Picture | None:
     if text is None:
         return None
     matrix, labels = parse_table(text)
-    return Picture(matrix, "TEXT", Look(), Description(labels=labels))
+    return Picture(matrix, "TEXT", Interpretation(), Metadata(labels=labels))
 
 
 def _decode_npy(stream: BinaryIO) -> Array:
@@ -169,4 +169,6 @@ def _decode_npy(stream: BinaryIO) -> Array:
         raise InputError(f"it has {len(shape)} axes, and a picture has two or three.")
     check_dimensions(*(1,) * (2 - len(shape)), *shape)
     stream.seek(0)
-    return upright(fill_depth(np.atleast_2d(npy.read_array(stream)), 8 * dtype.itemsize, []), 1)
+    return upright(
+        scale_to_full_range(np.atleast_2d(npy.read_array(stream)), 8 * dtype.itemsize, []), 1
+    )

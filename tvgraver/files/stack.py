@@ -10,7 +10,7 @@ from tvgraver.files.picture import Picture
 
 # tifffile's letters. I and Q are pages whose meaning the file does not state.
 CHANNEL, DEPTH, TIME, UNNAMED = "C", "Z", "T", "IQ"
-Place = tuple[int, int]  # a series, and a plane in it
+PlaneId = tuple[int, int]  # a series, and a plane in it
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Series:
 class TiffLayout:
     """What a TIFF's own descriptions rely on, so that they still hold for a copy."""
 
-    order: list[Place]  # of the pages in the file
+    order: list[PlaneId]  # of the pages in the file
     byteorder: str = "<"
     big: bool = False
     contiguous: bool = False  # ImageJ finds planes by their offset from the first

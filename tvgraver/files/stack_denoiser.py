@@ -13,8 +13,8 @@ from tvgraver._core.stopping import Stop
 from tvgraver.denoising.denoise import noise_for
 from tvgraver.denoising.task import Report, Task, prepare
 from tvgraver.files.picture import Picture, is_no_data
-from tvgraver.files.stack import Place, Series, Stack
-from tvgraver.files.treatment import ALONG, Finish, Options, Treatment
+from tvgraver.files.settings import ALONG, MeasuredNoise, NoiseSettings, ResultSettings
+from tvgraver.files.stack import PlaneId, Series, Stack
 
 MOST_JOINED_CELLS = 2**25  # the exact solver takes about 80 bytes for each
 SAMPLED_PLANES, SAMPLE_CELLS, LEAST_SAMPLED_ROWS = 8, 2**20, 64
@@ -27,14 +27,14 @@ class Volume:
 
 
 class StackDenoiser:
-    def __init__(self, stack: Stack, options: Options) -> None:
+    def __init__(self, stack: Stack, options: NoiseSettings) -> None:
         self.stack, self.options = stack, options
-        self.treatments: dict[tuple[int, int], Treatment | None] = {}  # by series and channel
+        self.treatments: dict[tuple[int, int], MeasuredNoise | None] = {}  # by series and channel
         self._volumes: dict[tuple[int, int], tuple[object, Array]] = {}
         self._last: tuple[object, Picture] | None = None
         self._measuring, self._solving = threading.Lock(), threading.Lock()
 
-    def joined(self, place: Place) -> np.ndarray:
+    def joined(self, place: PlaneId) -> np.ndarray:
         """The planes that are solved with this one, on their own axes."""
         series = self.stack.series[place[0]]
         planes = series.planes_along(place[1], ALONG[self.options.along])
@@ -42,7 +42,7 @@ class StackDenoiser:
             raise InputError("This stack has too many axes to smooth along them all.")
         return planes
 
-    def treatment(self, place: Place, stop: Stop) -> Treatment | None:
+    def treatment(self, place: PlaneId, stop: Stop) -> MeasuredNoise | None:
         """None if there is nothing to denoise."""
         series = self.stack.series[place[0]]
         key = place[0], series.channel_of(place[1])
@@ -50,11 +50,11 @@ class StackDenoiser:
             if key not in self.treatments:
                 sample = None if series.is_mask else self._sample(series, place)
                 self.treatments[key] = (
-                    None if sample is None else Treatment(sample, self.options.weight, stop)
+                    None if sample is None else MeasuredNoise(sample, self.options.weight, stop)
                 )
             return self.treatments[key]
 
-    def _sample(self, series: Series, place: Place) -> Task | None:
+    def _sample(self, series: Series, place: PlaneId) -> Task | None:
         """The planes that are joined, or else a different strip from each of a few."""
         noise = noise_for(self.options.noise, self.options.weight)
         if self.joined(place).ndim:
@@ -75,7 +75,7 @@ class StackDenoiser:
         alike = [strip for strip in strips if strip.shape[1:] == strips[-1].shape[1:]]
         return self._task(replace(picture, pixels=np.concatenate(alike)), noise)
 
-    def _volume(self, place: Place) -> Volume:
+    def _volume(self, place: PlaneId) -> Volume:
         series, planes = self.stack.series[place[0]], self.joined(place)
         first = series.read(place[1])
         if planes.size * first.pixels.size > MOST_JOINED_CELLS:
@@ -94,37 +94,51 @@ class StackDenoiser:
         if empty.all():
             return None
         missing = missing | empty if empty.any() else missing
-        colour = self.options.colour if picture.look.rgb else "rgb"
+        colour = self.options.colour if picture.interpretation.rgb else "rgb"
         task = prepare(measured, -1, noise, colour, False, missing if missing.any() else None)
-        white = picture.look.white
+        white = picture.interpretation.white
         return replace(task, unit=white) if white and not task.impulse else task
 
-    def denoised(self, place: Place, finish: Finish, stop: Stop, report: Report) -> Picture:
+    def denoised(
+        self, place: PlaneId, result_settings: ResultSettings, stop: Stop, report: Report
+    ) -> Picture:
         """The last result is kept, so that a download finds what the page has shown."""
-        finish = replace(finish, keep_location=True)
+        result_settings = replace(result_settings, keep_location=True)
         with self._solving:
-            if self._last is None or self._last[0] != (place, finish):
+            if self._last is None or self._last[0] != (place, result_settings):
                 self._last = None
-                self._last = (place, finish), self._denoised(place, finish, stop, report)
+                self._last = (
+                    (place, result_settings),
+                    self._denoised(place, result_settings, stop, report),
+                )
             return self._last[1]
 
-    def _denoised(self, place: Place, finish: Finish, stop: Stop, report: Report) -> Picture:
+    def _denoised(
+        self, place: PlaneId, result_settings: ResultSettings, stop: Stop, report: Report
+    ) -> Picture:
         series, planes = self.stack.series[place[0]], self.joined(place)
         picture = series.read(place[1])
         if not planes.ndim:
-            return replace(picture, pixels=self.clean(picture, place, finish, stop, report))
+            return replace(
+                picture, pixels=self.clean(picture, place, result_settings, stop, report)
+            )
         # Channels take turns in a file, so one volume is kept for each.
-        key, wanted = (place[0], series.channel_of(place[1])), (planes.flat[0], finish)
+        key, wanted = (place[0], series.channel_of(place[1])), (planes.flat[0], result_settings)
         kept = self._volumes.get(key)
         if kept is None or kept[0] != wanted:
             self._volumes = {k: v for k, v in self._volumes.items() if k[0] == key[0] and k != key}
-            kept = wanted, self.clean(self._volume(place), place, finish, stop, report)
+            kept = wanted, self.clean(self._volume(place), place, result_settings, stop, report)
             self._volumes[key] = kept
         pixels = kept[1][planes == place[1]].reshape(picture.pixels.shape)
         return replace(picture, pixels=pixels)
 
     def clean(
-        self, source: Picture | Volume, place: Place, finish: Finish, stop: Stop, report: Report
+        self,
+        source: Picture | Volume,
+        place: PlaneId,
+        result_settings: ResultSettings,
+        stop: Stop,
+        report: Report,
     ) -> Array:
         """The pixels of a plane, of a crop of one, or of a volume, with this place's weights."""
         treatment = self.treatment(place, stop)
@@ -133,18 +147,18 @@ class StackDenoiser:
         task = self._task(source, "impulse" if treatment.impulse else "gaussian")
         if task is None or task.colours != len(treatment.weights):
             return source.pixels
-        estimate = treatment.measured(stop) if finish.refine else None
-        smooth = task.run(treatment.weights_at(finish.strength), estimate, stop, report)
+        estimate = treatment.measured(stop) if result_settings.refine else None
+        smooth = task.run(treatment.weights_at(result_settings.strength), estimate, stop, report)
         values, picture = _values_of(source)
-        if picture.look.no_data is not None:
-            _step_off(smooth, _channels(values, picture), picture.look.no_data)
-        if picture.look.alpha is not None:
-            alpha = values[..., picture.look.alpha]
-            if picture.look.premultiplied:
+        if picture.interpretation.no_data is not None:
+            _step_off(smooth, _channels(values, picture), picture.interpretation.no_data)
+        if picture.interpretation.alpha is not None:
+            alpha = values[..., picture.interpretation.alpha]
+            if picture.interpretation.premultiplied:
                 smooth = np.minimum(
                     smooth, np.maximum(alpha[..., None], _channels(values, picture))
                 )
-            smooth = np.insert(smooth, picture.look.alpha, alpha, axis=-1)
+            smooth = np.insert(smooth, picture.interpretation.alpha, alpha, axis=-1)
         return smooth.reshape(source.pixels.shape)
 
     @functools.cached_property
@@ -159,17 +173,17 @@ def _values_of(source: Picture | Volume) -> tuple[Array, Picture]:
 
 
 def _channels(values: Array, picture: Picture) -> Array:
-    return values if picture.look.alpha is None else values[..., picture.measured]
+    return values if picture.interpretation.alpha is None else values[..., picture.measured]
 
 
 def _missing(values: Array, picture: Picture) -> Flags:
     """Cells to leave out and write back: no data, infinities, and colour that cannot be seen."""
-    look, measured = picture.look, _channels(values, picture)
+    interpretation, measured = picture.interpretation, _channels(values, picture)
     missing = np.zeros((), dtype=np.bool_)
-    if look.alpha is not None:
-        missing = values[..., look.alpha, None] == 0
-    if look.no_data is not None:
-        missing = missing | is_no_data(measured, look.no_data)
+    if interpretation.alpha is not None:
+        missing = values[..., interpretation.alpha, None] == 0
+    if interpretation.no_data is not None:
+        missing = missing | is_no_data(measured, interpretation.no_data)
     if measured.dtype.kind == "f":
         missing = missing | (np.abs(measured) > np.float64(MAX_MAGNITUDE))
     return missing

@@ -8,13 +8,13 @@ import numpy as np
 
 from tvgraver._core.stopping import Stop
 from tvgraver.denoising.task import Report, part_of
-from tvgraver.files.description import Description
-from tvgraver.files.losses import TIFF_SUFFIXES, fitted
+from tvgraver.files.losses import TIFF_SUFFIXES, fit_to_format
+from tvgraver.files.metadata import Metadata
 from tvgraver.files.picture import Picture
-from tvgraver.files.stack import Place, Stack
+from tvgraver.files.settings import ResultSettings
+from tvgraver.files.stack import PlaneId, Stack
 from tvgraver.files.stack_denoiser import StackDenoiser
 from tvgraver.files.tiff_writer import write_tiff
-from tvgraver.files.treatment import Finish
 from tvgraver.files.writer import encode_picture
 
 CLASSIC_TIFF_BYTES = 2**32 - 2**27
@@ -24,17 +24,25 @@ def write_stack(
     denoiser: StackDenoiser,
     stream: BinaryIO,
     suffix: str,
-    finish: Finish,
+    result_settings: ResultSettings,
     stop: Stop,
     report: Report,
 ) -> list[str]:
     """Write the denoised file, and return its notices. The stream must be readable too."""
-    places, notices = _places(denoiser.stack, suffix), notices_for(denoiser, suffix, finish)
+    places, notices = (
+        _places(denoiser.stack, suffix),
+        notices_for(denoiser, suffix, result_settings),
+    )
 
     def pictures() -> Iterator[Picture]:
         for done, place in enumerate(places):
             part = part_of(report, done / len(places), 1 / len(places))
-            yield _ready(denoiser.denoised(place, finish, stop, part), suffix, finish, notices)
+            yield _ready(
+                denoiser.denoised(place, result_settings, stop, part),
+                suffix,
+                result_settings,
+                notices,
+            )
 
     layout = denoiser.stack.layout
     if layout is not None and suffix in TIFF_SUFFIXES:
@@ -48,7 +56,7 @@ def write_stack(
     return list(dict.fromkeys(notices))
 
 
-def _places(stack: Stack, suffix: str) -> list[Place]:
+def _places(stack: Stack, suffix: str) -> list[PlaneId]:
     main = stack.main
     if stack.layout is not None and suffix in TIFF_SUFFIXES:
         return stack.layout.order
@@ -56,7 +64,7 @@ def _places(stack: Stack, suffix: str) -> list[Place]:
     return [(main, plane) for plane in range(count)]
 
 
-def notices_for(denoiser: StackDenoiser, suffix: str, finish: Finish) -> list[str]:
+def notices_for(denoiser: StackDenoiser, suffix: str, result_settings: ResultSettings) -> list[str]:
     """What this format would lose. Raises `InputError` if it cannot hold the values."""
     notices, kept = list(denoiser.stack.notices), len(_places(denoiser.stack, suffix))
     if kept < denoiser.stack.count:
@@ -66,17 +74,17 @@ def notices_for(denoiser: StackDenoiser, suffix: str, finish: Finish) -> list[st
         )
     if denoiser.options.along != "none" and not denoiser.joined((denoiser.stack.main, 0)).ndim:
         notices.append("It has no such axis to smooth along, so each plane is denoised alone.")
-    picture = _ready(denoiser.first, suffix, finish, notices)
-    encode_picture(
-        replace(picture, pixels=picture.pixels[:2, :2], description=Description()), suffix
-    )
+    picture = _ready(denoiser.first, suffix, result_settings, notices)
+    encode_picture(replace(picture, pixels=picture.pixels[:2, :2], metadata=Metadata()), suffix)
     return notices
 
 
-def _ready(picture: Picture, suffix: str, finish: Finish, notices: list[str]) -> Picture:
-    if not finish.keep_location:
-        picture = replace(picture, description=picture.description.without_location())
-    picture, losses = fitted(picture, suffix)
+def _ready(
+    picture: Picture, suffix: str, result_settings: ResultSettings, notices: list[str]
+) -> Picture:
+    if not result_settings.keep_location:
+        picture = replace(picture, metadata=picture.metadata.without_location())
+    picture, losses = fit_to_format(picture, suffix)
     notices += [each for each in (*picture.notices, *losses) if each not in notices]
     return picture
 

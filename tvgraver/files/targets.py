@@ -6,7 +6,7 @@ from PIL import Image
 from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.checks import first_position
 from tvgraver._core.errors import InputError
-from tvgraver.files.picture import Look, Picture, is_no_data
+from tvgraver.files.picture import Interpretation, Picture, is_no_data
 
 LUMA = (0.299, 0.587, 0.114)
 
@@ -45,7 +45,7 @@ def thumbnail(picture: Picture, side: int) -> Picture:
         return picture
     grey = _resized(grey_of(picture), fitted_shape(picture.pixels.shape, side))
     white = 1.0 if picture.is_matrix else white_level(picture.pixels)
-    return Picture(grey / white, picture.format, Look(), notices=picture.notices)
+    return Picture(grey / white, picture.format, Interpretation(), notices=picture.notices)
 
 
 def _resized(grey: Array, shape: tuple[int, int]) -> Floats:
@@ -64,12 +64,12 @@ def white_level(pixels: Array) -> float:
 
 def grey_of(picture: Picture) -> Array:
     """Measured bands are averaged, and a cell with no data takes the least value that is known."""
-    look, pixels = picture.look, picture.pixels
-    if look.no_data is not None:
-        missing = is_no_data(pixels, look.no_data)
+    interpretation, pixels = picture.interpretation, picture.pixels
+    if interpretation.no_data is not None:
+        missing = is_no_data(pixels, interpretation.no_data)
         pixels = np.where(missing, 0 if missing.all() else pixels[~missing].min(), pixels)
-    if look.alpha is None and picture.channels in (2, 4):
-        return to_grey(pixels[..., :3]) if look.rgb else np.asarray(pixels.mean(axis=2))
+    if interpretation.alpha is None and picture.channels in (2, 4):
+        return to_grey(pixels[..., :3]) if interpretation.rgb else np.asarray(pixels.mean(axis=2))
     return to_grey(pixels)
 
 

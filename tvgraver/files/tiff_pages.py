@@ -11,19 +11,19 @@ from PIL import ExifTags, Image, UnidentifiedImageError
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
 from tvgraver.files.bitmaps import pillow_pixels
-from tvgraver.files.description import (
+from tvgraver.files.metadata import (
     DAMAGED_EXIF,
     ORIENTATION,
-    Description,
+    Metadata,
     TiffPage,
     save_exif,
 )
 from tvgraver.files.picture import (
-    Look,
+    Interpretation,
     Picture,
     check_dimensions,
-    fill_depth,
     is_display_table,
+    scale_to_full_range,
     upright,
 )
 
@@ -88,9 +88,9 @@ def converted_picture(page: Any, stream: BinaryIO) -> Picture:
             pixels = np.array(pillow_pixels(image, notices))
     except UnidentifiedImageError:
         raise InputError("its kind of colour is not supported. Export it as RGB.") from None
-    description = replace(_describe(page, stream, notices, converted=True), profile=None)
-    description = description.upright(page.tags.valueof(ORIENTATION))
-    return Picture(pixels, "TIFF", Look.usual(pixels), description, notices)
+    metadata = replace(_read_metadata(page, stream, notices, converted=True), profile=None)
+    metadata = metadata.upright(page.tags.valueof(ORIENTATION))
+    return Picture(pixels, "TIFF", Interpretation.usual(pixels), metadata, notices)
 
 
 def stored_picture(page: Any, samples: Array, stream: BinaryIO, may_turn: bool) -> Picture:
@@ -100,36 +100,47 @@ def stored_picture(page: Any, samples: Array, stream: BinaryIO, may_turn: bool) 
     orientation stays a part of the look.
     """
     notices: list[str] = []
-    look, converted = _look(page, samples), False
-    if look.table is not None and not is_display_table(look.table, samples[..., 0]):
-        samples, look, converted = look.table[samples[..., 0].astype(np.intp)], Look(rgb=True), True
+    interpretation, converted = _interpretation(page, samples), False
+    if interpretation.table is not None and not is_display_table(
+        interpretation.table, samples[..., 0]
+    ):
+        samples, interpretation, converted = (
+            interpretation.table[samples[..., 0].astype(np.intp)],
+            Interpretation(rgb=True),
+            True,
+        )
         notices.append("Its palette was converted to RGB.")
-    elif isinstance(bits := page.bitspersample, int) and bits < 8 and look.table is None:
+    elif isinstance(bits := page.bitspersample, int) and bits < 8 and interpretation.table is None:
         notices.append(f"Its {bits}-bit values were converted to 8 bits.")
-        samples = fill_depth(samples, bits, notices)
-        samples = Picture(samples, "TIFF", replace(look, orientation=1)).as_seen().pixels
-        look, converted = replace(look, inverted=False, premultiplied=False), True
+        samples = scale_to_full_range(samples, bits, notices)
+        samples = (
+            Picture(samples, "TIFF", replace(interpretation, orientation=1)).as_displayed().pixels
+        )
+        interpretation, converted = (
+            replace(interpretation, inverted=False, premultiplied=False),
+            True,
+        )
     pixels = samples[..., 0] if samples.shape[-1] == 1 else samples
-    description = _describe(page, stream, notices, converted)
+    metadata = _read_metadata(page, stream, notices, converted)
     orientation = page.tags.valueof(ORIENTATION)
     orientation = int(orientation) if orientation in range(1, 9) else 1
     if may_turn:
-        description = description.upright(orientation)
+        metadata = metadata.upright(orientation)
     else:
-        look, orientation = replace(look, orientation=orientation), 1
-    return Picture(upright(pixels, orientation), "TIFF", look, description, notices)
+        interpretation, orientation = replace(interpretation, orientation=orientation), 1
+    return Picture(upright(pixels, orientation), "TIFF", interpretation, metadata, notices)
 
 
-def _look(page: Any, samples: Array) -> Look:
+def _interpretation(page: Any, samples: Array) -> Interpretation:
     count, bits, extras = samples.shape[-1], page.bitspersample, list(page.extrasamples)
     if page.photometric == PALETTE:
-        return Look(table=_table(page, samples), no_data=_no_data(page))
+        return Interpretation(table=_table(page, samples), no_data=_no_data(page))
     alphas = [kind for kind in extras if kind in (PREMULTIPLIED_ALPHA, ALPHA)]
     alpha = count - len(extras) + extras.index(alphas[0]) if alphas else 0
     rgb = page.photometric in (RGB, YCBCR) and count >= 3
     alpha = alpha if alpha >= (3 if rgb else 1) else 0
     is_narrow = isinstance(bits, int) and 8 < bits < 8 * samples.itemsize
-    return Look(
+    return Interpretation(
         rgb=rgb,
         alpha=alpha if alpha > 0 else None,
         premultiplied=alpha > 0 and alphas[0] == PREMULTIPLIED_ALPHA,
@@ -160,7 +171,7 @@ def _no_data(page: Any) -> float | None:
         return None
 
 
-def _describe(page: Any, stream: BinaryIO, notices: list[str], converted: bool) -> Description:
+def _read_metadata(page: Any, stream: BinaryIO, notices: list[str], converted: bool) -> Metadata:
     codes = {tag.code for tag in page.tags}
     left_out = _REWRITTEN | set(_NOT_MOVABLE) | (_OF_THE_VALUES if converted else set())
     is_pointer = (13, 18)
@@ -176,19 +187,19 @@ def _describe(page: Any, stream: BinaryIO, notices: list[str], converted: bool) 
     options = {} if converted else _storage(page)
     if isinstance(software := page.tags.valueof(SOFTWARE), str):
         options["software"] = software.encode()
-    density = _resolution(page, options)
+    dpi = _resolution(page, options)
     if converted:
         options["compression"] = DEFLATE
     xmp, profile = page.tags.valueof(XMP), page.iccprofile
     xmp = xmp.encode() if isinstance(xmp, str) else xmp
-    return Description(
+    return Metadata(
         profile=profile if isinstance(profile, bytes) else None,
-        density=density,
+        dpi=dpi,
         exif=_exif(page, stream, notices),
         xmp=xmp if isinstance(xmp, bytes) else None,
         notes=notes,
         tiff=TiffPage(options, tags, list(dict.fromkeys(contents))),
-        unread=sorted({_NOT_MOVABLE[code] for code in codes & set(_NOT_MOVABLE)}),
+        not_kept=sorted({_NOT_MOVABLE[code] for code in codes & set(_NOT_MOVABLE)}),
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from PIL import ExifTags, TiffImagePlugin
 
 from tvgraver._core.arrays import Array
-from tvgraver.files.description import ORIENTATION, load_exif
+from tvgraver.files.metadata import ORIENTATION, load_exif
 from tvgraver.files.picture import Picture
 from tvgraver.files.stack import TiffLayout
 from tvgraver.files.tiff_pages import DESCRIPTION, EXIF_TEXTS, XMP
@@ -74,41 +74,48 @@ def _in_layout(picture: Picture, options: dict[str, Any]) -> Array:
 
 
 def _options(picture: Picture) -> dict[str, Any]:
-    look, description = picture.look, picture.description
-    extras = [0] * (picture.channels - (3 if look.rgb else 1))
-    if look.alpha is not None:
-        extras[look.alpha - picture.channels] = 1 if look.premultiplied else 2
+    interpretation, metadata = picture.interpretation, picture.metadata
+    extras = [0] * (picture.channels - (3 if interpretation.rgb else 1))
+    if interpretation.alpha is not None:
+        extras[interpretation.alpha - picture.channels] = 1 if interpretation.premultiplied else 2
     options: dict[str, Any] = {
-        "photometric": "rgb" if look.rgb else "miniswhite" if look.inverted else "minisblack",
+        "photometric": "rgb"
+        if interpretation.rgb
+        else "miniswhite"
+        if interpretation.inverted
+        else "minisblack",
         "planarconfig": "contig" if picture.channels > 1 else None,
         "extrasamples": extras or None,
-        "iccprofile": description.profile,
+        "iccprofile": metadata.profile,
         "software": False,
         "metadata": None,
     }
-    if look.table is not None:
-        options |= {"photometric": "palette", "colormap": _colour_map(look.table, picture.pixels)}
-    if description.density:
-        options |= {"resolution": description.density, "resolutionunit": "inch"}
-    elif description.aspect:
-        options["resolution"], options["resolutionunit"] = description.aspect, "none"
-    options |= description.tiff.options if description.tiff else {}
+    if interpretation.table is not None:
+        options |= {
+            "photometric": "palette",
+            "colormap": _colour_map(interpretation.table, picture.pixels),
+        }
+    if metadata.dpi:
+        options |= {"resolution": metadata.dpi, "resolutionunit": "inch"}
+    elif metadata.aspect:
+        options["resolution"], options["resolutionunit"] = metadata.aspect, "none"
+    options |= metadata.tiff.options if metadata.tiff else {}
     if is_packed(picture):
-        options["bitspersample"] = int(look.white or 0).bit_length()
-    tags = list(description.tiff.tags) if description.tiff else _tags_from_exif(picture)
+        options["bitspersample"] = int(interpretation.white or 0).bit_length()
+    tags = list(metadata.tiff.tags) if metadata.tiff else _tags_from_exif(picture)
     if texts := [tag for tag in tags if tag[0] == DESCRIPTION]:
         tags.remove(texts[0])
         options["description"] = texts[0][3].rstrip(b"\0")
-    if description.xmp:
-        tags.append((XMP, BYTE, len(description.xmp), description.xmp, True))
-    if look.orientation != 1:
-        tags.append((ORIENTATION, SHORT, 1, look.orientation, True))
+    if metadata.xmp:
+        tags.append((XMP, BYTE, len(metadata.xmp), metadata.xmp, True))
+    if interpretation.orientation != 1:
+        tags.append((ORIENTATION, SHORT, 1, interpretation.orientation, True))
     return options | {"extratags": tags}
 
 
 def is_packed(picture: Picture) -> bool:
     """Whether 10- or 12-bit counts stay so. tifffile packs only plain, uncompressed pages."""
-    page, white = picture.description.tiff, picture.look.white
+    page, white = picture.metadata.tiff, picture.interpretation.white
     if page is None or white is None or picture.pixels.dtype != np.uint16:
         return False
     return page.options.get("compression") == 1 and "tile" not in page.options
@@ -122,9 +129,9 @@ def _colour_map(table: Array, indices: Array) -> Array:
 
 
 def _tags_from_exif(picture: Picture) -> list[Any]:
-    if picture.description.exif is None:
+    if picture.metadata.exif is None:
         return []
-    exif = load_exif(picture.description.exif)
+    exif = load_exif(picture.metadata.exif)
     texts = {code: exif.get(code) for code in (DESCRIPTION, *EXIF_TEXTS)}
     return [
         (code, ASCII, 0, text.encode("latin-1", "replace"), True)
@@ -134,9 +141,9 @@ def _tags_from_exif(picture: Picture) -> list[Any]:
 
 
 def _exif_directories(picture: Picture) -> dict[int, Any]:
-    if picture.description.exif is None:
+    if picture.metadata.exif is None:
         return {}
-    exif = load_exif(picture.description.exif)
+    exif = load_exif(picture.metadata.exif)
     exif.get_ifd(ExifTags.IFD.Exif).pop(ExifTags.IFD.Interop, None)
     return {code: exif.get_ifd(code) for code in POINTERS if exif.get_ifd(code)}
 

@@ -15,7 +15,7 @@ import numpy as np
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
 from tvgraver.files.picture import Picture
-from tvgraver.files.stack import Place, Series, Stack, TiffLayout
+from tvgraver.files.stack import PlaneId, Series, Stack, TiffLayout
 from tvgraver.files.tiff_pages import (
     DESCRIPTION,
     RAW_DATA,
@@ -107,7 +107,9 @@ class _Tiff:
             with self.lock:
                 picture = self._picture(level, plane)
             if self.is_part or level.kind not in PLAIN_KINDS:
-                return self._redescribed(picture, level, (axes, shape) if plane == 0 else None)
+                return self._with_series_metadata(
+                    picture, level, (axes, shape) if plane == 0 else None
+                )
             return picture
 
         return read
@@ -150,15 +152,15 @@ class _Tiff:
         is_whole = (all(isinstance(n, int) for n in s) and sum(s) <= self.length for s in spans)
         return not all(is_whole)
 
-    def _redescribed(
+    def _with_series_metadata(
         self, picture: Picture, level: Any, leading: tuple[str, tuple[int, ...]] | None
     ) -> Picture:
         """Make the stated axes true of a copy. `leading` comes with a series' first plane."""
-        page = picture.description.tiff
+        page = picture.metadata.tiff
         assert page is not None
         holds = picture.pixels.size == level.keyframe.size and not self.is_part
         holds = holds and picture.pixels.dtype == level.keyframe.dtype
-        tags, unread = [t for t in page.tags if t[0] != DESCRIPTION], picture.description.unread
+        tags, not_kept = [t for t in page.tags if t[0] != DESCRIPTION], picture.metadata.not_kept
         if holds and level.kind in DESCRIBED_KINDS:
             texts = [_without_file_names(t[3]) for t in page.tags if t[0] == DESCRIPTION]
         elif leading and leading[0] and not self.is_part:
@@ -170,12 +172,14 @@ class _Tiff:
         else:
             texts = []
         if leading and not self.is_part and not (holds and level.kind in DESCRIBED_KINDS):
-            unread = (
-                [*unread, f"{level.kind.upper()} description"] if level.kind != "shaped" else unread
+            not_kept = (
+                [*not_kept, f"{level.kind.upper()} description"]
+                if level.kind != "shaped"
+                else not_kept
             )
         tags += [(DESCRIPTION, 2, 0, text, True) for text in texts]
-        tiff, unread = replace(page, tags=tags), list(dict.fromkeys(unread))
-        return replace(picture, description=replace(picture.description, tiff=tiff, unread=unread))
+        tiff, not_kept = replace(page, tags=tags), list(dict.fromkeys(not_kept))
+        return replace(picture, metadata=replace(picture.metadata, tiff=tiff, not_kept=not_kept))
 
     def _missing(self, levels: list[Any], count: int) -> str:
         """tifffile reads what it can of a cut file, and only logs the rest."""
@@ -213,7 +217,7 @@ class _Tiff:
         return 0
 
 
-def _position(levels: list[Any], place: Place) -> float:
+def _position(levels: list[Any], place: PlaneId) -> float:
     page = levels[place[0]][place[1]]
     return math.inf if page is None else float(page.index)
 

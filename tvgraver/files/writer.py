@@ -16,17 +16,17 @@ from tvgraver._core.arrays import Array
 from tvgraver._core.checks import numeric_array
 from tvgraver._core.errors import InputError
 from tvgraver._core.writing import PathLike, replacing
-from tvgraver.files.description import EXIF_PREFIX, Description, Labels
 from tvgraver.files.losses import INCH, TIFF_SUFFIXES
+from tvgraver.files.metadata import EXIF_PREFIX, Labels, Metadata
 from tvgraver.files.netpbm import encode_netpbm
 from tvgraver.files.picture import (
     MAX_CHANNELS,
-    Look,
+    Interpretation,
     Picture,
     channel_count,
     depth_in_words,
     eight_bit_table,
-    fill_depth,
+    scale_to_full_range,
 )
 from tvgraver.files.stack import TiffLayout
 from tvgraver.files.tiff_writer import write_tiff
@@ -89,7 +89,7 @@ def fits_jpeg(picture: Picture) -> bool:
 
 def encode(pixels: Array, suffix: str) -> bytes:
     """A bare array, whose channels have their usual roles."""
-    return encode_picture(Picture(pixels, "", Look.usual(pixels)), suffix)
+    return encode_picture(Picture(pixels, "", Interpretation.usual(pixels)), suffix)
 
 
 def encode_picture(picture: Picture, suffix: str) -> bytes:
@@ -103,17 +103,17 @@ def encode_picture(picture: Picture, suffix: str) -> bytes:
     channels = channel_count(pixels)
     pixels = pixels.reshape(pixels.shape[:2]) if channels == 1 else pixels
     pixels = np.ascontiguousarray(pixels, pixels.dtype.newbyteorder("="))
-    pixels = fill_depth(pixels, 8 * pixels.itemsize, [])
+    pixels = scale_to_full_range(pixels, 8 * pixels.itemsize, [])
     if suffix in TIFF_SUFFIXES:
         write_tiff(stream, iter([replace(picture, pixels=pixels)]), TiffLayout([(0, 0)]))
         return stream.getvalue()
     if suffix in _TEXT and channels == 1:
-        return _encode_text(pixels, _TEXT[suffix], picture.description.labels)
+        return _encode_text(pixels, _TEXT[suffix], picture.metadata.labels)
     if suffix == ".png" and channels <= 4:
         return _encode_png(_unsigned(pixels, suffix, 16), picture)
     if _NETPBM.get(suffix) == channels:
-        comment = picture.description.notes.get("Comment", "")
-        return encode_netpbm(_unsigned(pixels, suffix, 16), picture.look.white, comment)
+        comment = picture.metadata.notes.get("Comment", "")
+        return encode_netpbm(_unsigned(pixels, suffix, 16), picture.interpretation.white, comment)
     if suffix in _EIGHT_BIT and channels in _EIGHT_BIT[suffix][1]:
         return _encode_with_pillow(_unsigned(pixels, suffix, 8), picture, suffix)
     raise InputError(f"{suffix} cannot hold {channels} channels. Use .png or .tif.")
@@ -156,18 +156,18 @@ def _as_image(pixels: Array, table: Array | None) -> Image.Image:
 
 
 def _encode_with_pillow(pixels: Array, picture: Picture, suffix: str) -> bytes:
-    (kind, _, options), description = _EIGHT_BIT[suffix], picture.description
+    (kind, _, options), metadata = _EIGHT_BIT[suffix], picture.metadata
     if max(pixels.shape) > (most := _LONGEST_SIDE.get(kind, np.inf)):
         raise InputError(f"{suffix} holds up to {most:,} pixels a side. Use .png or .tif.")
     described = {
-        "icc_profile": description.profile,
-        "exif": description.exif,
-        "xmp": description.xmp,
-        "dpi": description.density,
-        "comment": description.notes.get("Comment"),
+        "icc_profile": metadata.profile,
+        "exif": metadata.exif,
+        "xmp": metadata.xmp,
+        "dpi": metadata.dpi,
+        "comment": metadata.notes.get("Comment"),
     }
     stream, given = io.BytesIO(), {key: value for key, value in described.items() if value}
-    _as_image(pixels, picture.look.table).save(stream, kind, **options, **given)
+    _as_image(pixels, picture.interpretation.table).save(stream, kind, **options, **given)
     return stream.getvalue()
 
 
@@ -175,31 +175,31 @@ def _encode_png(pixels: Array, picture: Picture) -> bytes:
     import imagecodecs
 
     stream = io.BytesIO()
-    if picture.look.table is not None:
-        _as_image(pixels, picture.look.table).save(stream, "PNG", compress_level=3)
+    if picture.interpretation.table is not None:
+        _as_image(pixels, picture.interpretation.table).save(stream, "PNG", compress_level=3)
         data = stream.getvalue()
     else:
         # The encoder's own guess at the size forgets the byte that starts each row.
         room = int(1.01 * (pixels.nbytes + len(pixels))) + 1024
         data = bytes(imagecodecs.png_encode(pixels, level=3, out=room))
     chunks = io.BytesIO()
-    for name, content in _png_chunks(picture.description):
+    for name, content in _png_chunks(picture.metadata):
         PngImagePlugin.putchunk(chunks, name, content)
     return data[:_PNG_HEADER_BYTES] + chunks.getvalue() + data[_PNG_HEADER_BYTES:]
 
 
-def _png_chunks(description: Description) -> list[tuple[bytes, bytes]]:
-    chunks = list(description.colour.items())
-    if description.profile:
-        chunks.append((b"iCCP", b"ICC profile\0\0" + zlib.compress(description.profile)))
-    if description.density:
-        per_metre = (round(each / INCH) for each in description.density)
+def _png_chunks(metadata: Metadata) -> list[tuple[bytes, bytes]]:
+    chunks = list(metadata.colour.items())
+    if metadata.profile:
+        chunks.append((b"iCCP", b"ICC profile\0\0" + zlib.compress(metadata.profile)))
+    if metadata.dpi:
+        per_metre = (round(each / INCH) for each in metadata.dpi)
         chunks.append((b"pHYs", struct.pack(">IIB", *per_metre, 1)))
-    elif description.aspect:
-        chunks.append((b"pHYs", struct.pack(">IIB", *description.aspect, 0)))
-    if description.exif:
-        chunks.append((b"eXIf", description.exif.removeprefix(EXIF_PREFIX)))
-    texts = {key.encode("latin-1"): text.encode() for key, text in description.notes.items()}
-    if description.xmp:
-        texts[b"XML:com.adobe.xmp"] = description.xmp
+    elif metadata.aspect:
+        chunks.append((b"pHYs", struct.pack(">IIB", *metadata.aspect, 0)))
+    if metadata.exif:
+        chunks.append((b"eXIf", metadata.exif.removeprefix(EXIF_PREFIX)))
+    texts = {key.encode("latin-1"): text.encode() for key, text in metadata.notes.items()}
+    if metadata.xmp:
+        texts[b"XML:com.adobe.xmp"] = metadata.xmp
     return chunks + [(b"iTXt", key + bytes(5) + text) for key, text in texts.items()]

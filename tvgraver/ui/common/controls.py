@@ -11,7 +11,7 @@ from typing import Any
 import streamlit as st
 
 from tvgraver.denoising.task import COLOUR_SPACES, NOISES
-from tvgraver.files.treatment import ALONG
+from tvgraver.files.settings import ALONG
 from tvgraver.simplex.state import SCHEDULES
 from tvgraver.solving.initializers import INITIALIZERS
 from tvgraver.ui.common.runtime import came_by_history

@@ -11,7 +11,7 @@ from pathlib import PurePath
 import streamlit as st
 
 from tvgraver._core.errors import InputError
-from tvgraver.files.description import Description
+from tvgraver.files.metadata import Metadata
 from tvgraver.files.picture import Picture
 from tvgraver.files.targets import thumbnail
 from tvgraver.model.problem import Problem
@@ -122,8 +122,8 @@ def _read(name: str, data: bytes) -> Upload:
         )
     content, key = read_upload(data, name), PREFIX + hashlib.sha256(data).hexdigest()[:20]
     if isinstance(content, Picture):
-        small = replace(thumbnail(content, THUMBNAIL_SIDE), description=Description())
-        return Upload(name, data, small, key, content.description.has_location)
+        small = replace(thumbnail(content, THUMBNAIL_SIDE), metadata=Metadata())
+        return Upload(name, data, small, key, content.metadata.has_location)
     return Upload(name, data, content, key)
 
 

@@ -15,9 +15,9 @@ from tvgraver._core.stopping import Stop
 from tvgraver.denoising.task import part_of
 from tvgraver.files.denoise_file import result_name
 from tvgraver.files.reader import read_stack
+from tvgraver.files.settings import NoiseSettings, ResultSettings
 from tvgraver.files.stack_denoiser import StackDenoiser
 from tvgraver.files.stack_writer import notices_for, write_stack
-from tvgraver.files.treatment import Finish, Options
 from tvgraver.files.writer import fits_jpeg, lossless_suffix
 from tvgraver.ui.common import controls, uploads
 from tvgraver.ui.common.jobs import (
@@ -29,18 +29,18 @@ from tvgraver.ui.common.jobs import (
 )
 from tvgraver.ui.common.presence import session_stop
 from tvgraver.ui.common.shell import download_menu, notice, offer_download
-from tvgraver.ui.denoise.subject import Subject
+from tvgraver.ui.denoise.state import OpenedFile
 
 SETTLE_SECONDS = 0.3
 
 
 @dataclass
-class Order:
+class DownloadRequest:
     """What a download is to hold. A click can come from a button of the run before, so each run
     updates this one object, and the button looks at it late."""
 
     denoiser: StackDenoiser
-    finish: Finish
+    result_settings: ResultSettings
     stop: Stop
 
     def make(self, suffix: str) -> bytes:
@@ -48,48 +48,57 @@ class Order:
         stream = io.BytesIO()
         with solver_slot():
             write_stack(
-                self.denoiser, stream, suffix, self.finish, self.stop, lambda fraction: None
+                self.denoiser,
+                stream,
+                suffix,
+                self.result_settings,
+                self.stop,
+                lambda fraction: None,
             )
         return stream.getvalue()
 
 
-def update_order(denoiser: StackDenoiser, finish: Finish) -> Order:
-    order: Order | None = st.session_state.get("order")
+def update_request(denoiser: StackDenoiser, result_settings: ResultSettings) -> DownloadRequest:
+    order: DownloadRequest | None = st.session_state.get("order")
     chosen = controls.chosen()
     chosen["no_location"] = st.session_state.get("no_location", chosen.get("no_location") is True)
-    finish = replace(finish, keep_location=not chosen["no_location"])
+    result_settings = replace(result_settings, keep_location=not chosen["no_location"])
     if order is None or order.denoiser.stack is not denoiser.stack:
-        order = st.session_state["order"] = Order(denoiser, finish, session_stop())
-    order.denoiser, order.finish = denoiser, finish
+        order = st.session_state["order"] = DownloadRequest(
+            denoiser, result_settings, session_stop()
+        )
+    order.denoiser, order.result_settings = denoiser, result_settings
     return order
 
 
-def offer_file(subject: Subject, order: Order) -> None:
-    picture, count = subject.first, subject.stack.count
-    lossless, batch = lossless_suffix(picture), _batch_of(subject)
+def offer_file(file: OpenedFile, order: DownloadRequest) -> None:
+    picture, count = file.first, file.stack.count
+    lossless, batch = lossless_suffix(picture), _batch_of(file)
     name = lossless[1:].upper()
     labels = {lossless: f"All {count:,} planes ({name})" if count > 1 else f"Lossless ({name})"}
     if count == 1 and fits_jpeg(picture):
         labels[".jpg"] = "A smaller file (JPEG)"
     menu = download_menu(type="primary")
     with menu:
-        if picture.description.has_location or any(each.has_location for _, each in batch):
+        if picture.metadata.has_location or any(each.has_location for _, each in batch):
             _choose_location(order)
-        is_ome = subject.stem.lower().endswith(".ome")  # Bio-Formats goes by the name's ending
-        stem = f"{subject.stem[:-4]}-denoised.ome" if is_ome else f"{subject.stem}-denoised"
+        is_ome = file.stem.lower().endswith(".ome")  # Bio-Formats goes by the name's ending
+        stem = f"{file.stem[:-4]}-denoised.ome" if is_ome else f"{file.stem}-denoised"
         for suffix, label in labels.items():
             offer_download(menu, label, stem + suffix, functools.partial(order.make, suffix))
-            for text in notices_for(order.denoiser, suffix, order.finish):
+            for text in notices_for(order.denoiser, suffix, order.result_settings):
                 notice(text)
 
 
-def _choose_location(order: Order) -> None:
+def _choose_location(order: DownloadRequest) -> None:
     notice("The download says where the photo was taken.")
-    st.checkbox("Leave the location out", not order.finish.keep_location, key="no_location")
+    st.checkbox(
+        "Leave the location out", not order.result_settings.keep_location, key="no_location"
+    )
 
 
-def _batch_of(subject: Subject) -> list[tuple[str, uploads.Upload]]:
-    upload = uploads.find(subject.key)
+def _batch_of(file: OpenedFile) -> list[tuple[str, uploads.Upload]]:
+    upload = uploads.find(file.key)
     members = ((name, uploads.find(key)) for name, key in (upload.batch if upload else ()))
     return [(name, member) for name, member in members if member is not None]
 
@@ -97,8 +106,8 @@ def _batch_of(subject: Subject) -> list[tuple[str, uploads.Upload]]:
 @dataclass
 class Batch:
     files: list[tuple[str, uploads.Upload]]
-    options: Options
-    finish: Finish
+    options: NoiseSettings
+    result_settings: ResultSettings
     fraction: float = 0.0
     failures: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
@@ -121,7 +130,7 @@ class Batch:
         suffix, result = lossless_suffix(denoiser.first), io.BytesIO()
         report = functools.partial(setattr, self, "fraction")
         part = part_of(report, done / len(self.files), 1 / len(self.files))
-        notices = write_stack(denoiser, result, suffix, self.finish, stop, part)
+        notices = write_stack(denoiser, result, suffix, self.result_settings, stop, part)
         self.notices += [f"{name}: {text}" for text in notices]
         path = PurePath(result_name(name.replace("\\", "/").strip("./") or "upload", suffix))
         path = PurePath(path.name)
@@ -130,10 +139,12 @@ class Batch:
         archive.writestr(path.name, result.getvalue())
 
 
-def offer_batch(subject: Subject, order: Order, top: DeltaGenerator, row: DeltaGenerator) -> None:
+def offer_batch(
+    file: OpenedFile, order: DownloadRequest, top: DeltaGenerator, row: DeltaGenerator
+) -> None:
     """The button goes in `top`, and the progress in `row`."""
-    files, options = _batch_of(subject), order.denoiser.options
-    key = [upload.key for _, upload in files], options, order.finish
+    files, options = _batch_of(file), order.denoiser.options
+    key = [upload.key for _, upload in files], options, order.result_settings
     if len(files) < 2:
         return
     place = top.empty()
@@ -142,7 +153,9 @@ def offer_batch(subject: Subject, order: Order, top: DeltaGenerator, row: DeltaG
         if not place.button(f"Denoise all {len(files)} files", help="Each gets its own weight."):
             return
         st.session_state["batch"] = key
-    job = job_for("batch", repr(key), lambda: Batch(files, options, order.finish), Batch.run)
+    job = job_for(
+        "batch", repr(key), lambda: Batch(files, options, order.result_settings), Batch.run
+    )
     batch, archive = job.state, job.state.archive
     if archive is None:
         place.empty()

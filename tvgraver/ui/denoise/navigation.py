@@ -6,11 +6,11 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tvgraver.files.stack import CHANNEL, DEPTH, TIME, Place, Stack
+from tvgraver.files.stack import CHANNEL, DEPTH, TIME, PlaneId, Stack
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.widgets import held_widget
 from tvgraver.ui.denoise.layers import bands_of, usual_contrast
-from tvgraver.ui.denoise.subject import Plane
+from tvgraver.ui.denoise.state import ShownPlane
 
 LINK_KEYS = ("series", "plane", "band")
 _AXIS_NAMES = {CHANNEL: "Channel", DEPTH: "Depth", TIME: "Time"}
@@ -37,7 +37,7 @@ def _list(
     return held_widget(f"{name}{count}", index, draw, lambda new: None)
 
 
-def choose_place(stack: Stack, row: DeltaGenerator) -> Place:
+def choose_place(stack: Stack, row: DeltaGenerator) -> PlaneId:
     number = _chosen("series", len(stack.series), stack.main)
     if len(stack.series) > 1:
         number = _slider(row, "series", "Picture in the file", number, len(stack.series))
@@ -54,7 +54,7 @@ def choose_place(stack: Stack, row: DeltaGenerator) -> Place:
     return number, plane
 
 
-def choose_band(plane: Plane, row: DeltaGenerator) -> int | None:
+def choose_band(plane: ShownPlane, row: DeltaGenerator) -> int | None:
     bands = bands_of(plane.picture)
     index = _chosen("band", len(bands))
     if len(bands) > 1:
@@ -68,15 +68,17 @@ def link() -> dict[str, object]:
     return {key: controls.chosen().get(key) or "" for key in LINK_KEYS}
 
 
-def choose_contrast(plane: Plane, band: int | None, row: DeltaGenerator) -> tuple[float, float]:
+def choose_contrast(
+    plane: ShownPlane, band: int | None, row: DeltaGenerator
+) -> tuple[float, float]:
     """It holds from plane to plane, so that they can be compared."""
-    series, kept = plane.subject.stack.series[plane.place[0]], plane.subject.contrast
+    series, kept = plane.file.stack.series[plane.place[0]], plane.file.contrast
     key = plane.place[0], series.channel_of(plane.place[1]), band
-    if key not in plane.subject.usual_contrast:
+    if key not in plane.file.usual_contrast:
         others = series.planes_of_channel(plane.place[1])
         middle = series.read(int(others[len(others) // 2]))
-        plane.subject.usual_contrast[key] = usual_contrast(middle, band)
-    low, high = plane.subject.usual_contrast[key]
+        plane.file.usual_contrast[key] = usual_contrast(middle, band)
+    low, high = plane.file.usual_contrast[key]
     kept.setdefault(key, (low, high))
     stops = low + (high - low) * np.arange(-25, 201) / 100
     if (dtype := plane.picture.pixels.dtype).kind in "iu":

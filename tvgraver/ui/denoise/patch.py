@@ -12,34 +12,34 @@ from tvgraver.problems.constructors import impulse_problem
 from tvgraver.ui.common import controls, uploads
 from tvgraver.ui.common.picker import open_in_player
 from tvgraver.ui.denoise.layers import Display, unknown, values_of
-from tvgraver.ui.denoise.subject import Work, crop
+from tvgraver.ui.denoise.state import PlaneJob, crop
 from tvgraver.ui.denoise.viewer import PATCH_SIDE, middle_of_view
 
 PATCH_LEVELS, MOST_ALPHA = 7, 100.0
 
 
-def watch_patch(work: Work, display: Display) -> None:
-    plane, subject = work.plane, work.plane.subject
+def watch_patch(work: PlaneJob, display: Display) -> None:
+    plane, file = work.plane, work.plane.file
     grey = _grey_patch(work, display)
     zoom = PATCH_LEVELS / (np.ptp(grey) or 1.0)
     target = ((grey - grey.min()) * zoom).clip(0, PATCH_LEVELS)
-    weight = plane.weight(display.band, work.finish.strength)
-    controls.chosen()["picture"] = subject.key
+    weight = plane.weight(display.band, work.result_settings.strength)
+    controls.chosen()["picture"] = file.key
     if plane.treatment is not None and plane.treatment.impulse:
         stream = io.BytesIO()
         np.savez(stream, **impulse_problem(np.rint(target), weight, PATCH_LEVELS).__getstate__())
-        key = uploads.accept(f"{subject.stem}-patch.npz", stream.getvalue(), keep=subject.key).key
+        key = uploads.accept(f"{file.stem}-patch.npz", stream.getvalue(), keep=file.key).key
         open_in_player(Settings(key), init="zero")
     else:
-        key = uploads.accept(f"{subject.stem}-patch.npy", encode(target, ".npy"), subject.key).key
+        key = uploads.accept(f"{file.stem}-patch.npy", encode(target, ".npy"), file.key).key
         # The paper's squared error has no ½, so its α is twice the weight.
         alpha = round(min(float(2 * weight * zoom), MOST_ALPHA), 2)
         open_in_player(Settings(key, PATCH_SIDE, PATCH_LEVELS, alpha, delta=None), init="zero")
 
 
-def _grey_patch(work: Work, display: Display) -> Floats:
+def _grey_patch(work: PlaneJob, display: Display) -> Floats:
     picture = work.plane.picture
     values = values_of(crop(picture.pixels, middle_of_view(work.plane, PATCH_SIDE)), display.band)
-    missing = unknown(values, picture.look)
+    missing = unknown(values, picture.interpretation)
     filler = 0.0 if missing.all() else np.median(values[~missing])
     return to_grey(np.where(missing, filler, values).astype(np.float64))

@@ -12,18 +12,18 @@ from tvgraver.player.packet import pack
 from tvgraver.ui.common.components import mount
 from tvgraver.ui.common.jobs import solver_slot
 from tvgraver.ui.denoise import layers
-from tvgraver.ui.denoise.subject import Box, Plane, Work, crop
+from tvgraver.ui.denoise.state import Box, PlaneJob, ShownPlane, crop
 
 PREVIEW_SIDE, PATCH_SIDE = 480, 24
 MOST_TILES = 8
 
 
-def _name_of(plane: Plane) -> str:
+def _name_of(plane: ShownPlane) -> str:
     """The planes of a series share their zoom."""
-    return f"{plane.subject.key}/{plane.place[0]}"
+    return f"{plane.file.key}/{plane.place[0]}"
 
 
-def _view(plane: Plane) -> dict[str, Any] | None:
+def _view(plane: ShownPlane) -> dict[str, Any] | None:
     """Streamlit forgets a component's state when its page is left, so we keep a copy."""
     if reported := st.session_state.get("viewer", {}).get("view"):
         st.session_state["last_view"] = reported
@@ -31,25 +31,25 @@ def _view(plane: Plane) -> dict[str, Any] | None:
     return dict(view) if view and view["picture"] == _name_of(plane) else None
 
 
-def _visible(plane: Plane) -> Box:
+def _visible(plane: ShownPlane) -> Box:
     if (view := _view(plane)) is None:
         return plane.whole_box
     left, top, width, height = map(int, view["box"])
     return left, top, width, height
 
 
-def middle_of_view(plane: Plane, side: int) -> Box:
+def middle_of_view(plane: ShownPlane, side: int) -> Box:
     left, top, width, height = _visible(plane)
     return plane.box_around((left + width / 2, top + height / 2), side)
 
 
 @st.fragment
-def show_viewer(work: Work, display: layers.Display) -> None:
+def show_viewer(work: PlaneJob, display: layers.Display) -> None:
     plane, result = work.plane, work.result
 
     def tile(name: str, box: Box, pixels_in: Callable[[Box], Array]) -> dict[str, object]:
         own = replace(display, as_removed=False) if name == "before" else display
-        key = name, box, own, None if name == "before" else work.finish
+        key = name, box, own, None if name == "before" else work.result_settings
         made = plane.tiles.pop(key, None)
         if made is None:
             with solver_slot():
@@ -66,7 +66,7 @@ def show_viewer(work: Work, display: layers.Display) -> None:
             if pixels is not None:
                 tiles[f"{name}{index}"] = tile(name, box, functools.partial(crop, pixels))
     if result is None:
-        preview = functools.partial(plane.preview, finish=work.finish)
+        preview = functools.partial(plane.preview, result_settings=work.result_settings)
         tiles["preview"] = tile("preview", middle_of_view(plane, PREVIEW_SIDE), preview)
     fields = {
         "picture": _name_of(plane),

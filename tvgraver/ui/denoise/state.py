@@ -10,9 +10,9 @@ from tvgraver._core.arrays import Array
 from tvgraver._core.stopping import Stop
 from tvgraver.files.picture import Picture
 from tvgraver.files.reader import read_stack
-from tvgraver.files.stack import Place, Stack
+from tvgraver.files.settings import MeasuredNoise, ResultSettings
+from tvgraver.files.stack import PlaneId, Stack
 from tvgraver.files.stack_denoiser import StackDenoiser
-from tvgraver.files.treatment import Finish, Treatment
 from tvgraver.problems.samples import NOISY_PHOTO, sample
 from tvgraver.ui.common import kept
 from tvgraver.ui.common.uploads import Upload
@@ -21,7 +21,7 @@ Box = tuple[int, int, int, int]  # left, top, width, height
 
 
 @dataclass
-class Subject:
+class OpenedFile:
     key: str  # of the sample or the upload
     stem: str
     stack: Stack
@@ -33,12 +33,12 @@ class Subject:
 
 
 @dataclass(frozen=True)
-class Plane:
-    subject: Subject
+class ShownPlane:
+    file: OpenedFile
     denoiser: StackDenoiser
-    place: Place
+    place: PlaneId
     picture: Picture
-    treatment: Treatment | None
+    treatment: MeasuredNoise | None
     tiles: dict[object, dict[str, object]] = field(default_factory=dict)  # the last few drawn
 
     @property
@@ -51,9 +51,9 @@ class Plane:
         left = min(max(round(centre[0] - width / 2), 0), columns - width)
         return left, min(max(round(centre[1] - height / 2), 0), rows - height), width, height
 
-    def preview(self, box: Box, finish: Finish) -> Array:
+    def preview(self, box: Box, result_settings: ResultSettings) -> Array:
         part = replace(self.picture, pixels=crop(self.picture.pixels, box))
-        return self.denoiser.clean(part, self.place, finish, Stop(), lambda fraction: None)
+        return self.denoiser.clean(part, self.place, result_settings, Stop(), lambda fraction: None)
 
     def weight(self, band: int | None, strength: float) -> float:
         """In the pixels' own units. For a colour picture it is that of brightness."""
@@ -63,11 +63,11 @@ class Plane:
 
 
 @dataclass
-class Work:
+class PlaneJob:
     """The whole plane with one finish, as a job fills it in."""
 
-    plane: Plane
-    finish: Finish
+    plane: ShownPlane
+    result_settings: ResultSettings
     key: Hashable  # all that decides the result
     fraction: float = 0.0
     result: Array | None = None
@@ -78,7 +78,7 @@ class Work:
 
         plane, result = self.plane, kept.PLANES.get(self.key)
         if result is None:
-            result = plane.denoiser.denoised(plane.place, self.finish, stop, report).pixels
+            result = plane.denoiser.denoised(plane.place, self.result_settings, stop, report).pixels
             kept.PLANES.put(self.key, result, result.nbytes)
         self.result = result
 
@@ -93,18 +93,18 @@ def psnr(pixels: Array, clean: Array) -> float:
     return float(10 * np.log10(255**2 / error)) if error else np.inf
 
 
-def load_upload(upload: Upload) -> Subject:
+def load_upload(upload: Upload) -> OpenedFile:
     stack = read_stack(io.BytesIO(upload.data), upload.name)
-    return Subject(upload.key, upload.stem, stack, stack.series[stack.main].read(0))
+    return OpenedFile(upload.key, upload.stem, stack, stack.series[stack.main].read(0))
 
 
-def load_sample(name: str, kind: str, added: int) -> Subject:
+def load_sample(name: str, kind: str, added: int) -> OpenedFile:
     clean = sample(name)
     picture = replace(clean, pixels=_with_noise(clean.pixels, kind, added))
-    subject = Subject(name, name, Stack.of(picture), picture, clean.pixels if added else None)
+    file = OpenedFile(name, name, Stack.of(picture), picture, clean.pixels if added else None)
     if name == NOISY_PHOTO:
-        subject.contrast[0, 0, None] = 0.0, 128.0  # its noise lies in the dark sky
-    return subject
+        file.contrast[0, 0, None] = 0.0, 128.0  # its noise lies in the dark sky
+    return file
 
 
 def _with_noise(pixels: Array, kind: str, amount: int) -> Array:

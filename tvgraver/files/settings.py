@@ -22,7 +22,7 @@ SPARE_SHARE, SPARE_IMPULSE_WEIGHT = 0.01, 0.3
 
 
 @dataclass(frozen=True)
-class Options:
+class NoiseSettings:
     weight: float | None = None
     noise: str = "auto"
     colour: str = "luma-chroma"
@@ -37,7 +37,7 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Finish:
+class ResultSettings:
     """The choices that need no new measurement."""
 
     refine: bool = True
@@ -49,7 +49,7 @@ class Finish:
         yes_or_no("keep_location", self.keep_location)
 
 
-class Treatment:
+class MeasuredNoise:
     """What the planes of one channel share, from a sample of them."""
 
     def __init__(self, sample: Task, weight: float | None, stop: Stop) -> None:

@@ -33,40 +33,40 @@ class TiffPage:
 
 
 @dataclass(frozen=True)
-class Description:
+class Metadata:
     profile: bytes | None = None  # ICC
     colour: dict[bytes, bytes] = field(default_factory=dict)  # as PNG's chunks: gAMA, cICP, ...
-    density: tuple[float, float] | None = None  # pixels for each inch, across and down
+    dpi: tuple[float, float] | None = None  # pixels for each inch, across and down
     aspect: tuple[int, int] | None = None  # the same with no unit, where they differ
     exif: bytes | None = None
     xmp: bytes | None = None
     notes: dict[str, str] = field(default_factory=dict)
     labels: Labels | None = None
     tiff: TiffPage | None = None
-    unread: list[str] = field(default_factory=list)  # in words, what no writer can put back
+    not_kept: list[str] = field(default_factory=list)  # in words, what no writer can put back
 
     @property
     def has_location(self) -> bool:
         in_exif = self.exif is not None and bool(_gps_position(load_exif(self.exif)))
         return in_exif or bool(_XMP_LOCATION.search(self.xmp or b""))
 
-    def without_location(self) -> "Description":
+    def without_location(self) -> "Metadata":
         """XMP that holds one goes whole, since any program may have put it there under any name."""
         kept = self
         if _XMP_LOCATION.search(self.xmp or b""):
-            kept = replace(kept, xmp=None, unread=[*kept.unread, "XMP data"])
+            kept = replace(kept, xmp=None, not_kept=[*kept.not_kept, "XMP data"])
         if self.exif is not None and _gps_position(exif := load_exif(self.exif)):
             del exif[ExifTags.IFD.GPSInfo]
             kept = kept._with_exif(exif)
         return kept
 
-    def upright(self, orientation: object) -> "Description":
+    def upright(self, orientation: object) -> "Metadata":
         """For pixels to which this orientation has been applied."""
         kept = replace(self, xmp=self.xmp and _XMP_ORIENTATION.sub(rb"\g<1>1", self.xmp))
         turned = orientation in (5, 6, 7, 8)
         if turned:
-            density, aspect = self.density, self.aspect
-            kept = replace(kept, density=density and density[::-1], aspect=aspect and aspect[::-1])
+            dpi, aspect = self.dpi, self.aspect
+            kept = replace(kept, dpi=dpi and dpi[::-1], aspect=aspect and aspect[::-1])
         if turned and self.tiff and (pair := self.tiff.options.get("resolution")):
             options = self.tiff.options | {"resolution": pair[::-1]}
             kept = replace(kept, tiff=replace(self.tiff, options=options))
@@ -80,12 +80,12 @@ class Description:
             _swap(exif.get_ifd(ExifTags.IFD.Exif), *sides)
         return kept._with_exif(exif)
 
-    def _with_exif(self, exif: Image.Exif) -> "Description":
+    def _with_exif(self, exif: Image.Exif) -> "Metadata":
         """A maker's notes point into the old block, so they cannot move to a new one."""
         moved = exif.get_ifd(ExifTags.IFD.Exif).pop(ExifTags.IFD.MakerNote, None) is not None
         data = save_exif(exif)
         lost = ["EXIF data"] if data is None else ["camera maker’s notes"] * moved
-        return replace(self, exif=data, unread=[*self.unread, *lost])
+        return replace(self, exif=data, not_kept=[*self.not_kept, *lost])
 
 
 def _gps_position(exif: Image.Exif) -> set[int]:
