@@ -1,91 +1,27 @@
 """Graver augmentation for integer programs with total variation.
 
-The names below are the whole public interface. They load on first use, so that the command line
-starts without numba.
+tvgraver gives each vertex v of a graph a whole-number level x_v from 0 to Q, so as to minimise
 
-The paper's Algorithm 1 is in cuts/, 2 in graver/, and 3 and 4 in simplex/, each as augmentation.py.
+    J(x) = Σ F_v(x_v) + Σ G_uv(x_u − x_v)   subject to   H(x) = Σ H_v(x_v) ≤ Δ.
+
+The vertex costs F, the edge costs G and the budget costs H are convex, and Δ is the budget. With
+G(d) = α·|d|, the second sum is α times the total variation of x.
+
+Build a problem with `image_problem`, `trust_region_problem` or `Problem`, and pass it to `solve`.
+`Stepper` and `replay` show the simplex method pivot by pivot, and `sweep` runs it for many values
+of its exponent p. `denoise` and `denoise_file` remove noise from pictures.
 """
 
-import importlib
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from tvgraver._core.errors import InputError
-
-if TYPE_CHECKING:
-    from tvgraver.denoising.denoise import denoise
-    from tvgraver.experiments.estimates import Estimate
-    from tvgraver.experiments.public_sweep import SweepResult, sweep
-    from tvgraver.files.denoise_file import DenoisedFile, denoise_file
-    from tvgraver.files.reader import read_image
-    from tvgraver.files.writer import write_image
-    from tvgraver.graver.basis import graver_basis
-    from tvgraver.graver.matrix_basis import matrix_graver_basis
-    from tvgraver.model.problem import Problem
-    from tvgraver.model.result import Progress, Result
-    from tvgraver.player.notebook import Replay, replay
-    from tvgraver.problems.constructors import image_problem, trust_region_problem
-    from tvgraver.problems.loading import load_problem
-    from tvgraver.solving.solve import solve
-    from tvgraver.solving.stepper import Candidate, Pivot, Stepper
+from tvgraver._core import display
 
 __version__ = "0.1.0"
-__all__ = [
-    "Candidate",
-    "DenoisedFile",
-    "Estimate",
-    "InputError",
-    "Pivot",
-    "Problem",
-    "Progress",
-    "Replay",
-    "Result",
-    "Stepper",
-    "SweepResult",
-    "denoise",
-    "denoise_file",
-    "graver_basis",
-    "image_problem",
-    "load_problem",
-    "matrix_graver_basis",
-    "read_image",
-    "replay",
-    "solve",
-    "sweep",
-    "trust_region_problem",
-    "write_image",
-]
 
-_HOMES = {
-    "Candidate": "solving.stepper",
-    "DenoisedFile": "files.denoise_file",
-    "Estimate": "experiments.estimates",
-    "Pivot": "solving.stepper",
-    "Problem": "model.problem",
-    "Progress": "model.result",
-    "Replay": "player.notebook",
-    "Result": "model.result",
-    "Stepper": "solving.stepper",
-    "SweepResult": "experiments.public_sweep",
-    "denoise": "denoising.denoise",
-    "denoise_file": "files.denoise_file",
-    "graver_basis": "graver.basis",
-    "image_problem": "problems.constructors",
-    "load_problem": "problems.loading",
-    "matrix_graver_basis": "graver.matrix_basis",
-    "read_image": "files.reader",
-    "replay": "player.notebook",
-    "solve": "solving.solve",
-    "sweep": "experiments.public_sweep",
-    "trust_region_problem": "problems.constructors",
-    "write_image": "files.writer",
-}
+# __init__.pyi lists the public names. Each is imported on first use, so that importing the package
+# does not load numba.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
-if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        if name not in _HOMES:
-            raise AttributeError(f"module 'tvgraver' has no attribute {name!r}")
-        return getattr(importlib.import_module(f"tvgraver.{_HOMES[name]}"), name)
-
-    def __dir__() -> list[str]:
-        return list(__all__)
+display.register("Problem", "tvgraver.player.notebook:problem_html")
+display.register("Result", "tvgraver.player.notebook:result_html")
+display.register("Stepper", "tvgraver.player.notebook:stepper_html")

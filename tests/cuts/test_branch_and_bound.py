@@ -24,7 +24,7 @@ def prove_from(problem, x, each_step=lambda search: None):
     model = problem.model
     with ThreadPoolExecutor(1) as pool:
         start = evaluate(model, np.array(x, dtype=np.int32))
-        search = tree.Tree(model, relax(model, Stop()), start, pool, Stop())
+        search = tree.BranchAndBound(model, relax(model, Stop()), start, pool, Stop())
         while not search.is_proved and not each_step(search):
             search.advance()
     return search

@@ -1,4 +1,7 @@
 import html
+import pickle
+import subprocess
+import sys
 from pathlib import Path
 
 import nbclient
@@ -35,3 +38,15 @@ def test_a_replay_shows_the_page_that_it_saves(tmp_path):
 def test_odd_shapes_draw_themselves(problem):
     assert "<img" in problem._repr_html_() and "optimal" in tg.solve(problem)._repr_html_()
     assert "<iframe" in tg.Stepper(problem)._repr_html_()
+
+
+def test_unpickled_objects_draw_themselves_and_the_player_loads_only_then():
+    problem = tg.image_problem([[3, 3], [3, 0]], alpha=0.5)
+    objects = problem, tg.solve(problem)
+    code = (
+        "import pickle, sys; objects = pickle.load(sys.stdin.buffer); "
+        "assert 'tvgraver.player' not in sys.modules; "
+        "pickle.dump([one._repr_html_() for one in objects], sys.stdout.buffer)"
+    )
+    shown = subprocess.check_output([sys.executable, "-c", code], input=pickle.dumps(objects))
+    assert pickle.loads(shown) == [one._repr_html_() for one in objects]

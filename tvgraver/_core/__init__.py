@@ -1,1 +1,1 @@
-"""What every package needs: array types, checks, errors, compiling, threads and safe writes."""
+"""Tools that every package uses: array types, argument checks, compiling, threads and files."""

@@ -1,4 +1,4 @@
-"""Names for the array types that pass between Python and the kernels, and one array tool."""
+"""Names for the array types that pass between Python and the compiled kernels."""
 
 from typing import Any
 
@@ -17,6 +17,10 @@ NONE = -1
 
 
 def joined_ranges(starts: Array, lengths: Array) -> tuple[Counters, Counters]:
-    """Join the ranges that have these starts and lengths. Return each entry's range, and itself."""
+    """Concatenate the integer ranges that have these starts and lengths.
+
+    Return the index of the range that each entry came from, and the entries. For starts [5, 0] and
+    lengths [2, 3], those are [0, 0, 1, 1, 1] and [5, 6, 0, 1, 2].
+    """
     owner = np.repeat(np.arange(len(lengths)), lengths)
     return owner, starts[owner] + np.arange(len(owner)) - (np.cumsum(lengths) - lengths)[owner]

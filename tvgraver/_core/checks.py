@@ -1,4 +1,7 @@
-"""Validators for arguments. Each returns a clean value or raises `InputError`."""
+"""Checks for arguments. Each returns the value in a standard type, or raises `InputError`.
+
+The `name` that a check takes is what its error message calls the argument.
+"""
 
 import math
 import numbers
@@ -35,7 +38,7 @@ def whole_number(name: str, value: object, *, least: int = 0, most: int | None =
         raise InputError(f"{name} must be a whole number, not {number:g}.")
     whole = int(value) if isinstance(value, numbers.Integral) else int(number)
     if most is not None and whole > most:
-        raise InputError(f"{name} is {whole:,}, past the limit of {most:,}. Use a smaller one.")
+        raise InputError(f"{name} is {whole:,}, past the limit of {most:,}. Use a smaller value.")
     return whole
 
 
@@ -85,4 +88,5 @@ def finite_array(name: str, value: object) -> Floats:
 
 
 def first_position(mask: Array) -> list[int]:
+    """The index of the first true entry."""
     return [int(index) for index in np.unravel_index(np.argmax(mask), mask.shape)]

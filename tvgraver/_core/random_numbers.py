@@ -1,7 +1,8 @@
-"""Random numbers in kernels.
+"""Random numbers inside compiled kernels.
 
-A kernel takes a generator's `bit_generator`, and never the generator. numba takes a reference to
-a generator that it is passed, and with reference counting off it would never give that back.
+Pass a kernel a generator's `bit_generator`, never the `Generator` itself. numba takes a reference
+to a `Generator` that it is passed. Our kernels turn reference counting off, so that reference would
+never be released and the memory would leak.
 """
 
 import numpy as np
@@ -14,7 +15,7 @@ Bits = np.random.BitGenerator
 
 
 def uniform(bits: Bits) -> float:
-    """A number in [0, 1). Kernels get the same one from the overload below."""
+    """Draw a number from [0, 1). In a kernel, the overload below draws the same number."""
     return np.random.Generator(bits).random()
 
 

@@ -1,4 +1,7 @@
-"""Where app.py, pages/ and assets/ are: inside the package in a wheel, beside it in a checkout."""
+"""Where to find app.py, pages/ and assets/.
+
+A wheel has them inside the package, and a checkout has them beside it.
+"""
 
 from pathlib import Path
 

@@ -1,4 +1,8 @@
-"""Time limits and cancellation. Kernels run in short slices, and ask between them."""
+"""Time limits, cancellation, and the number of cores that are available.
+
+A compiled kernel cannot be interrupted. So a long computation either runs in short slices, and
+checks `Stop.due` between them, or reads `Stop.flag` from inside its kernel.
+"""
 
 import functools
 import math
@@ -10,13 +14,14 @@ from pathlib import Path
 
 import numpy as np
 
-_family = threading.Lock()
+_children_lock = threading.Lock()
 
 
 class Stop:
-    """Says when work should end: at a deadline, on request, or when its parent does.
+    """Says when work should end: at a deadline, on request, or when its parent `Stop` is due.
 
-    With `absorbs_interrupt`, Ctrl-C is a request like any other, so the work so far is kept.
+    With `absorbs_interrupt`, Ctrl-C counts as a request to stop and raises no `KeyboardInterrupt`,
+    so the caller can return what it has found so far.
     """
 
     def __init__(
@@ -28,16 +33,16 @@ class Stop:
     ) -> None:
         self.absorbs_interrupt = absorbs_interrupt
         self._deadline = math.inf if seconds is None else time.perf_counter() + seconds
-        self.flag = np.zeros(1, dtype=np.bool_)  # set on request; a long kernel can watch it
+        self.flag = np.zeros(1, dtype=np.bool_)  # set by `request`; a long kernel can read it
         self._parent = parent
         self._children: weakref.WeakSet[Stop] = weakref.WeakSet()
         if parent is not None:
-            with _family:
+            with _children_lock:
                 parent._children.add(self)
 
     def request(self) -> None:
         self.flag[0] = True
-        with _family:
+        with _children_lock:
             children = list(self._children)
         for child in children:
             child.request()
@@ -55,18 +60,21 @@ class Stop:
 
 
 def core_count() -> int:
-    """The cores that this process may use, which a container can hold below the machine's."""
+    """The number of cores that this process may use. A container can limit that."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return max(math.ceil(min(cores or 1, cpu_quota())), 1)
 
 
 @functools.cache
 def cpu_quota(root: Path = Path("/")) -> float:
-    """In cores: the tightest limit of this process's Linux control group and of those above it."""
-    top, own = root / "sys/fs/cgroup", _read(root / "proc/self/cgroup")
+    """The processor limit that Linux control groups put on this process, in cores.
+
+    It is the tightest limit of the process's own group and the groups above it, or infinite.
+    """
+    mount, own = root / "sys/fs/cgroup", _read(root / "proc/self/cgroup")
     group = Path(next((line[4:] for line in own if line.startswith("0::/")), ""))
-    limits = [_read(top / folder / "cpu.max") for folder in (group, *group.parents)]
-    limits.append(_read(top / "cpu/cpu.cfs_quota_us") + _read(top / "cpu/cpu.cfs_period_us"))
+    limits = [_read(mount / folder / "cpu.max") for folder in (group, *group.parents)]
+    limits.append(_read(mount / "cpu/cpu.cfs_quota_us") + _read(mount / "cpu/cpu.cfs_period_us"))
     # No limit is written as "max", or in the older layout as -1.
     pairs = [limit for limit in limits if len(limit) == 2 and all(map(str.isdigit, limit))]
     return min((int(quota) / int(period) for quota, period in pairs), default=math.inf)

@@ -1,4 +1,4 @@
-"""Running kernels on several threads while the caller's thread stays free to report and stop."""
+"""Running kernels on worker threads, while the calling thread reports progress and sees Ctrl-C."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
@@ -16,10 +16,11 @@ def in_parallel(
     stop: Stop,
     report: Callable[[], object] = lambda: None,
 ) -> None:
-    """Call work(0) .. work(workers − 1) side by side, and `report` now and then on this thread.
+    """Call work(0), ..., work(workers − 1) in parallel, and call `report` regularly meanwhile.
 
-    Any failure requests `stop`, and is raised once the workers have ended. So is Ctrl-C, unless
-    `stop` is one that absorbs it.
+    If a worker or `report` raises an exception, `stop` is requested, and the exception is raised
+    here once all the workers have ended. Ctrl-C does the same, except that nothing is raised if
+    `stop.absorbs_interrupt` is set.
     """
     with ThreadPoolExecutor(workers, thread_name_prefix="tvgraver") as pool:
         futures = []
@@ -32,7 +33,7 @@ def in_parallel(
                     if future.done():
                         future.result()
                 if stop.due:
-                    stop.request()  # raises the flag that kernels see
+                    stop.request()  # sets the flag that running kernels read
                 report()
         except BaseException as error:
             stop.request()
@@ -48,7 +49,7 @@ def for_each(
     stop: Stop,
     report: Callable[[float], object],
 ) -> None:
-    """Share the items between the cores. Raises `CancelledError` if stopped."""
+    """Call `task` on every item, on all cores. Raise `CancelledError` if `stop` becomes due."""
     waiting, done = iter(items), []
 
     def work(_: int) -> None:

@@ -1,4 +1,4 @@
-"""Writing a file whole or not at all, and checking beforehand that it can be."""
+"""Writing files safely, so that a failure never leaves a half-written file."""
 
 import os
 import secrets
@@ -14,7 +14,7 @@ PathLike = str | os.PathLike[str]
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[BinaryIO]:
-    """Yield a stream whose bytes take the place of `path` only if the block ends well."""
+    """Yield a stream to a temporary file, which replaces `path` if the block raises nothing."""
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{secrets.token_hex(6)}.part"
     try:
@@ -33,7 +33,7 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
 
 
 def check_output(output: Path, source: Path) -> None:
-    """Fail before the work, not after it."""
+    """Check that the output can be written, so that a bad path is found before any long work."""
     if output.exists() and source.exists() and output.samefile(source):
         raise InputError(f"The output would overwrite the input {source}. Choose another path.")
     if output.is_dir():
@@ -43,6 +43,7 @@ def check_output(output: Path, source: Path) -> None:
 
 
 def names_folder(path: PathLike) -> bool:
+    """Whether the path means a folder: it is one, ends in a slash, or has no extension."""
     text = os.fspath(path)
     return text.endswith(("/", os.sep)) or Path(text).is_dir() or not Path(text).suffix
 

@@ -1,12 +1,17 @@
-"""Algorithm 1: minimise J + μH exactly, by moving the best set up, then the best set down.
+"""Algorithm 1: minimise J + μH exactly, with no budget constraint.
 
-The best set is a minimum cut. Each edge carries a flow φ, a guess at the slope of its G: φ is
-charged to one end and credited to the other, which leaves each arc the capacity "cost of moving
-the tail alone, less φ". Convexity gives a φ that keeps both capacities non-negative. The flows
-are kept from cut to cut and from one μ to the next, so later cuts have little to do.
+Raise the set of vertices that lowers J + μH the most, then lower the best set, and repeat until
+neither changes x. Because the costs are convex, x is then a global minimiser.
 
-The paper's loop is `_continue_augmenting`, which can pause in the middle of a cut. It runs first
-with a long stride in place of 1, and halves the stride each time that neither direction changes x.
+Each best set is a minimum cut. Suppose that an edge's cost changes by a if only its end u moves,
+and by b if only v moves. Convexity gives a + b ≥ 0. For any flow φ between −b and a, the same
+change is obtained by adding φ to the cost of moving u, subtracting φ from that of v, and giving the
+arcs u → v and v → u the capacities a − φ and b + φ. Each edge's flow is kept from one cut to the
+next, and from one μ to the next, so later cuts start nearly solved.
+
+The paper moves a set by one level at a time, which takes about Q cuts. We start with a long stride
+and halve it whenever neither direction changes x, which takes about log Q. The loop is
+`_continue_augmenting`, which can pause in the middle of a cut.
 """
 
 from typing import NamedTuple
@@ -30,25 +35,31 @@ from tvgraver.cuts.maxflow import (
 from tvgraver.model.costs import step_cost
 from tvgraver.model.model import ROUNDING, Model, arc_step, can_step, vertex_count
 
-# The fields of `Cutter.state`. STEP is 0 between solves.
+# The fields of `CutSolver.state`. STEP is the stride with the sign of the direction, or 0 between
+# solves. IDLE_CUTS counts the cuts in a row that left nothing to do.
 STEP, IDLE_CUTS, MOVABLE_COUNT, CUTS_LEFT = range(4)
 BETWEEN_CUTS = -1
-_TINY = 1e-250  # breaks the tie for a vertex that costs nothing at all
+_TINY = 1e-250  # so that the tie is broken even for a vertex whose costs are all 0
 
 
-class Cutter(NamedTuple):
+class CutSolver(NamedTuple):
+    """The working arrays of Algorithm 1, which are reused from one solve to the next."""
+
     network: Network
     cursor: Counters
     flow: Floats  # φ for each edge, for a unit step of its first end
     movable: Ints  # the vertices of the current cut come first
     is_movable: Flags  # all false between cuts
     state: Counters
-    lean: Floats  # by how much the last cut up and the last cut down may have missed the best set
+    tie_bias: (
+        # The most by which tie-breaking may have worsened the last up cut, and the last down cut.
+        Floats
+    )
 
 
-def new_cutter(model: Model) -> Cutter:
+def new_cut_solver(model: Model) -> CutSolver:
     count, edges = vertex_count(model), len(model.graph.ends)
-    return Cutter(
+    return CutSolver(
         empty_network(count, 2 * edges),
         new_cursor(),
         np.zeros(edges),
@@ -59,142 +70,159 @@ def new_cutter(model: Model) -> Cutter:
     )
 
 
-def minimise(model: Model, cutter: Cutter, x: Ints, multiplier: float, stop: Stop) -> bool:
-    """Turn x into the least minimiser of J + multiplier·H. Return False if stopped before that."""
-    return _augment(model, cutter, x, np.arange(len(x), dtype=np.int32), multiplier, stop)
+def minimise(model: Model, solver: CutSolver, x: Ints, multiplier: float, stop: Stop) -> bool:
+    """Change x into the minimiser of J + multiplier·H that has the lowest levels.
+
+    Return False if `stop` ended the work early.
+    """
+    return _augment(model, solver, x, np.arange(len(x), dtype=np.int32), multiplier, stop)
 
 
-def rounding_error(model: Model, cutter: Cutter) -> float:
-    """How far above the minimum `minimise` may have ended. That is at most Q cuts each way."""
-    return 2 * model.max_level * float(cutter.lean.sum())
+def rounding_error(model: Model, solver: CutSolver) -> float:
+    """A bound on how far above the true minimum `minimise` may have ended.
+
+    The minimum is at most Q up moves and Q down moves away. None of them lowers the objective by
+    more than the tie-breaking bias of the last cut in its direction.
+    """
+    return 2 * model.max_level * float(solver.tie_bias.sum())
 
 
 def minimise_region(
-    model: Model, cutter: Cutter, x: Ints, region: Ints, multiplier: float, stop: Stop
+    model: Model, solver: CutSolver, x: Ints, region: Ints, multiplier: float, stop: Stop
 ) -> int:
-    """Minimise over some vertices, holding the rest. Return the work, counted from no flow."""
-    cutter.flow[:] = cutter.cursor[WORK] = 0
-    _augment(model, cutter, x, region, multiplier, stop)
-    return int(cutter.cursor[WORK])
+    """Minimise over the region's vertices, with all the others fixed. Return the work done.
+
+    It starts from zero flow, so that neither the result nor the work depends on earlier calls.
+    """
+    solver.flow[:] = solver.cursor[WORK] = 0
+    _augment(model, solver, x, region, multiplier, stop)
+    return int(solver.cursor[WORK])
 
 
 def _augment(
-    model: Model, cutter: Cutter, x: Ints, region: Ints, multiplier: float, stop: Stop
+    model: Model, solver: CutSolver, x: Ints, region: Ints, multiplier: float, stop: Stop
 ) -> bool:
-    cutter.is_movable[:], cutter.state[STEP] = False, 0
-    while not _continue_augmenting(model, cutter, x, region, multiplier):
+    solver.is_movable[:], solver.state[STEP] = False, 0
+    while not _continue_augmenting(model, solver, x, region, multiplier):
         if stop.due:
             return False
     return True
 
 
 @helper
-def _begin_augmenting(model: Model, cutter: Cutter) -> None:
-    """Start with long strides, which need about log Q cuts where unit steps need Q."""
+def _begin_augmenting(model: Model, solver: CutSolver) -> None:
+    """Start with the largest power of two that is at most Q / 2 as the stride, or with 1."""
     stride = 1
     while 4 * stride <= model.max_level:
         stride *= 2
-    _begin_stride(model, cutter, stride)
-    cutter.state[MOVABLE_COUNT] = BETWEEN_CUTS
+    _begin_stride(model, solver, stride)
+    solver.state[MOVABLE_COUNT] = BETWEEN_CUTS
 
 
 @helper
-def _begin_stride(model: Model, cutter: Cutter, stride: int) -> None:
-    """Exact arithmetic needs fewer cuts than are allowed here, but rounding could cycle."""
-    cutter.state[STEP], cutter.state[IDLE_CUTS] = stride, 0
-    cutter.state[CUTS_LEFT] = 16 + 4 * min(model.max_level // max(stride, 1), 4 * len(model.lower))
+def _begin_stride(model: Model, solver: CutSolver, stride: int) -> None:
+    """Set the stride, and limit its number of cuts.
+
+    Exact arithmetic would never reach the limit. It is there because rounding could cause a cycle.
+    """
+    solver.state[STEP], solver.state[IDLE_CUTS] = stride, 0
+    solver.state[CUTS_LEFT] = 16 + 4 * min(model.max_level // max(stride, 1), 4 * len(model.lower))
 
 
 @kernel
 def _continue_augmenting(
-    model: Model, cutter: Cutter, x: Ints, region: Ints, multiplier: float
+    model: Model, solver: CutSolver, x: Ints, region: Ints, multiplier: float
 ) -> bool:
     """Improve x on the region for one slice of work. Return whether it is optimal there."""
-    state, work_limit = cutter.state, cutter.cursor[WORK] + SLICE_WORK
+    state, work_limit = solver.state, solver.cursor[WORK] + SLICE_WORK
     if state[STEP] == 0:
-        _begin_augmenting(model, cutter)
+        _begin_augmenting(model, solver)
     while state[STEP] != 0:
         step = state[STEP]
         if state[MOVABLE_COUNT] == BETWEEN_CUTS:
-            _load_cut(model, cutter, x, region, multiplier, step)
-        if not continue_cut(model.graph, cutter.network, cutter.cursor, work_limit):
+            _load_cut(model, solver, x, region, multiplier, step)
+        if not continue_cut(model.graph, solver.network, solver.cursor, work_limit):
             return False
-        moved = _apply_cut(model, cutter, x, step)
+        moved = _apply_cut(model, solver, x, step)
         # With two levels, a cut leaves nothing more to do in its own direction.
         state[IDLE_CUTS] = 0 if moved and model.max_level > 1 else state[IDLE_CUTS] + 1
         state[STEP] = -step
         state[CUTS_LEFT] -= 1
         if state[CUTS_LEFT] == 0:
-            cutter.lean[0] = np.inf
+            solver.tie_bias[0] = np.inf
         if state[IDLE_CUTS] == 2 or state[CUTS_LEFT] == 0:  # neither direction changed x
-            _begin_stride(model, cutter, abs(step) // 2)
+            _begin_stride(model, solver, abs(step) // 2)
     return True
 
 
 @helper
 def _load_cut(
-    model: Model, cutter: Cutter, x: Ints, region: Ints, multiplier: float, step: int
+    model: Model, solver: CutSolver, x: Ints, region: Ints, multiplier: float, step: int
 ) -> None:
+    """Build the network whose minimum cut is the best set to move by `step`."""
     count = 0
     for vertex in region:
         if can_step(model, x, vertex, step):
-            cutter.movable[count] = vertex
-            cutter.is_movable[vertex] = True
+            solver.movable[count] = vertex
+            solver.is_movable[vertex] = True
             count += 1
-    cutter.state[MOVABLE_COUNT] = count
-    lean = 0.0
-    for vertex in cutter.movable[:count]:
-        lean += _load_vertex(model, cutter, x, vertex, multiplier, step)
-    cutter.lean[int(step < 0)] = lean
-    cutter.cursor[WORK] += len(region) + 8 * count
-    gather(model.graph, cutter.network, cutter.movable[:count])
-    begin_cut(cutter.network, cutter.cursor, cutter.movable[:count])
+    solver.state[MOVABLE_COUNT] = count
+    tie_bias = 0.0
+    for vertex in solver.movable[:count]:
+        tie_bias += _load_vertex(model, solver, x, vertex, multiplier, step)
+    solver.tie_bias[int(step < 0)] = tie_bias
+    solver.cursor[WORK] += len(region) + 8 * count
+    gather(model.graph, solver.network, solver.movable[:count])
+    begin_cut(solver.network, solver.cursor, solver.movable[:count])
 
 
 @helper
 def _load_vertex(
-    model: Model, cutter: Cutter, x: Ints, vertex: int, multiplier: float, step: int
+    model: Model, solver: CutSolver, x: Ints, vertex: int, multiplier: float, step: int
 ) -> float:
-    """Set the vertex's excess to what its step would save, and its arcs to their capacities.
+    """Set the vertex's excess to minus the cost of its step, and set its arcs' capacities.
 
-    Return the lean that was added to the excess.
+    Return the size of the tie-breaking bias that was added to the excess.
     """
-    graph, residual = model.graph, cutter.network.residual
+    graph, residual = model.graph, solver.network.residual
     own = step_cost(model.vertex_cost, vertex, x[vertex], step)
-    spent = multiplier * step_cost(model.budget_cost, vertex, x[vertex], step)
-    cost, magnitude = own + spent, abs(own) + abs(spent) + _TINY
+    penalty = multiplier * step_cost(model.budget_cost, vertex, x[vertex], step)
+    cost, magnitude = own + penalty, abs(own) + abs(penalty) + _TINY
     for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
         other = graph.head[arc]
         difference = x[vertex] - x[other]
-        alone = charge = arc_step(model, arc, difference, step)
-        if cutter.is_movable[other]:
+        alone = edge_share = arc_step(model, arc, difference, step)
+        if solver.is_movable[other]:
             least = -arc_step(model, arc, difference, -step)  # the head moving alone
-            charge = min(max(graph.sign[arc] * step * cutter.flow[graph.edge[arc]], least), alone)
+            edge_share = min(
+                max(graph.sign[arc] * step * solver.flow[graph.edge[arc]], least), alone
+            )
         else:
             residual[graph.twin[arc]] = 0.0
-        residual[arc] = alone - charge
-        cost += charge
-        magnitude += abs(charge)  # a heavy edge adds no rounding until it carries flow
-    # Leaning downward by a rounding error settles every tie in favour of the lower level.
-    cutter.network.excess[vertex] = -cost - np.sign(step) * ROUNDING * magnitude
+        residual[arc] = alone - edge_share
+        cost += edge_share
+        # An edge with a huge cost adds rounding error only if it carries flow.
+        magnitude += abs(edge_share)
+    # A bias slightly above the rounding error breaks every tie in favour of the lower level.
+    solver.network.excess[vertex] = -cost - np.sign(step) * ROUNDING * magnitude
     return float(ROUNDING * magnitude)
 
 
 @helper
-def _apply_cut(model: Model, cutter: Cutter, x: Ints, step: int) -> bool:
-    """Keep the flows, and move the source side. Return whether any vertex moved."""
+def _apply_cut(model: Model, solver: CutSolver, x: Ints, step: int) -> bool:
+    """Save the flows, and move the vertices on the source side. Return whether there were any."""
     graph = model.graph
-    movable = cutter.movable[: cutter.state[MOVABLE_COUNT]]
+    movable = solver.movable[: solver.state[MOVABLE_COUNT]]
     for vertex in movable:
         for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
-            if graph.sign[arc] > 0 and cutter.is_movable[graph.head[arc]]:
+            if graph.sign[arc] > 0 and solver.is_movable[graph.head[arc]]:
                 alone = arc_step(model, arc, x[vertex] - x[graph.head[arc]], step)
-                cutter.flow[graph.edge[arc]] = (alone - cutter.network.residual[arc]) / step
+                solver.flow[graph.edge[arc]] = (alone - solver.network.residual[arc]) / step
     moved = False
     for vertex in movable:
-        cutter.is_movable[vertex] = False
-        if cutter.network.side[vertex] == SOURCE:
+        solver.is_movable[vertex] = False
+        if solver.network.side[vertex] == SOURCE:
             x[vertex] += step
             moved = True
-    cutter.state[MOVABLE_COUNT] = BETWEEN_CUTS
+    solver.state[MOVABLE_COUNT] = BETWEEN_CUTS
     return moved

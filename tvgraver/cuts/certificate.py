@@ -1,12 +1,21 @@
-"""A lower bound that holds whatever rounding did to the cuts.
+"""A Lagrangian lower bound that is valid in spite of rounding error in the cuts.
 
-For any flow φ on the edges, J + μH is a sum of one term for each vertex and one for each edge:
+Give each edge e = (u, v) any flow φ_e, and write d_e = x_u − x_v. Then J + μH is a sum of
 
-    F_v(x_v) + μH_v(x_v) + (net flow out of v)·x_v        G_e(d_e) − φ_e·d_e
+    F_v(x_v) + μH_v(x_v) + (net flow out of v)·x_v    for each vertex, and
+    G_e(d_e) − φ_e·d_e                                for each edge,
 
-If x minimises every term, it minimises the sum. What a term falls short of that, with its own
-rounding, comes off the bound. So a huge number costs precision only where it is in play. How far
-a term rises from x is its reduced cost, and no better point has one above the gap.
+because the flow terms cancel. Each term is a convex function of one integer, so it is easy to check
+whether a point x minimises it. If x minimises every term, it minimises the sum, and the flow is a
+*certificate* of that.
+
+With rounding, a vertex's term may be slightly above its minimum at x. We subtract that *shortfall*
+from the bound, together with the term's own rounding error. That error depends only on the numbers
+that flow through the vertex. So a huge cost that forbids a level, or forces two vertices to be
+equal, does not reduce the precision.
+
+The increase in a vertex's term from x_v to another level is that level's *reduced cost*. A level
+whose reduced cost exceeds the gap cannot occur in a point that is better than the best known.
 """
 
 from dataclasses import dataclass
@@ -29,7 +38,7 @@ from tvgraver.model.model import (
 )
 from tvgraver.model.point import Point
 
-MARGIN = 64  # roundings by which the flow tries to make each reduced cost positive
+MARGIN = 64  # the flow aims to make each reduced cost at least this many rounding errors
 MOST_ROUNDS = 3
 
 
@@ -39,34 +48,34 @@ class Certificate:
     x: Ints
     multiplier: float
     flow: Floats
-    outflow: Floats  # net, for each vertex
-    rounding: Floats  # of a reduced cost near 0, for each vertex and each level away from x
-    height: float  # J + μ(H − Δ) at x
-    height_error: float
-    shortfall: Floats  # how far each vertex's term can fall from x
+    outflow: Floats  # the net flow out of each vertex
+    rounding: Floats  # the rounding error of each vertex's reduced cost, per level away from x
+    lagrangian: float  # J + μ(H − Δ) at x
+    lagrangian_error: float
+    shortfall: Floats  # how far each vertex's term may be above its minimum at x
 
     @property
     def bound(self) -> float:
-        return self.height - self.height_error - float(self.shortfall.sum())
+        return self.lagrangian - self.lagrangian_error - float(self.shortfall.sum())
 
     def reduced_cost(self, start: Array, end: Array, index: Array | None = None) -> Floats:
         """The change in each vertex's term between two levels."""
         model, outflow = self.model, self.outflow if index is None else self.outflow[index]
         own = changes(model.vertex_cost, start, end, index)
-        spent = self.multiplier * changes(model.budget_cost, start, end, index)
-        return np.asarray(own + spent + outflow * (end - start))
+        penalty = self.multiplier * changes(model.budget_cost, start, end, index)
+        return np.asarray(own + penalty + outflow * (end - start))
 
 
 def certify(model: Model, point: Point, multiplier: float, flow: Floats, stop: Stop) -> Certificate:
-    """Bound J + μ(H − Δ) from a point that should minimise it, and a guess at the flow."""
+    """Bound the minimum of J + μ(H − Δ), given a supposed minimiser and an approximate flow."""
     at, (least, most) = differences(model, point.x), difference_range(model)
-    # An edge's term is least at x while its flow is between these two slopes.
+    # x minimises an edge's term as long as the flow is between these two slopes of G.
     low = np.where(at > least, changes(model.edge_cost, (at - 1).clip(least), at), -np.inf)
     high = np.where(at < most, changes(model.edge_cost, at, (at + 1).clip(max=most)), np.inf)
     high = np.maximum(low, high)
     flow = np.where(least < most, flow.clip(low, high), 0.0)
     best = _certificate(model, point, multiplier, flow)
-    # Each round works with what the last one left, so it corrects the last one's rounding.
+    # Each round starts from the previous flow, and so corrects that flow's rounding error.
     for _ in range(MOST_ROUNDS):
         found = best
         for step in (-1, 1):
@@ -84,28 +93,32 @@ def _certificate(model: Model, point: Point, multiplier: float, flow: Floats) ->
     leaving, entering = (np.bincount(end, flow, count).astype(np.float64) for end in ends.T)
     outflow = leaving - entering
     passing = np.bincount(ends.ravel(), np.abs(flow).repeat(2), count)
-    # A reduced cost near 0 has |ΔF + μΔH| near the outflow, so F need not be counted apart.
+    # If a reduced cost is near 0, then |ΔF + μΔH| is about the outflow. So the flows also account
+    # for the rounding error of F.
     rounding = EPSILON * (4 + np.diff(model.graph.first_arc)) * passing
     shortfall, most_rounding = np.zeros(count), rounding
     for step, end in ((1, model.upper), (-1, model.lower)):
         next_level = (x + step).clip(model.lower, model.upper)
-        spent = multiplier * changes(model.budget_cost, x, next_level)
-        cost = changes(model.vertex_cost, x, next_level) + spent + outflow * (next_level - x)
-        own_rounding = rounding + 8 * EPSILON * np.abs(spent)
+        penalty = multiplier * changes(model.budget_cost, x, next_level)
+        cost = changes(model.vertex_cost, x, next_level) + penalty + outflow * (next_level - x)
+        own_rounding = rounding + 8 * EPSILON * np.abs(penalty)
         shortfall = np.maximum(shortfall, (own_rounding - cost) * np.abs(end - x))
         most_rounding = np.maximum(most_rounding, own_rounding)
-    overspent = multiplier * (point.used - usable_budget(model)) if multiplier else 0.0
-    error = 1e-13 * (abs(point.objective) + abs(overspent))
+    budget_term = multiplier * (point.used - usable_budget(model)) if multiplier else 0.0
+    error = 1e-13 * (abs(point.objective) + abs(budget_term))
     if model.allowance > model.budget:  # sums of whole numbers are exact
         error += 32 * EPSILON * multiplier * abs(point.used)
-    height = point.objective + overspent
-    return Certificate(model, x, multiplier, flow, outflow, most_rounding, height, error, shortfall)
+    lagrangian = point.objective + budget_term
+    return Certificate(
+        model, x, multiplier, flow, outflow, most_rounding, lagrangian, error, shortfall
+    )
 
 
 def _balanced_flow(found: Certificate, low: Floats, high: Floats, step: int, stop: Stop) -> Floats:
-    """Send flow from the vertices whose step would pay to those with cost to spare.
+    """Adjust the flow so that, if possible, no vertex has a negative reduced cost for `step`.
 
-    No vertex passes its margin, so this does not make the opposite step pay anywhere.
+    Flow is sent from vertices whose reduced cost is too low to vertices where it is higher than
+    needed. No reduced cost is raised so far that the opposite step's becomes negative.
     """
     model, x, graph = found.model, found.x, found.model.graph
     cost, opposite = (
@@ -118,9 +131,9 @@ def _balanced_flow(found: Certificate, low: Floats, high: Floats, step: int, sto
     if to_send == 0:
         return found.flow
     raises_flow, flow = graph.sign * step > 0, found.flow[graph.edge]
-    room = np.where(raises_flow, high[graph.edge] - flow, flow - low[graph.edge])
-    # The flow moved is read off the capacities, so they must be no larger than it needs.
-    network.residual[:] = before = room.clip(max=to_send)
+    capacity = np.where(raises_flow, high[graph.edge] - flow, flow - low[graph.edge])
+    # The flow is recovered by subtracting capacities, so huge capacities would lose its digits.
+    network.residual[:] = before = capacity.clip(max=to_send)
     _maximum_flow(graph, network, new_cursor(), np.arange(len(x), dtype=np.int32), stop.flag)
     moved = np.zeros(len(found.flow))
     moved[graph.edge[raises_flow]] = (before - network.residual)[raises_flow]

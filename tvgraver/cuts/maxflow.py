@@ -1,15 +1,22 @@
-"""Maximum flow with real capacities, by Boykov and Kolmogorov's two search trees.
+"""Maximum flow and minimum cut with real capacities, by Boykov and Kolmogorov's algorithm.
 
-There are no terminal vertices. A vertex with positive `excess` has that much to send, and one
-with negative excess can absorb that much. Flow moves until no sender can reach an absorber. The
-vertices that senders still reach are then the smallest set S that minimises
+The source and the sink are not stored as vertices. A vertex with positive `excess` has that much
+flow to send, and one with negative excess can absorb that much. Flow is moved until no sender can
+reach an absorber along arcs with residual capacity. The vertices that senders can still reach then
+form the smallest set S that minimises
 
     (residual capacity of the arcs that leave S) − (excess in S).
 
-Moving flow changes this quantity for no set, so any flow left by an earlier cut is a valid start.
+Moving flow does not change this quantity for any set, so the flow from an earlier cut is a valid
+start.
 
-A cut covers a region. Arcs between the region and the rest must have no residual capacity either
-way.
+The algorithm grows search trees from the senders (the source side) and from the absorbers (the sink
+side). When the two sides touch, it augments along the path between their roots. A vertex whose arc
+to its parent is then saturated becomes an *orphan*, and is either *adopted* by another parent or
+set free. A vertex is *active* while its tree may still grow from it.
+
+A cut may be limited to a region of the graph. The arcs between the region and the rest must then
+have no residual capacity in either direction.
 """
 
 from typing import NamedTuple
@@ -22,22 +29,23 @@ from tvgraver.model.graph import Graph
 
 SOURCE, FREE, SINK = 1, 0, -1
 ROOT, ORPHAN = -1, -2  # in place of a parent arc
-GATHER_FROM = 16  # vertices
+GATHER_FROM = 16  # `gather` is skipped for a region with no more vertices than this
 UNREACHED = 2**30
-SLICE_WORK = 500_000  # a few milliseconds
-# The fields of a cursor: how far the current cut has come.
+SLICE_WORK = 500_000  # the work between two chances to stop: a few milliseconds
+# The fields of a *cursor*, the array that lets a paused cut continue. CLOCK counts the
+# augmentations. Each LAST field is reached as the index after its FIRST field.
 FIRST_ACTIVE, LAST_ACTIVE, FIRST_ORPHAN, LAST_ORPHAN, CLOCK, WORK = range(6)
 
 
 class Network(NamedTuple):
     residual: Floats  # per arc, never negative
     excess: Floats  # per vertex; nonzero only at roots
-    side: Bytes  # the tree that a vertex is in
-    parent_arc: Ints  # leaves the vertex; flow can pass along it away from sources, toward sinks
+    side: Bytes  # SOURCE or SINK for a vertex in a search tree, and otherwise FREE
+    parent_arc: Ints  # from the vertex to its parent in the search tree, or ROOT or ORPHAN
     depth: Ints  # distance to the root, exact if `checked_at` is the current clock
     checked_at: Ints
-    next_active: Ints  # a queue threaded through the vertices; its last entry points to itself
-    next_orphan: Ints  # likewise
+    next_active: Ints  # a queue stored as a linked list, whose last entry points to itself
+    next_orphan: Ints  # another such queue
 
 
 def empty_network(vertices: int, arcs: int) -> Network:
@@ -51,7 +59,10 @@ def new_cursor() -> Counters:
 
 @helper
 def gather(graph: Graph, network: Network, region: Ints) -> None:
-    """A quick start for a cut. It can leave more excess at a vertex than the vertex had."""
+    """Speed up the coming cut by moving many small excesses at once. This step is optional.
+
+    It can leave a vertex with more excess than the vertex had before.
+    """
     for index in range(2 if len(region) > GATHER_FROM else 0):
         _gather(graph, network, region, SINK if index % 2 else SOURCE)
 
@@ -75,10 +86,10 @@ def begin_cut(network: Network, cursor: Counters, region: Ints) -> None:
 
 @helper
 def _gather(graph: Graph, network: Network, region: Ints, side: int) -> None:
-    """Sweep the other side's excess toward the nearest vertex of this side, as far as it fits.
+    """Move the other side's excess toward the nearest vertex of this side, as capacity allows.
 
-    In a flat region, thousands of small excesses would each need a long path of their own. One
-    sweep, from the far end of a breadth-first search, carries them all together.
+    In a flat region, each of thousands of small excesses would need a long augmenting path of its
+    own. One pass over a breadth-first search tree, from the leaves inward, moves them all.
     """
     queue, count = network.next_orphan, 0
     for vertex in region:
@@ -167,13 +178,19 @@ def _orphan(network: Network, cursor: Counters, vertex: int) -> None:
 
 @helper
 def _downstream(side: int, outward: int, inward: int) -> int:
-    """Of an arc away from a root and its twin, the one that a tree on this side sends flow on."""
+    """Choose which of an edge's two arcs carries the flow in a search tree.
+
+    Flow runs outward from the root on the source side, and inward to the root on the sink side.
+    """
     return outward if side == SOURCE else inward
 
 
 @helper
 def _grow(graph: Graph, network: Network, cursor: Counters, vertex: int) -> int:
-    """Take in the vertex's free neighbours. Return an open arc to the other side, or NONE."""
+    """Add the vertex's free neighbours to its tree.
+
+    Return an arc that joins it to the other side with residual capacity, or NONE.
+    """
     side = network.side[vertex]
     first, last = graph.first_arc[vertex], graph.first_arc[vertex + 1]
     cursor[WORK] += 1 + last - first
@@ -200,7 +217,7 @@ def _grow(graph: Graph, network: Network, cursor: Counters, vertex: int) -> int:
 
 @helper
 def _augment(graph: Graph, network: Network, cursor: Counters, vertex: int, arc: int) -> None:
-    """Send all that fits along the path through an arc that joins the two sides."""
+    """Send as much flow as possible along the path through an arc that joins the two sides."""
     other, back = graph.head[arc], graph.twin[arc]
     side = network.side[vertex]
     bridge = _downstream(side, arc, back)
@@ -225,7 +242,7 @@ def _bottleneck(graph: Graph, network: Network, vertex: int) -> float:
 
 @helper
 def _push(graph: Graph, network: Network, cursor: Counters, vertex: int, amount: float) -> None:
-    """Send flow between a vertex and its root. Whatever hung on a filled arc is orphaned."""
+    """Send flow between a vertex and its root. A vertex below a saturated arc becomes an orphan."""
     side = network.side[vertex]
     while network.parent_arc[vertex] != ROOT:
         up = network.parent_arc[vertex]
@@ -244,7 +261,7 @@ def _push(graph: Graph, network: Network, cursor: Counters, vertex: int, amount:
 
 @helper
 def _adopt(graph: Graph, network: Network, cursor: Counters, orphan: int) -> None:
-    """Hang an orphan on the neighbour nearest to a root, or else set it free."""
+    """Give an orphan the eligible parent that is nearest to a root. If it has none, set it free."""
     side = network.side[orphan]
     best_arc, best_depth = NONE, UNREACHED
     first, last = graph.first_arc[orphan], graph.first_arc[orphan + 1]
@@ -266,7 +283,10 @@ def _adopt(graph: Graph, network: Network, cursor: Counters, orphan: int) -> Non
 
 @helper
 def _rooted_depth(graph: Graph, network: Network, clock: int, start: int) -> int:
-    """The distance to a root, remembered along the path; UNREACHED below an orphan."""
+    """The vertex's distance to its root, or UNREACHED if the path ends at an orphan.
+
+    The distances along the path are saved, for later calls with the same clock.
+    """
     vertex, depth = start, 0
     while network.checked_at[vertex] != clock:
         up = network.parent_arc[vertex]
@@ -288,7 +308,7 @@ def _rooted_depth(graph: Graph, network: Network, clock: int, start: int) -> int
 
 @helper
 def _release(graph: Graph, network: Network, cursor: Counters, orphan: int) -> None:
-    """Free an orphan. Its children are orphaned, and neighbours that could retake it wake up."""
+    """Set an orphan free. Orphan its children, and activate the neighbours that can reach it."""
     side = network.side[orphan]
     network.side[orphan] = FREE
     first, last = graph.first_arc[orphan], graph.first_arc[orphan + 1]

@@ -1,1 +1,1 @@
-"""The Graver basis, listed in full for teaching. Algorithm 2 is in augmentation.py."""
+"""Graver bases listed in full, for lessons and small examples. The solvers never list them."""

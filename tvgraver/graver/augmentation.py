@@ -1,6 +1,7 @@
-"""Algorithm 2, and Algorithm 1 one step at a time, so that a lesson can show each move.
+"""Algorithms 1 and 2 of the paper, one move at a time, so that a lesson can show each move.
 
-The Algorithm 1 that the solvers run is in cuts/augmentation.py.
+Both ignore the budget. Algorithm 2 tries every element of the Graver basis at every step length, so
+it suits only tiny graphs. The fast version of Algorithm 1 is in cuts/augmentation.py.
 """
 
 import functools
@@ -24,7 +25,7 @@ class Move(NamedTuple):
 
 
 def moves_in_the_box(model: Model, x: Array) -> Iterator[Move]:
-    """Every Graver element at every step length that keeps the levels between 0 and Q."""
+    """Yield every Graver element, at every step length that keeps the levels in their bounds."""
     sets, ends = _listed_sets(len(x), model.graph.ends.tobytes()), model.graph.ends
     for sign, room in ((1, model.upper - x), (-1, x - model.lower)):
         longest = np.where(sets == 1, room, model.max_level).min(axis=1)
@@ -55,7 +56,7 @@ def graver_steps(model: Model, x: Array) -> Iterator[Move]:
 
 
 def cut_steps(model: Model, x: Array) -> Iterator[Move]:
-    """Algorithm 1: the best set up, then the best set down, until neither changes x."""
+    """Algorithm 1: raise the best set, then lower the best set, until neither changes x."""
     direction, idle = 1, 0
     while idle < 2:
         element = direction * least_optimum(_subproblem(model, x, direction))
@@ -67,22 +68,23 @@ def cut_steps(model: Model, x: Array) -> Iterator[Move]:
 
 
 def _subproblem(model: Model, x: Array, direction: int) -> Model:
-    """The problem over Δx in {0, 1}, which one cut solves."""
-    top, gaps = model.max_level, differences(model, x)
-    moved = (x + direction).clip(0, top)
+    """The up or down subproblem at x, as a model with Δx in {0, 1}, which one cut solves."""
+    max_level, edge_differences = model.max_level, differences(model, x)
+    moved = (x + direction).clip(0, max_level)
     rows = [
-        values(model.edge_cost, (gaps + direction * step).clip(-top, top)) for step in (-1, 0, 1)
+        values(model.edge_cost, (edge_differences + direction * step).clip(-max_level, max_level))
+        for step in (-1, 0, 1)
     ]
     table = np.stack(rows, axis=1)
-    # Where a difference would pass ±Q one end is fixed, and a straight line keeps G convex.
+    # A difference can pass ±Q only if a vertex leaves its bounds. Extrapolating keeps G convex.
     for side, step in ((0, -1), (2, 1)):
-        outside = np.abs(gaps + direction * step) > top
+        outside = np.abs(edge_differences + direction * step) > max_level
         table[outside, side] = (2 * table[:, 1] - table[:, 2 - side])[outside]
-    saving = values(model.vertex_cost, moved) - values(model.vertex_cost, x)
-    prohibitive = 1 + np.abs(saving).sum() + 2 * np.abs(table).sum()
+    vertex_change = values(model.vertex_cost, moved) - values(model.vertex_cost, x)
+    prohibitive = 1 + np.abs(vertex_change).sum() + 2 * np.abs(table).sum()
     costs = (
-        formula(LINEAR, len(x), np.where(moved == x, prohibitive, saving)),
-        tabulated(table, len(gaps), first=-1),
+        formula(LINEAR, len(x), np.where(moved == x, prohibitive, vertex_change)),
+        tabulated(table, len(edge_differences), first=-1),
         formula(LINEAR, len(x), 0.0),
     )
     return build_model(model.graph, costs, 1)

@@ -1,7 +1,15 @@
-"""The Graver basis of A = [B, −I] and of A′ = [B, −I, I], where B is a graph's incidence matrix.
+"""The Graver basis of the total-variation problem on a graph.
 
-Up to sign, an element of A is a connected set S of vertices: x is 1 on S, and a = Bx.
+Let B be the graph's incidence matrix, so that a = Bx holds the differences along the edges. The
+problem's constraint matrix is A = [B, −I]. Splitting a into a⁺ − a⁻ gives A′ = [B, −I, I].
+
+The Graver basis of a matrix consists of the nonzero integer vectors in its kernel that are not a
+conformal sum of two others. A sum is *conformal* if no entry has opposite signs in its terms. Up to
+sign, each element for A comes from a connected set S of vertices: x is 1 on S and 0 elsewhere, and
+a = Bx.
 """
+
+from __future__ import annotations
 
 import warnings
 from collections.abc import Hashable, Iterator
@@ -16,19 +24,34 @@ from tvgraver.model.graph import read_edges
 
 
 def graver_basis(graph: object) -> Iterator[frozenset[Any]]:
-    """Yield each connected set of vertices once. Raising or lowering it is a Graver move.
+    """List the Graver basis of the total-variation problem on a graph.
 
-    The count grows exponentially, so the sets are made one at a time, as they are asked for.
+    The basis corresponds to the connected sets of vertices. Adding 1 to every vertex of such a set,
+    or taking 1 from each, is a Graver move. The number of sets can grow exponentially, so they are
+    generated one at a time.
 
     Parameters
     ----------
     graph : networkx graph or SciPy sparse adjacency matrix
-        Directions and weights do not matter. It is the graph, and not a matrix of constraints.
+        The directions and weights of its edges do not affect the basis. For the Graver basis of a
+        constraint matrix, use `matrix_graver_basis` instead.
 
     Returns
     -------
     iterator of frozenset
-        Each holds the graph's own nodes.
+        Each connected set once, as a set of the graph's own nodes.
+
+    Raises
+    ------
+    InputError
+        If `graph` is neither of those types, or is a matrix that is not square, is empty or too
+        large, or has a negative or non-finite weight.
+
+    Warns
+    -----
+    UserWarning
+        If a sparse matrix has a negative entry or a nonzero diagonal, which suggests that it is a
+        constraint matrix and not an adjacency matrix.
 
     Examples
     --------
@@ -40,7 +63,7 @@ def graver_basis(graph: object) -> Iterator[frozenset[Any]]:
         return _connected_sets(nx.Graph(graph.to_undirected(as_view=True)))
     if scipy.sparse.issparse(graph) and _looks_like_constraints(graph):
         warnings.warn(
-            "This matrix was read as a graph's adjacency, but it looks like constraints. "
+            "This was read as a graph's adjacency matrix, but it looks like constraints. "
             "The result is the graph's connected sets. For the matrix's own Graver basis, use "
             "matrix_graver_basis.",
             stacklevel=2,
@@ -56,17 +79,21 @@ def _looks_like_constraints(matrix: Any) -> bool:
     return bool(matrix.diagonal().any() or (matrix.tocoo().data < 0).any())
 
 
-def as_networkx(count: int, ends: Array) -> "nx.Graph[Any]":
+def as_networkx(count: int, ends: Array) -> nx.Graph[Any]:
     graph: nx.Graph[Any] = nx.empty_graph(count)
     graph.add_edges_from(ends.tolist())
     return graph
 
 
-def _connected_sets(graph: "nx.Graph[Any]") -> Iterator[frozenset[Any]]:
-    """Grow each set from its first vertex. A neighbour that is passed over is never added later."""
+def _connected_sets(graph: nx.Graph[Any]) -> Iterator[frozenset[Any]]:
+    """Yield each connected set once, by growing it from its first vertex.
+
+    Once the sets that contain some neighbour have been listed, that neighbour is left out of the
+    remaining ones. This is what prevents duplicates.
+    """
     earlier: set[Hashable] = set()
     for first in graph:
-        # An entry is a set, the neighbours that it may still take, and all that it has met.
+        # An entry is a set, the neighbours that may still be added, and all vertices seen so far.
         stack: list[tuple[frozenset[Any], list[Any], frozenset[Any]]]
         stack = [(frozenset(), [first], frozenset([first]))]
         while stack:
@@ -101,14 +128,14 @@ def indicator(count: int, vertices: frozenset[int]) -> Array:
 
 
 def multiplicity(x: Array, ends: Array) -> int:
-    """How many elements of A′ have this x: each edge of its boundary can use a⁺ or a⁻."""
+    """How many Graver elements of A′ have this x. Each boundary edge can use either a⁺ or a⁻."""
     return int(2 ** int(np.count_nonzero(x[ends[:, 0]] - x[ends[:, 1]])))
 
 
 def conformal_pieces(x: Array, ends: Array) -> list[Array]:
-    """Graver elements that add up to x, with no entry of (x, a) cancelling between two of them.
+    """Write x as a sum of Graver elements, in which no entry of (x, a) cancels.
 
-    They are the connected parts of x's level sets, from the widest level outward.
+    The elements are the connected components of the sets {x ≥ k} and {x ≤ −k}, for k = 1, 2, ...
     """
     graph, pieces = as_networkx(len(x), ends), []
     for sign in (1, -1):

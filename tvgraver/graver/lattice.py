@@ -1,4 +1,9 @@
-"""The integer points of {z ≥ 0 : Az = b} in a box, and a convex objective to walk down on them."""
+"""A small integer program for a given matrix A, on which a lesson demonstrates Graver moves.
+
+Its feasible points are the integer z with Az = b whose entries lie between 0 and an upper bound.
+Its objective is separable and convex, so Graver moves always lead to the optimum. Where we can, we
+choose the objective and the start so that moves with entries of only 0 and ±1 do not.
+"""
 
 from dataclasses import dataclass
 
@@ -12,25 +17,26 @@ MOST_POINTS, TRIES = 150, 300
 
 @dataclass(frozen=True)
 class LatticeProblem:
-    """Minimise Σ weights·(z − target)² over the points, which lie between 0 and `top`."""
+    """Minimise Σ weights·(z − target)² over `points`, whose entries are from 0 to `top`."""
 
     points: Array
     top: int
     weights: Array
     target: Array
     start: Array
-    traps_unit_steps: bool  # from the start, the best unit step each time ends short of the optimum
+    traps_unit_steps: bool  # descending from `start` by unit steps stops before the optimum
 
     def value(self, z: Array) -> Array:
         return np.asarray((z - self.target) ** 2 @ self.weights)
 
     def moves(self, z: Array, basis: Array) -> Array:
-        """The elements, in either sign, that stay in the box. The best comes first."""
+        """The elements of ±basis that keep z within its bounds, sorted with the best first."""
         steps = np.vstack([basis, -basis])
         steps = steps[((z + steps >= 0) & (z + steps <= self.top)).all(axis=1)]
         return np.asarray(steps[np.argsort(self.value(z + steps), kind="stable")])
 
     def descend(self, z: Array, basis: Array) -> list[Array]:
+        """The points visited by always taking the best move, until none improves."""
         path = [z]
         while len(steps := self.moves(z, basis)) and self.value(z + steps[0]) < self.value(z):
             path.append(z := z + steps[0])
@@ -38,12 +44,15 @@ class LatticeProblem:
 
 
 def unit_steps(basis: Array) -> Array:
-    """Those that change no entry by more than 1. Any other such step is a sum of these."""
+    """The elements that change no entry by more than 1.
+
+    Every other vector of the kernel with entries of 0 and ±1 is a conformal sum of these.
+    """
     return np.asarray(basis[np.abs(basis).max(axis=1) == 1])
 
 
 def lattice_problem(basis: Array) -> LatticeProblem:
-    """The largest polytope that can be drawn, with a start from which unit steps get stuck."""
+    """Make a problem that is small enough to draw. If possible, unit steps get stuck in it."""
     if not len(basis):
         raise InputError("Only g = 0 solves A·g = 0, so there are no moves. Add a column.")
     units, longest = unit_steps(basis), basis[np.abs(basis).max(axis=1).argmax()]
@@ -71,7 +80,10 @@ def lattice_problem(basis: Array) -> LatticeProblem:
 
 
 def _points(start: Array, basis: Array, top: int) -> Array | None:
-    """Graver moves connect all the points of a box, so a search by them finds each one."""
+    """List all feasible points, or return None if there are too many.
+
+    Graver moves connect all the feasible points, so a breadth-first search from one finds them all.
+    """
     found, steps = [tuple(start.tolist())], np.vstack([basis, -basis])
     for point in found:
         reached = np.array(point) + steps
@@ -83,7 +95,7 @@ def _points(start: Array, basis: Array, top: int) -> Array | None:
 
 
 def independent_columns(basis: Array) -> list[int]:
-    """Entries of z that decide all the others."""
+    """Choose entries of z whose values determine all the others on Az = b."""
     chosen: list[int] = []
     for column in range(basis.shape[1]):
         if np.linalg.matrix_rank(basis[:, [*chosen, column]]) > len(chosen):

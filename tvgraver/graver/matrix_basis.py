@@ -1,9 +1,15 @@
 """The Graver basis of any small integer matrix, by Hemmecke's project-and-lift method.
 
-The basis of the lattice's projection on its first j columns is completed to that on j + 1. A new
-element is the sum of two that agree in sign on the first j and disagree on the next. Taken in
-order of size, such a sum is new exactly when no known element fits inside it.
+Say that g *reduces* h if each entry of g lies between 0 and the same entry of h. The Graver basis
+consists of the nonzero integer solutions of A·g = 0 that no other nonzero solution reduces.
+
+The method adds one column at a time. Suppose that we have the basis of the solutions projected onto
+their first j entries. Each new element for j + 1 entries is the sum of two known ones that have no
+opposite signs in the first j entries, and opposite signs in the next. We examine these sums in
+order of 1-norm, and keep each one that no known element reduces.
 """
+
+from __future__ import annotations
 
 import heapq
 
@@ -17,25 +23,33 @@ from tvgraver._core.errors import InputError
 
 MOST_ROWS, MOST_COLUMNS, MOST_ELEMENTS, LARGEST_ENTRY = 100, 30, 5000, 10**6
 MOST_WORK = 1_500_000_000  # comparisons of entries: about two seconds
-CALL_WORK = 20_000  # what a pass through NumPy costs, however small
+CALL_WORK = 20_000  # the work counted for the overhead of one NumPy pass, however small
 _ADVICE = "Use a smaller matrix, or the program 4ti2."
 
 
 def matrix_graver_basis(matrix: ArrayLike) -> NDArray[np.int64]:
-    """The integer solutions of A·g = 0 that are no sum of two others with the same signs.
+    """Compute the Graver basis of a small integer matrix A.
 
-    It takes up to 100 rows and 30 columns, and entries up to a million. It refuses a basis of over
-    5,000 elements, or one that needs more than a fixed amount of work, which is a few seconds.
+    The basis consists of the nonzero integer solutions of A·g = 0 that cannot be split into two
+    nonzero integer solutions without some entry having opposite signs in the two.
 
     Parameters
     ----------
     matrix : array_like
-        A, of whole numbers. One row may be given flat.
+        A, with up to 100 rows and 30 columns, and whole-number entries of at most a million in
+        size. A single row may be given as a flat list.
 
     Returns
     -------
     ndarray
-        One row for each pair ±g, with its first nonzero entry positive. The shortest come first.
+        One row for each pair ±g, with its first nonzero entry positive. The rows are sorted by
+        their 1-norm.
+
+    Raises
+    ------
+    InputError
+        If the matrix is not as described, or the basis has over 5,000 elements, has entries above
+        2³¹, or needs more than a fixed amount of work, which takes a few seconds.
 
     Examples
     --------
@@ -45,12 +59,13 @@ def matrix_graver_basis(matrix: ArrayLike) -> NDArray[np.int64]:
     """
     checked = integer_matrix(matrix)
     lattice, order = _echelon_kernel(checked)
-    elements, work = np.zeros((0, len(order)), dtype=np.int64), _Work()
+    elements, work = np.zeros((0, len(order)), dtype=np.int64), _WorkCounter()
     for column in range(len(order)):
         if column < len(lattice):
             elements = _with_generator(elements, lattice[column], column)
         elements = _completed(elements, column, work)
-        # Adding later generators changes none of the columns so far, and keeps the rest small.
+        # Reducing by the later generators leaves the columns so far unchanged, and keeps the
+        # entries in the other columns small.
         for later in range(column + 1, len(lattice)):
             elements = elements - (elements[:, [later]] // lattice[later, later]) * lattice[later]
         if np.abs(elements).max(initial=0) > 2**31:
@@ -82,7 +97,10 @@ def integer_matrix(matrix: object) -> NDArray[np.int64]:
 def _echelon(
     rows: list[list[int]], columns: range
 ) -> tuple[list[list[int]], list[int], list[list[int]]]:
-    """By Euclid's algorithm on rows. Return those with a pivot, their columns, and the rest."""
+    """Bring the rows to echelon form on these columns, by Euclid's algorithm.
+
+    Return the rows that have a pivot, the columns of those pivots, and the remaining rows.
+    """
     done, pivots = [], []
     for column in columns:
         while len(active := [row for row in rows if row[column]]) > 1:
@@ -115,16 +133,20 @@ def _echelon_kernel(matrix: Array) -> tuple[Array, list[int]]:
 
 
 def _with_generator(elements: Array, generator: Array, column: int) -> Array:
-    """The generator is 0 before this column. Each element gets its two lifts nearest to 0."""
+    """Extend the elements to a column in which the kernel has a new generator.
+
+    The generator is 0 in all earlier columns, so adding a multiple of it leaves those as they are.
+    Each element is replaced by its one or two versions whose entry in this column is nearest to 0.
+    """
     above = elements - (elements[:, [column]] // generator[column]) * generator
     below = above[above[:, column] != 0] - generator
     lifts = np.vstack([above, below, generator])
-    # Of each pair, keep the one whose first entry is positive, and then its exact opposite.
+    # Keep the half whose first nonzero entry is positive, and add their exact negatives.
     half = lifts[lifts[np.arange(len(lifts)), (lifts != 0).argmax(axis=1)] > 0]
     return np.vstack([half, -half])
 
 
-class _Work:
+class _WorkCounter:
     def __init__(self) -> None:
         self._done = 0
 
@@ -136,8 +158,11 @@ class _Work:
             raise InputError(f"This Graver basis would take too long to find. {_ADVICE}")
 
 
-def _completed(elements: Array, column: int, work: _Work) -> Array:
-    """`elements` is closed under negation, and is the basis as far as the column before."""
+def _completed(elements: Array, column: int, work: _WorkCounter) -> Array:
+    """Complete the basis for the columns up to this one.
+
+    `elements` must be the basis for the columns before it, and contain −g along with each g.
+    """
     known, fresh = elements[:0], elements
     waiting: dict[int, list[Array]] = {}
     sizes: list[int] = []
@@ -157,20 +182,20 @@ def _completed(elements: Array, column: int, work: _Work) -> Array:
         sums = np.vstack(waiting.pop(heapq.heappop(sizes)))
         sums = _irreducible(sums, known, column, work)
         both = np.vstack([sums, -sums])
-        # Two lifts of one vector of the projection count once.
+        # Vectors that agree in the columns so far count once.
         fresh = both[np.unique(both[:, : column + 1], axis=0, return_index=True)[1]]
         fresh = fresh[fresh[np.arange(len(fresh)), (fresh != 0).argmax(axis=1)] > 0]
         fresh = np.vstack([fresh, -fresh])
 
 
 def _signs(vectors: Array, width: int) -> tuple[Array, Array]:
-    """As bits: where each is positive, and where negative."""
+    """Two bit masks for each vector: of its positive entries, and of its negative entries."""
     bits = 1 << np.arange(width)
     return (vectors[:, :width] > 0) @ bits, (vectors[:, :width] < 0) @ bits
 
 
-def _critical_sums(fresh: Array, known: Array, column: int, work: _Work) -> Array:
-    """Up to sign, and without those that are already known to be reducible."""
+def _critical_sums(fresh: Array, known: Array, column: int, work: _WorkCounter) -> Array:
+    """The sums of a fresh and a known element that may be new, up to sign."""
     rising, falling = fresh[fresh[:, column] > 0], known[known[:, column] < 0]
     (up, down), (other_up, other_down) = _signs(rising, column), _signs(falling, column)
     found = [known[:0]]
@@ -184,21 +209,22 @@ def _critical_sums(fresh: Array, known: Array, column: int, work: _Work) -> Arra
     return np.vstack(found)
 
 
-def _irreducible(sums: Array, known: Array, column: int, work: _Work) -> Array:
-    """Those inside which no known element fits. Short ones rule out most, so they go first."""
+def _irreducible(sums: Array, known: Array, column: int, work: _WorkCounter) -> Array:
+    """Keep the sums that no known element reduces. Short elements reduce most, so they go first."""
     width = column + 1
     known = known[np.argsort(np.abs(known[:, :width]).sum(axis=1), kind="stable")]
     first = 0
     while first < len(known) and len(sums):
         count = max(8, min(first, 2_000_000 // len(sums)), 20_000 // len(sums))
         sums, first = (
-            sums[~_holds_any(sums, known[first : first + count], width, work)],
+            sums[~_is_reducible(sums, known[first : first + count], width, work)],
             first + count,
         )
     return sums
 
 
-def _holds_any(sums: Array, parts: Array, width: int, work: _Work) -> Flags:
+def _is_reducible(sums: Array, parts: Array, width: int, work: _WorkCounter) -> Flags:
+    """For each sum, whether one of `parts` reduces it in the first `width` columns."""
     (up, down), (part_up, part_down) = _signs(sums, width), _signs(parts, width)
     outside = (part_up | part_down << width) & ~(up | down << width)[:, None]
     whole, part = np.nonzero(outside == 0)

@@ -1,4 +1,9 @@
-"""The simplex tableau that a forest stands for, worked out by linear algebra from A′."""
+"""The simplex tableau of a forest, for lessons and exercises.
+
+The solver never builds a tableau. Here it is computed from the matrix A′ by ordinary linear
+algebra, so that a student can compare it with the forest. simplex/forest.py states the linear
+program.
+"""
 
 from typing import NamedTuple
 
@@ -22,18 +27,19 @@ class Tableau(NamedTuple):
 
 
 def tableau_of(model: Model, x: Array, forest: Forest) -> Tableau:
-    """For edge costs that are formulas, which need no continuing past ±Q."""
-    graph, way = model.graph, forest.direction
+    """Compute the tableau at x. G must be a formula, since it may be evaluated beyond ±Q."""
+    graph, direction = model.graph, forest.direction
     role = np.empty(len(graph.ends))
     role[graph.edge[graph.sign > 0]] = forest.role[graph.sign > 0]
     is_basic = np.concatenate([forest.parent != NONE, role == LEADS, role == TRAILS])
-    matrix, gaps = matrix_a_prime(len(x), graph.ends), differences(model, x)
-    moved = (x + way).clip(0, model.max_level)
+    matrix, edge_differences = matrix_a_prime(len(x), graph.ends), differences(model, x)
+    moved = (x + direction).clip(0, model.max_level)
     costs = np.concatenate(
         [values(model.vertex_cost, moved) - values(model.vertex_cost, x)]
         + [
-            values(model.edge_cost, gaps + step) - values(model.edge_cost, gaps)
-            for step in (way, -way)
+            values(model.edge_cost, edge_differences + step)
+            - values(model.edge_cost, edge_differences)
+            for step in (direction, -direction)
         ]
     )
     rates = np.rint(-np.linalg.solve(matrix[:, is_basic], matrix[:, ~is_basic])).astype(int)
@@ -42,7 +48,7 @@ def tableau_of(model: Model, x: Array, forest: Forest) -> Tableau:
 
 
 def entering_variable(model: Model, forest: Forest, vertex: int, backward: bool) -> int:
-    """The variable that shifts the subtree of a vertex."""
+    """The number of a vertex's nonbasic variable, forward or backward."""
     graph, arc = model.graph, forest.parent_arc[vertex]
     if arc == NONE:
         return vertex
@@ -51,7 +57,7 @@ def entering_variable(model: Model, forest: Forest, vertex: int, backward: bool)
 
 
 def variable_arcs(model: Model) -> list[int]:
-    """The arc of each a⁺, and then of each a⁻. Its tail moves more than its head."""
+    """The arc of each a⁺, and then of each a⁻. The variable is Δx(tail) − Δx(head)."""
     graph = model.graph
     forward = np.empty(len(graph.ends), dtype=np.int64)
     forward[graph.edge[graph.sign > 0]] = np.flatnonzero(graph.sign > 0)
@@ -65,14 +71,17 @@ def variable_names(model: Model, names: list[str]) -> list[str]:
 
 
 def reduced_cost_terms(tableau: Tableau, column: int) -> list[tuple[int, int, float]]:
-    """The variable, rate and cost of all that moves with a column, itself first."""
+    """The (variable, rate, cost) of each variable that changes as this column's enters.
+
+    The entering variable comes first. The reduced cost is the sum of rate × cost.
+    """
     moving = zip(tableau.basic.tolist(), tableau.rates[:, column].tolist(), strict=True)
     rates = [(int(tableau.nonbasic[column]), 1), *(pair for pair in moving if pair[1])]
     return [(variable, rate, float(tableau.costs[variable])) for variable, rate in rates]
 
 
 def blockers_of(tableau: Tableau, column: int, fixed: Flags) -> list[int]:
-    """The basic variables that would fall below 0, or move a vertex that the box holds."""
+    """The blocking variables: those that would fall below 0, or move a vertex past its bound."""
     return [
         variable
         for variable, rate, _ in reduced_cost_terms(tableau, column)[1:]

@@ -1,4 +1,9 @@
-"""Points that no affordable Graver move improves, on problems small enough to list the moves."""
+"""Finding points at which Graver augmentation gets stuck because of the budget.
+
+A point is *Graver-optimal* if no Graver move within the budget improves it. With no budget, such a
+point is optimal. With a budget it need not be, and we then call it a *trap*. These functions list
+every move, so they suit only tiny problems.
+"""
 
 import numpy as np
 
@@ -10,7 +15,7 @@ TRIES = 30
 
 
 def improving_moves(model: Model, x: Array) -> tuple[list[Move], list[Move]]:
-    """Those within the budget, and those over it. The best come first."""
+    """The improving moves that are within the budget, and those that are over it, best first."""
     improving = sorted(
         (move for move in moves_in_the_box(model, x) if move.change < -1e-9),
         key=lambda move: move.change,
@@ -21,7 +26,7 @@ def improving_moves(model: Model, x: Array) -> tuple[list[Move], list[Move]]:
 
 
 def random_descent(model: Model, rng: np.random.Generator) -> list[Array]:
-    """From the least budget, by random improving moves, to a Graver-optimal point."""
+    """The points visited by random improving moves, from Zero to a Graver-optimal point."""
     path = [least_budget_point(model).astype(np.int64)]
     while within := improving_moves(model, path[-1])[0]:
         move = within[rng.integers(len(within))]

@@ -1,1 +1,1 @@
-"""Graphs, costs, problems and results."""
+"""The problem as data: its graph, costs and budget, and the points and results of solving it."""

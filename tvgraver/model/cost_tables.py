@@ -1,4 +1,8 @@
-"""Checking the tables of costs that a user gives, and the levels that their infinities forbid."""
+"""Checking the tables of costs that a user passes to `Problem`.
+
+An infinite vertex cost or budget cost forbids a level. The solvers never see the infinity. They get
+a lowest and a highest allowed level for each vertex (the box), and a finite table.
+"""
 
 import numpy as np
 
@@ -10,12 +14,15 @@ from tvgraver.model.graph import EdgeList, edge_name
 from tvgraver.model.model import Box
 
 
-def vertex_costs(name: str, raw: object, edges: EdgeList, top: int) -> tuple[Costs, Flags]:
-    """The costs, continued in a straight line where they are infinite, and where they are not."""
+def vertex_costs(name: str, raw: object, edges: EdgeList, max_level: int) -> tuple[Costs, Flags]:
+    """Check a table of F or H. Return its costs, and a mask of the entries that are finite.
+
+    Infinite entries are replaced by linear extrapolation, which keeps each row convex.
+    """
     given = numeric_array(name, raw)
     is_finite = given != np.inf
     table = finite_array(name, np.where(is_finite, given, 0))
-    shape = (len(edges.labels), top + 1)
+    shape = (len(edges.labels), max_level + 1)
     if table.shape != shape:
         raise InputError(
             f"{name} has shape {table.shape}. It needs a row for each vertex and a column for "
@@ -28,6 +35,7 @@ def vertex_costs(name: str, raw: object, edges: EdgeList, top: int) -> tuple[Cos
 
 
 def allowed_box(allowed: Flags, edges: EdgeList, name: str = "vertex_cost or budget_cost") -> Box:
+    """Each vertex's lowest and highest allowed level. All the levels between must be allowed."""
     lower = allowed.argmax(axis=1)
     upper = allowed.shape[1] - 1 - allowed[:, ::-1].argmax(axis=1)
     broken = allowed.sum(axis=1) != upper - lower + 1
@@ -40,12 +48,13 @@ def allowed_box(allowed: Flags, edges: EdgeList, name: str = "vertex_cost or bud
         )
         raise InputError(
             f"For vertex {edges.labels[row]!r}, {name} has infinity {where}. "
-            "It can forbid levels at either end, and must leave at least one."
+            "Use infinity only for the lowest or the highest levels, and leave one level finite."
         )
     return lower.astype(np.int32), upper.astype(np.int32)
 
 
 def _continued(table: Floats, lower: Ints, upper: Ints) -> Floats:
+    """Replace each row's entries outside lower..upper by linear extrapolation from inside."""
     rows, levels = np.arange(len(table))[:, None], np.arange(table.shape[1])
     low, high = lower[:, None], upper[:, None]
     nearest = levels.clip(low, high)
@@ -54,26 +63,27 @@ def _continued(table: Floats, lower: Ints, upper: Ints) -> Floats:
     return np.asarray(table[rows, nearest] + outward_step * np.abs(levels - nearest))
 
 
-def edge_table(raw: object, edges: EdgeList, top: int) -> Floats:
+def edge_table(raw: object, edges: EdgeList, max_level: int) -> Floats:
+    """Check the edge cost G. Return it as a table, with one row for all edges or one for each."""
     if callable(raw):
-        raw = [raw(difference) for difference in range(-top, top + 1)]
+        raw = [raw(difference) for difference in range(-max_level, max_level + 1)]
     if (numeric_array("edge_cost", raw) == np.inf).any():
         raise InputError(
             "edge_cost has infinity, which only a vertex's costs can have. "
-            "To tie two cells, use a large finite cost, such as 1e12."
+            "To force two vertices to be equal, use a large finite cost, such as 1e12."
         )
     table = finite_array("edge_cost", raw)
-    shared, separate = (2 * top + 1,), (len(edges.ends), 2 * top + 1)
+    shared, separate = (2 * max_level + 1,), (len(edges.ends), 2 * max_level + 1)
     if table.shape not in (shared, separate):
         raise InputError(
             f"edge_cost has shape {table.shape}. It needs a column for each difference from "
-            f"{-top} to {top}: {shared} or {separate}."
+            f"{-max_level} to {max_level}: {shared} or {separate}."
         )
     rows = np.atleast_2d(table)
     check_convex(
         "edge_cost",
         rows,
-        -top,
+        -max_level,
         lambda row: edge_name(edges, row) if table.ndim == 2 else "every edge",
     )
     return rows

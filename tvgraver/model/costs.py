@@ -1,7 +1,11 @@
-"""Families of convex functions of one integer: one function for each vertex or edge.
+"""The cost functions F, G and H. Each is a family of convex functions of one integer.
 
-Function i is weight[i] · form(t − centre[i]). Three forms are formulas, so a picture's costs take
-no more memory at 65,536 levels than at two. The fourth is a table.
+A family has one function for each vertex or edge. Function i is weight[i] · form(t − centre[i]),
+where the form is t, |t|, t² or a table of values. The three formulas need no table, so a picture's
+costs take no more memory at 65,536 levels than at two.
+
+A *step* of a function f is a difference f(t + 1) − f(t). Convexity means that the steps never
+decrease as t grows.
 """
 
 import math
@@ -42,24 +46,26 @@ def _spread(value: float | Array, count: int) -> Floats:
 def check_convex(
     name: str, table: Floats, first: int, owner: Callable[[int], str], *, by_row: bool = False
 ) -> None:
-    """Refuse a table with a row that bends downward by more than rounding can explain.
+    """Raise `InputError` if a row is not convex, by more than rounding can explain.
 
-    Rounding is judged from the three values concerned, so that a huge entry elsewhere hides no
-    bend. `by_row` judges it from the whole row, as files of format 1 were.
+    The first column stands for the argument `first`, and `owner` names a row for the message. The
+    allowance for rounding comes from the three values being compared, so that a huge entry
+    elsewhere in the row cannot hide a violation. With `by_row` it comes from the row's largest
+    entry. That looser rule is the one under which files of format 1 were written.
     """
     left, middle, right = table[:, :-2], table[:, 1:-1], table[:, 2:]
     rounding = 1e-13 * np.abs(table).max(axis=1, keepdims=True, initial=0.0)
     if not by_row:
-        # Values near 0 may be what is left of a subtraction, so they get a little more.
-        residue = np.maximum(1e-9 * np.minimum(abs(middle - left), abs(right - middle)), 1e-12)
-        rounding = np.minimum(rounding, np.maximum(1e-13 * np.abs(middle), residue))
+        # A value near 0 may be the result of cancellation, so its relative error can be larger.
+        near_zero = np.maximum(1e-9 * np.minimum(abs(middle - left), abs(right - middle)), 1e-12)
+        rounding = np.minimum(rounding, np.maximum(1e-13 * np.abs(middle), near_zero))
     concave = (right - middle) - (middle - left) < -rounding
     if concave.any():
         row, column = first_position(concave)
         shown = ", ".join(f"{value:.15g}" for value in table[row, column : column + 3])
         raise InputError(
             f"{name} is not convex for {owner(row)}: around {first + column + 1} its values are "
-            f"{shown}. Each step must be at least as large as the one before."
+            f"{shown}. From one value to the next, the difference must never decrease."
         )
 
 
@@ -77,7 +83,7 @@ def values(costs: Costs, arguments: Array) -> Floats:
 
 
 def changes(costs: Costs, start: Array, end: Array, index: Array | None = None) -> Floats:
-    """Each function at `end` less itself at `start`, without the rounding of two large values.
+    """Compute f(end) − f(start) for each function f, avoiding cancellation in the formulas.
 
     With an `index`, entry i is for function index[i].
     """
@@ -97,7 +103,7 @@ def changes(costs: Costs, start: Array, end: Array, index: Array | None = None) 
 
 
 def minimisers(costs: Costs, low: int | Array, high: int | Array) -> tuple[Ints, Ints]:
-    """The first and last integers in low..high at which each function is least."""
+    """The smallest and the largest minimiser of each function over the integers low..high."""
     if costs.form == TABLE:
         first = costs.centre + costs.table.argmin(axis=1)
         last = costs.centre + costs.table.shape[1] - 1 - costs.table[:, ::-1].argmin(axis=1)
@@ -118,12 +124,15 @@ def end_steps(costs: Costs, low: int | Array, high: int | Array) -> tuple[Floats
 
 
 def steepest_step(costs: Costs, low: int | Array, high: int | Array) -> float:
-    """The largest change that one step can make. Convexity puts it at an end of the range."""
+    """The largest absolute step of any function. By convexity, it is at an end of the range."""
     return float(max(np.abs(steps).max(initial=0.0) for steps in end_steps(costs, low, high)))
 
 
 def finest_step(costs: Costs) -> float:
-    """The least weight, times the least step of a table, zeros aside. Infinite if all are 0."""
+    """The scale of the smallest nonzero step, or infinity if every function is constant.
+
+    It is the smallest nonzero weight, multiplied for a table by the table's smallest nonzero step.
+    """
     factors = [costs.weight] + [np.diff(costs.table)] * (costs.form == TABLE)
     return math.prod(float(np.abs(f).min(initial=np.inf, where=f != 0)) for f in factors)
 
@@ -142,7 +151,10 @@ def step_unit(*families: Costs) -> float:
 
 
 def _common_divisor(numbers: Floats) -> float:
-    """Euclid's algorithm, which is exact on floats. A uselessly small divisor counts as 0."""
+    """The greatest common divisor, by Euclid's algorithm, which is exact on floats.
+
+    A divisor below 10⁻⁹ of the largest number is too small to be useful, and is returned as 0.
+    """
     rest = np.abs(numbers[numbers != 0])
     divisor, useless = 0.0, 1e-9 * rest.max()
     while len(rest):
@@ -163,7 +175,7 @@ def is_whole(costs: Costs) -> bool:
 
 @helper
 def step_cost(costs: Costs, index: int, argument: int, step: int) -> float:
-    """The change in one function when its argument moves by `step`, within its range."""
+    """The change in function `index` when its argument moves by `step`. No range is checked."""
     offset = argument - costs.centre[index]
     change: float
     if costs.form == ABSOLUTE:

@@ -1,4 +1,8 @@
-"""Graphs as flat arrays. Each edge is two opposite arcs, and a vertex's arcs are consecutive."""
+"""Graphs as flat arrays, which compiled kernels can read.
+
+There are n vertices and m edges. Each edge is stored as two arcs, one in each direction. An arc
+leaves its *tail* and enters its *head*. The arcs that leave one vertex have consecutive numbers.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -23,12 +27,12 @@ class Graph(NamedTuple):
 
 
 class EdgeList(NamedTuple):
-    """A caller's graph in the caller's order. It may have loops and parallel edges."""
+    """A user's graph, in the user's order. It may have loops and parallel edges."""
 
     labels: list[Any] | range
     ends: Ints
     weights: Floats
-    positions: Floats | None  # (n, 2): where to draw each vertex, across and up
+    positions: Floats | None  # (n, 2): the horizontal and vertical coordinates for drawing
 
 
 def check_size(vertices: int, edges: int = 0) -> None:
@@ -110,7 +114,10 @@ def _networkx_edges(graph: Any) -> tuple[list[Any] | range, object, object]:
 
 
 def _positions(graph: Any) -> Floats | None:
-    """The first two coordinates of each `pos`. They only serve drawing, so a fault drops them."""
+    """The first two coordinates of each vertex's `pos`, or None if any is missing or invalid.
+
+    Positions are used only for drawing, so bad ones are not an error.
+    """
     try:
         points = finite_array("pos", [point for _, point in graph.nodes(data="pos")])
     except InputError:
@@ -121,7 +128,7 @@ def _positions(graph: Any) -> Floats | None:
 
 
 def _matrix_edges(matrix: Any) -> tuple[list[Any] | range, object, object]:
-    """A symmetric matrix gives each pair one edge. In any other, each entry is an edge."""
+    """Each entry is an edge, except that a symmetric matrix has one edge for each pair."""
     import scipy.sparse
 
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:

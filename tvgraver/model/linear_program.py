@@ -1,8 +1,9 @@
 """The problem as a mixed-integer linear program, for HiGHS and for export.
 
-Each x_v is an integer column. A convex cost with corners is a column that lies above each of its
-linear pieces, and one with none is a coefficient of x. The relaxation is therefore as tight as the
-Lagrangian bound.
+Each x_v is an integer variable. Interpolating a convex cost between the integers makes it piecewise
+linear. A cost with one piece becomes a coefficient of x. A cost with several gets a continuous
+variable of its own, and a constraint for each piece that keeps the variable above that piece. The
+optimum of this program's linear relaxation equals the Lagrangian bound.
 """
 
 from dataclasses import dataclass, field
@@ -20,7 +21,10 @@ MAX_PIECES = 5_000_000
 
 @dataclass(frozen=True)
 class LinearProgram:
-    """Minimise cost·z + constant, with matrix·z ≤ limit. The first columns are x, and are whole."""
+    """Minimise cost·z + constant subject to matrix·z ≤ limit and lower ≤ z ≤ upper.
+
+    The first `integers` entries of z are the levels x, and must be whole numbers.
+    """
 
     names: list[str]
     integers: int
@@ -30,7 +34,7 @@ class LinearProgram:
     upper: Floats
     matrix: "scipy.sparse.csr_array"
     limit: Floats
-    has_budget: bool  # as the last row
+    has_budget: bool  # if so, the budget is the last row
 
 
 @dataclass
@@ -42,26 +46,30 @@ class _Builder:
     def add_costs(
         self, letter: str, costs: Costs, low: Array, high: Array, ends: Array, shift: int
     ) -> tuple[Array, Floats, float]:
-        """Return the sum of these costs as columns, their coefficients, and a constant.
+        """Add the variables and constraints for one family of costs, and return its sum.
 
-        Function i takes x[ends[i, 0]] − x[ends[i, 1]], or with one end, x[ends[i, 0]] − shift.
+        The sum is returned as columns, their coefficients, and a constant. The argument of function
+        i is x[ends[i, 0]] − x[ends[i, 1]], or x[ends[i, 0]] − shift if `ends` has one column.
         """
         owner, start, slope = _pieces(costs, low, high)
         least = minimisers(costs, low, high)[0]
         # Each cost is counted from its least value, so that a column's lower bound is 0.
         intercept = changes(costs, least[owner], start, owner) - slope * (start + shift)
-        is_bent = np.bincount(owner, minlength=len(low))[owner] > 1
-        bent, place = np.unique(owner[is_bent], return_inverse=True)
-        own, rows = len(self.names) + np.arange(len(bent)), self.row_count + np.arange(len(place))
-        self.names += [f"{letter}{index}" for index in bent]
+        has_breakpoints = np.bincount(owner, minlength=len(low))[owner] > 1
+        piecewise, place = np.unique(owner[has_breakpoints], return_inverse=True)
+        own, rows = (
+            len(self.names) + np.arange(len(piecewise)),
+            self.row_count + np.arange(len(place)),
+        )
+        self.names += [f"{letter}{index}" for index in piecewise]
         self.entries.append((rows, own[place], np.full(len(rows), -1.0)))
-        self.limits.append(-intercept[is_bent])
+        self.limits.append(-intercept[has_breakpoints])
         columns, coefficients = [own], [np.ones(len(own))]
         for end, sign in zip(ends.T, (1, -1), strict=False):
-            self.entries.append((rows, end[owner[is_bent]], sign * slope[is_bent]))
-            columns.append(end[owner[~is_bent]])
-            coefficients.append(sign * slope[~is_bent])
-        constant = accurate_sum(np.concatenate([values(costs, least), intercept[~is_bent]]))
+            self.entries.append((rows, end[owner[has_breakpoints]], sign * slope[has_breakpoints]))
+            columns.append(end[owner[~has_breakpoints]])
+            coefficients.append(sign * slope[~has_breakpoints])
+        constant = accurate_sum(np.concatenate([values(costs, least), intercept[~has_breakpoints]]))
         return np.concatenate(columns), np.concatenate(coefficients), constant
 
     @property
@@ -77,10 +85,10 @@ def linear_program(model: Model, min_level: int = 0) -> LinearProgram:
         builder.add_costs("g", model.edge_cost, *difference_range(model), model.graph.ends, 0),
     )
     if model.budget < np.inf:
-        columns, spends, fixed = builder.add_costs(
+        columns, coefficients, fixed = builder.add_costs(
             "h", model.budget_cost, *box, vertices, min_level
         )
-        builder.entries.append((np.full(len(columns), builder.row_count), columns, spends))
+        builder.entries.append((np.full(len(columns), builder.row_count), columns, coefficients))
         builder.limits.append(np.array([model.budget - fixed]))
     width = len(builder.names)
     rows, columns, entries = map(np.concatenate, zip(*builder.entries, strict=True))
@@ -100,7 +108,7 @@ def linear_program(model: Model, min_level: int = 0) -> LinearProgram:
 
 
 def _pieces(costs: Costs, low: Array, high: Array) -> tuple[Array, Array, Floats]:
-    """Each linear piece's function, the argument at which it starts, and its slope."""
+    """For each linear piece: which function it belongs to, where it starts, and its slope."""
     last = np.maximum(high - 1, low)
     if costs.form in (LINEAR, ABSOLUTE):
         corner = np.floor(costs.centre)
@@ -110,8 +118,8 @@ def _pieces(costs: Costs, low: Array, high: Array) -> tuple[Array, Array, Floats
         lengths = last.astype(np.int64) - low + 1
         if lengths.sum() > MAX_PIECES:
             raise InputError(
-                f"The linear program would have over {MAX_PIECES:,} pieces. "
-                "Use fewer cells or fewer levels."
+                f"The linear program would have over {MAX_PIECES:,} linear pieces. "
+                "Use fewer vertices or fewer levels."
             )
         owner, start = joined_ranges(low, lengths)
     slope = changes(costs, start, np.minimum(start + 1, high[owner]), owner)

@@ -1,4 +1,16 @@
-"""A validated problem in the form that the solvers read: flat points and read-only arrays."""
+"""A checked problem in the form that the solvers read, and the functions that evaluate it.
+
+The problem is to minimise
+
+    J(x) = Σ F_v(x_v) + Σ G_uv(x_u − x_v) + constant   subject to   H(x) = Σ H_v(x_v) ≤ Δ.
+
+A point x is a flat array of levels from 0 to Q. Each vertex also has a lowest and a highest allowed
+level, and these limits together are called the *box*. All of a model's arrays are read-only, so
+threads can share it.
+
+The helpers at the end price *single steps*, each of which changes one vertex by one level. Step 2v
+raises vertex v, and step 2v + 1 lowers it.
+"""
 
 import math
 from typing import NamedTuple
@@ -20,10 +32,10 @@ from tvgraver.model.costs import (
 )
 from tvgraver.model.graph import Graph
 
-# Differences below this share of the numbers involved count as rounding.
+# A difference below this fraction of the numbers involved is treated as rounding error.
 ROUNDING = 1e-12
 EPSILON = float(np.finfo(np.float64).eps)
-HUB_DEGREE = 12  # a vertex with more edges is a hub
+HUB_DEGREE = 12  # a vertex with more edges than this is called a hub
 
 Box = tuple[Ints, Ints]  # each vertex's lowest and highest level
 
@@ -37,9 +49,9 @@ class Model(NamedTuple):
     lower: Ints  # the box: 0 and Q, unless some levels are forbidden
     upper: Ints
     constant: float  # added to the objective
-    residue: float  # what rounding took from the constant
+    constant_error: float  # the rounding error of `constant`, which is also added to the objective
     budget: float  # Δ, rounded down if H takes whole values only; infinite if there is none
-    allowance: float  # Δ plus rounding: x is feasible when H(x) is at most this
+    allowance: float  # Δ plus a margin for rounding: x is feasible if H(x) ≤ allowance
     tolerance: float  # a move must lower the objective by more than this
 
 
@@ -50,7 +62,7 @@ def build_model(
     constant: float = 0.0,
     box: Box | None = None,
 ) -> Model:
-    """Assemble F, G and H, without a budget. The model takes over the arrays."""
+    """Assemble F, G and H into a model with no budget. This makes the given arrays read-only."""
     count = len(graph.first_arc) - 1
     lower, upper = box or (np.zeros(count, np.int32), np.full(count, max_level, np.int32))
     for part in (graph, *costs, (lower, upper)):
@@ -63,11 +75,14 @@ def build_model(
     )
     numbers = float(constant), 0.0, math.inf, math.inf, ROUNDING * scale
     model = Model(graph, *costs, max_level, lower, upper, *numbers)
-    return model._replace(residue=_residue(model))
+    return model._replace(constant_error=_constant_error(model))
 
 
-def _residue(model: Model) -> float:
-    """A trust region's constant is a rounded −α·TV(centre), and J must be exactly 0 there."""
+def _constant_error(model: Model) -> float:
+    """The correction that makes a trust region's objective exactly 0 at its centre.
+
+    Its constant is −α·TV(centre), which was rounded when it was stored. Other models get 0.
+    """
     centre = model.vertex_cost.centre
     if not model.constant or model.vertex_cost.form != LINEAR or not is_in_box(model, centre):
         return 0.0
@@ -90,10 +105,15 @@ def is_in_box(model: Model, x: Array) -> bool:
 
 
 def with_budget(model: Model, budget: float | None) -> Model:
+    """Set the budget Δ, and decide how far rounding may take H(x) above it.
+
+    If H takes whole values, the test H(x) ≤ Δ is exact. Otherwise the margin is the rounding error
+    of the sum, which is at most 10⁻¹² of the larger of |Δ| and Σ|H_v| at the point of least budget.
+    """
     if budget is None:
         return model._replace(budget=math.inf, allowance=math.inf)
     least = values(model.budget_cost, least_budget_point(model))
-    # The terms of a feasible point are no larger than these, whatever other levels would use.
+    # This bounds the size of a feasible point's terms, however large H is at other levels.
     magnitude = max(abs(budget), float(np.abs(least).sum()))
     allowance = budget + min(4 * (len(least) + 8) * EPSILON, ROUNDING) * magnitude
     if accurate_sum(least) > allowance:
@@ -102,15 +122,17 @@ def with_budget(model: Model, budget: float | None) -> Model:
             "Raise it to at least that."
         )
     if is_whole(model.budget_cost) and magnitude * EPSILON < 0.25:
-        # No point can use the fraction, and dropping it tightens the Lagrangian bound.
+        # H(x) is whole, so rounding Δ down excludes no point and tightens the Lagrangian bound.
         budget = allowance = float(min(math.floor(allowance), math.ceil(budget)))
     return model._replace(budget=float(budget), allowance=allowance)
 
 
 def usable_budget(model: Model) -> float:
-    """The Δ of every bound: as much as the steps of H can add up to, plus half the rounding.
+    """The value of Δ from which lower bounds are computed.
 
-    The other half lets a point on the limit pass as feasible, in whatever order H is summed.
+    If every step of H is a multiple of one unit, Δ is rounded down to a value that H can reach.
+    Half of the margin for rounding is then added. The other half is held back, so that a point that
+    uses exactly this budget counts as feasible in whatever order H is summed.
     """
     if model.budget == math.inf:
         return math.inf
@@ -129,6 +151,7 @@ def vertex_count(model: Model) -> int:
 
 
 def differences(model: Model, x: Array) -> Array:
+    """x_u − x_v for each edge (u, v)."""
     return np.asarray(x[model.graph.ends[:, 0]] - x[model.graph.ends[:, 1]])
 
 
@@ -139,7 +162,7 @@ def difference_range(model: Model) -> tuple[Ints, Ints]:
 
 
 def accurate_sum(terms: Floats) -> float:
-    """Right to 10⁻¹³ of itself, however much the terms cancel."""
+    """A sum with a relative error of at most 10⁻¹³, however much the terms cancel."""
     total = float(terms.sum())
     return (
         total if np.abs(terms).sum() <= 16 * abs(total) else math.fsum(terms[terms != 0].tolist())
@@ -148,7 +171,9 @@ def accurate_sum(terms: Floats) -> float:
 
 def objective_terms(model: Model, x: Array) -> Floats:
     edges = values(model.edge_cost, differences(model, x))
-    return np.concatenate([values(model.vertex_cost, x), edges, [model.constant, model.residue]])
+    return np.concatenate(
+        [values(model.vertex_cost, x), edges, [model.constant, model.constant_error]]
+    )
 
 
 def objective(model: Model, x: Array) -> float:
@@ -166,10 +191,10 @@ def least_budget_point(model: Model) -> Ints:
 
 
 def separable_bound(model: Model) -> float:
-    """A weak lower bound that needs no solve: every term at its own minimum."""
+    """A weak lower bound that is quick to find: minimise each term of J by itself."""
     vertices = values(model.vertex_cost, minimisers(model.vertex_cost, model.lower, model.upper)[0])
     edges = values(model.edge_cost, minimisers(model.edge_cost, *difference_range(model))[0])
-    return accurate_sum(np.concatenate([vertices, edges, [model.constant, model.residue]]))
+    return accurate_sum(np.concatenate([vertices, edges, [model.constant, model.constant_error]]))
 
 
 @helper
@@ -188,7 +213,7 @@ def arc_step(model: Model, arc: int, difference: int, step: int) -> float:
 
 
 @helper
-def lone_step(model: Model, x: Ints, vertex: int, step: int) -> float:
+def single_step_cost(model: Model, x: Ints, vertex: int, step: int) -> float:
     """The change in the objective when one vertex moves alone, within the box."""
     graph = model.graph
     change = step_cost(model.vertex_cost, vertex, x[vertex], step)
@@ -198,19 +223,26 @@ def lone_step(model: Model, x: Ints, vertex: int, step: int) -> float:
 
 
 @helper
-def price_steps(model: Model, x: Ints, vertex: int, cost: Floats, spend: Floats) -> None:
-    """Price step 2v, which raises the vertex, and step 2v + 1, which lowers it."""
+def price_steps(model: Model, x: Ints, vertex: int, cost: Floats, budget_change: Floats) -> None:
+    """Store the change in J and in H for both of the vertex's single steps.
+
+    A step that would leave the box gets an infinite cost.
+    """
     for lowers in range(2):
         step, index = 1 - 2 * lowers, 2 * vertex + lowers
-        cost[index], spend[index] = np.inf, 0.0
+        cost[index], budget_change[index] = np.inf, 0.0
         if can_step(model, x, vertex, step):
-            cost[index] = lone_step(model, x, vertex, step)
-            spend[index] = step_cost(model.budget_cost, vertex, x[vertex], step)
+            cost[index] = single_step_cost(model, x, vertex, step)
+            budget_change[index] = step_cost(model.budget_cost, vertex, x[vertex], step)
 
 
 @helper
-def bend(model: Model, arc: int, difference: int) -> float:
-    """The second difference of an edge's cost: what its ends save by stepping together."""
+def second_difference(model: Model, arc: int, difference: int) -> float:
+    """G(d + 1) − 2G(d) + G(d − 1), where d is the edge's current difference.
+
+    Moving both ends the same way leaves d as it is. So it costs this much less than the two single
+    steps cost separately.
+    """
     return arc_step(model, arc, difference, 1) + arc_step(model, arc, difference, -1)
 
 
@@ -221,15 +253,15 @@ def degree(model: Model, vertex: int) -> int:
 
 @helper
 def reprice_neighbour(
-    model: Model, x: Ints, centre: int, step: int, arc: int, cost: Floats, spend: Floats
+    model: Model, x: Ints, centre: int, step: int, arc: int, cost: Floats, budget_change: Floats
 ) -> None:
-    """The arc's tail, `centre`, has just taken a step. Bring the head's two steps up to date.
+    """Update the costs of the head's two steps, after the arc's tail, `centre`, took a step.
 
-    A hub gets the change on this edge alone, so that a step does not cost the hub's degree.
+    A hub is corrected for this one edge, because recomputing it would visit all of its edges.
     """
     vertex, back = model.graph.head[arc], model.graph.twin[arc]
     if degree(model, vertex) <= HUB_DEGREE:
-        price_steps(model, x, vertex, cost, spend)
+        price_steps(model, x, vertex, cost, budget_change)
         return
     difference = x[vertex] - x[centre]
     for lowers in range(2):

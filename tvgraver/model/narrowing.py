@@ -1,4 +1,11 @@
-"""Ruling out levels, and with them the huge numbers by which people forbid a level or tie cells."""
+"""Shrinking the box by ruling out levels, and removing huge costs from a model.
+
+Users often forbid a level, or force two vertices to be equal, with a cost such as 10¹². The
+simplex, polishing and the local search keep running sums, in which such a number would wipe out the
+small costs. So they work on the model that `conditioned` returns. It drops the levels that have a
+huge cost and caps the huge slopes of edge costs, in a way that changes no point that is better than
+the current one.
+"""
 
 from collections.abc import Callable
 
@@ -25,11 +32,15 @@ from tvgraver.model.model import (
     with_box,
 )
 
-HUGE = 1e3  # times all that a point can still gain or spend
+HUGE = 1e3  # a cost is huge if it is this many times the most that J or H can still change
 
 
 def narrowed(model: Model, x: Ints, rise: Callable[[Array], Floats], limit: float) -> Model:
-    """Keep the levels around x at which each vertex's convex `rise` is within the limit."""
+    """Shrink the box to the levels at which `rise` is at most `limit`, by bisection.
+
+    `rise` maps a level for each vertex to a value for each vertex, and must be convex in the level.
+    The levels of x are always kept.
+    """
     ends = []
     for end in (model.lower, model.upper):
         inside = np.where(rise(end) <= limit, end, x).astype(np.int64)
@@ -43,58 +54,67 @@ def narrowed(model: Model, x: Ints, rise: Callable[[Array], Floats], limit: floa
 
 
 def within_budget(model: Model) -> Model | None:
-    """Drop each level that breaks the budget by itself. None if no point is feasible."""
+    """Drop each level that no feasible point can have. Return None if no point is feasible.
+
+    A level is dropped if it exceeds the budget even when every other vertex uses the least it can.
+    """
     least = least_budget_point(model)
-    room = model.allowance - budget_used(model, least)
-    if room < 0:
+    slack = model.allowance - budget_used(model, least)
+    if slack < 0:
         return None
-    return narrowed(model, least, lambda level: changes(model.budget_cost, least, level), room)
+    return narrowed(model, least, lambda level: changes(model.budget_cost, least, level), slack)
 
 
 def conditioned(model: Model, x: Ints) -> Model:
-    """A model without huge numbers, in which the same points are feasible and better than x.
+    """An equivalent model without huge costs. Most models have none, and are returned as they are.
 
-    It is for the heuristics, whose running sums would lose the small costs beside a huge one.
-    Those points keep their objectives, up to rounding. Most models are returned as they are.
+    The points that are feasible and better than x are the same in both models, and they have the
+    same objectives up to rounding.
     """
-    fit, top = model.vertex_cost, model.max_level
-    ideal = minimisers(fit, model.lower, model.upper)[0]
-    ideal_differences = minimisers(model.edge_cost, -top, top)[0]
-    on_edges = changes(model.edge_cost, ideal_differences, differences(model, x))
-    # No better point has a term that is further than this above its own minimum.
-    most = float(changes(fit, ideal, x).sum() + on_edges.sum())
-    most = 2 * max(most, min(finest_step(fit), finest_step(model.edge_cost)))
-    if model.tolerance <= ROUNDING * HUGE * most and not _has_huge_spending(model):
+    vertex_cost, max_level = model.vertex_cost, model.max_level
+    best_levels = minimisers(vertex_cost, model.lower, model.upper)[0]
+    best_differences = minimisers(model.edge_cost, -max_level, max_level)[0]
+    on_edges = changes(model.edge_cost, best_differences, differences(model, x))
+    # In a point that is better than x, no term exceeds its own minimum by more than this.
+    max_increase = float(changes(vertex_cost, best_levels, x).sum() + on_edges.sum())
+    max_increase = 2 * max(
+        max_increase, min(finest_step(vertex_cost), finest_step(model.edge_cost))
+    )
+    if model.tolerance <= ROUNDING * HUGE * max_increase and not _has_huge_budget_cost(model):
         return model
-    tight = narrowed(model, ideal, lambda level: changes(fit, ideal, level), most)
+    tight = narrowed(
+        model, best_levels, lambda level: changes(vertex_cost, best_levels, level), max_increase
+    )
     tight = within_budget(tight) or tight
-    costs = fit, _with_slopes_limited(model.edge_cost, most), model.budget_cost
-    rebuilt = build_model(model.graph, costs, top, model.constant, (tight.lower, tight.upper))
+    costs = vertex_cost, _with_slopes_limited(model.edge_cost, max_increase), model.budget_cost
+    rebuilt = build_model(model.graph, costs, max_level, model.constant, (tight.lower, tight.upper))
     constant = model.constant + (objective(model, x) - objective(rebuilt, x))
     return rebuilt._replace(constant=constant, budget=model.budget, allowance=model.allowance)
 
 
-def _has_huge_spending(model: Model) -> bool:
-    spending = model.budget_cost
-    steepest = steepest_step(spending, model.lower, model.upper)
-    if steepest <= HUGE * finest_step(spending):
+def _has_huge_budget_cost(model: Model) -> bool:
+    budget_cost = model.budget_cost
+    steepest = steepest_step(budget_cost, model.lower, model.upper)
+    if steepest <= HUGE * finest_step(budget_cost):
         return False
     return steepest > HUGE * (model.allowance - budget_used(model, least_budget_point(model)))
 
 
 def _with_slopes_limited(costs: Costs, limit: float) -> Costs:
-    """Each function keeps its steps wherever it is within `limit` of its least value."""
+    """Cap the slopes, leaving each function's steps unchanged within `limit` of its minimum."""
     if finest_step(costs) == np.inf or costs.form == LINEAR:
         return costs
     if costs.form != TABLE:
         is_whole = costs.centre == np.rint(costs.centre)
         return costs._replace(weight=np.where(is_whole, costs.weight.clip(max=limit), costs.weight))
     slopes = np.diff(costs.table)
-    gentlest = np.abs(slopes).min(axis=1, initial=np.inf, where=slopes != 0)
-    weight = np.minimum(costs.weight, limit / gentlest)
-    lightest = weight[:, None] if len(slopes) > 1 else weight.min(initial=np.inf, where=weight > 0)
+    smallest_slope = np.abs(slopes).min(axis=1, initial=np.inf, where=slopes != 0)
+    weight = np.minimum(costs.weight, limit / smallest_slope)
+    smallest_weight = (
+        weight[:, None] if len(slopes) > 1 else weight.min(initial=np.inf, where=weight > 0)
+    )
     with np.errstate(divide="ignore"):
-        slopes = slopes.clip(-limit / lightest, limit / lightest)
+        slopes = slopes.clip(-limit / smallest_weight, limit / smallest_weight)
     # Summed outward from the minimum, so that the values near it keep their precision.
     rising = np.pad(slopes.clip(min=0), ((0, 0), (1, 0))).cumsum(axis=1)
     falling = np.pad(-slopes.clip(max=0), ((0, 0), (0, 1)))[:, ::-1].cumsum(axis=1)[:, ::-1]

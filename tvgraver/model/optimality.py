@@ -1,4 +1,15 @@
-"""What "optimal" means. docs/algorithms.md states it for users."""
+"""When a lower bound proves a point optimal.
+
+A point is called optimal if no feasible point is better by more than a tolerance. The tolerance is
+10⁻⁹ of |J|, or 10⁻⁹ of the smallest step of any cost if that is larger.
+
+If every step of F and G is a multiple of one unit, a better point must be better by a whole unit.
+So a bound that is less than one unit below J is already a proof.
+
+Where huge terms of J cancel, floating point may be unable to reach that tolerance. Branch and bound
+then sets `allows_rounding`, which widens it to 10⁻¹² of the sum of the terms' absolute values.
+cuts/branch_and_bound/tree.py says when.
+"""
 
 import math
 
@@ -12,15 +23,15 @@ RELATIVE = 1e-9
 
 
 class Optimality:
-    """A point is optimal once no feasible point can be below its `cutoff`."""
+    """Computes a point's cutoff: a lower bound that reaches it proves the point optimal."""
 
     def __init__(self, model: Model) -> None:
         self._model = model
         finest = min(finest_step(model.vertex_cost), finest_step(model.edge_cost))
-        # With no step that costs anything, every point is optimal.
+        # If all the costs are constant, every point is optimal, and any scale will do.
         self._finest = finest if finest < math.inf else 1.0
         self._unit = step_unit(model.vertex_cost, model.edge_cost)
-        # Set when J is the difference of terms so large that a search cannot resolve it.
+        # Set when rounding error keeps branch and bound from reaching the usual tolerance.
         self.allows_rounding = False
 
     def cutoff(self, point: Point) -> float:

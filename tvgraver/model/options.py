@@ -1,4 +1,4 @@
-"""How to solve: the one set of options that every method, sweep and page shares."""
+"""The options of a solve, in the one form that every method, sweep and page uses."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ from tvgraver._core.arrays import Ints
 
 @dataclass(frozen=True)
 class SolveOptions:
-    """Checked values, named as the arguments of `solve` are."""
+    """Values that have already been checked. `solve` documents those that it takes."""
 
     method: str = "simplex"
     p: float = 1.0
@@ -17,4 +17,4 @@ class SolveOptions:
     trials: int = 1
     workers: int = 1
     time_limit: float | None = None  # in seconds, for all the trials
-    trial_limit: float | None = None  # for each
+    trial_limit: float | None = None  # in seconds, for one trial

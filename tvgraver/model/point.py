@@ -1,4 +1,4 @@
-"""A point with its objective J and the budget H that it uses."""
+"""A point x together with its objective J(x) and its budget used H(x)."""
 
 from typing import NamedTuple
 

@@ -1,6 +1,7 @@
-"""A linear program as text, in free MPS and in CPLEX's LP format.
+"""Writing a mixed-integer linear program as text, in free MPS format or CPLEX's LP format.
 
-Readers disagree about a constant in the objective, so it is the cost of a column fixed at 1.
+Solvers disagree about how to read a constant in the objective. So we write the constant as the cost
+of an extra variable, which is fixed at 1.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -20,7 +21,10 @@ def _row_names(program: LinearProgram) -> list[str]:
 
 
 def _card(kind: str, first: str, second: str, value: float | None = None) -> str:
-    """In the columns of fixed MPS, as far as the names allow, since some readers guess by them."""
+    """One line of MPS, aligned to the columns of fixed MPS where the names are short enough.
+
+    Some solvers guess which of the two MPS formats a file has from that alignment.
+    """
     return (
         f" {kind:2} {first:8}  {second:8}  {'' if value is None else repr(float(value))}".rstrip()
     )

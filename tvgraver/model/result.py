@@ -1,4 +1,6 @@
-"""What a solve returns."""
+"""What `solve` returns, and what it reports while it runs."""
+
+from __future__ import annotations
 
 import math
 from dataclasses import dataclass
@@ -7,35 +9,40 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from tvgraver._core.display import html_of
+
 Status = Literal["optimal", "feasible", "time_limit"]
 
 
 @dataclass(frozen=True)
 class Result:
-    """The best point found, and how far from optimal it can be.
+    """The best point that `solve` found, and a bound on how far from optimal it is.
 
     Attributes
     ----------
     x : ndarray
-        The point, in the problem's shape.
+        The best point, in the problem's shape. It is always feasible.
     objective : float
-        J(x).
+        Its objective J(x).
     unpolished_objective : float
-        J before polishing, in the trial that found x.
+        The objective before the final polishing, which changes one or two vertices at a time. For
+        the simplex, it is from the trial that found x.
     budget_used : float
-        H(x).
+        The budget H(x) that x uses.
     lower_bound : float
-        No feasible point is below it.
+        No feasible point has a lower objective than this.
     gap : float
-        (objective − lower_bound) / |objective|, as in the paper.
+        (objective − lower_bound) / |objective|. It is infinite if the objective is 0 and the bound
+        is below that.
     status : {"optimal", "feasible", "time_limit"}
-        "optimal" only when the bound proves it, and "time_limit" if the work was cut short.
+        "optimal" if the lower bound proves x optimal. Otherwise it is "feasible" if the method ran
+        to its end, and "time_limit" if a time limit or Ctrl-C stopped it.
     pivots : int
-        Over all trials of the simplex. It is 0 for the other methods.
+        The number of simplex pivots, over all trials. It is 0 for the other methods.
     moves : int
-        The pivots that changed x.
+        How many of those pivots changed x.
     seconds : float
-        Wall time, without compiling.
+        The elapsed time, not counting compilation.
     """
 
     x: NDArray[np.int64]
@@ -49,10 +56,8 @@ class Result:
     moves: int
     seconds: float
 
-    def _repr_html_(self) -> str:
-        from tvgraver.player.notebook import result_html
-
-        return result_html(self)
+    def _repr_html_(self) -> str | None:
+        return html_of("Result", self)
 
 
 @dataclass(frozen=True)
@@ -62,11 +67,11 @@ class Progress:
     Attributes
     ----------
     fraction : float
-        Of the work or of the time limit, from 0 to 1.
+        How much of the work, or of the time limit, is done, from 0 to 1.
     objective : float
-        The best so far.
+        The objective of the best point so far.
     lower_bound : float
-        No feasible point is below it.
+        No feasible point has a lower objective than this.
     """
 
     fraction: float
@@ -75,7 +80,7 @@ class Progress:
 
 
 def relative_gap(objective: float, lower_bound: float) -> float:
-    """Infinite for an objective of 0 that the bound does not meet."""
+    """The gap as a fraction of |objective|. It is infinite if that is 0 and the bound is lower."""
     if objective <= lower_bound:
         return 0.0
     return (objective - lower_bound) / abs(objective) if objective else math.inf

@@ -1,4 +1,4 @@
-"""The arrays of a problem file. docs/files.md describes the format."""
+"""Converting a problem to and from the arrays of a problem file. See docs/files.md."""
 
 import math
 from collections.abc import Mapping
@@ -18,7 +18,7 @@ VERSION = 2
 _FAMILIES = ("vertex_cost", "edge_cost", "budget_cost")
 
 
-class Contents(NamedTuple):
+class ProblemData(NamedTuple):
     model: Model  # without the budget
     shape: tuple[int, ...]
     budget: float | None
@@ -26,8 +26,8 @@ class Contents(NamedTuple):
     positions: Floats | None = None
 
 
-def pack(contents: Contents) -> dict[str, Array]:
-    """In format 1 unless that would lose something, so that older releases can read it."""
+def pack(contents: ProblemData) -> dict[str, Array]:
+    """Use format 1, which older releases can read, unless the problem needs format 2."""
     model, shape, budget, min_level, positions = contents
     fields: dict[str, object] = {}
     if not has_full_box(model):
@@ -52,8 +52,8 @@ def pack(contents: Contents) -> dict[str, Array]:
     return {key: np.asarray(value) for key, value in fields.items()}
 
 
-def unpack(arrays: Mapping[str, Array], level_limit: int) -> Contents:
-    """Rebuild a model, trusting nothing: the kernels do not check their indices."""
+def unpack(arrays: Mapping[str, Array], level_limit: int) -> ProblemData:
+    """Rebuild a problem. Every array is checked, because the kernels do not check indices."""
     version = whole_number("The format version", arrays[VERSION_KEY], least=1)
     if version > VERSION:
         raise InputError(
@@ -61,7 +61,7 @@ def unpack(arrays: Mapping[str, Array], level_limit: int) -> Contents:
         )
     shape = tuple(whole_number("Each side", side) for side in np.ravel(arrays["shape"]))
     count = math.prod(shape)
-    top = whole_number("max_level", arrays["max_level"], most=level_limit)
+    max_level = whole_number("max_level", arrays["max_level"], most=level_limit)
     ends = arrays["edges"]
     if ends.dtype.kind not in "iu" or ends.shape[1:] != (2,):
         raise InputError("Its edges must be pairs of vertex numbers.")
@@ -69,14 +69,14 @@ def unpack(arrays: Mapping[str, Array], level_limit: int) -> Contents:
     if ((ends < 0) | (ends >= count)).any() or (ends[:, 0] == ends[:, 1]).any():
         raise InputError(f"Each edge must join two different vertices from 0 to {count - 1}.")
     costs = (
-        _unpack_costs(arrays, "vertex_cost", count, 0, top),
-        _unpack_costs(arrays, "edge_cost", len(ends), -top, top),
-        _unpack_costs(arrays, "budget_cost", count, 0, top),
+        _unpack_costs(arrays, "vertex_cost", count, 0, max_level),
+        _unpack_costs(arrays, "edge_cost", len(ends), -max_level, max_level),
+        _unpack_costs(arrays, "budget_cost", count, 0, max_level),
     )
     constant = real_number("constant", arrays["constant"])
     budget = real_number("budget", arrays["budget"]) if "budget" in arrays else None
     model = build_model(
-        build_graph(count, ends), costs, top, constant, _unpack_box(arrays, count, top)
+        build_graph(count, ends), costs, max_level, constant, _unpack_box(arrays, count, max_level)
     )
     lowest = whole_number(
         "min_level", arrays.get("min_level", 0), least=-level_limit, most=level_limit
@@ -84,19 +84,19 @@ def unpack(arrays: Mapping[str, Array], level_limit: int) -> Contents:
     positions = finite_array("positions", arrays["positions"]) if "positions" in arrays else None
     if positions is not None and positions.shape != (count, 2):
         raise InputError(f"Its positions must be {count} pairs of coordinates.")
-    return Contents(model, shape, budget, lowest, positions)
+    return ProblemData(model, shape, budget, lowest, positions)
 
 
-def _unpack_box(arrays: Mapping[str, Array], count: int, top: int) -> Box | None:
+def _unpack_box(arrays: Mapping[str, Array], count: int, max_level: int) -> Box | None:
     if "lower" not in arrays:
         return None
     lower, upper = arrays["lower"], arrays["upper"]
     if (
         any(end.dtype.kind not in "iu" or end.shape != (count,) for end in (lower, upper))
-        or not ((lower >= 0) & (lower <= upper) & (upper <= top)).all()
+        or not ((lower >= 0) & (lower <= upper) & (upper <= max_level)).all()
     ):
         raise InputError(
-            f"lower and upper must each give {count} levels from 0 to {top}, in order."
+            f"lower and upper must each give {count} levels from 0 to {max_level}, in order."
         )
     return lower.astype(np.int32), upper.astype(np.int32)
 

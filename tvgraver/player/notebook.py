@@ -1,4 +1,10 @@
-"""The player, and still pictures of our objects, for Jupyter. None of them needs a server."""
+"""Showing runs, problems and results in a Jupyter notebook, with no server.
+
+`replay` embeds the app's player. `problem_html`, `result_html` and `stepper_html` draw still
+pictures, and the top-level package registers them with `_core/display.py`.
+"""
+
+from __future__ import annotations
 
 import html
 from collections.abc import Mapping
@@ -26,22 +32,28 @@ from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.simplex.run import Run
 from tvgraver.solving.stepper import checked_options
 
-LONGEST_SIDE = 512  # a larger grid is drawn from every few cells
+LONGEST_SIDE = 512  # a larger grid is subsampled for drawing
 
 
 class Replay:
-    """A recorded run of the simplex, which a notebook shows as the player. `replay` makes one."""
+    """A recorded run of the simplex, which a notebook shows as an animation. See `replay`."""
 
     def __init__(self, page: bytes) -> None:
         self._page = page
 
     def save(self, path: PathLike) -> None:
-        """Write one HTML file, which plays with no server and no network.
+        """Write the run as one HTML file, which plays with no server and no network.
 
         Parameters
         ----------
         path : str or path
-            Used exactly as given, and replaced whole or not at all.
+            The file to write. No extension is added. If writing fails, an existing file is left as
+            it was.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
         """
         with replacing(path) as stream:
             stream.write(self._page)
@@ -61,24 +73,35 @@ def replay(
     schedule: str = "alternate",
     seed: int = 0,
 ) -> Replay:
-    """Record the run that `Stepper` makes, with its polishing, for the app's own player.
+    """Record one run of the simplex method, to watch in a notebook or save as a web page.
+
+    The run is the one that `Stepper` makes with the same arguments, followed by polishing.
 
     Parameters
     ----------
     problem : Problem
-        With up to 16,384 vertices and 60,000 edges.
+        The problem to solve. It may have up to 16,384 vertices and 60,000 edges.
     p : float
-        A variable is priced by r / (1 + max(ΔH, 0))^p.
+        The exponent of the pivot rule, 0 or more. The variable with the lowest score
+        r / (1 + max(ΔH, 0))^p enters the basis, where r is its reduced cost and ΔH its budget
+        change. A larger p favours moves that use little budget.
     init : {"zero", "penalized", "rounded"} or array_like
-        One of the paper's initializers, or a feasible point.
+        The starting point: one of the initializers that `solve` describes, or a feasible point.
     schedule : {"alternate", "exhaust"}
-        Whether the simplex changes direction after every move, or only when it finds none.
+        "alternate" switches between up moves and down moves after every move. "exhaust" switches
+        only when the current direction has no move left.
     seed : int
-        One seed gives one run.
+        Seeds the random choices. The same seed gives the same run.
 
     Returns
     -------
     Replay
+        Make it the last line of a notebook cell, or call its `save`.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, `init` is not feasible, or the problem is too large to draw.
 
     Examples
     --------
@@ -95,14 +118,14 @@ def replay(
 
 
 def _framed(page: bytes, title: str, height: int) -> str:
-    """A frame of its own keeps each player's keys and styles apart from the notebook's."""
+    """Put a page in an iframe, which keeps its key handlers and styles out of the notebook."""
     style = f"width:100%;height:{height}px;border:0"
     return (
         f'<iframe title="{title}" style="{style}" srcdoc="{html.escape(page.decode())}"></iframe>'
     )
 
 
-def _card(address: str | None, title: str, facts: Mapping[str, object]) -> str:
+def _summary(address: str | None, title: str, facts: Mapping[str, object]) -> str:
     style = "width:150px;height:150px;object-fit:contain;image-rendering:pixelated"
     picture = (
         f'<img alt="{title}" title="{title}" style="{style}" src="{address}">' if address else ""
@@ -114,10 +137,10 @@ def _card(address: str | None, title: str, facts: Mapping[str, object]) -> str:
     )
 
 
-def _grid(values: np.ndarray, top: float) -> str:
+def _grid(values: np.ndarray, max_level: float) -> str:
     every = -(-max(values.shape) // LONGEST_SIDE)
     values = values[::every, ::every]
-    return grid_address(greys(values.ravel(), top), values.shape)
+    return grid_address(greys(values.ravel(), max_level), values.shape)
 
 
 def problem_html(problem: Problem) -> str:
@@ -135,24 +158,31 @@ def problem_html(problem: Problem) -> str:
         "levels": f"{problem._min_level} to {problem._min_level + model.max_level}",
         "budget": "none" if problem.budget is None else f"{problem.budget:g}",
     }
-    return _card(address, f"The {name}", facts)
+    return _summary(address, f"The {name}", facts)
 
 
 def result_html(result: Result) -> str:
-    """A result has no graph, so a flat x is drawn as a strip, and a volume by its middle plane."""
+    """Draw x beside the result's figures.
+
+    A result does not hold the graph, so a flat x is drawn as a strip. A volume is drawn by its
+    middle plane.
+    """
     x = np.atleast_2d(result.x.squeeze())
     x = x[tuple(side // 2 for side in x.shape[:-2])] - min(x.min(), 0)
-    return _card(_grid(x, x.max()), "x", in_words(result))
+    return _summary(_grid(x, x.max()), "x", in_words(result))
 
 
 def stepper_html(problem: Problem, run: Run) -> str | None:
+    """Draw the current forest, or return None if the problem is too large to draw."""
     try:
         check_drawable(problem)
     except InputError:
         return None
     forest = run.basis.forest
     frame = {"x": run.x, "forest": {"role": forest.role, "parentArc": forest.parent_arc}}
-    state = "finished" if run.finished else "raising" if forest.direction > 0 else "lowering"
+    state = (
+        "finished" if run.finished else "direction up" if forest.direction > 0 else "direction down"
+    )
     details = f"moves: {run.moves:,} · J = {objective(problem.model, run.x):.6g} · {state}"
     packet = pack({"scene": labelled_fields(LabelledProblem(problem)), "frame": frame})
     page = standalone_page("board/still.js", "board", packet, f"Pivots: {run.pivots:,}", details)

@@ -1,1 +1,1 @@
-"""Every way to make a problem: from arrays, files, samples, and the control problem."""
+"""The ways to make a problem: from arrays, files, samples, typed text, or the control example."""

@@ -1,4 +1,4 @@
-"""The problems that a page can pose: built-in ones and uploads, with the settings that apply."""
+"""The problems that the app's pages offer, and how a user's settings turn one into a `Problem`."""
 
 from dataclasses import dataclass, field
 
@@ -15,7 +15,7 @@ from tvgraver.problems.control import subproblem
 from tvgraver.problems.samples import DRAWINGS, PHOTOS, sample
 from tvgraver.problems.typed import Example
 
-# Targets in thirds of white.
+# The tiny targets, on a scale from 0 for black to 3 for white.
 TINY = {
     "tiny-3": [[3, 3, 0], [3, 2, 0], [0, 1, 0]],
     "tiny-4": [[0, 0, 0, 0], [0, 3, 3, 1], [0, 3, 0, 3], [0, 2, 3, 3]],
@@ -29,6 +29,7 @@ TINY = {
         [1, 0, 0, 0, 0, 0],
     ],
 }
+# Which iteration of the loop in control.py each of these problems comes from.
 CONTROL_STEPS = {"control-first": 0, "control-later": 4}
 MESH_POINTS = 55
 TYPED = "typed"
@@ -52,7 +53,7 @@ class Settings:
     alpha: float = 1.0
     delta: float | None = 0.75
     noise: float = 0.0
-    # For a problem that comes with its own costs and budget.
+    # These two multiply the edge costs and the budget of a problem that comes with its own.
     alpha_scale: float = 1.0
     budget_scale: float = 1.0
     example: Example | None = None  # if the source is TYPED
@@ -68,6 +69,7 @@ class LabelledProblem:
 
 
 def settings_that_apply(source: Source) -> tuple[str, ...]:
+    """The fields of `Settings` that have an effect on this source."""
     if source == TYPED:
         return ()
     if isinstance(source, Problem):
@@ -79,6 +81,7 @@ def settings_that_apply(source: Source) -> tuple[str, ...]:
 
 
 def pose(source: Source, settings: Settings) -> LabelledProblem:
+    """Build the problem for a source and its settings."""
     if source == TYPED:
         problem, names = (settings.example or Example()).build()
         return LabelledProblem(problem, names=tuple(names) if names else None)
@@ -86,32 +89,33 @@ def pose(source: Source, settings: Settings) -> LabelledProblem:
         source = subproblem(settings.size, CONTROL_STEPS[source])
     if isinstance(source, Problem):
         return LabelledProblem(rescaled(source, settings.alpha_scale, settings.budget_scale))
-    top, alpha, delta = settings.levels, settings.alpha, settings.delta
+    max_level, alpha, delta = settings.levels, settings.alpha, settings.delta
     if source == "mesh":
         positions, ends, shade = _mesh()
-        target = _with_noise(top * shade, settings)
+        target = _with_noise(max_level * shade, settings)
         return LabelledProblem(
-            fitting_problem(target, build_graph(len(shade), ends), alpha, top, delta), positions
+            fitting_problem(target, build_graph(len(shade), ends), alpha, max_level, delta),
+            positions,
         )
     if isinstance(source, str) and source in TINY:
-        target = np.array(TINY[source]) * (top / 3)
+        target = np.array(TINY[source]) * (max_level / 3)
     else:
         picture = sample(source) if isinstance(source, str) else source
         shape = picture.pixels.shape[:2]
-        target = to_target(picture, top, fitted_shape(shape, min(settings.size, max(shape))))
+        target = to_target(picture, max_level, fitted_shape(shape, min(settings.size, max(shape))))
     return LabelledProblem(
-        image_problem(_with_noise(target, settings), alpha=alpha, max_level=top, delta=delta)
+        image_problem(_with_noise(target, settings), alpha=alpha, max_level=max_level, delta=delta)
     )
 
 
 def _with_noise(target: Floats, settings: Settings) -> Floats:
-    """The noise has a seed of its own, so that the simplex's seed never changes the problem."""
+    """Add Gaussian noise. Its seed is fixed, so the simplex's seed never changes the problem."""
     noise = np.random.default_rng(0).normal(0, settings.noise * settings.levels, target.shape)
     return np.asarray((target + noise).clip(0, settings.levels))
 
 
 def _mesh() -> tuple[Floats, Array, Floats]:
-    """A triangulated sunflower spiral, and two hills of brightness on it."""
+    """The example mesh, a triangulated spiral: its positions, edges and two-peaked target."""
     index = np.arange(MESH_POINTS) + 0.5
     points = 0.6 * np.sqrt(index) * np.exp(1j * np.pi * (3 - np.sqrt(5)) * index)
     positions = np.stack([points.real, points.imag], axis=1)

@@ -1,4 +1,11 @@
-"""The paper's two problems on a grid."""
+"""The paper's two kinds of problem: fitting a picture, and a trust-region step.
+
+Both use the total variation TV(x), the sum of |x_u − x_v| over the edges. Unless a graph is given,
+the vertices are the cells of an array, and an edge joins each pair of cells that are neighbours
+along an axis.
+"""
+
+from __future__ import annotations
 
 import math
 
@@ -23,24 +30,38 @@ def image_problem(
     delta: float | None = None,
     budget: float | None = None,
 ) -> Problem:
-    """Minimise Σ(x − target)² + alpha·TV(x) over levels 0 to `max_level`, with Σx ≤ Δ.
+    """Build the problem of approximating a picture by a few whole-number levels.
+
+    The problem is to minimise Σ(x − target)² + alpha·TV(x) subject to Σx ≤ Δ, with each level from
+    0 to `max_level`. The total variation TV(x) is the sum of |x_u − x_v| over all pairs of cells
+    that are neighbours along an axis.
 
     Parameters
     ----------
     target : array_like
-        In level units, with any number of axes.
+        The picture that x should match, with any number of axes. It is on the scale of the levels,
+        so multiply an 8-bit picture by max_level / 255. It need not be whole.
     alpha : float
-        The weight α of total variation.
+        The weight α of the total variation, 0 or more. A larger one gives larger flat regions.
     max_level : int
-        The top level Q.
+        The highest level Q.
     delta : float, optional
-        Sets Δ to ⌊delta·Δ*⌋, where Δ* is the sum of the least unconstrained optimum.
+        The budget fraction δ. The problem is first solved with no budget, and Δ is set to δ times
+        the Σx of that solution, rounded down. If several solutions are optimal, the one with the
+        smallest Σx is used.
     budget : float, optional
-        Sets Δ itself. With neither this nor `delta`, there is no budget.
+        The budget Δ itself. With neither this nor `delta`, there is no budget constraint.
 
     Returns
     -------
     Problem
+        Its points have the shape of `target`.
+
+    Raises
+    ------
+    InputError
+        If `target` is empty, too large or not finite, if another argument is negative or invalid,
+        or if both `delta` and `budget` are given.
 
     Examples
     --------
@@ -62,13 +83,13 @@ def fitting_problem(
     weights: Floats | float = 1.0,
 ) -> Problem:
     """The image problem on any graph, whose edges may have weights."""
-    top = whole_number("max_level", max_level, most=MAX_LEVEL)
+    max_level = whole_number("max_level", max_level, most=MAX_LEVEL)
     costs = (
         formula(SQUARED, target.size, 1.0, target),
         formula(ABSOLUTE, len(graph.ends), real_number("alpha", alpha, least=0) * weights),
         formula(LINEAR, target.size, 1.0),
     )
-    model = build_model(graph, costs, top)
+    model = build_model(graph, costs, max_level)
     if delta is not None:
         if budget is not None:
             raise InputError("Give delta or budget, not both: each of them sets the budget.")
@@ -99,28 +120,43 @@ def trust_region_problem(
     graph: object = None,
     min_level: int = 0,
 ) -> Problem:
-    """Minimise gradient·(x − center) + alpha·(TV(x) − TV(center)), with ‖x − center‖₁ ≤ radius.
+    """Build the subproblem for one step of a trust-region method in integer optimal control.
+
+    The problem is to minimise gradient·(x − center) + alpha·(TV(x) − TV(center)) subject to
+    ‖x − center‖₁ ≤ radius, over whole-number levels. The total variation TV(x) is the sum of
+    |x_u − x_v| over the edges. The objective is 0 at `center`, so a negative value is a predicted
+    improvement.
 
     Parameters
     ----------
     gradient : array_like
-        With any number of axes, or with one entry for each vertex of `graph`.
+        The gradient at `center` of the smooth part of the control problem's objective. It may have
+        any number of axes. With `graph`, it has one entry for each vertex.
     center : array_like
-        Whole levels, in the same shape. The objective is 0 there.
+        The current point: whole-number levels, in the shape of `gradient`.
     radius : float
-        The budget Δ.
+        The trust-region radius, which is the problem's budget Δ.
     alpha : float
-        The weight α of total variation.
+        The weight α of the total variation, 0 or more.
     max_level : int
-        The top level.
+        The highest level.
     graph : networkx graph or SciPy sparse adjacency matrix, optional
-        A mesh in place of the grid, read as `Problem` reads it. An edge's weight scales α.
+        The mesh, in a form that `Problem` accepts. An edge's weight multiplies α. By default, edges
+        join the cells of `gradient` that are neighbours along an axis.
     min_level : int
         The lowest level, which may be negative.
 
     Returns
     -------
     Problem
+        Its points have the shape of `gradient`.
+
+    Raises
+    ------
+    InputError
+        If `gradient` is empty, too large or not finite, if the sizes of `gradient`, `center` and
+        `graph` do not match, if `center` has an entry that is not one of the levels, or if another
+        argument is invalid, such as a negative `radius`.
 
     Examples
     --------
@@ -130,11 +166,11 @@ def trust_region_problem(
     [1, 1, 0]
     """
     lowest = whole_number("min_level", min_level, least=-MAX_LEVEL, most=MAX_LEVEL)
-    top = (
+    span = (
         whole_number("max_level", max_level, least=lowest, most=MAX_LEVEL + min(lowest, 0)) - lowest
     )
     slopes, mesh, weights, positions = _mesh("gradient", gradient, graph)
-    levels = as_levels("center", finite_array("center", center), lowest, top)
+    levels = as_levels("center", finite_array("center", center), lowest, span)
     if levels.shape != slopes.shape:
         raise InputError(
             f"gradient has shape {slopes.shape} and center has shape {levels.shape}. "
@@ -148,18 +184,18 @@ def trust_region_problem(
         formula(ABSOLUTE, middle.size, 1.0, middle),
     )
     at_centre = values(variation, middle[mesh.ends[:, 0]] - middle[mesh.ends[:, 1]])
-    model = build_model(mesh, costs, top, -math.fsum(at_centre[at_centre != 0]))
+    model = build_model(mesh, costs, span, -math.fsum(at_centre[at_centre != 0]))
     budget = real_number("radius", radius, least=0)
     return Problem._from_model(model, slopes.shape, budget, lowest, positions)
 
 
 def rescaled(problem: Problem, edge_factor: float, budget_factor: float) -> Problem:
-    """Multiply every edge cost, and the part of the budget that is above the least possible."""
+    """Scale the edge costs by one factor, and the budget above the least possible by another."""
     if edge_factor == budget_factor == 1:
         return problem
     model, budget = problem.model, problem.budget
-    coupling = model.edge_cost._replace(weight=model.edge_cost.weight * edge_factor)
-    costs = (model.vertex_cost, coupling, model.budget_cost)
+    edge_cost = model.edge_cost._replace(weight=model.edge_cost.weight * edge_factor)
+    costs = (model.vertex_cost, edge_cost, model.budget_cost)
     if budget is not None:
         least = budget_used(model, least_budget_point(model))
         budget = least + budget_factor * (budget - least)
@@ -172,7 +208,10 @@ def rescaled(problem: Problem, edge_factor: float, budget_factor: float) -> Prob
 
 
 def _mesh(name: str, raw: ArrayLike, graph: object) -> tuple[Floats, Graph, Floats, Floats | None]:
-    """The values, and their graph with its weights and positions. By default it is the grid."""
+    """Check the array. Return it with its graph, the edge weights and the vertex positions.
+
+    With no `graph`, the graph is the array's grid.
+    """
     if graph is None:
         return *_grid(name, raw), np.ones(1), None
     array, edges = finite_array(name, raw), read_edges(graph)

@@ -1,11 +1,13 @@
-"""Trust-region subproblems from an optimal control problem of our own.
+"""An example from optimal control, which supplies realistic trust-region subproblems.
 
-Place heaters x in {0, 1} on the unit square so that the temperature y follows a wanted one:
+Place heaters x in {0, 1} on the unit square, so that the temperature y is close to a wanted one:
 
     minimise ½‖y − wanted‖² + α·TV(x)   subject to   −εΔy + b·∇y = x,   y = 0 on the boundary.
 
-One adjoint solve gives the gradient of the first term. Each step of the trust-region loop solves
-the linearised problem near the current x, and halves the radius if the step disappoints.
+Here Δ is the Laplacian, ε is DIFFUSION and b is WIND. One adjoint solve gives the gradient of the
+first term. Each iteration of the trust-region method linearises that term at the current x, and
+solves the resulting subproblem. It accepts the step if the objective falls by at least a tenth of
+the predicted amount. Otherwise it halves the radius.
 """
 
 import functools
@@ -27,11 +29,15 @@ SOURCES = ((0.3, 0.3, 0.17, 1.1), (0.68, 0.66, 0.15, 1.2), (0.25, 0.78, 0.1, 0.8
 
 
 class Heating:
+    """The heat equation on a side × side grid, discretised by upwind finite differences."""
+
     def __init__(self, side: int) -> None:
         self.side = side
         upwind = np.eye(side) - np.eye(side, k=-1)
-        bend = upwind + upwind.T
-        down, across = (DIFFUSION * side**2 * bend + speed * side * upwind for speed in WIND)
+        second_difference = upwind + upwind.T
+        down, across = (
+            DIFFUSION * side**2 * second_difference + speed * side * upwind for speed in WIND
+        )
         self._operator: Any = scipy.sparse.linalg.splu(
             scipy.sparse.kronsum(across, down, format="csc")
         )
@@ -45,7 +51,8 @@ class Heating:
     def _error(self, x: Array) -> Floats:
         return np.asarray(self._operator.solve(x.ravel().astype(np.float64)) - self._wanted)
 
-    # Both are in units of α times a cell's width, so that each cut edge costs 1.
+    # The first term and its gradient are divided by α times a cell's width, so that the weight of
+    # the total variation becomes 1.
     def tracking(self, x: Array) -> float:
         return float((self._error(x) ** 2).sum() / (2 * ALPHA * self.side))
 
@@ -55,6 +62,7 @@ class Heating:
 
 
 def subproblems(side: int) -> Iterator[Problem]:
+    """Run the trust-region method from x = 0 without end, and yield each subproblem."""
     heating = Heating(side)
     x, radius = np.zeros((side, side), dtype=np.int64), max(side**2 // 16, 1)
     while True:
@@ -71,5 +79,5 @@ def subproblems(side: int) -> Iterator[Problem]:
 
 @functools.lru_cache(maxsize=16)
 def subproblem(side: int, step: int) -> Problem:
-    """The problem of the loop's step number `step`, counting from 0."""
+    """The subproblem of iteration number `step`, counting from 0."""
     return next(problem for index, problem in enumerate(subproblems(side)) if index == step)

@@ -1,4 +1,9 @@
-"""Problem files: our own, and those of Manns and Severitt. Neither is read with pickle."""
+"""Reading problem files: our own, and the published trust-region instances of Manns and Severitt.
+
+Both are NumPy archives. They are read without pickle, so a file cannot run code.
+"""
+
+from __future__ import annotations
 
 import io
 import math
@@ -23,16 +28,23 @@ MAX_UNPACKED_BYTES = 2**33
 
 
 def load_problem(path: PathLike) -> Problem:
-    """Read a problem file. It is never read with pickle.
+    """Read a problem from a file. Pickle is not used, so the file cannot run code.
 
     Parameters
     ----------
     path : str or path
-        A file written by `Problem.save`, or a trust-region `.npz` of Manns and Severitt's.
+        A problem file written by `Problem.save`, or one of the `.npz` trust-region instances
+        published by Manns and Severitt. Exported `.mps` and `.lp` files cannot be read.
 
     Returns
     -------
     Problem
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is damaged or too large, is not one of those two kinds, or is in
+        a newer format than this version knows.
     """
     with reading(path) as stream:
         return decode_problem(stream)
@@ -73,7 +85,11 @@ def decode_problem(stream: BinaryIO) -> Problem:
 
 
 def _manns_severitt(arrays: Mapping[str, Array]) -> Problem:
-    """h·(c·(x − x̂) + TV(x) − TV(x̂)) on a square grid. The authors' answer is never read."""
+    """Build the problem h·(c·(x − x̂) + TV(x) − TV(x̂)) on a square grid.
+
+    The file calls the centre x̂ "x", and the radius "Delta". The solution that it stores is not
+    read.
+    """
     gradient, centre = finite_array("c", arrays["c"]), finite_array("x", arrays["x"])
     side = math.isqrt(gradient.size)
     if side * side != gradient.size or centre.size != gradient.size:

@@ -10,7 +10,7 @@ from tvgraver.model.problem import Problem
 from tvgraver.problems.constructors import image_problem
 
 PHOTOS = ("camera", "horse", "text", "cell", "brick", "chelsea")
-NOISY_PHOTO = "galaxies"  # its noise is its own
+NOISY_PHOTO = "galaxies"  # a photograph with real noise, to which none is added
 DRAWINGS = ("shapes", "rings", "squares")
 
 

@@ -1,4 +1,4 @@
-"""An example that a user types: a small grid of targets, or a graph with its targets."""
+"""Small problems that a user types into the app: a grid of targets, or a graph with targets."""
 
 import re
 from dataclasses import dataclass
@@ -21,7 +21,11 @@ _TARGET = re.compile(r"\s*(.*?)[\s,;:=]+([-−+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+
 
 @dataclass(frozen=True)
 class Example:
-    """As typed. With no edges, `targets` is the rows of a grid. Otherwise each line is "name 2"."""
+    """The text and the numbers that the user entered.
+
+    If `edges` is empty, `targets` holds the rows of a grid. Otherwise each of its lines is a
+    vertex's name and its target, such as "a 2".
+    """
 
     targets: str = "3 3 0\n3 2 0\n0 1 2"
     edges: str = ""
@@ -52,7 +56,7 @@ class Example:
 
 
 def drawn_as_graph(problem: Problem) -> Problem:
-    """A path would pass for a row of cells, which has no room for names."""
+    """Give a path zigzag positions. It would otherwise be drawn as a row of cells, unnamed."""
     (count,) = problem.shape
     if not np.array_equal(problem.model.graph.ends, grid_edges((count,))):
         return problem
@@ -61,7 +65,7 @@ def drawn_as_graph(problem: Problem) -> Problem:
 
 
 def parse_numbers(text: str, name: str) -> Floats:
-    """Rows of numbers, also as Python, MATLAB or LaTeX writes them."""
+    """Read rows of numbers, written plainly or as a Python, MATLAB or LaTeX matrix."""
     text = re.sub(r"(?m)^\s*(```|~~~).*$|\\(begin|end)\{\w+\}", "", text).strip()
     text = re.sub(r"\]\s*,?\s*\[|\\\\\s*", "\n", text)
     text = re.sub(r"[\[\]&]", " ", text).strip()
@@ -81,7 +85,7 @@ def format_numbers(rows: Floats) -> str:
 
 
 def targets_for(example: Example) -> str:
-    """A line for each vertex that the graph now has: its old one, or else a target of 0."""
+    """Rewrite the targets to match the edges: keep each vertex's line, and give new vertices 0."""
     try:
         names = list(parse_edge_list(example.edges))
     except InputError:

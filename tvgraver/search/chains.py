@@ -1,9 +1,15 @@
-"""Chains: connected sets grown greedily from one step, each prefix of which is a Graver move.
+"""Finding Graver moves by growing a connected set greedily, one vertex at a time.
 
-A row is a line of vertices along a region's boundary. Its first step is costly, the next are nearly
-free, and the last saves what the first cost. A chain takes that whole row as one move. Growing a
-chain does not change x: a set costs its members' lone steps, less the second difference of each
-inner edge's cost.
+A *chain* is a sequence of single steps in one direction, each on a neighbour of an earlier vertex.
+So every prefix of a chain is a Graver move.
+
+Chains are needed to move the boundary of a region. Take a *row* of vertices along a straight
+boundary. Moving the first of them makes the boundary longer, and raises J. The next ones change J
+very little, and the last one makes the boundary straight again. A search by single steps would stop
+at the first, but a chain evaluates the whole row as one move.
+
+Growing a chain does not change x. The cost of a set is the sum of its single steps' costs, minus
+the second difference of G on each edge inside the set.
 """
 
 from typing import NamedTuple
@@ -14,52 +20,54 @@ from tvgraver._core.arrays import Counters, Flags, Floats, Ints
 from tvgraver._core.compiled import helper
 from tvgraver._core.random_numbers import Bits, uniform
 from tvgraver.model.graph import Graph
-from tvgraver.model.model import Model, bend, degree
+from tvgraver.model.model import Model, degree, second_difference
 from tvgraver.search.step_costs import StepCosts
 
 
 class Chain(NamedTuple):
     steps: Ints  # in the order taken
-    cost: Floats  # of the first k + 1 steps together
-    spend: Floats
+    cost: Floats  # entry k is the change in J from the first k + 1 steps together
+    budget_change: Floats  # likewise for H
     frontier: Ints  # vertices next to the chain
-    key: Floats  # for each place in the frontier: its step's cost by now, with the budget priced in
-    place: Ints  # each vertex's place in the frontier, or one of the two below
+    key: Floats  # for each place in the frontier: the change in J + μH from adding it to the chain
+    place: Ints  # each vertex's place in the frontier, or UNSEEN or TAKEN
     barred: Flags  # steps that no chain may take
-    hub_work: Counters  # one entry: what hubs have added to the work of growing
+    hub_work: Counters  # one entry: the extra work caused by vertices of high degree
 
 
 UNSEEN, TAKEN = -1, -2
-LONGEST = 4096  # the frontier is searched in full at each step
+LONGEST = 4096  # the longest chain; each step scans the whole frontier, so long ones are slow
 
 
-class Growth(NamedTuple):
+class GrowthRule(NamedTuple):
     """How a chain grows, and where it ends."""
 
     multiplier: float  # μ
-    target_spend: float  # after this change in H, stop at the end of the current row
+    target_budget_change: float  # after this change in H, stop at the end of the current row
     barrier: float  # a row ends before a step that costs more, or after one that saves more
-    most_spend: float
+    max_budget_change: float  # never let the change in H exceed this
     max_rise: float  # stop once the cost is this far above its lowest so far
-    momentum: float  # the most by which a neighbour of the newest member is favoured
+    momentum: float  # the largest discount on the key of a neighbour of the newest vertex
 
 
 def new_chain(count: int) -> Chain:
     steps, frontier, place = np.full((3, count), UNSEEN, dtype=np.int32)
-    cost, spend, key = np.empty((3, count))
+    cost, budget_change, key = np.empty((3, count))
     barred = np.zeros(2 * count, dtype=np.bool_)
-    return Chain(steps, cost, spend, frontier, key, place, barred, np.zeros(1, dtype=np.int64))
+    return Chain(
+        steps, cost, budget_change, frontier, key, place, barred, np.zeros(1, dtype=np.int64)
+    )
 
 
 @helper
 def grow(
-    model: Model, costs: StepCosts, chain: Chain, first_step: int, growth: Growth, bits: Bits
+    model: Model, costs: StepCosts, chain: Chain, first_step: int, growth: GrowthRule, bits: Bits
 ) -> int:
-    """Grow from a step, by the cheapest neighbour each time, and return the length."""
+    """Grow a chain from a step, always adding the cheapest neighbour. Return its length."""
     chain.frontier[0], chain.place[first_step // 2] = first_step // 2, 0
-    chain.key[0] = costs.cost[first_step] + growth.multiplier * costs.spend[first_step]
+    chain.key[0] = costs.cost[first_step] + growth.multiplier * costs.budget_change[first_step]
     length, waiting = 0, 1
-    total = spend = last_key = 0.0  # `total` has the budget priced in, like the keys
+    total = budget_change = last_key = 0.0  # `total` is a change in J + μH, like the keys
     least = np.inf
     while waiting > 0 and length < LONGEST and total <= least + growth.max_rise:
         best = _cheapest(chain.key, waiting)
@@ -70,18 +78,18 @@ def grow(
         vertex, key = chain.frontier[best], chain.key[best]
         step = 2 * vertex + (first_step & 1)
         row_has_ended = length > 0 and max(key, -last_key) > growth.barrier
-        if spend + costs.spend[step] > growth.most_spend or (
-            abs(spend) >= growth.target_spend and row_has_ended
+        if budget_change + costs.budget_change[step] > growth.max_budget_change or (
+            abs(budget_change) >= growth.target_budget_change and row_has_ended
         ):
             break
         waiting, last_key = waiting - 1, key
         chain.frontier[best], chain.key[best] = chain.frontier[waiting], chain.key[waiting]
         chain.place[chain.frontier[best]] = best
         chain.place[vertex] = TAKEN
-        total, spend = total + key, spend + costs.spend[step]
+        total, budget_change = total + key, budget_change + costs.budget_change[step]
         least = min(least, total)
-        chain.steps[length], chain.spend[length] = step, spend
-        chain.cost[length] = total - growth.multiplier * spend
+        chain.steps[length], chain.budget_change[length] = step, budget_change
+        chain.cost[length] = total - growth.multiplier * budget_change
         length += 1
         waiting = _extend_frontier(model, costs, chain, step, growth.multiplier, waiting)
         # In a grid, a vertex has 4 edges and a frontier is at most about twice its chain.
@@ -108,7 +116,10 @@ def _cheapest(keys: Floats, count: int) -> int:
 def _prefer_adjacent(
     graph: Graph, chain: Chain, last: int, best: int, momentum: float, bits: Bits
 ) -> int:
-    """Keep a chain going along its row. Plain greed would cut a corner as a staircase."""
+    """Choose the next vertex, with a random discount for neighbours of the newest one.
+
+    That keeps a chain going along its row. A purely greedy chain would fill a corner diagonally.
+    """
     least = chain.key[best]
     for arc in range(graph.first_arc[last], graph.first_arc[last + 1]):
         place = chain.place[graph.head[arc]]
@@ -123,7 +134,7 @@ def _prefer_adjacent(
 def _extend_frontier(
     model: Model, costs: StepCosts, chain: Chain, step: int, multiplier: float, waiting: int
 ) -> int:
-    """Put the neighbours of a new member on the frontier, and lower their costs."""
+    """Add a new vertex's neighbours to the frontier and lower their keys. Return its new size."""
     graph, x, vertex = model.graph, costs.point.x, step // 2
     for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
         other = graph.head[arc]
@@ -132,7 +143,7 @@ def _extend_frontier(
             continue
         if chain.place[other] == UNSEEN:
             chain.place[other], chain.frontier[waiting] = waiting, other
-            chain.key[waiting] = costs.cost[near] + multiplier * costs.spend[near]
+            chain.key[waiting] = costs.cost[near] + multiplier * costs.budget_change[near]
             waiting += 1
-        chain.key[chain.place[other]] -= bend(model, arc, x[vertex] - x[other])
+        chain.key[chain.place[other]] -= second_difference(model, arc, x[vertex] - x[other])
     return waiting

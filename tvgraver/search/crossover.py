@@ -1,7 +1,8 @@
-"""The best mix of two points.
+"""Crossover: combining the best parts of two points.
 
-Their difference splits into connected pieces. No edge joins two pieces, so the changes that they
-make in J and H add up, and a knapsack picks the best subset that the budget allows.
+The vertices at which the points differ form connected pieces. No edge joins two pieces, so each
+piece can be copied from one point to the other independently, and the changes in J and in H add up.
+Choosing the best set of pieces within the budget is a knapsack problem.
 """
 
 from typing import NamedTuple
@@ -32,7 +33,11 @@ def new_crossover(count: int) -> Crossover:
 def cross(
     model: Model, crossover: Crossover, base: Solution, donor: Solution, child: Solution
 ) -> None:
-    """Make the child, which is no worse than `base`. Only `base` has to be feasible."""
+    """Set `child` to `base`, with the best pieces of `donor` copied in.
+
+    `base` must be feasible, and `donor` need not be. The child is feasible, and no worse than
+    `base`.
+    """
     copy_solution(base, child)
     knapsack, totals = crossover.knapsack, child.totals
     pieces = _split_difference(model.graph, crossover, base.x, donor.x)
@@ -40,7 +45,7 @@ def cross(
         objective, used = totals[OBJECTIVE], totals[USED]
         for vertex in crossover.members[crossover.starts[piece] : crossover.starts[piece + 1]]:
             set_level(model, child, vertex, donor.x[vertex])
-        knapsack.cost[piece], knapsack.spend[piece] = (
+        knapsack.cost[piece], knapsack.budget_change[piece] = (
             totals[OBJECTIVE] - objective,
             totals[USED] - used,
         )
@@ -48,7 +53,7 @@ def cross(
     for piece in range(pieces):
         if not knapsack.chosen[piece]:
             totals[OBJECTIVE] -= knapsack.cost[piece]
-            totals[USED] -= knapsack.spend[piece]
+            totals[USED] -= knapsack.budget_change[piece]
             for vertex in crossover.members[crossover.starts[piece] : crossover.starts[piece + 1]]:
                 child.x[vertex] = base.x[vertex]
     if totals[OBJECTIVE] > base.totals[OBJECTIVE] or totals[USED] > model.allowance:

@@ -1,7 +1,8 @@
-"""The main loop: iterate from the best point, and keep whatever beats it.
+"""The search's main loop: start iterations from the best point, and keep any better result.
 
-Iterations run on many threads, but are taken back in the order that they were started, with a fixed
-number under way. So for a given amount of work, the threads' timing does not change the result.
+Several threads run iterations. The number in progress is fixed, and their results are used in the
+order in which they were started. So for a given amount of work, the threads' timing does not affect
+the result.
 """
 
 import threading
@@ -28,29 +29,29 @@ class IteratedSearch:
         start: Point,
         seed: int,
         pool: Executor,
-        under_way: int,
+        in_progress: int,
         stop: Stop,
     ) -> None:
-        self._model, self._pool, self._under_way, self._stop = model, pool, under_way, stop
+        self._model, self._pool, self._in_progress, self._stop = model, pool, in_progress, stop
         self._penalized = as_solution(relaxation.feasible)
-        self.best = as_solution(start)  # replaced, and never changed: threads are reading it
+        self.best = as_solution(start)  # never changed in place, because other threads read it
         self.work = 0
         self._crossover, self._own = new_crossover(vertex_count(model)), threading.local()
         self._sampler = PerturbationSampler(model, relaxation, np.random.default_rng(seed))
         self._pending: deque[Future[tuple[list[Solution], int]]] = deque()
         if relaxation.infeasible is not None:
-            # Start from both Lagrangian points: one over the budget, and one within it.
+            # The first two iterations start from the two points of the Lagrangian bracket.
             for end in (as_solution(relaxation.infeasible), self._penalized):
                 self._pending.append(pool.submit(self._iterate, end, self._sampler.plain()))
 
     def advance(self) -> bool:
-        """Take back one iteration. Return whether it improved the best point."""
-        while len(self._pending) < self._under_way:
+        """Wait for the oldest iteration in progress. Return whether it improved the best point."""
+        while len(self._pending) < self._in_progress:
             self._pending.append(
                 self._pool.submit(self._iterate, self.best, self._sampler.random())
             )
-        offspring, spent = self._pending.popleft().result()
-        self.work += spent
+        offspring, work = self._pending.popleft().result()
+        self.work += work
         before = self.best
         if offspring:
             mixed = empty_solution(len(before.x))

@@ -1,4 +1,4 @@
-"""One iteration: perturb a parent, search locally, and cross the result with the parent."""
+"""One iteration of the search: perturbation, local search, and crossover with the parent."""
 
 import math
 from typing import NamedTuple
@@ -8,43 +8,43 @@ import numpy as np
 from tvgraver._core.arrays import Ints
 from tvgraver._core.compiled import kernel
 from tvgraver._core.stopping import Stop
-from tvgraver.cuts.augmentation import minimise_region, new_cutter
+from tvgraver.cuts.augmentation import minimise_region, new_cut_solver
 from tvgraver.model.graph import Graph
 from tvgraver.model.model import Model, vertex_count
 from tvgraver.search.crossover import Crossover, cross, new_crossover
-from tvgraver.search.local_search import Parameters, local_search, new_local_search
+from tvgraver.search.local_search import LocalSearchParameters, local_search, new_local_search
 from tvgraver.search.step_costs import OBJECTIVE, USED, Solution, empty_solution, set_level
 
 
 class Ball(NamedTuple):
-    """Where to solve the Lagrangian problem exactly, holding the rest."""
+    """A set of vertices around a centre, on which J + μH is minimised with the rest fixed."""
 
     centre: int
     size: int
-    same_level: bool  # it takes only vertices at its centre's level
+    same_level: bool  # include only vertices that have the centre's level
     multiplier: float
 
 
 class Perturbation(NamedTuple):
     """The random choices of one iteration."""
 
-    restarts: bool  # from the Penalized point, and not from the parent
+    restarts: bool  # start from the Penalized point instead of the parent
     ball: Ball | None
-    parameters: Parameters
+    parameters: LocalSearchParameters
     seed: int
 
 
 class Worker:
-    """One thread's working memory. What it returns depends on the arguments alone."""
+    """One thread's working arrays. The result of `iterate` does not depend on earlier calls."""
 
     def __init__(self, model: Model, penalized: Solution, stop: Stop) -> None:
         count = vertex_count(model)
         self._model, self._penalized, self._stop = model, penalized, stop
-        self._crossover, self._cutter = new_crossover(count), new_cutter(model)
+        self._crossover, self._cut_solver = new_crossover(count), new_cut_solver(model)
         self._search = new_local_search(count)
 
     def iterate(self, parent: Solution, perturbation: Perturbation) -> tuple[list[Solution], int]:
-        """Return feasible offspring, and the work that they took."""
+        """Return up to two feasible points, and the work that it took to find them."""
         model, crossover, bits = self._model, self._crossover, np.random.PCG64(perturbation.seed)
         origin = self._penalized if perturbation.restarts else parent
         trial_point = Solution(origin.x.copy(), origin.totals.copy())
@@ -52,7 +52,9 @@ class Worker:
         if (ball := perturbation.ball) is not None:
             x = trial_point.x.copy()
             region = crossover.members[: _grow_ball(model.graph, crossover, x, ball)]
-            work += 4 * minimise_region(model, self._cutter, x, region, ball.multiplier, self._stop)
+            work += 4 * minimise_region(
+                model, self._cut_solver, x, region, ball.multiplier, self._stop
+            )
             if not _adopt(model, trial_point, x, region):
                 return [], work
         work += local_search(
@@ -87,6 +89,7 @@ def _grow_ball(graph: Graph, crossover: Crossover, x: Ints, ball: Ball) -> int:
 
 @kernel
 def _adopt(model: Model, point: Solution, x: Ints, region: Ints) -> bool:
+    """Copy x into the point on the region, updating J and H. Return whether anything changed."""
     changed = False
     for vertex in region:
         if x[vertex] != point.x[vertex]:

@@ -1,4 +1,9 @@
-"""Choosing among independent changes, each of which may save or cost, and use or free budget."""
+"""The knapsack problem that crossover solves.
+
+Each item changes J by its `cost` and H by its `budget_change`, and either may be negative. We want
+the subset with the least total cost whose total budget change is at most the remaining budget. The
+search is cut off after a fixed number of nodes, so its answer may not be optimal.
+"""
 
 from typing import NamedTuple
 
@@ -7,36 +12,39 @@ import numpy as np
 from tvgraver._core.arrays import Flags, Floats, Ints
 from tvgraver._core.compiled import helper
 
-MOST_NODES = 2000  # for the branch and bound, beyond those of its first dive
+MOST_NODES = 2000  # the limit on search nodes, in addition to three for each item
 
 
 class Knapsack(NamedTuple):
     cost: Floats  # of each item: its change in J
-    spend: Floats  # its change in H
+    budget_change: Floats  # its change in H
     chosen: Flags  # the answer
     order: Ints  # the undecided items, best ratio first
-    path: Ints  # places in `order` that the search has packed
+    path: Ints  # the positions in `order` of the items that are currently packed
     best_path: Ints
 
 
-def empty_knapsack(room: int) -> Knapsack:
-    places = (np.empty(room, dtype=np.int32) for _ in range(3))
-    return Knapsack(np.empty(room), np.empty(room), np.empty(room, dtype=np.bool_), *places)
+def empty_knapsack(capacity: int) -> Knapsack:
+    places = (np.empty(capacity, dtype=np.int32) for _ in range(3))
+    return Knapsack(
+        np.empty(capacity), np.empty(capacity), np.empty(capacity, dtype=np.bool_), *places
+    )
 
 
 @helper
 def choose(knapsack: Knapsack, items: int, slack: float) -> None:
-    """Mark a subset whose spend fits the slack, at the least cost that the search finds.
+    """Set `knapsack.chosen` to the best subset found whose budget change is at most `slack`.
 
-    We first choose every item that frees budget, and each free saving. What is left to decide is
-    an ordinary knapsack, in which reversing a decision saves |cost| and takes |spend|.
+    We first choose every item that frees budget, and every item that lowers J without using any.
+    What remains is an ordinary knapsack problem, in which reversing the decision on an item has the
+    profit |cost| and the weight |budget_change|.
     """
     undecided = 0
     for item in range(items):
-        cost, spend = knapsack.cost[item], knapsack.spend[item]
-        knapsack.chosen[item] = spend < 0 or (spend == 0 and cost < 0)
-        slack -= min(spend, 0.0)
-        if cost * spend < 0:
+        cost, budget_change = knapsack.cost[item], knapsack.budget_change[item]
+        knapsack.chosen[item] = budget_change < 0 or (budget_change == 0 and cost < 0)
+        slack -= min(budget_change, 0.0)
+        if cost * budget_change < 0:
             knapsack.order[undecided] = item
             undecided += 1
     _sort_by_ratio(knapsack, undecided)
@@ -46,12 +54,12 @@ def choose(knapsack: Knapsack, items: int, slack: float) -> None:
 
 @helper
 def _ratio(knapsack: Knapsack, item: int) -> float:
-    return float(-knapsack.cost[item] / knapsack.spend[item])
+    return float(-knapsack.cost[item] / knapsack.budget_change[item])
 
 
 @helper
 def _sort_by_ratio(knapsack: Knapsack, count: int) -> None:
-    """Shell's sort, since NumPy's would allocate."""
+    """Shell sort by falling profit per unit of weight. NumPy's sort would allocate."""
     order, gap = knapsack.order, count
     while gap > 1:
         gap = max(4 * gap // 9, 1)
@@ -64,28 +72,31 @@ def _sort_by_ratio(knapsack: Knapsack, count: int) -> None:
 
 
 @helper
-def _branch_and_bound(knapsack: Knapsack, count: int, room: float) -> int:
-    """Depth first, packing whatever fits. Return the length of the best path."""
-    saving = best_saving = 0.0
+def _branch_and_bound(knapsack: Knapsack, count: int, capacity: float) -> int:
+    """Search depth first, packing each item that fits. Return the length of `best_path`."""
+    profit = best_profit = 0.0
     place = depth = best_depth = shared_depth = 0
     for _ in range(3 * count + MOST_NODES):
-        if place < count and saving + room * _ratio(knapsack, knapsack.order[place]) > best_saving:
+        if (
+            place < count
+            and profit + capacity * _ratio(knapsack, knapsack.order[place]) > best_profit
+        ):
             item = knapsack.order[place]
-            if abs(knapsack.spend[item]) <= room:
-                room -= abs(knapsack.spend[item])
-                saving += abs(knapsack.cost[item])
+            if abs(knapsack.budget_change[item]) <= capacity:
+                capacity -= abs(knapsack.budget_change[item])
+                profit += abs(knapsack.cost[item])
                 knapsack.path[depth] = place
                 depth += 1
-                if saving > best_saving:
+                if profit > best_profit:
                     for index in range(shared_depth, depth):
                         knapsack.best_path[index] = knapsack.path[index]
-                    best_saving, best_depth, shared_depth = saving, depth, depth
+                    best_profit, best_depth, shared_depth = profit, depth, depth
         elif depth == 0:
             break
         else:
             depth -= 1
             place, shared_depth = knapsack.path[depth], min(shared_depth, depth)
-            room += abs(knapsack.spend[knapsack.order[place]])
-            saving -= abs(knapsack.cost[knapsack.order[place]])
+            capacity += abs(knapsack.budget_change[knapsack.order[place]])
+            profit -= abs(knapsack.cost[knapsack.order[place]])
         place += 1
     return best_depth

@@ -1,4 +1,12 @@
-"""Drawing the random choices of an iteration, on scales taken from the problem itself."""
+"""Drawing the random choices for each iteration of the search.
+
+Of the iterations, 40% restart from the Penalized point. A ball is re-solved in 60% of those, and in
+10% of the others. The local search then has 8 to 40 rounds after a restart, and 8 to 120 otherwise.
+
+All scales come from the problem at its Penalized point. The budget unit is the mean step of H. The
+cost unit comes from the second differences of G, and is about α for total variation on a grid.
+Balls and forced moves are sized by the budget that the Penalized point leaves unused.
+"""
 
 import numpy as np
 
@@ -7,35 +15,37 @@ from tvgraver.cuts.lagrangian import Relaxation
 from tvgraver.model.costs import Costs, changes, values
 from tvgraver.model.model import Model, differences
 from tvgraver.search.iteration import Ball, Perturbation
-from tvgraver.search.local_search import Parameters
+from tvgraver.search.local_search import LocalSearchParameters
 
-# Shares of the iterations.
+# The probabilities of an iteration's choices. The last is that of forcing a move in the first
+# round, when there is neither a restart nor a ball.
 RESTART_SHARE = 0.4
 BALL_SHARE_ON_RESTART, BALL_SHARE_OTHERWISE = 0.6, 0.1
 FIRST_FORCED_SHARE = 0.3
 
 MOMENTUM = 0.6  # in cost units
-MOST_WORK_PER_SIDE = 100_000  # for one iteration, which only a dense graph reaches
+MOST_WORK_PER_SIDE = 100_000  # times √n, this limits one iteration; only dense graphs reach it
 
 
 class PerturbationSampler:
     def __init__(self, model: Model, relaxation: Relaxation, rng: np.random.Generator) -> None:
-        x, top = relaxation.feasible.x, model.max_level
+        x, max_level = relaxation.feasible.x, model.max_level
         self._rng, self._multiplier, self._count = rng, relaxation.multiplier, len(x)
-        past = relaxation.infeasible.x if relaxation.infeasible else x
-        # The steps by which the Lagrangian solution jumps are where budget is best spent.
-        jumps = np.flatnonzero(past != x)
-        self._promising = 2 * jumps + (past < x)[jumps]
-        self._spend = _mean_step(model, model.budget_cost, x) or 1.0
-        bend = _edge_cost_unit(model.edge_cost, differences(model, x), top)
-        bend *= len(model.graph.ends) / (2 * len(x))
-        fit = _mean_step(model, model.vertex_cost, x)
-        self._cost_unit = max(bend, 0.02 * fit) or 1.0
+        over_budget = relaxation.infeasible.x if relaxation.infeasible else x
+        # The steps from the bracket's feasible point toward its over-budget point are likely to be
+        # good uses of the remaining budget.
+        jumps = np.flatnonzero(over_budget != x)
+        self._bracket_steps = 2 * jumps + (over_budget < x)[jumps]
+        self._budget_unit = _mean_step(model, model.budget_cost, x) or 1.0
+        edge_unit = _edge_cost_unit(model.edge_cost, differences(model, x), max_level)
+        edge_unit *= len(model.graph.ends) / (2 * len(x))
+        vertex_unit = _mean_step(model, model.vertex_cost, x)
+        self._cost_unit = max(edge_unit, 0.02 * vertex_unit) or 1.0
         self._most_work = int(MOST_WORK_PER_SIDE * len(x) ** 0.5)
-        self._room = max((model.budget - relaxation.feasible.used) / self._spend, 16.0)
+        self._slack = max((model.budget - relaxation.feasible.used) / self._budget_unit, 16.0)
 
     def plain(self) -> Perturbation:
-        """Local search alone."""
+        """An iteration with no perturbation: only local search."""
         return Perturbation(
             False, None, self._parameters(forces_first=False, restarts=False), self._seed()
         )
@@ -59,9 +69,11 @@ class PerturbationSampler:
     def _ball(self) -> Ball:
         rng = self._rng
         discount = (
-            rng.random() if rng.random() < 0.7 else self._between(0.01, 1) * rng.choice([1, 1, -1])
+            rng.random()
+            if rng.random() < 0.7
+            else self._log_uniform(0.01, 1) * rng.choice([1, 1, -1])
         )
-        size = int(min(self._room * self._between(1, 6), self._count))
+        size = int(min(self._slack * self._log_uniform(1, 6), self._count))
         return Ball(
             self._any_step() // 2,
             size,
@@ -69,28 +81,28 @@ class PerturbationSampler:
             float(self._multiplier * (1 - discount)),
         )
 
-    def _parameters(self, *, forces_first: bool, restarts: bool) -> Parameters:
-        return Parameters(
-            rounds=int(self._between(8, 40 if restarts else 120)),
+    def _parameters(self, *, forces_first: bool, restarts: bool) -> LocalSearchParameters:
+        return LocalSearchParameters(
+            rounds=int(self._log_uniform(8, 40 if restarts else 120)),
             cost_unit=self._cost_unit,
-            budget_unit=self._spend,
+            budget_unit=self._budget_unit,
             multiplier=self._multiplier,
-            max_forced_spend=self._room,
-            first_forced_size=self._room * self._between(0.5, 1) * forces_first,
+            max_forced_budget=self._slack,
+            first_forced_size=self._slack * self._log_uniform(0.5, 1) * forces_first,
             first_forced_step=self._any_step() if self._rng.random() < 0.4 else NONE,
             # After a restart, large forced moves would only lead back to the best point.
-            max_forced_size=self._room ** (0.7 if restarts else 1.0),
+            max_forced_size=self._slack ** (0.7 if restarts else 1.0),
             momentum=MOMENTUM,
             most_work=self._most_work,
         )
 
     def _any_step(self) -> int:
         rng = self._rng
-        if len(self._promising) and rng.random() < 0.4:
-            return int(self._promising[rng.integers(len(self._promising))])
+        if len(self._bracket_steps) and rng.random() < 0.4:
+            return int(self._bracket_steps[rng.integers(len(self._bracket_steps))])
         return int(rng.integers(2 * self._count))
 
-    def _between(self, low: float, high: float) -> float:
+    def _log_uniform(self, low: float, high: float) -> float:
         return float(low * (high / low) ** self._rng.random())
 
     def _seed(self) -> int:
@@ -98,17 +110,21 @@ class PerturbationSampler:
 
 
 def _mean_step(model: Model, costs: Costs, x: Array) -> float:
+    """The mean absolute step of the costs at x, over the vertices that have more than one level."""
     below = (np.minimum(x, model.upper - 1)).clip(model.lower)
     steps = changes(costs, below, (below + 1).clip(max=model.upper))
     return float(np.abs(steps).sum() / max((model.lower < model.upper).sum(), 1))
 
 
-def _edge_cost_unit(costs: Costs, at: Array, top: int) -> float:
-    """Half the second difference, at the edges' present differences or at 0, whichever is more."""
+def _edge_cost_unit(costs: Costs, at: Array, max_level: int) -> float:
+    """Half the mean second difference of G.
+
+    Each edge's is taken at its current difference or at 0, whichever gives the larger value.
+    """
     if not len(at):
         return 0.0
-    bends = [
+    second_differences = [
         values(costs, middle + 1) + values(costs, middle - 1) - 2 * values(costs, middle)
-        for middle in (at.clip(1 - top, top - 1), np.zeros_like(at))
+        for middle in (at.clip(1 - max_level, max_level - 1), np.zeros_like(at))
     ]
-    return float(np.maximum(*bends).mean() / 2)
+    return float(np.maximum(*second_differences).mean() / 2)

@@ -1,7 +1,8 @@
-"""A point with its J and H, and the cost of every single step from it, all kept current.
+"""The local search's current point, with the cost of every single step from it.
 
-Step 2v raises vertex v and step 2v + 1 lowers it. The cheap steps are listed apart. In a picture
-they lie along the boundaries of its regions.
+Step 2v raises vertex v by one level, and step 2v + 1 lowers it. A step is *cheap* if its change in
+J + μH is below a limit. The cheap steps are kept in a list, because most chains start from one. In
+a picture, they lie along the boundaries between regions.
 """
 
 from typing import NamedTuple
@@ -19,16 +20,18 @@ UNIFORM_DRAW_SHARE = 0.05
 
 
 class Solution(NamedTuple):
+    """A point with its J and H, in a form that kernels can change in place."""
+
     x: Ints
     totals: Floats
 
 
 class StepCosts(NamedTuple):
     point: Solution
-    cost: Floats  # of each step alone; infinite if it would leave the box
-    spend: Floats  # its change in H
+    cost: Floats  # each step's change in J; infinite if it would leave the box
+    budget_change: Floats  # each step's change in H
     pricing: Floats  # the multiplier μ, and the limit for a cheap step
-    cheap: Ints  # every cheap step, among some that no longer are
+    cheap: Ints  # every cheap step, mixed with some that are no longer cheap
     is_listed: Flags
     cheap_count: Counters  # one entry
 
@@ -38,12 +41,14 @@ def empty_solution(count: int) -> Solution:
 
 
 def empty_step_costs(count: int) -> StepCosts:
-    """Its levels are impossible, so that the first `move_to` prices every vertex."""
+    """Allocate the arrays. All levels are −1, so that the first `move_to` prices every vertex."""
     point = empty_solution(count)
     point.x[:] = -1
-    cost, spend = np.empty((2, 2 * count))
+    cost, budget_change = np.empty((2, 2 * count))
     cheap, is_listed = np.empty(2 * count + 1, np.int32), np.empty(2 * count, np.bool_)
-    return StepCosts(point, cost, spend, np.empty(2), cheap, is_listed, np.zeros(1, np.int64))
+    return StepCosts(
+        point, cost, budget_change, np.empty(2), cheap, is_listed, np.zeros(1, np.int64)
+    )
 
 
 @helper
@@ -69,7 +74,10 @@ def set_level(model: Model, point: Solution, vertex: int, level: int) -> None:
 def move_to(
     model: Model, costs: StepCosts, goal: Solution, multiplier: float, limit: float
 ) -> None:
-    """From now on, a step is cheap if cost + multiplier·spend is under the limit."""
+    """Make `goal` the current point, reprice the steps that this affects, and list the cheap ones.
+
+    From now on, a step is cheap if cost + multiplier·budget_change is below `limit`.
+    """
     changed, count = costs.cheap, 0
     for vertex in range(len(goal.x)):
         changed[count] = vertex
@@ -80,23 +88,24 @@ def move_to(
         for arc in range(last if count == len(goal.x) else first, last + 1):
             vertex = centre if arc == last else model.graph.head[arc]
             if degree(model, vertex) <= HUB_DEGREE:
-                price_steps(model, goal.x, vertex, costs.cost, costs.spend)
-    # Hubs are priced by running sums. Starting those afresh keeps the past out of the result.
+                price_steps(model, goal.x, vertex, costs.cost, costs.budget_change)
+    # The costs of hubs are running sums. Recompute them, so that rounding error from a thread's
+    # earlier iterations cannot affect this one.
     for vertex in range(len(goal.x)):
         if degree(model, vertex) > HUB_DEGREE:
-            price_steps(model, goal.x, vertex, costs.cost, costs.spend)
+            price_steps(model, goal.x, vertex, costs.cost, costs.budget_change)
     costs.pricing[0], costs.pricing[1] = multiplier, limit
     count = 0
     for step in range(len(costs.cost)):
         costs.cheap[count] = step
-        costs.is_listed[step] = priced(costs, step) < limit
+        costs.is_listed[step] = penalized_cost(costs, step) < limit
         count += costs.is_listed[step]
     costs.cheap_count[0] = count
 
 
 @helper
-def priced(costs: StepCosts, step: int) -> float:
-    return float(costs.cost[step] + costs.pricing[0] * costs.spend[step])
+def penalized_cost(costs: StepCosts, step: int) -> float:
+    return float(costs.cost[step] + costs.pricing[0] * costs.budget_change[step])
 
 
 @helper
@@ -104,17 +113,17 @@ def take_step(model: Model, costs: StepCosts, step: int) -> None:
     """Take a step, reprice those near it, and list any that have become cheap."""
     graph, centre, count = model.graph, step // 2, costs.cheap_count[0]
     costs.point.totals[OBJECTIVE] += costs.cost[step]
-    costs.point.totals[USED] += costs.spend[step]
+    costs.point.totals[USED] += costs.budget_change[step]
     x, sign = costs.point.x, 1 - 2 * (step & 1)
     x[centre] += sign
-    price_steps(model, x, centre, costs.cost, costs.spend)
+    price_steps(model, x, centre, costs.cost, costs.budget_change)
     last = graph.first_arc[centre + 1]
     for arc in range(graph.first_arc[centre], last + 1):
         vertex = centre if arc == last else graph.head[arc]
         if arc != last:
-            reprice_neighbour(model, x, centre, sign, arc, costs.cost, costs.spend)
+            reprice_neighbour(model, x, centre, sign, arc, costs.cost, costs.budget_change)
         for near in range(2 * vertex, 2 * vertex + 2):
-            is_cheap = priced(costs, near) < costs.pricing[1]
+            is_cheap = penalized_cost(costs, near) < costs.pricing[1]
             costs.cheap[count] = near
             count += is_cheap & (not costs.is_listed[near])
             costs.is_listed[near] |= is_cheap
@@ -123,14 +132,14 @@ def take_step(model: Model, costs: StepCosts, step: int) -> None:
 
 @helper
 def draw_step(costs: StepCosts, bits: Bits) -> int:
-    """Nearly always a cheap step. Now and then any, so that none is out of reach."""
+    """Draw a random cheap step. One time in twenty, draw from all steps, so that each can occur."""
     while costs.cheap_count[0] > 0:
         draw = uniform(bits) / (1 - UNIFORM_DRAW_SHARE)
         if draw >= 1:
             break
         index = int(draw * costs.cheap_count[0])
         step: int = costs.cheap[index]
-        if priced(costs, step) < costs.pricing[1]:
+        if penalized_cost(costs, step) < costs.pricing[1]:
             return step
         costs.cheap_count[0] -= 1
         costs.cheap[index], costs.is_listed[step] = costs.cheap[costs.cheap_count[0]], False

@@ -1,8 +1,14 @@
-"""Algorithms 3 and 4 of the paper. The solver, the stepper and the player all run this one loop.
+"""Algorithms 3 and 4 of the paper. `solve`, `Stepper` and the player all run this one loop.
 
-The comments in quotation marks follow the paper's lines. Each direction's basis is kept from one
-move to the next, where the paper draws a new one. A run can also pause between pivots and go on
-later, which changes nothing about its course. `bits` is the run's source of random numbers.
+A Graver move adds 1 to, or takes 1 from, every vertex of a connected set. Algorithm 3 finds a move
+that lowers J and stays within the budget. It runs the simplex method on the up or the down
+subproblem (see forest.py), and stops at the first pivot that is not degenerate. Algorithm 4 applies
+such moves until neither direction yields one.
+
+The comments in quotation marks follow the paper's lines. We keep each direction's basis from one
+move to the next. The paper draws a new one, which would take time proportional to the number of
+edges for each move. A run can also pause between pivots and continue later, with the same result.
+`bits` is the run's source of random numbers.
 """
 
 from tvgraver._core.arrays import NONE, Array
@@ -13,8 +19,8 @@ from tvgraver.simplex.slices import PAUSED, apply_user_choice, begin_slice, log_
 from tvgraver.simplex.state import FINISHED, Simplex
 from tvgraver.simplex.steps import (
     augment,
-    basis_in_play,
-    choose_exiting,
+    choose_leaving,
+    current_basis,
     is_nondegenerate,
     pivot,
     reverse_direction,
@@ -24,9 +30,12 @@ from tvgraver.simplex.steps import (
 
 @helper
 def sample_graver_basis(model: Model, simplex: Simplex, bits: Bits, log: Array) -> int:
-    """Algorithm 3. Return the top of the subtree that is the move g, or NONE, or PAUSED."""
+    """Algorithm 3. Return the vertex whose subtree is the Graver move g.
+
+    Return NONE if no variable can enter, and PAUSED if the current slice of work is used up.
+    """
     # "Randomly initialize": done once for each direction, by `single_vertex_forest`.
-    basis = basis_in_play(simplex)
+    basis = current_basis(simplex)
     while True:
         # "While some nonbasic z has r_z < 0 and H(x) + ΔH_z ≤ Δ,
         #  select the entering variable z that minimises r_z / w(ΔH_z, p)."
@@ -37,25 +46,25 @@ def sample_graver_basis(model: Model, simplex: Simplex, bits: Bits, log: Array) 
             return PAUSED
         entering = apply_user_choice(simplex, entering)
         # "Choose the exiting variable from the candidates uniformly at random."
-        exiting = choose_exiting(model, simplex, basis, entering, bits)
-        log_pivot(simplex, basis, entering, exiting, log)
+        leaving = choose_leaving(model, simplex, basis, entering, bits)
+        log_pivot(simplex, basis, entering, leaving, log)
         # "If the pivot is nondegenerate, return the corresponding Graver move g."
-        if is_nondegenerate(exiting):
+        if is_nondegenerate(leaving):
             return entering
         # "Perform the pivot."
-        pivot(model, simplex, basis, entering, exiting)
+        pivot(model, simplex, basis, entering, leaving)
 
 
 @kernel
 def randomized_augmentation(
     model: Model, simplex: Simplex, bits: Bits, log: Array, chosen: int
 ) -> None:
-    """Algorithm 4, for one slice. Its last line, the polishing, is in solving/trials.py.
+    """Algorithm 4, for one slice of work. Its last line, polishing, is in solving/trials.py.
 
-    `chosen` overrides the first entering variable, unless it is NONE.
+    Unless `chosen` is NONE, that vertex's variable enters first, in place of the best one.
     """
     begin_slice(simplex, chosen)
-    unchanged = 0  # after a pause, a direction that was found empty is simply asked again
+    unchanged = 0  # how many directions in a row had no move; after a pause, both are tried again
     # "Exit the loop if neither augmentation changed x."
     while unchanged < 2:
         # "Δx ← SampleGraverBasis(x, direction)", up and down in turn.
@@ -68,7 +77,7 @@ def randomized_augmentation(
             # "x ← x + Δx"
             augment(model, simplex, move_top)
             unchanged = 0
-        # The paper always alternates. The "exhaust" schedule turns only when no move is left.
+        # The paper always alternates. The "exhaust" schedule switches only when no move is left.
         if simplex.alternate or move_top == NONE:
             reverse_direction(simplex)
     simplex.counters[FINISHED] = 1

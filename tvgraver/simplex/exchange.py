@@ -1,7 +1,15 @@
-"""A degenerate pivot: cut the subtree off, re-root it at the blocker, and hang it again.
+"""Updating the forest for a degenerate pivot.
 
-Only the sums on three paths change: from the blocker to the subtree's top, and from the old and
-the new parent to where those two paths meet.
+The entering variable belongs to a vertex `top`, and the leaving variable to a vertex in the subtree
+of `top`. The update has three parts.
+
+1. Cut the subtree from its parent. The edge between them becomes a non-tree edge.
+2. Make the leaving vertex the root of the subtree.
+3. If the leaving variable belongs to an edge, attach the subtree by that edge. If it is the
+   vertex's own Δx, the subtree stays a separate tree.
+
+Subtree sums change only along three paths: from the leaving vertex up to `top`, and from the old
+and the new parent up to their common ancestor. No other vertex is visited.
 """
 
 from tvgraver._core.arrays import NONE, Ints
@@ -10,7 +18,7 @@ from tvgraver.model.model import Model
 from tvgraver.simplex.forest import LEADS, TRAILS, TREE, Forest, set_edge_costs, tail_share
 from tvgraver.simplex.pricing import Pricing, reprice
 
-Sums = tuple[float, float, int]  # cost, ΔH and size
+Sums = tuple[float, float, int]  # a subtree's cost, budget change and number of vertices
 
 
 @helper
@@ -21,23 +29,26 @@ def exchange(
     x: Ints,
     top: int,
     backward: bool,
-    blocker: int,
+    leaving_vertex: int,
     blocking_arc: int,
 ) -> int:
-    """Bring in the variable of `top` for the blocker's. Return how many vertices changed."""
+    """Exchange the entering and the leaving variable. Return how many vertices were updated."""
     old_parent = forest.parent[top]
     new_parent = NONE if blocking_arc == NONE else model.graph.head[blocking_arc]
     sums = _cut(model, forest, top, backward)
-    changed = _reroot(model, forest, pricing, top, blocker, sums)
-    changed += _transfer(forest, pricing, old_parent, new_parent, sums)
-    _hang(model, forest, x, blocker, blocking_arc, sums)
-    reprice(forest, pricing, blocker)
+    changed = _reroot(model, forest, pricing, top, leaving_vertex, sums)
+    changed += _update_ancestors(forest, pricing, old_parent, new_parent, sums)
+    _attach(model, forest, x, leaving_vertex, blocking_arc, sums)
+    reprice(forest, pricing, leaving_vertex)
     return changed + 1
 
 
 @helper
 def _cut(model: Model, forest: Forest, top: int, backward: bool) -> Sums:
-    """Orient the edge to the parent, if any. Return the subtree's sums with that edge's share."""
+    """Turn the edge from `top` to its parent, if any, into a non-tree edge.
+
+    Return the subtree's sums, which now include that edge's share of the cost.
+    """
     cost, arc = forest.cost_sum[top], forest.parent_arc[top]
     if arc != NONE:
         forest.role[arc] = TRAILS if backward else LEADS
@@ -50,9 +61,10 @@ def _cut(model: Model, forest: Forest, top: int, backward: bool) -> Sums:
 def _reroot(
     model: Model, forest: Forest, pricing: Pricing, top: int, new_top: int, sums: Sums
 ) -> int:
-    """Reverse the path from `new_top` up to `top`. `_hang` then sets `new_top` itself.
+    """Reverse the path from `new_top` up to `top`, and return its length.
 
-    A vertex on the path ends up with everything but the old subtree of its former child.
+    The new subtree of a vertex on the path is the whole subtree less the old subtree of its former
+    child. The sums of `new_top` itself are left for `_attach` to set.
     """
     cost, budget, size = sums
     child, length = new_top, 0
@@ -85,19 +97,24 @@ def _link_of(forest: Forest, vertex: int) -> tuple[int, int, float, float, int, 
 
 
 @helper
-def _transfer(forest: Forest, pricing: Pricing, loser: int, gainer: int, sums: Sums) -> int:
-    """Take the sums from one vertex's ancestors and give them to another's.
+def _update_ancestors(
+    forest: Forest, pricing: Pricing, old_ancestor: int, new_ancestor: int, sums: Sums
+) -> int:
+    """Subtract the sums from the old parent and its ancestors, and add them on the new side.
 
-    An ancestor is larger than its descendants, so climbing from the smaller vertex stops at the
-    common ancestor, above which nothing changes.
+    An ancestor has a larger subtree than its descendants. So by always climbing from the vertex
+    with the smaller subtree, the two paths meet at the common ancestor, above which nothing
+    changes. Return the number of vertices updated.
     """
     cost, budget, size = sums
     length = 0
-    while loser != gainer:
-        if gainer == NONE or (loser != NONE and forest.size[loser] < forest.size[gainer]):
-            vertex, sign, loser = loser, -1, forest.parent[loser]
+    while old_ancestor != new_ancestor:
+        if new_ancestor == NONE or (
+            old_ancestor != NONE and forest.size[old_ancestor] < forest.size[new_ancestor]
+        ):
+            vertex, sign, old_ancestor = old_ancestor, -1, forest.parent[old_ancestor]
         else:
-            vertex, sign, gainer = gainer, 1, forest.parent[gainer]
+            vertex, sign, new_ancestor = new_ancestor, 1, forest.parent[new_ancestor]
         forest.cost_sum[vertex] += sign * cost
         forest.budget_sum[vertex] += sign * budget
         forest.size[vertex] += sign * size
@@ -107,8 +124,11 @@ def _transfer(forest: Forest, pricing: Pricing, loser: int, gainer: int, sums: S
 
 
 @helper
-def _hang(model: Model, forest: Forest, x: Ints, top: int, arc: int, sums: Sums) -> None:
-    """Make the arc a tree edge, which takes its share out of the sums. With NONE, make a root."""
+def _attach(model: Model, forest: Forest, x: Ints, top: int, arc: int, sums: Sums) -> None:
+    """Attach `top` to a new parent by this arc, or make it a root if the arc is NONE.
+
+    The arc's edge becomes a tree edge, so its share of the cost is taken out of the sum.
+    """
     cost, forest.budget_sum[top], forest.size[top] = sums
     forest.parent[top], forest.parent_arc[top] = NONE, arc
     if arc != NONE:

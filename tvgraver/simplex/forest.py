@@ -1,13 +1,27 @@
-"""A simplex basis as a rooted spanning forest, with the subtree sums that price it.
+"""The linear program that the simplex solves, and its basis as a rooted spanning forest.
 
-The LP is the up or down subproblem at Δx = 0, where every rooted spanning forest is feasible with
-any orientation of the other edges. A root's Δx is nonbasic. Both variables of a tree edge are
-nonbasic. Any other edge has one basic variable, Δx(leading end) − Δx(trailing end) ≥ 0.
+The up subproblem asks which vertices to raise. It has a variable Δx_v for each vertex, which is 1
+if v moves, and two variables for each edge (u, v), with
 
-Write g(e, v) for the change in G_e when only its end v moves in the forest's direction. A vertex's
-own cost is its change in F, plus g(e, v) for each edge that it leads, minus g(e, u) for each edge
-that a neighbour u leads. Summed over a subtree, that is the cost of moving the subtree, apart
-from the edge to its parent.
+    Δx_u − Δx_v = a⁺ − a⁻,   and Δx, a⁺, a⁻ ≥ 0.
+
+The cost of Δx_v is the change in F_v when v moves. The cost of a⁺ is the change in G when only u
+moves, and that of a⁻ is the change when only v moves. The down subproblem is the same, with
+lowering in place of raising.
+
+We only need bases at Δx = 0. Each is a rooted spanning forest, with an orientation of the non-tree
+edges:
+
+- Δx_v is nonbasic at a root, and basic at every other vertex.
+- Both variables of a tree edge are nonbasic.
+- A non-tree edge has one basic variable, Δx_u − Δx_v ≥ 0. We say that u *leads* the edge and v
+  *trails* it, since v cannot move unless u does.
+
+Reduced costs come from sums over subtrees. Write g(e, v) for the change in G_e when only its end v
+moves. A vertex's *own cost* is its change in F, plus g(e, v) for each edge that it leads, minus
+g(e, u) for each edge that a neighbour u leads. Let S_v be the sum of the own costs in the subtree
+of v. A root's Δx then has the reduced cost S_v. If e joins v to its parent, the two variables of e
+have the reduced costs g(e, v) + S_v and g(e, parent) − S_v.
 """
 
 from typing import NamedTuple
@@ -20,7 +34,8 @@ from tvgraver.model.costs import step_cost
 from tvgraver.model.model import Model, arc_step, can_step, vertex_count
 
 UP, DOWN = 1, -1
-TREE, LEADS, TRAILS = 0, 1, -1  # what an arc's tail is to its edge; twins have opposite roles
+# An arc's role: it is in a tree edge, or its tail leads or trails. Twins have opposite roles.
+TREE, LEADS, TRAILS = 0, 1, -1
 
 
 class Forest(NamedTuple):
@@ -28,18 +43,16 @@ class Forest(NamedTuple):
     role: Bytes  # per arc
     parent: Ints  # NONE at a root
     parent_arc: Ints  # from the vertex to its parent; NONE at a root
-    size: Ints  # of the subtree
-    cost_sum: Floats  # S: own costs over the subtree
-    budget_sum: Floats  # ΔH over the subtree
-    forward_edge_cost: (
-        Floats  # g(e, v) for the edge to the parent; at a root 0, or ∞ if it is fixed
-    )
+    size: Ints  # the number of vertices in the subtree
+    cost_sum: Floats  # S_v, the sum of the own costs in the subtree
+    budget_sum: Floats  # ΔH, the budget change if the subtree moves
+    forward_edge_cost: Floats  # g(e, v) for the edge to the parent; at a root 0, or ∞ if fixed
     backward_edge_cost: Floats  # g(e, parent); ∞ at a root
-    fixed: Flags  # the box keeps the vertex from moving
+    fixed: Flags  # the vertex is at its bound, so it cannot move in this direction
 
 
 def single_vertex_forest(model: Model, direction: int, rng: np.random.Generator) -> Forest:
-    """Every vertex is a root, and each edge is oriented by a coin. The sums are not yet set."""
+    """Make every vertex a root, and orient each edge at random. The sums are not yet set."""
     count, graph = vertex_count(model), model.graph
     first_end_role = rng.integers(0, 2, len(graph.ends), dtype=np.int8) * 2 - 1
     return Forest(
@@ -61,7 +74,7 @@ def edge_change(model: Model, difference: int, arc: int, step: int) -> float:
     """g(e, tail), given the tail's level minus the head's."""
     if abs(difference + step) <= model.max_level:
         return arc_step(model, arc, difference, step)
-    # Only a fixed tail can step off the end of G. Continuing G in a line keeps it convex.
+    # G is defined on −Q..Q, which only a fixed tail can leave. Extrapolating keeps G convex.
     return -arc_step(model, arc, difference, -step) if model.max_level > 0 else 0.0
 
 
@@ -87,7 +100,7 @@ def set_edge_costs(model: Model, forest: Forest, x: Ints, vertex: int) -> None:
 
 @helper
 def resum(model: Model, forest: Forest, x: Ints, vertex: int) -> None:
-    """Recompute all that a vertex holds from x and from its children, which must be current."""
+    """Recompute a vertex's sums from x and from its children's sums, which must be current."""
     graph = model.graph
     cost = budget = 0.0
     forest.fixed[vertex] = not can_step(model, x, vertex, forest.direction)

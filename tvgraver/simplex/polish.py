@@ -1,9 +1,16 @@
-"""Polishing to a 2-optimal point: no feasible point within 1-norm distance 2 is better.
+"""Polishing: changing one or two vertices by one level each, until no such change helps.
 
-A step moves one vertex by one level: step 2v raises v and step 2v + 1 lowers it. Three kinds of
-change need checking: one step, steps on two neighbours, whose costs do not add, and a far pair, in
-which a step that improves but does not fit is paid for by a distant one that frees budget. Two
-steps on one vertex need no check: by convexity, the first would fit and improve by itself.
+The result is 2-optimal, which means that no feasible point within 1-norm distance 2 is better. A
+*step* changes one vertex by one level: step 2v raises v, and step 2v + 1 lowers it. Three kinds of
+change have to be checked.
+
+1. A single step.
+2. Steps on two neighbours. Their costs do not simply add, because they share an edge.
+3. Steps on two distant vertices. One lowers J but would exceed the budget, and the other, its
+   *partner*, frees enough budget for it.
+
+Two steps on the same vertex need no check. By convexity, if the pair is feasible and lowers J, then
+so is the first step alone.
 """
 
 from collections.abc import Iterator
@@ -16,12 +23,12 @@ from tvgraver._core.compiled import helper, kernel
 from tvgraver.model.model import (
     HUB_DEGREE,
     Model,
-    bend,
     budget_used,
     degree,
-    lone_step,
     price_steps,
     reprice_neighbour,
+    second_difference,
+    single_step_cost,
 )
 from tvgraver.simplex.tournament import best_of_first, empty_tournament, set_key
 
@@ -40,18 +47,23 @@ class Neighbourhood(NamedTuple):
     """The point, and every single step from it."""
 
     x: Ints
-    cost: Floats  # of each step alone; infinite if it would leave the box
-    spend: Floats  # its change in H
-    slack: Floats  # one entry: the budget that is left
-    partners: Floats  # a tournament of the costs of the steps that free budget, most freed first
+    cost: Floats  # each step's change in J; infinite if it would leave the box
+    budget_change: Floats  # each step's change in H
+    slack: Floats  # one entry: the remaining budget
+    # A tournament tree over the costs of the steps that free budget, most freed first.
+    partners: Floats
     leaf: Ints  # each step's leaf in `partners`, or NONE
-    together: Floats  # for each neighbour of one vertex, what a joint step saves; otherwise 0
+    # Scratch space for how much less a neighbour's step costs if both vertices take it.
+    joint_discount: Floats
     log: Array
-    logged: Counters  # one entry
+    logged: Counters  # one entry: the number of rows of `log` in use
 
 
 def polish(model: Model, x: Ints) -> Iterator[Array]:
-    """Improve x in place, yielding each round's log. x is 2-optimal once the rounds run out."""
+    """Improve x in place, in rounds. Yield each round's changes, as rows of CHANGE.
+
+    x is 2-optimal once the iterator is exhausted.
+    """
     count = 2 * len(x)
     near = Neighbourhood(
         x,
@@ -68,17 +80,20 @@ def polish(model: Model, x: Ints) -> Iterator[Array]:
     has_hubs = np.diff(model.graph.first_arc).max() > HUB_DEGREE
     while True:
         improving = _sorted_where(near.cost, near.cost < -model.tolerance)
-        # A region can creep outward for hundreds of rounds in which every step fits.
-        all_fit = near.spend[improving].clip(0).sum() <= near.slack[0]
-        freeing = improving[:0] if all_fit else _sorted_where(near.spend, near.spend < 0)
+        # Partners are not needed if all the steps fit. That can hold for hundreds of rounds.
+        all_fit = near.budget_change[improving].clip(0).sum() <= near.slack[0]
+        freeing = (
+            improving[:0] if all_fit else _sorted_where(near.budget_change, near.budget_change < 0)
+        )
         near.logged[0] = 0
-        _round(model, near, improving, freeing, near.spend[freeing])
+        _round(model, near, improving, freeing, near.budget_change[freeing])
         if len(freeing):
             near.partners[:], near.leaf[:] = np.inf, NONE
         if near.logged[0] == 0:
             return
         if has_hubs:
-            _price_all(model, near)  # sheds the drift of their running sums
+            # The costs of hubs are running sums, so rounding error builds up in them.
+            _price_all(model, near)
         yield near.log[: near.logged[0]]
 
 
@@ -90,14 +105,14 @@ def _sorted_where(keys: Floats, mask: Array) -> Array:
 @kernel
 def _price_all(model: Model, near: Neighbourhood) -> None:
     for vertex in range(len(near.x)):
-        price_steps(model, near.x, vertex, near.cost, near.spend)
+        price_steps(model, near.x, vertex, near.cost, near.budget_change)
 
 
 @kernel
 def _round(
-    model: Model, near: Neighbourhood, improving: Array, freeing: Array, freed: Floats
+    model: Model, near: Neighbourhood, improving: Array, freeing: Array, freeing_changes: Floats
 ) -> None:
-    """Take the improving steps, best first. If none can be taken, try neighbours in pairs."""
+    """Take the improving steps, best first. If none can be taken, try pairs of neighbours."""
     for leaf in range(len(freeing)):
         near.leaf[freeing[leaf]] = leaf
         set_key(near.partners, leaf, near.cost[freeing[leaf]])
@@ -105,8 +120,8 @@ def _round(
         if near.cost[step] >= -model.tolerance:
             continue  # a neighbour has moved since the round began
         partner, cost = NONE, near.cost[step]
-        if near.spend[step] > near.slack[0]:
-            partner, partner_cost = _best_partner(model, near, step, freeing, freed)
+        if near.budget_change[step] > near.slack[0]:
+            partner, partner_cost = _best_partner(model, near, step, freeing, freeing_changes)
             cost += partner_cost
         if cost < -model.tolerance:
             _change(model, near, step, partner, cost)
@@ -116,13 +131,17 @@ def _round(
 
 @helper
 def _best_partner(
-    model: Model, near: Neighbourhood, step: int, freeing: Array, freed: Floats
+    model: Model, near: Neighbourhood, step: int, freeing: Array, freeing_changes: Floats
 ) -> tuple[int, float]:
-    """The cheapest step that frees enough budget, on no vertex equal or next to this one's."""
-    low, high = 0, len(freed)
+    """Find the cheapest step that frees enough budget for this one, and its cost.
+
+    Steps on the same vertex or on a neighbour are excluded, since their costs would not add. Return
+    NONE and infinity if there is no useful partner.
+    """
+    low, high = 0, len(freeing_changes)
     while low < high:
         middle = (low + high) // 2
-        if freed[middle] <= near.slack[0] - near.spend[step]:
+        if freeing_changes[middle] <= near.slack[0] - near.budget_change[step]:
             low = middle + 1
         else:
             high = middle
@@ -152,12 +171,15 @@ def _try_neighbours(model: Model, near: Neighbourhood) -> None:
         first, last = graph.first_arc[u], graph.first_arc[u + 1]
         for arc in range(first, last):
             if abs(x[u] - x[graph.head[arc]]) < model.max_level:
-                near.together[graph.head[arc]] += bend(model, arc, x[u] - x[graph.head[arc]])
+                near.joint_discount[graph.head[arc]] += second_difference(
+                    model, arc, x[u] - x[graph.head[arc]]
+                )
         for arc in range(first, last):
             v = graph.head[arc]
-            if (degree(model, v), v) < (degree(model, u), u):  # a pair's price walks v's edges
+            # Pricing a pair visits the edges of v, so let v be the end with fewer edges.
+            if (degree(model, v), v) < (degree(model, u), u):
                 _try_pair(model, near, u, v)
-            near.together[v] = 0.0
+            near.joint_discount[v] = 0.0
 
 
 @helper
@@ -165,11 +187,11 @@ def _try_pair(model: Model, near: Neighbourhood, u: int, v: int) -> None:
     for signs in range(4):
         first, second = 2 * u + signs // 2, 2 * v + signs % 2
         # Opposite steps cost at least their sum, by convexity.
-        saving = near.together[v] if signs in (0, 3) else 0.0
-        may_improve = near.cost[first] + near.cost[second] - saving < -model.tolerance
-        if may_improve and near.spend[first] + near.spend[second] <= near.slack[0]:
+        discount = near.joint_discount[v] if signs in (0, 3) else 0.0
+        may_improve = near.cost[first] + near.cost[second] - discount < -model.tolerance
+        if may_improve and near.budget_change[first] + near.budget_change[second] <= near.slack[0]:
             near.x[u] += _sign(first)
-            cost = near.cost[first] + lone_step(model, near.x, v, _sign(second))
+            cost = near.cost[first] + single_step_cost(model, near.x, v, _sign(second))
             near.x[u] -= _sign(first)
             if cost < -model.tolerance and near.logged[0] < len(near.log):
                 _change(model, near, first, second, cost)
@@ -177,22 +199,25 @@ def _try_pair(model: Model, near: Neighbourhood, u: int, v: int) -> None:
 
 @helper
 def _change(model: Model, near: Neighbourhood, first: int, second: int, cost: float) -> None:
-    graph, spent = model.graph, 0.0
+    """Take one or two steps, update the costs around them, and log the change."""
+    graph, budget_change = model.graph, 0.0
     for index in range(1 if second == NONE else 2):
         step = second if index else first
         vertex = step // 2
-        spent += near.spend[step]
+        budget_change += near.budget_change[step]
         near.x[vertex] += _sign(step)
-        # What the vertex can free has changed, so it has no place among this round's partners.
+        # This vertex's budget changes are now different, so it cannot be a partner this round.
         _set_partners_near(model, near, vertex, False)
         near.leaf[2 * vertex] = near.leaf[2 * vertex + 1] = NONE
-        price_steps(model, near.x, vertex, near.cost, near.spend)
+        price_steps(model, near.x, vertex, near.cost, near.budget_change)
         for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
-            reprice_neighbour(model, near.x, vertex, _sign(step), arc, near.cost, near.spend)
+            reprice_neighbour(
+                model, near.x, vertex, _sign(step), arc, near.cost, near.budget_change
+            )
         _set_partners_near(model, near, vertex, True)
-    near.slack[0] -= spent
+    near.slack[0] -= budget_change
     record = near.log[near.logged[0]]
-    record["cost"], record["budget_change"] = cost, spent
+    record["cost"], record["budget_change"] = cost, budget_change
     record["first"], record["second"] = first, second
     near.logged[0] += 1
 

@@ -1,8 +1,16 @@
-"""Choosing the entering variable: the least r / w(ΔH, p) that the budget allows.
+"""Pricing: choosing the variable that enters the basis.
 
-A root has one nonbasic variable, which moves its tree. Any other vertex has the two of the edge to
-its parent, which move its subtree forward or backward. By convexity at most one of those improves,
-so one key for each vertex is enough.
+A nonbasic variable may enter if its reduced cost r is negative and its budget change ΔH is at most
+the remaining budget. Of those, the one with the lowest score r / w(ΔH, p) enters, where w(ΔH,
+p) = (1 + max(ΔH, 0))^p.
+
+Every nonbasic variable belongs to a vertex. A root has one, its own Δx, which moves its whole tree.
+Any other vertex has the two variables of the edge to its parent. The *forward* variable would raise
+Δx on the vertex's subtree, and the *backward* variable would lower it below 0. By convexity at most
+one of the two has r < 0, so one score for each vertex is enough.
+
+The scores are kept in a tournament tree. A variable that wins but is over budget is set aside,
+until its vertex is repriced or a move frees enough budget.
 """
 
 from typing import NamedTuple
@@ -14,7 +22,7 @@ from tvgraver._core.compiled import helper, kernel
 from tvgraver.simplex.forest import Forest
 from tvgraver.simplex.tournament import empty_tournament, least_key, set_key, winner_below
 
-_LARGEST_WEIGHT = 1e200  # keeps a key below zero when a large p would overflow the weight
+_LARGEST_WEIGHT = 1e200  # keeps a score below zero when a large p would overflow the weight
 
 
 CANDIDATE = np.dtype(
@@ -32,12 +40,12 @@ CANDIDATE = np.dtype(
 class Pricing(NamedTuple):
     p: float
     tolerance: float  # a variable improves if r < −tolerance
-    keys: Floats  # a tournament; infinite where nothing improves or the vertex is set aside
-    leaf: Ints  # each vertex's leaf, in a random order so that ties favour no corner
+    keys: Floats  # a tournament tree of scores; infinite if r ≥ 0 or the vertex is set aside
+    leaf: Ints  # each vertex's leaf; the order is random, so that ties are broken at random
     vertex_at: Ints  # the inverse of `leaf`
-    refused: Ints  # vertices set aside as over budget, each listed once
-    is_refused: Flags
-    refused_count: Counters  # one entry
+    over_budget: Ints  # vertices set aside as over budget, each listed once
+    is_over_budget: Flags
+    over_budget_count: Counters  # one entry
 
 
 def new_pricing(count: int, p: float, tolerance: float, rng: np.random.Generator) -> Pricing:
@@ -58,7 +66,7 @@ def new_pricing(count: int, p: float, tolerance: float, rng: np.random.Generator
 
 @helper
 def best_variable(forest: Forest, vertex: int) -> tuple[float, float, bool]:
-    """The vertex's cheaper variable: its r, its ΔH, and whether it shifts backward."""
+    """Of the vertex's variables, the one with the lower r: its r, its ΔH, and if it is backward."""
     forward = forest.forward_edge_cost[vertex] + forest.cost_sum[vertex]
     backward = forest.backward_edge_cost[vertex] - forest.cost_sum[vertex]
     if backward < forward:
@@ -68,7 +76,7 @@ def best_variable(forest: Forest, vertex: int) -> tuple[float, float, bool]:
 
 @helper
 def weight(budget_change: float, p: float) -> float:
-    """w(ΔH, p). The paper's two choices of p skip the power, which is slow."""
+    """w(ΔH, p). The usual cases p = 0 and p = 1 avoid computing a power, which is slow."""
     if p == 0:
         return 1.0
     base = 1.0 + max(budget_change, 0.0)
@@ -83,18 +91,21 @@ def reprice(forest: Forest, pricing: Pricing, vertex: int) -> None:
 
 
 @helper
-def best_affordable(forest: Forest, pricing: Pricing, slack: float) -> int:
-    """The vertex of the best variable within the budget, or NONE. Better ones are set aside."""
+def best_within_budget(forest: Forest, pricing: Pricing, slack: float) -> int:
+    """The vertex whose variable has the lowest score within the budget, or NONE.
+
+    Variables that have a lower score but are over budget are set aside on the way.
+    """
     while least_key(pricing.keys) < np.inf:
         leaf = winner_below(pricing.keys, 1)
         vertex: int = pricing.vertex_at[leaf]
         if best_variable(forest, vertex)[1] <= slack:
             return vertex
         set_key(pricing.keys, leaf, np.inf)
-        if not pricing.is_refused[vertex]:
-            pricing.is_refused[vertex] = True
-            pricing.refused[pricing.refused_count[0]] = vertex
-            pricing.refused_count[0] += 1
+        if not pricing.is_over_budget[vertex]:
+            pricing.is_over_budget[vertex] = True
+            pricing.over_budget[pricing.over_budget_count[0]] = vertex
+            pricing.over_budget_count[0] += 1
     return NONE
 
 
@@ -102,19 +113,22 @@ def best_affordable(forest: Forest, pricing: Pricing, slack: float) -> int:
 def readmit(forest: Forest, pricing: Pricing, slack: float) -> None:
     """After a move has freed budget, bring back the variables that now fit."""
     kept = 0
-    for vertex in pricing.refused[: pricing.refused_count[0]]:
+    for vertex in pricing.over_budget[: pricing.over_budget_count[0]]:
         if best_variable(forest, vertex)[1] <= slack:
-            pricing.is_refused[vertex] = False
+            pricing.is_over_budget[vertex] = False
             reprice(forest, pricing, vertex)
         else:
-            pricing.refused[kept] = vertex
+            pricing.over_budget[kept] = vertex
             kept += 1
-    pricing.refused_count[0] = kept
+    pricing.over_budget_count[0] = kept
 
 
 @kernel
 def list_improving(forest: Forest, pricing: Pricing, slack: float, rows: Array) -> int:
-    """Write a CANDIDATE for each variable that may enter, in the order that breaks ties."""
+    """Write a CANDIDATE row for each variable that may enter, and return how many there are.
+
+    The rows are in the order that breaks ties between equal scores.
+    """
     count = 0
     for vertex in pricing.vertex_at:
         cost, budget_change, backward = best_variable(forest, vertex)

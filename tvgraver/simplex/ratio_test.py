@@ -1,8 +1,15 @@
-"""The ratio test. At Δx = 0 every blocker has ratio 0, so one is drawn uniformly to leave.
+"""The ratio test: choosing the variable that leaves the basis.
 
-Moving a subtree forward is blocked by each border edge that it trails, and by each member that the
-box holds fixed. Moving it backward is blocked by each border edge that it leads, and by every
-member, since Δx cannot fall below 0.
+A basic variable *blocks* if the entering variable would push it out of its bounds. At Δx = 0 every
+blocking variable has the ratio 0, so all are tied, and one is chosen uniformly at random. If none
+blocks, the entering subtree is a Graver move.
+
+Call an edge a border edge if exactly one of its ends is in the entering subtree.
+
+- A forward variable is blocked by each border edge whose inside end trails, and by each vertex of
+  the subtree that is at its bound.
+- A backward variable is blocked by each border edge whose inside end leads, and by every vertex of
+  the subtree, since Δx cannot fall below 0.
 """
 
 from tvgraver._core.arrays import NONE
@@ -19,17 +26,21 @@ from tvgraver.simplex.subtree import (
     is_border_arc,
 )
 
-TRIES = 32
+TRIES = 32  # the most random draws before the blocking variables are counted instead
 
 
 @helper
-def draw_blocker(
+def draw_leaving(
     graph: Graph, forest: Forest, subtree: Subtree, backward: bool, bits: Bits
 ) -> tuple[int, int]:
-    """Return a member and its blocking arc, (member, NONE) for a vertex, or (NONE, NONE).
+    """Choose a blocking variable uniformly at random.
 
-    The candidates are numbered: the border list, then the members if any of them can block. A few
-    random tries usually hit a blocker; otherwise we count them. Both ways are uniform.
+    Return (vertex, arc) for the variable of a border edge, where the arc leaves the subtree from
+    that vertex. Return (vertex, NONE) for a vertex's own Δx, and (NONE, NONE) if nothing blocks.
+
+    The candidates are the listed border arcs, followed by the subtree's vertices if any of those
+    can block. Rejection sampling usually finds a blocking one in a few draws, without reading the
+    whole list. If it fails, we count the blocking ones and pick among them.
     """
     state = subtree.state
     members = state[MEMBER_COUNT] if backward or state[FIXED_COUNT] > 0 else 0
@@ -49,7 +60,7 @@ def draw_blocker(
 
 @helper
 def _blocks(forest: Forest, subtree: Subtree, backward: bool, candidate: int) -> bool:
-    """Whether a candidate blocks, provided that it is not a stale arc."""
+    """Whether a candidate blocks. If it is an arc, the caller checks that it is not stale."""
     arcs = subtree.state[BORDER_COUNT]
     if candidate < arcs:
         return bool(forest.role[subtree.border[candidate]] == (LEADS if backward else TRAILS))
@@ -79,12 +90,12 @@ def _draw_by_rejection(
 def _draw_by_counting(
     forest: Forest, subtree: Subtree, backward: bool, candidates: int, bits: Bits
 ) -> int:
-    blockers = 0
+    blocking = 0
     for candidate in range(candidates):
-        blockers += _blocks(forest, subtree, backward, candidate)
-    if blockers == 0:
+        blocking += _blocks(forest, subtree, backward, candidate)
+    if blocking == 0:
         return NONE
-    candidate, remaining = NONE, int(uniform(bits) * blockers)
+    candidate, remaining = NONE, int(uniform(bits) * blocking)
     while remaining >= 0:
         candidate += 1
         remaining -= _blocks(forest, subtree, backward, candidate)

@@ -1,4 +1,10 @@
-"""Recomputing a forest's sums from x: near a move, or everywhere to shed rounding drift."""
+"""Recomputing a forest's subtree sums and scores from x.
+
+This is done around the vertices of each move, and now and then for all vertices, to remove the
+rounding error that builds up in the sums. It visits every edge of the moved vertices and of their
+neighbours. So the simplex is slow on a graph with a vertex of very high degree, such as a large
+star.
+"""
 
 from tvgraver._core.arrays import NONE, Ints
 from tvgraver._core.compiled import helper

@@ -1,4 +1,7 @@
-"""One seeded run of the simplex, advanced in slices. How it is sliced never changes its course."""
+"""One seeded run of the simplex, which Python advances one slice of work at a time.
+
+The sequence of pivots does not depend on where the slices end.
+"""
 
 import numpy as np
 
@@ -23,11 +26,14 @@ LOG_ROWS = 8192
 
 
 class Run:
+    """Algorithm 4 from a starting point, without the polishing. Each `trial` has its own seed."""
+
     def __init__(self, model: Model, start: Ints, options: SolveOptions, trial: int = 0) -> None:
         self.model = model
         rng = np.random.default_rng([options.seed, trial])
         self._bits = rng.bit_generator
-        # Starting upward every time can spend the budget before a better downward move is seen.
+        # The paper always starts upward. That can use up the budget before a better down move is
+        # seen, so odd trials start downward.
         direction = DOWN if trial % 2 else UP
         self.simplex = new_simplex(model, start, options.p, options.schedule, direction, rng)
         self._log = np.empty(LOG_ROWS, dtype=PIVOT)
@@ -51,13 +57,19 @@ class Run:
 
     @property
     def basis(self) -> Basis:
-        """The basis of the next pivot. At the end, the one with more variables over budget."""
+        """The basis of the next pivot. Once finished, the one with more variables over budget."""
         if self.finished:
-            return max(self.simplex.bases, key=lambda basis: int(basis.pricing.refused_count[0]))
+            return max(
+                self.simplex.bases, key=lambda basis: int(basis.pricing.over_budget_count[0])
+            )
         return self.simplex.bases[0 if self.simplex.counters[DIRECTION] == UP else 1]
 
     def advance(self, most: int = LOG_ROWS, chosen: int = NONE) -> Array:
-        """Pivot for a few milliseconds at most. The log returned is valid until the next call."""
+        """Make up to `most` pivots, in a few milliseconds at most, and return their log.
+
+        The log has a PIVOT row for each pivot, and the next call overwrites it. Unless `chosen` is
+        NONE, that vertex's variable enters first.
+        """
         if self.finished:
             return self._log[:0]
         log = self._log[: min(most, self._refresh_at - self.pivots)]
@@ -68,7 +80,7 @@ class Run:
         return log
 
     def _refresh(self) -> None:
-        """Recompute the sums, whose drift could otherwise keep degenerate pivots going."""
+        """Recompute all sums. Their rounding error could otherwise prolong degenerate pivots."""
         count = len(self.x)
         refresh(self.model, self.simplex, np.arange(count, dtype=np.int32))
         # An empty log allows no pivot, so this only sets DIRECTION and FINISHED.

@@ -1,12 +1,16 @@
-"""A kernel cannot be interrupted, so the simplex runs in slices, and logs the pivots of each."""
+"""Pausing the simplex between pivots, and logging each pivot.
+
+A compiled kernel cannot be interrupted. So the simplex returns to Python after a bounded amount of
+work, called a slice, and Python can then check the time limit or draw the logged pivots.
+"""
 
 from tvgraver._core.arrays import NONE, Array
 from tvgraver._core.compiled import helper
 from tvgraver.simplex.pricing import best_variable
 from tvgraver.simplex.state import CHOSEN, LOGGED, PIVOTS, WORK, Basis, Simplex
-from tvgraver.simplex.steps import Exiting
+from tvgraver.simplex.steps import Leaving
 
-SLICE_WORK = 400_000  # vertices touched: a few milliseconds
+SLICE_WORK = 400_000  # in vertices visited, which takes a few milliseconds
 PAUSED = NONE - 1
 
 
@@ -18,7 +22,11 @@ def begin_slice(simplex: Simplex, chosen: int) -> None:
 
 @helper
 def must_pause(simplex: Simplex, log: Array) -> bool:
-    """Asked only when a variable can enter, so a paused run always has a next pivot."""
+    """Whether the log is full or the slice's work is used up.
+
+    This is checked only after a variable is found to enter, so a paused run always has a next
+    pivot.
+    """
     return bool(simplex.counters[LOGGED] == len(log) or simplex.counters[WORK] > SLICE_WORK)
 
 
@@ -30,11 +38,11 @@ def apply_user_choice(simplex: Simplex, entering: int) -> int:
 
 
 @helper
-def log_pivot(simplex: Simplex, basis: Basis, entering: int, exiting: Exiting, log: Array) -> None:
+def log_pivot(simplex: Simplex, basis: Basis, entering: int, leaving: Leaving, log: Array) -> None:
     forest, row = basis.forest, log[simplex.counters[LOGGED]]
     row["reduced_cost"], row["budget_change"], row["backward"] = best_variable(forest, entering)
     row["entering"], row["size"] = entering, forest.size[entering]
-    row["blocker"], row["blocking_arc"] = exiting
+    row["blocker"], row["blocking_arc"] = leaving
     row["direction"] = forest.direction
     simplex.counters[LOGGED] += 1
     simplex.counters[PIVOTS] += 1

@@ -1,4 +1,4 @@
-"""Everything that one run of the simplex holds, and the log that it writes."""
+"""The state of one run of the simplex, and the format of its log of pivots."""
 
 from typing import NamedTuple
 
@@ -14,9 +14,11 @@ SCHEDULES = ("alternate", "exhaust")
 # The fields of `Simplex.counters`.
 DIRECTION, FINISHED, PIVOTS, MOVES = range(4)
 WORK, LOGGED, CHOSEN = range(4, 7)  # of the current slice
-IS_LARGE = 7  # the entering subtree is the one that its basis keeps
+IS_LARGE = 7  # 1 if the entering subtree is in `Basis.large`, and 0 if in `Simplex.small`
 
-# One row for each pivot. A move has no blocker. A blocking vertex has no arc.
+# One row for each pivot. "entering" is the vertex of the entering variable, and "size" counts its
+# subtree. "blocker" is the vertex of the leaving variable, or NONE for a move. "blocking_arc" is
+# the arc of the leaving variable, or NONE if that is the vertex's own Δx.
 PIVOT = np.dtype(
     [
         ("reduced_cost", np.float64),
@@ -33,19 +35,19 @@ PIVOT = np.dtype(
 
 
 class Basis(NamedTuple):
-    """One direction's forest, with what is kept up to date beside it."""
+    """The forest of one subproblem, up or down, with its scores."""
 
     forest: Forest
     pricing: Pricing
-    large: Subtree  # the last large entering subtree
+    large: Subtree  # the last large entering subtree, kept so that it need not be listed again
 
 
 class Simplex(NamedTuple):
     x: Ints
-    bases: tuple[Basis, Basis]  # raising, lowering
+    bases: tuple[Basis, Basis]  # up, down
     small: Subtree  # the entering subtree, when it is too small to be worth keeping
     alternate: bool  # change direction after every move
-    slack: Floats  # one entry: the budget that is left
+    slack: Floats  # one entry: the remaining budget, Δ − H(x)
     counters: Counters
     stack: Ints  # scratch
     queue: Ints  # scratch
@@ -56,7 +58,7 @@ def new_simplex(
     model: Model, start: Ints, p: float, schedule: str, direction: int, rng: np.random.Generator
 ) -> Simplex:
     count = vertex_count(model)
-    raising, lowering = (
+    up_basis, down_basis = (
         Basis(
             single_vertex_forest(model, way, rng),
             new_pricing(count, p, model.tolerance, rng),
@@ -68,7 +70,7 @@ def new_simplex(
     counters[DIRECTION] = direction
     return Simplex(
         start.copy(),
-        (raising, lowering),
+        (up_basis, down_basis),
         empty_subtree(model.graph),
         schedule == "alternate",
         np.array([model.allowance - budget_used(model, start)]),

@@ -1,7 +1,8 @@
-"""The steps that Algorithms 3 and 4 name.
+"""The steps of Algorithms 3 and 4, which the loop in augmentation.py calls by name.
 
-An entering variable is known by the vertex whose subtree it shifts. Listing that subtree is the
-main cost of a pivot, so each basis keeps its last large one, and these steps keep it current.
+An entering variable is identified by its vertex, and it moves that vertex's subtree. Listing the
+subtree is the main cost of a pivot. So each basis keeps the list of its last large subtree, and
+these steps keep that list up to date.
 """
 
 from tvgraver._core.arrays import NONE, Ints
@@ -10,8 +11,8 @@ from tvgraver._core.random_numbers import Bits
 from tvgraver.model.model import Model
 from tvgraver.simplex.exchange import exchange
 from tvgraver.simplex.forest import UP
-from tvgraver.simplex.pricing import best_affordable, best_variable, readmit
-from tvgraver.simplex.ratio_test import draw_blocker
+from tvgraver.simplex.pricing import best_variable, best_within_budget, readmit
+from tvgraver.simplex.ratio_test import draw_leaving
 from tvgraver.simplex.repair import repair
 from tvgraver.simplex.state import DIRECTION, IS_LARGE, MOVES, WORK, Basis, Simplex
 from tvgraver.simplex.subtree import (
@@ -25,13 +26,13 @@ from tvgraver.simplex.subtree import (
     toggle,
 )
 
-# The blocker that leaves the basis: a vertex and its arc, or NONE for the vertex's own variable.
-Exiting = tuple[int, int]
-PIVOT_WORK = 8  # a pivot's fixed cost, in vertices touched
+# The leaving variable, as `draw_leaving` returns it: a vertex, and an arc or NONE.
+Leaving = tuple[int, int]
+PIVOT_WORK = 8  # the fixed work of a pivot, in vertices visited
 
 
 @helper
-def basis_in_play(simplex: Simplex) -> Basis:
+def current_basis(simplex: Simplex) -> Basis:
     return simplex.bases[0 if simplex.counters[DIRECTION] == UP else 1]
 
 
@@ -42,15 +43,15 @@ def reverse_direction(simplex: Simplex) -> None:
 
 @helper
 def select_entering(simplex: Simplex, basis: Basis) -> int:
-    """The variable with the least r / w(ΔH, p) among those that improve and fit, or NONE."""
-    return best_affordable(basis.forest, basis.pricing, simplex.slack[0])
+    """The vertex of the lowest-scoring variable with r < 0 that is within budget, or NONE."""
+    return best_within_budget(basis.forest, basis.pricing, simplex.slack[0])
 
 
 @helper
-def choose_exiting(
+def choose_leaving(
     model: Model, simplex: Simplex, basis: Basis, entering: int, bits: Bits
-) -> Exiting:
-    """List the entering subtree, and draw one of the variables that block its shift."""
+) -> Leaving:
+    """List the entering subtree, and choose one of the blocking variables at random."""
     forest, kept = basis.forest, basis.large.state
     is_large = kept[TOP] == entering or 2 * forest.size[entering] > kept[MEMBER_COUNT]
     simplex.counters[IS_LARGE] = is_large
@@ -58,36 +59,42 @@ def choose_exiting(
     if not is_large:
         clear(subtree)
     simplex.counters[WORK] += retarget(model.graph, forest, subtree, entering, simplex.queue)
-    simplex.counters[WORK] += subtree.state[BORDER_COUNT] // 8  # a hub has many more than members
-    return draw_blocker(model.graph, forest, subtree, best_variable(forest, entering)[2], bits)
+    # Count the border too, since with a hub it is far larger than the subtree.
+    simplex.counters[WORK] += subtree.state[BORDER_COUNT] // 8
+    return draw_leaving(model.graph, forest, subtree, best_variable(forest, entering)[2], bits)
 
 
 @helper
-def is_nondegenerate(exiting: Exiting) -> bool:
-    """With no blocker, the subtree is free to shift by a whole step."""
-    return exiting[0] == NONE
+def is_nondegenerate(leaving: Leaving) -> bool:
+    """If no variable blocks, the subtree can move by a whole level."""
+    return leaving[0] == NONE
 
 
 @helper
-def pivot(model: Model, simplex: Simplex, basis: Basis, entering: int, exiting: Exiting) -> None:
+def pivot(model: Model, simplex: Simplex, basis: Basis, entering: int, leaving: Leaving) -> None:
     """A degenerate pivot: the forest changes, and x does not."""
-    forest, (blocker, arc) = basis.forest, exiting
+    forest, (leaving_vertex, arc) = basis.forest, leaving
     backward = best_variable(forest, entering)[2]
-    changed = exchange(model, forest, basis.pricing, simplex.x, entering, backward, blocker, arc)
+    changed = exchange(
+        model, forest, basis.pricing, simplex.x, entering, backward, leaving_vertex, arc
+    )
     simplex.counters[WORK] += PIVOT_WORK + changed
     subtree, large = _entering_subtree(simplex, basis), basis.large
-    subtree.state[TOP] = blocker
-    # A small subtree may have been hung into the large one that is kept, or out of it.
+    subtree.state[TOP] = leaving_vertex
+    # The pivot may have moved a small subtree into, or out of, the large one that is kept.
     if not simplex.counters[IS_LARGE] and (
-        contains(large, blocker) != contains(large, forest.parent[blocker])
+        contains(large, leaving_vertex) != contains(large, forest.parent[leaving_vertex])
     ):
-        toggle(model.graph, forest, large, subtree.members[: forest.size[blocker]])
+        toggle(model.graph, forest, large, subtree.members[: forest.size[leaving_vertex]])
 
 
 @helper
 def augment(model: Model, simplex: Simplex, top: int) -> None:
-    """Shift the subtree that `choose_exiting` listed. Both forests stay, around the new point."""
-    own = basis_in_play(simplex)
+    """Apply the Graver move: change x on the subtree that `choose_leaving` listed.
+
+    Both forests keep their shape, and their sums are updated for the new x.
+    """
+    own = current_basis(simplex)
     vertices = _entering_subtree(simplex, own).members[: own.forest.size[top]]
     budget_change = best_variable(own.forest, top)[1]
     for vertex in vertices:
@@ -107,6 +114,6 @@ def _entering_subtree(simplex: Simplex, basis: Basis) -> Subtree:
 
 @kernel
 def refresh(model: Model, simplex: Simplex, vertices: Ints) -> None:
-    """Recompute both forests around these vertices."""
+    """Recompute the sums of both forests around these vertices."""
     for basis in simplex.bases:
         repair(model, simplex, basis, vertices)

@@ -1,8 +1,20 @@
 """The vertices of one subtree and the arcs that leave it, kept from pivot to pivot.
 
-In a flat region, successive entering subtrees have thousands of vertices and differ in a few.
-Retargeting visits only that difference. The loops here append without branching, by writing an
-entry and then counting it or not, because their tests are as good as random to the processor.
+In a flat region of a picture, an entering subtree can have thousands of vertices. Three things keep
+a pivot cheap there.
+
+1. Successive entering subtrees usually differ in only a few vertices. This module keeps the last
+   one, and `retarget` visits only the difference.
+2. The leaving variable is drawn by rejection sampling, which does not read the whole border
+   (ratio_test.py).
+3. Subtree sums are updated only up to the common ancestor of the old and the new parent
+   (exchange.py).
+
+A subtree's *top* is its vertex nearest to the root, and its *border* is the arcs that leave it. An
+arc that stops being on the border stays in the list, *stale*, until `drop_stale_arcs` runs.
+
+The loops here append to a list without an `if`: they always write the entry, and then add 0 or 1 to
+the count. The processor cannot predict their conditions, so a branch would be slow.
 """
 
 from typing import NamedTuple
@@ -21,7 +33,7 @@ TOP, MEMBER_COUNT, BORDER_COUNT, FIXED_COUNT = range(4)
 class Subtree(NamedTuple):
     members: Ints  # in no order
     member_slot: Ints  # where a vertex is in `members`, or NONE
-    border: Ints  # each arc that leaves the subtree, once, among stale arcs that no longer do
+    border: Ints  # each border arc once, mixed with stale arcs
     is_listed: Flags  # per arc: it is in `border`
     state: Counters  # TOP is NONE while the subtree is empty
 
@@ -66,28 +78,32 @@ def retarget(graph: Graph, forest: Forest, subtree: Subtree, top: int, queue: In
     if top == old_top:
         return 0
     if contains(subtree, top) and 2 * forest.size[top] > subtree.state[MEMBER_COUNT]:
-        start, spared = old_top, top
+        start, excluded = old_top, top
     elif _is_above(forest, top, old_top):
-        start, spared = top, old_top
+        start, excluded = top, old_top
     else:
         clear(subtree)
-        start, spared = top, NONE
+        start, excluded = top, NONE
     subtree.state[TOP] = top
-    count = _list_branch(graph, forest, start, spared, queue)
+    count = _list_subtree(graph, forest, start, excluded, queue)
     toggle(graph, forest, subtree, queue[:count])
     return count
 
 
 @helper
 def _is_above(forest: Forest, top: int, vertex: int) -> bool:
+    """Whether `top` is the vertex or one of its ancestors."""
     while vertex != NONE and forest.size[vertex] < forest.size[top]:
         vertex = forest.parent[vertex]
     return vertex == top
 
 
 @helper
-def _list_branch(graph: Graph, forest: Forest, start: int, spared: int, queue: Ints) -> int:
-    """List the subtree of `start` without that of `spared`. The queue needs a spare entry."""
+def _list_subtree(graph: Graph, forest: Forest, start: int, excluded: int, queue: Ints) -> int:
+    """Write the subtree of `start`, less that of `excluded`, to the queue. Return its size.
+
+    The queue needs one more entry than there are vertices.
+    """
     queue[0] = start
     index, count = 0, 1
     while index < count:
@@ -95,7 +111,7 @@ def _list_branch(graph: Graph, forest: Forest, start: int, spared: int, queue: I
         upward = forest.parent_arc[vertex]
         for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
             other = queue[count] = graph.head[arc]
-            count += (forest.role[arc] == TREE) & (arc != upward) & (other != spared)
+            count += (forest.role[arc] == TREE) & (arc != upward) & (other != excluded)
         index += 1
     return count
 

@@ -1,7 +1,8 @@
-"""A tournament tree: the least of many keys, kept current as they change.
+"""A tournament tree, which keeps track of the least of many keys as they change.
 
-Leaf i of a tree with `width` leaves is entry width + i, and each entry before the leaves is the
-lesser of entries 2i and 2i + 1. An absent leaf is infinite. Ties go to the first leaf.
+It is a complete binary tree stored in an array. With `width` leaves, leaf i is entry width + i.
+Each entry i before the leaves is the lesser of entries 2i and 2i + 1, so entry 1 is the least key.
+An unused leaf is infinite, and a tie goes to the first leaf.
 """
 
 import numpy as np
@@ -30,6 +31,7 @@ def least_key(tree: Floats) -> float:
 
 @helper
 def winner_below(tree: Floats, node: int) -> int:
+    """The leaf that holds the least key below this node."""
     width = len(tree) // 2
     while node < width:
         node = 2 * node + (tree[2 * node + 1] < tree[2 * node])

@@ -1,1 +1,1 @@
-"""`solve` and `Stepper`, with the initializers and the trials of Algorithm 4."""
+"""The public `solve` and `Stepper`, and the code that combines the solver's parts for them."""

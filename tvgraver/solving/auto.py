@@ -1,7 +1,22 @@
-"""Methods "auto" and "exact": a local search and a proof, which take turns and share their points.
+"""The methods "auto" and "exact", which alternate a local search with branch and bound.
 
-They differ in how they divide the work, and in when they stop. Turns go by counted work and not by
-the clock, so with no time limit a seed gives one result.
+The search (search/) finds good points. Branch and bound (cuts/branch_and_bound/), called the
+*proof* here, raises the lower bound. Each gives the other its best point, and both stop as soon as
+that point is proved optimal. They start from the better of two polished points: the user's starting
+point, and the rounded solution of the Lagrangian relaxation.
+
+Each counts its *work*, in units that roughly stand for elementary operations. They take turns by
+that count and not by the clock, so with no time limit a seed always gives the same result. The
+search's *standard work* is WORK_PER_SIDE·√n for n vertices. For each unit of work that the search
+does, the proof gets this many:
+
+- "auto", until the search has done its standard work: 1 at first on a small problem, so that the
+  two share equally. On a large problem, or once the proof has had SMALL_PROOF, it gets 1/25.
+- "auto", after that: 1. With no time limit, the search ends there, and the proof gets one last
+  bounded attempt.
+- "exact": 1/2 while the search is still improving, 5 once the latter half of its work has found
+  nothing better, and 20 once it has done its standard work. It ends only with a proof or at the
+  time limit.
 """
 
 import math
@@ -14,7 +29,7 @@ from tvgraver._core.arrays import Ints
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import in_parallel
 from tvgraver.cuts.branch_and_bound.boxes import box_work
-from tvgraver.cuts.branch_and_bound.tree import TooImprecise, Tree
+from tvgraver.cuts.branch_and_bound.tree import BranchAndBound, TooImprecise
 from tvgraver.cuts.lagrangian import Relaxation, relax
 from tvgraver.model.model import Model, vertex_count
 from tvgraver.model.narrowing import conditioned
@@ -25,12 +40,13 @@ from tvgraver.search.iteration import Ball, Worker
 from tvgraver.search.perturbation import PerturbationSampler
 from tvgraver.solving.trials import Outcome, polish_until
 
-# The search's usual work. It takes up to a second at 96 × 96, and grows with the side.
+# The search's standard work is this times √n. That takes up to a second on a 96 × 96 grid.
 WORK_PER_SIDE = 1_100_000
-SMALL_PROOF = 6_000_000  # work that "auto" gladly spends on a proof
-SMALL_SOLVE = 70_000_000  # and on a small problem in all: about half a second
-UNDER_WAY = 16
-LAST_POLISH_SECONDS = 0.03  # when the time is already up
+# "auto" shares work equally with the proof until the proof has done this much.
+SMALL_PROOF = 6_000_000
+SMALL_SOLVE = 70_000_000  # the total work of "auto" on a small problem: about half a second
+IN_PROGRESS = 16  # iterations of the search that run at once, if there is no time limit
+LAST_POLISH_SECONDS = 0.03  # allowed for the final polishing after the time limit has passed
 
 Report = Callable[[float, float, float], None]  # the fraction done, the objective and the bound
 
@@ -43,20 +59,24 @@ def search_and_prove(
     stop: Stop,
     report: Report,
 ) -> Outcome:
-    turns = _Turns(model, relaxation, options, stop)
-    in_parallel(lambda _: turns.run(start), 1, stop, lambda: report(*turns.progress))
-    return turns.outcome
+    job = _SearchAndProof(model, relaxation, options, stop)
+    in_parallel(lambda _: job.run(start), 1, stop, lambda: report(*job.progress))
+    return job.outcome
 
 
-class _Turns:
+class _SearchAndProof:
+    """One run of "auto" or "exact". Another thread may read `progress` while it runs."""
+
     def __init__(
         self, model: Model, relaxation: Relaxation, options: SolveOptions, stop: Stop
     ) -> None:
         self._model, self._relaxation, self._options, self._stop = model, relaxation, options, stop
-        self._usual = WORK_PER_SIDE * math.sqrt(vertex_count(model))
-        self._last_try = max(2 * SMALL_PROOF, SMALL_SOLVE - self._usual)  # at a proof, for "auto"
+        self._standard_work = WORK_PER_SIDE * math.sqrt(vertex_count(model))
+        self._proof_limit = max(
+            2 * SMALL_PROOF, SMALL_SOLVE - self._standard_work
+        )  # with no time limit, "auto" ends the proof after this much work
         self._is_exact = options.method == "exact"
-        self._goes_on = self._is_exact or options.time_limit is not None
+        self._is_open_ended = self._is_exact or options.time_limit is not None
         self.progress = 0.0, relaxation.feasible.objective, relaxation.bound
         self.outcome = Outcome(relaxation.feasible, relaxation.feasible.objective, finished=False)
 
@@ -65,10 +85,10 @@ class _Turns:
         points = [self._relaxation.rounded_mix(model)] + [start] * (start is not penalized)
         first = min((_polished(model, x, stop) for x in points), key=lambda point: point.objective)
         halt, pool = Stop(parent=stop), ThreadPoolExecutor(self._options.workers, "tvgraver")
-        tree = Tree(model, self._relaxation, first, pool, halt)
+        tree = BranchAndBound(model, self._relaxation, first, pool, halt)
         try:
             if not tree.is_proved and not stop.due:
-                self._take_turns(tree, pool, halt)
+                self._alternate(tree, pool, halt)
         finally:
             halt.request()
             pool.shutdown(cancel_futures=True)
@@ -78,24 +98,29 @@ class _Turns:
         bound = tree.best.objective if tree.is_proved else tree.bound
         self.outcome = Outcome(tree.best, found.objective, finished=finished, bound=bound)
 
-    def _take_turns(self, tree: Tree, pool: Executor, halt: Stop) -> None:
-        search, easy = self._new_search(tree.best, pool, halt)
-        earned, improved_at, can_prove = 0.0, 0, True
+    def _alternate(self, tree: BranchAndBound, pool: Executor, halt: Stop) -> None:
+        """Advance the proof while it is below its quota of work, and otherwise the search."""
+        search, conditioned_model = self._new_search(tree.best, pool, halt)
+        proof_quota, improved_at, can_prove = 0.0, 0, True
         while not tree.is_proved and not self._stop.due:
-            is_searching = search is not None and (self._goes_on or search.work < self._usual)
-            if search is not None and is_searching and (earned < tree.work or not can_prove):
+            is_searching = search is not None and (
+                self._is_open_ended or search.work < self._standard_work
+            )
+            if search is not None and is_searching and (proof_quota < tree.work or not can_prove):
                 before = search.work
                 if search.advance():
                     improved_at = search.work
                     tree.offer(search.best.x)
-                    search.best = as_solution(evaluate(easy, tree.best.x))
-                rate = self._proof_rate(search.work, improved_at, earned)
-                earned += rate * (search.work - before)
-            elif can_prove and (is_searching or self._goes_on or tree.work < self._last_try):
+                    search.best = as_solution(evaluate(conditioned_model, tree.best.x))
+                rate = self._proof_rate(search.work, improved_at, proof_quota)
+                proof_quota += rate * (search.work - before)
+            elif can_prove and (
+                is_searching or self._is_open_ended or tree.work < self._proof_limit
+            ):
                 best = tree.best
                 can_prove = self._advance(tree)
                 if search is not None and tree.best is not best:
-                    search.best = as_solution(evaluate(easy, tree.best.x))
+                    search.best = as_solution(evaluate(conditioned_model, tree.best.x))
             else:
                 return
             self._note_progress(tree, search.work if search else 0)
@@ -103,26 +128,32 @@ class _Turns:
     def _new_search(
         self, first: Point, pool: Executor, halt: Stop
     ) -> tuple[IteratedSearch | None, Model]:
+        """The search and the model that it runs on. With no budget, the cuts need no search."""
         if self._model.budget == math.inf:
             return None, self._model
-        easy = conditioned(self._model, first.x)
-        relaxation = self._relaxation if easy is self._model else relax(easy, halt)
-        # A fixed number under way makes the result the same on any number of workers.
+        conditioned_model = conditioned(self._model, first.x)
+        relaxation = (
+            self._relaxation if conditioned_model is self._model else relax(conditioned_model, halt)
+        )
+        # Running a fixed number of iterations at once makes the result independent of `workers`.
         timed, workers = self._options.time_limit is not None, self._options.workers
-        under_way = 2 * workers + 2 if timed else UNDER_WAY
-        start, seed = evaluate(easy, first.x), self._options.seed
-        return IteratedSearch(easy, relaxation, start, seed, pool, under_way, halt), easy
+        in_progress = 2 * workers + 2 if timed else IN_PROGRESS
+        start, seed = evaluate(conditioned_model, first.x), self._options.seed
+        return IteratedSearch(
+            conditioned_model, relaxation, start, seed, pool, in_progress, halt
+        ), conditioned_model
 
-    def _proof_rate(self, searched: int, improved_at: int, earned: float) -> float:
-        """The work that the proof gets for each unit that the search does."""
-        if searched >= self._usual:
+    def _proof_rate(self, searched: int, improved_at: int, proof_quota: float) -> float:
+        """The work that the proof may do for each unit of work that the search does."""
+        if searched >= self._standard_work:
             return 20.0 if self._is_exact else 1.0
         if self._is_exact:
             return 0.5 if searched < 2 * improved_at else 5.0
-        # On a large problem the first node alone would take time that the search needs.
-        return 1.0 if max(earned, 2 * box_work(self._model)) < SMALL_PROOF else 0.04
+        # On a large problem, even the first node would take too much time from the search.
+        return 1.0 if max(proof_quota, 2 * box_work(self._model)) < SMALL_PROOF else 0.04
 
-    def _advance(self, tree: Tree) -> bool:
+    def _advance(self, tree: BranchAndBound) -> bool:
+        """Process one node of the proof. Return False if rounding makes a proof impossible."""
         try:
             tree.advance()
         except TooImprecise:
@@ -131,17 +162,17 @@ class _Turns:
             return False
         return True
 
-    def _note_progress(self, tree: Tree, searched: int) -> None:
+    def _note_progress(self, tree: BranchAndBound, searched: int) -> None:
         best, bound, at_root = tree.best.objective, tree.bound, self._relaxation.bound
         if self._is_exact:
             fraction = (bound - at_root) / (best - at_root) if best > at_root else 1.0
         else:
-            fraction = 0.0 if self._goes_on else searched / self._usual
+            fraction = 0.0 if self._is_open_ended else searched / self._standard_work
         self.progress = max(fraction, self.progress[0]), best, bound
 
 
 def _polished(model: Model, x: Ints, stop: Stop) -> Point:
-    """Never worse than x, and never over the budget, whatever rounding did."""
+    """Polish a copy of x. If rounding made it worse or took it over budget, return x instead."""
     before, x = evaluate(model, x), x.copy()
     polish_until(conditioned(model, x), x, stop)
     after = evaluate(model, x)
@@ -151,7 +182,7 @@ def _polished(model: Model, x: Ints, stop: Stop) -> Point:
 
 
 def compile_search(model: Model) -> None:
-    """Run every kernel of the search once, on a tiny model whose budget binds."""
+    """Compile the search's kernels by running each once. The model's budget must be binding."""
     relaxation = relax(model, Stop())
     penalized = as_solution(relaxation.feasible)
     plain = PerturbationSampler(model, relaxation, np.random.default_rng(0)).plain()
@@ -162,9 +193,9 @@ def compile_search(model: Model) -> None:
 
 
 def compile_proof(model: Model) -> None:
-    """Likewise for the proof, which must have to branch."""
+    """Compile the kernels of branch and bound. The model must be one that needs branching."""
     relaxation = relax(model, Stop())
     with ThreadPoolExecutor(1) as pool:
-        tree = Tree(model, relaxation, relaxation.feasible, pool, Stop())
+        tree = BranchAndBound(model, relaxation, relaxation.feasible, pool, Stop())
         while not tree.is_proved:
             tree.advance()

@@ -1,4 +1,12 @@
-"""The paper's three starting points: Zero, Penalized and Rounded."""
+"""The paper's three initializers, each of which gives a feasible starting point.
+
+- Zero gives each vertex the level that uses the least budget. For a picture, that is x = 0.
+- Penalized replaces the budget by a penalty μ·H(x), and takes the minimiser of J + μH for the
+  smallest μ at which that meets the budget (cuts/lagrangian.py).
+- Rounded allows fractional levels, solves that relaxation, and rounds each level in the direction
+  that uses less budget. For an image problem, the relaxation keeps the quadratic vertex cost. For
+  any other, it interpolates each cost linearly between whole levels.
+"""
 
 import math
 
@@ -8,7 +16,7 @@ from tvgraver._core.arrays import Floats, Ints
 from tvgraver._core.checks import one_of
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
-from tvgraver.cuts.augmentation import minimise, new_cutter
+from tvgraver.cuts.augmentation import minimise, new_cut_solver
 from tvgraver.cuts.lagrangian import Relaxation, relax
 from tvgraver.model.costs import ABSOLUTE, LINEAR, SQUARED, formula, values
 from tvgraver.model.model import (
@@ -30,7 +38,7 @@ def checked_init(problem: Problem, init: object) -> str | Ints:
         return one_of("init", init, INITIALIZERS)
     start = as_point(problem, init, "init")
     if not is_in_box(problem.model, start):
-        raise InputError("init has a level whose cost is infinite. Start from an allowed point.")
+        raise InputError("init has a level whose cost is infinite. Start from allowed levels.")
     used = budget_used(problem.model, start)
     if used > problem.model.allowance:
         raise InputError(
@@ -52,25 +60,31 @@ def starting_point(
     relaxation = relaxation or relax(model, stop)
     if init == "rounded":
         rounded = _round_toward_less_budget(model, relaxation.mix(model))
-        # Beside a huge step of H, a level within rounding of the mix can still cost too much.
+        # Rounding treats a level within 10⁻⁹ of a whole number as whole. If H has a huge step
+        # there, the result can be over budget.
         if budget_used(model, rounded) <= model.allowance:
             return rounded
     return relaxation.feasible.x
 
 
 def is_image_model(model: Model) -> bool:
-    fit, spending = model.vertex_cost, model.budget_cost
+    """Whether the costs have the form that `image_problem` gives them."""
+    vertex_cost, budget_cost = model.vertex_cost, model.budget_cost
     return bool(
-        (fit.form, model.edge_cost.form, spending.form) == (SQUARED, ABSOLUTE, LINEAR)
-        and (fit.weight == 1).all()
-        and (spending.weight == 1).all()
-        and (spending.centre == 0).all()
+        (vertex_cost.form, model.edge_cost.form, budget_cost.form) == (SQUARED, ABSOLUTE, LINEAR)
+        and (vertex_cost.weight == 1).all()
+        and (budget_cost.weight == 1).all()
+        and (budget_cost.centre == 0).all()
         and has_full_box(model)
     )
 
 
 def _quadratic_relaxation(model: Model, stop: Stop) -> Floats:
-    """clip(u − μ/2, 0, Q), where u is the continuous denoised image and μ meets the budget."""
+    """Solve an image problem with fractional levels allowed.
+
+    The solution is clip(u − μ/2, 0, Q), where u minimises J with no bounds and no budget. Bisection
+    finds the smallest μ ≥ 0 that meets the budget.
+    """
     smooth = _continuous_optimum(model, stop)
     low, high = 0.0, max(float(smooth.max()), 0.0)
     if smooth.clip(0, model.max_level).sum() <= model.budget:
@@ -84,25 +98,25 @@ def _quadratic_relaxation(model: Model, stop: Stop) -> Floats:
 
 
 def _continuous_optimum(model: Model, stop: Stop) -> Floats:
-    """Algorithm 1 on a much finer scale of levels, which includes the whole numbers."""
+    """Approximate the real-valued minimiser of J, by Algorithm 1 on a much finer set of levels."""
     target = model.vertex_cost.centre
     low = math.floor(target.min())
     span = max(math.ceil(target.max()) - low, 1)
-    zoom = max(FINE_LEVELS // span, 1)
-    top = min(span * zoom, 2**29)
+    refinement = max(FINE_LEVELS // span, 1)
+    max_level = min(span * refinement, 2**29)
     costs = (
-        formula(SQUARED, len(target), 1.0, (target - low) * zoom),
-        formula(ABSOLUTE, len(model.graph.ends), model.edge_cost.weight * zoom),
+        formula(SQUARED, len(target), 1.0, (target - low) * refinement),
+        formula(ABSOLUTE, len(model.graph.ends), model.edge_cost.weight * refinement),
         model.budget_cost,
     )
-    fine = build_model(model.graph, costs, top)
-    x = np.rint(costs[0].centre).clip(0, top).astype(np.int32)
-    minimise(fine, new_cutter(fine), x, 0.0, stop)
-    return x / zoom + float(low)
+    fine = build_model(model.graph, costs, max_level)
+    x = np.rint(costs[0].centre).clip(0, max_level).astype(np.int32)
+    minimise(fine, new_cut_solver(fine), x, 0.0, stop)
+    return x / refinement + float(low)
 
 
 def _round_toward_less_budget(model: Model, point: Floats) -> Ints:
-    """Take the neighbouring level with the lower H_v, or in a tie, the lower F_v."""
+    """Round each level up or down, whichever has the lower H_v. In a tie, use the lower F_v."""
     below, above = np.floor(point + 1e-9), np.ceil(point - 1e-9)
     extra_budget = values(model.budget_cost, above) - values(model.budget_cost, below)
     extra_cost = values(model.vertex_cost, above) - values(model.vertex_cost, below)

@@ -1,4 +1,8 @@
-"""The true optimum of a problem on a page, where a short search can prove it."""
+"""The optimum of a problem, for pages and sweeps that compare their results with it.
+
+The exact method runs for up to two seconds. If that does not prove the optimum, the answer is None.
+Either answer is remembered for as long as the problem exists.
+"""
 
 import threading
 import weakref
@@ -11,7 +15,7 @@ from tvgraver.solving.solve import solve_with
 
 SECONDS = 2.0
 _found: weakref.WeakKeyDictionary[Problem, Result | None] = weakref.WeakKeyDictionary()
-_lock = threading.Lock()  # so that a whole class asking at once makes one search
+_lock = threading.Lock()  # so that many users who ask at once share one search
 
 
 def proved_optimum(problem: Problem) -> Result | None:
@@ -25,7 +29,7 @@ def proved_optimum(problem: Problem) -> Result | None:
 def _search(problem: Problem) -> Result | None:
     try:
         result = solve_with(problem, SolveOptions("exact", init="penalized", time_limit=SECONDS))
-    except InputError:  # beyond floating point
+    except InputError:  # the costs differ too much in size for a proof
         return None
     return result if result.status == "optimal" else None
 

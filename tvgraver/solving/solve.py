@@ -1,4 +1,11 @@
-"""`solve`: check the arguments, find the bound, run a method, and certify what it found."""
+"""The public `solve`.
+
+It checks the arguments, computes the Lagrangian lower bound and the starting point, and runs the
+chosen method. It then compares the best point with the bound, to report the gap and the status.
+"auto" and "exact" return at once if the bound already proves the Penalized point optimal.
+"""
+
+from __future__ import annotations
 
 import functools
 import inspect
@@ -49,37 +56,59 @@ def solve(
     workers: int | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
-    """Solve a problem, and bound how far the answer can be from the optimum.
+    """Find a good feasible point, and a lower bound that shows how far from optimal it can be.
 
-    Ctrl-C returns the best point so far. A warning names any argument that the method ignores.
+    Pressing Ctrl-C stops the work and returns the best point so far.
 
     Parameters
     ----------
     problem : Problem
-        What to solve.
+        The problem to solve.
     method : {"auto", "simplex", "exact"}
-        "auto" is our iterated local search, with a short try at a proof. "simplex" is Algorithm 4
-        of [1]_, best of `trials`. "exact" goes on until branch and bound proves the optimum.
+        "auto" runs a local search, and makes a short attempt to prove its result optimal. "simplex"
+        runs the randomized simplex method, Algorithm 4 of [1]_, several times and keeps the best
+        result. "exact" runs branch and bound until it proves the optimum, which can take very long.
     p : float
-        The simplex prices a variable by r / (1 + max(ΔH, 0))^p.
+        The exponent of the simplex's pivot rule, 0 or more. The variable with the lowest score
+        r / (1 + max(ΔH, 0))^p enters the basis, where r is its reduced cost and ΔH its budget
+        change. A larger p favours moves that use little budget.
     init : {"zero", "penalized", "rounded"} or array_like
-        One of the paper's initializers, or a feasible point.
+        The starting point. "zero" is the point that uses the least budget. "penalized" minimises
+        J + μH, for the smallest multiplier μ that meets the budget. "rounded" solves the problem
+        with fractional levels, and rounds toward less budget. An array is used as it is, and must
+        be feasible.
     schedule : {"alternate", "exhaust"}
-        Whether the simplex changes direction after every move, or only when it finds none.
+        With "alternate", the simplex switches between up moves and down moves after every move.
+        With "exhaust", it switches only when the current direction has no move left.
     trials : int
-        How many runs of the simplex to take the best of.
+        How many times to run the simplex, each time with different random choices.
     seed : int
-        With no time limit, one seed gives one result on any number of workers.
+        Seeds the random choices. With no time limit, the same seed gives the same result on any
+        number of workers.
     time_limit : float, optional
-        In seconds. "auto" and "exact" use all of them unless they prove optimality.
+        The most seconds to run, not counting compilation. "auto" and "exact" use all of that time,
+        unless they prove the optimum sooner.
     workers : int, optional
         How many threads to use. By default there is one for each core.
     progress : callable, optional
-        Called with a `Progress` now and then, on the caller's thread.
+        A function that is called regularly with a `Progress`, on the caller's thread.
 
     Returns
     -------
     Result
+        The best point `x`, with its `objective`, the `lower_bound`, the `gap` and the `status`.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or `init` is not feasible. "exact" also raises it if the costs
+        differ so much in size that floating point cannot prove an optimum.
+
+    Warns
+    -----
+    UserWarning
+        If `p`, `schedule` or `trials` differs from its default and the method is not "simplex". The
+        other methods ignore those three.
 
     References
     ----------
@@ -115,7 +144,7 @@ def _warn_of_ignored(options: SolveOptions) -> None:
     if ignored:
         warnings.warn(
             f'Method "{options.method}" ignores {", ".join(ignored)}. '
-            'Use method "simplex" for the algorithm that takes them.',
+            'Use method "simplex", which is the only one that has these options.',
             stacklevel=3,
         )
 
@@ -132,7 +161,8 @@ def solve_with(
     cancel: Stop | None = None,
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
-    # With no budget, the cuts alone nearly always settle it.
+    """`solve` for options that are already checked. Another thread can stop it by `cancel`."""
+    # With no budget, Algorithm 1 nearly always proves the optimum, so only the cuts are needed.
     load_kernels(
         options.method if problem.budget is not None or options.method == "simplex" else "cuts"
     )
@@ -141,7 +171,7 @@ def solve_with(
 
 @functools.cache
 def load_kernels(method: str) -> None:
-    """Compile what a method needs before its clock starts."""
+    """Compile or load a method's kernels, so that doing so does not count against a time limit."""
     tiny = tiny_problem()
     relaxation = relax(tiny.model, Stop())
     relaxation.certificate(tiny.model, Stop())
@@ -192,11 +222,14 @@ def _timed_solve(
 
 
 def _prepare(model: Model, options: SolveOptions, stop: Stop) -> tuple[Relaxation, Ints]:
-    """Find the bound and the start, off this thread so that Ctrl-C keeps them."""
+    """Compute the Lagrangian relaxation and the starting point.
+
+    This runs on a worker thread, so that Ctrl-C stops it cleanly and its results are kept.
+    """
     prepared = []
 
     def work(_: int) -> None:
-        # The search needs some of the time, even if the bound is then weaker.
+        # Leave 30% of the time for the search, even if the bound is then weaker.
         share = options.time_limit and options.method != "simplex" and 0.7 * options.time_limit
         relaxation = relax(model, Stop(share, stop) if share and model.budget < math.inf else stop)
         prepared.append((relaxation, starting_point(model, options.init, stop, relaxation)))

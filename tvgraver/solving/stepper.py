@@ -1,4 +1,6 @@
-"""The simplex one pivot at a time, on the same kernel that `solve` runs."""
+"""The public `Stepper`, which runs the simplex one pivot at a time on the kernel of `solve`."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -8,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from tvgraver._core.arrays import NONE
 from tvgraver._core.checks import one_of, real_number, whole_number
+from tvgraver._core.display import html_of
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
 from tvgraver.model.narrowing import conditioned
@@ -24,22 +27,26 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Candidate:
-    """A variable that may enter the basis.
+    """A nonbasic variable that may enter the basis.
+
+    Its reduced cost is negative, and its budget change is at most the remaining budget.
 
     Attributes
     ----------
     vertex : int
-        The top of the subtree that it shifts.
+        The variable would move this vertex and all its descendants in the forest: its subtree.
     direction : int
-        +1 in the raising subproblem, and −1 in the lowering one.
+        +1 in the up subproblem, and −1 in the down subproblem.
     backward : bool
-        It shifts the subtree against that direction, which never gives a move.
+        False if the variable would raise Δx on the subtree from 0 to 1, where Δx_v = 1 means that v
+        moves. True if it would lower Δx below 0. That is always blocked, so the pivot changes only
+        the forest.
     reduced_cost : float
-        r.
+        r, the rate at which the subproblem's objective changes as the variable enters.
     budget_change : float
-        ΔH.
+        ΔH, the rate at which the budget used changes as the variable enters.
     score : float
-        r / w(ΔH, p). The least enters.
+        r / (1 + max(ΔH, 0))^p. By default the candidate with the lowest score enters.
     """
 
     vertex: int
@@ -52,24 +59,25 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Pivot:
-    """One pivot of the simplex.
+    """One pivot of the simplex: either a Graver move, or a degenerate pivot that leaves x as it is.
 
     Attributes
     ----------
     direction : int
-        +1 in the raising subproblem, and −1 in the lowering one.
+        +1 in the up subproblem, and −1 in the down subproblem.
     reduced_cost : float
-        r, by which J changed if there was a move.
+        The entering variable's reduced cost r. For a move, it is the change in J.
     budget_change : float
-        ΔH, by which H changed if there was a move.
+        The entering variable's ΔH. For a move, it is the change in the budget used.
     move : tuple of int
-        The vertices that moved. Empty for a degenerate pivot.
+        The vertices whose level changed by `direction`. It is empty for a degenerate pivot.
     entering : int
-        The top of the subtree that was to shift.
+        The vertex of the entering variable, as in `Candidate.vertex`.
     backward : bool
-        The shift was against the direction.
+        Whether the entering variable was a backward one, as in `Candidate.backward`.
     leaving : tuple of int
-        The exiting variable: (vertex,), or an edge as (inside, outside). Empty for a move.
+        The leaving variable. It is (v,) for the Δx of vertex v, and (u, v) for the variable of an
+        edge, where u is in the entering subtree and v is outside. It is empty for a move.
     """
 
     direction: int
@@ -82,22 +90,32 @@ class Pivot:
 
 
 class Stepper:
-    """Steps through the first trial of `solve(method="simplex")`, up to its polishing.
+    """Run the simplex method one pivot at a time, and inspect or choose each pivot.
 
-    Vertices are indices, in the graph's order or, for a picture, in C order.
+    With the same arguments, it makes the pivots of the first trial of `solve(method="simplex")`. It
+    does not polish the result. Vertices are numbered from 0 in the graph's order, which for a
+    picture is row by row.
 
     Parameters
     ----------
     problem : Problem
-        What to solve.
+        The problem to solve.
     p : float
-        A variable is priced by r / (1 + max(ΔH, 0))^p.
+        The exponent of the pivot rule, 0 or more. The variable with the lowest score
+        r / (1 + max(ΔH, 0))^p enters the basis, where r is its reduced cost and ΔH its budget
+        change. A larger p favours moves that use little budget.
     init : {"zero", "penalized", "rounded"} or array_like
-        One of the paper's initializers, or a feasible point.
+        The starting point: one of the initializers that `solve` describes, or a feasible point.
     schedule : {"alternate", "exhaust"}
-        Whether the simplex changes direction after every move, or only when it finds none.
+        "alternate" switches between up moves and down moves after every move. "exhaust" switches
+        only when the current direction has no move left.
     seed : int
-        One seed gives one run.
+        Seeds the random choices. The same seed gives the same run.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or `init` is not feasible.
 
     Examples
     --------
@@ -128,12 +146,13 @@ class Stepper:
         return as_given(self._problem, self._run.x)
 
     def candidates(self) -> list[Candidate]:
-        """The improving variables that the budget allows.
+        """List the variables that may enter the basis at the next pivot.
 
         Returns
         -------
         list of Candidate
-            The one that would enter comes first.
+            In order of score, so the first is the one that `step` takes by default. The list is
+            empty once the simplex has finished.
         """
         return candidates_of(self._run)
 
@@ -143,12 +162,18 @@ class Stepper:
         Parameters
         ----------
         entering : Candidate or int, optional
-            One of `candidates()`, or its vertex. By default the first enters.
+            The variable to enter: one of `candidates()`, or its vertex. By default it is the one
+            with the lowest score.
 
         Returns
         -------
         Pivot or None
-            None once the simplex is finished.
+            What the pivot did, or None if the simplex has finished.
+
+        Raises
+        ------
+        InputError
+            If `entering` is not one of the current candidates.
         """
         run = self._run
         chosen = NONE if entering is None else self._checked_vertex(entering)
@@ -169,14 +194,14 @@ class Stepper:
             leaving=tuple(leaving),
         )
 
-    def forest(self) -> "networkx.DiGraph[int]":
-        """The forest of the next pivot.
+    def forest(self) -> networkx.DiGraph[int]:
+        """Return the basis of the next pivot, as a rooted spanning forest.
 
         Returns
         -------
         networkx.DiGraph
-            With an edge from each child to its parent. Its `graph["direction"]` is +1 for the
-            raising forest, and −1 for the lowering one.
+            It has an edge from each vertex to its parent, so a root has no outgoing edge. Its
+            `graph["direction"]` is +1 for the up subproblem, and −1 for the down subproblem.
         """
         import networkx
 
@@ -187,9 +212,7 @@ class Stepper:
         return forest
 
     def _repr_html_(self) -> str | None:
-        from tvgraver.player.notebook import stepper_html
-
-        return stepper_html(self._problem, self._run)
+        return html_of("Stepper", self._problem, self._run)
 
     def _checked_vertex(self, entering: object) -> int:
         for candidate in self.candidates():

@@ -1,4 +1,7 @@
-"""Algorithm 4, best of many seeded trials, on threads."""
+"""The method "simplex": run many trials on several threads, and keep the best.
+
+A trial is one run of Algorithm 4, including its polishing, with random choices of its own.
+"""
 
 import itertools
 import math
@@ -26,7 +29,7 @@ class Outcome:
     pivots: int = 0
     moves: int = 0
     finished: bool = True
-    bound: float = -math.inf  # if the method proved one of its own
+    bound: float = -math.inf  # a lower bound, if the method found one itself
 
 
 def run_trial(
@@ -37,20 +40,20 @@ def run_trial(
     stop: Stop,
     watch: Callable[[Array], object] = lambda log: None,
 ) -> Outcome:
-    """Algorithm 4 whole: augment, then polish. `watch` sees the log of each slice of pivots."""
+    """All of Algorithm 4: augment, then polish. `watch` gets the log of each slice of pivots."""
     run = Run(model, start, options, trial)
     while not run.finished and not stop.due:
         watch(run.advance())
     unpolished = objective(model, run.x)
     finished = run.finished and polish_until(model, run.x, stop)
     point = evaluate(model, run.x)
-    if point.used > model.allowance:  # the running sum of H has drifted
+    if point.used > model.allowance:  # rounding in the running sum of H let x go over budget
         point = evaluate(model, start)
     return Outcome(point, unpolished, run.pivots, run.moves, finished)
 
 
 def polish_until(model: Model, x: Ints, stop: Stop) -> bool:
-    """Polish x in place. Return whether that was finished."""
+    """Polish x in place. Return False if `stop` ended that early."""
     return not any(stop.due for _ in polish(model, x))
 
 
@@ -61,17 +64,22 @@ def best_of_trials(
     stop: Stop,
     report: Callable[[float, float], None],
 ) -> Outcome:
-    """Ties go to the earliest trial, so the order in which threads finish does not matter."""
+    """Run all the trials, and return the best point with the total counts of pivots and moves.
+
+    A tie goes to the earliest trial, so the order in which the threads finish does not matter.
+    """
     trials, workers = options.trials, options.workers
     numbers, lock = itertools.count(), threading.Lock()
-    easy, first = conditioned(model, start), evaluate(model, start)
+    conditioned_model, first = conditioned(model, start), evaluate(model, start)
     best, best_trial = Outcome(first, first.objective), trials
     pivots = moves = finished = 0
 
     def work(_: int) -> None:
         nonlocal best, best_trial, pivots, moves, finished
         while (trial := next(numbers)) < trials and not stop.due:
-            found = run_trial(easy, start, options, trial, Stop(options.trial_limit, stop))
+            found = run_trial(
+                conditioned_model, start, options, trial, Stop(options.trial_limit, stop)
+            )
             with lock:
                 pivots, moves = pivots + found.pivots, moves + found.moves
                 finished += found.finished

@@ -1,4 +1,4 @@
-"""The smallest work that makes numba compile or load a method's kernels."""
+"""A tiny problem that is solved only to make numba compile or load the kernels."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from tvgraver.model.problem import Problem
 
 
 def tiny_problem() -> Problem:
-    """Its budget binds, and its proof has to branch."""
+    """A 2 × 2 problem that reaches every kernel: its budget binds, and its proof must branch."""
     target = np.array([2.1, 2.2, 2.0, 2.3])
     costs = formula(SQUARED, 4, 1.0, target), formula(ABSOLUTE, 4, 1.0), formula(LINEAR, 4, 1.0)
     model = build_model(build_graph(4, grid_edges((2, 2))), costs, 3)

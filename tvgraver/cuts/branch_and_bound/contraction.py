@@ -1,52 +1,56 @@
-"""Shrinking a subproblem: fixed variables go, and two that constrain each other become one."""
+"""Shrinking a binary problem, by removing fixed variables and merging equal ones.
+
+Two variables must be equal if the arcs between them are constraints in both directions. A
+contraction is recorded as an *image*: an array that gives the new variable for each old one.
+"""
 
 import numpy as np
 
 from tvgraver._core.arrays import NONE, Array, Counters, Floats, Ints
 from tvgraver._core.compiled import helper, kernel
-from tvgraver.cuts.branch_and_bound.subproblem import Subproblem
+from tvgraver.cuts.branch_and_bound.subproblem import BinaryProblem
 from tvgraver.cuts.maxflow import FREE, SOURCE
 from tvgraver.model.graph import Graph, build_graph
 
-# In an image, in place of a new variable. As indices, they are the last two entries of `lift`.
+# The image of a fixed variable. As indices, these select the 0 and the 1 that `lift` appends.
 FIXED_AT_0, FIXED_AT_1 = -2, -1
 
 
-def contract(graph: Graph, sub: Subproblem) -> tuple[Graph, Subproblem, Ints, Counters]:
-    """Return the smaller problem, each old variable's image, and an old variable for each new."""
+def contract(graph: Graph, sub: BinaryProblem) -> tuple[Graph, BinaryProblem, Ints, Counters]:
+    """Return the smaller graph and problem, the image, and an old variable for each new one."""
     image = np.empty(len(sub.excess), dtype=np.int32)
     count = _number_groups(graph, sub, image)
     members = np.argsort(image, kind="stable")[np.count_nonzero(image < 0) :]
     groups = image[members]
-    leaders = members[np.flatnonzero(np.diff(groups, prepend=NONE))]
+    representatives = members[np.flatnonzero(np.diff(groups, prepend=NONE))]
     ends, capacities = np.empty(graph.ends.shape, np.int32), np.empty(graph.ends.shape)
     edges = _merge_arcs(graph, sub, image, members, np.full(count, NONE), ends, capacities)
     smaller = frozen(build_graph(count, ends[:edges]))
-    contracted = Subproblem(
+    contracted = BinaryProblem(
         capacities[smaller.edge, (smaller.sign < 0).view(np.int8)],
         np.bincount(groups, sub.excess[members], count).astype(np.float64),
-        np.bincount(groups, sub.spend[members], count).astype(np.float64),
+        np.bincount(groups, sub.budget_change[members], count).astype(np.float64),
         np.full(count, FREE, dtype=np.int8),
-        np.ascontiguousarray(sub.ends[:, leaders]),
+        np.ascontiguousarray(sub.bracket[:, representatives]),
         sub.scalars.copy(),
     )
-    return smaller, contracted, image, leaders
+    return smaller, contracted, image, representatives
 
 
 def frozen(graph: Graph) -> Graph:
-    """Read-only, like a model's, so that numba compiles the max-flow for one type of graph."""
+    """Make the arrays read-only like a model's, so that numba compiles max-flow only once."""
     for array in graph:
         array.flags.writeable = False
     return graph
 
 
 def lift(y: Array, image: Ints) -> Array:
-    """The point before a contraction, from the point after it."""
+    """Convert a point of the contracted problem to a point of the problem before it."""
     return np.concatenate([y, np.array([0, 1], dtype=y.dtype)])[image]
 
 
 @helper
-def _leader(parent: Ints, vertex: int) -> int:
+def _representative(parent: Ints, vertex: int) -> int:
     while parent[vertex] != vertex:
         parent[vertex] = parent[parent[vertex]]
         vertex = parent[vertex]
@@ -54,14 +58,17 @@ def _leader(parent: Ints, vertex: int) -> int:
 
 
 @kernel
-def _number_groups(graph: Graph, sub: Subproblem, image: Ints) -> int:
-    """Union–find in `image`, with each parent before its children. Then number the groups."""
+def _number_groups(graph: Graph, sub: BinaryProblem, image: Ints) -> int:
+    """Fill in the image, and return the number of new variables.
+
+    `image` first serves as a union–find structure, in which each parent precedes its children.
+    """
     for vertex in range(len(image)):
         image[vertex] = vertex
     for vertex in range(len(image)):
         for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
             if sub.residual[arc] == np.inf and sub.residual[graph.twin[arc]] == np.inf:
-                one, other = _leader(image, vertex), _leader(image, graph.head[arc])
+                one, other = _representative(image, vertex), _representative(image, graph.head[arc])
                 image[max(one, other)] = min(one, other)
     count = 0
     for vertex in range(len(image)):
@@ -78,14 +85,17 @@ def _number_groups(graph: Graph, sub: Subproblem, image: Ints) -> int:
 @kernel
 def _merge_arcs(
     graph: Graph,
-    sub: Subproblem,
+    sub: BinaryProblem,
     image: Ints,
     members: Counters,
     latest: Counters,
     ends: Ints,
     capacities: Floats,
 ) -> int:
-    """List each pair of groups once, with its capacity each way. `members` is sorted by group."""
+    """List the edges between groups, adding up parallel capacities. Return how many there are.
+
+    `members` must be sorted by group. `latest` is scratch: the last edge made to each group.
+    """
     edges = 0
     for vertex in members:
         group = image[vertex]

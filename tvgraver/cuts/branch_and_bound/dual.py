@@ -1,4 +1,10 @@
-"""A subproblem's Lagrangian bound, by crossing lines from its present μ and flow."""
+"""Maximising the Lagrangian bound of a binary problem over the multiplier μ.
+
+The method is that of cuts/lagrangian.py. A point's Lagrangian is a straight line in μ, with the
+intercept J and the slope H − Δ, and the lines of a feasible and an over-budget point bracket the
+best μ. Here the search starts from the μ and the flow that the problem already has. It stops as
+soon as the bound reaches the cutoff, since the node can then be discarded.
+"""
 
 from typing import NamedTuple
 
@@ -10,30 +16,30 @@ from tvgraver.cuts.branch_and_bound.subproblem import (
     CONSTANT,
     DRIFT,
     ERROR,
+    FEASIBLE,
     MULTIPLIER,
-    PAST,
-    ROOM,
-    WITHIN,
-    Subproblem,
+    OVER_BUDGET,
+    SLACK,
+    BinaryProblem,
 )
 from tvgraver.cuts.lagrangian import MAX_MULTIPLIER
 from tvgraver.cuts.maxflow import SOURCE, WORK, Network, begin_cut, finish_cut, gather
 from tvgraver.model.graph import Graph
 
-# A point is a line in μ. These are the columns of `Workspace.lines`, which has a row for each end.
+# The columns of `Workspace.lines`, which has a row for each of the bracket's two points.
 OBJECTIVE, SLOPE = range(2)
 MOST_CUTS = 60
 
 
 class Workspace(NamedTuple):
-    """What one node's cuts share."""
+    """The working arrays that all the cuts of one node share."""
 
     labels: Ints  # five rows, for the search trees of the max-flow
     side: Bytes
     every: Ints  # 0, 1, 2, ...
     cursor: Counters
-    lines: Floats  # an end that is not known yet has an infinite objective
-    best: Bytes  # the best feasible point that a cut has met
+    lines: Floats  # a point that is not yet known has an infinite objective
+    best: Bytes  # the best feasible point that any cut has found
     best_objective: Floats  # one entry
     halt: Flags
 
@@ -46,83 +52,99 @@ def new_workspace(count: int, cursor: Counters, cutoff: float, halt: Flags) -> W
 
 @kernel
 def maximise_bound(
-    graph: Graph, sub: Subproblem, space: Workspace, cutoff: float, floor: float, precision: float
+    graph: Graph,
+    sub: BinaryProblem,
+    space: Workspace,
+    cutoff: float,
+    known_bound: float,
+    precision: float,
 ) -> float:
-    """Return a bound: the best, to within `precision` of its gain over `floor`, or the cutoff.
+    """Search for the best μ, and return the lower bound found.
 
-    `sub` is left solved at the last μ tried, with its two ends, and `space` with their lines.
+    The search ends early if the bound reaches `cutoff`. It also ends once the cutoff is out of
+    reach and the bound has made all but the fraction `precision` of its possible gain over
+    `known_bound`. Afterwards `sub` holds the last μ with its flow and bracket, and `space` holds
+    the bracket's lines.
     """
-    lines, bound = space.lines, floor
-    _evaluate_ends(graph, sub, lines)
+    lines, bound = space.lines, known_bound
+    _evaluate_bracket(graph, sub, lines)
     for _ in range(MOST_CUTS):
         multiplier = _next_multiplier(
             lines, sub.scalars[MULTIPLIER], cutoff + 4 * sub.scalars[ERROR]
         )
-        expected = min(_height(lines, WITHIN, multiplier), _height(lines, PAST, multiplier))
+        expected = min(
+            _lagrangian_at(lines, FEASIBLE, multiplier),
+            _lagrangian_at(lines, OVER_BUDGET, multiplier),
+        )
         _set_multiplier(sub, multiplier)
         if not _cut(graph, sub, space):
             break
-        height = _keep_cut(sub, space)
-        bound = max(bound, height - sub.scalars[ERROR])
-        ceiling = _ceiling(lines)
-        if bound >= cutoff or height >= min(expected, ceiling) - sub.scalars[ERROR]:
+        lagrangian = _keep_cut(sub, space)
+        bound = max(bound, lagrangian - sub.scalars[ERROR])
+        best_possible = _best_possible_bound(lines)
+        if bound >= cutoff or lagrangian >= min(expected, best_possible) - sub.scalars[ERROR]:
             break
-        if ceiling < cutoff and ceiling - bound <= precision * (ceiling - floor):
+        if best_possible < cutoff and best_possible - bound <= precision * (
+            best_possible - known_bound
+        ):
             break
     return bound
 
 
 @kernel
-def cut_at(graph: Graph, sub: Subproblem, space: Workspace, multiplier: float) -> bool:
-    """Leave the least minimiser at this μ as the source side."""
+def cut_at(graph: Graph, sub: BinaryProblem, space: Workspace, multiplier: float) -> bool:
+    """Minimise at this μ. The variables on the source side of `space` are then the ones at 1.
+
+    Return False if the cut was halted.
+    """
     _set_multiplier(sub, multiplier)
     return _cut(graph, sub, space)
 
 
 @helper
-def _height(lines: Floats, end: int, multiplier: float) -> float:
-    return float(lines[end, OBJECTIVE] + multiplier * lines[end, SLOPE])
+def _lagrangian_at(lines: Floats, row: int, multiplier: float) -> float:
+    return float(lines[row, OBJECTIVE] + multiplier * lines[row, SLOPE])
 
 
 @helper
 def _crossing(lines: Floats) -> float:
-    saving = lines[WITHIN, OBJECTIVE] - lines[PAST, OBJECTIVE]
-    return float(max(saving / (lines[PAST, SLOPE] - lines[WITHIN, SLOPE]), 0.0))
+    difference = lines[FEASIBLE, OBJECTIVE] - lines[OVER_BUDGET, OBJECTIVE]
+    return float(max(difference / (lines[OVER_BUDGET, SLOPE] - lines[FEASIBLE, SLOPE]), 0.0))
 
 
 @helper
-def _ceiling(lines: Floats) -> float:
-    """No μ gives a higher bound."""
-    if lines[WITHIN, OBJECTIVE] == np.inf or lines[PAST, OBJECTIVE] == np.inf:
-        return float(lines[WITHIN, OBJECTIVE])
-    return _height(lines, WITHIN, _crossing(lines))
+def _best_possible_bound(lines: Floats) -> float:
+    """The height at which the two lines cross. No μ gives a higher bound than this."""
+    if lines[FEASIBLE, OBJECTIVE] == np.inf or lines[OVER_BUDGET, OBJECTIVE] == np.inf:
+        return float(lines[FEASIBLE, OBJECTIVE])
+    return _lagrangian_at(lines, FEASIBLE, _crossing(lines))
 
 
 @helper
 def _next_multiplier(lines: Floats, multiplier: float, goal: float) -> float:
-    """The μ nearest to this one at which both lines reach the goal, or else where they cross."""
-    if _ceiling(lines) <= goal:
-        multiplier = 0.0 if lines[PAST, OBJECTIVE] == np.inf else _crossing(lines)
-    elif _height(lines, WITHIN, multiplier) < goal:
-        multiplier = (goal - lines[WITHIN, OBJECTIVE]) / lines[WITHIN, SLOPE]
-    elif _height(lines, PAST, multiplier) < goal:
-        multiplier = (goal - lines[PAST, OBJECTIVE]) / lines[PAST, SLOPE]
+    """The nearest μ at which both lines reach the goal. If there is none, where they cross."""
+    if _best_possible_bound(lines) <= goal:
+        multiplier = 0.0 if lines[OVER_BUDGET, OBJECTIVE] == np.inf else _crossing(lines)
+    elif _lagrangian_at(lines, FEASIBLE, multiplier) < goal:
+        multiplier = (goal - lines[FEASIBLE, OBJECTIVE]) / lines[FEASIBLE, SLOPE]
+    elif _lagrangian_at(lines, OVER_BUDGET, multiplier) < goal:
+        multiplier = (goal - lines[OVER_BUDGET, OBJECTIVE]) / lines[OVER_BUDGET, SLOPE]
     return min(multiplier, MAX_MULTIPLIER)
 
 
 @helper
-def _set_multiplier(sub: Subproblem, multiplier: float) -> None:
-    change, total = multiplier - sub.scalars[MULTIPLIER], abs(sub.scalars[ROOM])
+def _set_multiplier(sub: BinaryProblem, multiplier: float) -> None:
+    change, total = multiplier - sub.scalars[MULTIPLIER], abs(sub.scalars[SLACK])
     for vertex in range(len(sub.excess)):
-        sub.excess[vertex] -= change * sub.spend[vertex]
-        total += abs(sub.spend[vertex])
-    sub.scalars[CONSTANT] -= change * sub.scalars[ROOM]
+        sub.excess[vertex] -= change * sub.budget_change[vertex]
+        total += abs(sub.budget_change[vertex])
+    sub.scalars[CONSTANT] -= change * sub.scalars[SLACK]
     sub.scalars[MULTIPLIER] = multiplier
     sub.scalars[ERROR] += DRIFT * abs(change) * total
 
 
 @helper
-def _cut(graph: Graph, sub: Subproblem, space: Workspace) -> bool:
+def _cut(graph: Graph, sub: BinaryProblem, space: Workspace) -> bool:
     rows = space.labels
     network = Network(
         sub.residual, sub.excess, space.side, rows[0], rows[1], rows[2], rows[3], rows[4]
@@ -134,35 +156,44 @@ def _cut(graph: Graph, sub: Subproblem, space: Workspace) -> bool:
 
 
 @helper
-def _keep_cut(sub: Subproblem, space: Workspace) -> float:
-    """Make the cut the end on its side of the budget, and return its height."""
-    savings = spent = 0.0
+def _keep_cut(sub: BinaryProblem, space: Workspace) -> float:
+    """Put the cut's point in the bracket, on its side of the budget. Return its Lagrangian."""
+    total_excess = used = 0.0
     for vertex in range(len(sub.excess)):
-        savings += max(sub.excess[vertex], 0.0)
-        spent += sub.spend[vertex] * (space.side[vertex] == SOURCE)
-    height, slope = sub.scalars[CONSTANT] - savings, spent - sub.scalars[ROOM]
-    end, objective = WITHIN if slope <= 0 else PAST, height - sub.scalars[MULTIPLIER] * slope
-    space.lines[end, OBJECTIVE], space.lines[end, SLOPE] = objective, slope
+        total_excess += max(sub.excess[vertex], 0.0)
+        used += sub.budget_change[vertex] * (space.side[vertex] == SOURCE)
+    lagrangian, slope = sub.scalars[CONSTANT] - total_excess, used - sub.scalars[SLACK]
+    row, objective = (
+        FEASIBLE if slope <= 0 else OVER_BUDGET,
+        lagrangian - sub.scalars[MULTIPLIER] * slope,
+    )
+    space.lines[row, OBJECTIVE], space.lines[row, SLOPE] = objective, slope
     for vertex in range(len(sub.excess)):
-        sub.ends[end, vertex] = (space.side[vertex] == SOURCE) | (sub.fixed[vertex] == SOURCE)
-    if end == WITHIN and objective < space.best_objective[0]:
+        sub.bracket[row, vertex] = (space.side[vertex] == SOURCE) | (sub.fixed[vertex] == SOURCE)
+    if row == FEASIBLE and objective < space.best_objective[0]:
         space.best_objective[0] = objective
         for vertex in range(len(sub.excess)):
-            space.best[vertex] = sub.ends[end, vertex]
-    return float(height)
+            space.best[vertex] = sub.bracket[row, vertex]
+    return float(lagrangian)
 
 
 @helper
-def _evaluate_ends(graph: Graph, sub: Subproblem, lines: Floats) -> None:
-    """Fixing has changed the ends, so each may now be on either side of the budget, or barred."""
-    for end in range(2):
-        y, height, spent = sub.ends[end], sub.scalars[CONSTANT], 0.0
+def _evaluate_bracket(graph: Graph, sub: BinaryProblem, lines: Floats) -> None:
+    """Compute the lines of the bracket's points, which fixing variables may have changed.
+
+    A point that is now on the wrong side of the budget, or violates a constraint, counts as
+    unknown.
+    """
+    for row in range(2):
+        y, lagrangian, used = sub.bracket[row], sub.scalars[CONSTANT], 0.0
         for vertex in range(len(y)):
             if y[vertex]:
-                height, spent = height - sub.excess[vertex], spent + sub.spend[vertex]
+                lagrangian, used = lagrangian - sub.excess[vertex], used + sub.budget_change[vertex]
                 for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
-                    height += 0.0 if y[graph.head[arc]] else sub.residual[arc]
-        slope = spent - sub.scalars[ROOM]
-        is_usable = (slope <= 0) == (end == WITHIN)
-        lines[end, OBJECTIVE] = height - sub.scalars[MULTIPLIER] * slope if is_usable else np.inf
-        lines[end, SLOPE] = slope
+                    lagrangian += 0.0 if y[graph.head[arc]] else sub.residual[arc]
+        slope = used - sub.scalars[SLACK]
+        is_usable = (slope <= 0) == (row == FEASIBLE)
+        lines[row, OBJECTIVE] = (
+            lagrangian - sub.scalars[MULTIPLIER] * slope if is_usable else np.inf
+        )
+        lines[row, SLOPE] = slope

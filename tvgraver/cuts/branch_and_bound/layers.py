@@ -1,8 +1,16 @@
-"""A box as a binary subproblem, with a variable [x_v ≥ k] for each level k above v's lowest.
+"""Rewriting a box node as a problem in binary variables.
 
-A convex G is a sum of hinges, and max(x_u − x_v − t, 0) = Σ_k [x_u ≥ k]·(1 − [x_v ≥ k − t]), which
-is one arc for each k. The costs are a certificate's reduced costs. So the network starts out
-solved, and holds no number that is much larger than the gap.
+Each vertex v gets a variable [x_v ≥ k] for each level k above its lowest. These are its *layers*,
+and an arc of infinite capacity keeps each layer at most the one below it.
+
+A convex edge cost is a linear term plus a weighted sum of *hinges* max(x_u − x_v − t, 0), and
+
+    max(x_u − x_v − t, 0) = Σ_k [x_u ≥ k]·(1 − [x_v ≥ k − t]).
+
+Each term of that sum is one arc of a flow network.
+
+The costs used are the reduced costs of a certificate, and not the original ones. So the network
+starts with its flow already maximal, and has no finite number much larger than the gap.
 """
 
 from collections.abc import Iterator
@@ -12,22 +20,23 @@ import numpy as np
 
 from tvgraver._core.arrays import Array, Counters, Floats, Ints, joined_ranges
 from tvgraver.cuts.branch_and_bound.contraction import frozen
-from tvgraver.cuts.branch_and_bound.subproblem import DRIFT, Subproblem
+from tvgraver.cuts.branch_and_bound.subproblem import DRIFT, BinaryProblem
 from tvgraver.cuts.certificate import Certificate
 from tvgraver.model.costs import changes
 from tvgraver.model.graph import Graph, build_graph
 from tvgraver.model.model import Model, budget_used, difference_range, differences, usable_budget
 
+# A box is too wide if it needs more arcs, or more layers for the average unfixed vertex.
 MOST_ARCS, MOST_MEAN_WIDTH = 2_000_000, 64
 
 
 @dataclass(frozen=True)
 class Layers:
-    """How the variables stand for levels. Two more follow them: a constant 1 and a constant 0."""
+    """The meaning of the binary variables. Two extra ones come last: a constant 1 and a 0."""
 
-    model: Model  # with the box
-    vertex: Counters  # of each variable
-    offset: float  # added to the subproblem's values
+    model: Model  # its box gives each vertex's lowest level
+    vertex: Counters  # the vertex of each variable
+    offset: float  # add this to the binary problem's values to get the model's
 
     def levels(self, y: Array) -> Ints:
         raised = np.bincount(self.vertex, y[: len(self.vertex)], len(self.model.lower))
@@ -35,9 +44,12 @@ class Layers:
 
 
 def layered(
-    model: Model, certificate: Certificate, gap: float, ends: tuple[Ints, Ints]
-) -> tuple[Layers, Graph, Subproblem] | None:
-    """None if the box is too wide. The caller fixes the two constants."""
+    model: Model, certificate: Certificate, gap: float, bracket: tuple[Ints, Ints]
+) -> tuple[Layers, Graph, BinaryProblem] | None:
+    """Build the binary problem, or return None if the box is too wide.
+
+    The caller must still fix the two constant variables.
+    """
     width = (model.upper - model.lower).astype(np.int64)
     count, x = int(width.sum()), certificate.x
     if count > min(MOST_ARCS, MOST_MEAN_WIDTH * int(np.count_nonzero(width))):
@@ -65,29 +77,35 @@ def layered(
     )
 
     cost = certificate.reduced_cost(level - 1, level, vertex)
-    spend = changes(model.budget_cost, level - 1, level, vertex)
+    budget_change = changes(model.budget_cost, level - 1, level, vertex)
     if model.budget == np.inf:
-        spend[:], room = 0.0, 0.0
+        budget_change[:], slack = 0.0, 0.0
     else:
-        room = usable_budget(model) - budget_used(model, model.lower)
+        slack = usable_budget(model) - budget_used(model, model.lower)
     in_network = np.abs(cost).sum() + capacity.sum(where=capacity < np.inf)
-    priced = certificate.multiplier * (np.abs(spend).sum() + abs(room))
-    error = certificate.height_error + certificate.rounding @ width + DRIFT * (in_network + priced)
-    sub = Subproblem(
+    penalty = certificate.multiplier * (np.abs(budget_change).sum() + abs(slack))
+    error = (
+        certificate.lagrangian_error + certificate.rounding @ width + DRIFT * (in_network + penalty)
+    )
+    sub = BinaryProblem(
         np.where(graph.sign > 0, capacity[graph.edge], 0.0),
         np.append(-cost, [0.0, 0.0]),
-        np.append(spend, [0.0, 0.0]),
+        np.append(budget_change, [0.0, 0.0]),
         np.zeros(count + 2, dtype=np.int8),
-        np.array([np.append(end[vertex] >= level, [1, 0]) for end in ends], dtype=np.int8),
-        np.array([-cost[x[vertex] >= level].sum(), room, certificate.multiplier, error]),
+        np.array([np.append(point[vertex] >= level, [1, 0]) for point in bracket], dtype=np.int8),
+        np.array([-cost[x[vertex] >= level].sum(), slack, certificate.multiplier, error]),
     )
-    return Layers(model, vertex, certificate.height), graph, sub
+    return Layers(model, vertex, certificate.lagrangian), graph, sub
 
 
 def _hinges(
     model: Model, certificate: Certificate, gap: float
 ) -> Iterator[tuple[Array, Array, Array, Floats]]:
-    """Yield each hinge's u, v, t and weight, walking out both ways from the difference at x."""
+    """Yield arrays of the hinges' u, v, t and weights.
+
+    It walks away from each edge's difference at x, in both directions. Once the edge's reduced cost
+    exceeds the gap, the hinge gets an infinite weight and that walk ends.
+    """
     at_x, (least, most) = differences(model, certificate.x), difference_range(model)
     for way, end in ((1, most), (-1, least)):
         edges = np.flatnonzero(at_x != end)

@@ -1,4 +1,4 @@
-"""The two kinds of node, and what working on one gives back."""
+"""The two kinds of node in the branch-and-bound tree, and the result of processing one."""
 
 from dataclasses import dataclass, field
 
@@ -7,20 +7,23 @@ import numpy as np
 from tvgraver._core.arrays import Array, Counters, Ints
 from tvgraver.cuts.branch_and_bound.contraction import lift
 from tvgraver.cuts.branch_and_bound.layers import Layers
-from tvgraver.cuts.branch_and_bound.subproblem import Subproblem
+from tvgraver.cuts.branch_and_bound.subproblem import BinaryProblem
 from tvgraver.cuts.lagrangian import Relaxation
 from tvgraver.model.graph import Graph
 from tvgraver.model.model import Model
 
 
 @dataclass(frozen=True)
-class Box:
-    """A node in the problem's own terms. It is slow, but of any width, and free of drift."""
+class BoxNode:
+    """A node that is the original model with a smaller box.
+
+    It is slow to process, but its box may be of any width, and it inherits no rounding error.
+    """
 
     bound: float
     model: Model
     relaxation: Relaxation | None = None
-    must_split: bool = False  # its network came back to it with no level ruled out
+    must_split: bool = False  # its binary node lost precision without ruling out any level
 
     @property
     def size(self) -> int:
@@ -28,38 +31,38 @@ class Box:
 
 
 @dataclass(frozen=True)
-class Network:
-    """A node as a binary subproblem, which has the flow that its parent left."""
+class BinaryNode:
+    """A node that is a binary problem. It starts from its parent's flow, so it is quick."""
 
     bound: float
     layers: Layers
-    images: tuple[Ints, ...]  # of each contraction since the layers were built
+    images: tuple[Ints, ...]  # the image of each contraction since the layers were built
     vertex: Counters  # for each variable, a vertex that it stands for
     graph: Graph
-    sub: Subproblem
-    share: float | None = None  # of the end past the budget, in the mix that meets it; once solved
+    sub: BinaryProblem
+    # The over-budget point's weight in the mix that meets the budget; None until solved.
+    share: float | None = None
 
     @property
     def size(self) -> int:
-        """In bytes, as if nothing were shared with other nodes."""
+        """Its memory in bytes, counted as if it shared no array with other nodes."""
         arrays: tuple[Array, ...] = (*self.graph, *self.sub, self.vertex, *self.images)
         return sum(array.nbytes + 150 for array in arrays)
 
     def levels(self, y: Array) -> Ints:
+        """Convert a point of the binary problem to a level for each vertex."""
         for image in reversed(self.images):
             y = lift(y, image)
         return self.layers.levels(np.asarray(y))
 
 
-Node = Box | Network
+Node = BoxNode | BinaryNode
 
 
 @dataclass
 class Expansion:
     children: list[Node] = field(default_factory=list)
-    points: list[Ints] = field(default_factory=list)  # that may beat the incumbent
-    gains: list[tuple[int, float, float]] = field(
-        default_factory=list
-    )  # a vertex and its pseudocosts
+    points: list[Ints] = field(default_factory=list)  # points that may beat the best one known
+    gains: list[tuple[int, float, float]] = field(default_factory=list)  # see probing.py
     work: int = 0
-    undecided: bool = False  # only rounding kept the node open
+    undecided: bool = False  # the node stayed open only because of rounding error

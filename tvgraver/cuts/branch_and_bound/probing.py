@@ -1,4 +1,13 @@
-"""Working on a network: bound it, shrink it, and try a variable or two both ways to branch on."""
+"""Processing a binary node: compute its bound, contract it, and choose a variable to branch on.
+
+The choice is made by *probing*, also known as strong branching: a candidate is fixed at each of its
+two values, and both children are solved. A child's *gain* is the rise in its bound. A vertex's two
+*pseudocosts* are its past gains, divided by how far the fixing moved its fractional value. They
+predict which candidate is worth probing.
+
+Rounding error builds up as networks are passed from parent to child. Once it is no longer small
+beside the gap, the node goes back to being a box, and is rebuilt from the problem's own numbers.
+"""
 
 import dataclasses
 
@@ -9,12 +18,12 @@ from tvgraver._core.stopping import Stop
 from tvgraver.cuts.branch_and_bound.boxes import PRECISE
 from tvgraver.cuts.branch_and_bound.contraction import contract
 from tvgraver.cuts.branch_and_bound.dual import SLOPE, cut_at, maximise_bound, new_workspace
-from tvgraver.cuts.branch_and_bound.nodes import Box, Expansion, Network
+from tvgraver.cuts.branch_and_bound.nodes import BinaryNode, BoxNode, Expansion
 from tvgraver.cuts.branch_and_bound.subproblem import (
     ERROR,
-    PAST,
-    WITHIN,
-    Subproblem,
+    FEASIBLE,
+    OVER_BUDGET,
+    BinaryProblem,
     copy_of,
     fix_all,
     fix_by_reduced_cost,
@@ -22,22 +31,22 @@ from tvgraver.cuts.branch_and_bound.subproblem import (
 from tvgraver.cuts.maxflow import FREE, SINK, SOURCE, WORK, new_cursor
 from tvgraver.model.model import with_box
 
-# Trying more candidates makes the tree little smaller, since most cut the same number of edges.
-EXPLORING_SHARE = 0.5  # of the nodes, which also try an untried candidate
-PROBE_PRECISION = 0.1  # of a child's gain
-WORTH_CONTRACTING = 0.2  # of the variables
-CALL_WORK = 8_000  # what Python spends around a kernel
-ANY_GAP = float(np.finfo(np.float64).max)  # only a constraint is above it
+# At most two candidates are probed. Most cut the same number of edges, so more would gain little.
+EXPLORING_SHARE = 0.5  # the fraction of nodes that also probe a vertex with no pseudocosts yet
+PROBE_PRECISION = 0.1  # a child's gain is computed to within this fraction
+WORTH_CONTRACTING = 0.2  # contract only if that removes more than this fraction of the variables
+CALL_WORK = 8_000  # the work counted for Python's overhead around one kernel call
+ANY_GAP = float(np.finfo(np.float64).max)  # a gap that only an infinite capacity exceeds
 
 
 class Probing:
-    """One node's work. Its values leave out the offset of the layers."""
+    """The processing of one binary node. Its bounds and cutoff leave out the layers' offset."""
 
-    def __init__(self, node: Network, cutoff: float, stop: Stop) -> None:
+    def __init__(self, node: BinaryNode, cutoff: float, stop: Stop) -> None:
         self._found, self._cursor, self._stop = Expansion(work=4 * CALL_WORK), new_cursor(), stop
         self._offset = node.layers.offset
         self._cutoff, self._bound = cutoff - self._offset, node.bound - self._offset
-        self._adopt(node)  # whose arrays no other node has
+        self._adopt(node)  # no other node shares its flow, so that can be changed in place
 
     def expand(self, pseudocosts: Floats, rng: np.random.Generator) -> Expansion:
         if self._tighten():
@@ -46,7 +55,7 @@ class Probing:
         self._found.work += int(self._cursor[WORK])
         return self._found
 
-    def _adopt(self, node: Network) -> None:
+    def _adopt(self, node: BinaryNode) -> None:
         self._node = node
         self._space = new_workspace(len(node.vertex), self._cursor, self._cutoff, self._stop.flag)
 
@@ -54,17 +63,21 @@ class Probing:
         if self._space.best_objective[0] < self._cutoff:
             self._found.points.append(self._node.levels(self._space.best))
 
-    def _solved(self, sub: Subproblem, precision: float) -> tuple[float, Network]:
-        """The bound of this node or of a child, and the node to go on from."""
+    def _solved(self, sub: BinaryProblem, precision: float) -> tuple[float, BinaryNode]:
+        """Solve this node's problem or a child's. Return its bound, and it as a solved node."""
         self._found.work += CALL_WORK
         node, space = self._node, self._space
         bound = maximise_bound(node.graph, sub, space, self._cutoff, self._bound, precision)
-        within, past = space.lines[:, SLOPE].tolist()
-        share = min(max(-within / (past - within), 1e-6), 1 - 1e-6) if past > within else 0.5
+        feasible, over_budget = space.lines[:, SLOPE].tolist()
+        share = (
+            min(max(-feasible / (over_budget - feasible), 1e-6), 1 - 1e-6)
+            if over_budget > feasible
+            else 0.5
+        )
         return bound, dataclasses.replace(node, bound=bound + self._offset, sub=sub, share=share)
 
     def _tighten(self) -> bool:
-        """Solve and contract in turn. Return whether a better point may be left."""
+        """Solve and contract in turn. Return False if the node cannot hold a better point."""
         while True:
             if self._node.share is None:
                 self._bound, self._node = self._solved(self._node.sub, 0.0)
@@ -79,27 +92,29 @@ class Probing:
             if removable <= WORTH_CONTRACTING * len(node.vertex) and not is_root and not is_stale:
                 return True
             self._offer_best()
-            graph, sub, image, leaders = contract(node.graph, node.sub)
+            graph, sub, image, representatives = contract(node.graph, node.sub)
             self._found.work += 4 * len(node.graph.head) + 4 * CALL_WORK
-            images, vertex = (*node.images, image), node.vertex[leaders]
-            self._adopt(Network(node.bound, node.layers, images, vertex, graph, sub))
+            images, vertex = (*node.images, image), node.vertex[representatives]
+            self._adopt(BinaryNode(node.bound, node.layers, images, vertex, graph, sub))
 
-    def _fix(self, sub: Subproblem, variables: Counters, side: int) -> bool:
+    def _fix(self, sub: BinaryProblem, variables: Counters, side: int) -> bool:
         chosen, stack = variables.astype(np.int32), self._space.labels[0]
         return fix_all(self._node.graph, sub, chosen, side, ANY_GAP, stack)
 
     def _fix_dominated(self) -> bool:
-        """Some optimum spends nowhere that the least optimum without a budget does not.
+        """Fix the variables that some optimum does not need. Return False on a contradiction.
 
-        With z the best point that has a 1 wherever a 1 frees budget, y ∧ z is no worse than y and
-        spends no more, by submodularity. The same holds with 0 and 1 exchanged.
+        Let z minimise J, without a budget, among the points that have a 1 wherever a 1 frees
+        budget. J is submodular, so for any point y, the entrywise minimum of y and z is no worse
+        than y. It also uses no more budget. So every variable that is 0 in z can be fixed at 0. The
+        same holds with 0 and 1 exchanged.
         """
         sub, space = self._node.sub, self._space
         for side in (SOURCE, SINK):
             free = copy_of(sub)
             if (
-                (side * sub.spend > 0).any()
-                and self._fix(free, np.flatnonzero(side * sub.spend < 0), side)
+                (side * sub.budget_change > 0).any()
+                and self._fix(free, np.flatnonzero(side * sub.budget_change < 0), side)
                 and cut_at(self._node.graph, free, space, 0.0)
             ):
                 is_one = (space.side == SOURCE) | (free.fixed == SOURCE)
@@ -109,7 +124,8 @@ class Probing:
         return True
 
     def _differing(self) -> Counters:
-        return np.flatnonzero(np.not_equal(*self._node.sub.ends))
+        """The variables in which the bracket's two points differ."""
+        return np.flatnonzero(np.not_equal(*self._node.sub.bracket))
 
     def _continue(self, pseudocosts: Floats, rng: np.random.Generator) -> None:
         node, children = self._node, self._found.children
@@ -123,21 +139,28 @@ class Probing:
             choice = differing if len(differing) else np.flatnonzero(sub.fixed == FREE)
             children += self._branch(_candidates(node, choice, pseudocosts, rng))
 
-    def _as_box(self) -> Box:
+    def _as_box(self) -> BoxNode:
         node = self._node
         ends = node.levels(node.sub.fixed == SOURCE), node.levels(node.sub.fixed != SINK)
         whole = node.layers.model
         is_whole = all(map(np.array_equal, ends, (whole.lower, whole.upper)))
-        return Box(node.bound, with_box(whole, *ends), must_split=is_whole)
+        return BoxNode(node.bound, with_box(whole, *ends), must_split=is_whole)
 
-    def _branch(self, candidates: list[int]) -> list[Network]:
-        """The children of the candidate with the best product of gains, or of one with fewer."""
+    def _branch(self, candidates: list[int]) -> list[BinaryNode]:
+        """Probe the candidates, and return the children of the one with the best product of gains.
+
+        If a probe rules out one of a candidate's values, that candidate is taken at once.
+        """
         node, gap, share = self._node, self._cutoff - self._bound, self._node.share or 0.5
         best_score, best = -1.0, []
         for variable in candidates:
             children, gains = [], []
-            for end in (WITHIN, PAST):
-                side = SOURCE if node.sub.ends[PAST, variable] == (end == PAST) else SINK
+            for end in (FEASIBLE, OVER_BUDGET):
+                side = (
+                    SOURCE
+                    if node.sub.bracket[OVER_BUDGET, variable] == (end == OVER_BUDGET)
+                    else SINK
+                )
                 sub, bound = copy_of(node.sub), np.inf
                 if self._fix(sub, np.array([variable]), side):
                     bound, child = self._solved(sub, PROBE_PRECISION)
@@ -154,9 +177,13 @@ class Probing:
 
 
 def _candidates(
-    node: Network, variables: Counters, pseudocosts: Floats, rng: np.random.Generator
+    node: BinaryNode, variables: Counters, pseudocosts: Floats, rng: np.random.Generator
 ) -> list[int]:
-    """The one that gained most before, and at times an untried one with the most arcs to cut."""
+    """Choose one or two variables to probe.
+
+    The first has the best pseudocosts. The second, added at random or if there is no first, has the
+    most arcs among those that were never probed.
+    """
     at, first_arc = node.vertex[variables], node.graph.first_arc
     score = pseudocosts[0, at] * pseudocosts[1, at]
     best = [int(variables[score.argmax()])] if score.any() else []

@@ -1,12 +1,15 @@
-"""A node's problem in binary variables y, held as a flow network, and fixing its variables.
+"""A node's problem in binary variables y, stored as a flow network, and fixing its variables.
 
-At the multiplier μ that it was last solved for, and for every y,
+At the multiplier μ for which it was last solved, and for every y,
 
     J + μ(H − Δ) = offset + constant − Σ excess_i·y_i + Σ residual_ij·y_i·(1 − y_j).
 
-Moving flow keeps this true. So offset + constant − Σ max(excess_i, 0) is always a lower bound, and
-no better point pays an excess or a residual that is above the gap. An infinite residual is a
-constraint, y_i ≤ y_j, that all better points meet.
+Moving flow keeps this true, so offset + constant − Σ max(excess_i, 0) is always a lower bound.
+
+The excesses and residuals act as reduced costs. Setting y_i against the sign of its excess adds
+|excess_i| to that bound, and setting y_i = 1 with y_j = 0 adds residual_ij. If the amount exceeds
+the gap, no better point makes that choice. The variable can then be fixed, or the residual made
+infinite, which stands for the constraint y_i ≤ y_j.
 """
 
 from typing import NamedTuple
@@ -18,37 +21,41 @@ from tvgraver._core.compiled import helper, kernel
 from tvgraver.cuts.maxflow import FREE, SOURCE
 from tvgraver.model.graph import Graph
 
-# The fields of `Subproblem.scalars`. H − Δ is Σ spend_i·y_i − ROOM. ERROR bounds the rounding.
-CONSTANT, ROOM, MULTIPLIER, ERROR = range(4)
-WITHIN, PAST = range(2)  # the rows of `Subproblem.ends`
-DRIFT = 1e-14  # the rounding of a network's running sums, as a share of all that is in them
+# The fields of `BinaryProblem.scalars`. SLACK is the remaining budget at y = 0, so H − Δ is
+# Σ budget_change_i·y_i − SLACK. ERROR is a bound on the rounding error so far.
+CONSTANT, SLACK, MULTIPLIER, ERROR = range(4)
+FEASIBLE, OVER_BUDGET = range(2)  # the rows of `BinaryProblem.bracket`
+DRIFT = 1e-14  # the rounding error of a network's sums, as a fraction of the sum of its numbers
 
 
-class Subproblem(NamedTuple):
+class BinaryProblem(NamedTuple):
     residual: Floats  # per arc
     excess: Floats  # per variable
-    spend: Floats
+    budget_change: Floats  # per variable: the change in H when it goes from 0 to 1
     fixed: Bytes  # SOURCE for 1, SINK for 0, or FREE. A fixed variable has no cost and no arcs.
-    ends: Bytes  # two points y, one within the budget and one past it, whose lines cross at μ
+    bracket: Bytes  # two points y, one feasible and one over budget; see dual.py
     scalars: Floats
 
 
-def copy_of(subproblem: Subproblem) -> Subproblem:
-    return Subproblem._make(map(np.ndarray.copy, subproblem))
+def copy_of(subproblem: BinaryProblem) -> BinaryProblem:
+    return BinaryProblem._make(map(np.ndarray.copy, subproblem))
 
 
 @helper
-def lower_bound(sub: Subproblem) -> float:
-    """Without the offset, as every value in these kernels is."""
-    savings = 0.0
+def lower_bound(sub: BinaryProblem) -> float:
+    """The bound that the current flow gives. Like all values here, it leaves out the offset."""
+    total_excess = 0.0
     for excess in sub.excess:
-        savings += max(excess, 0.0)
-    return float(sub.scalars[CONSTANT] - savings - sub.scalars[ERROR])
+        total_excess += max(excess, 0.0)
+    return float(sub.scalars[CONSTANT] - total_excess - sub.scalars[ERROR])
 
 
 @helper
-def fix(graph: Graph, sub: Subproblem, start: int, side: int, gap: float, stack: Ints) -> bool:
-    """Fix a free variable, and all that follows from it. Return False if no better point can."""
+def fix(graph: Graph, sub: BinaryProblem, start: int, side: int, gap: float, stack: Ints) -> bool:
+    """Fix a free variable, and every variable that this forces.
+
+    Return False if that leads to a contradiction, so that no better point has this value.
+    """
     sub.fixed[start], stack[0], height = side, start, 1
     while height > 0:
         height -= 1
@@ -56,18 +63,18 @@ def fix(graph: Graph, sub: Subproblem, start: int, side: int, gap: float, stack:
         side = sub.fixed[vertex]
         if side == SOURCE:
             sub.scalars[CONSTANT] -= sub.excess[vertex]
-            sub.scalars[ROOM] -= sub.spend[vertex]
-        sub.excess[vertex] = sub.spend[vertex] = 0.0
-        sub.ends[WITHIN, vertex] = sub.ends[PAST, vertex] = side == SOURCE
+            sub.scalars[SLACK] -= sub.budget_change[vertex]
+        sub.excess[vertex] = sub.budget_change[vertex] = 0.0
+        sub.bracket[FEASIBLE, vertex] = sub.bracket[OVER_BUDGET, vertex] = side == SOURCE
         for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
             other, back = graph.head[arc], graph.twin[arc]
-            # The neighbour pays this if it takes the other side.
-            parting = sub.residual[arc if side == SOURCE else back]
+            # The cost of this edge if the neighbour takes the other value.
+            cut_cost = sub.residual[arc if side == SOURCE else back]
             sub.residual[arc] = sub.residual[back] = 0.0
-            if parting <= gap:
-                sub.excess[other] += side * parting
-                sub.scalars[CONSTANT] += parting if side == SOURCE else 0.0
-            if parting > gap or side * sub.excess[other] > gap:
+            if cut_cost <= gap:
+                sub.excess[other] += side * cut_cost
+                sub.scalars[CONSTANT] += cut_cost if side == SOURCE else 0.0
+            if cut_cost > gap or side * sub.excess[other] > gap:
                 if sub.fixed[other] == -side:
                     return False
                 if sub.fixed[other] == FREE:
@@ -78,7 +85,7 @@ def fix(graph: Graph, sub: Subproblem, start: int, side: int, gap: float, stack:
 
 @kernel
 def fix_all(
-    graph: Graph, sub: Subproblem, chosen: Ints, side: int, gap: float, stack: Ints
+    graph: Graph, sub: BinaryProblem, chosen: Ints, side: int, gap: float, stack: Ints
 ) -> bool:
     for vertex in chosen:
         if sub.fixed[vertex] == -side:
@@ -89,23 +96,24 @@ def fix_all(
 
 
 @kernel
-def fix_by_reduced_cost(graph: Graph, sub: Subproblem, cutoff: float, stack: Ints) -> int:
-    """Fix what costs more than the gap, or than the budget has. Turn such arcs into constraints.
+def fix_by_reduced_cost(graph: Graph, sub: BinaryProblem, cutoff: float, stack: Ints) -> int:
+    """Fix each variable whose other value would exceed the gap or the budget.
 
-    Return how many variables a contraction could now remove, or −1 if no better point is left.
+    Each arc whose residual exceeds the gap becomes a constraint. Return how many variables a
+    contraction could now remove, or −1 if the node cannot hold a better point.
     """
-    gap, spare, total = cutoff - lower_bound(sub), sub.scalars[ROOM], 0.0
-    for spend in sub.spend:
-        spare, total = spare - min(spend, 0.0), total + abs(spend)
-    spare += DRIFT * total
-    if gap <= 0 or spare < 0:
+    gap, max_slack, total = cutoff - lower_bound(sub), sub.scalars[SLACK], 0.0
+    for budget_change in sub.budget_change:
+        max_slack, total = max_slack - min(budget_change, 0.0), total + abs(budget_change)
+    max_slack += DRIFT * total
+    if gap <= 0 or max_slack < 0:
         return -1
     for vertex in range(len(sub.excess)):
         side = FREE
         if abs(sub.excess[vertex]) > gap:
             side = int(np.sign(sub.excess[vertex]))
-        elif abs(sub.spend[vertex]) > spare:
-            side = -int(np.sign(sub.spend[vertex]))
+        elif abs(sub.budget_change[vertex]) > max_slack:
+            side = -int(np.sign(sub.budget_change[vertex]))
         if side != FREE and not fix(graph, sub, vertex, side, gap, stack):
             return -1
     removable = 0

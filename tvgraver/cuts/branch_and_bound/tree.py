@@ -1,7 +1,14 @@
-"""The search tree: best bound first while memory allows, and then depth first.
+"""The branch-and-bound tree: its open nodes, its best point and its lower bound.
 
-Nodes are worked on by many threads, but are taken back in the order that they were started, with a
-fixed number under way. So the threads' timing does not change the course of the search.
+The node with the lowest bound is processed first, as long as the open nodes fit in 256 MB. Beyond
+that, new nodes are searched depth first, which needs little more memory.
+
+Several threads process nodes. The number in progress is fixed, and their results are used in the
+order in which they were started. So the threads' timing does not affect the search.
+
+Where huge costs cancel, rounding error alone can keep nodes open. After 300 such nodes, the
+tolerance for optimality is widened (see model/optimality.py). After 3,000, `TooImprecise` is
+raised. The method "exact" passes that on to the user, and "auto" keeps the bound that it has.
 """
 
 import heapq
@@ -15,7 +22,7 @@ from tvgraver._core.arrays import Floats, Ints
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
 from tvgraver.cuts.branch_and_bound.boxes import box_work, expand_box
-from tvgraver.cuts.branch_and_bound.nodes import Box, Expansion, Node
+from tvgraver.cuts.branch_and_bound.nodes import BoxNode, Expansion, Node
 from tvgraver.cuts.branch_and_bound.probing import Probing
 from tvgraver.cuts.lagrangian import Relaxation
 from tvgraver.model.model import Model, vertex_count
@@ -23,21 +30,24 @@ from tvgraver.model.optimality import Optimality
 from tvgraver.model.point import Point, evaluate
 
 MEMORY = 2**28  # bytes of open nodes
-UNDER_WAY = 8
-# Counts of nodes that only rounding kept open.
+IN_PROGRESS = 8
+# These count the nodes that stayed open only because of rounding error.
 ALLOW_ROUNDING_AFTER, GIVE_UP_AFTER = 300, 3000
 
 
 class TooImprecise(InputError):
     def __init__(self) -> None:
         super().__init__(
-            "The costs are too far apart in size for floating point to prove an optimum: huge ones "
-            "cancel, and small ones decide. Merge the cells that they tie, forbid levels by an "
-            'infinite cost, or use method "auto".'
+            "The costs are too far apart in size to prove an optimum: the rounding error of the "
+            "huge ones hides the small ones. If a huge cost forces two vertices to be equal, "
+            "merge those vertices. If it forbids a level, make it infinite. "
+            'Or use method "auto", which does not need a proof.'
         )
 
 
-class Tree:
+class BranchAndBound:
+    """A search that the caller advances one node at a time, until `is_proved`."""
+
     def __init__(
         self, model: Model, relaxation: Relaxation, start: Point, pool: Executor, stop: Stop
     ) -> None:
@@ -49,9 +59,9 @@ class Tree:
         self._stack: list[Node] = []
         self._pending: deque[tuple[Node, Future[Expansion]]] = deque()
         self._serial, self._bytes, self._undecided = itertools.count(), 0, 0
-        # What fixing each vertex last gained, for each unit by which it moved the mix of the ends.
+        # Each vertex's two pseudocosts (see probing.py), or 0 if it was never probed.
         self._pseudocosts: Floats = np.zeros((2, vertex_count(model)))
-        self._push(Box(relaxation.bound, model, relaxation))
+        self._push(BoxNode(relaxation.bound, model, relaxation))
 
     @property
     def bound(self) -> float:
@@ -64,12 +74,13 @@ class Tree:
         return self.bound >= self._cutoff
 
     def offer(self, x: Ints) -> None:
+        """Make x the best point, if it is feasible and better."""
         point = evaluate(self._model, x)
         if point.used <= self._model.allowance and point.objective < self.best.objective:
             self.best, self._cutoff = point, self._optimality.cutoff(point)
 
     def advance(self) -> None:
-        """Take back one node."""
+        """Wait for the oldest node in progress, and take in its points and children."""
         self._start_nodes()
         if not self._pending:
             return
@@ -103,7 +114,7 @@ class Tree:
         self._bytes += node.size
 
     def _start_nodes(self) -> None:
-        while len(self._pending) < UNDER_WAY and (self._stack or self._by_bound):
+        while len(self._pending) < IN_PROGRESS and (self._stack or self._by_bound):
             node = self._stack.pop() if self._stack else heapq.heappop(self._by_bound)[2]
             self._bytes -= node.size
             if node.bound < self._cutoff:
@@ -112,6 +123,6 @@ class Tree:
 
 
 def _expand(node: Node, cutoff: float, pseudocosts: Floats, seed: int, stop: Stop) -> Expansion:
-    if isinstance(node, Box):
+    if isinstance(node, BoxNode):
         return expand_box(node, cutoff, stop)
     return Probing(node, cutoff, stop).expand(pseudocosts, np.random.default_rng(seed))
