@@ -1,4 +1,4 @@
-"""Which method wins on this problem, and how far from optimal is it?"""
+"""The Compare page: which method does best on one problem, and how far from optimal each is."""
 
 import streamlit as st
 
@@ -16,7 +16,7 @@ with st.sidebar:
 controls.write_link(choice.link | run)
 
 top = heading(
-    "The paper’s six configurations, our search, our proof and a MIP solver, on the same problem."
+    "Nine methods minimise the same objective J, each on one core and with the same time limit."
 )
 with st.container():
     compile_first("proof")

@@ -1,4 +1,4 @@
-"""What does p change, and where?"""
+"""The Phase transition page: how the exponent p changes the work and the result of a trial."""
 
 import streamlit as st
 
@@ -9,7 +9,11 @@ from tvgraver.ui.common.picker import choose_problem
 from tvgraver.ui.common.shell import heading
 from tvgraver.ui.phase_transition import opened, scaling, sweeps, transition_map, view
 
-top = heading("How the work and the result of the simplex change with p, over many trials.")
+top = heading("How the exponent p changes the work and the result of the simplex.")
+st.caption(
+    "A trial is one random run of the simplex, and a pivot is one change of basis. The larger p "
+    "is, the more a pivot favours variables that use little of the budget."
+)
 row = st.container(horizontal=True, vertical_alignment="center", key="toolbar")
 shown = "transition" if opened.is_open() else view.choose_view(row)
 with st.sidebar:

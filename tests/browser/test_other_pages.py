@@ -55,7 +55,8 @@ def test_every_view_of_a_sweep_draws(visit):
     page.goto(
         page.url.partition("?")[0] + "?view=scaling&family_size=24&family_budget=256&trials=5"
     )
-    expect(page.get_by_text("line up best on")).to_be_visible()
+    expect(page.get_by_text("As the grid grows from")).to_be_visible()
+    expect(page.get_by_text("transitions line up best")).to_be_visible()
 
 
 def test_the_figure_is_saved_on_white_with_its_title_and_every_trial(visit):
@@ -69,7 +70,7 @@ def test_the_figure_is_saved_on_white_with_its_title_and_every_trial(visit):
     file = download(page, "Figure (SVG)")
     svg = ElementTree.parse(file.path()).getroot()
     assert file.suggested_filename == "a_b_c-transition.svg"
-    assert {"a <b> & c.csv", "pivots", "objective"} <= set(svg.itertext())
+    assert {"a <b> & c.csv", "pivots in a trial", "exponent p"} <= set(svg.itertext())
     assert sum("point" in node.get("class", "").split() for node in svg.iter()) == 2 * 4 * 3
     pixels = tg.read_image(download(page, "Figure (PNG)").path())
     assert pixels.shape[1] > 3000 and np.median(pixels) == 255 and pixels.min() < 60

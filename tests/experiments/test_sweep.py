@@ -8,7 +8,8 @@ import pytest
 import tvgraver as tg
 from tvgraver._core.stopping import Stop
 from tvgraver.experiments import sweep as sweeping
-from tvgraver.experiments.findings import by_p, find
+from tvgraver.experiments.findings import Findings, by_p, find
+from tvgraver.experiments.scaling import describe_trend, fit_errors, members
 from tvgraver.experiments.store import Store
 from tvgraver.experiments.sweep import Design, Sweep, p_range
 from tvgraver.experiments.trial import COLUMNS, Trial, read_trials, trials_csv
@@ -48,6 +49,24 @@ def test_the_intervals_hold_a_planted_answer_wherever_it_lies_between_the_values
             assert estimate.low <= truth <= estimate.high <= estimate.low + 3 * step + 0.03
 
 
+@pytest.mark.parametrize(
+    ("last", "words"),
+    [(0.9, "rises from p = 0.60 to p = 0.90"), (0.3, "falls from"), (0.65, "not clearly move")],
+)
+def test_the_trend_with_size_is_stated_only_if_the_intervals_are_apart(last, words):
+    estimates = [tg.Estimate(p, p - 0.05, p + 0.05) for p in np.linspace(0.6, last, 5)]
+    findings = [Findings(True, transition=estimate, width=estimate) for estimate in estimates]
+    said = describe_trend(dict(zip(members(48, 512, 1.0, grows=True), findings, strict=True)))
+    assert "from 12 × 12 (Δ = 32) to 48 × 48 (Δ = 512)" in said and words in said
+    assert ("sharper" in said, "more gradual" in said) == (last == 0.3, last == 0.9)
+
+
+def test_the_rescaling_that_was_planted_fits_exactly():
+    family = members(48, 512, 1.0, grows=True)
+    errors = fit_errors({member: 1 - 2 / member.budget**0.5 for member in family})
+    assert errors.pop("(1 − p) √(Δ / s₀)") == pytest.approx(0) and min(errors.values()) > 0.01
+
+
 def test_noise_alone_shows_nothing():
     found = find(made_up(lambda p: 100, lambda p: 0))
     assert (found.transition, found.best) == (None, None) and "no transition" in str(found)
@@ -74,7 +93,7 @@ def test_a_trial_is_the_steppers_run_on_any_number_of_threads():
 
 
 @pytest.mark.slow
-def test_by_default_it_is_dense_at_the_jump_and_counts_who_reaches_the_optimum():
+def test_by_default_it_is_dense_at_the_jump_and_counts_the_trials_that_reach_the_optimum():
     fractions = []
     found = tg.sweep(SMALL, progress=fractions.append)
     values = np.unique(found.trials["p"])
@@ -111,7 +130,7 @@ def test_a_store_drops_what_was_used_longest_ago():
     assert [store.get(key) for key in "acd"] == ["a", "c", None]
 
 
-def test_an_odd_unit_of_budget_is_warned_of_with_its_cure():
+def test_an_odd_unit_of_budget_gives_a_warning_with_the_remedy():
     def items(unit):
         costs = {"vertex_cost": [[0, -1]] * 3, "budget_cost": [[0, unit]] * 3, "budget": 2 * unit}
         return tg.Problem(nx.path_graph(3), max_level=1, edge_cost=abs, **costs)

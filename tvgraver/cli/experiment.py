@@ -10,7 +10,7 @@ from tvgraver._core.errors import InputError
 from tvgraver.cli.shared import tell
 from tvgraver.experiments import protocol
 from tvgraver.experiments.cluster import on_cluster
-from tvgraver.experiments.comparison import HIGHS, PAPER
+from tvgraver.experiments.comparison import CONFIGURATIONS, HIGHS
 from tvgraver.experiments.journal import experiment_journal, finished_jobs
 from tvgraver.experiments.tables import as_markdown, build_tables, write_tables
 from tvgraver.model.options import SolveOptions
@@ -28,7 +28,7 @@ def run(options: argparse.Namespace) -> int:
     highs = SolveOptions(time_limit=real_number("--highs-limit", options.highs_limit, least=0))
     workers = checked_workers(options.workers)
     instances, selection = _images(options) if options.protocol == "images" else _folder(options)
-    methods = [HIGHS] * bool(highs.time_limit) + list(PAPER)
+    methods = [HIGHS] * bool(highs.time_limit) + list(CONFIGURATIONS)
     # These names are stored in the journal, so they must not change.
     settings = {"protocol": options.protocol, **selection, "trials": simplex.trials}
     settings |= {"seconds": simplex.time_limit, "highs_seconds": highs.time_limit}

@@ -1,4 +1,4 @@
-"""`tvgraver sweep`."""
+"""`tvgraver sweep`: sweep p on each file, write the trials as CSV, and print a summary."""
 
 import argparse
 import functools
@@ -10,7 +10,7 @@ from tvgraver._core.writing import check_output, replacing
 from tvgraver.cli.shared import progress_bar, tell
 from tvgraver.cli.source import problem_from
 from tvgraver.experiments.cluster import on_cluster
-from tvgraver.experiments.findings import advice, by_p, unit_warning
+from tvgraver.experiments.findings import by_p, describe_success, unit_warning
 from tvgraver.experiments.journal import JournalledTrials
 from tvgraver.experiments.public_sweep import checked_design
 from tvgraver.experiments.sweep import Sweep, p_range
@@ -46,7 +46,7 @@ def run(options: argparse.Namespace) -> int:
         stop.request()
     _write(options.output, sweeps)
     if stop.due:
-        tell("Stopped. The CSV has the trials so far, and the same command resumes.")
+        tell("Stopped. The CSV has the trials so far, and the same command resumes from there.")
     else:
         store.journal.path.unlink(missing_ok=True)
     for path, sweep in sweeps.items():
@@ -69,7 +69,7 @@ def _run_one(path: Path, sweep: Sweep, scheduler: str | None, workers: int, stop
 
 
 def _write(output: Path, sweeps: dict[Path, Sweep]) -> None:
-    """With several files, a last column names each trial's."""
+    """With several input files, a last column names the file of each trial."""
     several = len(sweeps) > 1
     rows = [
         row + [str(path)] * several
@@ -83,15 +83,15 @@ def _write(output: Path, sweeps: dict[Path, Sweep]) -> None:
 def _print(sweep: Sweep, *, with_optimum: bool) -> None:
     trials = sweep.trials
     objectives = by_p(trials, "objective")
-    print(f"{'p':>6} {'finished':>9} {'mean pivots':>12} {'mean objective':>15}")
+    print(f"{'p':>6} {'finished trials':>16} {'mean pivots':>12} {'mean objective':>15}")
     for p in sorted({trial.p for trial in trials}):
         own = [trial for trial in trials if trial.p == p]
         pivots = f"{'' if p in objectives else '> '}{sum(t.pivots for t in own) / len(own):,.0f}"
         mean = f"{objectives[p].mean():.8g}" if p in objectives else "cut short"
-        print(f"{p:6g} {sum(t.finished for t in own):9} {pivots:>12} {mean:>15}")
+        print(f"{p:6g} {sum(t.finished for t in own):16} {pivots:>12} {mean:>15}")
     print(sweep.findings)
     if with_optimum and trials and (optimum := proved_value(sweep.problem)) is not None:
-        print(advice(trials, optimum))
+        print(describe_success(trials, optimum))
 
 
 def _values(text: str) -> list[float] | None:

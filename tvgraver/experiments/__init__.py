@@ -1,1 +1,1 @@
-"""Sweeps over p, the paper's protocols, and the HiGHS baseline."""
+"""Sweeps over the exponent p, the paper's two experiments, and comparison with HiGHS."""

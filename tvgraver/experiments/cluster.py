@@ -8,22 +8,23 @@ from typing import TypeVar
 from tvgraver._core.errors import InputError
 
 Value = TypeVar("Value")
-PATIENCE_SECONDS = 10
+CONNECT_SECONDS = 10
 
 
 def on_cluster(tasks: Sequence[Callable[[], Value]], address: str) -> Generator[Value, None, None]:
-    """Dask runs a lost worker's tasks again elsewhere, and their seeds give the same results.
+    """Yield the result of each task as it finishes.
 
-    The tasks are partials, so that Dask does not look inside the arguments for tasks of its own.
+    If a worker is lost, Dask runs its tasks again on another, with the same seeds and results.
+    Tasks take no arguments, because Dask would search the arguments for nested tasks.
     """
     try:
         import distributed
     except ImportError:
         raise InputError('--scheduler needs Dask. Install the "cluster" extra.') from None
     for name in ("distributed", "distributed.client", "tornado", "asyncio"):
-        logging.getLogger(name).setLevel(logging.CRITICAL + 1)  # our one line says what is wrong
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)  # we report errors ourselves
     try:
-        client = distributed.Client(address, timeout=PATIENCE_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address}. Check the address.") from error
     try:
@@ -38,6 +39,6 @@ def on_cluster(tasks: Sequence[Callable[[], Value]], address: str) -> Generator[
         distributed.client.ClosedClientError,
     ) as error:
         raise InputError(
-            f"Lost the Dask cluster at {address}. Finished work is "
-            f"kept, and the same command resumes."
+            f"Lost the Dask cluster at {address}. Finished work is kept, and the same command "
+            "resumes from there."
         ) from error

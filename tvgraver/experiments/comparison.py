@@ -1,4 +1,4 @@
-"""The methods that the paper compares, and ours, each run on one thread."""
+"""The methods that the Compare page and the experiments run, each on one thread."""
 
 from dataclasses import dataclass, replace
 
@@ -9,7 +9,8 @@ from tvgraver.model.options import SolveOptions
 from tvgraver.model.problem import Problem
 from tvgraver.solving.solve import solve_with
 
-PAPER = {
+# The paper's six configurations of the simplex: each name with its p and its initializer.
+CONFIGURATIONS = {
     f"{init.capitalize()}, p = {p}": (float(p), init)
     for p in (0, 1)
     for init in ("zero", "penalized", "rounded")
@@ -18,33 +19,33 @@ AUTO, EXACT, HIGHS = "auto", "exact", "HiGHS"
 
 
 @dataclass(frozen=True)
-class Entry:
-    """One method's answer. HiGHS may have none."""
+class MethodResult:
+    """What one method found. The point and its objectives are None if it found no point."""
 
     x: Array | None
     objective: float | None
     unpolished_objective: float | None
-    bound: float
+    bound: float  # a lower bound on the optimum
     seconds: float
-    cut_short: bool
+    cut_short: bool  # by the time limit
 
 
 def run_method(
     problem: Problem, method: str, options: SolveOptions, stop: Stop | None = None
-) -> Entry:
-    """The method brings its own p and start, and takes the trials, limits and seed as given."""
+) -> MethodResult:
+    """The method determines p and the initializer. `options` gives the trials, limits and seed."""
     if method == HIGHS:
         answer = solve_with_highs(problem.model, options.time_limit or 0.0, stop, overrun=2)
         x, value = answer.point[:2] if answer.point else (None, None)
-        return Entry(x, value, value, answer.bound, answer.seconds, not answer.optimal)
+        return MethodResult(x, value, value, answer.bound, answer.seconds, not answer.optimal)
     if method in (AUTO, EXACT):
-        # With no limit of its own, auto does its usual, fixed amount of work.
+        # Given a time limit, auto would search until it ends. So the limit only interrupts it.
         stop = Stop(options.time_limit, stop)
         options = SolveOptions(method, init="penalized", seed=options.seed)
     else:
-        options = replace(options, p=PAPER[method][0], init=PAPER[method][1])
+        options = replace(options, p=CONFIGURATIONS[method][0], init=CONFIGURATIONS[method][1])
     result = solve_with(problem, options, stop)
-    return Entry(
+    return MethodResult(
         result.x.ravel() - problem._min_level,
         result.objective,
         result.unpolished_objective,

@@ -1,7 +1,10 @@
-"""Estimates from a curve that is known at a few p, with noise. docs/transition.md has the method.
+"""Estimating the transition and the best p from trials at a few values of p.
 
-An interval has two parts. Resampling the trials gives the noise. The curve between two values of p
-is not known at all, so each resample contributes the whole gap in which its answer lies.
+An estimate is uncertain for two reasons: the trials are random, and nothing is measured between
+neighbouring values of p. For the first, we repeat the estimate on bootstrap resamples of the
+trials. For the second, each resample gives a bracket instead of a single number: the values of p
+just below and just above its answer. The 95% interval runs from the 2.5% quantile of the brackets'
+lower ends to the 97.5% quantile of their upper ends. See docs/transition.md.
 """
 
 from dataclasses import dataclass
@@ -16,16 +19,17 @@ RESAMPLES = 400
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value of p, or a distance in p, with its 95% interval.
+    """An estimated value of p, or width of a range of p, with its 95% confidence interval.
 
     Attributes
     ----------
     value : float
-        From the trials as they are.
+        The estimate itself, computed from all the trials.
     low : float
-        The interval covers the luck of the trials, and the gaps between the values of p.
+        The lower end of the interval. The interval allows both for the randomness of the trials
+        and for the spacing of the values of p that were run.
     high : float
-        Its other end.
+        The upper end of the interval.
     """
 
     value: float
@@ -38,16 +42,16 @@ class Estimate:
 
 
 class Rise(NamedTuple):
-    """The largest rise of the logarithm of mean pivots."""
+    """The largest rise in the logarithm of the mean number of pivots, as p increases."""
 
-    place: Estimate  # where it is half done
-    width: Estimate  # from a quarter done to three quarters
-    factor: float
-    least_factor: float  # in all but 2.5% of the resamples
+    midpoint: Estimate  # the p at which half of the rise has happened
+    width: Estimate  # the distance in p from a quarter of the rise to three quarters
+    factor: float  # by which the pivots rise
+    least_factor: float  # the 2.5% quantile of that factor over the resamples
 
 
 def resampled_means(groups: list[Floats]) -> Floats:
-    """Row 0 has each group's mean, and every other row that of a resample."""
+    """One column for each group. Row 0 has the means, and each later row those of a resample."""
     columns = []
     for index, group in enumerate(groups):
         means = np.random.default_rng(index).choice(group, (RESAMPLES, len(group))).mean(axis=1)
@@ -56,31 +60,32 @@ def resampled_means(groups: list[Floats]) -> Floats:
 
 
 def largest_rise(values: Floats, pivots: list[Floats]) -> Rise:
+    """`pivots[i]` holds the number of pivots of each trial at p = `values[i]`."""
     curves = np.log1p(resampled_means(pivots))
     rows, columns = np.arange(len(curves)), np.arange(len(values))
     peak = (curves - np.minimum.accumulate(curves, axis=1)).argmax(axis=1)
     trough = np.where(columns <= peak[:, None], curves, np.inf).argmin(axis=1)
     bottom, rise = curves[rows, trough], curves[rows, peak] - curves[rows, trough]
 
-    def passing(share: float) -> tuple[float, Floats, Floats]:
-        """Where the curve is this far up, and for each resample, the ends of the gap."""
-        level = bottom + share * rise
-        reached = (curves >= level[:, None]) & (columns > trough[:, None])
+    def crossing(share: float) -> tuple[float, Floats, Floats]:
+        """The p at which this share of the rise is reached, and each resample's bracket."""
+        height = bottom + share * rise
+        reached = (curves >= height[:, None]) & (columns > trough[:, None])
         above = np.where(reached.any(axis=1), reached.argmax(axis=1), peak.clip(1))
         pair = slice(above[0] - 1, above[0] + 1)
-        value = float(np.interp(level[0], curves[0, pair], values[pair]))
+        value = float(np.interp(height[0], curves[0, pair], values[pair]))
         return value, values[above - 1], values[above]
 
-    early, late = passing(0.25), passing(0.75)
+    early, late = crossing(0.25), crossing(0.75)
     width = late[0] - early[0], (late[1] - early[2]).clip(0), late[2] - early[1]
     factors = np.exp(rise)
     return Rise(
-        _estimate(*passing(0.5)), _estimate(*width), factors[0], np.quantile(factors, 0.025)
+        _estimate(*crossing(0.5)), _estimate(*width), factors[0], np.quantile(factors, 0.025)
     )
 
 
 def least_mean(values: Floats, groups: list[Floats]) -> Estimate:
-    """The p with the least mean. It may truly lie anywhere up to the next value on either side."""
+    """The p whose group has the lowest mean. Its bracket reaches to the next p on each side."""
     means = resampled_means(groups)
     is_least = means <= means.min(axis=1, keepdims=True) + 1e-9 * np.abs(means[0]).min()
     first, last = is_least.argmax(axis=1), len(values) - 1 - is_least[:, ::-1].argmax(axis=1)

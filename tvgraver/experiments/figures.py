@@ -1,4 +1,4 @@
-"""The charts of a sweep. A trial's point carries [p, trial], so that a click can open it."""
+"""The charts of a sweep. Each marker carries its [p, trial], so a click can open that trial."""
 
 import textwrap
 from collections.abc import Mapping, Sequence
@@ -21,12 +21,13 @@ from tvgraver.experiments.trial import Trial
 from tvgraver.player.bundle import PALETTE
 from tvgraver.player.charts import MAIN, faded, new_figure
 
+P_AXIS = "exponent p"
 P_SCALE = [PALETTE[name] for name in ("lowered", "blocker", "entering")]
-MOST_CURVES = 12  # for each p
-HEIGHT = 460
+MOST_CURVES = 12  # trajectories drawn for each p
+HEIGHT = 410
 
 
-def shade(share: float) -> str:
+def p_colour(share: float) -> str:
     return str(sample_colorscale(P_SCALE, share)[0])
 
 
@@ -61,7 +62,7 @@ def _add_trials(figure: Any, trials: Sequence[Trial], measure: str) -> None:
         (True, "trial", {"color": faded(MAIN, 0.45), "size": 6}),
         (
             False,
-            "cut short: a lower bound" if measure == "pivots" else "cut short",
+            "cut short by the time limit",
             {"color": PALETTE["leaving"], "size": 8, "symbol": "x"},
         ),
     ):
@@ -94,21 +95,21 @@ def _mark(figure: Any, estimate: Estimate | None, name: str) -> None:
 
 
 def _against_p(trials: Sequence[Trial], title: str, height: int) -> Any:
-    figure, values = new_figure("p", title, height), _values(trials)
+    figure, values = new_figure(P_AXIS, title, height), _values(trials)
     margin = 0.04 * max(values[-1] - values[0], 1)
     figure.update_xaxes(range=[values[0] - margin, values[-1] + margin])
     return figure
 
 
 def pivots(trials: Sequence[Trial], findings: Findings) -> Any:
-    figure = _against_p(trials, "pivots", HEIGHT)
+    figure = _against_p(trials, "pivots in a trial", HEIGHT)
     counts = [trial.pivots for trial in trials] or [0]
     # A log scale has no place for 0, and too few ticks in a narrow range.
     if 0 < 5 * min(counts) <= max(counts):
         figure.update_yaxes(type="log", dtick="D2", tickformat=",", minorloglabels="complete")
     _add_mean(figure, trials, "pivots", "mean", MAIN)
     _add_trials(figure, trials, "pivots")
-    _mark(figure, findings.transition, "transition at")
+    _mark(figure, findings.transition, "transition at p =")
     if findings.cut_short:
         corner = {"xref": "x domain", "yref": "y domain", "x": 0, "y": 1, "showarrow": False}
         figure.add_annotation(text="No estimate: trials were cut short", **corner)
@@ -116,9 +117,10 @@ def pivots(trials: Sequence[Trial], findings: Findings) -> Any:
 
 
 def objective(trials: Sequence[Trial], findings: Findings) -> Any:
-    figure = _against_p(trials, "objective", HEIGHT)
+    figure = _against_p(trials, "objective J (lower is better)", HEIGHT)
     _add_mean(figure, trials, "objective", "mean", MAIN)
-    # It can lie so far above that it would flatten the rest, so it waits for a click on the key.
+    # This curve can be so high that it flattens the rest, so it is hidden until its legend entry
+    # is clicked.
     before = by_p(trials, "unpolished_objective")
     figure.add_scatter(
         x=list(before),
@@ -129,7 +131,7 @@ def objective(trials: Sequence[Trial], findings: Findings) -> Any:
         visible="legendonly",
     )
     _add_trials(figure, trials, "objective")
-    _mark(figure, findings.best, "best at")
+    _mark(figure, findings.best, "best p =")
     values = [trial.objective for trial in trials]
     if values and np.allclose(values, values[0], rtol=1e-9, atol=0):
         # Plotly would zoom in on the rounding errors.
@@ -140,16 +142,16 @@ def objective(trials: Sequence[Trial], findings: Findings) -> Any:
 def explanation(trials: Sequence[Trial], findings: Findings, measure: str, title: str) -> Any:
     figure = _against_p(trials, title, 250)
     _add_mean(figure, trials, measure, title, MAIN)
-    _mark(figure, findings.transition, "transition at")
+    _mark(figure, findings.transition, "transition at p =")
     figure.update_layout(showlegend=False, margin_t=10)
     return figure.update_yaxes(tickformat=".1%" if measure == "degenerate_share" else None)
 
 
 def trajectories(trials: Sequence[Trial], *, means: bool, log: bool) -> Any:
-    figure = new_figure("pivots", "mean objective" if means else "objective", HEIGHT)
+    figure = new_figure("pivots so far", "mean objective J" if means else "objective J", HEIGHT)
     first, last = _values(trials)[0], _values(trials)[-1]
     for p in _values(trials):
-        colour = shade((p - first) / (last - first or 1))
+        colour = p_colour((p - first) / (last - first or 1))
         own = [trial for trial in trials if trial.p == p]
         if own and means and all(trial.finished for trial in own):
             across, up = mean_trajectory(own).T
@@ -189,7 +191,7 @@ def trajectories(trials: Sequence[Trial], *, means: bool, log: bool) -> Any:
 
 
 def success(trials: Sequence[Trial], optimum: float) -> Any:
-    """With Wilson's interval for each share."""
+    """The share of trials that reach the optimum at each p, with Wilson's 95% interval."""
     figure, rates = (
         _against_p(trials, "trials that reach the optimum", HEIGHT),
         success_rates(trials, optimum),
@@ -205,8 +207,9 @@ def success(trials: Sequence[Trial], optimum: float) -> Any:
     return figure.update_yaxes(tickformat=".0%", rangemode="tozero")
 
 
-def success_by_work(trials: Sequence[Trial], optimum: float) -> Any:
-    figure = new_figure("seconds spent on trials", "chance of reaching the optimum", HEIGHT)
+def success_by_time(trials: Sequence[Trial], optimum: float) -> Any:
+    """The chance that at least one of several trials reaches the optimum, against their time."""
+    figure = new_figure("seconds of repeated trials", "chance of reaching the optimum", HEIGHT)
     rates, times, values = (
         success_rates(trials, optimum),
         seconds_to_optimum(trials, optimum),
@@ -223,7 +226,7 @@ def success_by_work(trials: Sequence[Trial], optimum: float) -> Any:
             mode="lines",
             showlegend=True,
             line={
-                "color": shade((p - values[0]) / (values[-1] - values[0] or 1)),
+                "color": p_colour((p - values[0]) / (values[-1] - values[0] or 1)),
                 "width": 4 if expected == min(times.values()) else 1.5,
             },
         )
@@ -231,17 +234,19 @@ def success_by_work(trials: Sequence[Trial], optimum: float) -> Any:
     return figure.update_yaxes(tickformat=".0%", range=[-0.02, 1.02])
 
 
-def scores(size: Floats, saving: Floats, spend: Floats, values: Sequence[float]) -> Any:
-    """Each curve is relative to its best, since only the order matters to the rule."""
-    figure = new_figure("vertices in the subtree", "score, as a share of the best", 340)
+def scores(
+    size: Floats, reduced_cost: Floats, budget_change: Floats, values: Sequence[float]
+) -> Any:
+    """Each curve is divided by its lowest score, since only their order decides what enters."""
+    figure = new_figure("vertices in the subtree", "score, as a share of the best score", 340)
     for p in values if len(size) else ():
-        score = saving / (1 + spend) ** p
+        score = reduced_cost / (1 + budget_change) ** p
         figure.add_scatter(
             x=size,
-            y=score / score.max(),
+            y=score / score.min(),
             name=f"p = {p:g}",
             mode="lines",
-            line_color=shade(p / values[-1]),
+            line_color=p_colour(p / values[-1]),
         )
     return figure.update_xaxes(type="log", dtick=1).update_yaxes(tickformat=".0%")
 
@@ -269,7 +274,8 @@ def summary(trials: Sequence[Trial], findings: Findings, optimum: float | None) 
 def transition_map(
     rows: Mapping[float, tuple[Sequence[Trial], Findings]], title: str, values: Sequence[float]
 ) -> Any:
-    figure = new_figure("p", title, 420)
+    """A heat map of mean pivots, with a row for each sweep and a column for each p."""
+    figure = new_figure(P_AXIS, title, 420)
     trials = [row for row, _ in rows.values()]
     groups = [by_p(row, "pivots") for row in trials]
     means = np.array([[g[p].mean() if p in g else np.nan for p in values] for g in groups])
@@ -316,7 +322,7 @@ def transition_map(
             x=[p for p, _ in cut],
             y=[row for _, row in cut],
             mode="markers",
-            name="has trials cut short",
+            name="some trials cut short",
             marker=marker,
         )
     return figure.update_yaxes(

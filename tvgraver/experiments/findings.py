@@ -1,4 +1,4 @@
-"""What a sweep shows: where the pivots jump, which p is best, and which reaches the optimum."""
+"""What a sweep shows: the transition, the best p, and how often trials reach the optimum."""
 
 import math
 from collections.abc import Sequence
@@ -12,45 +12,51 @@ from tvgraver.experiments.trial import Trial
 from tvgraver.model.costs import changes
 from tvgraver.model.model import Model, least_budget_point
 
-LEAST_JUMP = 3.0  # times as many pivots, in nearly every resample, to count as a transition
+LEAST_JUMP = 3.0  # the factor by which pivots must rise to count as a transition
 LEAST_TRIALS = 3
 SIGNIFICANCE = 0.01
-FINEST_GAP = 0.015  # between values of p that a sweep chooses
-ODD_UNIT = 4.0  # a step of H this many times more or less than 1 deserves a warning
+FINEST_SPACING = 0.015  # an adaptive sweep adds no p between two that are this close
+UNIT_TOLERANCE = 4.0  # warn if the typical ΔH of one vertex differs from 1 by this factor
 
 
 @dataclass(frozen=True)
 class Findings:
+    """A sweep's estimates. Each is None if the trials do not support it."""
+
     enough_data: bool = False
     transition: Estimate | None = None
     width: Estimate | None = None
     jump: float = 1.0  # the factor by which pivots rise
     best: Estimate | None = None
-    cut_short: int = 0  # trials. With any, there is no estimate.
+    cut_short: int = 0  # how many trials the time limit stopped
 
     def __str__(self) -> str:
         if self.cut_short:
             return (
-                f"There is no estimate: the time limit cut {self.cut_short:,} "
-                f"of the trials short, so "
-                "the long ones are missing, and their pivots are only "
-                "lower bounds. Raise the limit."
+                f"There is no estimate, because the time limit cut {self.cut_short:,} of the "
+                "trials short, and their numbers of pivots are only lower bounds. Raise the limit."
             )
         if not self.enough_data:
-            return f"It takes {LEAST_TRIALS} finished trials at three values of p to say anything."
-        jump = f"The data show no transition: pivots do not clearly rise {LEAST_JUMP:.0f}-fold."
+            return f"An estimate needs {LEAST_TRIALS} finished trials at each of three values of p."
+        jump = (
+            "The data show no transition: the number of pivots does not clearly rise "
+            f"{LEAST_JUMP:.0f}-fold as p grows."
+        )
         if self.transition and self.width:
             jump = (
-                f"Pivots rise {self.jump:.0f}-fold, with the transition at p = {self.transition}, "
-                f"over a width of {self.width}."
+                f"The number of pivots rises {self.jump:.0f}-fold, with the transition at "
+                f"p = {self.transition}. The transition’s width in p is {self.width}."
             )
         if self.best:
-            return f"{jump} The mean objective is best at p = {self.best}."
+            return f"{jump} The mean objective is best (lowest) at p = {self.best}."
         return f"{jump} No p has a clearly better objective than the rest."
 
 
 def by_p(trials: Sequence[Trial], measure: str) -> dict[float, Floats]:
-    """A measure of the trials, at each p where all finished. Elsewhere a mean would be biased."""
+    """Group one field of the trials by p.
+
+    A p at which any trial was cut short is left out, because its mean would be biased.
+    """
     groups: dict[float, list[float]] = {}
     cut = {trial.p for trial in trials if not trial.finished}
     for trial in sorted(trials, key=lambda trial: trial.trial):
@@ -59,7 +65,7 @@ def by_p(trials: Sequence[Trial], measure: str) -> dict[float, Floats]:
     return {p: np.array(groups[p], dtype=np.float64) for p in sorted(groups)}
 
 
-def find(trials: Sequence[Trial], *, with_best: bool = True) -> Findings:
+def find(trials: Sequence[Trial]) -> Findings:
     if cut := sum(not trial.finished for trial in trials):
         return Findings(cut_short=cut)
     pivots = {p: group for p, group in by_p(trials, "pivots").items() if len(group) >= LEAST_TRIALS}
@@ -67,15 +73,15 @@ def find(trials: Sequence[Trial], *, with_best: bool = True) -> Findings:
         return Findings()
     values, objectives = np.array(list(pivots)), by_p(trials, "objective")
     groups = [objectives[p] for p in pivots]
-    best = least_mean(values, groups) if with_best and _differ(groups) else None
+    best = least_mean(values, groups) if _differ(groups) else None
     rise = largest_rise(values, list(pivots.values()))
     if rise.least_factor < LEAST_JUMP:
         return Findings(True, jump=float(rise.factor), best=best)
-    return Findings(True, rise.place, rise.width, float(rise.factor), best)
+    return Findings(True, rise.midpoint, rise.width, float(rise.factor), best)
 
 
 def _differ(groups: list[Floats]) -> bool:
-    """A test of all the groups at once, since some pair will always differ by chance."""
+    """Test all the groups at once, because among many pairs some would differ by chance."""
     from scipy.stats import kruskal
 
     pooled = np.concatenate(groups)
@@ -85,7 +91,11 @@ def _differ(groups: list[Floats]) -> bool:
 
 
 def values_to_add(trials: Sequence[Trial]) -> list[float]:
-    """The next p to try: one that halves the wider of the gaps at the ends of the interval."""
+    """The next p for an adaptive sweep to run, or an empty list if it is done.
+
+    Each end of the transition's interval lies on a p that has been run. The new p is halfway from
+    one end to the next p inside, at whichever end that distance is greater.
+    """
     pivots = by_p(trials, "pivots")
     if (
         len(pivots) < 3
@@ -97,13 +107,13 @@ def values_to_add(trials: Sequence[Trial]) -> list[float]:
     rise = largest_rise(values, list(pivots.values()))
     if rise.factor < LEAST_JUMP:
         return []
-    inside = values[(rise.place.low <= values) & (values <= rise.place.high)]
-    low, high = max(inside[:2], inside[-2:], key=lambda gap: round(gap[1] - gap[0], 6))
-    return [round(float(low + high) / 2, 2)] if high - low > FINEST_GAP else []
+    inside = values[(rise.midpoint.low <= values) & (values <= rise.midpoint.high)]
+    low, high = max(inside[:2], inside[-2:], key=lambda pair: round(pair[1] - pair[0], 6))
+    return [round(float(low + high) / 2, 2)] if high - low > FINEST_SPACING else []
 
 
 def success_rates(trials: Sequence[Trial], optimum: float) -> dict[float, float]:
-    """The share of the trials at each p that reach the optimum. One that was cut short may not."""
+    """The share of the trials at each p that reach the optimum, counting those cut short too."""
     reached: dict[float, list[bool]] = {}
     for trial in trials:
         reached.setdefault(trial.p, []).append(
@@ -113,7 +123,7 @@ def success_rates(trials: Sequence[Trial], optimum: float) -> dict[float, float]
 
 
 def seconds_to_optimum(trials: Sequence[Trial], optimum: float) -> dict[float, float]:
-    """The expected time to a first success, by repeating trials, at each p that had one."""
+    """For each p that reached the optimum, the expected time until a repeated trial does."""
     rates = success_rates(trials, optimum)
     return {
         p: float(np.mean([t.seconds for t in trials if t.p == p])) / rate
@@ -122,33 +132,32 @@ def seconds_to_optimum(trials: Sequence[Trial], optimum: float) -> dict[float, f
     }
 
 
-def advice(trials: Sequence[Trial], optimum: float) -> str:
+def describe_success(trials: Sequence[Trial], optimum: float) -> str:
     rates, times = success_rates(trials, optimum), seconds_to_optimum(trials, optimum)
     if not times:
-        return f"No trial reached the optimum, {optimum:,.6g}."
+        return f"No trial reached the optimum, J = {optimum:,.6g}."
     often, soon = max(rates, key=rates.__getitem__), min(times, key=times.__getitem__)
     return (
-        f"The optimum, {optimum:,.6g}, is reached most often at p "
-        f"= {often:g}, by {rates[often]:.0%} "
-        f"of the trials. Repeating trials reaches it soonest at p "
-        f"= {soon:g}, in {times[soon]:.2g} s "
-        "on average."
+        f"The optimum, J = {optimum:,.6g}, is reached most often at p = {often:g}, by "
+        f"{rates[often]:.0%} of the trials. If trials are repeated until one reaches it, "
+        f"p = {soon:g} is fastest, and takes {times[soon]:.2g} s on average."
     )
 
 
 def unit_warning(model: Model) -> str | None:
-    """p acts through 1 + ΔH, so it depends on how a step of H compares with 1."""
+    """The weight is (1 + ΔH)^p, so the effect of p depends on the unit in which H is measured."""
     x = least_budget_point(model)
     ends = ((x + step).clip(model.lower, model.upper) for step in (1, -1))
     steps = np.concatenate([changes(model.budget_cost, x, end) for end in ends])
     unit = float(np.median(steps[steps > 0])) if (steps > 0).any() else 1.0
-    if 1 / ODD_UNIT < unit < ODD_UNIT:
+    if 1 / UNIT_TOLERANCE < unit < UNIT_TOLERANCE:
         return None
-    effect = "p has little effect" if unit < 1 else "the 1 no longer matters"
+    effect = "stays near 1 for small subtrees" if unit < 1 else "is almost the same as ΔH^p"
     return (
-        f"A typical step uses {unit:.3g} of the budget, and p weighs it by 1 + ΔH, so {effect}. To "
-        f"compare with the paper, divide budget_cost and budget by "
-        f"{unit:.3g}. The optimum stays the same."
+        f"Changing one vertex by one level typically changes the budget used by ΔH = {unit:.3g}, "
+        f"where the paper’s problems have 1. The weight (1 + ΔH)^p therefore {effect}, which "
+        "changes the effect of p. To compare with the paper, divide budget_cost and budget by "
+        f"{unit:.3g}. That does not change the optimum."
     )
 
 

@@ -1,7 +1,9 @@
-"""The baseline: HiGHS on the linear program of model/linear_program.py.
+"""Solving a problem with HiGHS, a general mixed-integer solver, as a baseline for our methods.
 
-Its tolerances are absolute, so the costs are scaled for it, and its claims are trusted only where
-the problem's numbers are near enough in size for those tolerances to tell them apart.
+HiGHS gets the program of model/linear_program.py. Its tolerances are absolute, so we scale the
+costs until a typical increment (the change in a cost over one level) is 1. If the increments differ
+too much in size, the small ones fall below those tolerances. We then keep the point that HiGHS
+returns, but ignore its lower bound and its claim of optimality.
 """
 
 import math
@@ -25,7 +27,7 @@ from tvgraver.model.model import Model, difference_range, least_budget_point
 from tvgraver.model.narrowing import conditioned
 from tvgraver.model.point import Point, evaluate
 
-WIDEST_RANGE = 1e6  # of step sizes, that HiGHS is trusted with
+WIDEST_RANGE = 1e6  # the largest ratio between increments at which we trust HiGHS's bound
 GRACE_SECONDS = 3.0  # to start Python, and for HiGHS to notice its limit
 
 
@@ -42,13 +44,14 @@ def solve_with_highs(
 ) -> MipAnswer:
     """HiGHS can overrun its limit several times over, so it runs in a process that we can end.
 
-    It is ended, with nothing to show, once it has taken `overrun` times its limit.
+    The process is killed after `overrun` times the limit plus GRACE_SECONDS, and the answer then
+    has no point.
     """
     began = time.perf_counter()
     start = least_budget_point(model)
-    easy = conditioned(model, start)
-    program = linear_program(easy)
-    arguments, scale = _scaled(program, easy)
+    narrowed = conditioned(model, start)
+    program = linear_program(narrowed)
+    arguments, scale = _scaled(program, narrowed)
     answer = _run_worker(arguments, time_limit, Stop(overrun * time_limit + GRACE_SECONDS, stop))
     if answer is None:
         return MipAnswer(None, -math.inf, False, time.perf_counter() - began)
@@ -58,21 +61,21 @@ def solve_with_highs(
         point = evaluate(model, np.rint(answer["x"][: program.integers]).astype(np.int32))
     if point is not None and point.used > model.allowance:
         point = None
-    if not _is_well_scaled(easy):
+    if not _is_well_scaled(narrowed):
         return MipAnswer(point, -math.inf, False, answer["seconds"])
     agrees = point is not None and abs(point.objective - bound) <= 1e-6 * max(abs(bound), scale)
     return MipAnswer(point, bound, answer["optimal"] and agrees, answer["seconds"])
 
 
 def _typical(sizes: Floats) -> float:
-    """The upper quartile of those that are not 0."""
+    """The upper quartile of the absolute values that are not 0."""
     return (
         float(np.quantile(np.abs(sizes[sizes != 0]), 0.75, method="lower")) if sizes.any() else 1.0
     )
 
 
-def _unit_steps(model: Model) -> tuple[Floats, Floats, Floats]:
-    """The first and last step of each F, G and H."""
+def _increments(model: Model) -> tuple[Floats, Floats, Floats]:
+    """The absolute first and last increments of every F, G and H."""
     box = model.lower, model.upper
     families = (
         (model.vertex_cost, box),
@@ -84,18 +87,18 @@ def _unit_steps(model: Model) -> tuple[Floats, Floats, Floats]:
 
 
 def _is_well_scaled(model: Model) -> bool:
-    """Whether the smallest tenth of the steps of each kind can be told apart beside the largest."""
-    vertices, edges, spending = (steps[steps != 0] for steps in _unit_steps(model))
-    for steps in (np.concatenate([vertices, edges]), spending):
-        if len(steps) and steps.max() > WIDEST_RANGE * np.quantile(steps, 0.1, method="lower"):
+    """Whether, in J and in H, the largest increment is within WIDEST_RANGE of the 10% quantile."""
+    vertices, edges, budget = (sizes[sizes != 0] for sizes in _increments(model))
+    for sizes in (np.concatenate([vertices, edges]), budget):
+        if len(sizes) and sizes.max() > WIDEST_RANGE * np.quantile(sizes, 0.1, method="lower"):
             return False
     return True
 
 
 def _scaled(program: LinearProgram, model: Model) -> tuple[dict[str, Any], float]:
-    """The arguments of `scipy.optimize.milp`, with typical steps near 1, and the scale of J."""
-    vertices, edges, spending = _unit_steps(model)
-    scale, budget_scale = _typical(np.concatenate([vertices, edges])), _typical(spending)
+    """The arguments of `scipy.optimize.milp`, scaled to increments near 1, and J's scale."""
+    vertices, edges, budget = _increments(model)
+    scale, budget_scale = _typical(np.concatenate([vertices, edges])), _typical(budget)
     by_letter = {"x": 1.0, "f": scale, "g": scale, "h": budget_scale}
     columns = np.array([by_letter[name[0]] for name in program.names])
     matrix = program.matrix * columns
@@ -131,13 +134,14 @@ def _run_worker(program: dict[str, Any], time_limit: float, stop: Stop) -> dict[
             worker.kill()
     if (found := answer.result()) is None and not stop.due:
         raise InputError(
-            "HiGHS ended with no answer, probably for lack of memory. Use a smaller problem."
+            "HiGHS ended without an answer, probably because it ran out of memory. "
+            "Use a smaller problem."
         )
     return found
 
 
 def _ask(worker: "subprocess.Popen[bytes]", program: dict[str, Any]) -> dict[str, Any] | None:
-    """Its input stays open: the worker takes the end of it to mean that we are gone."""
+    """Send the program and wait for the answer. Closing the worker's input would make it exit."""
     assert worker.stdin is not None and worker.stdout is not None
     try:
         question = memoryview(pickle.dumps(program))

@@ -1,6 +1,6 @@
 """The process in which HiGHS runs. It reads a pickled program, and writes a pickled answer.
 
-It ends as soon as its input does, so it cannot outlive the process that started it.
+It exits as soon as its standard input closes, so it cannot outlive the process that started it.
 """
 
 import os
@@ -21,7 +21,7 @@ if __name__ == "__main__":
     program = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_end_with_input, daemon=True).start()
     output = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # HiGHS can print, which would spoil the answer
+    os.dup2(2, 1)  # anything that HiGHS prints would corrupt the pickled answer
     began = time.perf_counter()
     result = milp(**program)
     answer = {

@@ -21,10 +21,12 @@ from tvgraver.problems.samples import paper_problem
 
 @dataclass(frozen=True)
 class Instance:
+    """One problem of an experiment."""
+
     name: str
     side: int
-    kind: str  # with the side, this names its row of the tables
-    build: Callable[[], Problem]  # can be pickled, and needs no file of this machine
+    kind: str  # its α or its folder; the tables have a row for each side and kind
+    build: Callable[[], Problem]  # picklable and reads no user's file, so any worker can call it
 
 
 Job = tuple[Instance, str, SolveOptions]  # the string names the method
@@ -59,7 +61,7 @@ def image_instances(
 def folder_instances(
     folder: Path, sides: Sequence[int] | None, every: int
 ) -> tuple[list[Instance], str]:
-    """Every `every`-th problem file of each subfolder, and a digest of their bytes."""
+    """Take one problem file in `every` from each subfolder. Also return a hash of those files."""
     instances, digest = [], hashlib.sha256()
     files = sorted(path for path in folder.rglob("*.npz") if not path.name.startswith("."))
     for parent in sorted({path.parent for path in files}):
@@ -72,7 +74,10 @@ def folder_instances(
                     Instance(name, max(problem.shape), printable(parent.resolve().name), build)
                 )
     if not instances:
-        raise InputError(f"{folder} has no .npz instances{' of those sizes' if files else ''}.")
+        raise InputError(
+            f"{folder} has no .npz problem files{' of those sizes' if files else ''}. "
+            f"Check {'--sizes' if files else '--data'}."
+        )
     return instances, digest.hexdigest()[:16]
 
 
@@ -82,8 +87,14 @@ def _same(problem: Problem) -> Problem:
 
 def run_job(job: Job, stop: Stop | None = None) -> JobResult:
     instance, method, options = job
-    entry = run_method(instance.build(), method, options, stop)
-    found = entry.objective, entry.unpolished_objective, entry.bound, entry.seconds, entry.cut_short
+    result = run_method(instance.build(), method, options, stop)
+    found = (
+        result.objective,
+        result.unpolished_objective,
+        result.bound,
+        result.seconds,
+        result.cut_short,
+    )
     return JobResult(instance.name, method, *found)
 
 

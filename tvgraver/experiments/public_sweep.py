@@ -1,4 +1,6 @@
-"""`sweep`, and what it returns."""
+"""The public function `sweep`, and the `SweepResult` that it returns."""
+
+from __future__ import annotations
 
 import dataclasses
 import functools
@@ -15,7 +17,7 @@ from tvgraver._core.checks import finite_array, progress_function, real_number, 
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
 from tvgraver.experiments.estimates import Estimate
-from tvgraver.experiments.findings import advice, success_rates, unit_warning
+from tvgraver.experiments.findings import describe_success, success_rates, unit_warning
 from tvgraver.experiments.sweep import MOST_VALUES, Design, Sweep
 from tvgraver.experiments.trial import COLUMNS, Trial
 from tvgraver.model.problem import Problem
@@ -25,22 +27,26 @@ from tvgraver.solving.stepper import checked_options
 
 
 class SweepResult:
-    """The trials of a sweep, and what they show. Printed, it says that in words.
+    """The trials of a sweep, and the estimates made from them. Print it for a summary in words.
 
     Attributes
     ----------
     trials : dict of ndarray
-        The columns of the command's CSV, which `pandas.DataFrame` takes.
+        A table with one entry for each trial, which `pandas.DataFrame` accepts. Its columns are
+        those of the CSV that ``tvgraver sweep`` writes, such as "p", "pivots" and "objective".
     transition : Estimate or None
-        The p at which the pivots jump. None if they do not, or if any trial was cut short.
+        The p at which the number of pivots jumps: halfway up its rise, on a logarithmic scale.
+        None if there is no clear threefold rise, or if any trial was cut short.
     width : Estimate or None
-        Of the jump, in p.
+        The distance in p from a quarter of that rise to three quarters. None if `transition` is.
     best_p : Estimate or None
-        The p with the least mean objective. None unless p clearly matters to it.
+        The p with the lowest mean objective. None if the objective does not clearly depend on p,
+        or if any trial was cut short.
     optimum : float or None
-        If two seconds of branch and bound prove it. That search runs when it is first needed.
+        The optimal objective. The exact solver runs for up to two seconds when this is first
+        needed. If that does not prove the optimum, this is None.
     success_rate : dict or None
-        For each p, the share of its trials that reached the optimum.
+        For each p, the share of its trials that reached the optimum. None if `optimum` is.
     """
 
     def __init__(self, done: Sweep) -> None:
@@ -64,7 +70,9 @@ class SweepResult:
         return None if self.optimum is None else success_rates(self._trials, self.optimum)
 
     def figure(self) -> Any:
-        """Pivots and the objective against p, and where it is proved, how often the optimum is met.
+        """Plot the number of pivots and the objective against p.
+
+        If `optimum` is known, a third chart shows the share of trials that reach it.
 
         Returns
         -------
@@ -79,12 +87,12 @@ class SweepResult:
 
     def _repr_html_(self) -> str:
         words = repr(self) + (
-            f" {advice(self._trials, self.optimum)}" if self.optimum is not None else ""
+            f" {describe_success(self._trials, self.optimum)}" if self.optimum is not None else ""
         )
         return f"<p>{html.escape(words)}</p>"
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, object]:
-        """A notebook that draws Plotly's figures shows the figure, and any other the words."""
+        """Notebooks that can draw Plotly figures use this. Others fall back on `_repr_html_`."""
         return {"application/vnd.plotly.v1+json": json.loads(self.figure().to_json())}
 
 
@@ -102,38 +110,57 @@ def sweep(
 ) -> SweepResult:
     """Run many trials of the simplex at each of several p, and find the phase transition.
 
-    Ctrl-C returns the trials so far. A warning says if the budget's unit distorts the effect of p.
+    A trial is one randomized run of the simplex. At each pivot, the variable with the lowest score
+    r / (1 + max(ΔH, 0))^p enters the basis, where r is its reduced cost and ΔH is its change in
+    the budget used. On many problems the number of pivots jumps as p grows. That jump is the phase
+    transition. If you press Ctrl-C, the result holds the trials that have finished.
 
     Parameters
     ----------
     problem : Problem
-        What to solve.
+        The problem that every trial solves.
     p : array_like, optional
-        The values to run. By default they go from 0 to 1.5, and more are added at the jump.
+        The values of the exponent p to run. By default they go from 0 to 1.5 in steps of 0.25,
+        and up to 12 more are added near the transition.
     trials : int
-        At each p.
+        The number of trials at each p.
     init : {"zero", "penalized", "rounded"} or array_like
-        One of the paper's initializers, or a feasible point.
+        The starting point of every trial: one of the paper's initializers, or a feasible point.
     schedule : {"alternate", "exhaust"}
-        Whether the simplex changes direction after every move, or only when it finds none.
+        Whether the simplex switches between up and down moves after every move, or only when it
+        finds no move in the current direction.
     seed : int
-        One seed gives the same trials on any number of workers.
+        The random seed. The same seed gives the same trials, with any number of workers.
     trial_limit : float, optional
-        The seconds after which a trial is cut short.
+        The number of seconds after which a trial is cut short. By default there is no limit.
     workers : int, optional
         How many threads to use. By default there is one for each core.
     progress : callable, optional
-        Called now and then with the fraction done, on the caller's thread.
+        A function that is called regularly, on the caller's thread, with the fraction of the
+        sweep that is done.
 
     Returns
     -------
     SweepResult
+        Every trial, and estimates of the transition and of the best p.
+
+    Raises
+    ------
+    InputError
+        If `problem` is not a `Problem`, or another argument is invalid. For example, `p` is empty,
+        has a negative value or has over 1,000 values, or `init` is a point that is not feasible.
+
+    Warns
+    -----
+    UserWarning
+        If changing one vertex by one level typically changes the budget used by at least 4, or by
+        at most 1/4. The values of p are then not comparable with the paper's, where it is 1.
 
     Examples
     --------
     >>> import numpy as np, tvgraver as tg
-    >>> step = tg.trust_region_problem(-np.ones((16, 16)), np.zeros((16, 16)), radius=64)
-    >>> found = tg.sweep(step, trials=10)
+    >>> problem = tg.trust_region_problem(-np.ones((16, 16)), np.zeros((16, 16)), radius=64)
+    >>> found = tg.sweep(problem, trials=10)
     >>> bool(0.5 < found.transition.value < 1)
     True
     """

@@ -1,17 +1,21 @@
-"""How the transition moves with size, in the family of problems/families.py."""
+"""How the transition moves with the size of the problem, for problems/families.py."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
+from tvgraver.experiments.estimates import Estimate
+from tvgraver.experiments.findings import Findings
 from tvgraver.problems.families import paying_size
 
 SIZES = 5
 
 
 @dataclass(frozen=True)
-class Member:
+class FamilyMember:
+    """The size and settings of one even-gradient problem."""
+
     side: int
     budget: int
     alpha: float
@@ -20,8 +24,11 @@ class Member:
         return f"{self.side} × {self.side}, Δ = {self.budget}"
 
     @property
-    def stretches(self) -> dict[str, float]:
-        """The candidates for what multiplies 1 − p in the variable on which the curves collapse."""
+    def scale_factors(self) -> dict[str, float]:
+        """For each candidate rescaling of p, the factor by which it multiplies 1 − p.
+
+        A rescaling fits if the transition has the same rescaled p at every size.
+        """
         return {
             "1 − p": 1.0,
             "(1 − p) ln Δ": float(np.log(max(self.budget, 2))),
@@ -29,20 +36,40 @@ class Member:
         }
 
 
-def members(largest: int, budget: int, alpha: float, *, grows: bool) -> list[Member]:
-    """Each has about half the cells of the next. If the budget `grows`, it has half of that too."""
+def members(largest: int, budget: int, alpha: float, *, grows: bool) -> list[FamilyMember]:
+    """Each grid has about twice the cells of the last. With `grows`, the budget doubles too."""
     sides = sorted({max(round(largest / 2 ** (step / 2)), 4) for step in range(SIZES)})
     return [
-        Member(side, max(round(budget * (side / largest) ** (2 * grows)), 1), alpha)
+        FamilyMember(side, max(round(budget * (side / largest) ** (2 * grows)), 1), alpha)
         for side in sides
     ]
 
 
-def misfits(places: Mapping[Member, float]) -> dict[str, float]:
-    """For each candidate, the root mean square error in p of giving all members one value of it."""
-    found, errors = np.array(list(places.values())), {}
-    for name in next(iter(places)).stretches:
-        shape = 1 / np.array([member.stretches[name] for member in places])
+def fit_errors(transitions: Mapping[FamilyMember, float]) -> dict[str, float]:
+    """For each rescaling, fit one rescaled transition to all sizes. Return its RMS error in p."""
+    found, errors = np.array(list(transitions.values())), {}
+    for name in next(iter(transitions)).scale_factors:
+        shape = 1 / np.array([member.scale_factors[name] for member in transitions])
         fitted = 1 - shape * (shape @ (1 - found)) / (shape @ shape)
         errors[name] = float(np.sqrt(np.mean((fitted - found) ** 2)))
     return errors
+
+
+def describe_trend(findings: Mapping[FamilyMember, Findings]) -> str:
+    """Compare the smallest and the largest grid that show a transition."""
+    known = [(m, f.transition, f.width) for m, f in findings.items() if f.transition and f.width]
+    if len(known) < 2:
+        return "A trend needs a transition (a jump in the number of pivots) at two or more sizes."
+    (small, first, first_width), *_, (large, last, last_width) = known
+    moves = _change(first, last, "rises", "falls") or "does not clearly move. Its estimate goes"
+    sharpens = _change(first_width, last_width, "more gradual", "sharper")
+    return (
+        f"As the grid grows from {small.side} × {small.side} (Δ = {small.budget}) to "
+        f"{large.side} × {large.side} (Δ = {large.budget}), the transition, where the number of "
+        f"pivots jumps, {moves} from p = {first.value:.2f} to p = {last.value:.2f}."
+    ) + (f" The jump becomes {sharpens}." if sharpens else "")
+
+
+def _change(first: Estimate, last: Estimate, if_higher: str, if_lower: str) -> str | None:
+    """None if the two intervals overlap."""
+    return if_higher if last.low > first.high else if_lower if last.high < first.low else None

@@ -1,4 +1,7 @@
-"""Many trials of the simplex at each of several p, for the page, the command and `tg.sweep`."""
+"""Running a sweep: many trials of the simplex at each of several values of p.
+
+The Phase transition page, the `sweep` command and `tvgraver.sweep` all use this module.
+"""
 
 import functools
 import hashlib
@@ -23,18 +26,20 @@ from tvgraver.model.problem import Problem
 from tvgraver.solving.initializers import starting_point
 from tvgraver.solving.solve import load_kernels
 
-MOST_VALUES, MOST_ADDED = 1000, 12
+MOST_VALUES, MOST_ADDED = 1000, 12  # values of p: that a user may give, and that a sweep may add
 COARSE_STEP, TRIALS_IN_A_TASK = 0.25, 5
-TRIAL_BYTES = 1900  # beside its point
-Place = tuple[float, int]  # p, and the trial's number
+TRIAL_BYTES = 1900  # the memory that a `Trial` takes, apart from its compressed point
+TrialId = tuple[float, int]  # p, and the trial's number
 Task = Callable[[], list[Trial]]
 
 
 @dataclass(frozen=True)
 class Design:
+    """Which trials a sweep runs."""
+
     values: tuple[float, ...]  # of p
-    options: SolveOptions  # at each of them
-    refines: bool = False  # more values are added at the jump
+    options: SolveOptions  # the number of trials at each p, and their settings
+    refines: bool = False  # whether the sweep adds values of p near the transition
 
     @classmethod
     def adaptive(cls, options: SolveOptions, first: float = 0.0, last: float = 1.5) -> "Design":
@@ -45,7 +50,10 @@ class Design:
 
 def p_range(first: float, last: float, step: float) -> tuple[float, ...]:
     if not (0 <= first <= last < np.inf and 0 < step < np.inf):
-        raise InputError("p must run upward from 0 or more, by a step above 0, as in 0:1.5:0.1.")
+        raise InputError(
+            "A range of p must start at 0 or more and run upward by a positive step, "
+            "as in 0:1.5:0.1."
+        )
     if (last - first) / step >= MOST_VALUES:
         raise InputError(f"That is more than {MOST_VALUES:,} values of p. Use a larger step.")
     count = int((last - first) / step + 1e-9) + 1
@@ -53,7 +61,7 @@ def p_range(first: float, last: float, step: float) -> tuple[float, ...]:
 
 
 class Sweep:
-    """The trials so far, with all that the store has already. Any thread may read it as it runs."""
+    """A sweep in progress, which reuses the trials in `store`. Any thread may read it."""
 
     def __init__(self, problem: Problem, design: Design, store: Store[Trial] | None = None) -> None:
         self.problem, self.design, self.values = problem, design, design.values
@@ -64,15 +72,15 @@ class Sweep:
             else hashlib.sha256(options.init.tobytes()).hexdigest()
         )
         self._key = digest(problem), init, options.schedule, options.seed
-        self._trials: dict[Place, Trial] = {}
+        self._trials: dict[TrialId, Trial] = {}
         self._may_refine, self._found = design.refines, (-1, Findings())
         self._lock = threading.RLock()
 
     @property
     def trials(self) -> list[Trial]:
         with self._lock:
-            self.missing()
-            return [self._trials[place] for place in sorted(self._trials)]
+            self.missing()  # this also collects trials from the store
+            return [self._trials[trial_id] for trial_id in sorted(self._trials)]
 
     @property
     def findings(self) -> Findings:
@@ -83,7 +91,7 @@ class Sweep:
 
     @property
     def fraction(self) -> float:
-        """Until the jump is found, it is taken to need half of the values that it may add."""
+        """The share that is done. An adaptive sweep is assumed to add MOST_ADDED / 2 values."""
         expected = max(
             len(self.values), len(self.design.values) + self._may_refine * MOST_ADDED // 2
         )
@@ -91,38 +99,45 @@ class Sweep:
             len(self._trials) / (self.design.options.trials * expected), 1 - 0.01 * self._may_refine
         )
 
-    def missing(self) -> list[Place]:
-        """Every p gets one trial before any gets its second, so a stop leaves a whole curve."""
+    def missing(self) -> list[TrialId]:
+        """The trials that remain to be run. If none does, an adaptive sweep first adds a p.
+
+        Every p gets one trial before any gets its second, so a sweep that is stopped early still
+        covers the whole range of p.
+        """
         with self._lock:
             while True:
-                places = [(p, n) for n in range(self.design.options.trials) for p in self.values]
-                absent = [place for place in places if not self._has(place)]
+                trial_ids = [(p, n) for n in range(self.design.options.trials) for p in self.values]
+                absent = [trial_id for trial_id in trial_ids if not self._has(trial_id)]
                 if absent or not self._may_refine:
                     return absent
                 room = MOST_ADDED + len(self.design.values) - len(self.values)
                 added = values_to_add(list(self._trials.values()))[:room]
                 self.values, self._may_refine = tuple(sorted((*self.values, *added))), bool(added)
 
-    def _has(self, place: Place) -> bool:
-        if place not in self._trials:
-            keys = (self._key_of(place, finished=finished) for finished in (True, False))
+    def _has(self, trial_id: TrialId) -> bool:
+        if trial_id not in self._trials:
+            keys = (self._key_of(trial_id, finished=finished) for finished in (True, False))
             if (trial := next(filter(None, map(self._store.get, keys)), None)) is not None:
-                self._trials[place] = trial
-        return place in self._trials
+                self._trials[trial_id] = trial
+        return trial_id in self._trials
 
-    def _key_of(self, place: Place, *, finished: bool) -> tuple[object, ...]:
-        """A trial that was cut short stands only for that time limit."""
-        return *self._key, *place, None if finished else self.design.options.trial_limit
+    def _key_of(self, trial_id: TrialId, *, finished: bool) -> tuple[object, ...]:
+        """A trial that was cut short can be reused only under the same time limit."""
+        return *self._key, *trial_id, None if finished else self.design.options.trial_limit
 
     def _keep(self, trial: Trial) -> None:
-        place = trial.p, trial.trial
+        trial_id = trial.p, trial.trial
         self._store.put(
-            self._key_of(place, finished=trial.finished), trial, TRIAL_BYTES + len(trial.zipped_x)
+            self._key_of(trial_id, finished=trial.finished),
+            trial,
+            TRIAL_BYTES + len(trial.zipped_x),
         )
         with self._lock:
-            self._trials[place] = trial
+            self._trials[trial_id] = trial
 
     def prepared(self, stop: Stop) -> tuple[Model, Ints]:
+        """The model that the trials solve, and their starting point."""
         start = starting_point(self.problem.model, self.design.options.init, stop)
         return conditioned(self.problem.model, start), start
 
@@ -130,21 +145,23 @@ class Sweep:
         """A trial that `stop` interrupts is dropped, and is run again if the sweep goes on."""
         prepared: list[tuple[Model, Ints]] = []
         in_parallel(lambda _: prepared.append(self.prepared(stop)), 1, stop)
-        while not stop.due and (places := self.missing()):
-            work = functools.partial(self._work, *prepared[0], iter(places), stop)
-            in_parallel(work, min(workers, len(places)), stop, report)
+        while not stop.due and (trial_ids := self.missing()):
+            work = functools.partial(self._work, *prepared[0], iter(trial_ids), stop)
+            in_parallel(work, min(workers, len(trial_ids)), stop, report)
 
-    def _work(self, model: Model, start: Ints, places: Iterable[Place], stop: Stop, _: int) -> None:
-        for place in places:
-            with self._store.claim((self._key, place)) as is_ours:
+    def _work(
+        self, model: Model, start: Ints, trial_ids: Iterable[TrialId], stop: Stop, _: int
+    ) -> None:
+        for trial_id in trial_ids:
+            with self._store.claim((self._key, trial_id)) as is_ours:
                 with self._lock:
-                    is_needed = not self._has(place)
+                    is_needed = not self._has(trial_id)
                 if stop.due:
                     return
                 if not is_ours:
                     time.sleep(0.01)  # another sweep is running it
                 elif is_needed:
-                    trial = run_one(model, start, self.design.options, *place, stop)
+                    trial = run_one(model, start, self.design.options, *trial_id, stop)
                     if trial.finished or not stop.due:
                         self._keep(trial)
 
@@ -153,11 +170,12 @@ class Sweep:
         run_tasks: Callable[[Sequence[Task]], Iterable[list[Trial]]],
         report: Callable[[], object],
     ) -> None:
-        """`run_tasks` yields what each task returns, in any order. A task can be pickled."""
+        """For a cluster: `run_tasks` gets picklable tasks, and yields results in any order."""
         start = self.prepared(Stop())[1]
-        while places := sorted(self.missing()):
+        while trial_ids := sorted(self.missing()):
             batches = [
-                places[i : i + TRIALS_IN_A_TASK] for i in range(0, len(places), TRIALS_IN_A_TASK)
+                trial_ids[i : i + TRIALS_IN_A_TASK]
+                for i in range(0, len(trial_ids), TRIALS_IN_A_TASK)
             ]
             given = self.problem, start, self.design.options
             for trials in run_tasks(
@@ -169,8 +187,8 @@ class Sweep:
 
 
 def _run_batch(
-    problem: Problem, start: Ints, options: SolveOptions, places: list[Place]
+    problem: Problem, start: Ints, options: SolveOptions, trial_ids: list[TrialId]
 ) -> list[Trial]:
-    load_kernels("simplex")  # or compiling would count against the first trial's limit
+    load_kernels("simplex")  # so that compiling does not count toward the first trial's time limit
     model = conditioned(problem.model, start)
-    return [run_one(model, start.copy(), options, *place) for place in places]
+    return [run_one(model, start.copy(), options, *trial_id) for trial_id in trial_ids]

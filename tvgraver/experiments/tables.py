@@ -1,4 +1,4 @@
-"""The paper's three tables: mean times, wins, and mean gaps, for each size and kind."""
+"""The paper's three tables: mean times, wins and mean gaps, for each size and class of problem."""
 
 import math
 import statistics
@@ -12,10 +12,12 @@ from tvgraver.files.tables import as_csv, markdown_text
 from tvgraver.model.result import relative_gap
 
 CAPTIONS = {
-    "times": "Mean seconds to finish.",
-    "wins": "Instances on which each method found the best objective of all the methods.",
-    "gaps": "Mean of (objective − bound) / |objective| in percent, against the best bound known. "
-    "It leaves out instances where a method had no point, or an objective of 0 above the bound.",
+    "times": "Mean seconds that each method took. N is the side of the grid.",
+    "wins": "The number of problems on which each method found the lowest objective of all the "
+    "methods. A tie counts as a win for each.",
+    "gaps": "Mean gap in percent. The gap is (objective − lower bound) / |objective|, with the "
+    "highest lower bound that any method proved. A problem is left out of a mean if the method "
+    "found no feasible point, or if the gap is undefined because the objective is 0.",
 }
 Table = tuple[list[str], list[list[object]]]
 

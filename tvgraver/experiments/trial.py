@@ -1,4 +1,4 @@
-"""One trial of a sweep: running it, what is kept of it, and its row in a CSV."""
+"""One trial of a sweep: running it, recording its result, and writing or reading it as CSV."""
 
 import csv
 import math
@@ -19,12 +19,14 @@ from tvgraver.model.options import SolveOptions
 from tvgraver.solving.trials import run_trial
 
 TRAJECTORY_POINTS, MOST_ROWS = 48, 200_000
-# The columns that tell the sweeps of one table apart.
+# In a CSV that holds several sweeps, these columns say which sweep a row belongs to.
 _SWEEP_NAMES = ("file", "problem", "alpha", "delta", "alpha_scale", "budget_scale")
 
 
 @dataclass(frozen=True)
 class Trial:
+    """The result of one run of the simplex. docs/exploring-p.md describes the fields."""
+
     p: float
     trial: int
     finished: bool  # if not, the time limit cut it short, and its pivots are a lower bound
@@ -34,9 +36,10 @@ class Trial:
     moves: int
     degenerate_share: float
     mean_move_size: float
-    mean_subtree_size: float  # of the entering variables
+    mean_subtree_size: float  # over the entering variables of all pivots
     seconds: float
-    # These two are in no table. The first has rows of (pivots, J), thinned.
+    # The last two fields are not columns of the CSV. The trajectory is a sample of rows
+    # (pivots so far, J), and zipped_x is the final point, compressed.
     trajectory: Floats = field(default_factory=lambda: np.zeros((0, 2)), repr=False, compare=False)
     zipped_x: bytes = field(default=b"", repr=False, compare=False)
 
@@ -78,6 +81,8 @@ def run_one(
 
 
 class _Tally:
+    """Sums over a trial's pivots, which arrive in slices of its log."""
+
     def __init__(self) -> None:
         self.pivots = self.entered = self.moved = 0
         self._moves = [np.zeros((1, 2))]
@@ -90,7 +95,7 @@ class _Tally:
         self.moved += int(log["size"][moves].sum())
 
     def trajectory(self, first: float, polished: float) -> Floats:
-        """Ends with the last pivot twice: before polishing and after."""
+        """The last two rows are both at the final pivot, with J before and after polishing."""
         points = np.concatenate(self._moves)
         points[:, 1] = first + points[:, 1].cumsum()
         kept = np.unique(np.linspace(0, len(points) - 1, TRAJECTORY_POINTS).round().astype(int))
@@ -111,7 +116,7 @@ def trajectories_csv(trials: Sequence[Trial]) -> str:
 
 
 def read_trials(data: bytes, name: str) -> dict[str, list[Trial]]:
-    """The sweeps in a CSV of trials, each under what tells it apart, such as its file."""
+    """Read the sweeps in a CSV of trials, each under a label such as "file a.npz"."""
     lines = numbered_lines(decode_text(data) or "")
     first = next(
         (i for i, (_, line) in enumerate(lines[:20]) if "unpolished_objective" in line.lower()),
@@ -119,7 +124,8 @@ def read_trials(data: bytes, name: str) -> dict[str, list[Trial]]:
     )
     if first is None or len(lines) > MOST_ROWS:
         raise InputError(
-            f"{name} is not the CSV of a sweep’s trials, with up to {MOST_ROWS:,} rows."
+            f"{name} is not the CSV of a sweep’s trials, or has more than {MOST_ROWS:,} rows. "
+            "Choose a file from this page’s Download menu, or from tvgraver sweep."
         )
     delimiter = max(",;\t|", key=lines[first][1].count)
     rows = [
@@ -147,13 +153,14 @@ def read_trials(data: bytes, name: str) -> dict[str, list[Trial]]:
             trial = _parsed(named)
         except (ValueError, KeyError, OverflowError):
             raise InputError(
-                f"Line {number} of {name} is not a trial. Each cell must be a plain "
-                f"number, or for finished, true or false."
+                f"Line {number} of {name} is not a trial. The column finished must hold true or "
+                "false, and every other column a number."
             ) from None
         label = ", ".join(f"{column} {named.get(column, '')}" for column in others)
         if sweeps.setdefault(label, {}).setdefault((trial.p, trial.trial), trial) is not trial:
             raise InputError(
-                f"Line {number} of {name} repeats trial {trial.trial} at p = {trial.p:g}."
+                f"Line {number} of {name} repeats trial {trial.trial} at p = {trial.p:g}. "
+                "Remove one of the two lines."
             )
     if not sweeps:
         raise InputError(f"{name} has no trials.")

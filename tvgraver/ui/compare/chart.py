@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from tvgraver.experiments.comparison import AUTO, EXACT, HIGHS, PAPER, Entry
+from tvgraver.experiments.comparison import AUTO, CONFIGURATIONS, EXACT, HIGHS, MethodResult
 from tvgraver.player.bundle import PALETTE
 from tvgraver.player.charts import MAIN, new_figure
 
@@ -12,15 +12,16 @@ _SYMBOLS = {"zero": "circle", "penalized": "square", "rounded": "diamond"}
 _OTHERS = {AUTO: ("star", MAIN), EXACT: ("cross", MAIN), HIGHS: ("x", PALETTE["blocker"])}
 
 
-def gap_against_time(entries: Mapping[str, Entry], gaps: Mapping[str, float]) -> Any:
-    figure = new_figure("seconds", "gap", 330)
+def gap_against_time(results: Mapping[str, MethodResult], gaps: Mapping[str, float]) -> Any:
+    figure = new_figure("seconds", "gap to the lower bound", 300)
     looks = {
-        m: (_SYMBOLS[init], PALETTE["entering" if p else "quiet"]) for m, (p, init) in PAPER.items()
+        m: (_SYMBOLS[init], PALETTE["entering" if p else "quiet"])
+        for m, (p, init) in CONFIGURATIONS.items()
     }
     for method, (symbol, colour) in (looks | _OTHERS).items():
         if math.isfinite(gaps.get(method, math.inf)):
             figure.add_scatter(
-                x=[max(entries[method].seconds, 1e-3)],
+                x=[max(results[method].seconds, 1e-3)],
                 y=[gaps[method]],
                 name=method,
                 mode="markers",

@@ -1,4 +1,4 @@
-"""The Compare page's panel."""
+"""The Compare page's content: it runs each method, and shows the results side by side."""
 
 import math
 from collections.abc import Mapping
@@ -10,7 +10,15 @@ from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
-from tvgraver.experiments.comparison import AUTO, EXACT, HIGHS, PAPER, Entry, run_method, ties_best
+from tvgraver.experiments.comparison import (
+    AUTO,
+    CONFIGURATIONS,
+    EXACT,
+    HIGHS,
+    MethodResult,
+    run_method,
+    ties_best,
+)
 from tvgraver.experiments.store import digest
 from tvgraver.files.tables import as_csv
 from tvgraver.model.options import SolveOptions
@@ -25,44 +33,58 @@ from tvgraver.ui.common.picker import Choice
 from tvgraver.ui.common.shell import offer_downloads
 from tvgraver.ui.compare.chart import gap_against_time
 
-METHODS = (*PAPER, AUTO, EXACT, HIGHS)
-Entries = dict[str, Entry]
+METHODS = (*CONFIGURATIONS, AUTO, EXACT, HIGHS)
+Results = dict[str, MethodResult]
 LEGEND = (
-    '<p class="key">Each result is grey where it agrees with the best, and coloured where it is '
-    '<mark class="raised">higher</mark> or <mark class="lowered">lower</mark>. Each method has one '
-    "core. The gap is to the best lower bound, so no point is better by more than that.</p>"
+    '<p class="key">Each picture is grey where it agrees with the best result, and coloured where '
+    'its level is <mark class="raised">higher</mark> or <mark class="lowered">lower</mark>. The '
+    "gap, (J − lower bound) / |J|, is the most by which a result can miss the optimum. It uses the "
+    "highest lower bound that any method proved.</p>"
+)
+ABOUT_CONFIGURATIONS = (
+    "The paper’s six configurations of the simplex. Each keeps the best of its trials (random "
+    "runs). Each column has its own initializer (starting point). With p = 0 the simplex looks "
+    "only at J, and with p = 1 it also weighs the budget used."
+)
+ABOUT_OTHERS = (
+    "**auto** is tvgraver’s default search, **exact** is its branch and bound, and **HiGHS** is a "
+    "general solver for mixed-integer programs."
 )
 
 
-def start(choice: Choice, run: Mapping[str, Any]) -> Job[Entries]:
+def start(choice: Choice, run: Mapping[str, Any]) -> Job[Results]:
     options = SolveOptions(trials=run["trials"], time_limit=run["limit"], seed=run["seed"])
     problem = choice.labelled().problem
 
     def key(method: str) -> tuple[object, ...]:
-        """Only what decides the method's answer."""
-        luck = options.seed * (method != HIGHS), options.trials * (method in PAPER)
-        return digest(problem), method, options.time_limit, *luck
+        """The cache key, which leaves out the settings that this method ignores."""
+        randomness = options.seed * (method != HIGHS), options.trials * (method in CONFIGURATIONS)
+        return digest(problem), method, options.time_limit, *randomness
 
-    def begin() -> Entries:
-        return {method: entry for method in METHODS if (entry := kept.ENTRIES.get(key(method)))}
+    def begin() -> Results:
+        return {
+            method: result for method in METHODS if (result := kept.METHOD_RESULTS.get(key(method)))
+        }
 
-    def work(entries: Entries, stop: Stop) -> None:
+    def work(results: Results, stop: Stop) -> None:
         for method in METHODS:
             try:
-                entry = kept.ENTRIES.get(key(method)) or run_method(problem, method, options, stop)
+                result = kept.METHOD_RESULTS.get(key(method)) or run_method(
+                    problem, method, options, stop
+                )
             except InputError:  # too large for HiGHS, or beyond floating point
-                entry = Entry(None, None, None, -math.inf, 0.0, cut_short=False)
+                result = MethodResult(None, None, None, -math.inf, 0.0, cut_short=False)
             if stop.due:
                 return
-            entries[method] = entry
-            kept.ENTRIES.put(key(method), entry, 8 * len(problem.model.lower) + 500)
+            results[method] = result
+            kept.METHOD_RESULTS.put(key(method), result, 8 * len(problem.model.lower) + 500)
 
     return job_for(
         "compare", (choice.settings, options), begin, work, lambda found: len(found) == len(METHODS)
     )
 
 
-def show(job: Job[Entries], choice: Choice, top: DeltaGenerator) -> None:
+def show(job: Job[Results], choice: Choice, top: DeltaGenerator) -> None:
     labelled, progress = choice.labelled(), top.container(horizontal=True, width="content")
     with top:
         offer_downloads(
@@ -70,81 +92,84 @@ def show(job: Job[Entries], choice: Choice, top: DeltaGenerator) -> None:
         )
 
     def draw() -> None:
-        entries, count = dict(job.state), len(METHODS)
-        text = f"{len(entries)} of {count} methods have run."
-        show_progress(job, progress, len(entries) / count, text, width=190, again="Continue")
-        _panel(labelled, entries, is_running=job.running and not job.waiting)
+        results, count = dict(job.state), len(METHODS)
+        text = f"{len(results)} of {count} methods have run."
+        show_progress(job, progress, len(results) / count, text, width=190, again="Continue")
+        _panel(labelled, results, is_running=job.running and not job.waiting)
 
     follow(job, draw)
 
 
-def _gaps(entries: Entries) -> dict[str, float]:
-    bound = max((entry.bound for entry in entries.values()), default=-math.inf)
-    found = {method: e.objective for method, e in entries.items() if e.objective is not None}
+def _gaps(results: Results) -> dict[str, float]:
+    bound = max((result.bound for result in results.values()), default=-math.inf)
+    found = {method: e.objective for method, e in results.items() if e.objective is not None}
     return {
         m: 0.0 if ties_best(value, bound) else relative_gap(value, bound)
         for m, value in found.items()
     }
 
 
-def _panel(labelled: LabelledProblem, entries: Entries, *, is_running: bool) -> None:
-    gaps, waiting = _gaps(entries), [method for method in METHODS if method not in entries]
-    # Among ties, a proved point is the one to compare with.
-    best = min((entries[m] for m in gaps), key=lambda e: (e.objective, -e.bound), default=None)
+def _panel(labelled: LabelledProblem, results: Results, *, is_running: bool) -> None:
+    gaps, waiting = _gaps(results), [method for method in METHODS if method not in results]
+    # Among equal objectives, compare with the result that has the highest lower bound.
+    best = min((results[m] for m in gaps), key=lambda e: (e.objective, -e.bound), default=None)
     cards = {
-        method: _card(method, entries[method], best, gaps.get(method, math.inf))
-        for method in entries
+        method: _card(method, results[method], best, gaps.get(method, math.inf))
+        for method in results
     }
     cards |= {
         m: Card(m, None, ["running…" if is_running and m == waiting[0] else "not run yet"])
         for m in waiting
     }
     name, _, shade = reference_picture(labelled.problem.model)
-    bounds = [f"lower bound {max(e.bound for e in entries.values()):,.6g}"] if entries else []
+    bounds = [f"lower bound {max(e.bound for e in results.values()):,.6g}"] if results else []
     paper, rest = st.columns([9, 11], gap="medium")
     with paper:
-        st.caption("The paper’s six: a row for each p, and a column for each start")
-        show_cards(labelled, [cards[method] for method in PAPER], "three")
+        st.caption(ABOUT_CONFIGURATIONS)
+        show_cards(labelled, [cards[method] for method in CONFIGURATIONS], "three")
         st.html(LEGEND)
     with rest:
-        show_figure(gap_against_time(entries, gaps), "gaps", still=True)
+        show_figure(gap_against_time(results, gaps), "gaps", still=True)
         show_cards(
             labelled,
             [Card(name.capitalize(), shade, bounds), *(cards[m] for m in (AUTO, EXACT, HIGHS))],
             "four",
         )
+        st.caption(ABOUT_OTHERS)
 
 
-def _card(method: str, entry: Entry, best: Entry | None, gap: float) -> Card:
-    if entry.objective is None or best is None or best.objective is None:
+def _card(method: str, result: MethodResult, best: MethodResult | None, gap: float) -> Card:
+    if result.objective is None or best is None or best.objective is None:
         return Card(
             method,
             None,
             [
-                f"nothing found in {entry.seconds:.0f} s"
-                if entry.cut_short
-                else "cannot take this problem"
+                f"no feasible point in {result.seconds:.0f} s"
+                if result.cut_short
+                else "too large, or its costs are too extreme"
             ],
         )
-    certified = "optimal" if gap == 0 else f"gap {gap:.3%}" if math.isfinite(gap) else "gap open"
-    seconds = f"{entry.seconds:.2f} s" + ", cut short" * entry.cut_short
-    differing = np.count_nonzero(entry.x != best.x)
+    gap_text = (
+        "optimal" if gap == 0 else f"gap {gap:.3%}" if math.isfinite(gap) else "gap undefined"
+    )
+    differing = np.count_nonzero(result.x != best.x)
     lines = [
-        f"J {entry.objective:,.6g}",
-        f"{certified} · {seconds}",
-        f"{differing:,} cells differ" * bool(differing),
+        f"J = {result.objective:,.6g}",
+        f"{gap_text} · {result.seconds:.2f} s",
+        "cut short" * result.cut_short,
+        f"differs at {differing:,} {'vertex' if differing == 1 else 'vertices'}" * bool(differing),
     ]
-    return Card(method, entry.x, lines, ties_best(entry.objective, best.objective), best.x)
+    return Card(method, result.x, lines, ties_best(result.objective, best.objective), best.x)
 
 
-def _table(entries: Entries) -> str:
+def _table(results: Results) -> str:
     fields, gaps = (
         ("objective", "unpolished_objective", "bound", "seconds", "cut_short"),
-        _gaps(entries),
+        _gaps(results),
     )
     rows = [
-        [m, *(getattr(entries[m], name) for name in fields), gaps.get(m)]
+        [m, *(getattr(results[m], name) for name in fields), gaps.get(m)]
         for m in METHODS
-        if m in entries
+        if m in results
     ]
     return as_csv(("method", *fields, "gap"), rows)

@@ -13,11 +13,11 @@ from tvgraver.ui.phase_transition.sweeps import Sweeps
 
 
 def describe(design: Design, job: Job[Sweeps]) -> str:
-    options, share = design.options, "up to " * job.is_unfinished
+    options, up_to = design.options, "up to " * job.is_unfinished
     start = str(options.init).capitalize()
     return (
-        f"{share}{options.trials} trials at each p · from {start} · "
-        f"{options.schedule} · seed {options.seed}"
+        f"{up_to}{options.trials} trials at each p · {start} initializer · "
+        f"{options.schedule} schedule · seed {options.seed}"
     )
 
 
@@ -33,7 +33,7 @@ def joint_csv(column: str, sweeps: Sweeps) -> str:
 def offer(
     view: str, tables: Mapping[str, Callable[[], str]], stem: str, title: str, settings: str
 ) -> None:
-    """The figure's subtitle has every setting, so that it can be made again."""
+    """`settings` is the figure's subtitle, from which a reader can reproduce it."""
     files = {
         f"{name.capitalize()} (CSV)": (f"{stem}-{name}.csv", make) for name, make in tables.items()
     }

@@ -17,7 +17,7 @@ MOST_MEGABYTES = 30
 
 
 def offer_to_open() -> None:
-    """In the sidebar."""
+    """Show the upload box, which belongs in the sidebar."""
     count = st.session_state.setdefault("opened_count", 0)
     with st.expander("Open a saved sweep"), st.container(key="upload_sweep"):
         file = st.file_uploader(

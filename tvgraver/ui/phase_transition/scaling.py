@@ -7,7 +7,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver.experiments import scaling_figures
-from tvgraver.experiments.scaling import Member, members, misfits
+from tvgraver.experiments.scaling import FamilyMember, describe_trend, fit_errors, members
 from tvgraver.experiments.sweep import Design
 from tvgraver.model.problem import Problem
 from tvgraver.problems.families import even_gradient, paying_size
@@ -18,17 +18,25 @@ from tvgraver.ui.phase_transition import exports, sweeps
 from tvgraver.ui.phase_transition.view import side_by_side
 
 MOST_TRIALS = 10
+LEAST_SIZES = 3  # with a transition, before the rescalings of p are compared
+DEFINITIONS = (
+    "The transition is halfway up the rise in pivots, and its width spans the middle half of that "
+    "rise. Bars are 95% intervals."
+)
 
 
 def choose_family() -> dict[str, Any]:
     st.markdown("**An even gradient**")
-    st.caption("A trust region from an empty centre, in which each cell gains 1, give or take 0.1.")
+    st.caption(
+        "Every cell starts at 0. Raising one to 1 lowers the objective by about 1, and at "
+        "most Δ cells may be raised."
+    )
     family = controls.choose(family_size=48, family_budget=512, family_alpha=1.0, family_seed=0)
     return family | controls.choose(across=1, family_grows="on")
 
 
 @functools.lru_cache(maxsize=32)
-def _problem(seed: int, member: Member) -> Problem:
+def _problem(seed: int, member: FamilyMember) -> Problem:
     return even_gradient(member.side, member.budget, member.alpha, seed=seed)
 
 
@@ -48,34 +56,27 @@ def show(family: dict[str, Any], design: Design, top: DeltaGenerator, row: Delta
         found = {
             member: (sweep.trials, sweep.findings) for member, sweep in job.state.by_label.items()
         }
-        places = {member: f.transition.value for member, (_, f) in found.items() if f.transition}
-        variable, words = "1 − p", "It takes a transition at three sizes to compare them."
-        if len(places) >= 3:
-            errors = misfits(places)
-            variable = min(errors, key=errors.__getitem__)
-            each = "; ".join(f"{name}, by {error:.3f}" for name, error in errors.items())
-            words = (
-                f"The transitions line up best on {variable}. One value for "
-                f"all sizes misses them, in p: {each}."
-            )
+        transitions = {member: f.transition for member, (_, f) in found.items() if f.transition}
+        errors = fit_errors({m: e.value for m, e in transitions.items()}) if transitions else {}
+        best = min(errors, key=errors.__getitem__) if len(transitions) >= LEAST_SIZES else None
+        words = describe_trend({member: findings for member, (_, findings) in found.items()})
+        if any(findings.cut_short for _, findings in found.values()):
+            words += " Sizes with trials cut short have no estimate. Raise the time limit for them."
         notice(words)
-        side_by_side(
-            {
-                "curves": scaling_figures.curves(found),
-                "collapse": scaling_figures.collapse(found, variable),
-            }
-        )
         side_by_side(
             {name: scaling_figures.against_size(found, name) for name in ("transition", "width")}
         )
-        st.caption(
-            f"s₀ = (4α)² = {paying_size(alpha):g} cells is the smallest square that "
-            f"pays for its boundary. Bars are 95% intervals."
+        side_by_side(
+            {
+                "curves": scaling_figures.curves(found),
+                "collapse": scaling_figures.collapse(found, best or "1 − p"),
+            }
         )
+        st.caption(f"{DEFINITIONS} {_describe_fits(errors, best, alpha) if best else ''}")
 
     follow(job, draw)
     with top:
-        details = f"α = {alpha:g}, family seed {seed} · {exports.describe(design, job)}"
+        details = f"α = {alpha:g}, problem seed {seed} · {exports.describe(design, job)}"
         exports.offer(
             "scaling",
             {"scaling": lambda: exports.joint_csv("problem", job.state)},
@@ -83,3 +84,13 @@ def show(family: dict[str, Any], design: Design, top: DeltaGenerator, row: Delta
             "An even gradient",
             details,
         )
+
+
+def _describe_fits(errors: dict[str, float], best: str, alpha: float) -> str:
+    others = " and ".join(f"{e:.3f} for {name}" for name, e in errors.items() if name != best)
+    return (
+        f"The last chart plots the curves against {best}, the one of three formulas on which the "
+        f"transitions line up best. Its root mean square error in p is {errors[best]:.3f}, against "
+        f"{others}. Here Δ is the budget, and s₀ = (4α)² = {paying_size(alpha):g} is the number of "
+        "cells in a square whose gain equals the cost of its boundary."
+    )

@@ -1,4 +1,4 @@
-"""The page's one job: the sweeps that the view on show needs. All draw on the same kept trials."""
+"""The page's background job, which runs the current view's sweeps. Views share cached trials."""
 
 import dataclasses
 from collections.abc import Callable, Hashable, Mapping, Sequence
@@ -47,8 +47,10 @@ def start(
     *,
     proves: bool = False,
 ) -> Job[Sweeps]:
+    """Sweep the problem `build(label)` for each label. With `proves`, seek its optimum too."""
+
     def begin() -> Sweeps:
-        # What is kept shows at once, even while the job waits for its turn.
+        # Cached trials are shown at once, even while the job waits for its turn.
         return Sweeps({label: Sweep(build(label), design, kept.TRIALS) for label in labels})
 
     def work(sweeps: Sweeps, stop: Stop) -> None:

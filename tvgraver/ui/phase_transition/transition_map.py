@@ -33,7 +33,7 @@ def show(choice: Choice, design: Design, top: DeltaGenerator, row: DeltaGenerato
         horizontal=True,
         label_visibility="collapsed",
     )
-    # The rows share their columns, so they cannot each choose their own p.
+    # Every row of the map needs the same values of p, so these sweeps are not adaptive.
     values = p_range(design.values[0], design.values[-1], STEP) if design.refines else design.values
     design = Design(values, dataclasses.replace(design.options, trials=TRIALS))
 
@@ -55,7 +55,11 @@ def show(choice: Choice, design: Design, top: DeltaGenerator, row: DeltaGenerato
             value: (sweep.trials, sweep.findings) for value, sweep in job.state.by_label.items()
         }
         show_figure(figures.transition_map(rows, CONTROLS[axis].label, values), "map")
-        st.caption(f"Each row is the same sweep, with {TRIALS} trials at each p.")
+        st.caption(
+            f"Each row is a sweep of the problem at one value of the setting chosen above, with "
+            f"{TRIALS} trials at each p. A diamond marks the transition, where the number of "
+            "pivots jumps. A row without one has no clear threefold rise, or has trials cut short."
+        )
 
     follow(job, draw)
     with top:

@@ -1,4 +1,4 @@
-"""One sweep on the page, and the ways to look at it."""
+"""The four views of a single sweep: Transition, Which p?, Trajectories and Why it happens."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,7 +7,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver.experiments import figures
-from tvgraver.experiments.findings import Findings, advice, unit_warning
+from tvgraver.experiments.findings import Findings, describe_success, unit_warning
 from tvgraver.experiments.sweep import Design
 from tvgraver.experiments.trial import Trial, trajectories_csv, trials_csv
 from tvgraver.ui.common import controls
@@ -26,7 +26,12 @@ VIEWS = {
     "map": "Map",
     "scaling": "Scaling",
 }
-BANDS = "Bands hold 80% of the trials, and yellow marks an estimate with its 95% interval."
+BANDS = (
+    "Blue bands hold the middle 80% of the trials, and yellow marks an estimate with its 95% "
+    "interval. The transition is halfway up the rise in pivots, and its width spans the middle "
+    "half of that rise. Polishing is the local search that ends a trial."
+)
+CLICK = "Click one to watch it on the Simplex page."
 
 
 def choose_view(row: DeltaGenerator) -> str:
@@ -58,23 +63,27 @@ def show(
         trials, findings = sweep.trials, sweep.findings
         show_progress(job, row, sweep.fraction, f"{len(trials):,} trials.", again="Continue")
         if view == "which":
-            _which(job.state, trials)
+            _show_success(job.state, trials)
         elif view == "why":
             notice(str(findings))
             cause.show(sweep, choice.labelled(), is_running=job.running)
         elif view == "transition":
             _open_if_clicked(show_transition(trials, findings), choice, design)
-            st.caption(f"Click a trial to watch that exact run. {BANDS}")
+            st.caption(f"Each dot is a trial. {CLICK} {BANDS}")
         else:
             notice(str(findings))
-            log = st.toggle("Logarithmic pivots", value=True)
+            log = st.toggle("Logarithmic axis for pivots", value=True)
             kinds = {"trajectories": False, "mean-trajectories": True}
             charts = {
                 name: figures.trajectories(trials, means=means, log=log)
                 for name, means in kinds.items()
             }
             _open_if_clicked(side_by_side(charts, clickable=True), choice, design)
-            st.caption("Click a trial to watch that exact run. The last drop is the polishing.")
+            st.caption(
+                f"On the left, each line follows one trial, coloured by its p. {CLICK} On the "
+                "right is the mean at each p. The last drop in a line comes from polishing, a "
+                "local search that changes one or two vertices at a time."
+            )
 
     follow(job, draw)
     tables = {
@@ -103,7 +112,7 @@ def show_transition(
 
 
 def side_by_side(charts: Mapping[str, Any], *, clickable: bool = False) -> list[Any] | None:
-    """Return the trial that was clicked."""
+    """Show the charts in a row. Return the [p, trial] that was clicked, if any."""
     clicked = None
     for column, (name, figure) in zip(st.columns(len(charts)), charts.items(), strict=True):
         with column:
@@ -111,25 +120,26 @@ def side_by_side(charts: Mapping[str, Any], *, clickable: bool = False) -> list[
     return clicked
 
 
-def _which(state: sweeps.Sweeps, trials: list[Trial]) -> None:
+def _show_success(state: sweeps.Sweeps, trials: list[Trial]) -> None:
     if state.optimum is None:
         notice(
-            "Two seconds of branch and bound did not prove this problem’s optimum, so there is "
-            "nothing to count the trials against. Try a smaller size."
+            "This view counts the trials that reach the optimum, but the exact solver could not "
+            "prove the optimum within two seconds. Try a smaller size."
             if state.has_sought_optimum
             else "Proving the optimum…"
         )
         return
-    notice(advice(trials, state.optimum))
+    notice(describe_success(trials, state.optimum).replace(" -", " −"))
     side_by_side(
         {
             "success": figures.success(trials, state.optimum),
-            "work": figures.success_by_work(trials, state.optimum),
+            "work": figures.success_by_time(trials, state.optimum),
         }
     )
     st.caption(
-        "The band is a 95% interval. On the right, trials at one p are repeated for the time "
-        "given, on one core, and the best is kept."
+        "On the left is the share of trials that reach the optimum, with its 95% interval. On the "
+        "right is the chance that at least one does, if trials at one p are repeated on one core "
+        "for that long. The thick line is the fastest p."
     )
 
 
