@@ -1,6 +1,6 @@
 """Twenty browsers on one server, each with its own upload, all changing settings at once.
 
-The browsers share the server's cores. The peer for the response time is one visitor alone.
+The browsers share the server's cores. The response time is compared with that of one visitor alone.
 
 python benchmarks/classroom.py [ROUNDS]
 """
@@ -57,7 +57,7 @@ def change_settings(pages, turn):
 
 
 def wait_until_settled(pages):
-    """A page that has missed a message would wait for ever."""
+    """Fail if a page stays busy, which would mean that it has missed a message from the server."""
     for page in pages:
         unfinished = page.locator("[data-stale=true], [role=progressbar], [role=dialog]")
         expect(unfinished).to_have_count(0, timeout=180_000)

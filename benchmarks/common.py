@@ -46,7 +46,7 @@ def print_table(heading, rows):
 
 
 def run_parts(*parts):
-    """Run the parts named on the command line, or else all."""
+    """Run the parts that are named on the command line, or all of them if none is."""
     for part in parts:
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             print(f"## {part.__name__}\n", flush=True)

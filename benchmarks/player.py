@@ -1,6 +1,6 @@
 """The player in Chromium: frame rate, latency, and the server's memory on a very long run.
 
-The peer for the frame rate is the same browser with the player paused.
+The frame rate is compared with that of the same browser with the player paused.
 
 python benchmarks/player.py
 """

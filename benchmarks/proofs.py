@@ -24,7 +24,7 @@ def published():
 
 
 def prove(name, problem, best, limit):
-    """From scratch, and checked against the published value."""
+    """Solve without a known starting point, and check the result against the published value."""
     seconds, result = timed(tg.solve, problem, method="exact", time_limit=limit)
     assert abs(recomputed(name, result.x) - result.objective) < 1e-9
     assert result.lower_bound <= best + CLOSE, name
@@ -119,7 +119,10 @@ def mixed_scales():
 
 
 def left_open():
-    """An hour in all. The first search gets ten minutes, to show that its memory levels off."""
+    """Run for an hour in all on the instances whose published value is not proved optimal.
+
+    The one with the largest gap goes first, for ten minutes, to show that memory use levels off.
+    """
     theirs = published()
     chosen = [
         one for one in trust_region_instances(64, 96) if theirs[one[0]]["proved_optimal"] != "true"

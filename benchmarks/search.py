@@ -20,7 +20,7 @@ CLOSE = 1e-6
 
 
 def recomputed(name, x):
-    """The objective from the instance's own arrays, with none of our code."""
+    """Compute the objective from the instance's own arrays, independently of tvgraver."""
     with np.load(data_folder() / "trust-region" / name) as arrays:
         centre = arrays["x"].reshape(x.shape)
         assert np.abs(x - centre).sum() <= arrays["Delta"] and set(np.unique(x)) <= {0, 1}
@@ -78,7 +78,7 @@ def best_of_highs(problem):
 def images():
     problems = list(image_spread())
     ours = np.array([tg.solve(problem, time_limit=1).objective for problem in problems])
-    with ThreadPoolExecutor(2) as pool:  # each peer uses one core
+    with ThreadPoolExecutor(2) as pool:  # each of these methods uses one core
         paper, highs = (pool.map(peer, problems) for peer in (best_of_the_paper, best_of_highs))
         paper, highs = np.array(list(paper)), np.array(list(highs))
     rows = [
@@ -113,7 +113,7 @@ def large():
 
 
 def parts():
-    """Switch each part off, on the N = 96 instances and 12 pictures, with little time."""
+    """Switch off each part of the search in turn, on the N = 96 instances and 12 pictures."""
 
     def no_mixing(model, crossover, base, donor, child: Solution):
         child.x[:], child.totals[:] = base

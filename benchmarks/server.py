@@ -1,7 +1,7 @@
-"""Twenty visitors with no browser, so that the time is the server's own.
+"""Twenty simulated visitors without browsers, so that only the server's time is measured.
 
-Each speaks Streamlit's protocol: it moves a slider, waits for the whole page, and polls as the
-page asks. The peer is one visitor alone.
+Each uses Streamlit's websocket protocol: it moves a slider, waits for the whole page, and polls
+when the page asks it to. The waits are compared with those of one visitor alone.
 
 python benchmarks/server.py [ROUNDS]
 """
@@ -82,7 +82,7 @@ class Visitor:
         await self.socket.send(message.SerializeToString())
 
     async def move(self, step):
-        """Return the seconds until the page has been sent whole."""
+        """Return the seconds until the page has been sent completely."""
         if step:
             self.place = int(self.slider.default[0] if self.place is None else self.place) + step
         self.is_answered, began = False, time.perf_counter()

@@ -1,4 +1,4 @@
-"""The paper's simplex: speed beside HiGHS, threads, flat regions, and known optima.
+"""The simplex: its speed against HiGHS and on flat pictures, and how often it finds the optimum.
 
 python benchmarks/simplex.py [speed] [flat] [optima]
 """

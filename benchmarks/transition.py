@@ -9,7 +9,7 @@ import itertools
 
 import numpy as np
 from common import data_folder, print_table, run_parts, trust_region_instances
-from scipy.stats import mannwhitneyu, wilcoxon
+from scipy.stats import mannwhitneyu
 
 import tvgraver as tg
 from tvgraver.problems.control import subproblem
@@ -35,7 +35,7 @@ def fine_sweeps():
 
 
 def coverage():
-    """Twenty coarse sweeps of each problem, each with ten trials and a seed of its own."""
+    """How often the interval of a coarse sweep contains the estimate of a fine sweep."""
     held = {"transition": [], "width": [], "best_p": []}
     for (problem, fine), seed in itertools.product(fine_sweeps(), range(20)):
         step = (0.25, 0.2, 0.3, 0.5)[seed % 4]
@@ -50,10 +50,13 @@ def coverage():
         (name, len(hits), f"{np.mean(hits, axis=0)[0]:.1%}", f"{np.median(hits, axis=0)[1]:.2f}")
         for name, hits in held.items()
     ]
-    print_table(("Estimate", "Given by both, of 200", "Interval holds it", "Median length"), rows)
+    print_table(
+        ("Estimate", "Given by both, of 200", "Interval contains it", "Median length"), rows
+    )
 
 
 def adaptive():
+    """Compare the default sweep with a fine one: the lengths of their intervals, and pivots."""
     rows = []
     for problem, fine in fine_sweeps():
         own = tg.sweep(problem, seed=1000)
@@ -63,12 +66,19 @@ def adaptive():
         share = own.trials["pivots"].sum() / fine.trials["pivots"].sum()
         rows.append((len(set(own.trials["p"])), *lengths, f"{share:.0%}", fine.transition))
     print_table(
-        ("Values of p", "Its interval", "At step 0.02", "Share of the pivots", "Transition"), rows
+        (
+            "Values of p",
+            "Length of its interval",
+            "Length at spacing 0.02",
+            "Share of the pivots",
+            "Transition",
+        ),
+        rows,
     )
 
 
 def default_coverage():
-    """These intervals are narrow, so the fine sweep's own luck counts against them."""
+    """As `coverage`, for the default sweep. Some misses are errors of the fine estimate."""
     pairs = [
         (tg.sweep(problem, seed=seed).transition, fine.transition)
         for problem, fine in fine_sweeps()
@@ -78,7 +88,7 @@ def default_coverage():
     held = sum(own.low <= fine.value <= own.high for own, fine in pairs)
     overlapping = sum(own.low <= fine.high and fine.low <= own.high for own, fine in pairs)
     print(
-        f"Of {len(pairs)} default sweeps, {held} hold the fine estimate, "
+        f"Of {len(pairs)} default sweeps, {held} contain the fine estimate, "
         f"and {overlapping} overlap its interval\n"
     )
 
@@ -88,33 +98,31 @@ def mean_pivots(found, p):
 
 
 def family():
-    """Each law is fitted on the grids of side 24, and judged on those of side 40."""
+    """Fit formulas for the transition on grids of side 24, and test them on grids of side 40."""
     known = {24: [], 40: []}
     for side, alpha, budget in itertools.product(known, (0.5, 1, 2), (32, 64, 128, 256, 512)):
         if 2 * paying_size(alpha) <= budget <= side**2 // 2:
             found = tg.sweep(even_gradient(side, budget, alpha), trials=10)
             print(side, alpha, budget, found.transition, found.width, flush=True)
             known[side] += [(alpha, budget, found.transition.value)] if found.transition else []
-    laws = {
+    formulas = {
         "a constant": lambda alpha, budget: 1 + 0 * alpha,
         "1 / ln(Δ / s₀)": lambda alpha, budget: 1 / np.log(budget / paying_size(alpha)),
         "1 / √(Δ / s₀)": lambda alpha, budget: np.sqrt(paying_size(alpha) / budget),
-        "1 / ln Δ": lambda alpha, budget: 1 / np.log(budget),
-        "ln(1/2 + 2α) / ln(Δ / 2)": lambda alpha, budget: (
-            np.log(0.5 + 2 * alpha) / np.log(budget / 2)
-        ),
     }
     (*fit, fit_p), (*test, test_p) = (np.array(known[side]).T for side in known)
     rows = []
-    for name, law in laws.items():
-        slope, offset = np.linalg.lstsq(np.stack([law(*fit), 1 + 0 * fit_p], axis=1), 1 - fit_p)[0]
-        error = np.abs(1 - slope * law(*test) - offset - test_p).mean()
+    for name, formula in formulas.items():
+        slope, offset = np.linalg.lstsq(
+            np.stack([formula(*fit), 1 + 0 * fit_p], axis=1), 1 - fit_p
+        )[0]
+        error = np.abs(1 - slope * formula(*test) - offset - test_p).mean()
         rows.append((name, f"{slope:.2f}", f"{offset:.2f}", f"{error:.3f}"))
     print_table(("1 − p is linear in", "Slope", "Offset", f"Mean error on {len(test_p)}"), rows)
 
 
 def preferred_size():
-    """Above 1, an even gradient should favour subtrees of 1 / (p − 1) cells."""
+    """For p > 1 on an even gradient, entering subtrees should have about 1 / (p − 1) cells."""
     values = [1.05, 1.1, 1.25, 1.5]
     rows = []
     for alpha in (0.05, 1.0):
@@ -128,44 +136,23 @@ def preferred_size():
     print_table(("α", *(f"p = {p}: {1 / (p - 1):.0f}" for p in values)), rows)
 
 
-def features(problem):
-    """From the data alone: the budget, and an edge's cost over the gains of the best cells."""
-    model = problem.model
-    gains = np.sort(model.vertex_cost.weight * (2 * model.budget_cost.centre - 1))[::-1]
-    best = gains[: int(model.budget)].clip(1e-9)
-    ratio = model.edge_cost.weight[0] / best.mean()
-    return [1, np.log(model.budget), np.log(ratio), np.log(best[0] / best.mean())]
-
-
 def real():
-    """Neighbouring files are steps of one run, so a second split holds out whole classes."""
+    """Sweep the trust-region instances, and report where their transitions lie."""
     found = {}
     for side, every, trials in ((32, 1, 10), (64, 2, 4)):
         for name, problem, _ in list(trust_region_instances(side))[::every]:
             found[name] = problem, tg.sweep(problem, trials=trials)
     with_jump = {name: one for name, one in found.items() if one[1].transition}
-    places = np.array([sweep.transition.value for _, sweep in with_jump.values()])
-    data = np.array([features(problem) for problem, _ in with_jump.values()])
+    transitions = np.array([sweep.transition.value for _, sweep in with_jump.values()])
     print(
-        f"{len(places)} of {len(found)} have a transition, with quartiles",
-        np.quantile(places, [0, 0.25, 0.5, 0.75, 1]).round(2),
+        f"{len(transitions)} of {len(found)} have a transition, with quartiles",
+        np.quantile(transitions, [0, 0.25, 0.5, 0.75, 1]).round(2),
     )
-    rows = []
-    for split, first in (
-        ("alternate files", np.arange(len(places)) % 2 == 0),
-        ("even and odd classes", np.array([int(name[3]) % 2 == 0 for name in with_jump])),
-    ):
-        errors = np.empty((2, len(places)))
-        for fit in (first, ~first):
-            weights = np.linalg.lstsq(data[fit], places[fit])[0]
-            errors[0, ~fit] = np.abs(data[~fit] @ weights - places[~fit])
-            errors[1, ~fit] = np.abs(np.median(places[fit]) - places[~fit])
-        rows.append((split, *errors.mean(axis=1).round(3), f"{wilcoxon(*errors).pvalue:.2f}"))
-    print_table(("Halves", "Mean error", "Guessing the median", "Wilcoxon's p-value"), rows)
     remarks(with_jump, found)
 
 
 def remarks(with_jump, found):
+    """Check the paper's remarks that p = 1 can be worst, and that pivots spike just above it."""
     worst = 0
     for _, sweep in found.values():
         at = {
