@@ -1,4 +1,4 @@
-"""Can I have my picture back, clean?"""
+"""The Denoise page, which removes the noise from a picture, a stack or a signal."""
 
 import streamlit as st
 
@@ -10,9 +10,7 @@ with st.sidebar:
     picture = view.choose_picture()
     st.divider()
 
-top = heading(
-    "The noise is measured and removed, and the rest of the file is kept. Drag to compare."
-)
+top = heading("The noise in your picture is measured and removed. Drag the divider to compare.")
 with st.container(key="loading"):
     compile_first("denoise")
     file, settings = view.choose_settings(picture)

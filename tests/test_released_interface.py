@@ -31,7 +31,8 @@ SIGNATURES = {
     "denoise": "image, weight=None, *, channel_axis=None, noise='gaussian', colour=None, "
     "progress=None, refine=False, has_alpha=None",
     "denoise_file": "source, target, *, weight=None, noise='auto', colour='luma-chroma', "
-    "refine=None, along='none', keep_location=True, progress=None",
+    "refine=None, along='none', keep_location=True, progress=None, spacing=None, dtype=None, "
+    "strength=1.0",
     "read_image": "path",
     "write_image": "path, image",
     "graver_basis": "graph",
@@ -56,7 +57,8 @@ FLAGS = {
     "app": "host port no-browser",
     "solve": f"{SHARED_FLAGS} method time-limit json export",
     "sweep": f"{SHARED_FLAGS} trial-limit scheduler",
-    "denoise": "output weight noise colour refine no-refine along no-location",
+    "denoise": "output weight noise colour refine no-refine along no-location dtype spacing "
+    "strength format recursive skip-existing",
     "experiment": "output data scheduler workers seed sizes images alphas deltas every trials "
     "time-limit trial-limit highs-limit",
 }

@@ -136,10 +136,10 @@ def test_several_files_come_back_as_a_zip_without_their_location(visit):
     page.keyboard.press("Escape")
     page.get_by_role("button", name="Denoise all 2 files").click()
     with zipfile.ZipFile(download(page, "2 denoised").path()) as archive:
-        assert archive.namelist() == ["a.png", "A-2.png"]
-        exif = Image.open(archive.open("a.png")).getexif()
+        assert archive.namelist() == ["a.jpg.png", "A.png"]
+        exif = Image.open(archive.open("a.jpg.png")).getexif()
         assert exif[0x010F] == "Maker" and not exif.get_ifd(0x8825)
-        assert error(np.asarray(Image.open(archive.open("A-2.png"))), DISC) < 4
+        assert error(np.asarray(Image.open(archive.open("A.png"))), DISC) < 4
 
 
 def test_a_download_right_after_a_change_has_the_new_strength(visit):

@@ -82,8 +82,8 @@ def test_denoise_goes_on_past_a_bad_file_and_lists_it(command):
     status, out, error = command("denoise in --output out --weight 0.05")
     assert status == 2 and len(out.splitlines()) == 3
     assert "b.png: it is empty" in error.splitlines()[-2] and "1 of 4" in error.splitlines()[-1]
-    assert sorted(path.name for path in Path("out").iterdir()) == ["a-2.png", "a.png", "c.tif"]
-    assert (tg.read_image("out/a-2.png") == tg.denoise(deep, 0.05)).all()
+    assert sorted(path.name for path in Path("out").iterdir()) == ["a.jpg.png", "a.png", "c.tif"]
+    assert (tg.read_image("out/a.png") == tg.denoise(deep, 0.05)).all()
 
 
 def test_denoise_refines_unless_it_is_given_a_weight_and_says_what_it_found(command):
@@ -112,8 +112,8 @@ def test_no_other_name_for_an_input_is_overwritten(command):
         tg.write_image(name, noisy("camera").astype(np.uint8))
     Path("A.png").hardlink_to("A.PNG")
     status, _, told = command("denoise A.jpg A.PNG --output .")
-    assert status == 2 and "A.png would overwrite the input A.PNG" in told
-    assert Path("A.png").samefile("A.PNG")
+    assert status == 2 and "A.PNG would overwrite the input A.PNG" in told
+    assert Path("A.png").samefile("A.PNG") and Path("A.jpg.png").is_file()
 
 
 def test_the_sweep_shows_the_transition_on_a_real_instance(command, data):

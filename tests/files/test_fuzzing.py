@@ -78,7 +78,7 @@ def test_a_changed_picture_is_denoised_or_is_refused(name):
             if sum(series.size * series.count for series in stack.series) > 10**6:
                 continue
             denoiser, out = StackDenoiser(stack, NoiseSettings(weight=0)), io.BytesIO()
-            suffix = lossless_suffix(denoiser.first)
+            suffix = lossless_suffix(denoiser.first.format)
             write_stack(
                 denoiser, out, suffix, ResultSettings(refine=False), Stop(), lambda done: None
             )

@@ -43,7 +43,7 @@ def test_exif_and_resolution_are_kept_with_the_orientation_reset(tmp_path, kind,
     result = Image.open(done.path)
     assert error(np.asarray(result), ImageOps.exif_transpose(Image.open(io.BytesIO(data)))) < 5
     if suffix == ".webp":
-        assert done.notices == ("Not kept in the .webp file: its resolution.",)
+        assert done.notices == ("The .webp file does not keep the source’s resolution.",)
     else:
         assert result.info["dpi"] == pytest.approx((200, 300), abs=0.01) and not done.notices
 
@@ -89,7 +89,7 @@ def test_hdr_colour_becomes_pngs_own_tag(tmp_path):
     )
     (found,) = exiftool(denoised(tmp_path, data, ".png").path)
     assert (found["ColorPrimaries"], found["TransferCharacteristics"]) == (9, 16)
-    assert "colour description" in denoised(tmp_path, data, ".tif").notices[-1]
+    assert "colour space" in denoised(tmp_path, data, ".tif").notices[-1]
 
 
 def test_read_image_warns_of_colours_that_it_leaves_behind(tmp_path):
@@ -154,7 +154,7 @@ def test_noise_of_any_shape_fits_a_png(tmp_path, shape):
 # For each of exiftool's names, the words of a notice that excuse its loss.
 KEPT = {
     **dict.fromkeys(("Make", "Model", "DateTimeOriginal", "GPSLatitude", "Artist"), "EXIF"),
-    **dict.fromkeys(("Gamma", "WhitePointX", "RedX"), "colour description"),
+    **dict.fromkeys(("Gamma", "WhitePointX", "RedX"), "colour space"),
     **dict.fromkeys(("PixelScale", "ModelTiePoint", "GDALNoData", "GDALMetadata"), "georef"),
     **dict.fromkeys(("Title", "Author", "Comment", "DocumentName", "Software"), "text notes"),
     **dict.fromkeys(("PixelsPerUnitX", "PixelsPerUnitY"), "resolution"),
@@ -162,7 +162,7 @@ KEPT = {
 }
 
 
-def test_every_public_file_goes_through_the_command_with_its_description(data, tmp_path, capsys):
+def test_every_public_file_goes_through_the_command_with_its_metadata(data, tmp_path, capsys):
     files = [*data.glob("images/*/*"), *data.glob("stacks/*.tif")]
     done = {}
     for number, path in enumerate(path for path in files if path.suffix != ".txt"):

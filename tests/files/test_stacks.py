@@ -1,4 +1,4 @@
-"""A denoised TIFF has the planes, channels, values and description that it came with."""
+"""A denoised TIFF has the planes, channels, values and metadata that it came with."""
 
 import io
 import tracemalloc
@@ -49,12 +49,15 @@ def test_a_stack_keeps_its_axes_and_calibration(tmp_path, name):
         assert error(result[plane], CLEAN[plane]) < 0.4 * error(STACK[plane], CLEAN[plane])
 
 
-def test_the_planes_of_a_channel_share_one_weight(tmp_path):
-    done = denoised(tmp_path, STACKS["imagej"], refine=False)
+def test_each_plane_is_denoised_as_it_would_be_alone(tmp_path):
+    clean = DISC * np.array([0.05, 1, 30])[:, None, None, None] * np.ones((2, 1, 1))
+    stack = grainy(clean, np.float32, np.array([[0.5, 1], [8, 4], [20, 300]])[..., None, None])
+    done = denoised(tmp_path, as_tiff(stack, imagej=True, metadata={"axes": "TCYX"}))
     result = tifffile.imread(done.path)
-    assert done.weights[1] == pytest.approx(5 * done.weights[0], rel=0.15)
-    for plane in np.ndindex(STACK.shape[:3]):
-        assert error(result[plane], tg.denoise(STACK[plane], done.weights[plane[2]])) < 0.05
+    assert len(done.weights) == len(done.noise) == 2 and "typical plane" in done.noise[0]
+    for plane in np.ndindex(3, 2):
+        alone = tifffile.imread(denoised(tmp_path, as_tiff(stack[plane])).path)
+        assert np.array_equal(result[plane], alone)
 
 
 @pytest.mark.parametrize(
@@ -72,7 +75,7 @@ def test_joining_removes_more_noise_and_has_a_limit(tmp_path, monkeypatch):
         for along in ("none", "both")
     )
     assert joined < 0.8 * apart
-    assert "no such axis" in denoised(tmp_path, as_tiff(STACK[0, 0, 0]), along="time").notices[0]
+    assert "no time axis" in denoised(tmp_path, as_tiff(STACK[0, 0, 0]), along="time").notices[0]
     monkeypatch.setattr(stack_denoiser, "MOST_JOINED_CELLS", 10_000)
     with pytest.raises(tg.InputError, match="limit of 10,000"):
         denoised(tmp_path, STACKS["ome"], along="depth")
@@ -185,7 +188,7 @@ def test_a_channel_is_alpha_only_where_the_file_says_so(
         (np.uint8, {"colormap": GREEN, "imagej": True}),
     ],
 )
-def test_the_look_of_measured_values_changes_no_number(tmp_path, dtype, options):
+def test_the_display_of_measured_values_changes_no_number(tmp_path, dtype, options):
     data = as_tiff(grainy(DISC, dtype), **options)
     done = denoised(tmp_path, data)
     with tifffile.TiffFile(done.path) as ours, tifffile.TiffFile(io.BytesIO(data)) as source:

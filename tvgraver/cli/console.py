@@ -1,4 +1,4 @@
-"""Writing to a console whose encoding lacks our symbols, as Windows's often does."""
+"""Spelling out mathematical symbols on a console that cannot show them, as often on Windows."""
 
 import codecs
 import io
@@ -10,6 +10,12 @@ _SPELLED = {
     "Δ": "Delta",
     "μ": "mu",
     "σ": "sigma",
+    "Σ": "sum",
+    "≤": "<=",
+    "²": "^2",
+    "½": "1/2",
+    "·": "*",
+    "…": "...",
     "−": "-",
     "×": "x",
     "’": "'",

@@ -1,4 +1,4 @@
-"""What several commands do alike: show messages and progress."""
+"""Messages and progress bars, which all commands write to standard error."""
 
 import sys
 from collections.abc import Callable, Iterator

@@ -32,7 +32,8 @@ def run(options: argparse.Namespace) -> int:
     if options.output is not None:
         check_output(options.output, options.file)
         suffix = check_suffix(options.output)
-        encode(_drawn(problem, np.zeros(problem.shape, dtype=np.int64), suffix), suffix)
+        # A format that cannot hold the solution is refused before any time goes into solving.
+        encode(_for_output(problem, np.zeros(problem.shape, dtype=np.int64), suffix), suffix)
     with progress_bar("Solving") as show:
         result = solve(
             problem,
@@ -47,13 +48,13 @@ def run(options: argparse.Namespace) -> int:
             progress=lambda progress: show(progress.fraction),
         )
     if options.output is not None:
-        write_pixels(options.output, _drawn(problem, result.x, suffix))
+        write_pixels(options.output, _for_output(problem, result.x, suffix))
     print(_as_json(result) if options.json else _as_text(problem, result))
     return 0
 
 
-def _drawn(problem: Problem, x: Array, suffix: str) -> Array:
-    """A matrix file gets the levels themselves, and a picture gets them as greys."""
+def _for_output(problem: Problem, x: Array, suffix: str) -> Array:
+    """The array to write: the levels themselves for a matrix, or shades of grey for a picture."""
     if suffix in MATRIX_SUFFIXES:
         return x if suffix == ".npy" else np.atleast_2d(x)
     return levels_to_pixels(x - problem._min_level, problem.model.max_level)

@@ -1,4 +1,4 @@
-"""The problem that FILE and its flags describe."""
+"""Making the problem that a command's FILE argument and flags describe."""
 
 import argparse
 from pathlib import Path
@@ -19,8 +19,8 @@ def problem_from(file: Path, options: argparse.Namespace) -> Problem:
         for flag in ("size", "max_level", "alpha", "delta"):
             if getattr(options, flag) is not None:
                 raise InputError(
-                    f"{file} is a complete problem, so --{flag.replace('_', '-')} "
-                    "does not apply. Leave it out."
+                    f"{file} is a problem file, which holds its own settings, so "
+                    f"--{flag.replace('_', '-')} does not apply. Leave it out."
                 )
         return source
     for notice in source.notices:
@@ -30,11 +30,11 @@ def problem_from(file: Path, options: argparse.Namespace) -> Problem:
         side = whole_number("--size", options.size, least=1)
         rows, columns = fitted_shape((rows, columns), side)
     check_size(rows * columns)
-    top = 3 if options.max_level is None else options.max_level
-    top = whole_number("--max-level", top, most=MAX_LEVEL)
+    max_level = 3 if options.max_level is None else options.max_level
+    max_level = whole_number("--max-level", max_level, most=MAX_LEVEL)
     return image_problem(
-        to_target(source, top, (rows, columns)),
+        to_target(source, max_level, (rows, columns)),
         alpha=1.0 if options.alpha is None else options.alpha,
-        max_level=top,
+        max_level=max_level,
         delta=options.delta,
     )

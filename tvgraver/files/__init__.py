@@ -1,1 +1,1 @@
-"""Images, matrices and problems on disk."""
+"""Reading, denoising and writing files of pictures, stacks, matrices and signals."""

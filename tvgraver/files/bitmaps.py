@@ -1,4 +1,7 @@
-"""Pictures in compressed formats. Pillow reads them, with help where it would drop bits."""
+"""Reading PNG, JPEG, GIF, BMP, WebP, AVIF, JPEG 2000 and HEIF.
+
+Pillow decodes most of them. Where it would reduce the values to 8 bits, imagecodecs decodes them.
+"""
 
 import io
 import math
@@ -35,13 +38,24 @@ from tvgraver.files.picture import (
     upright,
 )
 
-# Pillow knows dozens more, some with no signature and one that starts Ghostscript.
+# Pillow knows dozens more. They are left out, because some have no signature and would match any
+# file, and one runs Ghostscript.
 PILLOW_FORMATS = ("PNG", "JPEG", "GIF", "BMP", "WEBP", "AVIF", "PPM", "JPEG2000")
 MAX_NOTE_BYTES = 2**25
 EXTRA_IMAGES = "extra images, such as a depth or HDR gain map"
 _HEIF_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1")
+_AVIF_BRANDS = (b"avif", b"avis")
+_SIGNATURE = re.compile(
+    rb"\x89PNG|\xff\xd8\xff|GIF8|BM|P[1-6]\s|RIFF....WEBP|....jP  |\xff\x4f\xff\x51", re.DOTALL
+)
 _XMP_ORIENTATION = re.compile(rb'tiff:Orientation(?:="|>)(\d)')
 _note_limit = threading.Lock()
+
+
+def has_bitmap_signature(head: bytes) -> bool:
+    # Videos start with "ftyp" too, and differ in the brands that follow.
+    is_still = head[4:8] == b"ftyp" and any(b in head[:64] for b in (*_HEIF_BRANDS, *_AVIF_BRANDS))
+    return is_still or bool(_SIGNATURE.match(head))
 
 
 def decode_bitmap(stream: BinaryIO) -> Picture | None:
@@ -57,7 +71,7 @@ def decode_bitmap(stream: BinaryIO) -> Picture | None:
 
 @contextmanager
 def _long_notes_allowed(is_png: bool) -> Iterator[None]:
-    """Pillow refuses a PNG with over 1 MB of XMP, which a long history of edits can leave."""
+    """Raise Pillow's limit of 1 MB on a PNG's text. The XMP of a much edited photo can pass it."""
     if not is_png:
         yield
         return
@@ -79,7 +93,9 @@ def _open(stream: BinaryIO, head: bytes) -> ImageFile.ImageFile | None:
             raise InputError(
                 "it is a damaged JPEG, or a 12-bit one. Export it as a 16-bit PNG or TIFF."
             ) from None
-        if head.startswith((b"\x89PNG", b"GIF8")) or head[4:8] == b"ftyp":
+        if head.startswith((b"\x89PNG", b"GIF8")) or (
+            head[4:8] == b"ftyp" and has_bitmap_signature(head)
+        ):
             raise InputError("its header is damaged or cut short.") from None
         return None
     check_dimensions(image.height, image.width)
@@ -87,7 +103,7 @@ def _open(stream: BinaryIO, head: bytes) -> ImageFile.ImageFile | None:
 
 
 def _decode_image(image: ImageFile.ImageFile, stream: BinaryIO) -> Picture:
-    # A phone's JPEG carries previews and depth maps as extra frames, which are no animation.
+    # The extra frames of a phone's JPEG are previews and depth maps, not an animation.
     kind = "JPEG" if image.format == "MPO" else str(image.format)
     notices = [] if kind == "JPEG" else first_frame_notice(getattr(image, "n_frames", 1))
     image.load()
@@ -122,7 +138,7 @@ def _plain_pixels(image: Image.Image, notices: list[str]) -> tuple[Array, Interp
 
 def _read_metadata(info: Mapping[Any, Any], notices: list[str]) -> Metadata:
     exif, xmp, comment = info.get("exif"), info.get("xmp"), info.get("comment")
-    if not exif and (spelled := info.get("Raw profile type exif")):  # ImageMagick's way
+    if not exif and (spelled := info.get("Raw profile type exif")):  # ImageMagick writes hex
         digits = re.sub(r"[^\da-fA-F]", "", "".join(str(spelled).split("\n")[3:]))
         exif = bytes.fromhex(digits[: len(digits) // 2 * 2])
     dpi = tuple(map(float, info.get("dpi", ())))
@@ -149,8 +165,8 @@ def _with_png_chunks(metadata: Metadata, image: Any, data: bytes) -> Metadata:
         content = stream.read(chunk[2] + 4)[:-4]
         if chunk[0] in COLOUR_CHUNKS:
             colour[chunk[0]] = content
-    elsewhere = ("XML:com.adobe.xmp", "Raw profile type exif", "Raw profile type APP1")
-    notes = {key: str(text) for key, text in image.text.items() if key not in elsewhere}
+    read_separately = ("XML:com.adobe.xmp", "Raw profile type exif", "Raw profile type APP1")
+    notes = {key: str(text) for key, text in image.text.items() if key not in read_separately}
     aspect = image.info.get("aspect")
     aspect = aspect if isinstance(aspect, tuple) and aspect[0] != aspect[1] else None
     return replace(metadata, colour=colour, notes=notes, aspect=aspect)
@@ -194,7 +210,7 @@ def _to_srgb(image: Image.Image) -> Image.Image:
                 image, io.BytesIO(profile), ImageCms.createProfile("sRGB"), outputMode="RGB"
             )
         except ImageCms.PyCMSError:
-            converted = None  # an unusable profile is no reason to refuse the picture
+            converted = None  # the picture is still converted below, without its profile
         if converted is not None:
             return converted
     return image.convert("RGB")
@@ -203,7 +219,7 @@ def _to_srgb(image: Image.Image) -> Image.Image:
 def _deep_pixels(
     image: Image.Image, data: bytes, notices: list[str]
 ) -> tuple[Array, Interpretation] | None:
-    """Decode what Pillow would cut to 8 bits, or else return None."""
+    """Decode a picture that Pillow would reduce to 8 bits. Return None for any other."""
     if not data:
         return None
     import imagecodecs
@@ -223,7 +239,7 @@ def _deep_pixels(
         if pixels.ndim == 3:
             pixels = scale_to_full_range(pixels, bits, notices)
         elif bits < 16:
-            white = 65535 / 2 ** (16 - bits)  # counts, which are shown shifted left
+            white = 65535 / 2 ** (16 - bits)  # viewers shift such values up to 16 bits
     return None if pixels is None else (pixels, replace(Interpretation.usual(pixels), white=white))
 
 

@@ -1,4 +1,7 @@
-"""Colour that a file describes by numbers, and not by a profile. We hold it as PNG's chunks."""
+"""Colour spaces that a file gives as numbers, such as a gamma, instead of as an ICC profile.
+
+Whatever the format, we store those numbers as the chunks that a PNG would have.
+"""
 
 import io
 import struct
@@ -9,7 +12,7 @@ from PIL import Image, ImageCms
 from tvgraver.files.metadata import Metadata
 
 COLOUR_CHUNKS = (b"cICP", b"mDCV", b"cLLI", b"sRGB", b"gAMA", b"cHRM")
-# White, red, green and blue, as x and y.
+# The CIE x and y of the white point, and of red, green and blue.
 SRGB_CHROMATICITIES = (0.3127, 0.329, 0.64, 0.33, 0.3, 0.6, 0.15, 0.06)
 SRGB_GAMMA = 1 / 2.2
 # Codes of ITU-T H.273.
@@ -18,6 +21,7 @@ VISIBLE_CHANGE = 10  # in 8-bit levels
 
 
 def chunks_for_nclx(primaries: int, transfer: int) -> dict[bytes, bytes]:
+    """Translate the colour codes of a HEIF or AVIF file. sRGB needs no chunk."""
     primaries = BT709 if primaries == UNSPECIFIED else primaries
     transfer = SRGB_CURVE if transfer == UNSPECIFIED else transfer
     if (primaries, transfer) == (BT709, SRGB_CURVE) or max(primaries, transfer) > 255:
@@ -35,7 +39,7 @@ def _gamma_and_chromaticities(chunks: dict[bytes, bytes]) -> tuple[float, tuple[
 
 
 def chunks_matter(metadata: Metadata) -> bool:
-    """Whether the chunks make the picture look otherwise than it would without them."""
+    """Whether the picture would look different without its colour chunks."""
     chunks = metadata.colour
     if b"cICP" in chunks:
         return chunks[b"cICP"][:2] != bytes([BT709, SRGB_CURVE])
@@ -46,7 +50,7 @@ def chunks_matter(metadata: Metadata) -> bool:
 
 
 def profile_for_chunks(metadata: Metadata, rgb: bool) -> bytes | None:
-    """A profile with the same meaning, for formats that have no chunks. cICP has none."""
+    """An ICC profile that is equivalent to the chunks, or None if we cannot make one."""
     if b"cICP" in metadata.colour or not chunks_matter(metadata):
         return None
     import imagecodecs
@@ -63,7 +67,7 @@ def profile_for_chunks(metadata: Metadata, rgb: bool) -> bytes | None:
 
 
 def profile_matters(profile: bytes | None, rgb: bool) -> bool:
-    """Whether the profile is visibly not sRGB. Its name can say anything, so we try it."""
+    """Whether the profile differs visibly from sRGB. Names are unreliable, so we test colours."""
     if not profile:
         return False
     steps = np.arange(30, 256, 45, dtype=np.uint8)

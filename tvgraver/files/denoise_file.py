@@ -1,18 +1,25 @@
-"""`denoise_file`: a file in, and the same file out, cleaner."""
+"""`denoise_file`, which denoises a file and keeps its planes, channels and metadata."""
+
+from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+
+from numpy.typing import DTypeLike
 
 from tvgraver._core.checks import progress_function
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
 from tvgraver._core.writing import PathLike, check_output, made_folder, names_folder, replacing
-from tvgraver.denoising.task import Report
-from tvgraver.files.reader import open_stack
-from tvgraver.files.settings import NoiseSettings, ResultSettings
+from tvgraver.denoising.plan import Report
+from tvgraver.files.destinations import OutputFolder
+from tvgraver.files.findings import findings_of
+from tvgraver.files.opening import reading
+from tvgraver.files.reader import guess_format, open_stack
+from tvgraver.files.settings import NoiseSettings, ResultSettings, checked_dtype, checked_spacing
 from tvgraver.files.stack_denoiser import StackDenoiser
 from tvgraver.files.stack_writer import write_stack
 from tvgraver.files.writer import check_suffix, lossless_suffix
@@ -27,11 +34,13 @@ class DenoisedFile:
     path : Path
         The file that was written.
     weights : tuple of float
-        One for each channel, as `denoise` takes them. For a colour photograph, brightness is first.
+        The weight of total variation for each channel or signal, in the units that `denoise` takes,
+        before `strength` is applied. For a colour photograph the first is for brightness. For a
+        stack they are those of a typical plane.
     noise : tuple of str
-        What was found in each channel, as a sentence. Empty if nothing had to be measured.
+        Sentences that say what noise was found. There are none if nothing had to be measured.
     notices : tuple of str
-        Whatever was converted, or could not be kept.
+        Sentences that say what was converted, could not be kept, or was smoothed less than usual.
     """
 
     path: Path
@@ -51,49 +60,78 @@ def denoise_file(
     along: str = "none",
     keep_location: bool = True,
     progress: Callable[[float], object] | None = None,
+    spacing: Sequence[float] | None = None,
+    dtype: DTypeLike | None = None,
+    strength: float = 1.0,
 ) -> DenoisedFile:
-    """Denoise a picture, a stack or a matrix, and keep everything else about the file.
+    """Denoise a picture, a stack or a table of signals, and keep everything else about the file.
 
-    Every plane and measured channel is denoised. Axes, calibration, colour, EXIF and cells with no
-    data are written back. A warning names whatever the target's format cannot keep.
+    Every plane is denoised, and every channel but alpha. The axes, calibration, colour profile,
+    EXIF data and no-data pixels are written back, and so is the time column of a table. Each of
+    the result's notices is also given as a warning.
 
     Parameters
     ----------
     source : str or path
         The file to read.
     target : str or path
-        The file to write, in the format of its suffix. In a folder, the result takes the source's
-        name and a lossless format.
+        The file to write, in the format that its suffix names. If it is a folder, the result gets
+        the source's name and a lossless format, and never replaces an original beside the source.
     weight : float, optional
-        As in `denoise`. By default it is chosen from the noise, once for each channel.
-    noise : {"auto", "gaussian", "impulse"}
-        As in `denoise`.
+        The weight of total variation, as in `denoise`. By default it is chosen for each plane from
+        the noise that is measured in it.
+    noise : {"auto", "gaussian", "impulse", "speckle"}
+        The kind of noise, as in `denoise`.
     colour : {"luma-chroma", "rgb"}
-        As in `denoise`. Channels that are not red, green and blue are always treated apart.
+        Whether to smooth brightness and colour, or red, green and blue. Channels that are not
+        colours are always denoised one by one.
     refine : bool, optional
-        By default the result is refined, unless a weight is given.
+        Whether to restore fine texture after total variation. By default that is done unless a
+        weight is given.
     along : {"none", "depth", "time", "both"}
-        Also smooth from each plane of a stack to the next.
+        The axes of a stack along which neighbouring planes are also smoothed.
     keep_location : bool
-        False leaves a photograph's GPS position out.
+        False leaves out a photograph's GPS position.
     progress : callable, optional
         Called with the fraction done. An exception from it, or Ctrl-C, ends the work.
+    spacing : sequence of float, optional
+        The distances between planes, rows and columns, or between rows and columns. Only their
+        ratios matter. By default they come from ImageJ or OME metadata, or else are equal.
+    dtype : data-type or "input", optional
+        The type of the result's values, which keep their units. By default it is the source's, but
+        floats are used if rounding would lose the result and the format can hold them. "input"
+        always keeps the source's type.
+    strength : float
+        Multiplies the smoothing. 0 changes nothing.
 
     Returns
     -------
     DenoisedFile
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, if the source cannot be read, if the target is the source or
+        cannot be written, or if its format or `dtype` cannot hold the values. The target is then
+        left as it was.
     """
     if not isinstance(target, str | os.PathLike):
         raise InputError(f"The target must be a string or a Path, not {type(target).__name__}.")
-    options = NoiseSettings(weight, noise, colour, along)
-    result_settings = ResultSettings(
-        weight is None if refine is None else refine, keep_location=keep_location
+    noise_settings = NoiseSettings(
+        weight, noise, colour, along, checked_spacing("spacing", spacing)
     )
-
-    def choose(name: str) -> Path:
-        return made_folder(target) / name if names_folder(target) else Path(target)
-
-    done = denoise_to(source, choose, options, result_settings, progress_function(progress))
+    refine = weight is None if refine is None else refine
+    settings = ResultSettings(refine, strength, keep_location, checked_dtype("dtype", dtype))
+    report = progress_function(progress)
+    if names_folder(target):
+        with reading(source) as stream:
+            suffix = lossless_suffix(guess_format(stream) or "TEXT", settings.chosen_type)
+        folder = OutputFolder(made_folder(target), [Path(source)], [])
+        (path,) = folder.paths_for({Path(source): suffix}, {}).values()
+        done = denoise_to(source, path, noise_settings, settings, report)
+        folder.record(path)
+    else:
+        done = denoise_to(source, Path(target), noise_settings, settings, report)
     for notice in done.notices:
         warnings.warn(f"{source}: {notice}", stacklevel=2)
     return done
@@ -101,28 +139,16 @@ def denoise_file(
 
 def denoise_to(
     source: PathLike,
-    choose: Callable[[str], Path],
-    options: NoiseSettings,
-    result_settings: ResultSettings,
+    path: Path,
+    noise_settings: NoiseSettings,
+    settings: ResultSettings,
     report: Report,
 ) -> DenoisedFile:
-    """`choose` is told the result's own name, and gives its path."""
     with open_stack(source) as stack:
-        denoiser = StackDenoiser(stack, options)
-        path = choose(result_name(Path(source).name, lossless_suffix(denoiser.first)))
         check_output(path, Path(source))
         suffix = check_suffix(path)
+        denoiser = StackDenoiser(stack, noise_settings, may_refine=settings.refine)
         with replacing(path) as stream:
-            notices = write_stack(denoiser, stream, suffix, result_settings, Stop(), report)
-    treatments = [each for _, each in sorted(denoiser.treatments.items()) if each is not None]
-    return DenoisedFile(
-        path,
-        tuple(float(weight / each.unit) for each in treatments for weight in each.weights),
-        tuple(each.estimate.sentence for each in treatments if each.estimate),
-        tuple(notices),
-    )
-
-
-def result_name(name: str, suffix: str) -> str:
-    own = Path(name).suffix.lower()
-    return name if own == suffix or (own, suffix) == (".tiff", ".tif") else Path(name).stem + suffix
+            notices = write_stack(denoiser, stream, suffix, settings, Stop(), report)
+    findings = findings_of(denoiser)
+    return DenoisedFile(path, findings.weights, findings.sentences, tuple(notices))

@@ -15,7 +15,7 @@ _ATTRIBUTES = re.compile(r"[\s,]*\{\s*(['\"].*)?\}\s*$")  # as networkx writes t
 _WEIGHT = re.compile(r"['\"]weight['\"]\s*:\s*([^,}\s]+)")
 _GROUP = re.compile(r"[({\[]([^(){}\[\]]*)[)}\]]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.I | re.A)
-# In order of preference. Only the last parts the words of a name.
+# These are tried in order. Spaces come last, so that a name may contain them.
 _SEPARATORS = (
     r"\t+",
     r"\|",
@@ -34,7 +34,7 @@ class _Line(NamedTuple):
 
 
 def parse_edge_list(text: str) -> "nx.Graph[str]":
-    """A third number is the edge's weight. An edge given twice counts once.
+    """Read a graph. A number after two names is the edge's weight, and a repeated edge counts once.
 
     `graph.graph["title"]` is a first line that was taken for a title, or else None.
     """
@@ -58,12 +58,12 @@ def parse_edge_list(text: str) -> "nx.Graph[str]":
 
 
 def split_names(line: str) -> tuple[list[str], str]:
-    """The cells of a line, and what parted them. A tuple such as (0, 1) is one cell."""
+    """Return the cells of a line, and their separator. A tuple such as (0, 1) is one cell."""
     guarded = re.sub(
         r"\(([^()]*)\)", lambda m: "(" + "\0".join(re.findall(r"[^\s,]+", m[1])) + ")", line
     )
     for separator in _SEPARATORS:
-        # A hyphen between two names with no space parts them only if nothing else does.
+        # A bare hyphen, as in a-b, separates names only in a line that has no spaces.
         if separator.startswith("(?<=") and re.search(r"\S\s+\S", guarded):
             continue
         parts = (cell.strip().strip("\"'“”").strip() for cell in re.split(separator, guarded))
@@ -115,7 +115,10 @@ def _names(lines: list[_Line]) -> set[str]:
 
 
 def _first_after_heading(lines: list[_Line]) -> int:
-    """In a network with vertices called source and target, that line is an edge like any other."""
+    """The index of the line after a heading such as "source target", or 0 if there is none.
+
+    If other lines use one of the heading's words as a vertex, that line is an ordinary edge.
+    """
     words = [{name.lower() for name in _names([line])} for line in lines]
     vertices = {name for line in words if len(line) == 2 and line not in _HEADINGS for name in line}
     is_heading = [line in _HEADINGS and not line & vertices for line in words]
@@ -123,7 +126,7 @@ def _first_after_heading(lines: list[_Line]) -> int:
 
 
 def _is_title(lines: list[_Line], *, is_set_off: bool) -> bool:
-    """Words that name no vertex of the rest, and do not look like its lines."""
+    """Whether the first line shares no vertex with the other lines, and looks unlike them."""
     words, names = _names(lines[:1]), _names(lines[1:])
     if words & names or max(map(len, words), default=0) < 4:
         return False

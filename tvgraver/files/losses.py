@@ -1,5 +1,6 @@
-"""What each format keeps of a picture's look and description, and a notice for the rest."""
+"""What each format can keep of a picture's metadata, and notices that name what it cannot."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -21,10 +22,10 @@ PNG_DENSITY = 2**31 * INCH
 
 
 def fit_to_format(picture: Picture, suffix: str) -> tuple[Picture, list[str]]:
-    """The picture with only what this format can hold, and notices that name the rest."""
+    """Return the picture without what this format cannot hold, and notices that name the losses."""
     lost = list(picture.metadata.not_kept)
     picture = _fit_interpretation(_fit_metadata(picture, suffix, lost), suffix, lost)
-    notices = [f"Not kept in the {suffix} file: its {_listed(lost)}."] if lost else []
+    notices = [f"The {suffix} file does not keep the source’s {listed(lost)}."] if lost else []
     keeps_white = suffix in (".pgm", ".ppm", ".npy", *TEXT_SUFFIXES)
     if (
         picture.interpretation.white
@@ -32,13 +33,14 @@ def fit_to_format(picture: Picture, suffix: str) -> tuple[Picture, list[str]]:
         and not (suffix in TIFF_SUFFIXES and is_packed(picture))
     ):
         notices.append(
-            f"Its counts, up to {int(picture.interpretation.white):,}, are stored as they are in "
-            f"{8 * picture.pixels.itemsize} bits, so a plain viewer shows them darker."
+            f"Its values, up to {int(picture.interpretation.white):,}, are stored unscaled "
+            f"in {8 * picture.pixels.itemsize} bits, so an ordinary viewer shows it darker."
         )
     return picture, notices
 
 
-def _listed(names: list[str]) -> str:
+def listed(names: Iterable[str]) -> str:
+    """Join names as in "a, b and c", without repeats."""
     *others, last = dict.fromkeys(names)
     return f"{', '.join(others)} and {last}" if others else last
 
@@ -51,7 +53,7 @@ def _fit_metadata(picture: Picture, suffix: str, lost: list[str]) -> Picture:
             kept, picture.interpretation.rgb or picture.interpretation.table is not None
         )
         kept = replace(kept, profile=profile or kept.profile)
-        lost += ["colour description, so the colours will look different"] * (profile is None)
+        lost += ["colour space (the colours will look different)"] * (profile is None)
     if kept.profile and not room:
         lost.append("colour profile")
     if kept.exif and (len(kept.exif) > room or (is_tiff and not save_exif(load_exif(kept.exif)))):
@@ -74,6 +76,11 @@ def _fit_metadata(picture: Picture, suffix: str, lost: list[str]) -> Picture:
         lost.append("text notes")
     if kept.labels and suffix not in TEXT_SUFFIXES:
         lost.append("labels")
+    if kept.table and suffix not in TEXT_SUFFIXES:
+        cells = sum(
+            len(line) if isinstance(line, list) else bool(line) for line in kept.table.lines
+        )
+        lost += ["headings and other text"] * (cells > picture.pixels.size)
     if kept.tiff and not is_tiff:
         lost += kept.tiff.contents
     return replace(picture, metadata=kept)
@@ -87,15 +94,15 @@ def _fit_interpretation(picture: Picture, suffix: str, lost: list[str]) -> Pictu
     if interpretation.inverted and pixels.dtype == np.uint8 and pixels.ndim == 2:
         table = np.arange(255, -1, -1, dtype=np.uint8).repeat(3).reshape(-1, 3)
     if suffix not in (".png", ".bmp") or pixels.dtype != np.uint8:
-        lost += ["display table"] * (interpretation.table is not None)
+        lost += ["colour lookup table"] * (interpretation.table is not None)
         table = None
     if interpretation.inverted and table is None:
-        lost.append("white-is-zero setting, so it will look like a negative")
+        lost.append("white-is-zero setting (it will look like a negative)")
     if interpretation.no_data is not None:
-        lost.append(f"mark that {interpretation.no_data:g} means no data")
+        lost.append(f"no-data value of {interpretation.no_data:g}")
     usual = Interpretation.usual(pixels)
     if suffix != ".npy" and usual.alpha is not None and interpretation.alpha is None:
-        lost.append("last channel’s role, so other programs will take it for transparency")
+        lost.append("channel types (other programs will take the last channel for transparency)")
     pixels = upright(straight_alpha(pixels, interpretation), interpretation.orientation)
     metadata = picture.metadata.upright(interpretation.orientation)
     interpretation = replace(usual, white=interpretation.white, table=table)

@@ -1,4 +1,7 @@
-"""Matrices in delimited text. Where a file could mean two things, we name the line and stop."""
+"""Reading a matrix from delimited text.
+
+If the text could be read in two ways, we raise an error that names the line, and do not guess.
+"""
 
 import csv
 import re
@@ -13,14 +16,14 @@ from tvgraver._core.errors import InputError
 from tvgraver.files.metadata import Labels
 from tvgraver.files.text import all_lines, is_blank_or_comment
 
-DELIMITERS = (",", "\t", ";", "|", " ")  # in order of preference
+DELIMITERS = (",", "\t", ";", "|", " ")  # the earlier one wins a tie
 MISSING = {"nan", "-nan", "na", "n/a", "#n/a"}
 _NUMBER = re.compile(r"[+-]?((\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?|inf|infinity)", re.I | re.A)
 _LOOKS_NUMERIC = re.compile(r"[-+(]?[$€£]?[.,]?\d[\d.,'’ ]*[%)€-]?")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-# What programs write for a value that they lack, and we do not take for NaN unasked.
+# Other ways in which programs write a missing value. In a matrix these are errors, not NaN.
 _NO_VALUE = re.compile(r"null|none|nil|missing|nodata|[-?*.]+|#{3,}|(?-i:#[A-ZÀ-Ý][^a-z\s]*)", re.I)
-_INDEX_HEADINGS = {"", "id", "index", "row", "unnamed: 0"}
+INDEX_HEADINGS = {"", "id", "index", "row", "unnamed: 0"}
 
 
 class Row(NamedTuple):
@@ -29,16 +32,12 @@ class Row(NamedTuple):
 
 
 def parse_table(text: str) -> tuple[Floats, Labels | None]:
-    """The numbers, and the words around them if there are any."""
+    """Return the matrix, and the titles and labels around it if there are any."""
     original = all_lines(text)
     every = all_lines(text.replace("\N{MINUS SIGN}", "-").replace("\xa0", " "))
     lines = [(number, line) for number, line in every if not is_blank_or_comment(line)]
-    sample = lines[:20] + lines[20:][-20:]
-    delimiter = max(DELIMITERS, key=lambda mark: _digits_read(_split(sample, mark)))
-    # Spaces would split at tabs too, and inside a label such as "Row 1".
-    if delimiter == " " and _is_rectangular(_split(sample, "\t")):
-        delimiter = "\t"
-    split = _split(every, delimiter)
+    delimiter = find_delimiter(lines)
+    split = split_lines(every, delimiter)
     content = {number for number, _ in lines}
     filled = [Row(line, [*cells]) for line, cells in split if line in content and any(cells)]
     body, heading = _find_body(_without_empty_margins(filled))
@@ -46,13 +45,34 @@ def parse_table(text: str) -> tuple[Floats, Labels | None]:
     _check_cells(rows)
     has_labels = len(body[0].cells) > len(rows[0].cells)
     _check_no_row_is_left_out(split, body, heading, has_labels, content, delimiter)
-    _check_separators(rows, delimiter)
-    matrix = np.array([[_value(cell) for cell in row.cells] for row in rows])
+    check_separators(rows, delimiter)
+    matrix = np.array([[number_in(cell) for cell in row.cells] for row in rows])
     _check_no_index(rows, matrix)
     return matrix, _labels(original, filled, body, has_labels)
 
 
-def _split(lines: Sequence[tuple[int, str]], delimiter: str) -> list[Row]:
+def find_delimiter(lines: list[tuple[int, str]]) -> str:
+    """Choose the delimiter that leaves the most digits in cells that are numbers."""
+    sample = lines[:20] + lines[20:][-20:]
+    delimiter = max(DELIMITERS, key=lambda mark: _digits_read(split_lines(sample, mark)))
+    # Spaces would split at tabs too, and inside a label such as "Row 1".
+    if delimiter == " " and _is_rectangular(split_lines(sample, "\t")):
+        return "\t"
+    return ";" if delimiter == "," and _is_column_of_decimal_commas(lines) else delimiter
+
+
+def _is_column_of_decimal_commas(lines: list[tuple[int, str]]) -> bool:
+    """Whether lines such as "1,25" are single numbers, as "1,05" or "-0,5" among them shows."""
+    numeric = [line.strip() for _, line in lines if _NUMBER.match(line.strip())]
+    has_two_headings = any(re.fullmatch(r"[^\d,]+,[^\d,]+", line) for _, line in lines[:20])
+    return (
+        not has_two_headings
+        and all(_NUMBER.fullmatch(line) and "." not in line for line in numeric)
+        and any(re.search(r",0\d|^-0,", line) for line in numeric)
+    )
+
+
+def split_lines(lines: Sequence[tuple[int, str]], delimiter: str) -> list[Row]:
     rows = []
     for number, line in lines:
         if '"' in line:
@@ -68,7 +88,7 @@ def _split(lines: Sequence[tuple[int, str]], delimiter: str) -> list[Row]:
 def _labels(
     lines: list[tuple[int, str]], filled: list[Row], body: list[Row], has_labels: bool
 ) -> Labels | None:
-    """A line with a cell for each column is held as cells, so that it suits any delimiter."""
+    """Collect the text around the numbers. Headings are split, to be written with any delimiter."""
     width, numbers = len(body[0].cells), {row.line for row in body}
     cells = {row.line: row.cells for row in filled if len(row.cells) in (width, width - has_labels)}
     empty = re.compile(r'[\s,;|"]*')
@@ -89,7 +109,7 @@ def _check_no_row_is_left_out(
     content: set[int],
     delimiter: str,
 ) -> None:
-    """A line that passed for blank, a comment, a title or a note may be a row of bad values."""
+    """Refuse a skipped line, such as an apparent title, that is really a row of bad values."""
     taken = {row.line for row in body}
     width = next(len(row.cells) for row in split if row.line in taken)
     if heading is not None and len(body[0].cells) < len(heading.cells) <= width:
@@ -103,47 +123,47 @@ def _check_no_row_is_left_out(
         written = [cell for cell in cells if cell]
         is_inside, is_below = body[0].line < line < body[-1].line, line > body[-1].line
         if not written:
-            # It only parts the table from a title or a note if one lies beyond it.
+            # An empty row is only a separator if a title or a note lies beyond it.
             beyond = split[index:] if is_below else split[:index]
             is_column_heading = heading is not None and len(heading.cells) == len(body[0].cells)
             under_heading = is_column_heading and heading and heading.line < line < body[0].line
             is_row = is_inside or under_heading or not any(any(row.cells) for row in beyond)
-            # Padding on both sides is a spreadsheet's, and so is a blank row above a heading.
+            # Spreadsheets add empty rows around a table with margins, and above a heading.
             is_padding = width > len(body[0].cells) or (heading and line < heading.line)
             if is_row and (is_inside or not is_padding):
                 raise InputError(
                     f"line {line} is a row of empty cells. Delete it, or write nan in each."
                 )
         elif line not in content:
-            if _NO_VALUE.fullmatch(written[0]) and all(map(_is_value, written)):
+            if _NO_VALUE.fullmatch(written[0]) and all(map(is_value, written)):
                 _check_cells([Row(line, written)])
-        elif not (heading and line == heading.line and cells[0].lower() in _INDEX_HEADINGS):
+        elif not (heading and line == heading.line and cells[0].lower() in INDEX_HEADINGS):
             values = written[1:] if has_labels and len(written) > 1 else written
             is_title = len(written) == 1 < width and not (has_labels and is_below)
             if is_title and not _NO_VALUE.fullmatch(written[0]):
                 continue
-            if any(map(_is_value, values)) or (is_below and delimiter != " " and width > 1):
+            if any(map(is_value, values)) or (is_below and delimiter != " " and width > 1):
                 _check_cells([Row(line, cells[has_labels:])])
 
 
-def _is_value(cell: str) -> bool:
-    return _is_number(cell) or bool(_NO_VALUE.fullmatch(cell))
+def is_value(cell: str) -> bool:
+    """Whether the cell is a number, or something that a program writes in place of one."""
+    return is_number(cell) or bool(_NO_VALUE.fullmatch(cell))
 
 
-def _is_number(cell: str) -> bool:
+def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell)) or cell.lower() in MISSING
 
 
 def _is_label(cell: str) -> bool:
-    return bool(cell) and not _is_number(cell) and not _LOOKS_NUMERIC.fullmatch(cell)
+    return bool(cell) and not is_number(cell) and not _LOOKS_NUMERIC.fullmatch(cell)
 
 
-def _value(cell: str) -> float:
+def number_in(cell: str) -> float:
     return np.nan if cell.lower() in MISSING else float(cell.replace(",", "."))
 
 
 def _digits_read(rows: list[Row]) -> int:
-    """The right delimiter leaves the most digits in cells that are numbers."""
     numbers = (cell for row in rows for cell in row.cells if _NUMBER.fullmatch(cell))
     return sum(character.isdigit() for cell in numbers for character in cell)
 
@@ -153,14 +173,12 @@ def _is_rectangular(rows: list[Row]) -> bool:
     table = [row.cells for row in rows if len(row.cells) > 1]
     if 2 * len(table) <= len(rows) or len(table) < 2:
         return False
-    has_numbers = all(_is_number(cell) for cells in table[1:] for cell in cells[1:])
-    return has_numbers and not any(
-        all(map(_is_number, c[0].split())) and " " in c[0] for c in table
-    )
+    has_numbers = all(is_number(cell) for cells in table[1:] for cell in cells[1:])
+    return has_numbers and not any(all(map(is_number, c[0].split())) and " " in c[0] for c in table)
 
 
 def _without_empty_margins(rows: list[Row]) -> list[Row]:
-    """A spreadsheet pads with empty columns on either side."""
+    """Remove the empty columns that a spreadsheet may add on either side."""
     if not rows:
         return rows
     margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows)
@@ -172,7 +190,7 @@ def _without_empty_margins(rows: list[Row]) -> list[Row]:
 
 
 def _is_data(row: Row) -> bool:
-    """Mostly numbers, so that a row with one mistyped cell is not skipped as a title."""
+    """Whether the row is mostly numbers. A row with one mistyped cell is data, not a title."""
     labels = sum(map(_is_label, row.cells[1:]))
     if len(row.cells) == 1:
         return not _is_label(row.cells[0])
@@ -192,25 +210,28 @@ def _find_body(rows: list[Row]) -> tuple[list[Row], Row | None]:
         if _is_label(rows[last].cells[0]) and len(rows[first].cells) > 2:
             break
         if _has_full_row(rows[first].cells[1:], width):
-            break  # a word has strayed into the numbers
+            break  # this is a row of data with a stray word, which is reported later
         first = next(index for index in data if index > first)
     top = rows[first].cells
-    if first < last and (not top[0] or (top[0].lower() in _INDEX_HEADINGS and len(top) > 1)):
-        if not top[0] and _is_number(rows[first + 1].cells[0]) and _are_measurements(top[1:]):
+    if first < last and (not top[0] or (top[0].lower() in INDEX_HEADINGS and len(top) > 1)):
+        if not top[0] and is_number(rows[first + 1].cells[0]) and _are_measurements(top[1:]):
             raise InputError(f"line {rows[first].line} starts with an empty cell. Write nan there.")
         first += 1
     return rows[first : last + 1], rows[first - 1] if first else None
 
 
 def _has_full_row(cells: list[str], width: int) -> bool:
-    return len(cells) == width > 1 and all(map(_is_number, cells))
+    return len(cells) == width > 1 and all(map(is_number, cells))
 
 
 def _are_measurements(cells: list[str]) -> bool:
-    """As against labels, which are words, or numbers at even steps. Any two are at even steps."""
-    if not all(map(_is_number, cells)) or _counts_up(cells):
+    """Whether the cells are data, as opposed to labels.
+
+    Labels are words, or numbers that count up, or three or more numbers at even steps.
+    """
+    if not all(map(is_number, cells)) or counts_up(cells):
         return False
-    return len(cells) < 3 or not _is_ramp(np.array([_value(cell) for cell in cells]), flat=False)
+    return len(cells) < 3 or not _is_ramp(np.array([number_in(cell) for cell in cells]), flat=False)
 
 
 def _is_ramp(values: Floats, *, flat: bool) -> bool:
@@ -225,16 +246,16 @@ def _without_row_labels(rows: list[Row], heading: Row | None) -> list[Row]:
     width = len(rows[0].cells)
     labelled = all(_is_label(row.cells[0]) for row in rows)
     if heading is not None and not labelled:
-        counted = _counts_up([row.cells[0] for row in rows])
+        counted = counts_up([row.cells[0] for row in rows])
         if len(heading.cells) == width:
             corner = heading.cells[0].lower()
-            labelled = corner == "" or (counted and corner in _INDEX_HEADINGS)
+            labelled = corner == "" or (counted and corner in INDEX_HEADINGS)
     if labelled and width > 1:
         return [Row(row.line, row.cells[1:]) for row in rows]
     return rows
 
 
-def _counts_up(cells: list[str]) -> bool:
+def counts_up(cells: list[str]) -> bool:
     return cells[0] in ("0", "1") and all(
         cell == str(int(cells[0]) + index) for index, cell in enumerate(cells)
     )
@@ -244,7 +265,7 @@ def _check_cells(rows: list[Row]) -> None:
     width = len(rows[0].cells)
     for row in rows:
         for cell in row.cells:
-            if not _is_number(cell):
+            if not is_number(cell):
                 found = f"{cell[:30]!r}" if cell else "an empty cell"
                 raise InputError(
                     f"line {row.line} has {found} where a number should be. "
@@ -257,8 +278,8 @@ def _check_cells(rows: list[Row]) -> None:
             )
 
 
-def _check_separators(rows: list[Row], delimiter: str) -> None:
-    """Refuse a mark that could be a decimal point or a thousands separator."""
+def check_separators(rows: list[Row], delimiter: str) -> None:
+    """Refuse a comma or a point that could be either a decimal mark or a thousands separator."""
     marked = {
         mark: [(row.line, cell) for row in rows for cell in row.cells if mark in cell]
         for mark in ",."
@@ -269,7 +290,7 @@ def _check_separators(rows: list[Row], delimiter: str) -> None:
             f"line {line} has {cell} and line {other_line} has {other}. "
             "Use one decimal mark, and no thousands separators."
         )
-    # No program writes the decimal 1.200 beside a plain 7.
+    # A program that writes 7 without decimals would write 1.2, so 1.200 may mean 1200.
     is_padded = any(cell.endswith("0") for _, cell in marked["."])
     doubtful = marked[","] or (marked["."] if delimiter == ";" or is_padded else [])
     has_plain = len(doubtful) < len(rows) * len(rows[0].cells)
@@ -283,13 +304,16 @@ def _check_separators(rows: list[Row], delimiter: str) -> None:
 
 
 def _check_no_index(rows: list[Row], matrix: Floats) -> None:
-    """0, 1, 2, ... could be labels. They pass as data only where the next line is a ramp too."""
+    """Refuse a first row or column that counts 0, 1, 2, ..., since it may be labels.
+
+    It is accepted as data if the next row or column is evenly spaced too.
+    """
     edges = (
         ("numbers", rows[0].cells, matrix),
         ("first cells", [r.cells[0] for r in rows], matrix.T),
     )
     for what, cells, values in edges:
-        if len(cells) < 3 or len(values) < 2 or not _counts_up(cells):
+        if len(cells) < 3 or len(values) < 2 or not counts_up(cells):
             continue
         has_fractions = (np.floor(values[1:]) < values[1:]).any()
         if not _is_ramp(values[1], flat=True) and (len(cells) > 4 or has_fractions):

@@ -1,4 +1,4 @@
-"""What a file says about its picture, apart from the values."""
+"""A file's metadata: its colour profile, resolution, EXIF, XMP, comments and TIFF tags."""
 
 import re
 import warnings
@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from PIL import ExifTags, Image
+
+from tvgraver._core.arrays import Floats
 
 ORIENTATION = ExifTags.Base.Orientation
 EXIF_PREFIX = b"Exif\0\0"
@@ -16,7 +18,10 @@ _XMP_LOCATION = re.compile(rb"(?i)GPS(Latitude|Longitude)|:(Latitude|Longitude)\
 
 @dataclass(frozen=True)
 class Labels:
-    """The words around a text matrix. A line is text, or a row of cells."""
+    """The titles, headings, row labels and notes around the numbers of a text matrix.
+
+    A line above or below the numbers is a string, or a list of cells if it has one for each column.
+    """
 
     above: list[str | list[str]]
     rows: list[str] | None
@@ -24,26 +29,43 @@ class Labels:
 
 
 @dataclass(frozen=True)
+class TableText:
+    """The text of a table of signals, so that all but the denoised cells can be written back.
+
+    The number at [i, j] of the picture came from `lines[rows[i]][columns[j]]`.
+    """
+
+    lines: list[str | list[str]]  # a comment or a title is a string, and a row is a list of cells
+    rows: list[int]
+    columns: list[int]
+    values: Floats  # as they were read
+    delimiter: str
+    has_decimal_commas: bool
+
+
+@dataclass(frozen=True)
 class TiffPage:
-    """How a TIFF's page was stored, and its other tags, to be written back as they are."""
+    """How a page of a TIFF was stored, and the tags that are copied to the result unchanged."""
 
     options: dict[str, Any]  # of `tifffile.TiffWriter.write`
     tags: list[tuple[int, int, int, Any, bool]]
-    contents: list[str]  # in words, what only a TIFF can hold
+    contents: list[str]  # names for a notice, of the metadata that no other format can hold
+    is_imagej: bool = False
 
 
 @dataclass(frozen=True)
 class Metadata:
     profile: bytes | None = None  # ICC
     colour: dict[bytes, bytes] = field(default_factory=dict)  # as PNG's chunks: gAMA, cICP, ...
-    dpi: tuple[float, float] | None = None  # pixels for each inch, across and down
-    aspect: tuple[int, int] | None = None  # the same with no unit, where they differ
+    dpi: tuple[float, float] | None = None  # horizontal and vertical
+    aspect: tuple[int, int] | None = None  # the ratio of the two, if the file gives no unit
     exif: bytes | None = None
     xmp: bytes | None = None
     notes: dict[str, str] = field(default_factory=dict)
     labels: Labels | None = None
+    table: TableText | None = None
     tiff: TiffPage | None = None
-    not_kept: list[str] = field(default_factory=list)  # in words, what no writer can put back
+    not_kept: list[str] = field(default_factory=list)  # names for a notice, of what we never write
 
     @property
     def has_location(self) -> bool:
@@ -51,7 +73,11 @@ class Metadata:
         return in_exif or bool(_XMP_LOCATION.search(self.xmp or b""))
 
     def without_location(self) -> "Metadata":
-        """XMP that holds one goes whole, since any program may have put it there under any name."""
+        """Remove the GPS position.
+
+        If the XMP data mentions a position, all of the XMP is removed, because it may repeat the
+        position under names that we do not know.
+        """
         kept = self
         if _XMP_LOCATION.search(self.xmp or b""):
             kept = replace(kept, xmp=None, not_kept=[*kept.not_kept, "XMP data"])
@@ -61,7 +87,7 @@ class Metadata:
         return kept
 
     def upright(self, orientation: object) -> "Metadata":
-        """For pixels to which this orientation has been applied."""
+        """Update the metadata for pixels that have been turned by this EXIF orientation."""
         kept = replace(self, xmp=self.xmp and _XMP_ORIENTATION.sub(rb"\g<1>1", self.xmp))
         turned = orientation in (5, 6, 7, 8)
         if turned:
@@ -81,7 +107,7 @@ class Metadata:
         return kept._with_exif(exif)
 
     def _with_exif(self, exif: Image.Exif) -> "Metadata":
-        """A maker's notes point into the old block, so they cannot move to a new one."""
+        """Replace the EXIF data. Maker notes are dropped, as their offsets would now be wrong."""
         moved = exif.get_ifd(ExifTags.IFD.Exif).pop(ExifTags.IFD.MakerNote, None) is not None
         data = save_exif(exif)
         lost = ["EXIF data"] if data is None else ["camera maker’s notes"] * moved
@@ -116,7 +142,7 @@ def load_exif(data: bytes) -> Image.Exif:
 
 
 def checked_exif(data: bytes | None, notices: list[str]) -> bytes | None:
-    """The block if Pillow can read it. A bad one is no reason to refuse the picture."""
+    """Return the EXIF block if Pillow can read it. Otherwise add a notice and return None."""
     if not data:
         return None
     try:
@@ -128,7 +154,7 @@ def checked_exif(data: bytes | None, notices: list[str]) -> bytes | None:
 
 
 def save_exif(exif: Image.Exif) -> bytes | None:
-    """None if some tag has a value that its type cannot hold."""
+    """Encode the EXIF block. Return None if a tag has a value that its type cannot hold."""
     try:
         with warnings.catch_warnings(action="ignore"):
             return exif.tobytes()

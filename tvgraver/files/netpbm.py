@@ -1,4 +1,7 @@
-"""PGM, PPM and PFM with their stored values. Pillow rescales counts, and has no colour PFM."""
+"""Reading PGM, PPM and PFM, and writing the first two.
+
+Pillow would rescale the stored values, and cannot read a colour PFM.
+"""
 
 import re
 from dataclasses import replace
@@ -23,32 +26,37 @@ def decode_netpbm(stream: BinaryIO) -> Picture | None:
     if header is None:
         return None
     try:
-        columns, rows, top = int(header[2]), int(header[3]), float(header[4])
+        columns, rows, maximum = int(header[2]), int(header[3]), float(header[4])
     except ValueError:
         raise InputError("its header is damaged.") from None
     kind, channels = header[1], 3 if header[1] in b"36F" else 1
-    if min(rows, columns) < 0 or not (kind in b"fF" or 1 <= top < 2**16):
+    if min(rows, columns) < 0 or not (kind in b"fF" or 1 <= maximum < 2**16):
         raise InputError("its header is damaged.")
     check_dimensions(rows, columns)
-    values = _values(stream, kind, rows * columns * channels, top)
+    values = _values(stream, kind, rows * columns * channels, maximum)
     pixels = values.reshape((rows, columns, 3) if channels == 3 else (rows, columns))
     pixels = upright(pixels, 4 if kind in b"fF" else 1)  # PFM's rows run upward
     interpretation = Interpretation.usual(pixels)
-    if kind not in b"fF" and top != np.iinfo(pixels.dtype).max:
-        interpretation = replace(interpretation, white=top)
+    if kind not in b"fF" and maximum != np.iinfo(pixels.dtype).max:
+        interpretation = replace(interpretation, white=maximum)
     comment = decode_note(b"\n".join(_COMMENT.findall(header[0])))
     return Picture(
-        pixels, "PPM", interpretation, Metadata(notes={"Comment": comment} if comment else {})
+        pixels,
+        "PFM" if kind in b"fF" else "PPM",
+        interpretation,
+        Metadata(notes={"Comment": comment} if comment else {}),
     )
 
 
-def _values(stream: BinaryIO, kind: bytes, count: int, top: float) -> Array:
-    floats, counts = "<f4" if top < 0 else ">f4", ">u2" if top > 255 else "u1"
+def _values(stream: BinaryIO, kind: bytes, count: int, maximum: float) -> Array:
+    floats, counts = "<f4" if maximum < 0 else ">f4", ">u2" if maximum > 255 else "u1"
     dtype = np.dtype(floats if kind in b"fF" else counts)
     if kind in b"23":
         words = _COMMENT.sub(b"", stream.read()).split()[:count]
-        if not all(word.isdigit() and len(word) < 9 and int(word) <= top for word in words):
-            raise InputError("it has a value that is no whole number up to its maximum.")
+        if not all(word.isdigit() and len(word) < 9 and int(word) <= maximum for word in words):
+            raise InputError(
+                "one of its values is not a whole number from 0 to its stated maximum."
+            )
         values = np.array(list(map(int, words)), dtype)
     else:
         data = stream.read(count * dtype.itemsize)
@@ -59,7 +67,7 @@ def _values(stream: BinaryIO, kind: bytes, count: int, top: float) -> Array:
 
 
 def encode_netpbm(pixels: Array, white: float | None, comment: str) -> bytes:
-    top = max(int(white or np.iinfo(pixels.dtype).max), int(pixels.max()))
+    maximum = max(int(white or np.iinfo(pixels.dtype).max), int(pixels.max()))
     lines = ["P6" if pixels.ndim == 3 else "P5", *(f"# {line}" for line in comment.splitlines())]
-    lines += [f"{pixels.shape[1]} {pixels.shape[0]}", f"{top}\n"]
-    return "\n".join(lines).encode() + pixels.astype(">u2" if top > 255 else "u1").tobytes()
+    lines += [f"{pixels.shape[1]} {pixels.shape[0]}", f"{maximum}\n"]
+    return "\n".join(lines).encode() + pixels.astype(">u2" if maximum > 255 else "u1").tobytes()

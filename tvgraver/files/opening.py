@@ -1,4 +1,4 @@
-"""Turning whatever goes wrong with a file into one sentence that names it."""
+"""Opening a file, and turning any failure to read it into an `InputError` that names the file."""
 
 import os
 import traceback
@@ -33,7 +33,7 @@ def opened(path: PathLike) -> BinaryIO:
 
 
 class ReaderBug(InputError):
-    """Our own code failed on a file. A user gets one line, and a test can tell it from damage."""
+    """Our own code failed on a file. Tests use this class to tell a bug from a damaged file."""
 
 
 @contextmanager
@@ -47,6 +47,7 @@ def decoding(stream: BinaryIO, name: str) -> Iterator[None]:
 
 @contextmanager
 def naming(name: str) -> Iterator[None]:
+    """Begin the message of any error in the block with "Cannot read NAME"."""
     try:
         yield
     except InputError as error:
@@ -63,7 +64,10 @@ def naming(name: str) -> Iterator[None]:
 
 
 def is_from_a_decoder(error: Exception) -> bool:
-    """Decoders raise all kinds of error on damaged bytes, so we go by where it was raised."""
+    """Whether a decoding library raised the error.
+
+    Damaged bytes cause errors of every type, so we look at the traceback and not at the type.
+    """
     modules = [type(error).__module__]
     for frame, _ in traceback.walk_tb(error.__traceback__):
         module = frame.f_globals.get("__name__") or frame.f_code.co_filename  # Cython has none

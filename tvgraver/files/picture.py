@@ -13,21 +13,35 @@ MAX_CHANNELS = 16
 
 
 @dataclass(frozen=True)
+class Signals:
+    """Which columns of a table are measured signals. Its other columns are left unchanged."""
+
+    names: dict[int, str]  # for the index of each signal
+    position: int | None  # the index of the time column, or of whatever else orders the samples
+    position_name: str = ""
+    in_rows: bool = False  # the table is transposed, so that each signal is a row
+
+    def title(self, index: int) -> str:
+        return self.names[index] or f"{'Row' if self.in_rows else 'Column'} {index + 1}"
+
+
+@dataclass(frozen=True)
 class Interpretation:
-    """The role of each channel, and how the stored values are meant to be seen."""
+    """What each channel means, and how the stored values are to be displayed."""
 
     rgb: bool = False  # the first three channels are red, green and blue
-    alpha: int | None = None  # which channel
+    alpha: int | None = None  # the index of the alpha channel
     premultiplied: bool = False
-    white: float | None = None  # where that is not the top of the type, as with 12-bit counts
+    white: float | None = None  # the value of white, such as 4095, if not the type's maximum
     inverted: bool = False  # white is zero
-    table: Array | None = None  # (values, 3): the colour in which each value is displayed
-    orientation: int = 1  # one that has not been applied
-    no_data: float | None = None
+    table: Array | None = None  # the colour lookup table: a row of RGB for each value
+    orientation: int = 1  # an EXIF orientation that has not been applied to the pixels
+    no_data: float | None = None  # the value that marks a pixel without a measurement
+    signals: Signals | None = None  # if the values are a table of signals, and not a picture
 
     @staticmethod
     def usual(pixels: Array) -> "Interpretation":
-        """Grey or RGB, and then alpha."""
+        """For a bare array: grey or RGB, with alpha as the second or fourth channel."""
         count = channel_count(pixels)
         return Interpretation(rgb=count in (3, 4), alpha=count - 1 if count in (2, 4) else None)
 
@@ -45,7 +59,8 @@ class Picture:
         return channel_count(self.pixels)
 
     @property
-    def measured(self) -> list[int]:
+    def data_channels(self) -> list[int]:
+        """Every channel but alpha."""
         return [channel for channel in range(self.channels) if channel != self.interpretation.alpha]
 
     @property
@@ -53,7 +68,7 @@ class Picture:
         return self.format in ("NPY", "TEXT")
 
     def as_displayed(self) -> "Picture":
-        """With the look applied to the values, so that white is the top of their type."""
+        """Apply the interpretation to the values, so that white is the maximum of their type."""
         pixels, interpretation, notices = self.pixels, self.interpretation, list(self.notices)
         if interpretation.table is not None:
             is_grey = (
@@ -72,7 +87,7 @@ class Picture:
             np.invert(grey := np.atleast_3d(pixels)[..., 0], out=grey)
         if self.format == "PPM" and interpretation.rgb and pixels.dtype == np.uint16:
             pixels = np.rint(pixels / 257).astype(np.uint8)
-            notices = ["Its 16-bit colours were cut to 8 bits. PNG and TIFF keep all 16."]
+            notices = ["Its 16-bit colours were reduced to 8 bits. PNG and TIFF keep all 16."]
         seen = Interpretation(
             interpretation.rgb, interpretation.alpha, no_data=interpretation.no_data
         )
@@ -81,6 +96,7 @@ class Picture:
 
 
 def straight_alpha(pixels: Array, interpretation: Interpretation) -> Array:
+    """Undo the multiplication of the colours by alpha, if the file stores them that way."""
     if not interpretation.premultiplied or pixels.dtype.kind != "u":
         return pixels
     top, alpha = np.iinfo(pixels.dtype).max, pixels[..., interpretation.alpha]
@@ -99,7 +115,7 @@ def is_no_data(values: Array, mark: float) -> Flags:
         return np.asarray(values == mark)
     if np.isnan(mark):
         return np.asarray(np.isnan(values))
-    # The mark is written in decimal, and often with too few digits for the least float32.
+    # Files often write the lowest float32 with too few digits to match it exactly.
     with np.errstate(over="ignore", invalid="ignore"):
         if abs(mark) > 1e38:
             return np.asarray(np.abs(values / np.float64(mark) - 1) < 1e-5)
@@ -111,10 +127,16 @@ def eight_bit_table(table: Array) -> Array:
 
 
 def is_display_table(colours: Array, indices: Array) -> bool:
-    """Whether neighbouring indices have like colours, so that the indices are measurements."""
-    used = colours[: int(indices.max()) + 1] * (255 / np.iinfo(colours.dtype).max)
-    steps = np.abs(np.diff(used, axis=0)).max(axis=1)
-    return len(steps) >= 16 and bool(steps.mean() <= 8)
+    """Whether a palette is a colour lookup table for measured values.
+
+    In such a table neighbouring indices have similar colours, so the indices can be denoised.
+    """
+    scaled = colours * (255 / np.iinfo(colours.dtype).max)
+    steps = np.abs(np.diff(scaled, axis=0)).max(axis=1)
+    # A dim picture uses only a few entries, so a table without padding is also judged as a whole.
+    is_full = np.count_nonzero(steps) > len(steps) / 2
+    judged = [steps[: int(indices.max())], *[steps] * bool(is_full)]
+    return any(len(each) >= 16 and each.mean() <= 8 for each in judged)
 
 
 def channel_count(pixels: Array) -> int:
@@ -122,7 +144,7 @@ def channel_count(pixels: Array) -> int:
 
 
 def check_dimensions(rows: int, columns: int, channels: int = 1) -> None:
-    """Called with the header's figures, before any pixel is decoded."""
+    """Refuse an empty or oversized picture from its header, before any pixel is decoded."""
     if rows * columns * channels == 0:
         raise InputError("it has no pixels.")
     if rows * columns > MAX_PIXELS:
@@ -153,7 +175,7 @@ def upright(pixels: Array, orientation: object) -> Array:
 
 
 def scale_to_full_range(pixels: Array, bits: int, notices: list[str]) -> Array:
-    """Stretch 1-, 4- or 12-bit values, say, so that white is the top of their integer type."""
+    """Scale values of the given number of bits so that white is the maximum of their type."""
     if pixels.dtype == np.bool_:
         return pixels.astype(np.uint8) * np.uint8(255)
     if pixels.dtype.kind != "u" or bits == 8 * pixels.itemsize:

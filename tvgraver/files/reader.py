@@ -1,5 +1,8 @@
-"""The one reader behind every page and command. It tells formats by content."""
+"""The reader that every page and command uses. It finds a file's format from its content."""
 
+from __future__ import annotations
+
+import functools
 import re
 import warnings
 from collections.abc import Callable, Iterator
@@ -7,12 +10,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import BinaryIO
 
-import numpy as np
-
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
 from tvgraver._core.writing import PathLike
-from tvgraver.files.bitmaps import decode_bitmap
+from tvgraver.files import npy
+from tvgraver.files.bitmaps import decode_bitmap, has_bitmap_signature
 from tvgraver.files.colour import chunks_matter, profile_matters
 from tvgraver.files.matrices import parse_table
 from tvgraver.files.metadata import Metadata
@@ -21,43 +23,48 @@ from tvgraver.files.opening import decoding, is_from_a_decoder, naming, opened, 
 from tvgraver.files.picture import (
     Interpretation,
     Picture,
-    channel_count,
-    check_dimensions,
     first_frame_notice,
-    scale_to_full_range,
-    upright,
 )
+from tvgraver.files.signal_tables import parse_signal_table
+from tvgraver.files.signals import as_table_if_it_is_one
 from tvgraver.files.stack import Stack
-from tvgraver.files.text import MAX_TEXT_BYTES, decode_text
+from tvgraver.files.text import MAX_TEXT_BYTES, decode_text, is_mostly_numbers
 from tvgraver.files.tiffs import decode_tiff, is_tiff
 
-# A table whose first label is P1 or BMI starts as a picture does, but goes on with a delimiter.
+# A table whose first heading is P1 or BMI starts with a picture's signature. The delimiter that
+# follows tells them apart.
 _LABEL_LIKE_A_SIGNATURE = re.compile(rb"(P[1-7fF]|BM|GIF8)[ -~]*[\t,;|]")
 _NETPBM_LINE = re.compile(rb"P[1-7fF][ \d]*[#\r\n]")
 
 
 def read_image(path: PathLike) -> Array:
-    """Read a picture or a matrix as it is meant to be seen: upright, and at its own depth.
+    """Read a picture or a matrix as a viewer would show it: upright, and at its own bit depth.
 
-    A warning tells of whatever had to be converted or left out, such as later frames or a colour
-    profile. `denoise_file` keeps those.
+    Only the first plane of a stack is read. A warning names anything that was converted or left
+    out, such as the other planes or a colour profile. `denoise_file` keeps those.
 
     Parameters
     ----------
     path : str or path
-        The format is found from the content.
+        The file to read. Its format is found from its content, not from its name.
 
     Returns
     -------
     ndarray
-        (rows, columns) or (rows, columns, channels), with any alpha last.
+        The shape is (rows, columns) or (rows, columns, channels). Alpha is the last channel.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be opened, is damaged, is not in a supported format, or has more than 80
+        megapixels, or if a text matrix could be read in two ways.
     """
     picture = read_picture(path)
     notices, metadata = list(picture.notices), picture.metadata
     if profile_matters(metadata.profile, picture.interpretation.rgb) or chunks_matter(metadata):
         notices.append(
-            "Its colour profile is left behind, so the array alone looks different. "
-            "tvgraver.denoise_file keeps it."
+            "Its colour profile is left behind, so the array will show different colours. "
+            "tvgraver.denoise_file keeps the profile."
         )
     for notice in notices:
         warnings.warn(f"{path}: {notice}", stacklevel=2)
@@ -65,7 +72,7 @@ def read_image(path: PathLike) -> Array:
 
 
 def read_picture(path: PathLike) -> Picture:
-    """The first plane, as it is meant to be seen."""
+    """The first plane, as a viewer would show it."""
     with reading(path) as stream:
         return decode_picture(stream)
 
@@ -85,7 +92,7 @@ def open_stack(path: PathLike) -> Iterator[Stack]:
 
 
 def read_stack(stream: BinaryIO, name: str) -> Stack:
-    """Every plane with its stored values, to be read while the stream is open."""
+    """Open every plane for denoising, with its stored values. The stream must stay open."""
 
     def named(read: Callable[[int], Picture]) -> Callable[[int], Picture]:
         return naming(name)(read)
@@ -93,10 +100,28 @@ def read_stack(stream: BinaryIO, name: str) -> Stack:
     with decoding(stream, name):
         if is_archive(stream):
             raise InputError("it is a problem file or an archive, and not a picture or a matrix.")
-        stack = _decode_stack(stream)
-        if stack.missing:
-            raise InputError(f"it is cut short: {stack.missing}.")
+        stack = _decode_stack(stream, find_tables=True)
+        if stack.truncation:
+            raise InputError(f"it is cut short: {stack.truncation}.")
+        if stack.array_shape is not None and len(stack.array_shape) <= 2:
+            picture = as_table_if_it_is_one(stack.series[0].read(0))
+            stack = replace(Stack.of(picture), array_shape=stack.array_shape)
     return replace(stack, series=[replace(each, read=named(each.read)) for each in stack.series])
+
+
+def guess_format(stream: BinaryIO) -> str | None:
+    """Guess from its first bytes whether a file is "TIFF", "NPY", "PFM", "TEXT" or a "BITMAP".
+
+    Return None for anything else, such as prose or a video. Nothing is decoded, so this is quick.
+    """
+    head = _head(stream, 2**16)
+    if is_tiff(head) or head.startswith(npy.SIGNATURE):
+        return "TIFF" if is_tiff(head) else "NPY"
+    if _NETPBM_LINE.match(head) and not head[2:3].isdigit():
+        return "PFM" if head[1] in b"fF" else "BITMAP"
+    if (text := decode_text(head)) is not None:
+        return "TEXT" if is_mostly_numbers(text) else None
+    return "BITMAP" if has_bitmap_signature(head) else None
 
 
 def _head(stream: BinaryIO, length: int = 8) -> bytes:
@@ -108,26 +133,26 @@ def _head(stream: BinaryIO, length: int = 8) -> bytes:
 
 def _first_as_displayed(stack: Stack) -> Picture:
     picture = stack.series[stack.main].read(0).as_displayed()
-    cut = [f"It is cut short: {stack.missing}."] if stack.missing else []
+    cut = [f"It is cut short: {stack.truncation}."] if stack.truncation else []
     return replace(picture, notices=[*first_frame_notice(stack.count), *cut, *picture.notices])
 
 
-def _decode_stack(stream: BinaryIO) -> Stack:
+def _decode_stack(stream: BinaryIO, *, find_tables: bool = False) -> Stack:
     head = _head(stream, 256)
     if is_tiff(head):
         return decode_tiff(stream)
-    if head.startswith(b"\x93NUMPY"):
-        pixels = _decode_npy(stream)
-        return Stack.of(Picture(pixels, "NPY", Interpretation(rgb=channel_count(pixels) in (3, 4))))
+    if head.startswith(npy.SIGNATURE):
+        return npy.decode_npy(stream)
+    decode_text_file = functools.partial(_decode_text, find_tables=find_tables)
     if _NETPBM_LINE.match(head) and not head[2:3].isdigit():
         return Stack.of(_first_of(stream, _decode_image))
     if decode_text(head) is not None and _LABEL_LIKE_A_SIGNATURE.match(head):
-        return Stack.of(_first_of(stream, _decode_text, _decode_image))
-    return Stack.of(_first_of(stream, _decode_image, _decode_text))
+        return Stack.of(_first_of(stream, decode_text_file, _decode_image))
+    return Stack.of(_first_of(stream, _decode_image, decode_text_file))
 
 
 def _first_of(stream: BinaryIO, *decoders: Callable[[BinaryIO], Picture | None]) -> Picture:
-    """The first that can read the content. If none can, the first that knew it says why."""
+    """Return the result of the first decoder that succeeds, or else raise the first error."""
     refusals: list[Exception] = []
     for decode in decoders:
         stream.seek(0)
@@ -150,25 +175,11 @@ def _decode_image(stream: BinaryIO) -> Picture | None:
     return decode_netpbm(stream) or decode_bitmap(stream)
 
 
-def _decode_text(stream: BinaryIO) -> Picture | None:
+def _decode_text(stream: BinaryIO, find_tables: bool) -> Picture | None:
     text = decode_text(stream.read(MAX_TEXT_BYTES + 1))
     if text is None:
         return None
+    if find_tables and (table := parse_signal_table(text)) is not None:
+        return table
     matrix, labels = parse_table(text)
     return Picture(matrix, "TEXT", Interpretation(), Metadata(labels=labels))
-
-
-def _decode_npy(stream: BinaryIO) -> Array:
-    npy = np.lib.format
-    is_first_version = npy.read_magic(stream) == (1, 0)
-    read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
-    shape, _, dtype = read_header(stream)
-    if dtype.kind not in "biuf":
-        raise InputError(f"it holds {dtype} values, not real numbers.")
-    if len(shape) > 3:
-        raise InputError(f"it has {len(shape)} axes, and a picture has two or three.")
-    check_dimensions(*(1,) * (2 - len(shape)), *shape)
-    stream.seek(0)
-    return upright(
-        scale_to_full_range(np.atleast_2d(npy.read_array(stream)), 8 * dtype.itemsize, []), 1
-    )

@@ -1,32 +1,34 @@
-"""How a file is to be denoised: what was asked for, and what its planes then share."""
+"""The settings with which a file is denoised."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from tvgraver._core.checks import one_of, real_number, yes_or_no
-from tvgraver._core.stopping import Stop
-from tvgraver.denoising.estimate import NoiseEstimate
-from tvgraver.denoising.task import COLOUR_SPACES, NOISES, Task
-from tvgraver.denoising.weights import sample_of
+from tvgraver._core.errors import InputError
+from tvgraver.denoising.plan import COLOUR_SPACES, NOISES
 from tvgraver.files.stack import DEPTH, TIME, UNNAMED
 
+# For each value of `along`, the axes of a stack whose planes are smoothed together.
 ALONG = {
     "none": "",
     "depth": DEPTH + UNNAMED,
     "time": TIME + UNNAMED,
     "both": DEPTH + TIME + UNNAMED,
 }
-# Where no noise is found, a strength above 1 smooths by these for each further unit.
-SPARE_SHARE, SPARE_IMPULSE_WEIGHT = 0.01, 0.3
+SAME_TYPE = "input"  # as a dtype, it means the source's own type even if rounding does harm
 
 
 @dataclass(frozen=True)
 class NoiseSettings:
+    """The settings that affect how the noise is measured. Changing one means measuring again."""
+
     weight: float | None = None
     noise: str = "auto"
     colour: str = "luma-chroma"
     along: str = "none"
+    spacing: tuple[float, ...] | None = None
 
     def __post_init__(self) -> None:
         one_of("noise", self.noise, NOISES)
@@ -38,41 +40,48 @@ class NoiseSettings:
 
 @dataclass(frozen=True)
 class ResultSettings:
-    """The choices that need no new measurement."""
+    """The settings that can change without the noise being measured again."""
 
     refine: bool = True
     strength: float = 1.0
     keep_location: bool = True
+    dtype: str | None = None  # the name of a NumPy type, or SAME_TYPE, or None for automatic
 
     def __post_init__(self) -> None:
         yes_or_no("refine", self.refine)
         yes_or_no("keep_location", self.keep_location)
+        real_number("strength", self.strength, least=0)
+
+    @property
+    def chosen_type(self) -> np.dtype | None:
+        return None if self.dtype in (None, SAME_TYPE) else np.dtype(self.dtype)
 
 
-class MeasuredNoise:
-    """What the planes of one channel share, from a sample of them."""
+def checked_spacing(name: str, value: object) -> tuple[float, ...] | None:
+    if value is None:
+        return None
+    value = value.tolist() if isinstance(value, np.ndarray) else value
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        raise InputError(f"{name} must be a distance for each axis, such as (5, 1, 1).")
+    distances = tuple(real_number(name, each) for each in value)
+    if not 1 <= len(distances) <= 4 or min(distances) <= 0:
+        raise InputError(
+            f"{name} must be one positive distance for each axis, such as 5, 1, 1 for the planes, "
+            "rows and columns of a volume."
+        )
+    return distances
 
-    def __init__(self, sample: Task, weight: float | None, stop: Stop) -> None:
-        self.impulse, self.unit = sample.impulse, sample.unit
-        self._sample: Task | None = sample
-        self.estimate: NoiseEstimate | None = None
-        if weight is not None:
-            self.weights = self._spare = sample.weights_for(weight)
-            return
-        self.weights = self.measured(stop).weights
-        values = sample_of(sample.pixels).astype(np.float64)
-        spread = np.nan_to_num(np.ptp(np.nanquantile(values, [0.01, 0.99])))
-        spare = SPARE_IMPULSE_WEIGHT if self.impulse else SPARE_SHARE * spread / self.unit
-        self._spare = sample.weights_for(spare)
 
-    def measured(self, stop: Stop) -> NoiseEstimate:
-        """A given weight needs no estimate, unless the result is to be refined."""
-        if (sample := self._sample) is not None:
-            self.estimate, self._sample = sample.estimate(stop), None
-        assert self.estimate is not None
-        return self.estimate
-
-    def weights_at(self, strength: float) -> list[float]:
-        if any(self.weights):
-            return [strength * weight for weight in self.weights]
-        return [max(strength - 1, 0) * weight for weight in self._spare]
+def checked_dtype(name: str, value: object) -> str | None:
+    if value is None or (isinstance(value, str) and value == SAME_TYPE):
+        return value
+    try:
+        dtype = np.dtype(value)  # type: ignore[call-overload]
+    except (TypeError, ValueError, SyntaxError):
+        dtype = np.dtype(object)
+    if dtype.kind not in "iuf" or dtype.itemsize > 8:
+        raise InputError(
+            f"{name} must be a type of integer or float, such as uint8, uint16 or float32, "
+            f"or the word {SAME_TYPE}, not {value!r}."
+        )
+    return str(dtype.name)

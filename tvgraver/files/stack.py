@@ -1,34 +1,51 @@
-"""Every picture in a file: series of planes, which are read one at a time."""
+"""All the pictures in a file.
+
+A plane is one two-dimensional picture. A series is a set of planes of one size and type, arranged
+along axes such as depth, time and channel. A stack is all the series of a file. An ordinary
+photograph is a stack with one series of one plane.
+"""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from tvgraver.files.picture import Picture
 
-# tifffile's letters. I and Q are pages whose meaning the file does not state.
+# tifffile's letters for axes. I and Q are axes whose meaning the file does not state.
 CHANNEL, DEPTH, TIME, UNNAMED = "C", "Z", "T", "IQ"
-PlaneId = tuple[int, int]  # a series, and a plane in it
+MAX_PLANES = 10**6
+PlaneId = tuple[int, int]  # the index of a series, and that of a plane in it
+
+
+class Spacing(NamedTuple):
+    """The distances between neighbouring planes, rows and columns, all in the same unit."""
+
+    depth: float | None
+    row: float
+    column: float
 
 
 @dataclass(frozen=True)
 class Series:
-    """Planes of one size and type, numbered with the last axis fastest."""
+    """Planes of one size and type. They are numbered with the last axis changing fastest."""
 
-    axes: str  # apart from a plane's own
-    shape: tuple[int, ...]
-    size: int  # of a plane, in bytes
-    read: Callable[[int], Picture]
-    is_mask: bool = False
+    axes: str  # a letter for each axis along which the planes are arranged
+    shape: tuple[int, ...]  # the lengths of those axes
+    size: int  # the number of values in a plane
+    dtype: np.dtype
+    read: Callable[[int], Picture]  # decodes one plane, so that the whole file is never in memory
+    is_mask: bool = False  # a transparency mask, which is not denoised
+    spacing: Spacing | None = None
 
     @property
     def count(self) -> int:
         return math.prod(self.shape)
 
     def planes_along(self, plane: int, axes: str) -> np.ndarray:
-        """The numbers of the planes that differ from this one along these axes only."""
+        """The numbers of the planes that differ from this one only along the given axes."""
         where = zip(self.axes, np.unravel_index(plane, self.shape), strict=True)
         picks = tuple(slice(None) if axis in axes else index for axis, index in where)
         return np.asarray(np.arange(self.count).reshape(self.shape)[picks])
@@ -45,13 +62,13 @@ class Series:
 
 @dataclass(frozen=True)
 class TiffLayout:
-    """What a TIFF's own descriptions rely on, so that they still hold for a copy."""
+    """How a TIFF's pages are stored. A copy must match, or its metadata would be wrong."""
 
     order: list[PlaneId]  # of the pages in the file
     byteorder: str = "<"
-    big: bool = False
+    big: bool = False  # BigTIFF
     contiguous: bool = False  # ImageJ finds planes by their offset from the first
-    one_directory: bool = False
+    one_directory: bool = False  # only the first plane has tags, as in ImageJ's largest files
 
 
 @dataclass(frozen=True)
@@ -59,11 +76,12 @@ class Stack:
     series: list[Series]
     layout: TiffLayout | None = None
     notices: list[str] = field(default_factory=list)  # what a copy of the whole file leaves out
-    missing: str = ""  # if the file is cut short, what that has cost
+    truncation: str = ""  # if the file is cut short, a phrase that says what is missing
+    array_shape: tuple[int, ...] | None = None  # of a .npy file
 
     @staticmethod
     def of(picture: Picture) -> "Stack":
-        return Stack([Series("", (), picture.pixels.nbytes, lambda plane: picture)])
+        return Stack([Series("", (), picture.pixels.size, picture.pixels.dtype, lambda _: picture)])
 
     @property
     def count(self) -> int:
@@ -71,6 +89,6 @@ class Stack:
 
     @property
     def main(self) -> int:
-        """The first series that is not far smaller than the largest, as a preview is."""
-        largest = max(series.size for series in self.series)
-        return next(n for n, series in enumerate(self.series) if 16 * series.size >= largest)
+        """The index of the first series that is not a preview, which would be far smaller."""
+        sizes = [series.size * series.dtype.itemsize for series in self.series]
+        return next(index for index, size in enumerate(sizes) if 16 * size >= max(sizes))

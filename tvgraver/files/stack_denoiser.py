@@ -1,8 +1,14 @@
-"""Denoising a file's planes so that they stay comparable."""
+"""Denoising the planes of a file.
+
+The noise of each plane is measured on its own, so that a plane's result is the same as if it were
+the only one. If the settings say to smooth along depth or time, the planes along those axes are
+joined into a volume, which is measured and denoised as a whole.
+"""
 
 import functools
 import threading
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -10,189 +16,218 @@ from tvgraver._core.arrays import Array, Flags
 from tvgraver._core.checks import MAX_MAGNITUDE
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
-from tvgraver.denoising.denoise import noise_for
-from tvgraver.denoising.task import Report, Task, prepare
+from tvgraver.denoising.plan import ROUNDING_NOTICE, Plan, Report, make_plan, part_of
 from tvgraver.files.picture import Picture, is_no_data
-from tvgraver.files.settings import ALONG, MeasuredNoise, NoiseSettings, ResultSettings
-from tvgraver.files.stack import PlaneId, Series, Stack
+from tvgraver.files.retyping import cast_values, with_pixels
+from tvgraver.files.settings import ALONG, NoiseSettings, ResultSettings
+from tvgraver.files.spacing import spacing_for
+from tvgraver.files.stack import PlaneId, Stack
 
 MOST_JOINED_CELLS = 2**25  # the exact solver takes about 80 bytes for each
-SAMPLED_PLANES, SAMPLE_CELLS, LEAST_SAMPLED_ROWS = 8, 2**20, 64
+WAS_ROUNDED = f"{ROUNDING_NOTICE} To avoid that, write it as float32, in a TIFF or .npy file."
+# The plan for each part that is denoised separately: the whole picture, or each signal of a table.
+# A part that has no measured values has None.
+Plans = tuple[Plan | None, ...]
 
 
 @dataclass(frozen=True)
-class Volume:
-    pixels: Array  # planes along the leading axes, and channels last
-    plane: Picture  # one of them, for the look
+class _Part:
+    """What one plan is applied to."""
+
+    index: Any  # into the values of the whole plane or volume
+    values: Array  # channels last, and without alpha
+    missing: Flags | None  # the values that are left out, and written back unchanged
 
 
 class StackDenoiser:
-    def __init__(self, stack: Stack, options: NoiseSettings) -> None:
-        self.stack, self.options = stack, options
-        self.treatments: dict[tuple[int, int], MeasuredNoise | None] = {}  # by series and channel
-        self._volumes: dict[tuple[int, int], tuple[object, Array]] = {}
+    """Measures each plane's noise when it is first needed, and keeps the measurement."""
+
+    def __init__(self, stack: Stack, settings: NoiseSettings, may_refine: bool = True) -> None:
+        self.stack, self.settings, self._may_refine = stack, settings, may_refine
+        self.measured: dict[PlaneId, Plans] = {}  # a volume is listed under its first plane
+        self._volumes: dict[tuple[int, int], tuple[object, Array]] = {}  # by series and channel
         self._last: tuple[object, Picture] | None = None
         self._measuring, self._solving = threading.Lock(), threading.Lock()
-
-    def joined(self, place: PlaneId) -> np.ndarray:
-        """The planes that are solved with this one, on their own axes."""
-        series = self.stack.series[place[0]]
-        planes = series.planes_along(place[1], ALONG[self.options.along])
-        if planes.ndim > 2:
-            raise InputError("This stack has too many axes to smooth along them all.")
-        return planes
-
-    def treatment(self, place: PlaneId, stop: Stop) -> MeasuredNoise | None:
-        """None if there is nothing to denoise."""
-        series = self.stack.series[place[0]]
-        key = place[0], series.channel_of(place[1])
-        with self._measuring:
-            if key not in self.treatments:
-                sample = None if series.is_mask else self._sample(series, place)
-                self.treatments[key] = (
-                    None if sample is None else MeasuredNoise(sample, self.options.weight, stop)
-                )
-            return self.treatments[key]
-
-    def _sample(self, series: Series, place: PlaneId) -> Task | None:
-        """The planes that are joined, or else a different strip from each of a few."""
-        noise = noise_for(self.options.noise, self.options.weight)
-        if self.joined(place).ndim:
-            return self._task(self._volume(place), noise)
-        planes = series.planes_of_channel(place[1])
-        planes = planes[
-            np.linspace(0, len(planes) - 1, min(len(planes), SAMPLED_PLANES), dtype=int)
-        ]
-        if len(planes) == 1:
-            return self._task(series.read(int(planes[0])), noise)
-        strips = []
-        for number, plane in enumerate(planes):
-            picture = series.read(int(plane))
-            rows, columns = picture.pixels.shape[:2]
-            height = max(max(rows, SAMPLE_CELLS // columns) // len(planes), LEAST_SAMPLED_ROWS)
-            top = max(rows - height, 0) * number // (len(planes) - 1)
-            strips.append(picture.pixels[top : top + height].copy())
-        alike = [strip for strip in strips if strip.shape[1:] == strips[-1].shape[1:]]
-        return self._task(replace(picture, pixels=np.concatenate(alike)), noise)
-
-    def _volume(self, place: PlaneId) -> Volume:
-        series, planes = self.stack.series[place[0]], self.joined(place)
-        first = series.read(place[1])
-        if planes.size * first.pixels.size > MOST_JOINED_CELLS:
-            raise InputError(
-                f"Smoothing along {planes.size:,} planes of this size is past the limit of "
-                f"{MOST_JOINED_CELLS:,} values. Denoise the planes one by one, or crop the stack."
-            )
-        each = [np.atleast_3d(series.read(int(plane)).pixels) for plane in planes.flat]
-        return Volume(np.stack(each).reshape(*planes.shape, *each[0].shape), first)
-
-    def _task(self, source: Picture | Volume, noise: str) -> Task | None:
-        values, picture = _values_of(source)
-        measured, missing = _channels(values, picture), _missing(values, picture)
-        unknown = np.isnan(measured) | missing if measured.dtype.kind == "f" else missing
-        empty = np.broadcast_to(unknown, measured.shape).all(axis=tuple(range(measured.ndim - 1)))
-        if empty.all():
-            return None
-        missing = missing | empty if empty.any() else missing
-        colour = self.options.colour if picture.interpretation.rgb else "rgb"
-        task = prepare(measured, -1, noise, colour, False, missing if missing.any() else None)
-        white = picture.interpretation.white
-        return replace(task, unit=white) if white and not task.impulse else task
-
-    def denoised(
-        self, place: PlaneId, result_settings: ResultSettings, stop: Stop, report: Report
-    ) -> Picture:
-        """The last result is kept, so that a download finds what the page has shown."""
-        result_settings = replace(result_settings, keep_location=True)
-        with self._solving:
-            if self._last is None or self._last[0] != (place, result_settings):
-                self._last = None
-                self._last = (
-                    (place, result_settings),
-                    self._denoised(place, result_settings, stop, report),
-                )
-            return self._last[1]
-
-    def _denoised(
-        self, place: PlaneId, result_settings: ResultSettings, stop: Stop, report: Report
-    ) -> Picture:
-        series, planes = self.stack.series[place[0]], self.joined(place)
-        picture = series.read(place[1])
-        if not planes.ndim:
-            return replace(
-                picture, pixels=self.clean(picture, place, result_settings, stop, report)
-            )
-        # Channels take turns in a file, so one volume is kept for each.
-        key, wanted = (place[0], series.channel_of(place[1])), (planes.flat[0], result_settings)
-        kept = self._volumes.get(key)
-        if kept is None or kept[0] != wanted:
-            self._volumes = {k: v for k, v in self._volumes.items() if k[0] == key[0] and k != key}
-            kept = wanted, self.clean(self._volume(place), place, result_settings, stop, report)
-            self._volumes[key] = kept
-        pixels = kept[1][planes == place[1]].reshape(picture.pixels.shape)
-        return replace(picture, pixels=pixels)
-
-    def clean(
-        self,
-        source: Picture | Volume,
-        place: PlaneId,
-        result_settings: ResultSettings,
-        stop: Stop,
-        report: Report,
-    ) -> Array:
-        """The pixels of a plane, of a crop of one, or of a volume, with this place's weights."""
-        treatment = self.treatment(place, stop)
-        if treatment is None:
-            return source.pixels
-        task = self._task(source, "impulse" if treatment.impulse else "gaussian")
-        if task is None or task.colours != len(treatment.weights):
-            return source.pixels
-        estimate = treatment.measured(stop) if result_settings.refine else None
-        smooth = task.run(treatment.weights_at(result_settings.strength), estimate, stop, report)
-        values, picture = _values_of(source)
-        if picture.interpretation.no_data is not None:
-            _step_off(smooth, _channels(values, picture), picture.interpretation.no_data)
-        if picture.interpretation.alpha is not None:
-            alpha = values[..., picture.interpretation.alpha]
-            if picture.interpretation.premultiplied:
-                smooth = np.minimum(
-                    smooth, np.maximum(alpha[..., None], _channels(values, picture))
-                )
-            smooth = np.insert(smooth, picture.interpretation.alpha, alpha, axis=-1)
-        return smooth.reshape(source.pixels.shape)
 
     @functools.cached_property
     def first(self) -> Picture:
         return self.stack.series[self.stack.main].read(0)
 
+    def joined(self, place: PlaneId) -> np.ndarray:
+        """The numbers of the planes that are smoothed together with this one, on their axes."""
+        series = self.stack.series[place[0]]
+        planes = series.planes_along(place[1], ALONG[self.settings.along])
+        if planes.ndim > 2:
+            raise InputError("Planes can be smoothed along two axes at most, and these have more.")
+        return planes
 
-def _values_of(source: Picture | Volume) -> tuple[Array, Picture]:
-    if isinstance(source, Volume):
-        return source.pixels, source.plane
-    return np.atleast_3d(source.pixels), source
+    def plans(self, place: PlaneId, stop: Stop, picture: Picture | None = None) -> Plans:
+        """Pass the plane's `picture` if you have it, so that it need not be decoded again."""
+        series, key = self.stack.series[place[0]], (place[0], int(self.joined(place).flat[0]))
+        with self._measuring:
+            if key not in self.measured:
+                picture = picture or series.read(place[1])
+                parts = [] if series.is_mask else _parts(self._values(place, picture), picture)
+                self.measured[key] = tuple(self._plan(each, picture, place, stop) for each in parts)
+            return self.measured[key]
+
+    def _plan(self, part: _Part, picture: Picture, place: PlaneId, stop: Stop) -> Plan | None:
+        if part.missing is not None and part.missing.all():
+            return None
+        settings, series = self.settings, self.stack.series[place[0]]
+        is_signal = picture.interpretation.signals is not None
+        return make_plan(
+            part.values,
+            part.missing,
+            weight=settings.weight,
+            noise=settings.noise,
+            colour=settings.colour if picture.interpretation.rgb else "rgb",
+            spacing=None if is_signal else spacing_for(series, settings),
+            white=picture.interpretation.white,
+            refine=self._may_refine,
+            stop=stop,
+        )
+
+    def _values(self, place: PlaneId, picture: Picture) -> Array:
+        """The values of the plane, or of the volume that it belongs to, with channels last."""
+        series, planes = self.stack.series[place[0]], self.joined(place)
+        if not planes.ndim:
+            return np.atleast_3d(picture.pixels)
+        if planes.size * picture.pixels.size > MOST_JOINED_CELLS:
+            raise InputError(
+                f"Smoothing along {planes.size:,} planes of this size is past the limit of "
+                f"{MOST_JOINED_CELLS:,} values. Denoise the planes one by one, or crop the stack."
+            )
+        each = [np.atleast_3d(series.read(int(plane)).pixels) for plane in planes.flat]
+        return np.stack(each).reshape(*planes.shape, *each[0].shape)
+
+    def denoised(
+        self, place: PlaneId, settings: ResultSettings, stop: Stop, report: Report
+    ) -> Picture:
+        """The last result is kept, so that a download can reuse what the page has shown."""
+        settings = replace(settings, keep_location=True)
+        with self._solving:
+            if self._last is None or self._last[0] != (place, settings):
+                self._last = None
+                self._last = (place, settings), self._denoised(place, settings, stop, report)
+            return self._last[1]
+
+    def _denoised(
+        self, place: PlaneId, settings: ResultSettings, stop: Stop, report: Report
+    ) -> Picture:
+        series, planes = self.stack.series[place[0]], self.joined(place)
+        picture = series.read(place[1])
+        if series.is_mask:
+            return picture
+        plans = self.plans(place, stop, picture)
+
+        def solve() -> Array:
+            return _apply(plans, self._values(place, picture), picture, settings, stop, report)
+
+        if planes.ndim:
+            # The planes of different channels alternate in a file, so each channel keeps a volume.
+            key, wanted = (place[0], series.channel_of(place[1])), (planes.flat[0], settings)
+            if key not in self._volumes or self._volumes[key][0] != wanted:
+                others = self._volumes.items()
+                self._volumes = {k: v for k, v in others if k[0] == key[0] and k != key}
+                self._volumes[key] = wanted, solve()
+            values = self._volumes[key][1][planes == place[1]]
+        else:
+            values = solve()
+        result = with_pixels(picture, values.reshape(picture.pixels.shape))
+        if settings.strength and self._is_harmed_by_rounding(plans, picture.pixels, result.pixels):
+            return replace(result, notices=[*result.notices, WAS_ROUNDED])
+        return result
+
+    def _is_harmed_by_rounding(self, plans: Plans, source: Array, result: Array) -> bool:
+        if result.dtype.kind == "f" or not any(plans):
+            return False
+        if source.dtype.kind == "f":
+            return bool(result.max() < 16 and result.min() > -16)
+        if self.settings.weight is None or self.settings.noise == "impulse":
+            return needs_floats(plans)
+        # Total variation keeps the sum of the values, so only rounding can have changed it.
+        before, after = source.sum(dtype=np.float64), result.sum(dtype=np.float64)
+        return bool(abs(after - before) > 0.01 * np.abs(source).sum(dtype=np.float64))
+
+    def preview(self, place: PlaneId, crop: Picture, settings: ResultSettings) -> Array:
+        """Denoise a crop of a plane quickly, with the noise that was measured in all of it."""
+        plane = int(np.flatnonzero(self.joined(place) == place[1])[0])
+        plans, values = self.plans(place, Stop()), np.atleast_3d(crop.pixels)
+        result = _apply(plans, values, crop, settings, Stop(), lambda fraction: None, plane)
+        return result.reshape(crop.pixels.shape)
 
 
-def _channels(values: Array, picture: Picture) -> Array:
-    return values if picture.interpretation.alpha is None else values[..., picture.measured]
+def needs_floats(plans: Plans) -> bool:
+    return any(plan.needs_floats for plan in plans if plan)
 
 
-def _missing(values: Array, picture: Picture) -> Flags:
-    """Cells to leave out and write back: no data, infinities, and colour that cannot be seen."""
-    interpretation, measured = picture.interpretation, _channels(values, picture)
+def _apply(
+    plans: Plans,
+    values: Array,
+    picture: Picture,
+    settings: ResultSettings,
+    stop: Stop,
+    report: Report,
+    cropped_plane: int | None = None,
+) -> Array:
+    dtype, interpretation = settings.chosen_type or values.dtype, picture.interpretation
+    if interpretation.signals and dtype.kind != "f" and values.dtype.kind == "f":
+        raise InputError(f"Rounding a table to {dtype} could change its times. Choose float64.")
+    result = cast_values(picture, values, dtype)
+    for done, (plan, part) in enumerate(zip(plans, _parts(values, picture), strict=False)):
+        if plan is None or (part.missing is not None and part.missing.all()):
+            continue
+        smooth = plan.apply(
+            part.values,
+            part.missing,
+            strength=settings.strength,
+            refine=settings.refine,
+            dtype=None if dtype == values.dtype else dtype,
+            is_part=cropped_plane is not None,
+            plane=cropped_plane or 0,
+            stop=stop,
+            report=part_of(report, done / len(plans), 1 / len(plans)),
+        )
+        if interpretation.no_data is not None:
+            _avoid_no_data_value(smooth, part.values, interpretation.no_data)
+        if interpretation.premultiplied and interpretation.alpha is not None:
+            # A colour that has been multiplied by alpha cannot exceed it.
+            highest = np.maximum(values[..., interpretation.alpha, None], part.values)
+            smooth = np.minimum(smooth, highest)
+        result[part.index] = smooth
+    return result
+
+
+def _parts(values: Array, picture: Picture) -> list[_Part]:
+    indices: list[Any]
+    if (signals := picture.interpretation.signals) is not None:
+        indices = [np.s_[n] if signals.in_rows else np.s_[:, n] for n in signals.names]
+    elif picture.interpretation.alpha is not None:
+        indices = [np.s_[..., picture.data_channels]]
+    else:
+        indices = [...]
+    return [_Part(index, values[index], _missing(values, index, picture)) for index in indices]
+
+
+def _missing(values: Array, index: Any, picture: Picture) -> Flags | None:
+    """No-data values, infinities, fully transparent pixels, and channels that are all NaN."""
+    interpretation, part = picture.interpretation, values[index]
     missing = np.zeros((), dtype=np.bool_)
     if interpretation.alpha is not None:
         missing = values[..., interpretation.alpha, None] == 0
     if interpretation.no_data is not None:
-        missing = missing | is_no_data(measured, interpretation.no_data)
-    if measured.dtype.kind == "f":
-        missing = missing | (np.abs(measured) > np.float64(MAX_MAGNITUDE))
-    return missing
+        missing = missing | is_no_data(part, interpretation.no_data)
+    if part.dtype.kind == "f":
+        missing = missing | (np.abs(part) > np.float64(MAX_MAGNITUDE))
+        missing = missing | (missing | np.isnan(part)).all(axis=tuple(range(part.ndim - 1)))
+    return missing if missing.any() else None
 
 
-def _step_off(smooth: Array, source: Array, mark: float) -> None:
-    """A measured cell that lands on the mark would turn into a hole, so it moves back a step."""
-    landed = (smooth == mark) & (source != mark) & ~np.isnan(source)
+def _avoid_no_data_value(smooth: Array, source: Array, no_data: float) -> None:
+    """Move any result that equals the no-data value one step back toward its source value."""
+    landed = (smooth == no_data) & (source != no_data) & ~np.isnan(source)
     if smooth.dtype.kind == "f":
-        smooth[landed] = np.nextafter(smooth[landed], source[landed])
+        smooth[landed] = np.nextafter(smooth[landed], source[landed].astype(smooth.dtype))
     else:
-        smooth[landed] = np.where(source[landed] > mark, mark + 1, mark - 1)
+        smooth[landed] = np.where(source[landed] > no_data, no_data + 1, no_data - 1)

@@ -1,4 +1,4 @@
-"""Tables of results, as CSV and as Markdown. A user's words stay words in both."""
+"""Tables of results as CSV and Markdown, with text escaped so that it cannot act as markup."""
 
 import csv
 import io
@@ -28,12 +28,12 @@ def _cell(value: object) -> object:
 
 def markdown_text(text: str) -> str:
     one_line = re.sub(r"\s", " ", printable(text))
-    # An underscore inside a word is no emphasis.
+    # An underscore inside a word does not start emphasis, so it needs no escape.
     return re.sub(
         r"[&<>|\\`*\[\]~$]|(?<![^\W_])_|_(?![^\W_])", lambda mark: f"&#{ord(mark[0])};", one_line
     )
 
 
 def printable(text: str) -> str:
-    """A file name that is not UTF-8 has bytes that no text can hold. They are written as \\xe9."""
+    """Write the bytes of a file name that are not valid UTF-8 as escapes, such as \\xe9."""
     return text.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace")

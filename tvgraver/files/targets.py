@@ -40,7 +40,7 @@ def to_target(picture: Picture, max_level: int, shape: tuple[int, int] | None = 
 
 
 def thumbnail(picture: Picture, side: int) -> Picture:
-    """A grey copy that is small enough to keep, and as good for making smaller targets."""
+    """A small grey copy of the picture, from which targets of up to this size can be made."""
     if max(picture.pixels.shape[:2]) <= side:
         return picture
     grey = _resized(grey_of(picture), fitted_shape(picture.pixels.shape, side))
@@ -63,7 +63,7 @@ def white_level(pixels: Array) -> float:
 
 
 def grey_of(picture: Picture) -> Array:
-    """Measured bands are averaged, and a cell with no data takes the least value that is known."""
+    """Channels other than RGB are averaged, and no-data pixels take the lowest measured value."""
     interpretation, pixels = picture.interpretation, picture.pixels
     if interpretation.no_data is not None:
         missing = is_no_data(pixels, interpretation.no_data)
@@ -74,7 +74,7 @@ def grey_of(picture: Picture) -> Array:
 
 
 def to_grey(pixels: Array) -> Array:
-    """Luma, seen on a white page where the picture is transparent."""
+    """The brightness of each pixel, with a white background behind any transparency."""
     values = pixels.astype(np.result_type(pixels, np.float32))
     if values.ndim == 2:
         return values

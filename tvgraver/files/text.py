@@ -1,4 +1,4 @@
-"""Text as editors and spreadsheets save it."""
+"""Decoding a text file, and splitting it into numbered lines."""
 
 import codecs
 import re
@@ -9,6 +9,7 @@ MAX_TEXT_BYTES = 2**27
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 # A spreadsheet's #N/A or #DIV/0! in the first column does not start a comment.
 _BLANK_OR_COMMENT = re.compile(r"\s*($|%|#(?!N/A|[A-Z/0]+[!?]))")
+_NUMERIC = re.compile(r"[-+−]?\.?\d[\d.:/eETZ+-]*|(?i:nan)")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -39,7 +40,7 @@ def decode_text(data: bytes) -> str | None:
 
 
 def all_lines(text: str) -> list[tuple[int, str]]:
-    """With their numbers from 1."""
+    """Each line with its number, counted from 1."""
     return list(enumerate(re.split(r"\r*\n|\r", text.rstrip("\x1a")), start=1))
 
 
@@ -49,3 +50,10 @@ def is_blank_or_comment(line: str) -> bool:
 
 def numbered_lines(text: str) -> list[tuple[int, str]]:
     return [(number, line) for number, line in all_lines(text) if not is_blank_or_comment(line)]
+
+
+def is_mostly_numbers(text: str) -> bool:
+    """Whether the text looks like a matrix or a table, even a faulty one, and not like prose."""
+    rows = [re.findall(r"[^\s,;|\"]+", line) for _, line in numbered_lines(text)]
+    numeric = [row for row in rows if 2 * sum(map(bool, map(_NUMERIC.fullmatch, row))) > len(row)]
+    return 2 * len(numeric) > len(rows) and sum(map(len, numeric)) > 1

@@ -1,4 +1,4 @@
-"""One page of a TIFF as a picture: its stored values, its look and its description."""
+"""One page of a TIFF as a picture: its stored values, their interpretation and its metadata."""
 
 import re
 import warnings
@@ -27,26 +27,27 @@ from tvgraver.files.picture import (
     upright,
 )
 
-# Values of the photometric tag, and of the extra samples'.
+# Values of the PhotometricInterpretation tag, and then of the ExtraSamples tag.
 MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE, MASK, CMYK, YCBCR, LAB = 0, 1, 2, 3, 4, 5, 6, 8
 PREMULTIPLIED_ALPHA, ALPHA = 1, 2
 JPEG_COMPRESSIONS = (6, 7)
 LOSSLESS_COMPRESSIONS, DEFLATE = (1, 5, 8, 32773, 32946, 34925, 50000), 8
 RAW_DATA = "it holds raw sensor data or unusual colours. Export it as RGB or grey."
 
-DESCRIPTION, SOFTWARE, XMP, NO_DATA = 270, 305, 700, 42113
+DESCRIPTION, SOFTWARE, COLOUR_MAP, XMP, NO_DATA = 270, 305, 320, 700, 42113
 X_RESOLUTION, Y_RESOLUTION, RESOLUTION_UNIT = 282, 283, 296
 EXIF_TEXTS = (271, 272, 306, 315, 33432)  # make, model, date, artist and copyright
-# How the values are stored, and what is written from the picture's look or description.
+# Tags that are not copied, because the writer makes them anew.
 _REWRITTEN = {254, 255, 256, 257, 258, 259, 262, 266, 273, 274, 277, 278, 279, 282, 283, 284, 288}
 _REWRITTEN |= {289, 292, 293, 296, 305, 317, 320, 322, 323, 324, 325, 330, 338, 339, 347, XMP}
 _REWRITTEN |= {*range(512, 533), 32997, 32998, 34665, 34675, 34853}
-_OF_THE_VALUES = {280, 281, 301, 332, 333, 334, 336, 340, 341}  # wrong once colours are converted
-# These hold offsets into the file, or a second copy of the pixels.
+# Tags about the range or the inks of the values. They are wrong once the values are converted.
+VALUE_TAGS = {280, 281, 301, 332, 333, 334, 336, 340, 341}
+# Tags that cannot be copied, because they hold offsets into the file or a copy of the noisy pixels.
 _NOT_MOVABLE = {
-    **dict.fromkeys((33628, 33629, 33630, 33631), "MetaMorph description"),
+    **dict.fromkeys((33628, 33629, 33630, 33631), "MetaMorph metadata"),
     **dict.fromkeys((400, 40965, 34361, 34362), "private directories"),
-    34412: "LSM description",
+    34412: "LSM metadata",
     37724: "Photoshop layers",
 }
 _ONLY_IN_TIFF = {
@@ -78,7 +79,7 @@ def needs_converting(page: Any) -> bool:
 
 
 def converted_picture(page: Any, stream: BinaryIO) -> Picture:
-    """Pillow converts the colours, and turns a TIFF upright as it loads."""
+    """Read a CMYK, Lab or YCbCr page as RGB. Pillow also applies the orientation."""
     stream.seek(0)
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -94,10 +95,10 @@ def converted_picture(page: Any, stream: BinaryIO) -> Picture:
 
 
 def stored_picture(page: Any, samples: Array, stream: BinaryIO, may_turn: bool) -> Picture:
-    """`samples` has the shape (rows, columns, channels).
+    """Make a picture from a page's `samples`, which have the shape (rows, columns, channels).
 
-    Turning a page upright would belie a map's or a microscope's description of it, so there the
-    orientation stays a part of the look.
+    The orientation is applied only if `may_turn`. Turning a map or a microscope's stack would make
+    its coordinates wrong, so there the orientation is recorded in the interpretation instead.
     """
     notices: list[str] = []
     interpretation, converted = _interpretation(page, samples), False
@@ -156,7 +157,7 @@ def _table(page: Any, indices: Array) -> Array:
     if not fits or colours.shape[1] <= indices[..., 0].max():
         raise InputError("its palette is damaged.")
     colours = colours.T.astype(np.uint16)
-    # A palette has 16 bits, but nearly always holds 8-bit colours, in one of three ways.
+    # A palette has 16 bits, but nearly always holds 8-bit colours, multiplied by 1, 256 or 257.
     if colours.max() <= 255:
         return np.asarray(colours.astype(np.uint8))
     if not (colours % 257).any() or not (colours % 256).any():
@@ -173,7 +174,9 @@ def _no_data(page: Any) -> float | None:
 
 def _read_metadata(page: Any, stream: BinaryIO, notices: list[str], converted: bool) -> Metadata:
     codes = {tag.code for tag in page.tags}
-    left_out = _REWRITTEN | set(_NOT_MOVABLE) | (_OF_THE_VALUES if converted else set())
+    left_out = _REWRITTEN | set(_NOT_MOVABLE) | (VALUE_TAGS if converted else set())
+    if page.photometric == MIN_IS_BLACK and not converted:
+        left_out.remove(COLOUR_MAP)  # ImageJ's lookup table for 16-bit and float pictures
     is_pointer = (13, 18)
     tags = [
         _as_stored(t) for t in page.tags if t.code not in left_out and t.dtype not in is_pointer
@@ -181,7 +184,7 @@ def _read_metadata(page: Any, stream: BinaryIO, notices: list[str], converted: b
     contents = [_ONLY_IN_TIFF[code] for code in sorted(codes & set(_ONLY_IN_TIFF))]
     text, notes = str(page.description), {}
     if text.startswith("ImageJ=") or text.endswith("OME>"):
-        contents.append("ImageJ calibration" if text[0] == "I" else "OME description")
+        contents.append("ImageJ calibration" if text[0] == "I" else "OME metadata")
     elif text and not re.match(r'\{"shape"|shape=', text):
         notes["Description"] = text
     options = {} if converted else _storage(page)
@@ -204,14 +207,14 @@ def _read_metadata(page: Any, stream: BinaryIO, notices: list[str], converted: b
 
 
 def _as_stored(tag: Any) -> tuple[int, int, int, bytes, bool]:
-    """In the file's own byte order, as `TiffWriter.write` takes it."""
+    """The tag as `TiffWriter.write` takes it, with its value as bytes in the file's byte order."""
     handle = tag.parent.filehandle
     handle.seek(tag.valueoffset)
     return tag.code, int(tag.dtype), tag.count, handle.read(tag.valuebytecount), True
 
 
 def _storage(page: Any) -> dict[str, Any]:
-    """A lossy compression would put noise back, so it gives way to Deflate."""
+    """Options that store a copy as this page is stored. Deflate replaces a lossy compression."""
     lossless = page.compression in LOSSLESS_COMPRESSIONS
     options = {"compression": page.compression if lossless else DEFLATE}
     if page.is_tiled and not (page.tilelength % 16 or page.tilewidth % 16):
@@ -226,7 +229,7 @@ def _storage(page: Any) -> dict[str, Any]:
 
 
 def _resolution(page: Any, options: dict[str, Any]) -> tuple[float, float] | None:
-    """Put the stored fractions in `options`, and return pixels for each inch if there is a unit."""
+    """Add the stored resolution to `options`. Return it in pixels per inch, if it has a unit."""
     pair = [page.tags.valueof(code) for code in (X_RESOLUTION, Y_RESOLUTION)]
     if not all(isinstance(each, tuple) and len(each) == 2 and each[1] > 0 for each in pair):
         return None

@@ -1,4 +1,4 @@
-"""Writing pictures as a TIFF's pages, one at a time, with their looks and descriptions."""
+"""Writing pictures as the pages of a TIFF, one at a time, with their metadata."""
 
 import io
 import itertools
@@ -16,12 +16,13 @@ from tvgraver.files.stack import TiffLayout
 from tvgraver.files.tiff_pages import DESCRIPTION, EXIF_TEXTS, XMP
 
 BYTE, ASCII, SHORT, LONG = 1, 2, 3, 4
-# tifffile writes no EXIF directory. A tag with the next code holds its place in the sorted list.
+# tifffile refuses to write these two tags. We write a placeholder with the next higher code, which
+# sorts into the same position, and overwrite it in `_append_directories`.
 POINTERS = (ExifTags.IFD.Exif, ExifTags.IFD.GPSInfo)
 
 
 def write_tiff(stream: BinaryIO, pictures: Iterator[Picture], layout: TiffLayout) -> None:
-    """The stream must be readable too."""
+    """Write each picture as a page. The stream must be open for reading too."""
     import tifffile
 
     directories: dict[int, dict[int, Any]] = {}
@@ -93,7 +94,7 @@ def _options(picture: Picture) -> dict[str, Any]:
     if interpretation.table is not None:
         options |= {
             "photometric": "palette",
-            "colormap": _colour_map(interpretation.table, picture.pixels),
+            "colormap": colour_map(interpretation.table, 256**picture.pixels.itemsize),
         }
     if metadata.dpi:
         options |= {"resolution": metadata.dpi, "resolutionunit": "inch"}
@@ -114,15 +115,16 @@ def _options(picture: Picture) -> dict[str, Any]:
 
 
 def is_packed(picture: Picture) -> bool:
-    """Whether 10- or 12-bit counts stay so. tifffile packs only plain, uncompressed pages."""
+    """Whether values of 9 to 15 bits keep that depth. Tiled or compressed pages get 16 bits."""
     page, white = picture.metadata.tiff, picture.interpretation.white
     if page is None or white is None or picture.pixels.dtype != np.uint16:
         return False
     return page.options.get("compression") == 1 and "tile" not in page.options
 
 
-def _colour_map(table: Array, indices: Array) -> Array:
-    colours = np.zeros((3, 2 ** (8 * indices.itemsize)), np.uint16)
+def colour_map(table: Array, entries: int) -> Array:
+    """A colour lookup table as TIFF stores it."""
+    colours = np.zeros((3, entries), np.uint16)
     table = table[: colours.shape[1]]
     colours[:, : len(table)] = table.T.astype(np.uint16) * (257 if table.itemsize == 1 else 1)
     return colours
@@ -149,7 +151,7 @@ def _exif_directories(picture: Picture) -> dict[int, Any]:
 
 
 def _append_directories(stream: BinaryIO, directories: dict[int, dict[int, Any]]) -> None:
-    """Have Pillow write each at the end of the file, and turn its stand-in into a pointer."""
+    """Append the EXIF and GPS directories, and turn each placeholder tag into a pointer to one."""
     import tifffile
 
     stream.seek(0)

@@ -1,4 +1,4 @@
-"""A TIFF as a stack. tifffile finds its series and axes, and we check that they are whole."""
+"""Reading a TIFF as a stack. tifffile finds the series and axes, and we check for missing data."""
 
 import io
 import json
@@ -15,7 +15,8 @@ import numpy as np
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
 from tvgraver.files.picture import Picture
-from tvgraver.files.stack import PlaneId, Series, Stack, TiffLayout
+from tvgraver.files.spacing import voxel_spacing
+from tvgraver.files.stack import MAX_PLANES, PlaneId, Series, Stack, TiffLayout
 from tvgraver.files.tiff_pages import (
     DESCRIPTION,
     RAW_DATA,
@@ -25,9 +26,8 @@ from tvgraver.files.tiff_pages import (
     stored_picture,
 )
 
-MAX_PLANES = 10**6
 PLAIN_KINDS, DESCRIBED_KINDS = ("generic", "uniform"), ("imagej", "ome", "shaped")
-# Other cameras' raw files hold only previews where a TIFF reader looks.
+# Many cameras' raw files are TIFFs whose ordinary pages are only previews, so we refuse them.
 CANON_RAW = b"CR\x02"
 RAW_PHOTOMETRICS = (32803, 34892)
 _OME_FILE = re.compile(rb"<(?:\w+:)?UUID\b[^>]*>([^<]*)</(?:\w+:)?UUID>")
@@ -57,14 +57,15 @@ class _Tiff:
         check_page(self.file.pages.first)
         self.is_part = self.file.is_ome and _spans_files(self.file.ome_metadata.encode())
         if self.is_part:
-            self.notices.append("Its OME description is not kept, since that spans other files.")
+            self.notices.append("Its OME metadata refers to other files, so it is not kept.")
             self.file = self._open(is_ome=False, is_imagej=False)
 
     def _open(self, **flags: bool) -> Any:
         import tifffile
 
         self.stream.seek(0)
-        # These two kinds would open other files, and read well enough as OME or as plain pages.
+        # For Micro-Manager's two formats tifffile would open other files. We read them as OME or
+        # as plain pages instead.
         return tifffile.TiffFile(self.stream, is_mmstack=False, is_ndtiff=False, **flags)
 
     def stack(self) -> Stack:
@@ -90,7 +91,7 @@ class _Tiff:
             contiguous=one_directory or (kind == "imagej" and first.is_final),
             one_directory=one_directory,
         )
-        return Stack(series, layout, self.notices, self._missing(full, len(places)))
+        return Stack(series, layout, self.notices, self._truncation(full, len(places)))
 
     def _series(self, level: Any) -> Series:
         page = level.keyframe
@@ -100,7 +101,8 @@ class _Tiff:
         if not 0 < math.prod(shape) <= MAX_PLANES:
             raise InputError(f"it has no planes, or more than the limit of {MAX_PLANES:,}.")
         read = self._reader(level, axes, shape)
-        return Series(axes, shape, size * page.dtype.itemsize, read, bool(page.is_mask))
+        spacing = voxel_spacing(self.file, level)
+        return Series(axes, shape, size, page.dtype, read, bool(page.is_mask), spacing)
 
     def _reader(self, level: Any, axes: str, shape: tuple[int, ...]) -> Callable[[int], Picture]:
         def read(plane: int) -> Picture:
@@ -155,13 +157,17 @@ class _Tiff:
     def _with_series_metadata(
         self, picture: Picture, level: Any, leading: tuple[str, tuple[int, ...]] | None
     ) -> Picture:
-        """Make the stated axes true of a copy. `leading` comes with a series' first plane."""
+        """Give the picture an ImageDescription tag that states the axes of the result truly.
+
+        The source's own tag is kept if it still applies. `leading` holds the axes and shape of the
+        series, and is given only for its first plane.
+        """
         page = picture.metadata.tiff
         assert page is not None
-        holds = picture.pixels.size == level.keyframe.size and not self.is_part
-        holds = holds and picture.pixels.dtype == level.keyframe.dtype
+        is_unconverted = picture.pixels.size == level.keyframe.size and not self.is_part
+        is_unconverted = is_unconverted and picture.pixels.dtype == level.keyframe.dtype
         tags, not_kept = [t for t in page.tags if t[0] != DESCRIPTION], picture.metadata.not_kept
-        if holds and level.kind in DESCRIBED_KINDS:
+        if is_unconverted and level.kind in DESCRIBED_KINDS:
             texts = [_without_file_names(t[3]) for t in page.tags if t[0] == DESCRIPTION]
         elif leading and leading[0] and not self.is_part:
             own = "YXS"[: picture.pixels.ndim]
@@ -171,22 +177,23 @@ class _Tiff:
             ]
         else:
             texts = []
-        if leading and not self.is_part and not (holds and level.kind in DESCRIBED_KINDS):
+        if leading and not self.is_part and not (is_unconverted and level.kind in DESCRIBED_KINDS):
             not_kept = (
-                [*not_kept, f"{level.kind.upper()} description"]
+                [*not_kept, f"{level.kind.upper()} metadata"]
                 if level.kind != "shaped"
                 else not_kept
             )
         tags += [(DESCRIPTION, 2, 0, text, True) for text in texts]
-        tiff, not_kept = replace(page, tags=tags), list(dict.fromkeys(not_kept))
+        tiff = replace(page, tags=tags, is_imagej=is_unconverted and level.kind == "imagej")
+        not_kept = list(dict.fromkeys(not_kept))
         return replace(picture, metadata=replace(picture.metadata, tiff=tiff, not_kept=not_kept))
 
-    def _missing(self, levels: list[Any], count: int) -> str:
-        """tifffile reads what it can of a cut file, and only logs the rest."""
-        promised = max(self._promised_planes(), count)
+    def _truncation(self, levels: list[Any], count: int) -> str:
+        """Say what a truncated file lacks, or return "". tifffile itself only logs a warning."""
+        declared = max(self._declared_planes(), count)
         found = sum(map(self._whole_planes, levels))
-        if found < promised:
-            return f"only {found:,} of its {promised:,} planes are there"
+        if found < declared:
+            return f"only {found:,} of its {declared:,} planes are there"
         form = self.file.tiff
         self.stream.seek(self.file.pages.next_page_offset)
         link = self.stream.read(form.offsetsize)
@@ -204,7 +211,7 @@ class _Tiff:
             return int(min(level.size // key.size, room) * key.imagedepth)
         return int(sum(p is not None and not self._is_cut(p) for p in level) * key.imagedepth)
 
-    def _promised_planes(self) -> int:
+    def _declared_planes(self) -> int:
         first = self.file.pages.first
         if self.file.is_imagej and (images := re.search(r"^images=(\d+)", first.description, re.M)):
             # ImageJ counts each colour of a planar page as an image.
@@ -223,7 +230,7 @@ def _position(levels: list[Any], place: PlaneId) -> float:
 
 
 def _leading_axes(level: Any, plane_size: int) -> tuple[str, tuple[int, ...]]:
-    """The axes of the series, without those of a plane, which come last."""
+    """The letters and lengths of the axes of the series, without those within a plane."""
     count = level.size // plane_size
     for end in range(len(level.shape) + 1):
         if math.prod(level.shape[:end]) == count:
@@ -241,5 +248,5 @@ def _spans_files(xml: bytes) -> bool:
 
 
 def _without_file_names(text: bytes) -> bytes:
-    """OME names the file that holds each plane. In a copy, that would lead back to the original."""
+    """Remove OME's file references, which would make a reader of the copy open the original."""
     return _OME_OWN_ID.sub(rb"\1", _OME_FILE.sub(b"", text))

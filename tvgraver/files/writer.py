@@ -1,5 +1,7 @@
 """Writing pictures and matrices. A format that cannot hold the pixels is refused."""
 
+from __future__ import annotations
+
 import csv
 import io
 import struct
@@ -28,6 +30,7 @@ from tvgraver.files.picture import (
     eight_bit_table,
     scale_to_full_range,
 )
+from tvgraver.files.signal_tables import encode_signal_table
 from tvgraver.files.stack import TiffLayout
 from tvgraver.files.tiff_writer import write_tiff
 
@@ -47,17 +50,24 @@ _PNG_HEADER_BYTES = 33
 
 
 def write_image(path: PathLike, image: ArrayLike) -> None:
-    """Write an array as a picture or a matrix, in the format of the path's suffix.
+    """Write an array as a picture or a matrix, in the format that the path's suffix names.
 
-    TIFF and .npy hold any type, and PNG holds 8 and 16 bits. Only JPEG loses anything. To keep a
-    file's description too, use `denoise_file`.
+    TIFF and .npy hold values of any type, and PNG holds 8 and 16 bits. JPEG is the only lossy
+    format. No metadata is written. To denoise a file and keep its metadata, use `denoise_file`.
 
     Parameters
     ----------
     path : str or path
-        Replaced whole, or not at all.
+        The file to write. An existing file is replaced only once the new one is complete.
     image : array_like
-        (rows, columns) or (rows, columns, channels). The last of two or four channels is alpha.
+        The shape is (rows, columns) or (rows, columns, channels). The last of two or four channels
+        is alpha. A .npy file takes any shape.
+
+    Raises
+    ------
+    InputError
+        If `image` is not an array of real numbers, if the suffix is unknown, if the format cannot
+        hold the array's type, channels or size, or if the file cannot be written.
     """
     write_pixels(path, numeric_array("image", image))
 
@@ -71,15 +81,26 @@ def write_pixels(path: PathLike, pixels: Array) -> None:
 def check_suffix(path: PathLike) -> str:
     suffix = Path(path).suffix.lower()
     if suffix not in SUFFIXES:
-        raise InputError(f"Cannot tell how to write {path}. End it in one of {' '.join(SUFFIXES)}.")
+        raise InputError(
+            f"Cannot tell which format to write {path} in. "
+            f"End its name in one of {' '.join(SUFFIXES)}."
+        )
     return suffix
 
 
-def lossless_suffix(picture: Picture) -> str:
-    """The format nearest to the picture's own that keeps every bit, and the colour profile."""
-    fits_png = picture.pixels.dtype in (np.uint8, np.uint16) and picture.channels <= 4
-    own = {"NPY": ".npy", "TEXT": ".csv", "TIFF": ".tif"}
-    return own.get(picture.format, ".png" if fits_png else ".tif")
+def lossless_suffix(source_format: str, dtype: np.dtype | None = None) -> str:
+    """The suffix of a result whose format was not chosen, and whose type may have been.
+
+    TIFF, .npy and text keep their format. Others become PNG, or TIFF if PNG cannot hold the type.
+    """
+    own = {"NPY": ".npy", "TEXT": ".csv", "TIFF": ".tif", "PFM": ".tif"}
+    return own.get(source_format, ".png" if dtype is None or holds_type(".png", dtype) else ".tif")
+
+
+def holds_type(suffix: str, dtype: np.dtype) -> bool:
+    if suffix in (*TIFF_SUFFIXES, *MATRIX_SUFFIXES):
+        return True
+    return bool(dtype == np.uint8 or (dtype == np.uint16 and suffix not in _EIGHT_BIT))
 
 
 def fits_jpeg(picture: Picture) -> bool:
@@ -88,12 +109,12 @@ def fits_jpeg(picture: Picture) -> bool:
 
 
 def encode(pixels: Array, suffix: str) -> bytes:
-    """A bare array, whose channels have their usual roles."""
+    """Encode an array that has no metadata. The last of two or four channels is alpha."""
     return encode_picture(Picture(pixels, "", Interpretation.usual(pixels)), suffix)
 
 
 def encode_picture(picture: Picture, suffix: str) -> bytes:
-    """`losses.fitted` says beforehand what this leaves out."""
+    """Encode a picture. Call `losses.fit_to_format` first, to learn what the format loses."""
     stream, pixels = io.BytesIO(), picture.pixels
     if suffix == ".npy":
         np.save(stream, pixels, allow_pickle=False)
@@ -107,6 +128,8 @@ def encode_picture(picture: Picture, suffix: str) -> bytes:
     if suffix in TIFF_SUFFIXES:
         write_tiff(stream, iter([replace(picture, pixels=pixels)]), TiffLayout([(0, 0)]))
         return stream.getvalue()
+    if suffix in _TEXT and picture.metadata.table:
+        return encode_signal_table(pixels, picture.metadata.table, suffix)
     if suffix in _TEXT and channels == 1:
         return _encode_text(pixels, _TEXT[suffix], picture.metadata.labels)
     if suffix == ".png" and channels <= 4:
@@ -120,7 +143,7 @@ def encode_picture(picture: Picture, suffix: str) -> bytes:
 
 
 def _unsigned(pixels: Array, suffix: str, most_bits: int) -> Array:
-    """uint8 and uint16 keep their depth. Wider integers take the first that holds their values."""
+    """Return uint8 or uint16 values. Other integers get the smaller type that holds them all."""
     if pixels.dtype == np.uint8 or (pixels.dtype == np.uint16 and most_bits == 16):
         return pixels
     if pixels.dtype.kind in "iu" and pixels.dtype != np.uint16 and pixels.min() >= 0:
@@ -179,7 +202,7 @@ def _encode_png(pixels: Array, picture: Picture) -> bytes:
         _as_image(pixels, picture.interpretation.table).save(stream, "PNG", compress_level=3)
         data = stream.getvalue()
     else:
-        # The encoder's own guess at the size forgets the byte that starts each row.
+        # The encoder's own buffer is too small for narrow pictures, as each row has an extra byte.
         room = int(1.01 * (pixels.nbytes + len(pixels))) + 1024
         data = bytes(imagecodecs.png_encode(pixels, level=3, out=room))
     chunks = io.BytesIO()

@@ -15,7 +15,7 @@ class Viewer {
     this.canvas = el("canvas", { role: "img", "aria-label": "The picture, before and after" });
     this.view = new Viewport(this.canvas, this, { mostScale: 32 });
     const actualSize = () => this.#showActualSize();
-    const buttons = this.view.enableZoom(el("button", { class: "text", title: "One pixel for one", onclick: actualSize }, "1:1"));
+    const buttons = this.view.enableZoom(el("button", { class: "text", title: "Show at actual size", onclick: actualSize }, "1:1"));
     this.handle = el("div", {
       class: "divider",
       role: "slider",

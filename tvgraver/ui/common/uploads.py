@@ -1,18 +1,20 @@
-"""Uploaded files. They outlive a page switch, and a reload too, in the same browser only."""
+"""Uploaded files. They stay available after a change of page or a reload, in the same browser."""
 
 import hashlib
+import io
 import re
 import threading
-from collections import OrderedDict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 import streamlit as st
+from cachetools import LRUCache
 
 from tvgraver._core.errors import InputError
 from tvgraver.files.metadata import Metadata
 from tvgraver.files.picture import Picture
+from tvgraver.files.reader import guess_format, read_stack
 from tvgraver.files.targets import thumbnail
 from tvgraver.model.problem import Problem
 from tvgraver.problems.loading import read_upload
@@ -22,7 +24,7 @@ from tvgraver.ui.common.visitor import COOKIE
 PREFIX = "upload-"
 MOST_IN_A_SESSION = 6  # files that came together count as one
 MOST_TOGETHER, MOST_BYTES_TOGETHER = 100, 400 * 10**6
-SHELF_BYTES = 2**28
+RECENT_BYTES = 2**28
 THUMBNAIL_SIDE = 512
 
 
@@ -31,7 +33,7 @@ class Upload:
     name: str
     data: bytes
     content: Picture | Problem  # a picture is kept only as a thumbnail
-    key: str  # from the data, so a link works again for whoever uploads the same file
+    key: str  # a hash of the data, so that a link works for anyone who uploads the same file
     has_location: bool = False
     batch: tuple[tuple[str, str], ...] = ()  # the name and key of each file that came with it
 
@@ -41,23 +43,26 @@ class Upload:
         return re.sub(r"[^\w.-]+", "_", PurePath(self.name).stem).strip("._")[:60] or "upload"
 
     @property
-    def weight(self) -> int:
+    def memory_bytes(self) -> int:
         if isinstance(self.content, Picture):
             return len(self.data) + self.content.pixels.nbytes
         return len(self.data) + 40 * len(self.content.model.graph.head)
 
 
-# The most recent uploads of all visitors, for reloads.
-_shelf: OrderedDict[tuple[str, str], Upload] = OrderedDict()
-_shelf_lock = threading.Lock()
+# The latest uploads of all visitors, by visitor and key, so that a reload can find them again.
+# The cache would refuse an upload that is larger than itself, so one counts as just filling it.
+_recent: LRUCache[tuple[str, str], Upload] = LRUCache(
+    RECENT_BYTES, getsizeof=lambda upload: min(upload.memory_bytes, RECENT_BYTES)
+)
+_recent_lock = threading.Lock()
 
 
 def session_uploads() -> dict[str, Upload]:
-    """Oldest first. A new session starts with what this browser has on the shelf."""
+    """This session's uploads, oldest first. A new session starts with its browser's recent ones."""
     if "uploads" not in st.session_state:
         visitor = st.context.cookies.get(COOKIE)
-        with _shelf_lock:
-            own = [(key, kept) for (owner, key), kept in _shelf.items() if owner == visitor]
+        with _recent_lock:
+            own = [(key, _recent[owner, key]) for owner, key in list(_recent) if owner == visitor]
         st.session_state["uploads"] = dict(own)
         _drop_oldest(st.session_state["uploads"])
     uploads: dict[str, Upload] = st.session_state["uploads"]
@@ -65,7 +70,10 @@ def session_uploads() -> dict[str, Upload]:
 
 
 def accept(name: str, data: bytes, keep: str = "") -> Upload:
-    """Keep a file, or raise `InputError` if it cannot be read. It cannot push out `keep`."""
+    """Keep a file, or raise `InputError` if it cannot be read.
+
+    Older uploads are dropped to make room, but never the one whose key is `keep`.
+    """
     with solver_slot():
         upload = _read(name, data)
     _keep([upload], keep)
@@ -73,7 +81,7 @@ def accept(name: str, data: bytes, keep: str = "") -> Upload:
 
 
 def accept_together(files: Sequence[tuple[str, bytes]]) -> tuple[list[Upload], list[str]]:
-    """Keep those that can be read, and say what is wrong with the rest."""
+    """Keep the files that can be read. Return them, and an error message for each of the rest."""
     accepted: list[Upload] = []
     errors, size = [], 0
     for name, data in files:
@@ -103,7 +111,9 @@ def _keep(new: Sequence[Upload], spared: str) -> None:
         uploads.pop(upload.key, None)
         uploads[upload.key] = upload
         if visitor:
-            _shelve(visitor, upload)
+            with _recent_lock:
+                _recent.pop((visitor, upload.key), None)  # so that it is listed last
+                _recent[visitor, upload.key] = upload
     _drop_oldest(uploads)
 
 
@@ -120,19 +130,22 @@ def _read(name: str, data: bytes) -> Upload:
         raise InputError(
             f"{name} is a saved sweep. Use “Open a saved sweep” on the Phase transition page."
         )
-    content, key = read_upload(data, name), PREFIX + hashlib.sha256(data).hexdigest()[:20]
+    content, key = _decoded(name, data), PREFIX + hashlib.sha256(data).hexdigest()[:20]
     if isinstance(content, Picture):
         small = replace(thumbnail(content, THUMBNAIL_SIDE), metadata=Metadata())
         return Upload(name, data, small, key, content.metadata.has_location)
     return Upload(name, data, content, key)
 
 
-def _shelve(visitor: str, upload: Upload) -> None:
-    with _shelf_lock:
-        _shelf[visitor, upload.key] = upload
-        _shelf.move_to_end((visitor, upload.key))
-        while len(_shelf) > 1 and sum(kept.weight for kept in _shelf.values()) > SHELF_BYTES:
-            _shelf.popitem(last=False)
+def _decoded(name: str, data: bytes) -> Picture | Problem:
+    try:
+        return read_upload(data, name)
+    except InputError:
+        # A table of signals can have dates or empty cells, and so need not be a valid matrix.
+        if guess_format(io.BytesIO(data)) != "TEXT":
+            raise
+        table = read_stack(io.BytesIO(data), name).series[0].read(0)
+        return replace(table, notices=["It is a table of signals, and not a matrix."])
 
 
 def find(key: str) -> Upload | None:

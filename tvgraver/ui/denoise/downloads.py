@@ -6,18 +6,19 @@ import time
 import zipfile
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
+from typing import NamedTuple
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
-from tvgraver.denoising.task import part_of
-from tvgraver.files.denoise_file import result_name
-from tvgraver.files.reader import read_stack
-from tvgraver.files.settings import NoiseSettings, ResultSettings
-from tvgraver.files.stack_denoiser import StackDenoiser
-from tvgraver.files.stack_writer import notices_for, write_stack
+from tvgraver.denoising.plan import Report, part_of
+from tvgraver.files.destinations import Wanted, result_names
+from tvgraver.files.reader import guess_format, read_stack
+from tvgraver.files.settings import SAME_TYPE, NoiseSettings, ResultSettings
+from tvgraver.files.stack_denoiser import StackDenoiser, needs_floats
+from tvgraver.files.stack_writer import float_type, notices_for, write_stack
 from tvgraver.files.writer import fits_jpeg, lossless_suffix
 from tvgraver.ui.common import controls, uploads
 from tvgraver.ui.common.jobs import (
@@ -36,65 +37,83 @@ SETTLE_SECONDS = 0.3
 
 @dataclass
 class DownloadRequest:
-    """What a download is to hold. A click can come from a button of the run before, so each run
-    updates this one object, and the button looks at it late."""
+    """The latest settings for a download.
+
+    A click can reach a button that the previous run of the page drew. So every run updates this one
+    object, and the button reads it only when it is clicked.
+    """
 
     denoiser: StackDenoiser
-    result_settings: ResultSettings
+    settings: ResultSettings
     stop: Stop
 
-    def make(self, suffix: str) -> bytes:
-        time.sleep(SETTLE_SECONDS)  # the move of a slider may be just ahead of the click
-        stream = io.BytesIO()
+    def make(self, suffix: str, dtype: str | None) -> bytes:
+        time.sleep(SETTLE_SECONDS)  # a slider may have been moved just before the click
+        stream, settings = io.BytesIO(), replace(self.settings, dtype=dtype)
         with solver_slot():
-            write_stack(
-                self.denoiser,
-                stream,
-                suffix,
-                self.result_settings,
-                self.stop,
-                lambda fraction: None,
-            )
+            write_stack(self.denoiser, stream, suffix, settings, self.stop, lambda fraction: None)
         return stream.getvalue()
 
 
-def update_request(denoiser: StackDenoiser, result_settings: ResultSettings) -> DownloadRequest:
-    order: DownloadRequest | None = st.session_state.get("order")
+def update_request(denoiser: StackDenoiser, settings: ResultSettings) -> DownloadRequest:
+    request: DownloadRequest | None = st.session_state.get("download")
     chosen = controls.chosen()
     chosen["no_location"] = st.session_state.get("no_location", chosen.get("no_location") is True)
-    result_settings = replace(result_settings, keep_location=not chosen["no_location"])
-    if order is None or order.denoiser.stack is not denoiser.stack:
-        order = st.session_state["order"] = DownloadRequest(
-            denoiser, result_settings, session_stop()
-        )
-    order.denoiser, order.result_settings = denoiser, result_settings
-    return order
+    settings = replace(settings, keep_location=not chosen["no_location"])
+    if request is None or request.denoiser.stack is not denoiser.stack:
+        request = st.session_state["download"] = DownloadRequest(denoiser, settings, session_stop())
+    request.denoiser, request.settings = denoiser, settings
+    return request
 
 
-def offer_file(file: OpenedFile, order: DownloadRequest) -> None:
-    picture, count = file.first, file.stack.count
-    lossless, batch = lossless_suffix(picture), _batch_of(file)
-    name = lossless[1:].upper()
-    labels = {lossless: f"All {count:,} planes ({name})" if count > 1 else f"Lossless ({name})"}
-    if count == 1 and fits_jpeg(picture):
-        labels[".jpg"] = "A smaller file (JPEG)"
+class Offer(NamedTuple):
+    label: str
+    suffix: str
+    dtype: str | None = None
+    remark: str = ""
+
+
+def offers_for(denoiser: StackDenoiser) -> list[Offer]:
+    picture, stack = denoiser.first, denoiser.stack
+    suffix, plans = lossless_suffix(picture.format), list(denoiser.measured.values())
+    what = f"All {stack.count:,} planes" if stack.count > 1 else "Lossless"
+    if any(map(needs_floats, plans)):
+        floats = float_type(stack)
+        wide = lossless_suffix(picture.format, floats)
+        remark = "Rounding to whole numbers loses much of this result."
+        return [
+            Offer(f"{what}, floating point ({wide[1:].upper()})", wide, floats.name),
+            Offer(f"Whole numbers, as uploaded ({suffix[1:].upper()})", suffix, SAME_TYPE, remark),
+        ]
+    offers = [Offer(f"{what} ({suffix[1:].upper()})", suffix)]
+    if len(plans) < stack.count > 1 and picture.pixels.dtype.kind != "f":
+        remark = "If any plane is too dim for whole numbers, the file gets floating-point values."
+        offers = [offers[0]._replace(remark=remark)]
+    if stack.count == 1 and fits_jpeg(picture) and not picture.interpretation.signals:
+        offers.append(Offer("A smaller file (JPEG)", ".jpg"))
+    return offers
+
+
+def offer_file(file: OpenedFile, request: DownloadRequest) -> None:
     menu = download_menu(type="primary")
     with menu:
-        if picture.metadata.has_location or any(each.has_location for _, each in batch):
-            _choose_location(order)
-        is_ome = file.stem.lower().endswith(".ome")  # Bio-Formats goes by the name's ending
+        batch = _batch_of(file)
+        if file.first.metadata.has_location or any(each.has_location for _, each in batch):
+            _choose_location(request)
+        # Bio-Formats recognises an OME-TIFF by the ending .ome.tif, so that must stay last.
+        is_ome = file.stem.lower().endswith(".ome")
         stem = f"{file.stem[:-4]}-denoised.ome" if is_ome else f"{file.stem}-denoised"
-        for suffix, label in labels.items():
-            offer_download(menu, label, stem + suffix, functools.partial(order.make, suffix))
-            for text in notices_for(order.denoiser, suffix, order.result_settings):
+        for label, suffix, dtype, remark in offers_for(request.denoiser):
+            make = functools.partial(request.make, suffix, dtype)
+            offer_download(menu, label, stem + suffix, make)
+            losses = notices_for(request.denoiser, suffix, replace(request.settings, dtype=dtype))
+            for text in filter(None, [remark, *losses]):
                 notice(text)
 
 
-def _choose_location(order: DownloadRequest) -> None:
+def _choose_location(request: DownloadRequest) -> None:
     notice("The download says where the photo was taken.")
-    st.checkbox(
-        "Leave the location out", not order.result_settings.keep_location, key="no_location"
-    )
+    st.checkbox("Leave the location out", not request.settings.keep_location, key="no_location")
 
 
 def _batch_of(file: OpenedFile) -> list[tuple[str, uploads.Upload]]:
@@ -105,56 +124,64 @@ def _batch_of(file: OpenedFile) -> list[tuple[str, uploads.Upload]]:
 
 @dataclass
 class Batch:
+    """The denoising of several uploads into one ZIP, which runs in the background."""
+
     files: list[tuple[str, uploads.Upload]]
-    options: NoiseSettings
-    result_settings: ResultSettings
+    noise_settings: NoiseSettings
+    settings: ResultSettings
     fraction: float = 0.0
     failures: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     archive: bytes | None = None
 
     def run(self, stop: Stop) -> None:
-        stream = io.BytesIO()
+        stream, count = io.BytesIO(), len(self.files)
+        paths = result_names([_wanted(name, upload) for name, upload in self.files])
         with zipfile.ZipFile(stream, "w") as archive:
-            for done, (name, upload) in enumerate(self.files):
+            for done, ((name, upload), path) in enumerate(zip(self.files, paths, strict=True)):
+                report = part_of(
+                    functools.partial(setattr, self, "fraction"), done / count, 1 / count
+                )
                 try:
-                    self._add(archive, name, upload.data, done, stop)
+                    result = self._denoised(name, upload.data, path.suffix.lower(), stop, report)
+                    archive.writestr(path.name, result)
                 except InputError as error:
                     self.failures.append(str(error) if name in str(error) else f"{name}: {error}")
             if lines := self.failures + self.notices:
                 archive.writestr("notices.txt", "\n".join(lines) + "\n")
         self.archive = stream.getvalue()
 
-    def _add(self, archive: zipfile.ZipFile, name: str, data: bytes, done: int, stop: Stop) -> None:
-        denoiser = StackDenoiser(read_stack(io.BytesIO(data), name), self.options)
-        suffix, result = lossless_suffix(denoiser.first), io.BytesIO()
-        report = functools.partial(setattr, self, "fraction")
-        part = part_of(report, done / len(self.files), 1 / len(self.files))
-        notices = write_stack(denoiser, result, suffix, self.result_settings, stop, part)
+    def _denoised(self, name: str, data: bytes, suffix: str, stop: Stop, report: Report) -> bytes:
+        denoiser = StackDenoiser(read_stack(io.BytesIO(data), name), self.noise_settings)
+        result = io.BytesIO()
+        notices = write_stack(denoiser, result, suffix, self.settings, stop, report)
         self.notices += [f"{name}: {text}" for text in notices]
-        path = PurePath(result_name(name.replace("\\", "/").strip("./") or "upload", suffix))
-        path = PurePath(path.name)
-        while path.name.casefold() in map(str.casefold, archive.namelist()):
-            path = path.with_stem(f"{path.stem}-2")
-        archive.writestr(path.name, result.getvalue())
+        return result.getvalue()
+
+
+def _wanted(name: str, upload: uploads.Upload) -> Wanted:
+    plain = PurePath(name.replace("\\", "/").strip("./") or "upload").name
+    return Wanted(PurePath(plain), lossless_suffix(guess_format(io.BytesIO(upload.data)) or "TEXT"))
 
 
 def offer_batch(
-    file: OpenedFile, order: DownloadRequest, top: DeltaGenerator, row: DeltaGenerator
+    file: OpenedFile, request: DownloadRequest, top: DeltaGenerator, row: DeltaGenerator
 ) -> None:
     """The button goes in `top`, and the progress in `row`."""
-    files, options = _batch_of(file), order.denoiser.options
-    key = [upload.key for _, upload in files], options, order.result_settings
+    files, noise_settings = _batch_of(file), request.denoiser.settings
+    key = [upload.key for _, upload in files], noise_settings, request.settings
     if len(files) < 2:
         return
     place = top.empty()
     if st.session_state.get("batch") != key:
         forget("batch")
-        if not place.button(f"Denoise all {len(files)} files", help="Each gets its own weight."):
+        if not place.button(
+            f"Denoise all {len(files)} files", help="The noise is measured in each file separately."
+        ):
             return
         st.session_state["batch"] = key
     job = job_for(
-        "batch", repr(key), lambda: Batch(files, options, order.result_settings), Batch.run
+        "batch", repr(key), lambda: Batch(files, noise_settings, request.settings), Batch.run
     )
     batch, archive = job.state, job.state.archive
     if archive is None:
@@ -172,6 +199,6 @@ def offer_batch(
             for text in batch.failures:
                 notice(text, error=True)
             if batch.notices:
-                notice("Some files could not be kept whole. notices.txt in the ZIP says how.")
+                notice("Some files were converted or lost metadata. See notices.txt in the ZIP.")
     with st.container():
         follow(job, lambda: show_progress(job, row, batch.fraction, f"{len(files)} files"))

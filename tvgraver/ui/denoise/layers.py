@@ -22,19 +22,29 @@ from tvgraver.ui.denoise.state import Box, ShownPlane, crop
 OVERVIEW_SIDE = 1200
 MOST_DETAIL_PIXELS = 2_500_000
 NOISE_GAIN = 2
-FAR_OFF = 1000  # times the spread of the middle values: a mark for no data, or a hot pixel
+# A value this many interquartile ranges from the median is a hot pixel or a no-data value.
+FAR_OFF = 1000
 
 
 @dataclass(frozen=True)
 class Display:
-    band: int | None  # None for red, green and blue together
-    black: float
+    """How the viewer draws a plane."""
+
+    band: int | None  # the channel that is shown, or None for red, green and blue together
+    black: float  # the value that is drawn as black
     white: float
-    as_removed: bool = False
+    as_removed: bool = False  # draw the removed noise in place of the result
 
 
 def bands_of(picture: Picture) -> list[int | None]:
-    return [None, *picture.measured[3:]] if picture.interpretation.rgb else [*picture.measured]
+    """The channels or signals that can be shown. None stands for red, green and blue together."""
+    if picture.interpretation.signals:
+        return [*picture.interpretation.signals.names]
+    return (
+        [None, *picture.data_channels[3:]]
+        if picture.interpretation.rgb
+        else [*picture.data_channels]
+    )
 
 
 def values_of(pixels: Array, band: int | None) -> Array:
@@ -47,7 +57,11 @@ def unknown(values: Array, interpretation: Interpretation) -> Flags:
 
 
 def usual_contrast(picture: Picture, band: int | None) -> tuple[float, float]:
-    """A picture that uses little of its range, as a microscope's does, is stretched."""
+    """The values to draw as black and white.
+
+    A picture that uses only a small part of its type's range, as most from microscopes do, is
+    stretched to fill the screen's range.
+    """
     step = math.isqrt(picture.pixels.size // 2**18) + 1
     values = values_of(picture.pixels[::step, ::step], band)
     values = values[~unknown(values, picture.interpretation)].astype(np.float64)
@@ -65,14 +79,14 @@ def usual_contrast(picture: Picture, band: int | None) -> tuple[float, float]:
 
 
 def detail_box(plane: ShownPlane, view: Box) -> Box | None:
-    """None if the overview already has every pixel, or the view is too wide to need them."""
+    """The box to send at full size, or None if the overview is detailed enough."""
     if not view[2] * view[3] <= MOST_DETAIL_PIXELS < math.prod(plane.whole_box[2:]):
         return None
     return view
 
 
 def tile(plane: ShownPlane, box: Box, pixels: Array, display: Display) -> dict[str, object]:
-    """`pixels` are those of the box."""
+    """Encode `pixels`, which lie in the given box of the plane, as a PNG for the browser."""
     picture = plane.picture
     shown = _eight_bits(pixels, crop(picture.pixels, box), picture.interpretation, display)
     if box[2] * box[3] > MOST_DETAIL_PIXELS:
@@ -87,7 +101,7 @@ def tile(plane: ShownPlane, box: Box, pixels: Array, display: Display) -> dict[s
 def _eight_bits(
     pixels: Array, original: Array, interpretation: Interpretation, display: Display
 ) -> Array:
-    """Cells with no data are transparent."""
+    """The 8-bit values to draw. No-data pixels become transparent."""
     values = values_of(straight_alpha(pixels, interpretation), display.band)
     spread, real = display.white - display.black, np.result_type(values, np.float32)
     shown = values

@@ -29,10 +29,10 @@ def _slider(row: DeltaGenerator, name: str, label: str, index: int, count: int) 
 
 
 def _list(
-    row: DeltaGenerator, name: str, index: int, count: int, title: Callable[[int], str]
+    row: DeltaGenerator, name: str, label: str, index: int, count: int, title: Callable[[int], str]
 ) -> int:
     def draw(key: str) -> int:
-        return row.selectbox("Channel", range(count), index, title, key, width=170)
+        return row.selectbox(label, range(count), index, title, key, width=170)
 
     return held_widget(f"{name}{count}", index, draw, lambda new: None)
 
@@ -46,7 +46,7 @@ def choose_place(stack: Stack, row: DeltaGenerator) -> PlaneId:
     for order, (axis, count) in enumerate(zip(series.axes, series.shape, strict=True)):
         name, index = f"axis{order}{axis}", int(current[order])
         if axis == CHANNEL:
-            indices.append(_list(row, name, index, count, lambda n: f"Channel {n + 1}"))
+            indices.append(_list(row, name, "Channel", index, count, lambda n: f"Channel {n + 1}"))
         else:
             indices.append(_slider(row, name, _AXIS_NAMES.get(axis, "Plane"), index, count))
     plane = int(np.ravel_multi_index(indices, series.shape)) if indices else 0
@@ -58,8 +58,12 @@ def choose_band(plane: ShownPlane, row: DeltaGenerator) -> int | None:
     bands = bands_of(plane.picture)
     index = _chosen("band", len(bands))
     if len(bands) > 1:
-        titles = ["Colour" if band is None else f"Channel {band + 1}" for band in bands]
-        index = _list(row, "band", index, len(bands), titles.__getitem__)
+        label, titles = "Channel", ["Colour" if n is None else f"Channel {n + 1}" for n in bands]
+        if signals := plane.picture.interpretation.signals:
+            label, titles = "Signal", [signals.title(n) for n in signals.names]
+            if len(set(titles)) < len(titles):  # Streamlit tells options apart by their labels
+                titles = [f"{title} ({n})" for n, title in enumerate(titles, start=1)]
+        index = _list(row, "band", label, index, len(bands), titles.__getitem__)
     controls.chosen()["band"] = index
     return bands[index]
 
@@ -71,7 +75,7 @@ def link() -> dict[str, object]:
 def choose_contrast(
     plane: ShownPlane, band: int | None, row: DeltaGenerator
 ) -> tuple[float, float]:
-    """It holds from plane to plane, so that they can be compared."""
+    """All planes of a channel share one contrast, so that they can be compared."""
     series, kept = plane.file.stack.series[plane.place[0]], plane.file.contrast
     key = plane.place[0], series.channel_of(plane.place[1]), band
     if key not in plane.file.usual_contrast:
@@ -91,7 +95,7 @@ def choose_contrast(
     menu = row.popover("Contrast", icon=":material/contrast:")
 
     def draw(widget_key: str) -> tuple[str, ...]:
-        explanation = "Only the view changes. The download keeps its values."
+        explanation = "This changes only the view, and not the values in the download."
         label = "Values shown as black and white"
         ends = menu.select_slider(label, labels, current, key=widget_key, help=explanation)
         return tuple(ends)

@@ -1,4 +1,4 @@
-"""Opening the marked square in the Simplex page, as the problem that the Denoise page solves."""
+"""Opening the marked square of the picture on the Simplex page, as a small denoising problem."""
 
 import io
 
@@ -18,14 +18,18 @@ from tvgraver.ui.denoise.viewer import PATCH_SIDE, middle_of_view
 PATCH_LEVELS, MOST_ALPHA = 7, 100.0
 
 
-def watch_patch(work: PlaneJob, display: Display) -> None:
-    plane, file = work.plane, work.plane.file
-    grey = _grey_patch(work, display)
+def watch_patch(job: PlaneJob, display: Display) -> None:
+    plane, file = job.plane, job.plane.file
+    grey = _grey_patch(job, display)
     zoom = PATCH_LEVELS / (np.ptp(grey) or 1.0)
     target = ((grey - grey.min()) * zoom).clip(0, PATCH_LEVELS)
-    weight = plane.weight(display.band, work.result_settings.strength)
+    plan, channel = (
+        plane.plan_for(display.band),
+        plane.picture.data_channels.index(display.band or 0),
+    )
+    weight = plan.weights_at(job.settings.strength)[channel] if plan else 0.0
     controls.chosen()["picture"] = file.key
-    if plane.treatment is not None and plane.treatment.impulse:
+    if plan is not None and plan.is_impulse:
         stream = io.BytesIO()
         np.savez(stream, **impulse_problem(np.rint(target), weight, PATCH_LEVELS).__getstate__())
         key = uploads.accept(f"{file.stem}-patch.npz", stream.getvalue(), keep=file.key).key
@@ -37,9 +41,9 @@ def watch_patch(work: PlaneJob, display: Display) -> None:
         open_in_player(Settings(key, PATCH_SIDE, PATCH_LEVELS, alpha, delta=None), init="zero")
 
 
-def _grey_patch(work: PlaneJob, display: Display) -> Floats:
-    picture = work.plane.picture
-    values = values_of(crop(picture.pixels, middle_of_view(work.plane, PATCH_SIDE)), display.band)
+def _grey_patch(job: PlaneJob, display: Display) -> Floats:
+    picture = job.plane.picture
+    values = values_of(crop(picture.pixels, middle_of_view(job.plane, PATCH_SIDE)), display.band)
     missing = unknown(values, picture.interpretation)
     filler = 0.0 if missing.all() else np.median(values[~missing])
     return to_grey(np.where(missing, filler, values).astype(np.float64))

@@ -8,11 +8,13 @@ import numpy as np
 
 from tvgraver._core.arrays import Array
 from tvgraver._core.stopping import Stop
+from tvgraver.denoising.plan import Plan
 from tvgraver.files.picture import Picture
 from tvgraver.files.reader import read_stack
-from tvgraver.files.settings import MeasuredNoise, ResultSettings
+from tvgraver.files.settings import ResultSettings
 from tvgraver.files.stack import PlaneId, Stack
-from tvgraver.files.stack_denoiser import StackDenoiser
+from tvgraver.files.stack_denoiser import Plans, StackDenoiser, needs_floats
+from tvgraver.files.stack_writer import float_type
 from tvgraver.problems.samples import NOISY_PHOTO, sample
 from tvgraver.ui.common import kept
 from tvgraver.ui.common.uploads import Upload
@@ -26,8 +28,9 @@ class OpenedFile:
     stem: str
     stack: Stack
     first: Picture
-    clean: Array | None = None  # known when the noise was added to a sample
-    # The values drawn as black and white, at first and now, for each series, channel and band.
+    clean: Array | None = None  # the picture without noise, if we added the noise to a sample
+    # The values that are drawn as black and white, for each series and channel: the automatic ones,
+    # and those that the visitor has chosen.
     usual_contrast: dict[object, tuple[float, float]] = field(default_factory=dict)
     contrast: dict[object, tuple[float, float]] = field(default_factory=dict)
 
@@ -38,8 +41,10 @@ class ShownPlane:
     denoiser: StackDenoiser
     place: PlaneId
     picture: Picture
-    treatment: MeasuredNoise | None
-    tiles: dict[object, dict[str, object]] = field(default_factory=dict)  # the last few drawn
+    plans: Plans
+    tiles: dict[object, dict[str, object]] = field(
+        default_factory=dict
+    )  # the last few that were drawn
 
     @property
     def whole_box(self) -> Box:
@@ -51,24 +56,29 @@ class ShownPlane:
         left = min(max(round(centre[0] - width / 2), 0), columns - width)
         return left, min(max(round(centre[1] - height / 2), 0), rows - height), width, height
 
-    def preview(self, box: Box, result_settings: ResultSettings) -> Array:
-        part = replace(self.picture, pixels=crop(self.picture.pixels, box))
-        return self.denoiser.clean(part, self.place, result_settings, Stop(), lambda fraction: None)
+    def plan_for(self, band: int | None) -> Plan | None:
+        """A table has a plan for each signal, and a picture has one for all its channels."""
+        signals = self.picture.interpretation.signals
+        index = list(signals.names).index(band or 0) if signals else 0
+        return self.plans[index] if self.plans else None
 
-    def weight(self, band: int | None, strength: float) -> float:
-        """In the pixels' own units. For a colour picture it is that of brightness."""
-        if self.treatment is None:
-            return 0.0
-        return self.treatment.weights_at(strength)[self.picture.measured.index(band or 0)]
+    def as_shown(self, settings: ResultSettings) -> ResultSettings:
+        """A result that rounding would lose is shown as floats, whatever the file's format."""
+        dtype = float_type(self.file.stack).name if needs_floats(self.plans) else None
+        return replace(settings, dtype=dtype)
+
+    def preview(self, box: Box, settings: ResultSettings) -> Array:
+        part = replace(self.picture, pixels=crop(self.picture.pixels, box))
+        return self.denoiser.preview(self.place, part, settings)
 
 
 @dataclass
 class PlaneJob:
-    """The whole plane with one finish, as a job fills it in."""
+    """The denoising of the whole shown plane, which runs in the background."""
 
     plane: ShownPlane
-    result_settings: ResultSettings
-    key: Hashable  # all that decides the result
+    settings: ResultSettings
+    key: Hashable  # everything that the result depends on
     fraction: float = 0.0
     result: Array | None = None
 
@@ -78,7 +88,7 @@ class PlaneJob:
 
         plane, result = self.plane, kept.PLANES.get(self.key)
         if result is None:
-            result = plane.denoiser.denoised(plane.place, self.result_settings, stop, report).pixels
+            result = plane.denoiser.denoised(plane.place, self.settings, stop, report).pixels
             kept.PLANES.put(self.key, result, result.nbytes)
         self.result = result
 
@@ -86,11 +96,6 @@ class PlaneJob:
 def crop(pixels: Array, box: Box) -> Array:
     left, top, width, height = box
     return pixels[top : top + height, left : left + width]
-
-
-def psnr(pixels: Array, clean: Array) -> float:
-    error = np.mean((pixels - clean.astype(np.float64)) ** 2)
-    return float(10 * np.log10(255**2 / error)) if error else np.inf
 
 
 def load_upload(upload: Upload) -> OpenedFile:
@@ -103,7 +108,7 @@ def load_sample(name: str, kind: str, added: int) -> OpenedFile:
     picture = replace(clean, pixels=_with_noise(clean.pixels, kind, added))
     file = OpenedFile(name, name, Stack.of(picture), picture, clean.pixels if added else None)
     if name == NOISY_PHOTO:
-        file.contrast[0, 0, None] = 0.0, 128.0  # its noise lies in the dark sky
+        file.contrast[0, 0, None] = 0.0, 128.0  # its noise is in the dark sky, so it is brightened
     return file
 
 
@@ -112,4 +117,9 @@ def _with_noise(pixels: Array, kind: str, amount: int) -> Array:
     if kind == "impulse":
         specks = rng.integers(0, 2, pixels.shape, dtype=np.uint8) * np.uint8(255)
         return np.where(rng.random(pixels.shape) < amount / 100, specks, pixels)
-    return np.asarray(np.rint(pixels + rng.normal(0, amount, pixels.shape)).clip(0, 255), np.uint8)
+    if kind == "speckle" and amount:
+        looks = (100 / amount) ** 2  # for a standard deviation of `amount` percent
+        noisy = pixels * rng.gamma(looks, 1 / looks, pixels.shape)
+    else:
+        noisy = pixels + rng.normal(0, amount, pixels.shape)
+    return np.asarray(np.rint(noisy).clip(0, 255), np.uint8)

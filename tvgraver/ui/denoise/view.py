@@ -7,9 +7,9 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver._core.errors import InputError
-from tvgraver.files.picture import Picture, depth_in_words
+from tvgraver.files.picture import Picture
 from tvgraver.files.settings import ALONG, NoiseSettings, ResultSettings
-from tvgraver.files.stack import PlaneId, Series
+from tvgraver.files.stack import PlaneId
 from tvgraver.files.stack_denoiser import StackDenoiser
 from tvgraver.problems.samples import NOISY_PHOTO, PHOTOS
 from tvgraver.ui.common import controls, uploads
@@ -18,6 +18,7 @@ from tvgraver.ui.common.presence import session_stop
 from tvgraver.ui.common.shell import notice, stop_on_bad_input
 from tvgraver.ui.common.sources import choose_source
 from tvgraver.ui.denoise import downloads, navigation
+from tvgraver.ui.denoise.chart import show_signal
 from tvgraver.ui.denoise.layers import Display, bands_of
 from tvgraver.ui.denoise.patch import watch_patch
 from tvgraver.ui.denoise.state import (
@@ -26,8 +27,8 @@ from tvgraver.ui.denoise.state import (
     ShownPlane,
     load_sample,
     load_upload,
-    psnr,
 )
+from tvgraver.ui.denoise.summary import show_summary
 from tvgraver.ui.denoise.viewer import show_viewer
 
 VIEWS = ("Before and after", "Removed noise")
@@ -40,10 +41,10 @@ def choose_picture() -> str:
 
     def change(key: str) -> None:
         chosen["picture"] = key
-        for own in ("strength", *navigation.LINK_KEYS):
+        for own in ("strength", "spacing", *navigation.LINK_KEYS):
             chosen.pop(own, None)
 
-    # A picture that was uploaded on another page comes along, until one is chosen here.
+    # Until a picture is chosen on this page, show the one that was uploaded on another.
     upload = uploads.find(chosen.get("source", ""))
     default = upload.key if upload and isinstance(upload.content, Picture) else NOISY_PHOTO
     titles = {name: name.capitalize() for name in (NOISY_PHOTO, *PHOTOS)}
@@ -52,7 +53,7 @@ def choose_picture() -> str:
 
 
 def _kept(name: str, key: object, make: Callable[[], Kept], doing: str) -> Kept:
-    """The session's one value of this name, made afresh for each new key."""
+    """Return the session's value of this name. It is made again whenever the key changes."""
     kept: tuple[object, Kept] | None = st.session_state.get(name)
     if kept is None or kept[0] != key:
         with stop_on_bad_input(), st.spinner(doing), solver_slot():
@@ -71,7 +72,7 @@ def choose_settings(key: str) -> tuple[OpenedFile, dict[str, Any]]:
     added = int(settings.get("added", 0))
     kind = settings["kind"] if added else ""
     file = _kept(
-        "subject",
+        "opened_file",
         (key, kind, added),
         lambda: load_upload(upload) if upload else load_sample(key, kind, added),
         "Reading the file…",
@@ -84,81 +85,71 @@ def choose_settings(key: str) -> tuple[OpenedFile, dict[str, Any]]:
     return file, settings
 
 
-def _plane(file: OpenedFile, options: NoiseSettings, place: PlaneId) -> ShownPlane:
-    key = st.session_state["subject"][0], options
-    denoiser = _kept("denoiser", key, lambda: StackDenoiser(file.stack, options), "")
+def _noise_settings(chosen: Mapping[str, Any]) -> NoiseSettings:
+    distance = chosen.get("spacing")
+    return NoiseSettings(
+        noise=chosen["kind"],
+        colour=chosen.get("colour", "luma-chroma"),
+        along=chosen.get("along", "none"),
+        spacing=None if distance is None else (distance, 1.0, 1.0),
+    )
+
+
+def _measured_plane(file: OpenedFile, settings: NoiseSettings, place: PlaneId) -> ShownPlane:
+    key = st.session_state["opened_file"][0], settings
+    denoiser = _kept("denoiser", key, lambda: StackDenoiser(file.stack, settings), "")
 
     def measure() -> ShownPlane:
         picture = file.stack.series[place[0]].read(place[1])
-        return ShownPlane(file, denoiser, place, picture, denoiser.treatment(place, session_stop()))
+        plans = denoiser.plans(place, session_stop(), picture)
+        return ShownPlane(file, denoiser, place, picture, plans)
 
     return _kept("plane", (key, place), measure, "Measuring the noise…")
 
 
-def show(file: OpenedFile, settings: Mapping[str, Any], top: DeltaGenerator) -> None:
-    colour, along = settings.get("colour", "luma-chroma"), settings.get("along", "none")
-    options = NoiseSettings(None, settings["kind"], colour, along)
-    result_settings = ResultSettings(settings["refine"] == "on", settings["strength"])
+def show(file: OpenedFile, chosen: Mapping[str, Any], top: DeltaGenerator) -> None:
+    settings = ResultSettings(chosen["refine"] == "on", chosen["strength"])
+    is_table = file.first.interpretation.signals is not None
     row = st.container(horizontal=True, vertical_alignment="center", key="toolbar")
     has_planes = file.stack.count > 1 or len(bands_of(file.first)) > 1
     planes_row = st.container(horizontal=True, gap="medium", key="planes") if has_planes else row
     place = navigation.choose_place(file.stack, planes_row)
     with st.container(key="waiting"):
-        plane = _plane(file, options, place)
-    order = downloads.update_request(plane.denoiser, result_settings)
+        plane = _measured_plane(file, _noise_settings(chosen), place)
+    request = downloads.update_request(plane.denoiser, settings)
     band = navigation.choose_band(plane, planes_row)
-    controls.write_link({**settings, **navigation.link()})
-    key = st.session_state["plane"][0], result_settings
-    job = job_for("denoise", key, lambda: PlaneJob(plane, result_settings, key), PlaneJob.run)
+    controls.write_link({**chosen, **navigation.link()})
+    key, shown = (st.session_state["plane"][0], settings), plane.as_shown(settings)
+    job = job_for("denoise", key, lambda: PlaneJob(plane, shown, key), PlaneJob.run)
 
     view = row.segmented_control(
         "View", VIEWS, default=VIEWS[0], required=True, label_visibility="collapsed"
     )
-    with stop_on_bad_input():
-        display = Display(band, *navigation.choose_contrast(plane, band, row), view == VIEWS[1])
-    if row.button(
-        "Watch this patch being solved", help="Opens the yellow square in the Simplex page."
-    ):
-        watch_patch(job.state, display)
+    display = None if is_table else _picture_tools(job.state, band, view == VIEWS[1], row)
     batch_place = top.container(width="content")
     with top, stop_on_bad_input():
-        downloads.offer_file(file, order)
+        downloads.offer_file(file, request)
     with st.sidebar:
-        _read_metadata(job.state, band)
+        show_summary(job.state, band)
     if isinstance(job.error, InputError):
         notice(str(job.error), error=True)
         return
     with st.container():  # a fragment must come last in its container
-        show_viewer(job.state, display)
-    downloads.offer_batch(file, order, batch_place, row)
-    follow(
-        job, lambda: show_progress(job, row, job.state.fraction, "The dashed part is a preview.")
-    )
+        if display is None:
+            show_signal(job.state, band or 0, view == VIEWS[1])
+        else:
+            show_viewer(job.state, display)
+    downloads.offer_batch(file, request, batch_place, row)
+    doing = "Denoising…" if is_table else "The dashed square is a preview."
+    follow(job, lambda: show_progress(job, row, job.state.fraction, doing))
 
 
-def _read_metadata(work: PlaneJob, band: int | None) -> None:
-    plane, treatment = work.plane, work.plane.treatment
-    file, pixels = plane.file, plane.picture.pixels
-    sentence = treatment.estimate.sentence if treatment and treatment.estimate else "No data here."
-    weight = plane.weight(band, work.result_settings.strength) / (
-        treatment.unit if treatment else 1
-    )
-    size = f"{pixels.shape[1]:,} × {pixels.shape[0]:,}, {depth_in_words(pixels.dtype)}"
-    lines = [f"**{sentence}**", size + _planes_in(file.stack.series[plane.place[0]])]
-    lines.append(
-        f"Weight {weight:.3g}" + ("" if work.result_settings.refine else ", solved exactly")
-    )
-    if file.clean is not None and work.result is not None:
-        before, after = psnr(pixels, file.clean), psnr(work.result, file.clean)
-        lines.append(f"PSNR {before:.1f} dB before, **{after:.1f} dB** after")
-    st.markdown("  \n".join(lines))
-    if treatment and not any(treatment.weights):
-        notice("Raise Strength past 1 to smooth the picture anyway.")
-    if plane.picture.metadata.has_location:
-        notice("This photo says where it was taken. Download can leave that out.")
-    for text in plane.picture.notices:
-        notice(text)
-
-
-def _planes_in(series: Series) -> str:
-    return f", {series.count:,} planes" if series.count > 1 else ""
+def _picture_tools(
+    job: PlaneJob, band: int | None, as_removed: bool, row: DeltaGenerator
+) -> Display:
+    with stop_on_bad_input():
+        display = Display(band, *navigation.choose_contrast(job.plane, band, row), as_removed)
+    explanation = "Opens the yellow square as a small problem on the Simplex page."
+    if row.button("Watch this patch being solved", help=explanation):
+        watch_patch(job, display)
+    return display

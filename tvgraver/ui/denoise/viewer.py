@@ -1,4 +1,4 @@
-"""The server's half of the before-and-after viewer. assets/js/viewer/live.js is the other."""
+"""The server's side of the before-and-after viewer. The browser's is assets/js/viewer/live.js."""
 
 import functools
 from collections.abc import Callable
@@ -19,7 +19,7 @@ MOST_TILES = 8
 
 
 def _name_of(plane: ShownPlane) -> str:
-    """The planes of a series share their zoom."""
+    """The name is that of the series, so that the zoom stays when another plane is chosen."""
     return f"{plane.file.key}/{plane.place[0]}"
 
 
@@ -44,12 +44,12 @@ def middle_of_view(plane: ShownPlane, side: int) -> Box:
 
 
 @st.fragment
-def show_viewer(work: PlaneJob, display: layers.Display) -> None:
-    plane, result = work.plane, work.result
+def show_viewer(job: PlaneJob, display: layers.Display) -> None:
+    plane, result = job.plane, job.result
 
     def tile(name: str, box: Box, pixels_in: Callable[[Box], Array]) -> dict[str, object]:
         own = replace(display, as_removed=False) if name == "before" else display
-        key = name, box, own, None if name == "before" else work.result_settings
+        key = name, box, own, None if name == "before" else job.settings
         made = plane.tiles.pop(key, None)
         if made is None:
             with solver_slot():
@@ -66,7 +66,7 @@ def show_viewer(work: PlaneJob, display: layers.Display) -> None:
             if pixels is not None:
                 tiles[f"{name}{index}"] = tile(name, box, functools.partial(crop, pixels))
     if result is None:
-        preview = functools.partial(plane.preview, result_settings=work.result_settings)
+        preview = functools.partial(plane.preview, settings=job.settings)
         tiles["preview"] = tile("preview", middle_of_view(plane, PREVIEW_SIDE), preview)
     fields = {
         "picture": _name_of(plane),

@@ -1,0 +1,118 @@
+"""A table's signals are denoised one by one, and everything else in it comes back unchanged."""
+
+import csv
+import datetime
+
+import numpy as np
+import pytest
+
+import tvgraver as tg
+from tests.files.examples import DISC, denoised, grainy
+from tests.pictures import error
+
+COUNT = 300
+TIME = np.arange(COUNT) / 1000
+CLEAN = np.where(np.arange(COUNT) // 75 % 2, 2.0, -1.0)
+VOLTS = np.round(grainy(CLEAN, float, 0.2), 4)
+STAMPS = [datetime.datetime(2024, 1, 31, 23, 58) + datetime.timedelta(0, n) for n in range(COUNT)]
+UNEVEN = np.cumsum(np.random.default_rng(1).exponential(1, COUNT))
+
+
+def table(heading, row, times=TIME, commas=False):
+    lines = [row.format(n=n, t=t, v=v) for n, (t, v) in enumerate(zip(times, VOLTS, strict=True))]
+    body = "\n".join(lines) + "\n"
+    return heading + (body.replace(".", ",") if commas else body)
+
+
+# The text, its delimiter, the column of the signal, and the number of lines above the data.
+FORMS = {
+    "plain": (table("time,volts\n", "{t:.4f},{v}"), ",", 1, 1),
+    "no heading": (table("", "{t:.3e},{v}"), ",", 1, 0),
+    "time last": (table("volts,Time (s)\n", "{v},{t:.3f}"), ",", 0, 1),
+    "time last, no heading": (table("", "{v},{t:.3f}"), ",", 0, 0),
+    "sample numbers": (table("", "{n},{v}"), ",", 1, 0),
+    "pandas": (table(",time,volts\n", "{n},{t},{v}"), ",", 2, 1),
+    "pandas, no names": (table(",0,1\n", "{n},{t},{v}"), ",", 2, 1),
+    "R": (table('"time" "volts"\n', '"{n}" {t} {v}'), " ", 2, 1),
+    "numpy": (table("# time volts\n", "{t:.18e} {v:.18e}"), " ", 1, 1),
+    "german": (table("Zeit;Spannung\n", "{t:.3f};{v}", commas=True), ";", 1, 1),
+    "tabs": (table("t\tU\ns\tV\n", "{t:.3f}\t{v}", commas=True), "\t", 1, 2),
+    "oscilloscope": (table("Model,X1\nPoints,300\n\nTIME,CH1,\n", "{t:+.2E},{v},"), ",", 1, 4),
+    "iso dates": (table("when,volts\n", "{t:%Y-%m-%dT%H:%M:%SZ},{v}", STAMPS), ",", 1, 1),
+    "dates, no heading": (table("", "{t:%d/%m/%Y %H:%M:%S},{v}", STAMPS), ",", 1, 0),
+    "date and clock": (table("Date;Time;U\n", "{t:%d.%m.%Y;%H:%M:%S};{v}", STAMPS), ";", 2, 1),
+    "nanoseconds": (table("stamp,volts\n", "17000000001234{n:05},{v}"), ",", 1, 1),
+    "falling": (table("cm-1,counts\n", "{t},{v}", 4000 - 2 * np.arange(COUNT)), ",", 1, 1),
+    "uneven": (table("time,volts\n", "{t:.3f},{v}", UNEVEN), ",", 1, 1),
+    "restarting": (table("time,volts\n", "{t},{v}", np.arange(COUNT) % 7), ",", 1, 1),
+    "words": (table("time,volts,state\n", "{t},{v},ok") + "End of log\n", ",", 1, 1),
+    "one column": (table("", "{v}"), ",", 0, 0),
+    "one column with a heading": (table("time series\n", "{v}"), ",", 0, 1),
+    "one column of decimal commas": (table("Spannung\n", "{v}", commas=True), ";", 0, 1),
+}
+
+
+def cells_of(text, delimiter):
+    return list(csv.reader(text.splitlines(), delimiter=delimiter))
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_only_the_signal_changes(tmp_path, form):
+    text, delimiter, column, above = FORMS[form]
+    suffix = ".csv" if delimiter in ",;" else ".txt"
+    result = denoised(tmp_path, text.encode(), suffix, weight=0.5).path.read_text()
+    before, after = cells_of(text, delimiter), cells_of(result, delimiter)
+    volts = [row.pop(column) for row in after[above : above + COUNT]]
+    had_commas = "," in "".join([row.pop(column) for row in before[above : above + COUNT]])
+    assert after == before and had_commas == ("," in "".join(volts))
+    found = [float(cell.replace(",", ".")) for cell in volts]
+    assert found == pytest.approx(tg.denoise(VOLTS, 0.5), abs=1e-9)
+
+
+def test_each_signal_has_its_own_noise_and_a_gap_stays_empty(tmp_path):
+    amps = grainy(1000 * CLEAN[::-1], float, 100)
+    rows = [f"{t},{v},{a}" for t, v, a in zip(TIME, VOLTS, amps, strict=True)]
+    rows[9] = f"{TIME[9]},,{amps[9]}"
+    done = denoised(tmp_path, "\n".join(["time,volts,amps", *rows]).encode(), ".csv")
+    found = np.genfromtxt(done.path, delimiter=",", skip_header=1)
+    assert np.array_equal(found[:, 0], TIME) and np.flatnonzero(np.isnan(found[:, 1])) == [9]
+    assert error(found[10:, 1], CLEAN[10:]) < 0.1 and error(found[:, 2], 1000 * CLEAN[::-1]) < 50
+    assert [text.split(":")[0] for text in done.noise] == ["volts", "amps"] and not done.notices
+
+
+@pytest.mark.parametrize("names", [("", ""), ("time,", "volts,")])
+def test_signals_may_lie_in_rows(tmp_path, names):
+    lines = [name + ",".join(map(str, row)) for name, row in zip(names, (TIME, VOLTS), strict=True)]
+    done = denoised(tmp_path, "\n".join(lines).encode(), ".csv", weight=0.5)
+    times, volts = done.path.read_text().splitlines()
+    assert times == lines[0]
+    assert list(map(float, volts.split(",")[-COUNT:])) == pytest.approx(tg.denoise(VOLTS, 0.5))
+
+
+@pytest.mark.parametrize("arrange", [np.column_stack, np.vstack, lambda pair: pair[1]])
+def test_an_array_can_be_a_table_or_a_signal(tmp_path, arrange):
+    np.save(tmp_path / "a.npy", arrange([TIME, VOLTS]))
+    done = denoised(tmp_path, (tmp_path / "a.npy").read_bytes(), ".npy", weight=0.5)
+    assert np.array_equal(np.load(done.path), arrange([TIME, tg.denoise(VOLTS, 0.5)]))
+
+
+def test_guesses_and_uneven_times_get_a_notice(tmp_path):
+    for form, words in (("no heading", "column 1 are in order"), ("uneven", "not evenly")):
+        (notice,) = denoised(tmp_path, FORMS[form][0].encode(), ".csv", weight=0).notices
+        assert words in notice
+
+
+def test_a_mistyped_sample_is_refused_by_line(tmp_path):
+    text = FORMS["iso dates"][0].replace(f",{VOLTS[40]}\n", ",1.2.x\n", 1)
+    with pytest.raises(tg.InputError, match=r"line 42 has '1\.2\.x'"):
+        denoised(tmp_path, text.encode(), ".csv")
+
+
+@pytest.mark.parametrize("slope", [0, 50])
+@pytest.mark.parametrize("labelled", [False, True])
+def test_a_picture_in_text_is_still_a_picture(tmp_path, slope, labelled):
+    values = grainy(DISC + slope * np.arange(len(DISC))[:, None], float)[:, 22:34]
+    rows = [",".join([str(n)] * labelled + [*map(str, row)]) for n, row in enumerate(values)]
+    heading = ["," + ",".join(map(str, range(12)))] * labelled
+    done = denoised(tmp_path, "\n".join(heading + rows).encode(), ".npy", weight=5)
+    assert np.array_equal(np.load(done.path), tg.denoise(values, 5))

@@ -1,0 +1,208 @@
+"""Reading and writing a table of signals as delimited text.
+
+Only the cells that denoising changes are written anew. Times, dates, headings, comments and columns
+of words keep their exact text.
+"""
+
+import csv
+import io
+import re
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from tvgraver._core.arrays import Array, Floats
+from tvgraver._core.errors import InputError
+from tvgraver.files.matrices import (
+    Row,
+    check_separators,
+    find_delimiter,
+    is_number,
+    is_value,
+    number_in,
+    split_lines,
+)
+from tvgraver.files.metadata import Metadata, TableText
+from tvgraver.files.picture import Interpretation, Picture
+from tvgraver.files.signals import MOST_COLUMNS, find_signals, with_signals
+from tvgraver.files.text import all_lines, is_blank_or_comment
+
+NUMBER, DATE, WORDS, EMPTY = "number", "date", "words", "empty"
+SAMPLED_ROWS, MOST_HEADING_ROWS = 50, 3
+# A date or a clock time, or a number with a unit of time. These are never parsed.
+_DATE = re.compile(
+    r".*\d:\d\d.*|\d{1,4}([-/.])\w{1,9}\1\d{1,4}|\d{4}-\d\d|(\d\d? )?\w{3,9}\.? (\d\d?, )?\d{4}"
+    r"|-?[\d.,]+ ?([mµμun]?s|min|h)"
+)
+
+
+def parse_signal_table(text: str) -> Picture | None:
+    """Return the columns of numbers as a picture, or None if the text is not a table of signals."""
+    lines = all_lines(text)
+    content = [(number, line) for number, line in lines if not is_blank_or_comment(line)]
+    delimiter = find_delimiter([(number, _plain(line)) for number, line in content])
+    rows = split_lines(content, delimiter)
+    if not rows:
+        return None
+    width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
+    full = [row for row in rows if len(row.cells) == width]
+    if len(full) <= MOST_COLUMNS and width >= 4 * len(full):
+        return _parse_rows_of_signals(lines, full, delimiter)
+    body, columns, has_dates = _find_body(rows)
+    if not body:
+        return None
+    headings = _headings(lines, body[0], delimiter)
+    names = [_name(headings, column) for column in columns]
+    # A wide table is judged by its first columns, to save reading a large matrix twice.
+    first = columns[: MOST_COLUMNS + 1]
+    if not find_signals(_values(body, first), names[: len(first)], has_dates):
+        return None
+    values = _values(body, columns)
+    if (signals := find_signals(values, names, has_dates)) is None:
+        return None
+    signal_cells = _checked_cells(body, [columns[index] for index in signals.names], delimiter)
+    cells = {row.line: row.cells for row in (*body, *headings) if row.line > 0}
+    table = TableText(
+        [cells.get(number, line) for number, line in lines],
+        [row.line - 1 for row in body],
+        columns,
+        values,
+        delimiter,
+        any("," in cell for row in signal_cells for cell in row.cells),
+    )
+    return with_signals(Picture(values, "TEXT", Interpretation(), Metadata(table=table)), signals)
+
+
+def _parse_rows_of_signals(
+    lines: list[tuple[int, str]], rows: list[Row], delimiter: str
+) -> Picture | None:
+    """Read a table that lies on its side, with the times in one row and each signal in another."""
+    transposed = zip(*(row.cells for row in rows), strict=True)
+    samples = [Row(number, list(cells)) for number, cells in enumerate(transposed)]
+    body, numeric, has_dates = _find_body(samples)
+    if not body:
+        return None
+    values, names = _values(body, numeric), [_name(samples[: body[0].line], n) for n in numeric]
+    if (signals := find_signals(values, names, has_dates)) is None:
+        return None
+    columns = [sample.line for sample in body]
+    signal_cells = _checked_cells([rows[numeric[n]] for n in signals.names], columns, delimiter)
+    cells = {row.line: row.cells for row in rows}
+    table = TableText(
+        [cells.get(number, line) for number, line in lines],
+        [rows[index].line - 1 for index in numeric],
+        columns,
+        values.T,
+        delimiter,
+        any("," in cell for row in signal_cells for cell in row.cells),
+    )
+    picture = Picture(values.T.copy(), "TEXT", Interpretation(), Metadata(table=table))
+    return with_signals(picture, replace(signals, in_rows=True))
+
+
+def _plain(text: str) -> str:
+    return text.replace("\N{MINUS SIGN}", "-").replace("\xa0", " ")
+
+
+def _cell(row: Row, column: int) -> str:
+    return _plain(row.cells[column]) if column < len(row.cells) else ""
+
+
+def _kind(cell: str) -> str:
+    if not cell:
+        return EMPTY
+    return NUMBER if is_value(cell) else DATE if _DATE.fullmatch(cell) else WORDS
+
+
+def _find_body(rows: list[Row]) -> tuple[list[Row], list[int], bool]:
+    """Return the rows of data, the columns of numbers, and whether there is a column of dates.
+
+    The kind of each column is taken from the later rows, which are below any preamble.
+    """
+    later = rows[len(rows) // 2 :]
+    sample = later[:: len(later) // SAMPLED_ROWS + 1]
+    kinds = []
+    for column in range(max(len(row.cells) for row in sample)):
+        found = Counter(_kind(_cell(row, column)) for row in sample)
+        is_sparse = found[NUMBER] > max(found[WORDS], found[DATE], len(sample) / 10)
+        kinds.append(NUMBER if is_sparse else found.most_common(1)[0][0])
+    numeric = [column for column, kind in enumerate(kinds) if kind == NUMBER]
+    dates = [column for column, kind in enumerate(kinds) if kind == DATE]
+
+    def is_data(row: Row) -> bool:
+        found = [_kind(_cell(row, column)) for column in numeric]
+        has_dates = all(_kind(_cell(row, column)) == DATE for column in dates)
+        # pandas writes an empty corner, and then 0, 1, 2, ... as headings.
+        is_heading = not row.cells[0] and kinds[0] != EMPTY
+        return NUMBER in found and WORDS not in found and has_dates and not is_heading
+
+    first = next((index for index, row in enumerate(rows) if is_data(row)), None)
+    if first is None:
+        return [], [], False
+    last = next(index for index in reversed(range(len(rows))) if is_data(rows[index]))
+    return [row for row in rows[first : last + 1] if any(row.cells)], numeric, bool(dates)
+
+
+def _headings(lines: list[tuple[int, str]], first: Row, delimiter: str) -> list[Row]:
+    """The rows of names and units above the data, aligned with its columns.
+
+    A heading in a comment, as NumPy writes it, gets line number 0, so that it stays a comment.
+    """
+    headings = []
+    above = [(number, line) for number, line in lines[: first.line - 1] if line.strip()]
+    for number, line in above[-MOST_HEADING_ROWS:]:
+        is_comment = is_blank_or_comment(line)
+        for row in split_lines([(number, line.lstrip("#% ") if is_comment else line)], delimiter):
+            if len(row.cells) == len(first.cells):
+                headings.append(Row(0 if is_comment else number, row.cells))
+            elif len(row.cells) == len(first.cells) - 1 > 1:  # R gives its row names no heading
+                headings.append(Row(0, ["", *row.cells]))
+    return headings
+
+
+def _name(headings: list[Row], column: int) -> str:
+    """The heading of a column, from the highest row that has no number in it."""
+    names = (row for row in headings if not any(map(is_number, row.cells)) and any(row.cells))
+    return next((_cell(row, column) for row in names if _cell(row, column)), "")
+
+
+def _values(rows: list[Row], columns: list[int]) -> Floats:
+    cells = ([_cell(row, column) for column in columns] for row in rows)
+    return np.array([[number_in(c) if is_number(c) else np.nan for c in row] for row in cells])
+
+
+def _checked_cells(rows: list[Row], columns: list[int], delimiter: str) -> list[Row]:
+    """Return the signals' cells, or raise `InputError` if one is mistyped or ambiguous."""
+    chosen = [Row(row.line, [_cell(row, column) for column in columns]) for row in rows]
+    for line, cells in chosen:
+        for cell in cells:
+            if cell and not is_value(cell):
+                raise InputError(
+                    f"line {line} has {cell[:30]!r} where a number should be. "
+                    "Use plain numbers, and nan or an empty cell for a missing one."
+                )
+    numbers = [Row(line, [c]) for line, cells in chosen for c in cells if re.search(r"\d", c)]
+    if numbers:
+        check_separators(numbers, delimiter)
+    return chosen
+
+
+def encode_signal_table(values: Array, table: TableText, suffix: str) -> bytes:
+    """Write the table with new values. A cell that was empty or missing stays so."""
+    lines = [line.copy() if isinstance(line, list) else line for line in table.lines]
+    is_changed = (values != table.values.astype(values.dtype)) & ~np.isnan(table.values)
+    for (row, column), value in zip(np.argwhere(is_changed), values[is_changed], strict=True):
+        cells = lines[table.rows[row]]
+        assert isinstance(cells, list)
+        cells[table.columns[column]] = str(value).replace(".", ".,"[table.has_decimal_commas])
+    own = table.delimiter
+    delimiter = {".tsv": "\t", ".csv": own if own in ",;" else ","}.get(suffix, own)
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
+    for line in lines[:-1] if lines[-1] == "" else lines:
+        if isinstance(line, str):
+            text.write(f"{line}\n")
+        else:
+            writer.writerow(line)
+    return text.getvalue().encode()

@@ -1,0 +1,72 @@
+"""The sidebar's account of the noise that was found, and of what denoising changed."""
+
+import math
+
+import numpy as np
+import streamlit as st
+
+from tvgraver._core.arrays import Array
+from tvgraver.files.picture import Picture, depth_in_words
+from tvgraver.ui.common.shell import as_markdown_text, notice
+from tvgraver.ui.denoise.layers import unknown, values_of
+from tvgraver.ui.denoise.state import PlaneJob
+
+SAMPLED_VALUES = 2**19
+
+
+def show_summary(job: PlaneJob, band: int | None) -> None:
+    plane, picture = job.plane, job.plane.picture
+    plan = plane.plan_for(band)
+    sentence = plan.sentence if plan else "There are no measured values here to denoise."
+    lines = [f"**{as_markdown_text(sentence)}**", _size(job)]
+    if job.result is not None and plan is not None:
+        lines.append(change_in_words(picture, job.result, band))
+    if job.result is not None and (clean := plane.file.clean) is not None:
+        before, after = _psnr(picture.pixels, clean), _psnr(job.result, clean)
+        lines.append(f"PSNR {before:.1f} dB before, **{after:.1f} dB** after (higher is better)")
+    st.markdown("  \n".join(lines))
+    notices = list(plan.notices if plan else ())
+    if plan and plan.changes_nothing and job.settings.strength <= 1:
+        notices.append("Raise Strength above 1 to smooth it anyway.")
+    if plan and plan.needs_floats:
+        notices.append("The result has fractions of a count, so download it as floating point.")
+    if picture.metadata.has_location:
+        notices.append("This photo says where it was taken. You can leave that out under Download.")
+    for text in (*notices, *picture.notices):
+        notice(text)
+
+
+def _size(job: PlaneJob) -> str:
+    plane, pixels = job.plane, job.plane.picture.pixels
+    if signals := plane.picture.interpretation.signals:
+        count = len(signals.names)
+        return f"{count} signal{'s' * (count > 1)} of {pixels.shape[signals.in_rows]:,} samples"
+    planes = plane.file.stack.series[plane.place[0]].count
+    size = f"{pixels.shape[1]:,} × {pixels.shape[0]:,}, {depth_in_words(pixels.dtype)}"
+    return size + f", {planes:,} planes" * (planes > 1)
+
+
+def change_in_words(picture: Picture, result: Array, band: int | None) -> str:
+    """The mean absolute change, in the unit in which the file's values are usually given."""
+    pair = picture.pixels, result
+    if signals := picture.interpretation.signals:
+        before, after = (np.take(each, band or 0, axis=1 - signals.in_rows) for each in pair)
+    else:
+        step = math.isqrt(result.size // SAMPLED_VALUES) + 1
+        before, after = (values_of(each[::step, ::step], band) for each in pair)
+    known = ~unknown(before, picture.interpretation)
+    change = (
+        float(np.abs(after[known] - before[known].astype(np.float64)).mean()) if known.any() else 0
+    )
+    if change == 0:
+        return "Nothing was changed."
+    figure = np.format_float_positional(change, 2, fractional=False, trim="-")
+    if signals or before.dtype.kind == "f":
+        return f"Values changed by {figure} on average."
+    is_photo = before.dtype == np.uint8 and result.dtype == np.uint8
+    return f"Pixels changed by {figure} {'of 255 levels' if is_photo else 'counts'} on average."
+
+
+def _psnr(pixels: Array, clean: Array) -> float:
+    error = np.mean((pixels - clean.astype(np.float64)) ** 2)
+    return float(10 * np.log10(255**2 / error)) if error else np.inf
