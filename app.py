@@ -7,12 +7,12 @@ from tvgraver.ui.common.controls import read_link
 from tvgraver.ui.common.garbage import collect_if_due
 from tvgraver.ui.common.presence import presence
 from tvgraver.ui.common.runtime import deliver_finished_runs, never_look_up_own_address
-from tvgraver.ui.common.shell import dress_page
+from tvgraver.ui.common.shell import set_up_page
 from tvgraver.ui.common.visitor import VisitorCookie
 
 
 def main() -> None:
-    dress_page()
+    set_up_page()
     presence()
     collect_if_due()
     read_link()

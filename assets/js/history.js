@@ -1,7 +1,7 @@
 // One entry in the browser's history for each thing that the visitor does.
 //
 // Streamlit adds one for a page's path and another for its settings, so Back would take two presses.
-// Its sanitiser drops a script that has anything like a tag in it.
+// Write nothing here that looks like an HTML tag, or Streamlit's sanitiser drops the whole script.
 
 (() => {
   if (document.documentElement.dataset.tvgraverHistory) return;

@@ -1,6 +1,7 @@
-// Streamlit cancels an upload when its page is left. Hold the first click on another page, and say so.
+// Streamlit cancels an upload when its page is left. So during an upload, the first click on
+// another page only shows a warning.
 //
-// Its sanitiser drops a script that has anything like a tag in it.
+// Write nothing here that looks like an HTML tag, or Streamlit's sanitiser drops the whole script.
 
 (() => {
   if (document.documentElement.dataset.tvgraverUploads) return;
@@ -30,7 +31,7 @@
 
   const leave = () => {
     hasLeft = true;
-    if (underWay) tell("The upload was cancelled, because its page was left. Choose the file again.");
+    if (underWay) tell("The upload was cancelled because you left the page. Choose the file again.");
   };
   window.addEventListener("popstate", leave);
   document.addEventListener(

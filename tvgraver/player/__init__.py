@@ -1,1 +1,1 @@
-"""Recording a run and replaying it in a browser. It needs no Streamlit."""
+"""Recording a run and replaying it in a browser. This package does not use Streamlit."""

@@ -13,7 +13,7 @@ _NAMED_EXPORT = re.compile(r"^export (?!default)", re.MULTILINE)
 
 
 def palette_css(selector: str) -> str:
-    """A variable for each colour, and a class of the same name that sets `--hue` to it."""
+    """A CSS variable for each colour, and a class of the same name that sets `--hue` to it."""
     return "".join(
         f"{selector}{{--{name}:{hue}}}.{name}{{--hue:{hue}}}" for name, hue in PALETTE.items()
     )
@@ -21,7 +21,10 @@ def palette_css(selector: str) -> str:
 
 @functools.cache
 def script(entry: str) -> str:
-    """Join a module and its imports into one, so their top-level names must all differ."""
+    """Join a module and all that it imports into one text.
+
+    The modules then share one scope, so no two may have a top-level name in common.
+    """
     sources: dict[Path, str] = {}
 
     def include(path: Path) -> None:

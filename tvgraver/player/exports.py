@@ -1,4 +1,4 @@
-"""What can be downloaded from a run. Each export plays the run again, choices included."""
+"""The downloads of a run. Each repeats the run, with any pivots that were chosen by hand."""
 
 import base64
 import gzip
@@ -17,35 +17,35 @@ from tvgraver.player.scene import grid_shape
 
 
 def _result(feed: Feed) -> Array:
-    recording = Recording(feed.script)
+    recording = Recording(feed.recorded_run)
     while recording.ending is None:
         recording.read(PACKET_STEPS)
-    return recording.ending.point.x.reshape(feed.show.labelled.problem.shape)
+    return recording.ending.point.x.reshape(feed.presentation.labelled.problem.shape)
 
 
 def result_png(feed: Feed) -> bytes:
-    problem = feed.show.labelled.problem
+    problem = feed.presentation.labelled.problem
     x = _result(feed).reshape(grid_shape(problem) or -1)
     return encode(levels_to_pixels(x, problem.model.max_level), ".png")
 
 
 def result_npy(feed: Feed) -> bytes:
-    return encode(_result(feed) + feed.show.labelled.problem._min_level, ".npy")
+    return encode(_result(feed) + feed.presentation.labelled.problem._min_level, ".npy")
 
 
 def trajectory(feed: Feed) -> bytes:
-    return trajectory_csv(feed.script).encode()
+    return trajectory_csv(feed.recorded_run).encode()
 
 
 def replay_page(feed: Feed) -> bytes:
-    recording, show = Recording(feed.script), feed.show
+    recording, presentation = Recording(feed.recorded_run), feed.presentation
     steps = recording.read(2**62)
     optimum = None if recording.ending and recording.ending.optimal else feed.optimum()
     packet = feed.packet(recording, steps, opens=True, optimum=optimum)
-    count = len(feed.script.choices)
+    count = len(feed.recorded_run.choices)
     by_hand = f"{count} pivot{'s' * (count > 1)} chosen by hand" if count else ""
-    details = ", ".join(filter(None, (show.details, show.label, by_hand)))
-    return standalone_page("player/replay.js", "player", packet, show.title, details)
+    details = ", ".join(filter(None, (presentation.details, presentation.label, by_hand)))
+    return standalone_page("player/replay.js", "player", packet, presentation.title, details)
 
 
 def standalone_page(entry: str, sheet: str, packet: bytes, title: str, details: str) -> bytes:

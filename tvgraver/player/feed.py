@@ -1,4 +1,8 @@
-"""Answering one player's requests for steps. assets/js/player/live.js is the other end."""
+"""The server's side of a player: it answers the requests of assets/js/player/live.js.
+
+The browser asks for a run in packets of steps, where a step is a pivot or a polishing step. The
+solver runs only while it answers such a request.
+"""
 
 import dataclasses
 import functools
@@ -35,14 +39,14 @@ MOST_CHOICES = 2000
 
 @dataclass(frozen=True)
 class Presentation:
-    """A run to play, and what to call it."""
+    """A run to play, with the titles under which the player shows it."""
 
     labelled: LabelledProblem
     options: SolveOptions
     trial: int
     problem_key: str  # runs with the same key can share a chart
     title: str
-    stem: str
+    stem: str  # the start of the names of its downloads
     paused_at: int | None = None  # the step to open on; otherwise it plays from the start
     details: str = ""  # the problem's settings, in words
 
@@ -58,6 +62,7 @@ class Presentation:
 
 
 def parse_choices(text: str) -> Choices:
+    """Read a link's `choices`, such as "0-7_12-3". Whatever is not such a pair is skipped."""
     pairs = re.findall(r"(\d{1,9})-(\d{1,9})", text)[:MOST_CHOICES]
     return tuple(sorted({int(at): int(vertex) for at, vertex in pairs}.items()))
 
@@ -72,7 +77,7 @@ def _hashable(init: str | Ints) -> str | tuple[int, ...]:
 
 @functools.lru_cache(maxsize=32)
 def _prepared(problem: Problem, init: str | tuple[int, ...]) -> tuple[Model, Ints, float]:
-    """The model to run on, the start and the bound. A class that shares a problem shares these."""
+    """The model to run on, the starting point and the lower bound, cached for all visitors."""
     relaxation = _relaxation(problem)
     given = init if isinstance(init, str) else np.array(init, dtype=np.int32)
     start = starting_point(problem.model, given, Stop(), relaxation)
@@ -86,26 +91,39 @@ def _relaxation(problem: Problem) -> Relaxation:
 
 @functools.lru_cache(maxsize=8)
 def _first_steps(problem: Problem, options: SolveOptions, trial: int) -> tuple[Recording, Array]:
-    """Visitors on one link share these. Nobody reads further from this recording."""
+    """The first packet of a run, cached so that a class which opens one link solves it once.
+
+    The recording is shared between visitors, so it must not be read any further.
+    """
     recording = Recording(RecordedRun(*_prepared(problem, _hashable(options.init)), options, trial))
     return recording, recording.read(PACKET_STEPS, PACKET_SECONDS)
 
 
 class Feed:
-    def __init__(self, show: Presentation, choices: Choices) -> None:
-        prepared = _prepared(show.labelled.problem, _hashable(show.options.init))
-        self.show = show
-        self.script = RecordedRun(*prepared, show.options, show.trial, choices)
+    """The source of one visitor's run, which hands out its steps as the browser asks."""
+
+    def __init__(self, presentation: Presentation, choices: Choices) -> None:
+        prepared = _prepared(presentation.labelled.problem, _hashable(presentation.options.init))
+        self.presentation = presentation
+        self.recorded_run = RecordedRun(
+            *prepared, presentation.options, presentation.trial, choices
+        )
         if choices:
-            self.script = dataclasses.replace(self.script, choices=possible_choices(self.script))
-        self.ignored_choices = len(choices) - len(self.script.choices)
+            self.recorded_run = dataclasses.replace(
+                self.recorded_run, choices=possible_choices(self.recorded_run)
+            )
+        self.ignored_choices = len(choices) - len(self.recorded_run.choices)
         self._id = secrets.token_hex(8)
-        self._recording = Recording(self.script)
+        self._recording = Recording(self.recorded_run)
         self._lock = threading.Lock()  # a new rerun can start before the last has ended
         self._last: tuple[object, bytes] | None = None
 
     def answer(self, request: Mapping[str, Any] | None, *, can_prove: bool = True) -> bytes:
-        """The player asks for steps, for the optimum, or for a GIF of frames that it has drawn."""
+        """Answer a request for steps, for the optimum, or for a GIF of the frames that it holds.
+
+        A rerun of the page repeats the last request, and gets the same answer. `can_prove` is
+        false while the exact solver is being compiled, and the browser then asks again later.
+        """
         with self._lock:
             asked = request and request.get("nonce")
             if self._last is None or self._last[0] != asked:
@@ -123,21 +141,28 @@ class Feed:
         return self._steps(request)
 
     def optimum(self) -> float | None:
-        return proved_value(self.show.labelled.problem)
+        return proved_value(self.presentation.labelled.problem)
 
     def _steps(self, request: Mapping[str, Any] | None) -> bytes:
         have, opens = 0, True
         if request is not None and request["id"] == self._id:
             have, opens = int(request["have"]), False
             choices = tuple((int(at), int(vertex)) for at, vertex in request["choices"])
-            self.script = dataclasses.replace(self.script, choices=choices)
-        if opens and not self.script.choices:
-            shared = _first_steps(self.show.labelled.problem, self.show.options, self.show.trial)
+            self.recorded_run = dataclasses.replace(self.recorded_run, choices=choices)
+        if opens and not self.recorded_run.choices:
+            shared = _first_steps(
+                self.presentation.labelled.problem,
+                self.presentation.options,
+                self.presentation.trial,
+            )
             return self.packet(*shared, opens=True)
-        if self._recording.script.choices != self.script.choices or self._recording.position > have:
-            self._recording = Recording(self.script)
-        # To branch late in a long run takes a while. Until then, the player gets no steps it can
-        # use, and asks again.
+        if (
+            self._recording.recorded_run.choices != self.recorded_run.choices
+            or self._recording.position > have
+        ):
+            self._recording = Recording(self.recorded_run)
+        # After a choice by hand, the run is repeated from its start up to where the browser is.
+        # If that takes longer than one answer may, we send no steps, and the browser asks again.
         recording, deadline = self._recording, time.perf_counter() + PACKET_SECONDS
         while recording.position < have and not recording.ending and time.perf_counter() < deadline:
             recording.read(min(have - recording.position, PACKET_STEPS), PACKET_SECONDS)
@@ -145,12 +170,12 @@ class Feed:
         return self.packet(recording, steps, opens=opens)
 
     def packet(self, recording: Recording, steps: Array, *, opens: bool, **more: object) -> bytes:
-        """The steps just read from a recording, with the problem itself if this `opens` a run."""
+        """Pack the steps just read from a recording, and the problem if this `opens` a run."""
         ending = recording.ending
         fields: dict[str, object] = {
             "id": self._id,
             "serial": secrets.token_hex(8),
-            "choices": recording.script.choices,
+            "choices": recording.recorded_run.choices,
             "from": recording.position - len(steps),
             "steps": {name: steps[name] for name in STEP.names or ()},
             "ending": ending
@@ -161,18 +186,18 @@ class Feed:
         return pack(fields | more)
 
     def _opening(self, recording: Recording) -> dict[str, object]:
-        show, problem = self.show, self.show.labelled.problem
-        raising, lowering = recording.first_roles
-        start = evaluate(problem.model, self.script.start)._asdict()
+        presentation, problem = self.presentation, self.presentation.labelled.problem
+        up, down = recording.first_roles
+        start = evaluate(problem.model, self.recorded_run.start)._asdict()
         return {
-            "scene": labelled_fields(show.labelled) | cost_fields(self.script.model),
-            "start": start | {"roles": {"raising": raising, "lowering": lowering}},
+            "scene": labelled_fields(presentation.labelled) | cost_fields(self.recorded_run.model),
+            "start": start | {"roles": {"raising": up, "lowering": down}},
             "statement": problem_statement(problem),
-            "bound": self.script.bound,
-            "p": show.options.p,
-            "label": show.label,
-            "title": ", ".join(filter(None, (show.title, show.details))),
-            "problemKey": show.problem_key,
-            "fileStem": show.stem,
-            "pausedAt": show.paused_at,
+            "bound": self.recorded_run.bound,
+            "p": presentation.options.p,
+            "label": presentation.label,
+            "title": ", ".join(filter(None, (presentation.title, presentation.details))),
+            "problemKey": presentation.problem_key,
+            "fileStem": presentation.stem,
+            "pausedAt": presentation.paused_at,
         }

@@ -1,4 +1,7 @@
-"""A point as a small still picture, for the app's cards and for notebooks."""
+"""A point as a small still picture, for the app's cards and for notebooks.
+
+The functions named `..._address` return a data URL, for the `src` of an HTML image.
+"""
 
 import base64
 
@@ -15,13 +18,13 @@ FEW_CELLS, MOST_EDGES = 16, 400
 BLACK, WHITE = 20, 246  # as in assets/js/shared/cells.js
 
 
-def greys(x: Array, top: float) -> Array:
-    shades = BLACK + (WHITE - BLACK) * x[:, None] / (top or 1)
+def greys(x: Array, max_level: float) -> Array:
+    shades = BLACK + (WHITE - BLACK) * x[:, None] / (max_level or 1)
     return np.asarray(np.repeat(shades, 3, axis=1).clip(0, 255).astype(np.uint8))
 
 
 def tinted(colours: Array, change: Array) -> Array:
-    """With the cells that rose and fell in the colours of moves."""
+    """A copy in which raised and lowered cells have the colours of up and down moves."""
     colours = colours.copy()
     colours[change > 0] = ImageColor.getrgb(PALETTE["raised"])
     colours[change < 0] = ImageColor.getrgb(PALETTE["lowered"])
@@ -29,9 +32,9 @@ def tinted(colours: Array, change: Array) -> Array:
 
 
 def point_colours(model: Model, x: Array) -> Array:
-    """In a trust region, the cells that left the centre are coloured as moves are."""
-    is_step = model.budget_cost.form == ABSOLUTE and x.dtype.kind == "i"
-    return tinted(greys(x, model.max_level), is_step * (x - model.budget_cost.centre))
+    """Grey for each level. In a trust region, cells above or below the centre are coloured."""
+    is_trust_region = model.budget_cost.form == ABSOLUTE and x.dtype.kind == "i"
+    return tinted(greys(x, model.max_level), is_trust_region * (x - model.budget_cost.centre))
 
 
 def move_colours(change: Array) -> Array:
@@ -40,7 +43,7 @@ def move_colours(change: Array) -> Array:
 
 def grid_address(colours: Array, shape: tuple[int, ...]) -> str:
     pixels = colours.reshape(*shape, 3)
-    if len(colours) <= FEW_CELLS:  # part the cells, so that they can be counted
+    if len(colours) <= FEW_CELLS:  # leave gaps between the cells, so that they can be counted
         alpha = np.tile(np.pad(np.full((11, 11), 255, dtype=np.uint8), (0, 1)), pixels.shape[:2])
         pixels = np.dstack([pixels.repeat(12, axis=0).repeat(12, axis=1), alpha])
     return _address("png", encode(pixels, ".png"))

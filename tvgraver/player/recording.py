@@ -1,7 +1,7 @@
 """One trial written out step by step for the player: its pivots, then its polishing.
 
-A recording keeps none of the steps that it hands out. They can always be made again, since the
-seed and the choices decide them.
+A step is a pivot or a polishing step. A recording does not store the steps that it has returned,
+because the seed and the pivots chosen by hand determine them, and a new recording repeats them.
 """
 
 import time
@@ -23,8 +23,10 @@ from tvgraver.simplex.run import Run
 from tvgraver.solving.stepper import candidates_of
 
 MAX_PIVOTS = 2_000_000
-# A pivot's kind is a sum of the first two. Its `first` entered and its `second` blocked, on `arc`.
-# A polishing step has the two steps of simplex/polish.py as `first` and `second`.
+# A step's `kind` is POLISH, or for a pivot, the sum of whichever of BACKWARD and LOWERING (down
+# subproblem) that apply. In a pivot, `first` is the top vertex of the entering subtree. The leaving
+# variable belongs to the vertex `second`, or to its `arc` if that is not NONE. If `second` is NONE,
+# nothing blocked. In a polishing step, `first` and `second` are as in simplex/polish.py's log.
 BACKWARD, LOWERING, POLISH = 1, 2, 4
 STEP = np.dtype(
     [
@@ -32,17 +34,18 @@ STEP = np.dtype(
         ("first", np.int32),
         ("second", np.int32),
         ("arc", np.int32),
-        ("cost", np.float64),
-        ("spend", np.float64),
+        ("cost", np.float64),  # r, or the change in J of a polishing step
+        ("spend", np.float64),  # ΔH
     ]
 )
 
-Choices = tuple[tuple[int, int], ...]  # (pivots made so far, the vertex to enter next)
+# The pivots chosen by hand. Each is the number of pivots before it, and the vertex that enters.
+Choices = tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True)
 class RecordedRun:
-    """All that decides a recording."""
+    """Everything that determines a run, and the lower bound with which its result is compared."""
 
     model: Model
     start: Ints
@@ -54,6 +57,9 @@ class RecordedRun:
 
 @dataclass(frozen=True)
 class Ending:
+    """Why the simplex stopped, and how good the point is after polishing."""
+
+    # No variable has r < 0; those that have are over budget; or MAX_PIVOTS was reached.
     reason: Literal["exhausted", "budget", "limit"]
     over_budget: int  # how many variables still have r < 0, in the two subproblems together
     over_budget_here: int  # how many of those are in the subproblem that the player shows last
@@ -64,11 +70,13 @@ class Ending:
 
 
 class Recording:
-    def __init__(self, script: RecordedRun) -> None:
-        self.script = script
-        self.position = 0  # steps handed out
-        self.ending: Ending | None = None  # set once the last step has been handed out
-        self._run = Run(script.model, script.start, script.options, script.trial)
+    def __init__(self, recorded_run: RecordedRun) -> None:
+        self.recorded_run = recorded_run
+        self.position = 0  # how many steps have been read
+        self.ending: Ending | None = None  # set once the last step has been read
+        self._run = Run(
+            recorded_run.model, recorded_run.start, recorded_run.options, recorded_run.trial
+        )
         # The orientations of the two forests before the first pivot.
         self.first_roles = [basis.forest.role.copy() for basis in self._run.simplex.bases]
         self._slices = self._record()
@@ -90,12 +98,12 @@ class Recording:
         return joined[:most]
 
     def _record(self) -> Iterator[Array]:
-        run, script = self._run, self.script
-        choices = dict(script.choices)
+        run, recorded_run = self._run, self.recorded_run
+        choices = dict(recorded_run.choices)
         while not run.finished and run.pivots < MAX_PIVOTS:
             chosen = choices.get(run.pivots, NONE)
             if chosen != NONE and all(found.vertex != chosen for found in candidates_of(run)):
-                chosen = NONE  # a link can name any vertex
+                chosen = NONE  # the choice may come from a link, and name any vertex
             pause = min([MAX_PIVOTS, *(at for at in choices if at > run.pivots)])
             yield _pivot_steps(run.advance(pause - run.pivots, chosen))
         rows = np.empty(len(run.x), dtype=CANDIDATE)
@@ -104,25 +112,28 @@ class Recording:
             for forest, pricing, _ in run.simplex.bases
         }
         over_budget, direction = sum(counts.values()), run.basis.forest.direction
-        for log in polish(script.model, run.x):
+        for log in polish(recorded_run.model, run.x):
             yield _polish_steps(log)
-        point = evaluate(script.model, run.x)
-        optimal = proves_optimal(script.model, script.bound, point)
+        point = evaluate(recorded_run.model, run.x)
+        optimal = proves_optimal(recorded_run.model, recorded_run.bound, point)
         self.ending = Ending(
             "limit" if not run.finished else "budget" if over_budget else "exhausted",
             over_budget,
             counts[direction],
             direction,
             point,
-            0.0 if optimal else relative_gap(point.objective, script.bound),
+            0.0 if optimal else relative_gap(point.objective, recorded_run.bound),
             optimal,
         )
 
 
-def possible_choices(script: RecordedRun) -> Choices:
-    """Those of the script's choices that name a variable which can enter at their pivot."""
-    run, kept = Run(script.model, script.start, script.options, script.trial), []
-    for at, vertex in script.choices:
+def possible_choices(recorded_run: RecordedRun) -> Choices:
+    """The run's choices, without those whose variable cannot enter at their pivot."""
+    run, kept = (
+        Run(recorded_run.model, recorded_run.start, recorded_run.options, recorded_run.trial),
+        [],
+    )
+    for at, vertex in recorded_run.choices:
         while run.pivots < min(at, MAX_PIVOTS) and not run.finished:
             run.advance(at - run.pivots)
         if run.pivots == at and any(found.vertex == vertex for found in candidates_of(run)):
@@ -148,9 +159,9 @@ def _polish_steps(log: Array) -> Array:
     return steps
 
 
-def trajectory_csv(script: RecordedRun) -> str:
-    """The start, each step that changed x, and the last step."""
-    recording, start = Recording(script), evaluate(script.model, script.start)
+def trajectory_csv(recorded_run: RecordedRun) -> str:
+    """J and the budget used at the start, after each step that changed x, and at the end."""
+    recording, start = Recording(recorded_run), evaluate(recorded_run.model, recorded_run.start)
     objective, used = start.objective, start.used
     lines = ["step,event,objective,budget_used", f"0,start,{objective:.15g},{used:.15g}"]
     while recording.ending is None:

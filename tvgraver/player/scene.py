@@ -3,7 +3,7 @@
 import functools
 
 import numpy as np
-import scipy  # its parts load on first use, and a picture needs none of them
+import scipy  # its subpackages load on first use, and a grid needs none of them
 
 from tvgraver._core.arrays import Floats
 from tvgraver._core.errors import InputError
@@ -27,8 +27,8 @@ def check_drawable(problem: Problem) -> None:
     ):
         if count > limit:
             raise InputError(
-                f"This problem has {count:,} {what}, and the player takes up to {limit:,}. "
-                "The command tvgraver solve takes larger ones."
+                f"This problem has {count:,} {what}, and the player can show at most {limit:,}. "
+                "Solve it with the command tvgraver solve, which has no such limit."
             )
 
 
@@ -80,7 +80,7 @@ def graph_fields(problem: Problem, given: Floats | None = None) -> dict[str, obj
 
 
 def labelled_fields(labelled: LabelledProblem) -> dict[str, object]:
-    """The graph, with all that its vertices can show beside their values."""
+    """The graph, with the name and the target of each vertex."""
     name, target, shade = reference_picture(labelled.problem.model)
     labels = {"targetName": name, "target": target, "targetShade": shade, "names": labelled.names}
     return graph_fields(labelled.problem, labelled.positions) | labels
@@ -103,15 +103,22 @@ def cost_fields(model: Model) -> dict[str, object]:
 
 
 def reference_picture(model: Model) -> tuple[str, Floats, Floats]:
-    """What F asks for: its name, its values, and those values as levels of grey."""
-    fit, top = model.vertex_cost, model.max_level
-    if fit.form == LINEAR:
-        # Bright where raising x pays.
-        return "gradient", fit.weight, top * (0.5 - fit.weight / (2 * abs(fit.weight).max() or 1))
+    """The small picture that describes F: its name, its values, and those values as grey levels.
+
+    It is the gradient if F is linear, and otherwise the target, at which each F_v is least.
+    """
+    costs, highest = model.vertex_cost, model.max_level
+    if costs.form == LINEAR:
+        # A cell is bright where raising it lowers F.
+        return (
+            "gradient",
+            costs.weight,
+            highest * (0.5 - costs.weight / (2 * abs(costs.weight).max() or 1)),
+        )
     target = (
-        fit.centre
-        if fit.form == SQUARED
-        else minimisers(fit, model.lower, model.upper)[0].astype(np.float64)
+        costs.centre
+        if costs.form == SQUARED
+        else minimisers(costs, model.lower, model.upper)[0].astype(np.float64)
     )
     return "target", target, target
 
@@ -122,7 +129,11 @@ def _cost_family(costs: Costs) -> dict[str, object]:
 
 @functools.lru_cache(maxsize=32)
 def _layout(count: int, edges: bytes) -> Floats:
-    """Project the distances to a few landmarks. Small graphs are then refined by networkx."""
+    """Positions for the vertices of a graph that has none.
+
+    Each vertex's distances to a few landmark vertices are projected on their two principal axes.
+    For a small graph, that is the start of networkx's Kamada-Kawai layout.
+    """
     ends = np.frombuffer(edges, dtype=np.int32).reshape(-1, 2).copy()
     adjacency = scipy.sparse.csr_array((np.ones(len(ends)), ends.T), shape=(count, count))
     rng = np.random.default_rng(0)

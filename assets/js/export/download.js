@@ -1,4 +1,4 @@
-// Handing a file to the user.
+// Saving a file that was made in the browser.
 
 import { el } from "../shared/dom.js";
 import { asTikz } from "./latex.js";
@@ -16,7 +16,7 @@ export function saveFile(name, content) {
 
 /**
  * A button for each vector format.
- * @param {string} what
+ * @param {string} what the name of the figure, for screen readers
  * @param {() => [string, import("./drawing.js").Drawing]} make gives the file's stem, and the figure
  */
 export function figureButtons(what, make) {

@@ -1,5 +1,5 @@
-// A pen that keeps what it is asked to draw. The screen's own painter draws with it, so an exported
-// figure cannot differ from the picture on the screen.
+// A stand-in for a canvas context, which records shapes for SVG and TikZ. shared/paint.js draws on
+// it as it does on the screen, so an exported figure has the same shapes as the picture there.
 
 /**
  * @typedef {["M" | "L", number, number] | ["circle", number, number, number]
@@ -25,7 +25,7 @@ class RecordedPath {
   }
 
   /**
-   * The painter draws whole circles only.
+   * shared/paint.js draws only whole circles, so the angles are ignored.
    * @param {number} x
    * @param {number} y
    * @param {number} radius
@@ -41,7 +41,7 @@ class RecordedPath {
   }
 }
 
-/** The part of a canvas's pen that the painter uses. */
+/** The part of a canvas context that shared/paint.js uses. */
 export class Drawing extends RecordedPath {
   /** @type {(Outline | Words)[]} */
   shapes = [];
@@ -81,7 +81,7 @@ export class Drawing extends RecordedPath {
   /**
    * @param {string} text
    * @param {number} x
-   * @param {number} y its middle
+   * @param {number} y the middle of the text
    */
   fillText(text, x, y) {
     const [weight, size] = this.font.split(" ").map(parseFloat);

@@ -19,7 +19,7 @@ const LATEX_ACCENTS = {
   "\u030a": "r", "\u030b": "H", "\u030c": "v", "\u0327": "c",
 };
 const POINTS_PER_PIXEL = 0.6;
-const SEGMENTS_PER_LINE = 60; // TeX reads a line whole, and has a limit
+const SEGMENTS_PER_LINE = 60; // TeX limits the length of an input line
 /** @type {Record<string, string>} */
 const TIKZ_ANCHORS = { left: "base west", center: "base", right: "base east" };
 

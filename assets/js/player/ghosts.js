@@ -1,11 +1,12 @@
-// Earlier runs on the chart. Pinned ones are kept for the tab, so they outlive Back, a visit to
-// another page and a reload.
+// A ghost is the curve of an earlier run, which stays on the chart for comparison. It is either a
+// pinned run, or the run as it was before the last pivot chosen by hand. Pinned runs are stored
+// for the browser's tab, so they survive Back, a visit to another page and a reload.
 
 /**
  * @typedef {object} Ghost
  * @property {string} label
  * @property {boolean} pinned
- * @property {Float64Array} objective after each step
+ * @property {Float64Array} objective J after each pivot or polishing step
  * @property {number} look an index into GHOST_LOOKS
  */
 
@@ -21,7 +22,7 @@ const [UNPINNED_LOOK, MOST_PINNED, MOST_CORNERS, MOST_PROBLEMS] = [5, 5, 1500, 1
 const PINS = "tvgraver-pinned-runs-1";
 
 /**
- * A branch replaces only the last branch, and never a pinned run.
+ * Add a ghost. An unpinned one replaces the last unpinned one, and a sixth pinned one the oldest.
  * @param {Ghost[]} ghosts
  * @param {Omit<Ghost, "look">} added
  * @returns {Ghost[]}
@@ -34,7 +35,8 @@ export function withGhost(ghosts, added) {
   return [...pinned, { ...added, look }, ...others.filter((ghost) => !ghost.pinned)];
 }
 
-/** @typedef {{label: string, look: number, corners: [number, number][]}} StoredGhost */
+/** A curve is stored as the steps at which J changes, with its new values.
+ * @typedef {{label: string, look: number, corners: [number, number][]}} StoredGhost */
 
 /** @returns {[string, StoredGhost[]][]} */
 function storedPins() {

@@ -1,4 +1,4 @@
-// A lesson's row of downloads. Python says what there is to save, and it is drawn here on demand.
+// A lesson's row of downloads. Python sends the data of each figure, which is drawn when it is saved.
 
 import { figureButtons, saveFile } from "../export/download.js";
 import { basisFigure, frameFigure, tableFigure } from "../export/figures.js";
@@ -18,7 +18,7 @@ const FIGURES = {
 export default function ({ parentElement, data }) {
   const view = mountOnce(parentElement, (host) => ({ host, labels: "", items: /** @type {Record<string, any>} */ ({}) }));
   view.items = unpack(data);
-  // The buttons stay while only their figures change, so that a rerun cannot swallow a click.
+  // Keep the buttons if only their figures changed. Replacing one during a click loses the click.
   if (view.labels === Object.keys(view.items).join()) return;
   view.labels = Object.keys(view.items).join();
   const groups = Object.entries(view.items).map(([label, { kind, csv }]) => {

@@ -1,4 +1,4 @@
-// The packet that an exported page carries, as gzipped base64.
+// Reads the packet that is embedded in an exported page, as gzipped base64.
 
 import { unpack } from "./packet.js";
 

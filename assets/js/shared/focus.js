@@ -1,5 +1,6 @@
-// Whose key is it? A control keeps its keys while someone types in it, or reached it by keyboard.
-// One that was only clicked hands them back, so that a lecturer can move a slider and step on.
+// Decides whether a key press goes to the focused control or to the player. A control gets it if the
+// visitor is typing in it, or reached it with the keyboard. After a mere click the player gets it,
+// so that a lecturer can move a slider and then go on with the arrow keys.
 
 const TEXT_FIELD = "textarea, input:not([type=range], [type=radio], [type=checkbox], [type=file], [role=combobox])";
 const CONTROL = "input, select, textarea, [role=slider], [role=radio], [role=listbox], [role=option]";
@@ -31,7 +32,7 @@ export function watchFocus(signal) {
   let clicked = null;
   document.addEventListener("pointerup", () => setTimeout(() => (clicked = null)), options);
   document.addEventListener("pointerdown", (event) => (clicked = targetOf(event)), options);
-  // Focus that a screen reader or a script moves to a control is not a pointer's.
+  // A screen reader or a script can move the focus too, which counts as using the keyboard.
   document.addEventListener(
     "focusin",
     (event) => {
@@ -45,11 +46,11 @@ export function watchFocus(signal) {
     if (target.matches("textarea, [role=combobox][aria-expanded=true], [role=listbox] *")) return true;
     if (target.matches(TEXT_FIELD)) {
       const isEmpty = !(/** @type {HTMLInputElement} */ (target).value);
-      const steps = event.key.startsWith("Page") || (isEmpty && event.key.startsWith("Arrow"));
-      // A digit or a sign is never a step, even after the box's own buttons were clicked.
+      const isForPlayer = event.key.startsWith("Page") || (isEmpty && event.key.startsWith("Arrow"));
+      // A digit or a sign always goes to the box, even after a click on its + or − button.
       const edits = event.key.length === 1 && event.key !== " ";
       isTyping ||= edits;
-      if (!steps && (isTyping || !cameByPointer)) return true;
+      if (!isForPlayer && (isTyping || !cameByPointer)) return true;
     } else if (!cameByPointer) {
       return Boolean(target.closest(CONTROL) || (event.key === " " && target.closest("button, a, summary")));
     }

@@ -1,4 +1,4 @@
-// The words on a frame: each vertex's value and, where there is room, its name and its target.
+// The words on a frame: each vertex's level and, where there is room, its name and its target.
 
 import { number } from "./format.js";
 
@@ -11,7 +11,7 @@ import { number } from "./format.js";
  * @property {number[]} visible
  * @property {Record<string, string>} colours
  * @property {(vertex: number) => number[]} at
- * @property {(vertex: number) => string} inkOn the colour that reads on the vertex
+ * @property {(vertex: number) => string} inkOn a text colour that is legible on the vertex
  * @property {(level: number) => number} greyOf
  */
 
@@ -42,7 +42,7 @@ export function paintLabels(sheet, { x, forest, labels, details }) {
 }
 
 /**
- * The forest takes the middle of a cell, so the name, the value and the target go in its corners.
+ * The forest takes the middle of a cell, so the name, the level and the target go in its corners.
  * @param {LabelSheet} sheet
  * @param {number} vertex
  */
@@ -70,7 +70,7 @@ const shortTarget = (value) => number(Math.abs(value) < 100 ? Math.round(10 * va
 /**
  * @param {LabelSheet} sheet
  * @param {number} vertex
- * @param {string} value if the vertex itself has no room for it
+ * @param {string} value the level, or "" if it is already written on the vertex
  * @param {boolean} isDetailed
  */
 function labelVertex(sheet, vertex, value, isDetailed) {

@@ -1,4 +1,4 @@
-"""A figure on the player's own stage. Python decides every frame, and hears the clicks."""
+"""A still picture of a point, drawn as the player draws it, whose vertices can be clicked."""
 
 from collections.abc import Callable, Mapping
 
@@ -13,7 +13,7 @@ from tvgraver.ui.common.components import mount
 
 
 def lit(change: Array, strength: float = 0.55) -> list[dict[str, object]]:
-    """The sets that a change raises and lowers, in the player's colours."""
+    """A frame's `sets` that highlight the vertices which `change` raises and lowers."""
     return [
         {"vertices": np.flatnonzero(mask).tolist(), "colour": colour, "strength": strength}
         for colour, mask in (("raised", change > 0), ("lowered", change < 0))
@@ -30,13 +30,16 @@ def board(
     frame: Mapping[str, object] | None = None,
     tableau: Mapping[str, object] | None = None,
 ) -> None:
-    """`frame` adds to what assets/js/shared/paint.js draws."""
+    """Draw x, and call `on_tap` with each vertex that is clicked.
 
-    def hear() -> None:
+    `frame` holds further fields for assets/js/shared/paint.js, such as a forest.
+    """
+
+    def handle_taps() -> None:
         # Quick clicks share one rerun, so the browser sends its last few, each with its time.
         for time, vertex in st.session_state[key].get("taps") or []:
-            if on_tap is not None and time > st.session_state.get(f"{key}_heard", 0):
-                st.session_state[f"{key}_heard"] = time
+            if on_tap is not None and time > st.session_state.get(f"{key}_last_tap", 0):
+                st.session_state[f"{key}_last_tap"] = time
                 on_tap(int(vertex))
 
     fields = {
@@ -46,4 +49,4 @@ def board(
         "clickable": on_tap is not None,
         "tableau": tableau,
     }
-    mount("board", pack(fields), key, on_taps_change=hear)
+    mount("board", pack(fields), key, on_taps_change=handle_taps)

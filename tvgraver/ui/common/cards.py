@@ -25,17 +25,17 @@ class Card:
     x: Array | None
     lines: Sequence[str]
     best: bool = False
-    against: Array | None = None  # a point: the cells above and below it are coloured
+    against: Array | None = None  # if given, cells where x differs from this point are coloured
 
 
 def show_cards(labelled: LabelledProblem, cards: Sequence[Card], style: str = "") -> None:
-    """In the style "moves", each x is a change of −1, 0 or +1 and not a point."""
+    """`style` is a class in assets/css/page.css. With "moves", each x is a move, not a point."""
     parts = []
     for card in cards:
         picture = '<div class="blank"></div>'
         if card.x is not None:
             picture = (
-                f'<img alt="{html.escape(card.title)}" src="{_address(labelled, card, style)}">'
+                f'<img alt="{html.escape(card.title)}" src="{_picture_url(labelled, card, style)}">'
             )
         badge = "<mark>best</mark>" * card.best
         lines = "".join(f"<span>{html.escape(line)}</span>" for line in card.lines)
@@ -44,7 +44,7 @@ def show_cards(labelled: LabelledProblem, cards: Sequence[Card], style: str = ""
     st.html(f'<div class="cards {style}">{"".join(parts)}</div>')
 
 
-def _address(labelled: LabelledProblem, card: Card, style: str) -> str:
+def _picture_url(labelled: LabelledProblem, card: Card, style: str) -> str:
     assert card.x is not None
     problem, model = labelled.problem, labelled.problem.model
     if style == "moves":

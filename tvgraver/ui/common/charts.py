@@ -8,7 +8,7 @@ import streamlit as st
 def show_figure(
     figure: Any, name: str, *, clickable: bool = False, still: bool = False
 ) -> list[Any] | None:
-    """Return the custom data of the point that was clicked, if it has any."""
+    """Show a chart. If it is `clickable`, return the custom data of the point that was clicked."""
     config = {
         "displaylogo": False,
         "displayModeBar": False if still else "hover",

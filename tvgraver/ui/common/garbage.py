@@ -1,4 +1,8 @@
-"""Collecting garbage now and then. Left to Python, large arrays in cycles would linger."""
+"""A full garbage collection every few seconds.
+
+Streamlit's own, after every rerun, is too slow, so .streamlit/config.toml switches it off. With
+none at all, large arrays in reference cycles would stay in memory for a long time.
+"""
 
 import gc
 import time

@@ -1,4 +1,8 @@
-"""Sharing the machine between visitors: short work takes a slot, and long work is a job."""
+"""Sharing the processor between visitors.
+
+Short work runs on the page's own thread, inside a `solver_slot`. Long work is a `Job` on a
+background thread, which the page polls. Only a few of each run at once, and the rest wait.
+"""
 
 import threading
 from collections.abc import Callable, Hashable, Iterator
@@ -26,9 +30,9 @@ _job_slots = threading.BoundedSemaphore(max(core_count() // 2, 2))
 
 @contextmanager
 def solver_slot() -> Iterator[None]:
-    """Hold one around short, heavy work on a page's own thread."""
+    """Wait until a core is free. Use it around short, heavy work on a page's own thread."""
     while not _slots.acquire(timeout=0.2):
-        end_if_unwanted()  # or each move of a slider would leave one more thread in the queue
+        end_if_unwanted()  # otherwise each move of a slider would leave a thread waiting
     try:
         yield
     finally:
@@ -44,14 +48,14 @@ class Job(Generic[State]):
         self.name, self.key, self.state, self.owner = name, key, state, presence()
         self.stop = Stop(parent=self.owner.stop)
         self.waiting = self.running = self.was_running = self.is_unfinished = True
-        self.displaces: list[Job[Any]] = []  # the visitor's other jobs, which give way to this one
+        self.displaces: list[Job[Any]] = []  # the visitor's other jobs, stopped if this one waits
         self.error: Exception | None = None
         self.thread = threading.Thread(None, self._run, "tvgraver-job", (work,), daemon=True)
 
     def _run(self, work: Callable[[State, Stop], object]) -> None:
         while self.waiting and not self.stop.due:
             self.waiting = not _job_slots.acquire(timeout=0.5)
-            # Nobody should queue behind work on a page that they, or anyone, has left.
+            # Free a slot by stopping this visitor's older jobs, and those of visitors who left.
             for job in list(_working) if self.waiting and not self.stop.due else ():
                 if job in self.displaces or job.owner.is_away:
                     job.stop.request()
@@ -80,7 +84,7 @@ def _jobs() -> dict[str, Job[Any]]:
 
 
 def _stopped() -> set[Hashable]:
-    """The jobs that the visitor has stopped. Any other that was cut short resumes when seen."""
+    """The jobs that the visitor stopped. Any other stopped job resumes when it is next shown."""
     stopped: set[Hashable] = st.session_state.setdefault("stopped", set())
     return stopped
 
@@ -92,7 +96,11 @@ def job_for(
     work: Callable[[State, Stop], object],
     is_done: Callable[[State], bool] = lambda state: False,
 ) -> Job[State]:
-    """The session's job of this name. A new key stops the old one and starts afresh."""
+    """The session's job of this name, started if need be.
+
+    `key` identifies the job's settings, and a new key replaces the old job. `begin` makes the
+    state that `work` fills in. No thread is started if that state `is_done` already.
+    """
     jobs, is_stopped = _jobs(), (name, key) in _stopped()
     job = jobs.get(name)
     resumes = (
@@ -105,7 +113,7 @@ def job_for(
     if job is None or job.key != key or resumes:
         forget(name)
         job = Job(name, key, begin(), work)
-        # Two jobs of one page would otherwise displace each other for ever.
+        # A job that resumes stops no other, or two on one page would stop each other for ever.
         job.displaces, jobs[name] = [] if resumes else list(jobs.values()), job
         job.is_unfinished = not is_done(job.state)
         if is_stopped or not job.is_unfinished:
@@ -124,7 +132,7 @@ def forget(name: str) -> None:
 
 
 def follow(job: Job[State], draw: Callable[[], object]) -> None:
-    """Draw now, and again and again until the job ends. The whole page then reruns."""
+    """Call `draw` now and at intervals until the job ends, and then rerun the whole page."""
     was_running = job.was_running
 
     @st.fragment(run_every=POLL_SECONDS if was_running else None)
@@ -151,16 +159,16 @@ def show_progress(
     width: Width = "stretch",
     again: str = "Start again",
 ) -> None:
-    """A bar with a stop button, or once stopped, a button to go on.
+    """Show a progress bar with a Stop button or, once stopped, a button labelled `again`.
 
-    It goes in a row that is there anyway, so that nothing shifts when the job ends.
+    `row` should be on the page with or without the bar, so that nothing moves when the job ends.
     """
 
     def stop() -> None:
         _stopped().add((job.name, job.key))
         job.stop.request()
 
-    # A fragment may write outside itself only where its first run did, so this is always made.
+    # Made even when empty: a fragment may write outside itself only where its first run did.
     with row.container(
         horizontal=True, vertical_alignment="center", wrap=False, key=f"progress_{job.name}"
     ):

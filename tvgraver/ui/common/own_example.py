@@ -24,12 +24,12 @@ from tvgraver.ui.common.shell import notice, tell_on_page
 from tvgraver.ui.common.widgets import held_widget
 
 GRAPH = Example("A 3\nB 3\nC 2\nD 0\nE 2", "A B\nB C\nC A\nC D\nD E", budget=7.0)
-TOP_LEVEL, LARGEST = 255, 1e15
+LARGEST_Q, LARGEST_NUMBER = 255, 1e15
 ROW_END = "/"  # in a link, between the rows of a grid
 
 
 def current() -> Example:
-    """A link that has just been opened replaces the example that this browser had."""
+    """The visitor's example. One from a link that has just been opened replaces the last."""
     chosen = controls.chosen()
     if "targets" in chosen:
         keys = ("targets", "edges", "own_levels", "own_alpha", "budget")
@@ -38,9 +38,11 @@ def current() -> Example:
         memory()["example"] = st.session_state["example"] = Example(
             targets,
             texts["edges"],
-            int(_number(texts, "own_levels", TOP_LEVEL, Example.q)),
-            _number(texts, "own_alpha", LARGEST, Example.alpha),
-            None if texts["budget"] in ("", "none") else _number(texts, "budget", LARGEST, 0.0),
+            int(_number(texts, "own_levels", LARGEST_Q, Example.q)),
+            _number(texts, "own_alpha", LARGEST_NUMBER, Example.alpha),
+            None
+            if texts["budget"] in ("", "none")
+            else _number(texts, "budget", LARGEST_NUMBER, 0.0),
         )
     example: Example = st.session_state.setdefault("example", memory().get("example", Example()))
     return example
@@ -95,9 +97,9 @@ def edit() -> Example:
             lambda v, key: st.text_area("Targets, a row on each line", v, key=key, **area),
         )
         _paint()
-    levels, alpha, budget = st.columns(3, gap="xsmall")
-    real: dict[str, Any] = {"min_value": 0.0, "max_value": LARGEST, "format": "%g"}
-    field("q", lambda v, key: levels.number_input("Highest Q", 0, TOP_LEVEL, v, key=key))
+    levels, alpha, budget = st.columns([5, 4, 3.4], gap="xsmall")
+    real: dict[str, Any] = {"min_value": 0.0, "max_value": LARGEST_NUMBER, "format": "%g"}
+    field("q", lambda v, key: levels.number_input("Highest level Q", 0, LARGEST_Q, v, key=key))
     field(
         "alpha",
         lambda v, key: alpha.number_input("TV weight α", value=float(v), step=0.1, key=key, **real),
@@ -118,14 +120,14 @@ def _budget(text: str, before: float | None) -> float | None:
     if text.strip().lower() in ("", "none"):
         return None
     with contextlib.suppress(ValueError):
-        if 0 <= (value := float(text)) <= LARGEST:
+        if 0 <= (value := float(text)) <= LARGEST_NUMBER:
             return value
     notice("The budget must be a number, 0 or more. Leave it empty for none.", error=True)
     return before
 
 
 def _choose_kind() -> None:
-    """The example of the other kind is put aside, and not lost."""
+    """Switch between a grid and a graph. The other example is kept, for switching back."""
 
     def switch(kind: str | None) -> None:
         aside = memory().get("example_aside")
@@ -134,11 +136,17 @@ def _choose_kind() -> None:
         _change(**vars(aside if fits else GRAPH if kind == "Graph" else Example()))
 
     kind = "Graph" if current().edges else "Grid"
-    look: dict[str, Any] = {"required": True, "label_visibility": "collapsed", "width": "stretch"}
+    options: dict[str, Any] = {
+        "required": True,
+        "label_visibility": "collapsed",
+        "width": "stretch",
+    }
     held_widget(
         "own_kind",
         kind,
-        lambda key: st.segmented_control("Kind", ("Grid", "Graph"), default=kind, key=key, **look),
+        lambda key: st.segmented_control(
+            "Kind of example", ("Grid", "Graph"), default=kind, key=key, **options
+        ),
         switch,
     )
 
@@ -147,7 +155,7 @@ def _paint() -> None:
     try:
         problem, _ = current().build()
     except InputError:
-        return  # the page says what is wrong
+        return  # the page shows this error when it builds the problem
 
     def raise_cell(vertex: int) -> None:
         grid = parse_numbers(current().targets, "")
@@ -155,7 +163,7 @@ def _paint() -> None:
             grid.flat[vertex] = (np.floor(grid.flat[vertex]) + 1) % (current().q + 1)
             _change(targets=format_numbers(grid))
 
-    st.caption("Or paint: a click raises a cell’s target by 1.")
+    st.caption("Or click a cell to raise its target by 1. After Q it returns to 0.")
     height = min(50 * problem.shape[0], 250 * problem.shape[0] // problem.shape[1], 200) + 6
     board(
         "own_paint",

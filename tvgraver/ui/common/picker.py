@@ -1,4 +1,4 @@
-"""Choosing a problem in the sidebar. Once chosen, it follows the visitor from page to page."""
+"""Choosing a problem in the sidebar. The choice is shared by all the pages that have one."""
 
 import dataclasses
 from dataclasses import dataclass
@@ -32,12 +32,14 @@ _SYMBOLS = {
     "budget": "Δ =",
     "noise": "noise",
     "alpha_scale": "α ×",
-    "budget_scale": "budget ×",
+    "budget_scale": "Δ ×",
 }
 
 
 @dataclass(frozen=True)
 class Choice:
+    """The problem that the sidebar shows: where it comes from, its settings and its title."""
+
     source: Source
     settings: Settings
     title: str
@@ -51,7 +53,7 @@ class Choice:
         return {key: getattr(self.settings, key) for key in keys} | typed
 
     def details(self, varied: str = "") -> str:
-        """The problem's settings in words, but for one."""
+        """The problem's settings in words, for a title. The setting `varied` is left out."""
         values = {key: getattr(self.settings, key) for key in settings_that_apply(self.source)}
         if example := self.settings.example:
             values = {"levels": example.q, "alpha": example.alpha, "budget": example.budget}
@@ -78,20 +80,20 @@ def _pose(_source: Source, settings: Settings) -> LabelledProblem:
 
 
 def choose_problem(default: Settings) -> Choice:
-    """Each page opens on an example of its own, until the visitor changes anything about it."""
+    """Show the problem's controls. A page has its `default` until the visitor changes anything."""
     chosen = controls.chosen()
-    own_example.current()  # which takes it from a link
+    own_example.current()  # called for its effect: it reads a typed example from the link
 
     def current() -> Settings:
         return dataclasses.replace(default, **{k: chosen[k] for k in _FIELDS if k in chosen})
 
     def change(source: str, **values: Any) -> None:
         if source != current().source:
-            chosen.pop("choices", None)  # they were for the file that the link named
+            chosen.pop("choices", None)  # pivots chosen by hand belong to the old problem
         remember(dataclasses.replace(current(), source=source, **values))
 
     if current() == default and not st.session_state.get("has_chosen"):
-        forget()  # a reload of the page's own example is no choice
+        forget()  # a reload puts the default in the link, but the visitor did not choose it
     else:
         remember(current())
 
@@ -110,11 +112,13 @@ def choose_problem(default: Settings) -> Choice:
 
 
 def remember(settings: Settings) -> None:
+    """Make this the problem of every page."""
     controls.chosen().update({name: getattr(settings, name) for name in _FIELDS})
     st.session_state["has_chosen"] = True
 
 
 def forget() -> None:
+    """Let each page return to its default problem."""
     for name in _FIELDS:
         controls.chosen().pop(name, None)
     st.session_state["has_chosen"] = False

@@ -1,4 +1,4 @@
-"""Whether a visitor is still there. A connection that drops for a moment should stop nothing."""
+"""Whether a visitor is still connected. Their work stops GRACE_SECONDS after they disconnect."""
 
 import threading
 
@@ -11,7 +11,7 @@ GRACE_SECONDS = 20.0
 
 class Presence:
     def __init__(self) -> None:
-        self.stop = Stop()  # of all the session's work
+        self.stop = Stop()  # stops all the session's work
         self._timer: threading.Timer | None = None
 
     @property

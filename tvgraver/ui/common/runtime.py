@@ -30,7 +30,9 @@ def _private(module: str, path: str, purpose: str) -> Any:
 
 
 def _run_context() -> Any:
-    find = _private("scriptrunner", "get_script_run_ctx", "follow Back and to free uploads")
+    find = _private(
+        "scriptrunner", "get_script_run_ctx", "notice the Back button and to free uploads"
+    )
     return find(suppress_warning=True) if find else None
 
 
@@ -49,14 +51,17 @@ def end_if_unwanted() -> None:
 
 
 def release(file: "UploadedFile") -> None:
-    """Streamlit would keep its own copy of every upload until the session ends."""
+    """Free Streamlit's copy of an upload, which it would keep until the session ends."""
     context = _run_context()
     if remove := getattr(getattr(context, "uploaded_file_mgr", None), "remove_file", None):
         remove(context.session_id, file.file_id)
 
 
 def never_look_up_own_address() -> None:
-    """Streamlit would ask an outside service for it, at start and for any unknown origin."""
+    """Stop Streamlit from asking an outside service for this machine's public address.
+
+    It would do so when it starts, and for each request from an origin that it does not know.
+    """
     with contextlib.suppress(ImportError):
         vars(importlib.import_module("streamlit.net_util"))["get_external_ip"] = lambda: None
 
@@ -66,8 +71,8 @@ def deliver_finished_runs() -> None:
     """Patch a race in Streamlit 1.69, which leaves a page half drawn and no longer polling.
 
     A run queues its output for the event loop. If a fragment's request is handled after the run
-    ends but before that queue is empty, a new runner takes over and the rest is ignored. We pass
-    it on as the new runner's. It was all queued first, so the order holds.
+    ends but before that queue is empty, a new runner takes over and the rest is ignored. We
+    relabel the remaining output as the new runner's. It was queued first, so it stays in order.
     """
     purpose = "finish drawing a page on a busy server"
     create = _private("app_session", "AppSession._create_scriptrunner", purpose)
@@ -79,7 +84,7 @@ def deliver_finished_runs() -> None:
     finished: weakref.WeakSet[object] = weakref.WeakSet()
 
     def create_runner(session: Any, *args: Any, **options: Any) -> None:
-        # A runner that was cut short has been unset by now.
+        # A runner that is still set here ran to its end, since an interrupted one is unset.
         if (runner := getattr(session, "_scriptrunner", None)) is not None:
             finished.add(runner)
         create(session, *args, **options)

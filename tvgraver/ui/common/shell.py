@@ -1,4 +1,4 @@
-"""What every page has around it: the look, its top row, and messages."""
+"""The parts that every page has: its styles, its top row, its Download menu and its messages."""
 
 import html
 import re
@@ -14,7 +14,7 @@ from tvgraver._core.resources import ASSETS
 from tvgraver.player.bundle import palette_css
 
 
-def dress_page() -> None:
+def set_up_page() -> None:
     st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide")
     st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"))
     st.html(f"<style>{palette_css(':root')}{(ASSETS / 'css/page.css').read_text('utf-8')}</style>")
@@ -25,8 +25,8 @@ def dress_page() -> None:
     st.container(key="scripts").html(f"<script>{script}</script>", unsafe_allow_javascript=True)
 
 
-def download_menu(**look: Any) -> DeltaGenerator:
-    return st.popover("Download", icon=":material/download:", **look)
+def download_menu(**options: Any) -> DeltaGenerator:
+    return st.popover("Download", icon=":material/download:", **options)
 
 
 def offer_download(
@@ -37,10 +37,10 @@ def offer_download(
 
 
 def offer_downloads(
-    offers: Mapping[str, tuple[str, Callable[[], bytes | str]]], **look: Any
+    offers: Mapping[str, tuple[str, Callable[[], bytes | str]]], **options: Any
 ) -> DeltaGenerator:
-    """For each label: a file name, and a function that makes the file."""
-    menu = download_menu(**look)
+    """A Download menu. `offers` maps each label to a file name and a function that makes it."""
+    menu = download_menu(**options)
     for label, (name, make) in offers.items():
         offer_download(menu, label, name, make)
     return menu
@@ -54,24 +54,24 @@ def heading(sentence: str) -> DeltaGenerator:
 
 
 def notice(text: str, *, error: bool = False) -> None:
-    """Streamlit's own alerts read Markdown, and a file's name must stay text."""
+    """Show a message as plain text. Streamlit's alerts would read a file's name as Markdown."""
     role = "alert" if error else "status"
     st.html(f'<p class="notice" role="{role}">{html.escape(text)}</p>')
 
 
 def tell_on_page(text: str) -> None:
-    """At the top of the page, from anywhere. On a phone, the sidebar is out of sight."""
+    """Show a message at the top of the page, even from the sidebar, which a phone hides."""
     with st.session_state["page_notices"]:
         notice(text)
 
 
 def as_markdown_text(text: str) -> str:
-    """For a label that Streamlit reads as Markdown, and that has a user's words in it."""
+    """Escape punctuation, so that a user's words appear unchanged where Markdown is read."""
     return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", text)
 
 
 def text_table(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    """As HTML. The first cell of each row is its heading."""
+    """An HTML table, in which the first cell of each row is that row's heading."""
 
     def line(cells: Sequence[str], tag: str) -> str:
         first, *rest = map(html.escape, cells)
@@ -83,6 +83,7 @@ def text_table(heading: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
 
 @contextmanager
 def stop_on_bad_input() -> Iterator[None]:
+    """Show an InputError as a message, and draw no more of the page."""
     try:
         yield
     except InputError as error:

@@ -15,12 +15,12 @@ from tvgraver.ui.common.widgets import held_widget
 if TYPE_CHECKING:
     from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-ERROR_SECONDS = 20  # a page reruns of its own accord, which must not wipe an error unread
+ERROR_SECONDS = 20  # an error stays this long, or an automatic rerun could remove it unread
 
 
 @dataclass
 class Inbox:
-    """Files wait here until they have been read, however many runs are cut short meanwhile."""
+    """Uploads that have not been read yet. They stay here if a click interrupts the reading."""
 
     files: list["UploadedFile"] = field(default_factory=list)
     arrivals: int = 0
@@ -72,7 +72,7 @@ def choose_source(
 
 
 def _distinct(titles: Mapping[str, str]) -> dict[str, str]:
-    """Streamlit tells options apart by their labels."""
+    """Make the titles distinct, because Streamlit tells options apart by their labels."""
     labels: dict[str, str] = {}
     for key, title in reversed(list(titles.items())):
         while title in labels.values():

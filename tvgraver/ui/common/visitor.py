@@ -1,4 +1,4 @@
-"""A random cookie for each browser, so that an upload survives a reload and nobody else gets it."""
+"""A random cookie for each browser, under which its uploads and progress survive a reload."""
 
 import secrets
 
@@ -17,7 +17,7 @@ class VisitorCookie:
         async def send_with_cookie(message: Message) -> None:
             if message["type"] == "http.response.start":
                 headers = MutableHeaders(scope=message)
-                # Only the page itself: a proxy may hand a cached script to many browsers.
+                # Set it on HTML only. A proxy may cache a script, and give its cookie to everyone.
                 if headers.get("content-type", "").startswith("text/html"):
                     value = f"{COOKIE}={secrets.token_hex(16)}; Path=/; HttpOnly; SameSite=Lax"
                     headers.append("set-cookie", value)

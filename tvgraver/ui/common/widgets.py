@@ -11,12 +11,14 @@ Value = TypeVar("Value")
 def held_widget(
     name: str, value: Value, draw: Callable[[str], Value], on_change: Callable[[Value], object]
 ) -> Value:
-    """`draw(key)` makes a widget that starts at `value`. Return what the visitor made of it.
+    """Draw a widget that shows `value`, and return the value that the visitor gives it.
 
-    Every message from the browser repeats the values of all its widgets, and one can cross with
-    a change made here. So each such change gives the widget a new key, which the old value cannot
-    reach. Streamlit's callbacks would not do: a late message fires them again, and the next click
-    can cut one short for good.
+    `draw(key)` makes the widget. When the server has changed the value, the widget gets a new key.
+    That is needed because every message from the browser repeats the values of all its widgets,
+    so a message that was already on its way would put the old value back.
+
+    Streamlit's callbacks cannot replace `on_change`: a late message calls them again, and the next
+    click can interrupt one, which is then never finished.
     """
     held: dict[str, tuple[int, Value]] = st.session_state.setdefault("held", {})
     revision, last = held.get(name, (0, value))

@@ -20,38 +20,43 @@ from tvgraver.ui.common.shell import offer_downloads, stop_on_bad_input, tell_on
 def start(choice: Choice, run: Mapping[str, Any]) -> Feed:
     options = SolveOptions("simplex", run["p"], run["init"], run["schedule"], run["seed"])
     names = repr(choice.link), choice.title, choice.stem
-    show = Presentation(choice.labelled(), options, run["trial"], *names, details=choice.details())
-    return feed_for(show, takes_choices=not choice.awaits_upload)
+    presentation = Presentation(
+        choice.labelled(), options, run["trial"], *names, details=choice.details()
+    )
+    return feed_for(presentation, takes_choices=not choice.awaits_upload)
 
 
-def feed_for(show: Presentation, key: str = "player", *, takes_choices: bool = True) -> Feed:
+def feed_for(
+    presentation: Presentation, key: str = "player", *, takes_choices: bool = True
+) -> Feed:
     """The session's feed, which is replaced when any setting changes or a link gives choices."""
     feed: Feed | None = st.session_state.get(f"{key}_feed")
     chosen = controls.chosen() if takes_choices else {}
-    if feed is None or feed.show.identity != show.identity or "choices" in chosen:
+    if feed is None or feed.presentation.identity != presentation.identity or "choices" in chosen:
         text = chosen.get("choices", "")
         choices = parse_choices(text)
         with st.spinner("Finding the lower bound…"), solver_slot():
-            feed = Feed(show, choices)
+            feed = Feed(presentation, choices)
         feed.ignored_choices += len(text.split("_")) - len(choices) if text else 0
         st.session_state[f"{key}_feed"] = feed
         chosen.pop("choices", None)
     if feed.ignored_choices > 0:
         tell_on_page(
-            f"Of the link’s choices by hand, {feed.ignored_choices} cannot be made in this run, "
-            "and the rule chooses there."
+            f"This link has pivots that were chosen by hand, and {feed.ignored_choices} cannot be "
+            "made in this run. The variable with the lowest score enters there instead."
         )
     return feed
 
 
 @st.fragment
 def play(feed: Feed, link: Mapping[str, object] | None = None, key: str = "player") -> None:
+    """Show the player, and answer its latest request. `link` is the settings for the URL."""
     request = st.session_state.get(key, {}).get("request")
     with stop_on_bad_input(), solver_slot():
         packet = feed.answer(request, can_prove=precompile.is_ready("proof"))
     mount("player", packet, key, on_request_change=lambda: None)
     if link is not None:
-        controls.write_link({**link, "choices": format_choices(feed.script.choices)})
+        controls.write_link({**link, "choices": format_choices(feed.recorded_run.choices)})
 
 
 def downloads(feed: Feed) -> None:
@@ -60,11 +65,11 @@ def downloads(feed: Feed) -> None:
         ("Trajectory (CSV)", "trajectory.csv", exports.trajectory),
         ("Result as levels (.npy)", "result.npy", exports.result_npy),
     ]
-    if grid_shape(feed.show.labelled.problem):
+    if grid_shape(feed.presentation.labelled.problem):
         offers.append(("Result as a picture (PNG)", "result.png", exports.result_png))
     offer_downloads(
         {
-            label: (f"{feed.show.stem}-{ending}", functools.partial(_export, export, feed))
+            label: (f"{feed.presentation.stem}-{ending}", functools.partial(_export, export, feed))
             for label, ending, export in offers
         }
     )
