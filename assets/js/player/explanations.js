@@ -9,7 +9,10 @@ import { number } from "../shared/format.js";
  * @param {string} text in which each term that is being defined stands between asterisks
  * @returns {(HTMLElement | string)[]}
  */
-const withTerms = (text) => text.split("*").map((part, index) => (index % 2 ? el("dfn", {}, part) : part));
+function withTerms(text) {
+  const unbroken = text.replace(/ ([=−]) /g, "\u00a0$1\u00a0"); // keeps a formula on one line
+  return unbroken.split("*").map((part, index) => (index % 2 ? el("dfn", {}, part) : part));
+}
 
 /**
  * The two paragraphs above the picture.
