@@ -10,7 +10,7 @@ with st.sidebar:
     picture = view.choose_picture()
     st.divider()
 
-top = heading("The noise in your picture is measured and removed. Drag the divider to compare.")
+top = heading("The noise is measured and removed. Compare before and after, then download the result.")
 with st.container(key="loading"):
     compile_first("denoise")
     file, settings = view.choose_settings(picture)
