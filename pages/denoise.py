@@ -10,7 +10,9 @@ with st.sidebar:
     picture = view.choose_picture()
     st.divider()
 
-top = heading("The noise is measured and removed. Compare before and after, then download the result.")
+top = heading(
+    "The noise is measured and removed. Compare before and after, then download the result."
+)
 with st.container(key="loading"):
     compile_first("denoise")
     file, settings = view.choose_settings(picture)

@@ -4,6 +4,7 @@ import contextlib
 import io
 import os
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -21,9 +22,10 @@ from tvgraver.files.matrices import parse_table
 from tvgraver.files.opening import ReaderBug
 from tvgraver.files.reader import read_stack
 from tvgraver.files.settings import NoiseSettings, ResultSettings
+from tvgraver.files.signal_tables import parse_signal_table
 from tvgraver.files.stack_denoiser import StackDenoiser
 from tvgraver.files.stack_writer import write_stack
-from tvgraver.files.writer import encode, lossless_suffix
+from tvgraver.files.writer import encode, encode_picture, lossless_suffix
 from tvgraver.problems.loading import read_upload
 from tvgraver.ui.learn.examples import listed_basis, typed_graph
 
@@ -91,6 +93,14 @@ def test_text_is_a_matrix_or_is_refused(text):
     with refused_on_purpose():
         matrix, _ = parse_table(text)
         assert matrix.ndim == 2 and matrix.size > 0
+
+
+@settings(max_examples=400)
+@given(texts, st.integers(1, 12))
+def test_text_that_is_taken_for_a_table_can_be_written_back(text, repeats):
+    with refused_on_purpose():
+        if table := parse_signal_table("time,volts\n" + f"{text}\n" * repeats):
+            assert encode_picture(replace(table, pixels=table.pixels + 1), ".csv")
 
 
 @settings(max_examples=200)

@@ -72,7 +72,7 @@ def test_only_the_signal_changes(tmp_path, form):
 def test_each_signal_has_its_own_noise_and_a_gap_stays_empty(tmp_path):
     amps = grainy(1000 * CLEAN[::-1], float, 100)
     rows = [f"{t},{v},{a}" for t, v, a in zip(TIME, VOLTS, amps, strict=True)]
-    rows[9] = f"{TIME[9]},,{amps[9]}"
+    rows[9] = f"{TIME[9]},,nan"
     done = denoised(tmp_path, "\n".join(["time,volts,amps", *rows]).encode(), ".csv")
     found = np.genfromtxt(done.path, delimiter=",", skip_header=1)
     assert np.array_equal(found[:, 0], TIME) and np.flatnonzero(np.isnan(found[:, 1])) == [9]
@@ -97,14 +97,24 @@ def test_an_array_can_be_a_table_or_a_signal(tmp_path, arrange):
 
 
 def test_guesses_and_uneven_times_get_a_notice(tmp_path):
-    for form, words in (("no heading", "column 1 are in order"), ("uneven", "not evenly")):
+    for form, words in (("no heading", "Column 1 was taken for times"), ("uneven", "not evenly")):
         (notice,) = denoised(tmp_path, FORMS[form][0].encode(), ".csv", weight=0).notices
         assert words in notice
 
 
-def test_a_mistyped_sample_is_refused_by_line(tmp_path):
-    text = FORMS["iso dates"][0].replace(f",{VOLTS[40]}\n", ",1.2.x\n", 1)
-    with pytest.raises(tg.InputError, match=r"line 42 has '1\.2\.x'"):
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (FORMS["iso dates"][0].replace(f",{VOLTS[40]}\n", ",oops\n", 1), "line 42 has 'oops'"),
+        (FORMS["plain"][0].replace(f",{VOLTS[0]}\n", ",about 1\n", 1), "line 2 has 'about 1'"),
+        (table("time,volts\n", '{t},"1,200.5"'), "line 2 has '1,200"),
+        (table("time,volts\n", "{t},({n})"), "line 2 has"),
+        (table("time,volts\n", "{t},"), "no signal"),
+    ],
+    ids=range(5),
+)
+def test_samples_that_are_not_plain_numbers_are_refused(tmp_path, text, message):
+    with pytest.raises(tg.InputError, match=message):
         denoised(tmp_path, text.encode(), ".csv")
 
 

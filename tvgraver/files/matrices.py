@@ -19,7 +19,7 @@ from tvgraver.files.text import all_lines, is_blank_or_comment
 DELIMITERS = (",", "\t", ";", "|", " ")  # the earlier one wins a tie
 MISSING = {"nan", "-nan", "na", "n/a", "#n/a"}
 _NUMBER = re.compile(r"[+-]?((\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?|inf|infinity)", re.I | re.A)
-_LOOKS_NUMERIC = re.compile(r"[-+(]?[$€£]?[.,]?\d[\d.,'’ ]*[%)€-]?")
+LOOKS_NUMERIC = re.compile(r"[-+(]?[$€£]?[.,]?\d[\d.,'’ ]*[%)€-]?")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 # Other ways in which programs write a missing value. In a matrix these are errors, not NaN.
 _NO_VALUE = re.compile(r"null|none|nil|missing|nodata|[-?*.]+|#{3,}|(?-i:#[A-ZÀ-Ý][^a-z\s]*)", re.I)
@@ -156,7 +156,7 @@ def is_number(cell: str) -> bool:
 
 
 def _is_label(cell: str) -> bool:
-    return bool(cell) and not is_number(cell) and not _LOOKS_NUMERIC.fullmatch(cell)
+    return bool(cell) and not is_number(cell) and not LOOKS_NUMERIC.fullmatch(cell)
 
 
 def number_in(cell: str) -> float:

@@ -16,13 +16,13 @@ MAX_CHANNELS = 16
 class Signals:
     """Which columns of a table are measured signals. Its other columns are left unchanged."""
 
-    names: dict[int, str]  # for the index of each signal
-    position: int | None  # the index of the time column, or of whatever else orders the samples
-    position_name: str = ""
+    names: dict[int, str]  # the heading of each signal, or "", by its index
+    positions: dict[int, str]  # the same for the other columns. The first is the time, if any is.
     in_rows: bool = False  # the table is transposed, so that each signal is a row
 
     def title(self, index: int) -> str:
-        return self.names[index] or f"{'Row' if self.in_rows else 'Column'} {index + 1}"
+        heading = (self.names | self.positions)[index]
+        return heading or f"{'Row' if self.in_rows else 'Column'} {index + 1}"
 
 
 @dataclass(frozen=True)

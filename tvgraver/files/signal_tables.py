@@ -15,6 +15,7 @@ import numpy as np
 from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.errors import InputError
 from tvgraver.files.matrices import (
+    LOOKS_NUMERIC,
     Row,
     check_separators,
     find_delimiter,
@@ -25,7 +26,7 @@ from tvgraver.files.matrices import (
 )
 from tvgraver.files.metadata import Metadata, TableText
 from tvgraver.files.picture import Interpretation, Picture
-from tvgraver.files.signals import MOST_COLUMNS, find_signals, with_signals
+from tvgraver.files.signals import MOST_COLUMNS, find_signals, names_a_position, with_signals
 from tvgraver.files.text import all_lines, is_blank_or_comment
 
 NUMBER, DATE, WORDS, EMPTY = "number", "date", "words", "empty"
@@ -61,6 +62,8 @@ def parse_signal_table(text: str) -> Picture | None:
     values = _values(body, columns)
     if (signals := find_signals(values, names, has_dates)) is None:
         return None
+    if len(columns) == 1 < width and not has_dates and names_a_position(names[0]):
+        raise InputError(f"its only column of numbers is {names[0]!r}, so it has no signal.")
     signal_cells = _checked_cells(body, [columns[index] for index in signals.names], delimiter)
     cells = {row.line: row.cells for row in (*body, *headings) if row.line > 0}
     table = TableText(
@@ -112,7 +115,10 @@ def _cell(row: Row, column: int) -> str:
 def _kind(cell: str) -> str:
     if not cell:
         return EMPTY
-    return NUMBER if is_value(cell) else DATE if _DATE.fullmatch(cell) else WORDS
+    if is_value(cell):
+        return NUMBER
+    # A cell such as (1.5) or 1,200.5 counts as a number here, so that it is reported later.
+    return DATE if _DATE.fullmatch(cell) else NUMBER if LOOKS_NUMERIC.fullmatch(cell) else WORDS
 
 
 def _find_body(rows: list[Row]) -> tuple[list[Row], list[int], bool]:
@@ -135,7 +141,12 @@ def _find_body(rows: list[Row]) -> tuple[list[Row], list[int], bool]:
         has_dates = all(_kind(_cell(row, column)) == DATE for column in dates)
         # pandas writes an empty corner, and then 0, 1, 2, ... as headings.
         is_heading = not row.cells[0] and kinds[0] != EMPTY
-        return NUMBER in found and WORDS not in found and has_dates and not is_heading
+        # A row that starts with a time, and has digits in every column, is data with a mistake.
+        is_mistyped = _kind(_cell(row, 0)) == kinds[0] != WORDS and all(
+            re.search(r"\d", _cell(row, column)) for column in numeric
+        )
+        is_clean = NUMBER in found and WORDS not in found
+        return bool(numeric) and (is_clean or is_mistyped) and has_dates and not is_heading
 
     first = next((index for index, row in enumerate(rows) if is_data(row)), None)
     if first is None:
@@ -189,13 +200,15 @@ def _checked_cells(rows: list[Row], columns: list[int], delimiter: str) -> list[
 
 
 def encode_signal_table(values: Array, table: TableText, suffix: str) -> bytes:
-    """Write the table with new values. A cell that was empty or missing stays so."""
+    """Write the table with new values. A nan is filled in, but an empty cell stays empty."""
     lines = [line.copy() if isinstance(line, list) else line for line in table.lines]
-    is_changed = (values != table.values.astype(values.dtype)) & ~np.isnan(table.values)
+    is_changed = (values != table.values.astype(values.dtype)) & ~np.isnan(values)
     for (row, column), value in zip(np.argwhere(is_changed), values[is_changed], strict=True):
         cells = lines[table.rows[row]]
         assert isinstance(cells, list)
-        cells[table.columns[column]] = str(value).replace(".", ".,"[table.has_decimal_commas])
+        index = table.columns[column]
+        if index < len(cells) and is_number(_plain(cells[index])):
+            cells[index] = str(value).replace(".", "," if table.has_decimal_commas else ".")
     own = table.delimiter
     delimiter = {".tsv": "\t", ".csv": own if own in ",;" else ","}.get(suffix, own)
     text = io.StringIO()

@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from tvgraver._core.arrays import Array
+from tvgraver.files.losses import listed
 from tvgraver.files.matrices import INDEX_HEADINGS
 from tvgraver.files.picture import Picture, Signals
 
@@ -24,6 +25,10 @@ _POSITION_NAME = re.compile(
 )
 
 
+def names_a_position(heading: str) -> bool:
+    return bool(_POSITION_NAME.match(heading))
+
+
 def find_signals(values: Array, names: Sequence[str], has_dates: bool = False) -> Signals | None:
     """Find the signals among the columns, or return None if the values look like a picture.
 
@@ -31,17 +36,18 @@ def find_signals(values: Array, names: Sequence[str], has_dates: bool = False) -
     column of dates or clock times.
     """
     samples, count = values.shape
-    named = [n for n, name in enumerate(names) if _POSITION_NAME.match(name)]
-    if count > 8 and 2 * len(named) > count:  # headings such as "day 1", "day 2", ...
-        named = []
     ordered = [n for n in range(count) if _is_ordered(values[:, n])]
+    named = [n for n, name in enumerate(names) if names_a_position(name)]
+    if count > 8:
+        # Among many headings, "t" may be just a letter, and "day 1", "day 2", ... are labels.
+        named = [n for n in named if n in ordered] if 2 * len(named) <= count else []
     if samples < 2 or not (has_dates or named or _looks_like_table(values, names, ordered)):
         return None
     positions = list(dict.fromkeys([*named, *ordered]))
     if len(positions) == count:  # a signal can rise steadily too
         positions = positions[: 0 if has_dates or count == 1 else 1]
     signals = {n: names[n] for n in range(count) if n not in positions}
-    return Signals(signals, *((positions[0], names[positions[0]]) if positions else (None, "")))
+    return Signals(signals, {n: names[n] for n in positions})
 
 
 def _looks_like_table(values: Array, names: Sequence[str], ordered: list[int]) -> bool:
@@ -77,16 +83,16 @@ def is_evenly_spaced(column: Array) -> bool:
 
 def with_signals(picture: Picture, signals: Signals) -> Picture:
     """Mark the picture as a table, with notices of what the reader might not expect."""
-    notices, line = list(picture.notices), "row" if signals.in_rows else "column"
+    notices, positions = list(picture.notices), signals.positions
     values = picture.pixels.T if signals.in_rows else picture.pixels
-    if signals.position is not None:
-        if not signals.position_name:
-            notices.append(
-                f"The values in {line} {signals.position + 1} are in order, so they were taken for "
-                "times or positions, and left unchanged."
-            )
-        if not is_evenly_spaced(values[:, signals.position]):
-            notices.append("Its samples are not evenly spaced, but were denoised as if they were.")
+    if len(positions) > 1 or "" in positions.values():
+        titles, verb = (
+            listed(map(signals.title, positions)),
+            "were" if len(positions) > 1 else "was",
+        )
+        notices.append(f"{titles} {verb} taken for times or positions, and left unchanged.")
+    if positions and not is_evenly_spaced(values[:, next(iter(positions))]):
+        notices.append("Its samples are not evenly spaced, but were denoised as if they were.")
     interpretation = replace(picture.interpretation, signals=signals)
     return replace(picture, interpretation=interpretation, notices=notices)
 

@@ -19,11 +19,9 @@ def show_signal(job: PlaneJob, index: int, as_removed: bool) -> None:
     assert signals is not None
     before = picture.pixels.T if signals.in_rows else picture.pixels
     step = math.ceil(len(before) / MOST_POINTS)
-    if signals.position is None:
-        positions, axis_title = np.arange(1, len(before) + 1), "Sample"
-    else:
-        positions = before[:, signals.position]
-        axis_title = signals.position_name or "Time or position"
+    positions, axis_title = np.arange(1, len(before) + 1), "Sample"
+    if (time := next(iter(signals.positions), None)) is not None:
+        positions, axis_title = before[:, time], signals.title(time)
     lines = {} if as_removed else {"before": (before[:, index], BEFORE_COLOUR, 1.0)}
     if job.result is not None:
         after = (job.result.T if signals.in_rows else job.result)[:, index].astype(np.float64)

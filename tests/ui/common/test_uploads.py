@@ -1,0 +1,47 @@
+"""Uploads outlive a reload in the same browser, within a limit on memory."""
+
+import contextlib
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from tvgraver.files.writer import encode
+from tvgraver.ui.common import uploads
+
+
+@pytest.fixture
+def new_session(monkeypatch):
+    def new_session(visitor):
+        context = SimpleNamespace(cookies={uploads.COOKIE: visitor})
+        monkeypatch.setattr(uploads, "st", SimpleNamespace(session_state={}, context=context))
+        return [upload.name for upload in uploads.session_uploads().values()]
+
+    monkeypatch.setattr(uploads, "solver_slot", contextlib.nullcontext)
+    yield new_session
+    uploads._recent.clear()
+
+
+def picture(level):
+    return encode(np.full((4, 4), level, np.uint8), ".png")
+
+
+def test_a_reload_finds_only_the_same_browsers_uploads_in_order(new_session):
+    new_session("a")
+    for name, level in (("one", 1), ("two", 2), ("one", 1)):
+        uploads.accept(name, picture(level))
+    assert new_session("b") == [] and new_session("a") == ["two", "one"]
+
+
+def test_an_upload_larger_than_the_cache_replaces_all_others(new_session, monkeypatch):
+    new_session("a")
+    uploads.accept("small", picture(1))
+    monkeypatch.setattr(uploads.Upload, "memory_bytes", 2 * uploads.RECENT_BYTES)
+    uploads.accept("huge", picture(2))
+    assert new_session("a") == ["huge"]
+
+
+def test_a_table_with_dates_and_gaps_is_accepted(new_session):
+    new_session("a")
+    rows = (f"2024-01-{day:02},{day % 3 or ''},1.5\n" for day in range(1, 20))
+    assert uploads.accept("log.csv", "".join(rows).encode()).content.pixels.shape == (19, 2)
