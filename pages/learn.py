@@ -1,4 +1,4 @@
-"""What is a Graver move, and why is it enough?"""
+"""The Learn page: what a Graver move is, and how the simplex method finds one."""
 
 import streamlit as st
 
@@ -6,9 +6,9 @@ from tvgraver.ui.common import controls
 from tvgraver.ui.common.compiling import compile_first
 from tvgraver.ui.learn import lessons, matrices, own, practice
 
-compile_first()  # a lesson's examples are small enough to run meanwhile
+compile_first()  # the examples are small enough to run as plain Python while kernels compile
 with st.sidebar:
-    st.caption("Seven short lessons that take you from linear programs to Graver augmentation.")
+    st.caption("Seven lessons on Graver augmentation, for a reader who knows linear programming.")
     name = lessons.choose_lesson()
     st.divider()
     example, link = own.choose()
@@ -16,4 +16,5 @@ with st.sidebar:
 with st.container(key=f"text_{name}"):
     lessons.show(name, example)
 matrix = matrices.typed_matrix() if name == "matrix" else ""
-controls.write_link({"lesson": name, **link, "matrix": matrix, "exercise": practice.seed() or ""})
+number = practice.exercise_number()
+controls.write_link({"lesson": name, **link, "matrix": matrix, "exercise": number or ""})

@@ -48,7 +48,7 @@ def test_a_student_completes_every_lesson(visit):
     sees(page, "That is the optimum")
     answer(page, "problem")
 
-    for steps, ending in (("Unit steps", "Stuck"), ("Graver steps", "That is the optimum")):
+    for steps, ending in (("Unit moves", "Stuck"), ("Graver moves", "That is the optimum")):
         page.get_by_text(steps, exact=True).click()
         page.wait_for_timeout(700)
         while not page.get_by_text(ending).count():
@@ -56,20 +56,20 @@ def test_a_student_completes_every_lesson(visit):
             page.wait_for_timeout(900)
     page.get_by_label("The matrix A").fill("1 1 1 1; 0 1 2 3")
     page.keyboard.press("Enter")
-    sees(page, "up to sign: 5 elements")
+    sees(page, "has 5 pairs of opposite moves")
     answer(page, "matrix")
 
-    sees(page, "This is a Graver element")
+    sees(page, "This is a Graver move")
     tap(page, "paint", 1)
-    sees(page, "it is the sum of these 2")
+    sees(page, "it is the sum of the 2 conformal moves")
     page.get_by_text("Use a graph of my own").click()
     page.get_by_label("One edge on each line").fill("```\nMy graph\n{North Gate,y}\n{y,z}\n```")
     page.keyboard.press("Control+Enter")
-    sees(page, "up to sign: 6 elements")
+    sees(page, "All 6 connected sets")
     sees(page, "North Gate, y, z")
     answer(page, "moves")
 
-    for shown in ("Raised 4 of the cells by 3", "J = ", "J = ", "No move improves"):
+    for shown in ("Raised a set of 4 by 3 levels", "J = ", "J = ", "No move improves"):
         page.get_by_role("button", name="Next step").click()
         sees(page, shown)
     answer(page, "augmentation")
@@ -85,7 +85,12 @@ def test_a_student_completes_every_lesson(visit):
     sees(page, "so x is optimal")
     answer(page, "forest")
 
-    for shown in ("J = 1.64", "start again", "the budget holds", "the optimum again"):
+    for shown in (
+        "J = 1.64",
+        "start again",
+        "The move is feasible",
+        "one layer. This point is optimal",
+    ):
         page.get_by_role("button", name="Next step").click()
         sees(page, shown)
     answer(page, "budget")

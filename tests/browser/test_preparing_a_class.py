@@ -72,7 +72,7 @@ def test_from_a_typed_grid_to_slides_and_a_worksheet(visit, compiled, tmp_path):
     page.get_by_text("Use my own example").click()
     expect(page).to_have_url(re.compile("own=on.*budget=7"))
     for lesson, button, name, words in (
-        ("Moves on a picture", "Basis as TikZ", "basis", "218 Graver elements"),
+        ("Moves on a picture", "Basis as TikZ", "basis", "218 connected sets"),
         ("Augmentation", "Algorithm 1 as TikZ", "cut", "target"),
         ("A basis is a forest", "Tableau as TikZ", "tableau", "may enter"),
         ("The budget", "Figure as TikZ", "trap", "level x"),
@@ -81,7 +81,8 @@ def test_from_a_typed_grid_to_slides_and_a_worksheet(visit, compiled, tmp_path):
         expect(page.get_by_role("heading").first).to_contain_text(lesson)
         assert words in compiled(saved(page, button, tmp_path / f"{name}.tex"))
     sheet = compiled(saved(page, "Worksheet for all lessons", tmp_path / "sheet.tex"))
-    assert "Worked solutions" in sheet and "add up to 7" in " ".join(sheet.split())
+    assert all(part in sheet for part in ("Definitions", "reduced cost", "Worked solutions"))
+    assert re.search(r"The budget is \S+ = 7", " ".join(sheet.split()))
     slides = r"""\documentclass{article}\usepackage{tikz}
 \begin{document}\input{frame}\par\input{tableau} The end.\end{document}"""
     (tmp_path / "slides.tex").write_text(slides)
@@ -108,22 +109,22 @@ def test_typed_names_stay_text_everywhere(visit, compiled, tmp_path):
     assert not page.locator("b", has_text=re.compile("^a&b$")).count()
 
 
-def test_the_lessons_explain_the_top_level_and_progress_survives_a_reload(visit):
+def test_the_lessons_explain_the_highest_level_and_progress_survives_a_reload(visit):
     page = visit("learn?lesson=forest&exercise=4")
     for variable in ("ΔA", "ΔB", "ΔC"):
         page.get_by_role("button", name=f"Make {variable} enter").click()
         page.wait_for_timeout(700)
-    expect(page.locator(".tableau small").first).to_have_text("at top")
+    expect(page.locator(".tableau small").first).to_have_text("level Q")
     expect(page.get_by_text("α = 0.3")).to_be_visible()
-    page.locator("tfoot td", has_text="at top").first.hover()
+    page.locator("tfoot td", has_text="level Q").first.hover()
     expect(page.locator(".st-key-forest .worked")).to_contain_text(re.compile("r = .*cannot enter"))
 
-    right = exercise("forest", 4).solution.rpartition("r = ")[2].rstrip(".").replace("−", "-")
+    right = exercise("forest", 4).solution.rpartition("= ")[2].rstrip(".").replace("−", "-")
     for answer, verdict in (("99", "Not yet"), (right, "Correct")):
         page.get_by_role("spinbutton", name="Your number").fill(answer)
         page.get_by_role("button", name="Check").click()
         expect(page.get_by_text(f"{verdict}. ")).to_be_visible()
-    page.get_by_text("It has regrown the forest").click()
+    page.get_by_text("It has changed the forest").click()
     expect(page.locator(".st-key-lesson_forest")).to_contain_text("check_circle")
     page.reload()
     expect(page.locator(".st-key-lesson_forest")).to_contain_text("check_circle")

@@ -1,7 +1,14 @@
-"""Each answer is worked out again here, by brute force, from what the student is shown."""
+"""Each key is worked out again from the exercise's text alone, by the rule that its lesson states.
 
+Nothing here calls the solver or reads the problem behind an exercise, except the last test, which
+holds the text equal to the figure.
+"""
+
+import functools
 import itertools
+import math
 import re
+from dataclasses import dataclass
 
 import networkx as nx
 import numpy as np
@@ -9,176 +16,247 @@ import pytest
 
 from tvgraver.problems.catalogue import TYPED, Settings, pose
 from tvgraver.problems.typed import Example
-from tvgraver.teaching.exercise import names_of
 from tvgraver.teaching.homework import exercise, worksheet
+from tvgraver.teaching.wording import names_of
 
-OWN = (
-    None,
+EXAMPLES = (
     None,
     Example(),
+    None,
     Example("a 2\nb b 0\nc 1.5\nd 2", "a,b b,0.5\nb b,c\nc,a\nc,d", 2, 0.7, 4),
+    None,
+    Example("1234.5678 0.25 1.04\n-4 1 0.96", q=1, alpha=0.123, budget=2.5),
+    None,
+    Example("9 9 9\n9 9 1", q=1, budget=None),
+    None,
+    Example("0", q=1),
+    Example("0 0\n0 0", alpha=0),
+    Example("9 -4", budget=None),
+    Example("x 1", "x", budget=0),
 )
+NUMBER = r"−?\d+(?:\.\d+)?"
+
+
+@functools.cache
+def posed(example):
+    return example and pose(TYPED, Settings(example=example))
 
 
 def exercises(lesson, first=0, step=1):
-    for count, seed in enumerate(range(first, 120 * step, step)):
-        own = OWN[count % 4] and pose(TYPED, Settings(example=OWN[count % 4]))
-        yield exercise(lesson, seed, own)
+    for count, example in enumerate(EXAMPLES * 15):
+        yield exercise(lesson, first + step * count, posed(example))
 
 
 def numbers(text):
-    return [float(n.replace("−", "-")) for n in re.findall(r"−?\d+\.?\d*", text)]
+    return [float(n.replace("−", "-")) for n in re.findall(NUMBER, text)]
 
 
-def value(one, x):
-    model = one.labelled.problem.model
-    u, v = model.graph.ends.T
-    return ((x - model.vertex_cost.centre) ** 2).sum() + model.edge_cost.weight @ abs(x[u] - x[v])
+def listed(text, pattern):
+    found = re.search(pattern + r" (.*?)\.(?: |$)", text)
+    return re.split(", | and ", found[1]) if found else []
 
 
-def connected_sets(one):
-    graph = nx.empty_graph(len(one.x))
-    graph.add_edges_from(one.labelled.problem.model.graph.ends.tolist())
-    for bits in map(np.array, itertools.product((0, 1), repeat=len(one.x))):
-        if bits.any() and nx.is_connected(graph.subgraph(np.flatnonzero(bits).tolist())):
-            yield bits
+@dataclass
+class Sheet:
+    """The data of an exercise as a student reads it."""
+
+    rows: dict  # from "level", "target" or "change" to a number for each name
+    graph: nx.Graph  # its edges have their α
+    arrows: list
+    trees: nx.Graph
+    highest: float
+    budget: float
+
+    def objective(self, x):
+        squares = sum((x[v] - target) ** 2 for v, target in self.rows["target"].items())
+        return squares + sum(a * abs(x[u] - x[v]) for u, v, a in self.graph.edges(data="α"))
+
+    def connected_sets(self):
+        for size in range(1, len(self.graph) + 1):
+            for cells in itertools.combinations(self.graph, size):
+                if nx.is_connected(self.graph.subgraph(cells)):
+                    yield frozenset(cells)
+
+    def change(self, cells, way):
+        """The change in J by the terms of lesson 4, or infinity if a level leaves 0 to Q."""
+        x, target = self.rows["level"], self.rows["target"]
+        if not all(0 <= x[v] + way <= self.highest for v in cells):
+            return math.inf
+        total = sum(1 + 2 * way * (x[v] - target[v]) for v in cells)
+        for inside, outside, alpha in nx.edge_boundary(self.graph, cells, data="α"):
+            if inside not in cells:
+                inside, outside = outside, inside
+            is_further = abs(x[inside] + way - x[outside]) > abs(x[inside] - x[outside])
+            total += alpha if is_further else -alpha
+        moved = {v: x[v] + way * (v in cells) for v in x}
+        assert total == pytest.approx(self.objective(moved) - self.objective(x), abs=1e-6)
+        return total
+
+    def is_flat(self, cells):
+        return len({self.rows["level"][v] for v in cells}) == 1
 
 
-def improves(one, change):
-    y = one.x + change
-    return (
-        y.min() >= 0
-        and y.max() <= one.labelled.problem.model.max_level
-        and value(one, y) < value(one, one.x) - 1e-9
-    )
+def read(one):
+    (_, *names), *rest = one.table
+    rows = {row[0]: dict(zip(names, numbers(" ".join(row[1:])), strict=True)) for row in rest}
+
+    def pairs(noun, mark):
+        return [tuple(pair.split(mark)) for pair in listed(one.given, f"The {noun}(?:s are| is)")]
+
+    def setting(name, default):
+        found = re.search(f"{name} = ({NUMBER})", one.given)
+        return numbers(found[1])[0] if found else default
+
+    graph, trees, arrows = nx.empty_graph(names), nx.empty_graph(names), pairs("arrow", "→")
+    trees.add_edges_from(pairs("tree edge", "–"))
+    graph.add_edges_from([*pairs("edge", "–"), *trees.edges, *arrows], α=setting("α", None))
+    for entry in listed(one.given, "multiplies its difference:"):
+        alpha, edge = entry.split(" on ")
+        graph.edges[tuple(edge.split("–"))]["α"] = float(alpha)
+    return Sheet(rows, graph, arrows, trees, setting("Q", None), setting("Δ", math.inf))
 
 
 def only_right(one, right, wrong):
-    assert one.check(right).is_right
+    assert one.check(right) == (True, one.solution)
     for answer in wrong:
         is_right, reason = one.check(answer)
-        assert not is_right and len(reason) > 15
+        assert not is_right and reason.endswith(".")
 
 
 def test_the_objective():
     for one in exercises("problem"):
-        only_right(one, value(one, one.x), [value(one, one.x) + 0.5])
+        sheet = read(one)
+        right = sheet.objective(sheet.rows["level"])
+        only_right(one, round(right, 2), [right + 0.02])
+        assert numbers(one.solution)[-1] == pytest.approx(right)
 
 
-def test_graver_elements():
+def test_graver_moves_of_a_matrix():
     answers = []
     for one in exercises("matrix"):
         row, g = np.array(numbers(one.question), int).reshape(2, 3)
-        parts = itertools.product(*(range(min(e, 0), max(e, 0) + 1) for e in g))
-        answers.append(
-            "Yes" if row @ g == 0 and sum(row @ part == 0 for part in parts) == 2 else "No"
-        )
+        between = itertools.product(*(range(min(e, 0), max(e, 0) + 1) for e in g))
+        others = [h for h in between if any(h) and h != tuple(g) and row @ h == 0]
+        answers.append("Yes" if row @ g == 0 and not others else "No")
         only_right(one, answers[-1], {"Yes", "No"} - {answers[-1]})
-    assert 30 < answers.count("Yes") < 90
+    assert 0.25 < answers.count("Yes") / len(answers) < 0.75
 
 
-def test_conformal_pieces():
+def test_splitting_by_layers():
     for one in exercises("moves"):
-        left = np.array(
-            [numbers(label.rpartition(":")[2])[0] for label in one.frame["labels"]], int
+        sheet = read(one)
+        layers = (
+            [v for v, change in sheet.rows["change"].items() if sign * change >= size]
+            for sign, size in itertools.product((1, -1), (1, 2, 3))
         )
-        (u, v), count = one.labelled.problem.model.graph.ends.T, 0
-        elements = [sign * bits for bits in connected_sets(one) for sign in (1, -1)]
-        while left.any():
-            whole = np.append(left, left[u] - left[v])
-            pieces = ((g, np.append(g, g[u] - g[v])) for g in elements)
-            left, count = (
-                left - next(g for g, e in pieces if ((e == 0) | (e * whole > 0)).all()),
-                count + 1,
-            )
-        only_right(one, count, [count + 1, count - 1])
+        right = sum(nx.number_connected_components(sheet.graph.subgraph(one)) for one in layers)
+        assert "by layers" in one.question
+        assert len(re.findall("raising|lowering", one.solution)) == right
+        only_right(one, right, [right + 1, right - 1])
 
 
 @pytest.mark.slow
 def test_improving_moves():
     for one in exercises("augmentation"):
-        way, names = 1 if "raising" in one.question else -1, np.array(names_of(one.labelled))
-        right = {
-            frozenset(names[bits == 1]) for bits in connected_sets(one) if improves(one, way * bits)
-        }
+        sheet, way = read(one), 1 if "an up move" in one.question else -1
+        right = {cells for cells in sheet.connected_sets() if sheet.change(cells, way) < -1e-9}
+        assert bool(right) == any(map(sheet.is_flat, right))
         every = (
-            frozenset(itertools.compress(names, bits))
-            for bits in itertools.product((0, 1), repeat=len(names))
+            frozenset(itertools.compress(one.options, bits))
+            for bits in itertools.product((0, 1), repeat=len(one.options))
         )
-        assert {answer for answer in every if one.check(answer).is_right} == (
-            right or {frozenset()}
-        )
+        accepted = {answer for answer in every if one.check(answer).is_right}
+        assert accepted == (right or {frozenset()})
+        named = re.match("(?:Raising|Lowering) (.*?) changes", one.solution)
+        assert frozenset(re.split(", | and ", named[1]) if named else ()) in accepted
 
 
 @pytest.mark.slow
 def test_graver_optimality():
     answers = []
     for one in exercises("budget"):
-        moves = (length * bits for bits in connected_sets(one) for length in range(-3, 4))
-        budget = one.labelled.problem.budget
-        helps = any((one.x + move).sum() <= budget and improves(one, move) for move in moves)
-        answers.append("No" if helps else "Yes")
+        sheet = read(one)
+        remaining = sheet.budget - sum(sheet.rows["level"].values())
+        improving = [
+            cells
+            for cells, way in itertools.product(sheet.connected_sets(), (1, -1))
+            if way * len(cells) <= remaining and sheet.change(cells, way) < -1e-9
+        ]
+        assert remaining >= 0 and bool(improving) == any(map(sheet.is_flat, improving))
+        answers.append("No" if improving else "Yes")
         only_right(one, answers[-1], {"Yes", "No"} - {answers[-1]})
-    assert 30 < answers.count("Yes") < 90
+    assert 0.25 < answers.count("Yes") / len(answers) < 0.75
 
 
-def shifted_tree(one):
-    """The tree of the entering root, and the arrows that leave it and that enter it."""
-    graph, names = one.labelled.problem.model.graph, names_of(one.labelled)
-    arcs = list(zip(graph.head[graph.twin], graph.head, one.frame["forest"]["role"], strict=True))
-    forest = nx.empty_graph(len(names))
-    forest.add_edges_from((u, v) for u, v, role in arcs if role == 0)
-    root = names.index(re.search(r"Δ(.+?)(\?| enters)", one.question)[1])
-    tree = nx.node_connected_component(forest, root)
-    crossing = [(u, v) for u, v, role in arcs if role == 1 and (u in tree) != (v in tree)]
-    return root, tree, crossing
+def entering_tree(one):
+    """The sheet, the tree S of the entering root, and the arrows out of S and into it."""
+    sheet, root = read(one), re.search(r"Δ(.+?)(\?| enters)", one.question)[1]
+    assert root in listed(one.given, "The root(?:s are| is)")
+    assert sheet.rows["level"][root] < sheet.highest
+    tree = nx.node_connected_component(sheet.trees, root)
+    outward = [(u, v) for u, v in sheet.arrows if u in tree and v not in tree]
+    inward = [(u, v) for u, v in sheet.arrows if v in tree and u not in tree]
+    return sheet, tree, outward, inward
 
 
 def test_reduced_costs():
+    cases = set()
     for one in exercises("forest", 0, 2):
-        (_, tree, crossing), model, x = shifted_tree(one), one.labelled.problem.model, one.x
-        weight = dict(
-            zip(map(frozenset, model.graph.ends.tolist()), model.edge_cost.weight, strict=True)
-        )
-        total = sum(
-            2 * (x[v] - model.vertex_cost.centre[v]) + 1 for v in tree if x[v] < model.max_level
-        )
-        for u, v in crossing:
-            total += (
-                (1 if u in tree else -1) * weight[frozenset((u, v))] * (1 if x[u] >= x[v] else -1)
-            )
-        only_right(one, total, [total + 0.25])
+        sheet, tree, outward, inward = entering_tree(one)
+        x, target = sheet.rows["level"], sheet.rows["target"]
+        right = sum(1 + 2 * (x[v] - target[v]) for v in tree if x[v] < sheet.highest)
+        for sign, arrows in ((1, outward), (-1, inward)):
+            for u, v in arrows:
+                right += sign * sheet.graph.edges[u, v]["α"] * (1 if x[u] >= x[v] else -1)
+        only_right(one, round(right, 2), [right + 0.02])
+        assert numbers(one.solution)[-1] == pytest.approx(right, abs=1e-6)
+        change = sheet.change(tree, 1)
+        if change == math.inf:
+            cases.add("a cell blocks")
+        elif not inward:
+            cases.add("nothing blocks")
+            assert right == pytest.approx(change, abs=1e-6)
+        elif abs(right - change) > 0.01:
+            cases.add("r is not the change in J")
+            assert "That is the change in J" in one.check(change).reason
+    assert len(cases) == 3
 
 
-def test_blockers():
+def test_blocking_variables():
     for one in exercises("forest", 1, 2):
-        (root, tree, crossing), names = shifted_tree(one), names_of(one.labelled)
-        right = {f"{names[u]}→{names[v]}" for u, v in crossing if v in tree}
-        right |= {
-            f"Δ{names[v]}"
-            for v in tree - {root}
-            if one.x[v] == one.labelled.problem.model.max_level
-        }
+        sheet, tree, _, inward = entering_tree(one)
+        right = {f"{u}→{v}" for u, v in inward}
+        right |= {f"Δ{v}" for v in tree if sheet.rows["level"][v] == sheet.highest}
+        assert right <= set(one.options)
         only_right(one, frozenset(right), [frozenset(right ^ {option}) for option in one.options])
 
 
 def test_the_entering_rule():
+    frees_budget = 0
     for one in exercises("start"):
-        *offers, p = numbers(one.question)
-        scores = [r / (1 + max(h, 0)) ** p for r, h in zip(offers[::2], offers[1::2], strict=True)]
+        *pairs, p = numbers(one.question)
+        scores = [r / (1 + max(h, 0)) ** p for r, h in zip(pairs[::2], pairs[1::2], strict=True)]
         right = one.options[np.argmin(scores)]
         only_right(one, right, set(one.options) - {right})
+        frees_budget += min(pairs[1::2]) < 0
+    assert frees_budget
 
 
-@pytest.mark.parametrize(
-    "example",
-    [
-        Example("0", q=1),
-        Example("0 0\n0 0"),
-        Example("9 -4", budget=None),
-        Example("x 1", "x", budget=0),
-    ],
-)
-def test_odd_examples_give_a_whole_worksheet(example):
-    own = pose(TYPED, Settings(example=example))
-    assert all(len([one.solution for one in worksheet(seed, own)]) == 8 for seed in range(5))
+@pytest.mark.parametrize("example", dict.fromkeys(EXAMPLES))
+def test_a_worksheet_states_the_data_that_its_figures_show(example):
+    for number in range(3):
+        sheets = worksheet(number, posed(example))
+        drawn = [one for one in sheets if one.figure]
+        assert (len(sheets), len(drawn)) == (8, 6)
+        for one in drawn:
+            (labelled, x, frame), sheet = one.figure, read(one)
+            model, names = labelled.problem.model, np.array(names_of(labelled))
+            edges = set(map(frozenset, names[model.graph.ends].tolist()))
+            assert set(map(frozenset, sheet.graph.edges)) == edges
+            if "level" in sheet.rows:
+                assert list(sheet.rows["level"].values()) == x.tolist()
+                assert list(sheet.rows["target"].values()) == model.vertex_cost.centre.tolist()
+            if "forest" in frame:
+                arcs = names[np.stack([model.graph.head[model.graph.twin], model.graph.head], 1)]
+                arrows = arcs[frame["forest"]["role"] == 1].tolist()
+                assert set(sheet.arrows) == set(map(tuple, arrows))

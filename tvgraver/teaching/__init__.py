@@ -1,1 +1,1 @@
-"""Exercises for the lessons, which the solver sets and checks."""
+"""The lessons' exercises: how each is generated, checked and solved."""

@@ -1,8 +1,10 @@
-"""Exercises on one pivot: a reduced cost, the blockers, and the choice that p makes."""
+"""Exercises on one pivot: a reduced cost, the blocking variables, and the choice that p makes."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver._core.arrays import NONE
+from tvgraver._core.arrays import NONE, Array
 from tvgraver.graver.tableau import (
     Tableau,
     blockers_of,
@@ -10,131 +12,218 @@ from tvgraver.graver.tableau import (
     tableau_of,
     variable_names,
 )
-from tvgraver.model.model import least_budget_point, with_budget
+from tvgraver.model.model import Model, least_budget_point, objective, with_budget
 from tvgraver.model.options import SolveOptions
 from tvgraver.problems.catalogue import LabelledProblem
+from tvgraver.simplex.forest import TREE, Forest
 from tvgraver.simplex.run import Run
 from tvgraver.teaching.exercise import (
     Answer,
     Exercise,
+    Figure,
     Verdict,
     choice_check,
-    listed,
-    names_of,
     number_check,
-    settings_of,
-    shown,
+)
+from tvgraver.teaching.wording import (
+    describe_group,
+    describe_settings,
+    edge_names,
+    format_list,
+    format_number,
+    format_sum,
+    names_of,
+    point_table,
 )
 
+MOST_PIVOTS = 40  # before the pivot that an exercise asks about
 
-def _some_pivot(
-    labelled: LabelledProblem, rng: np.random.Generator
-) -> tuple[Run, Tableau, int, dict[str, object]]:
-    """A raising forest some way into a run, the column of a large tree's root, and its frame."""
+
+class RootPivot(NamedTuple):
+    """A basis of the up subproblem at x, and the root whose variable enters."""
+
+    x: Array
+    forest: Forest
+    tableau: Tableau
+    root: int
+
+    @property
+    def column(self) -> int:
+        return int(self.tableau.nonbasic.tolist().index(self.root))
+
+
+def forest_frame(forest: Forest) -> dict[str, object]:
+    """The part of a frame that draws a forest."""
+    return {"forest": {"role": forest.role, "parentArc": forest.parent_arc}}
+
+
+def _run_for(model: Model, options: SolveOptions, pivots: int) -> Run:
+    run = Run(model, least_budget_point(model), options)
+    for _ in range(pivots):
+        run.advance(1)
+    return run
+
+
+def _random_pivot(labelled: LabelledProblem, rng: np.random.Generator) -> RootPivot:
+    """A basis from partway through a real run, and a root that can rise, of a large tree."""
     model = with_budget(labelled.problem.model, None)
     options = SolveOptions(p=0.0, schedule="exhaust", seed=int(rng.integers(2**31)))
-    scout, raising = Run(model, least_budget_point(model), options), 0
-    while not scout.finished and scout.basis.forest.direction > 0 and raising < 40:
-        raising += len(scout.advance(1))
-    run = Run(model, least_budget_point(model), options)
-    for _ in range(rng.integers(min(2, max(raising - 1, 0)), max(raising, 1))):
+    run = _run_for(model, options, 0)
+    while not run.finished and run.basis.forest.direction > 0 and run.pivots < MOST_PIVOTS:
         run.advance(1)
-    forest = run.simplex.bases[0].forest
-    tableau, roots = tableau_of(model, run.x, forest), np.flatnonzero(forest.parent == NONE)
-    root = max(roots.tolist(), key=lambda v: (not forest.fixed[v], min(forest.size[v], 3)))
-    frame: dict[str, object] = {"forest": {"role": forest.role, "parentArc": forest.parent_arc}}
-    return run, tableau, tableau.nonbasic.tolist().index(root), frame
+    pivots = int(rng.integers(min(2, max(run.pivots - 1, 0)), max(run.pivots, 1)))
+    while True:
+        run = _run_for(model, options, pivots)
+        forest = run.simplex.bases[0].forest
+        if roots := np.flatnonzero((forest.parent == NONE) & ~forest.fixed).tolist():
+            root = max(roots, key=lambda v: min(forest.size[v], 3))
+            return RootPivot(run.x, forest, tableau_of(model, run.x, forest), root)
+        # Every root is at the highest level. Go back: at the start, all are at level 0.
+        assert pivots > 0
+        pivots -= 1
 
 
-def worked_sum(terms: list[tuple[int, int, float]], names: list[str]) -> str:
-    """A reduced cost as the sum over all that moves."""
-    parts = [
-        f"{shown(rate * cost, signed=True)} as {names[variable]} {'rises' if rate > 0 else 'falls'}"
-        for variable, rate, cost in terms
-    ]
-    return f"{listed(parts)}: r = {shown(sum(rate * cost for _, rate, cost in terms))}"
+def _describe_basis(labelled: LabelledProblem, pivot: RootPivot) -> str:
+    model, names, forest = labelled.problem.model, names_of(labelled), pivot.forest
+    variables, edges = variable_names(model, names), edge_names(labelled)
+    tree_edges = np.unique(model.graph.edge[forest.role == TREE])
+    return " ".join(
+        [
+            describe_settings(labelled),
+            "This is a basis of the up subproblem.",
+            describe_group("root", [names[v] for v in np.flatnonzero(forest.parent == NONE)]),
+            describe_group("tree edge", [edges[edge] for edge in tree_edges]),
+            describe_group("arrow", [variables[v] for v in pivot.tableau.basic if v >= len(names)]),
+        ]
+    )
+
+
+def _describe_tree(labelled: LabelledProblem, pivot: RootPivot) -> str:
+    names, terms = names_of(labelled), reduced_cost_terms(pivot.tableau, pivot.column)
+    members = [names[variable] for variable, *_ in terms if variable < len(names)]
+    alone = " alone" * (len(members) == 1)
+    return f"The tree S of the root {names[pivot.root]} is {format_list(members)}{alone}."
 
 
 def reduced_cost(labelled: LabelledProblem, rng: np.random.Generator) -> Exercise:
-    run, tableau, column, frame = _some_pivot(labelled, rng)
-    names, terms = (
-        variable_names(run.model, names_of(labelled)),
-        reduced_cost_terms(tableau, column),
-    )
-    right, cells = float(tableau.reduced_costs[column]), len(run.x)
-    solution = f"The whole tree rises. Add {worked_sum(terms, names)}."
-    slips = {
-        "That is the cells alone. The arrows at the tree’s border change too.": sum(
-            cost for variable, _, cost in terms if variable < cells
-        ),
-        "An arrow into the tree falls, so its cost is taken off.": sum(cost for *_, cost in terms),
-        "That is the root alone. Its whole tree rises with it.": terms[0][2],
-    }
-    question = (
-        f"{settings_of(labelled)} This is the raising LP. What is the reduced cost of "
-        f"{names[tableau.nonbasic[column]]}? A cell at the top level adds nothing of its own."
-    )
-    check = number_check(right, solution, slips)
-    return Exercise(question, "number", check, solution, (), labelled, run.x, frame)
+    pivot = _random_pivot(labelled, rng)
+    names, count = variable_names(labelled.problem.model, names_of(labelled)), len(pivot.x)
+    terms = reduced_cost_terms(pivot.tableau, pivot.column)
+    cells = {v: cost for v, _, cost in terms if v < count}
+    outward = {v: cost for v, rate, cost in terms if v >= count and rate > 0}
+    inward = {v: cost for v, rate, cost in terms if rate < 0}
 
-
-def blockers(labelled: LabelledProblem, rng: np.random.Generator) -> Exercise:
-    run, tableau, column, frame = _some_pivot(labelled, rng)
-    names, fixed = variable_names(run.model, names_of(labelled)), run.simplex.bases[0].forest.fixed
-    rates = dict(zip(tableau.basic.tolist(), tableau.rates[:, column].tolist(), strict=True))
-    blocking = blockers_of(tableau, column, fixed)
-
-    def effect(variable: int) -> str:
-        if variable in blocking:
-            why = (
-                "would fall below 0"
-                if rates[variable] < 0
-                else "is at the top level and cannot rise"
-            )
-            return f"{names[variable]} {why}"
-        return (
-            f"{names[variable]} {'rises, which it may' if rates[variable] else 'does not change'}"
+    def list_costs(costs: dict[int, float]) -> str:
+        return format_list(
+            [
+                f"{names[v]} costs {format_number(cost, signed=True)}"
+                + " (it is at the highest level)" * bool(v < count and pivot.forest.fixed[v])
+                for v, cost in costs.items()
+            ]
         )
 
-    solution = (
-        f"{listed([effect(v) for v in blocking])}."
-        if blocking
-        else "None: the tree is free to rise."
+    sentences = [_describe_tree(labelled, pivot), f"In S, {list_costs(cells)}."]
+    for way, arrows in (("out of", outward), ("into", inward)):
+        sentences.append(
+            f"Of the arrows {way} S, {list_costs(arrows)}."
+            if arrows
+            else f"No arrow points {way} S."
+        )
+    right = float(pivot.tableau.reduced_costs[pivot.column])
+    sums = [format_sum(group.values()) for group in (cells, outward, inward)]
+    sentences.append(f"So r = ({sums[0]}) + ({sums[1]}) − ({sums[2]}) = {format_number(right)}.")
+    solution = " ".join(sentences)
+    model, x = labelled.problem.model, pivot.x
+    raised = x + np.isin(np.arange(count), list(cells))
+    mistakes = {
+        "That counts only the cells. Arrows into and out of the tree count too.": sum(
+            cells.values()
+        ),
+        "An arrow into the tree falls, so subtract its cost.": sum(cost for *_, cost in terms),
+        "That counts only the root. Its whole tree rises with it.": cells[pivot.root],
+    }
+    if raised.max() <= model.max_level:
+        hint = (
+            "That is the change in J from raising the tree. An arrow blocks, so r is different: "
+            "subtract the cost of each arrow into the tree."
+        )
+        mistakes = {hint: objective(model, raised) - objective(model, x), **mistakes}
+    return Exercise(
+        f"What is the reduced cost r of {names[pivot.root]}?",
+        "number",
+        number_check(right, solution, mistakes),
+        solution,
+        given=_describe_basis(labelled, pivot),
+        table=point_table(labelled, x),
+        figure=Figure(labelled, x, forest_frame(pivot.forest)),
     )
+
+
+def blocking_variables(labelled: LabelledProblem, rng: np.random.Generator) -> Exercise:
+    pivot = _random_pivot(labelled, rng)
+    names, tableau = variable_names(labelled.problem.model, names_of(labelled)), pivot.tableau
+    rates = dict(zip(tableau.basic.tolist(), tableau.rates[:, pivot.column].tolist(), strict=True))
+    blocking = blockers_of(tableau, pivot.column, pivot.forest.fixed)
+
+    def explain(variable: int) -> str:
+        name, rate = names[variable], rates[variable]
+        if rate < 0:
+            return f"{name} blocks, because it points into the tree and would fall below 0."
+        if variable in blocking:
+            return f"{name} blocks, because it is in the tree and at the highest level."
+        if rate > 0:
+            return f"{name} does not block, because it rises to 1, which is within its bounds."
+        return f"{name} does not block, because it does not change."
+
+    ending = (
+        "Nothing else blocks."
+        if blocking
+        else "No arrow points into S, and none of S is at the highest level, so nothing blocks."
+    )
+    solution = " ".join([_describe_tree(labelled, pivot), *map(explain, blocking), ending])
 
     def check(answer: Answer) -> Verdict:
         assert isinstance(answer, frozenset)
-        for variable in rates:
-            if (names[variable] in answer) != (variable in blocking):
-                verdict = "blocks too" if variable in blocking else "does not block"
-                return Verdict(False, f"{effect(variable)}, so it {verdict}.")
-        return Verdict(True, solution)
+        wrong = [v for v in rates if (names[v] in answer) != (v in blocking)]
+        return Verdict(False, explain(wrong[0])) if wrong else Verdict(True, solution)
 
-    question = (
-        f"Levels run from 0 to {run.model.max_level}. {names[tableau.nonbasic[column]]} enters the "
-        "raising LP. Which basic variables block it, if any?"
+    return Exercise(
+        f"Suppose that {names[pivot.root]} enters, whatever its reduced cost. Choose all the basic "
+        "variables that block it. If none does, choose nothing.",
+        "several",
+        check,
+        solution,
+        tuple(names[variable] for variable in rates),
+        given=_describe_basis(labelled, pivot),
+        table=point_table(labelled, pivot.x),
+        figure=Figure(labelled, pivot.x, forest_frame(pivot.forest)),
     )
-    options = tuple(names[variable] for variable in rates)
-    return Exercise(question, "several", check, solution, options, labelled, run.x, frame)
 
 
 def entering_rule(_: LabelledProblem, rng: np.random.Generator) -> Exercise:
     p, labels = float(rng.choice([0, 0.5, 1, 1, 2])), ("The first", "The second", "The third")
+    # These values of ΔH give weights that are whole numbers.
+    choices = [-1, 0, 3, 8, 15] if p == 0.5 else [-1, 0, 1, 2, 3, 4, 7]
     while True:
-        spends = rng.choice(
-            [-1, 0, 3, 8, 15] if p == 0.5 else [-1, 0, 1, 2, 3, 4, 7], 3, replace=False
-        )
-        costs = -rng.integers(1, 5, 3) * (2 + spends.clip(0) // 2)
-        scores = costs / (1 + spends.clip(0)) ** p
+        budget_changes = rng.choice(choices, 3, replace=False)
+        costs = -rng.integers(1, 5, 3) * (2 + budget_changes.clip(0) // 2)
+        weights = (1 + budget_changes.clip(0)) ** p
+        scores = costs / weights
         if np.diff(np.sort(scores)).min() > 0.05:
             break
     right = labels[scores.argmin()]
     solution = (
-        f"Divide each r by (1 + ΔH) to the power {p:g}, counting a negative ΔH as 0. That gives "
-        f"{listed([shown(round(score, 2)) for score in scores])}. {right} is least."
+        f"Each weight is 1 + max(ΔH, 0) to the power {p:g}, so the weights are "
+        f"{format_list([format_number(weight) for weight in weights])}. Dividing each r by its "
+        f"weight gives the scores {format_list([format_number(round(s, 2)) for s in scores])}. "
+        f"{right} is the lowest, so that variable enters."
     )
-    offers = "; ".join(
-        f"r = {shown(r)}, ΔH = {shown(h)}" for r, h in zip(costs, spends, strict=True)
+    variables = " ".join(
+        f"{label} has r = {format_number(r)} and ΔH = {format_number(change)}."
+        for label, r, change in zip(labels, costs, budget_changes, strict=True)
     )
-    question = f"Three variables fit the budget: {offers}. Which enters at p = {p:g}?"
+    question = (
+        f"Three variables may enter, and their moves are all feasible. {variables} "
+        f"Which one enters at p = {p:g}?"
+    )
     return Exercise(question, "one", choice_check(right, solution), solution, labels)

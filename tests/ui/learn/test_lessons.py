@@ -1,6 +1,7 @@
 """Each claim that a lesson makes about its example. `says` ties the claim to the text."""
 
 import itertools
+import re
 
 import networkx as nx
 import numpy as np
@@ -8,11 +9,12 @@ import pytest
 
 import tvgraver as tg
 from tests.reference import total_variation
+from tvgraver._core.resources import ASSETS
 from tvgraver._core.stopping import Stop
 from tvgraver.cuts.lagrangian import lagrangian_hull, relax
 from tvgraver.graver.augmentation import cut_steps, graver_steps, moves_in_the_box
 from tvgraver.graver.basis import conformal_pieces, matrix_a, multiplicity
-from tvgraver.graver.tableau import entering_variable, tableau_of
+from tvgraver.graver.tableau import blockers_of, entering_variable, tableau_of, variable_names
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.point import evaluate
 from tvgraver.simplex.polish import polish
@@ -48,17 +50,19 @@ def test_one_answer_is_right_and_all_are_explained(name):
 def test_the_problem():
     problem, cells = examples.BLOCK, np.eye(16, dtype=int)
     J, block = problem.objective, cells[[5, 6, 9, 10]]
-    assert says("problem", r"\alpha = 0.4", "the budget is 5", "One cell helps at once")
+    assert says("problem", "Q = 1, α = 0.4 and Δ = 5", "Only one click helps at first")
     assert set(problem.model.edge_cost.weight) == {0.4} and problem.budget == 5
     (stuck,) = [cell for cell in cells if J(cell) < J(0 * cell)]
-    assert says("problem", "stuck at 4.8", "to 4.0")
+    assert says("problem", "stuck at J = 4.8", "the optimum, J = 4.0")
     assert J(stuck) == pytest.approx(4.8) and all(J(abs(stuck - c)) > 4.8 for c in cells)
     assert J(stuck + sum(block)) == pytest.approx(4.0) == J(brute_force(problem))
-    assert says("problem", "gains 1", "cost 1.6", "Two or three cells lose", "gain 4 and cost 3.2")
+    assert says(
+        "problem", "0.4 × 4 = 1.6", "Two or three of them also make J worse", "0.4 × 8 = 3.2"
+    )
     assert all(J(stuck + cell) - J(stuck) == pytest.approx(1.6 - 1) for cell in block)
     for size in (2, 3):
         assert all(J(stuck + sum(part)) > J(stuck) for part in itertools.combinations(block, size))
-    assert says("problem", "8 outer edges would cost 4.8", "Above α = 0.5", "uses 4 of the 5")
+    assert says("problem", "8 edges around the block", "Above α = 0.5", "uses only 4 of the 5")
     assert total_variation(sum(block).reshape(4, 4)) == 8
     for alpha, change in ((0.4, 3.2 - 4), (0.5, 0), (0.6, 4.8 - 4)):
         other = tg.image_problem(problem.model.vertex_cost.centre.reshape(4, 4), alpha=alpha)
@@ -67,10 +71,13 @@ def test_the_problem():
 
 def test_graver_moves():
     basis, ends = examples.listed_basis(examples.SIX_CELLS), examples.SIX_CELLS.model.graph.ends
-    assert says("moves", "3 × 2 grid has 40", "11,506", "two conformal pieces", "whole grid is one")
+    assert says("moves", "six cells has 40", "11,506", "two conformal moves", "whole grid is one")
     assert (len(basis), examples.grid_count(4)) == (40, 11_506) and basis[-1].all()
     assert len(conformal_pieces(np.array([1, 0, 1, 0, 0, 0]), ends)) == 2
     assert sum(multiplicity(element, ends) for element in basis) + len(ends) == 344  # by 4ti2
+    assert says("moves", "(+2, +1, +2, −1) splits into four", "raise A and raise C")
+    layers = conformal_pieces(np.array([2, 1, 2, -1]), np.array([[0, 1], [1, 2], [2, 3]]))
+    assert np.array_equal(layers, [[1, 1, 1, 0], [1, 0, 0, 0], [0, 0, 1, 0], [0, 0, 0, -1]])
 
 
 def test_a_graph_too_large_to_list_is_refused():
@@ -82,13 +89,16 @@ def test_a_graph_too_large_to_list_is_refused():
 def test_augmentation():
     model, start = examples.ISLANDS.model, np.zeros(9, dtype=np.int64)
     listed, cut = list(graver_steps(model, start)), list(cut_steps(model, start))
-    assert says("augmentation", "all 218 sets", "long step on one connected set", "two Graver")
+    assert says("augmentation", "all 218 connected sets", "one of them by 3 levels", "two Graver")
     assert len(examples.listed_basis(examples.ISLANDS)) == 218
-    assert listed[0].length > 1 and len(conformal_pieces(listed[0].element, model.graph.ends)) == 1
+    assert listed[0].length == 3 and len(conformal_pieces(listed[0].element, model.graph.ends)) == 1
     assert len(conformal_pieces(cut[0].element, model.graph.ends)) == 2
     assert says("augmentation", "end at the same picture")
     for moves in (listed, cut):
         assert (sum(m.length * m.element for m in moves) == brute_force(examples.ISLANDS)).all()
+    assert says("augmentation", "levels 0, 0, 2, targets 1, 1, 2 and α = 0.5", "changes by −2.5")
+    row = tg.image_problem([1, 1, 2], alpha=0.5)
+    assert row.objective([1, 1, 2]) - row.objective([0, 0, 2]) == -2.5
 
 
 @pytest.mark.parametrize("problem", examples.SQUARES.values())
@@ -104,65 +114,102 @@ def test_a_basis_is_a_forest(problem):
             variable = entering_variable(model, forest, found.vertex, found.backward)
             assert costs[variable] == pytest.approx(found.reduced_cost)
         run.advance(1, candidates_of(run)[0].vertex)
-    assert says("forest", "Most pivots are like that") and 0 < run.moves < run.pivots / 2
+    assert says("forest", "Most pivots are degenerate") and 0 < run.moves < run.pivots / 2
     assert (run.x == brute_force(problem)).all()
 
 
+def test_the_worked_reduced_costs():
+    model, x, forest = examples.WORKED.model, examples.WORKED_POINT, examples.worked_forest()
+    tableau, names = tableau_of(model, x, forest), variable_names(model, [*"ABCDEF"])
+    columns = [names[variable] for variable in tableau.nonbasic]
+    r = dict(zip(columns, tableau.reduced_costs, strict=True))
+    cost = dict(zip(names, tableau.costs, strict=True))
+
+    def blocking(name):
+        return {names[v] for v in blockers_of(tableau, columns.index(name), x == model.max_level)}
+
+    assert says("forest", "Q = 3 and α = 0.5", "(−3 + 0 − 3) + (0.5 + 0.5) − (0.5 − 0.5) = −5")
+    terms = [cost[name] for name in ("ΔA", "ΔB", "ΔE", "A→D", "E→F", "D→E", "C→B")]
+    assert terms == [-3, 0, -3, 0.5, 0.5, 0.5, -0.5] and (columns[0], r["ΔA"]) == ("ΔA", -5)
+    assert says("forest", "block are ΔB, D→E and C→B") and blocking("ΔA") == {"ΔB", "D→E", "C→B"}
+    assert says("forest", "E→B costs −0.5", "r = −3.5", "B→E has r = 0.5 + 3 = 3.5")
+    assert (cost["E→B"], r["E→B"], r["B→E"]) == (-0.5, -3.5, 3.5)
+    assert blocking("E→B") == {"D→E"} and blocking("B→E") == {"ΔE", "E→F"}
+    assert says("forest", "which is 0 or 2α")
+    assert {r[name] for name in ("D→A", "F→E", "E→D", "B→C")} == {0, 1}
+
+
 def test_the_budget():
-    problem, x = examples.TRAP, examples.TRAPPED.copy()
-    assert says("budget", "spent all 7 units", "no Graver move that it can afford helps")
+    problem, x = examples.BUDGETED, examples.GRAVER_OPTIMAL.copy()
+    assert says("budget", "uses all 7 units, and it is Graver-optimal", "one polishing step")
     improving = [move for move in moves_in_the_box(problem.model, x) if move.change < 0]
     assert x.sum() == problem.budget == 7
     assert improving and all(move.element.sum() > 0 for move in improving)
     assert says("budget", "from 2.24 to 1.64") and problem.objective(x) == pytest.approx(2.24)
-    list(polish(problem.model, x))
+    assert sum(len(steps) for steps in polish(problem.model, x)) == 1
     assert problem.objective(x) == pytest.approx(1.64) and (x == brute_force(problem)).all()
-    assert (x == examples.UNTRAPPED).all()
-    assert sorted(x - examples.TRAPPED) == [-1, 0, 0, 0, 0, 0, 0, 1]
+    assert (x == examples.BUDGETED_OPTIMUM).all()
+    assert sorted(x - examples.GRAVER_OPTIMAL) == [-1, 0, 0, 0, 0, 0, 0, 1]
     path = np.cumsum([0 * x, *conformal_pieces(x, problem.model.graph.ends)], axis=0)
-    assert says("budget", "J falls all the way", "first move of the path uses 4 units")
+    assert says("budget", "J never rises", "first move of the path uses 4 units")
     assert (np.diff([problem.objective(point) for point in path]) < 0).all()
     assert path[1].sum() == 4 and (np.diff(path.sum(axis=1)) > 0).all() and (path[-1] == x).all()
 
 
-def test_where_to_start():
-    problem = examples.starts_problem(examples.STARTS_DELTA)
+@pytest.mark.parametrize("delta", [0.1, 0.3, examples.INITIALIZER_DELTA, 0.75, 1.0])
+def test_where_to_start(delta):
+    problem = examples.initializer_problem(delta)
     model, hull = problem.model, lagrangian_hull(problem.model)
-    spent, values = np.array([(point.used, point.objective) for point in hull]).T
+    used, values = np.array([(point.used, point.objective) for point in hull]).T
     zero, penalized, rounded = (
         evaluate(model, starting_point(model, init, Stop())) for init in INITIALIZERS
     )
-    assert says("start", "no picture lies under", "Where it meets the budget is a **lower bound**")
-    assert (np.diff(np.diff(values) / np.diff(spent)) > -1e-9).all()
-    assert np.interp(model.budget, spent, values) == pytest.approx(relax(model, Stop()).bound)
+    assert says("start", "no point lies below it", "at the budget Δ is therefore a **lower bound**")
+    assert (np.diff(np.diff(values) / np.diff(used)) > -1e-9).all()
+    assert np.interp(model.budget, used, values) == pytest.approx(relax(model, Stop()).bound)
     best = tg.solve(problem, method="simplex", trials=5)
-    assert best.objective >= np.interp(best.budget_used, spent, values)
-    assert says("start", "last corner that fits", "leave much unspent", "on the hull too")
-    assert zero.used == 0 and zero.objective > max(penalized.objective, rounded.objective)
-    assert penalized.used == spent[spent <= model.budget].max() < 0.95 * model.budget
-    assert rounded.objective == pytest.approx(np.interp(rounded.used, spent, values))
-    assert says("start", "leaves even more") and rounded.used < penalized.used
+    assert best.objective >= np.interp(best.budget_used, used, values) - 1e-9
+    assert says("start", "smallest μ at which it is feasible", "Rounded also lies on the hull")
+    assert zero.used == 0 and zero.objective >= max(penalized.objective, rounded.objective)
+    assert penalized.used == used[used <= model.budget].max()
+    assert rounded.objective == pytest.approx(np.interp(rounded.used, used, values))
+    assert says("start", "leaves at least as much unused") and rounded.used <= penalized.used
 
 
-def test_p_flips_the_pivot():
-    def offers(p):
-        stepper = tg.Stepper(examples.FLIP, p=p, seed=examples.FLIP_SEED)
-        history = [stepper.step() for _ in range(examples.FLIP_PIVOT)]
+def test_p_changes_the_entering_variable():
+    def first_candidate(p):
+        stepper = tg.Stepper(examples.CHOICE, p=p, seed=examples.CHOICE_SEED)
+        history = [stepper.step() for _ in range(examples.CHOICE_PIVOT)]
         return history, stepper.candidates()[0]
 
-    history, large = offers(0.0)
-    assert says("start", "a large saving on offer, and a thrifty one")
-    assert all(offers(tenths / 10)[0] == history for tenths in range(16))
-    thrifty = offers(1.0)[1]
-    assert large.reduced_cost < thrifty.reduced_cost and thrifty.budget_change < large.budget_change
-    assert says("start", r"w = (1 + \Delta H)^p", "they are −1 and −1.5")
-    assert thrifty.score == pytest.approx(thrifty.reduced_cost / (1 + thrifty.budget_change))
+    history, large = first_candidate(0.0)
+    assert says("start", "One has the most negative r, and another uses less budget")
+    assert all(first_candidate(tenths / 10)[0] == history for tenths in range(16))
+    small = first_candidate(1.0)[1]
+    assert large.reduced_cost < small.reduced_cost and small.budget_change < large.budget_change
+
+
+def test_the_weight_is_the_solvers():
+    assert says("start", r"w = \big(1 + \max(\Delta H,\, 0)\big)^p")
+    problem = tg.image_problem([[2, 0, 0], [2, 1, 0]], alpha=0.3, max_level=2)
+    stepper, signs = tg.Stepper(problem, p=2, init=np.ones((2, 3), dtype=int)), set()
+    while candidates := stepper.candidates():
+        for one in candidates:
+            assert one.score == pytest.approx(
+                one.reduced_cost / (1 + max(one.budget_change, 0)) ** 2
+            )
+            signs.add(np.sign(one.budget_change))
+        stepper.step()
+    assert {1, -1} <= signs
 
 
 def test_graver_bases():
     basis = tg.matrix_graver_basis([1, 2, 1]).tolist()
-    assert says("matrix", "(1, 0, −1) twice", "(2, −1, 0) is a Graver element", "AC is missing")
+    assert says(
+        "matrix", "(1, 0, −1) twice", "(2, −1, 0) is a Graver move", "(1, 0, −1) + (2, −1, 0)"
+    )
     assert [1, 0, -1] in basis and [2, -1, 0] in basis and [2, 0, -2] not in basis
+    assert says("matrix", "Every connected set appears")
     for graph in matrices.GRAPHS.values():
         moved = tg.matrix_graver_basis(matrix_a(len(graph), np.array(graph.edges)))[:, : len(graph)]
         assert moved.max() == 1 and {frozenset(np.flatnonzero(row)) for row in moved} == set(
@@ -170,23 +217,33 @@ def test_graver_bases():
         )
 
 
+TERMS = (
+    "target, level, highest level, edge, objective, vertex cost, total variation, budget used, "
+    "feasible, the paper, conformal, Graver move, Graver basis, unit move, separable convex, "
+    "connected set, up move, down move, by layers, minimum cut, flat sets, up subproblem, "
+    "rooted spanning forest, tree edge, root, subtree, non-tree edge, arrow, entering variable, "
+    "reduced cost, degenerate pivot, tableau, down subproblem, remaining budget, over budget, "
+    "Graver-optimal, trial, multiplier, Lagrangian relaxation, lower bound, initializer, "
+    "budget fraction, budget change, weight, exponent, score, phase transition"
+)
+
+
+@pytest.mark.parametrize("term", TERMS.split(", "))
+def test_a_term_is_defined_where_it_is_first_used(term):
+    """A term is in bold where it is defined."""
+    text = " ".join(" ".join(lessons.load(name)["text"] for name in lessons.NAMES).split())
+    assert text[re.search(rf"\b{term}\b", text).start() - 1] == "*"
+
+
 @pytest.mark.parametrize(
-    "term",
+    ("name", "formula"),
     [
-        "the paper",
-        "top level",
-        "Graver basis",
-        "Graver move",
-        "conformal",
-        "minimum cut",
-        "forest",
-        "subtree",
-        "lowering LP",
-        "Lagrangian",
-        "δ",
-        "weight",
+        ("augmentation", "$1 + 2(x_v - t_v)$"),
+        ("augmentation", "$1 - 2(x_v - t_v)$"),
+        ("forest", "$1 + 2(x_U - t_U)$"),
+        ("forest", r"$+\alpha$ if $x_U \ge x_V$, and $-\alpha$ if $x_U < x_V$"),
     ],
 )
-def test_a_term_is_explained_where_it_is_first_used(term):
-    text = " ".join(" ".join(lessons.load(name)["text"] for name in lessons.NAMES).split())
-    assert text[text.index(term) - 1] in '*"'
+def test_the_lessons_and_the_worksheet_state_the_rules_that_the_keys_are_tested_by(name, formula):
+    assert says(name, formula)
+    assert formula in (ASSETS / "lessons" / "definitions.tex").read_text("utf-8")

@@ -1,6 +1,7 @@
-"""The figures of two lessons: augmentation without a budget, and with one."""
+"""The figures of lessons 4 and 6: augmentation without a budget, and with one."""
 
 import functools
+from typing import NamedTuple
 
 import numpy as np
 import streamlit as st
@@ -13,14 +14,18 @@ from tvgraver.model.model import objective
 from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.simplex.polish import polish
 from tvgraver.solving.optimum import proved_optimum
-from tvgraver.teaching.exercise import settings_of, shown
+from tvgraver.teaching.wording import describe_settings, format_count, format_number
 from tvgraver.ui.common.board import board, lit
 from tvgraver.ui.common.compiling import compile_first
 from tvgraver.ui.common.shell import as_markdown_text, notice
 from tvgraver.ui.learn import downloads, examples
 from tvgraver.ui.learn.own import lettered, state_for
 
-Stage = tuple[Array, Array, str]  # the point, what changed to reach it, and a caption
+
+class Snapshot(NamedTuple):
+    x: Array
+    change: Array  # from the point before
+    caption: str
 
 
 @functools.lru_cache(maxsize=32)
@@ -29,12 +34,12 @@ def _both_runs(labelled: LabelledProblem) -> dict[str, list[Move]]:
     start = np.zeros(len(model.lower), dtype=np.int64)
     return {
         "Algorithm 2: the best Graver move": list(graver_steps(model, start)),
-        "Algorithm 1: the best cut": list(cut_steps(model, start)),
+        "Algorithm 1: the best set, by a minimum cut": list(cut_steps(model, start)),
     }
 
 
 def _counter(key: str, labelled: LabelledProblem, last: int, *, with_budget: bool) -> int:
-    """Back and next buttons, and the step that they have reached."""
+    """Draw the Back and Next buttons, and return the step that they have reached."""
     state = state_for(key, labelled)
     step: int = state.setdefault("step", 0)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -43,7 +48,7 @@ def _counter(key: str, labelled: LabelledProblem, last: int, *, with_budget: boo
         st.button(
             "Next step", on_click=state.update, kwargs=onward, disabled=step == last, type="primary"
         )
-        st.caption(as_markdown_text(settings_of(labelled, with_budget=with_budget)))
+        st.caption(as_markdown_text(describe_settings(labelled, with_budget=with_budget)))
     return step
 
 
@@ -62,84 +67,77 @@ def side_by_side(own: LabelledProblem | None) -> None:
         with column:
             st.caption(title)
             board(name.replace(" ", ""), labelled, x, height=270, frame=frame)
-            text = "Every cell starts at 0. Its target is in its corner."
+            text = "Every cell starts at 0. The small number is its target."
             if last:
                 verb = "Raised" if last.element.max() > 0 else "Lowered"
-                count = np.abs(last.element).sum()
+                levels = format_count(last.length, "level")
                 text = (
-                    f"{verb} {count} of the cells by {last.length}, saving {shown(-last.change)}."
+                    f"{verb} a set of {np.count_nonzero(last.element)} by {levels}, "
+                    f"which changed J by {format_number(last.change)}."
                 )
             elif step:
-                text = "No move improves, so this is optimal."
-            notice(f"J = {shown(objective(model, x))}. {text}")
+                text = "No move improves this point, so it is optimal."
+            notice(f"J = {format_number(objective(model, x))}. {text}")
         figures[name] = downloads.frame(
             f"{name.lower().replace(' ', '-')}-step-{step}", labelled, x, frame
         )
     downloads.offer("augmenting", figures)
 
 
-def _trap_stages(labelled: LabelledProblem, trapped: Array | None, optimum: Array) -> list[Stage]:
+def _polishing(labelled: LabelledProblem, stuck: Array, optimum: Array) -> list[Snapshot]:
+    """A point that is Graver-optimal and not optimal, before and after polishing."""
     model = labelled.problem.model
-    x = nothing = np.zeros(len(optimum), dtype=np.int64)
-    opening = "No random run got stuck short of the optimum here. Start from the least budget."
-    stages: list[Stage] = []
-    if trapped is not None:
-        over, swapped = improving_moves(model, trapped)[1], trapped.astype(np.int32)
-        list(polish(model, swapped))
-        is_optimal = objective(model, swapped) <= objective(model, optimum) + 1e-9
-        polished = (
-            "Polishing lowers some cells to pay for raising others."
-            if (swapped != trapped).any()
-            else "Polishing finds nothing."
+    over_budget, polished = improving_moves(model, stuck)[1], stuck.astype(np.int32)
+    list(polish(model, polished))
+    before = (
+        "This point is Graver-optimal: every Graver move that lowers J "
+        f"({sum(move.length == 1 for move in over_budget)} in all) is over budget."
+    )
+    after = "Polishing finds no step that lowers J."
+    if (polished != stuck).any():
+        after = "Polishing lowers some levels, which frees the budget to raise others."
+    is_optimal = objective(model, polished) <= objective(model, optimum) + 1e-9
+    after += " This point is optimal." if is_optimal else " This point is still not optimal."
+    return [Snapshot(stuck, 0 * stuck, before), Snapshot(polished, polished - stuck, after)]
+
+
+def _snapshots(labelled: LabelledProblem, stuck: Array | None, optimum: Array) -> list[Snapshot]:
+    """Polishing from `stuck`, if there is such a point, and then the path from 0 to the optimum."""
+    x = np.zeros(len(optimum), dtype=np.int64)
+    if stuck is None:
+        opening = (
+            "On this example, random Graver moves always reached an optimum. Start from x = 0."
         )
-        stages = [
-            (
-                trapped,
-                nothing,
-                f"Graver moves that improve: {len(over)}. Of those, within the budget: none.",
-            ),
-            (
-                swapped,
-                swapped - trapped,
-                f"{polished} This is {'' if is_optimal else 'still not '}the optimum.",
-            ),
-        ]
-        opening = "Now start again from the point that uses the least budget."
-    stages.append((x, nothing, opening))
-    for piece in conformal_pieces(optimum, model.graph.ends):
-        x = x + piece
-        ending = (
-            f"That is the optimum{' again' * (trapped is not None)}."
-            if (x == optimum).all()
-            else "J falls, and the budget holds."
-        )
-        stages.append((x, piece, f"Raise one conformal piece of the optimum. {ending}"))
-    limit = f" of {shown(model.budget)}" * (model.budget < np.inf)
-    return [
-        (x, change, f"J = {shown(objective(model, x))}, budget {x.sum()}{limit}. {text}")
-        for x, change, text in stages
-    ]
+        snapshots = [Snapshot(x, x, opening)]
+    else:
+        opening = "Now start again from x = 0."
+        snapshots = [*_polishing(labelled, stuck, optimum), Snapshot(x, x, opening)]
+    for move in conformal_pieces(optimum, labelled.problem.model.graph.ends):
+        x = x + move
+        ending = "This point is optimal." if (x == optimum).all() else "The move is feasible."
+        snapshots.append(Snapshot(x, move, f"Raise a connected part of one layer. {ending}"))
+    return snapshots
 
 
 @functools.lru_cache(maxsize=32)
-def _own_stages(labelled: LabelledProblem) -> list[Stage]:
+def _own_snapshots(labelled: LabelledProblem) -> list[Snapshot]:
     found = proved_optimum(labelled.problem)
-    assert found is not None  # twelve cells take no time
-    return _trap_stages(
-        labelled, find_trap(labelled.problem.model, found.objective), found.x.ravel()
-    )
+    assert found is not None  # twelve cells are solved well within the time limit
+    return _snapshots(labelled, find_trap(labelled.problem.model, found.objective), found.x.ravel())
 
 
-def budget_trap(own: LabelledProblem | None) -> None:
-    labelled = own or lettered(LabelledProblem(examples.TRAP))
+def local_optimum(own: LabelledProblem | None) -> None:
+    labelled = own or lettered(LabelledProblem(examples.BUDGETED))
     if own:
         compile_first("proof")
-    stages = (
-        _own_stages(own) if own else _trap_stages(labelled, examples.TRAPPED, examples.UNTRAPPED)
-    )
-    step = _counter("trap", labelled, len(stages) - 1, with_budget=True)
-    x, change, text = stages[step]
+        snapshots = _own_snapshots(own)
+    else:
+        snapshots = _snapshots(labelled, examples.GRAVER_OPTIMAL, examples.BUDGETED_OPTIMUM)
+    step = _counter("budget_path", labelled, len(snapshots) - 1, with_budget=True)
+    x, change, caption = snapshots[step]
     frame = {"sets": lit(change), "details": True}
-    board("trap_board", labelled, x, height=270 if own else 200, frame=frame)
-    notice(text)
-    downloads.offer("trap", {"Figure": downloads.frame(f"budget-step-{step}", labelled, x, frame)})
+    board("budget_board", labelled, x, height=270 if own else 200, frame=frame)
+    value = format_number(objective(labelled.problem.model, x))
+    notice(f"J = {value}, and the budget used is {x.sum()}. {caption}")
+    figure = downloads.frame(f"budget-step-{step}", labelled, x, frame)
+    downloads.offer("budget", {"Figure": figure})

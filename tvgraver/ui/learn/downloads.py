@@ -1,4 +1,4 @@
-"""A lesson's downloads. assets/js/save/live.js draws each with the painter of the screen."""
+"""A lesson's downloads. Python describes each item, and assets/js/save/live.js makes its file."""
 
 from collections.abc import Mapping, Sequence
 
@@ -11,10 +11,11 @@ from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.ui.common.components import mount
 
 Item = dict[str, object]
-Cell = str | tuple[str, str]  # its text, and perhaps the colour that marks it
+Cell = str | tuple[str, str]  # a table cell: its text, or its text and the name of a colour
 
 
 def offer(key: str, items: Mapping[str, Item]) -> None:
+    """Draw a row of download buttons, with a group for each label."""
     mount("save", pack(items), f"save_{key}")
 
 

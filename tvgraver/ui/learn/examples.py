@@ -1,4 +1,4 @@
-"""The lessons' examples. A test checks all that the texts say about them."""
+"""The lessons' examples. tests/ui/learn/test_lessons.py checks what the texts say of them."""
 
 import functools
 import itertools
@@ -17,6 +17,7 @@ from tvgraver.model.problem import Problem
 from tvgraver.problems.catalogue import LabelledProblem, Settings, pose
 from tvgraver.problems.constructors import fitting_problem, image_problem
 from tvgraver.problems.typed import drawn_as_graph
+from tvgraver.simplex.forest import LEADS, TREE, UP, Forest, single_vertex_forest
 
 MOST_VERTICES, MOST_ELEMENTS = 30, 5000
 
@@ -30,28 +31,48 @@ SQUARES = {
     "3 × 3": image_problem([[1, 1, 0], [1, 1, 0], [0, 0, 0]], alpha=0.4, max_level=1),
 }
 SQUARE_SEED = 1
-TRAP = image_problem(np.array([[2, 2, 0, 0], [2, 1, 0, 0.8]]), alpha=0.2, max_level=2, budget=7)
-TRAPPED = np.array([2, 1, 0, 0, 2, 1, 0, 1], dtype=np.int32)
-UNTRAPPED = np.array([2, 2, 0, 0, 2, 1, 0, 0], dtype=np.int32)
+BUDGETED = image_problem(np.array([[2, 2, 0, 0], [2, 1, 0, 0.8]]), alpha=0.2, max_level=2, budget=7)
+GRAVER_OPTIMAL = np.array([2, 1, 0, 0, 2, 1, 0, 1], dtype=np.int32)
+BUDGETED_OPTIMUM = np.array([2, 2, 0, 0, 2, 1, 0, 0], dtype=np.int32)
 THREE_CELLS = image_problem([1, 1, 0], alpha=1.5, max_level=1)
-FLIP = image_problem([[2, 2, 0], [2, 2, 0], [0, 0, 2]], alpha=0.5, max_level=2, budget=5)
-FLIP_SEED, FLIP_PIVOT = 12, 1
-STARTS_DELTA = 0.5
+WORKED = image_problem([[3, 3, 0], [1, 3, 1]], alpha=0.5, max_level=3)
+WORKED_POINT = np.array([1, 3, 0, 1, 1, 0], dtype=np.int32)
+CHOICE = image_problem([[2, 2, 0], [2, 2, 0], [0, 0, 2]], alpha=0.5, max_level=2, budget=5)
+CHOICE_SEED, CHOICE_PIVOT = 12, 1
+INITIALIZER_DELTA = 0.5
 
 
 @functools.cache
 def best_objective(problem: Problem) -> float:
-    """For an example whose budget does not bind."""
+    """The optimal J without the budget, for an example whose optimum is feasible anyway."""
     return objective(problem.model, least_optimum(problem.model))
 
 
 @functools.cache
-def starts_problem(delta: float) -> Problem:
+def initializer_problem(delta: float) -> Problem:
     return pose("camera", Settings(size=16, delta=delta)).problem
 
 
+def worked_forest() -> Forest:
+    """The basis of lesson 5's worked example, with the roots A, C and D. Its sums are not set."""
+    graph = WORKED.model.graph
+    forest = single_vertex_forest(WORKED.model, UP, np.random.default_rng(0))
+    arcs = {
+        "ABCDEF"[graph.head[twin]] + "ABCDEF"[graph.head[arc]]: arc
+        for arc, twin in enumerate(graph.twin)
+    }
+    for arrow in ("AD", "DE", "EF", "CB"):
+        forest.role[[arcs[arrow], arcs[arrow[::-1]]]] = LEADS, -LEADS
+    for to_parent in ("BA", "EB", "FC"):
+        arc = arcs[to_parent]
+        child = graph.head[graph.twin[arc]]
+        forest.role[[arc, graph.twin[arc]]] = TREE
+        forest.parent[child], forest.parent_arc[child] = graph.head[arc], arc
+    return forest
+
+
 def polytope_edges() -> list[tuple[Array, Array]]:
-    """Of the raising LP of THREE_CELLS: the pairs of corners that one Graver move joins."""
+    """The edges of the up subproblem of THREE_CELLS: the corners that one Graver move joins."""
     corners, ends = (
         np.array(list(itertools.product((0, 1), repeat=3))),
         THREE_CELLS.model.graph.ends,
@@ -62,11 +83,12 @@ def polytope_edges() -> list[tuple[Array, Array]]:
 
 @functools.lru_cache(maxsize=32)
 def typed_graph(text: str) -> tuple[LabelledProblem, str | None]:
-    """The graph of an edge list, and a first line that was taken for its title."""
+    """The graph of an edge list, and its first line if that was read as a title."""
     graph = parse_edge_list(text)
     if len(graph) > MOST_VERTICES:
         raise InputError(
-            f"This graph has {len(graph)} vertices, and the page draws up to {MOST_VERTICES}."
+            f"This graph has {len(graph)} vertices, and the page draws up to {MOST_VERTICES}. "
+            "Remove some vertices."
         )
     ends = read_edges(graph).ends
     problem = fitting_problem(np.zeros(len(graph)), build_graph(len(graph), ends), 1.0, 1, None)
@@ -75,18 +97,19 @@ def typed_graph(text: str) -> tuple[LabelledProblem, str | None]:
 
 @functools.lru_cache(maxsize=32)
 def listed_basis(problem: Problem) -> list[Array]:
-    """Smallest sets first."""
+    """Each connected set as a vector of zeros and ones, with the smallest sets first."""
     count = int(np.prod(problem.shape))
     basis = graver_basis(as_networkx(count, problem.model.graph.ends))
     sets = list(itertools.islice(basis, MOST_ELEMENTS + 1))
     if len(sets) > MOST_ELEMENTS:
         raise InputError(
-            f"This graph has more than {MOST_ELEMENTS:,} connected sets, too many to list: "
-            "each vertex can double the count. Remove some vertices or edges."
+            f"This graph has more than {MOST_ELEMENTS:,} connected sets, too many to list. "
+            "Remove some vertices or edges."
         )
     return [indicator(count, found) for found in sorted(sets, key=lambda s: (len(s), sorted(s)))]
 
 
 @functools.cache
 def grid_count(side: int) -> int:
+    """The number of connected sets of a square grid."""
     return sum(1 for _ in graver_basis(nx.grid_2d_graph(side, side)))

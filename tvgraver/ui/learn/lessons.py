@@ -1,4 +1,9 @@
-"""A lesson: its text with figures in it, and the question at its end."""
+"""Showing a lesson: its text with the figures in it, its question and its exercise.
+
+A lesson is a TOML file in assets/lessons, and its text is Markdown with two additions. A line
+"@name" stands for the figure of that name in FIGURES. A paragraph that starts with "~ " is about
+the built-in example, and is left out when the user's own example is on.
+"""
 
 import functools
 import re
@@ -17,20 +22,21 @@ from tvgraver.ui.learn import augmenting, matrices, moves, pivoting, practice, s
 
 # A lesson's name is its link: learn?lesson=NAME.
 NAMES = ("problem", "matrix", "moves", "augmentation", "forest", "budget", "start")
-ONWARD = ":material/arrow_forward:"
+NEXT_ICON = ":material/arrow_forward:"
 FIGURES: dict[str, Callable[[LabelledProblem | None], None]] = {
     figure.__name__: figure
     for figure in (
         moves.by_hand,
         matrices.lattice_walk,
-        matrices.papers_matrix,
+        matrices.constraint_matrix,
         moves.graver_moves,
         pivoting.three_cells,
         augmenting.side_by_side,
         pivoting.forest_and_tableau,
-        augmenting.budget_trap,
+        pivoting.worked_example,
+        augmenting.local_optimum,
         starting.initializers,
-        starting.flipping_pivot,
+        starting.entering_choice,
     )
 }
 
@@ -45,6 +51,7 @@ def _go_to(name: str) -> None:
 
 
 def choose_lesson() -> str:
+    """Draw the list of lessons, and return the name of the open one."""
     name = controls.chosen().get("lesson")
     name = name if name in NAMES else NAMES[0]
     passed = memory().setdefault("passed", set())
@@ -63,7 +70,6 @@ def choose_lesson() -> str:
 
 def show(name: str, own: LabelledProblem | None) -> None:
     lesson = load(name)
-    # A paragraph that starts with ~ is about the lesson's example, and not about the visitor's.
     text = re.sub(r"(?ms)^~ (.*?)(?:\n\n|\Z)", "" if own else r"\1\n\n", lesson["text"])
     st.header(f"{NAMES.index(name) + 1}. {lesson['title']}", anchor=False)
     for index, part in enumerate(re.split(r"^@(\w+)$", text, flags=re.MULTILINE)):
@@ -74,7 +80,7 @@ def show(name: str, own: LabelledProblem | None) -> None:
             st.markdown(part, unsafe_allow_html=True, width=760)
     _ask(name, lesson)
     practice.show(name, own)
-    _lead_on(name, own)
+    _offer_next(name, own)
     # This runs whenever its text changes, so that each new lesson opens at its top.
     script = f"/* {name} */ document.querySelector('[data-testid=stMain]').scrollTo(0, 0)"
     st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
@@ -106,15 +112,17 @@ def _ask(name: str, lesson: dict[str, Any]) -> None:
         )
 
 
-def _lead_on(name: str, own: LabelledProblem | None) -> None:
+def _offer_next(name: str, own: LabelledProblem | None) -> None:
     row = st.container(horizontal=True, vertical_alignment="center", gap="medium")
     if name == NAMES[-1]:
-        if row.button("See what p does to a whole run", icon=ONWARD):
-            forget()  # the page's own example has a transition, and the visitor's last may not
+        if row.button("See what p does to a whole run", icon=NEXT_ICON):
+            forget()  # that page's default problem has a transition, and the last one used may not
             st.switch_page("pages/phase_transition.py")
         return
     following = NAMES[NAMES.index(name) + 1]
-    row.button(f"Next: {load(following)['title']}", on_click=_go_to, args=(following,), icon=ONWARD)
+    row.button(
+        f"Next: {load(following)['title']}", on_click=_go_to, args=(following,), icon=NEXT_ICON
+    )
     if own and row.button("Play my example", icon=":material/play_arrow:"):
         open_in_player(Settings(TYPED), init="zero", trial=0)
     if (

@@ -1,4 +1,4 @@
-"""The figures of the lesson on matrices: a walk on a lattice, and the paper's A as a case of it."""
+"""The figures of lesson 2: descent by moves of a typed matrix, and our problem's own matrix."""
 
 import functools
 import itertools
@@ -24,7 +24,7 @@ from tvgraver.player.bundle import PALETTE
 from tvgraver.player.charts import MAIN
 from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.problems.typed import parse_numbers
-from tvgraver.teaching.exercise import shown, shown_vector
+from tvgraver.teaching.wording import format_count, format_number, format_vector
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.charts import show_figure
 from tvgraver.ui.common.jobs import solver_slot
@@ -40,7 +40,7 @@ _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 def typed_matrix() -> str:
-    """From the link, or else as this browser last had it."""
+    """The matrix in the link, or else the one last typed in this browser."""
     if "matrix" in controls.chosen():
         memory()["matrix"] = str(controls.chosen().pop("matrix"))[:400]
     return str(memory().get("matrix", DEFAULT))
@@ -79,27 +79,28 @@ def lattice_walk(_: LabelledProblem | None) -> None:
             path, moves = _walk(text, matrix, basis, problem)
         with picture:
             if len(columns) > 3:
-                notice(f"This polytope has {len(columns)} dimensions, and only three can be drawn.")
+                notice(f"These points span {len(columns)} dimensions, and only three can be drawn.")
             else:
                 show_figure(_lattice_figure(problem, columns, path, moves), "lattice", still=True)
     except InputError as error:
         with picture:
             notice(str(error))
-    _list(
+    _list_basis(
         basis,
         [f"g{k + 1}" for k in range(basis.shape[1])],
         "graver-basis",
-        shown_vector(matrix[0]) if len(matrix) == 1 else "A",
+        format_vector(matrix[0]) if len(matrix) == 1 else "A",
     )
 
 
 def _walk(
     text: str, matrix: Array, basis: Array, problem: LatticeProblem
 ) -> tuple[list[Array], Array]:
+    """Draw a button for each move. Return the path so far, and the moves from its last point."""
     path: list[Array] = state_for("walk", text).setdefault("path", [problem.start])
-    kinds = ("Unit steps", "Graver steps")
+    kinds = ("Unit moves", "Graver moves")
     kind = st.segmented_control(
-        "Steps", kinds, default=kinds[0], required=True, label_visibility="collapsed"
+        "Moves", kinds, default=kinds[0], required=True, label_visibility="collapsed"
     )
     z = path[-1]
     moves = problem.moves(z, unit_steps(basis) if kind == kinds[0] else basis)
@@ -111,29 +112,32 @@ def _walk(
         for k, (w, t) in enumerate(terms)
     )
     st.markdown(
-        f"Minimise $f = {formula}$, with $Az$ = {shown_vector(matrix @ z)} "
+        f"Minimise $f = {formula}$, with $Az$ = {format_vector(matrix @ z)} "
         f"and each entry from 0 to {problem.top}."
     )
-    st.markdown(f"**z = {shown_vector(z)}, f = {problem.value(z)}.** Take a step:")
+    st.markdown(
+        f"**z = {format_vector(z)}, f = {problem.value(z)}.** "
+        "Each button shows a move and its change in f."
+    )
 
     def step(origin: Array, move: Array) -> None:
-        if path[-1] is origin:  # a second quick click belongs to a point that has been left
+        if path[-1] is origin:  # after a quick double click, the second move is out of date
             path.append(origin + move)
 
     with st.container(horizontal=True, gap="xsmall"):
         for move in moves[:MOST_BUTTONS]:
             change = float(problem.value(z + move) - problem.value(z))
-            label = f"{shown_vector(move)}: f {shown(change, signed=True)}"
+            label = f"{format_vector(move)}: f {format_number(change, signed=True)}"
             st.button(
                 label, type="primary" if change < 0 else "secondary", on_click=step, args=(z, move)
             )
     if problem.value(z) == 0:
         notice(
             "That is the optimum."
-            + " With this matrix, unit steps were enough." * (not problem.traps_unit_steps)
+            + " With this matrix, unit moves were enough." * (not problem.traps_unit_steps)
         )
     elif not len(moves) or problem.value(z + moves[0]) >= problem.value(z):
-        notice("Stuck: no unit step lowers f, and this is not the optimum. Try Graver steps.")
+        notice("Stuck: no unit move lowers f, and this is not the optimum. Try Graver moves.")
     st.button("Start again", type="tertiary", on_click=path.__delitem__, args=(slice(1, None),))
     return path, moves
 
@@ -148,20 +152,20 @@ def _lattice_figure(
         figure, [(points[a], points[b]) for a, b in hull_edges(points)], None, width=1.5
     )
     polytopes.add_segments(
-        figure, [(z, z + move[columns]) for move in moves], "steps from here", "entering", width=2
+        figure, [(z, z + move[columns]) for move in moves], "moves from here", "entering", width=2
     )
     walked = [(a[columns], b[columns]) for a, b in itertools.pairwise(path)]
-    polytopes.add_segments(figure, walked, "your walk", MAIN, width=4)
+    polytopes.add_segments(figure, walked, "your path", MAIN, width=4)
     across, up = polytopes.on_page(points).T
     figure.add_scatter(
         x=across,
         y=up,
         text=problem.value(problem.points),
-        hovertext=[shown_vector(point) for point in problem.points],
+        hovertext=[format_vector(point) for point in problem.points],
         hoverinfo="text",
         mode="markers+text" if len(points) <= 40 else "markers",
         textposition="top right",
-        name="a point, and its f",
+        name="a feasible point, with its f",
         marker={"color": PALETTE["quiet"], "size": 8},
     )
     for name, point, symbol, colour in (
@@ -176,39 +180,40 @@ def _lattice_figure(
     return figure
 
 
-def _list(basis: Array, headings: list[str], stem: str, name: str) -> None:
+def _list_basis(basis: Array, headings: list[str], stem: str, name: str) -> None:
     more = f" The first {MOST_LISTED} are here, and the CSV has all." * (len(basis) > MOST_LISTED)
-    st.markdown(f"**The Graver basis**, up to sign: {len(basis):,} elements.{more}")
+    pairs = format_count(len(basis), "pair")
+    st.markdown(f"**The Graver basis** has {pairs} of opposite moves.{more}")
     listed = ", ".join(
-        f'<span class="unbroken">±{shown_vector(g)}</span>' for g in basis[:MOST_LISTED]
+        f'<span class="unbroken">±{format_vector(g)}</span>' for g in basis[:MOST_LISTED]
     )
     st.html(f"<p>{listed}</p>")
     rows = [
         ["", *headings],
-        *([f"{k + 1}", *map(shown, g)] for k, g in enumerate(basis[:MOST_LISTED])),
+        *([f"{k + 1}", *map(format_number, g)] for k, g in enumerate(basis[:MOST_LISTED])),
     ]
-    legend = [("", f"The Graver basis of {name}: each row, and its opposite.")]
+    legend = [("", f"The Graver basis of {name}: each row and its negative.")]
     item = downloads.table(stem, rows, legend) | {"csv": as_csv(headings, basis.tolist())}
     downloads.offer(stem, {"Basis": item})
 
 
-def papers_matrix(_: LabelledProblem | None) -> None:
+def constraint_matrix(_: LabelledProblem | None) -> None:
     look: dict[str, Any] = {"required": True, "label_visibility": "collapsed"}
     graph = GRAPHS[str(st.segmented_control("Graph", GRAPHS, default="A–B–C", **look))]
     count, ends = len(graph), np.array(graph.edges)
     matrix, letters = matrix_a(count, ends), "ABCD"[:count]
     edges = [f"{letters[u]}–{letters[v]}" for u, v in ends]
     left, right = st.columns(2, gap="medium")
-    left.caption("A, with a row for each edge")
+    left.caption("The matrix: one equation for each edge")
     left.html(
         text_table(
             ["", *letters, *edges],
-            [[edge, *map(shown, row)] for edge, row in zip(edges, matrix, strict=True)],
+            [[edge, *map(format_number, row)] for edge, row in zip(edges, matrix, strict=True)],
         )
     )
-    right.caption("Its Graver basis, from the matrix alone")
+    right.caption("Its Graver moves, without their negatives")
     rows = [
-        ["".join(np.array([*letters])[g[:count] != 0]), *map(shown, g)]
+        ["".join(np.array([*letters])[g[:count] != 0]), *map(format_number, g)]
         for g in matrix_graver_basis(matrix)
     ]
-    right.html(text_table(["moves", *letters, *edges], rows))
+    right.html(text_table(["set", *letters, *edges], rows))

@@ -1,4 +1,4 @@
-"""The figures of two lessons: changing cells by hand, and the Graver basis."""
+"""The figures of lessons 1 and 3: changing cells by hand, and the Graver moves of a graph."""
 
 import functools
 import html
@@ -14,7 +14,7 @@ from tvgraver.model.costs import values
 from tvgraver.model.model import differences
 from tvgraver.player.scene import grid_shape, labelled_fields
 from tvgraver.problems.catalogue import LabelledProblem
-from tvgraver.teaching.exercise import names_of
+from tvgraver.teaching.wording import edge_names, format_count, format_number, names_of
 from tvgraver.ui.common.board import board, lit
 from tvgraver.ui.common.cards import Card, show_cards
 from tvgraver.ui.common.memory import memory
@@ -44,23 +44,25 @@ def by_hand(_: LabelledProblem | None) -> None:
         variation, value = int(np.abs(differences(model, x)).sum()), problem.objective(x)
         st.markdown(
             "| | |\n|---|--:|\n"
-            f"| Fidelity | {values(model.vertex_cost, x).sum():g} |\n"
-            f"| Variation: 0.4 × {variation} edges | {0.4 * variation:.1f} |\n"
+            f"| Vertex costs | {values(model.vertex_cost, x).sum():g} |\n"
+            f"| α·TV = 0.4 × {variation} | {0.4 * variation:.1f} |\n"
             f"| **Objective J** | **{value:.1f}** |\n"
-            f"| Budget | {x.sum()} of {problem.budget:g} |"
+            f"| Budget used | {x.sum()} of {problem.budget:g} |"
         )
         clicks = [np.abs(x - step) for step in np.eye(len(x), dtype=int)]
         helpful = sum(
             problem.objective(y) < value - 1e-9 and y.sum() <= model.budget for y in clicks
         )
         if x.sum() > model.budget:
-            notice("Over budget: this picture is not allowed.", error=True)
+            notice("Over budget: this point is not feasible.", error=True)
         elif value <= examples.best_objective(problem) + 1e-9:
             notice("That is the optimum.")
         elif helpful:
-            notice(f"Single clicks that would lower J: {helpful}.")
+            notice(f"{format_count(helpful, 'cell')} would lower J if clicked.")
         else:
-            notice("Stuck: no single click lowers J. A better picture exists, though.")
+            notice(
+                "Stuck: no single click lowers J within the budget, but a better picture exists."
+            )
         st.button("Start again", on_click=x.fill, args=(0,))
 
 
@@ -77,12 +79,12 @@ def graver_moves(own: LabelledProblem | None) -> None:
             )
             labelled, title = examples.typed_graph(text)
             if title:
-                notice(f"“{title}” was taken for a title, and not for an edge.")
+                notice(f"“{title}” was read as a title, and not as an edge.")
         _paint(labelled, names_of(labelled))
         _browse(labelled)
     except InputError as error:
         notice(str(error), error=True)
-    st.markdown("**How the count grows** with the grid:")
+    st.markdown("**The number of connected sets** grows quickly with the grid:")
     sides = range(1, 5)
     counts = [f"{examples.grid_count(side):,}" for side in sides]
     st.html(_row_table("", [f"{side} × {side}" for side in sides], counts, "counts"))
@@ -100,28 +102,25 @@ def _paint(labelled: LabelledProblem, names: list[str]) -> None:
 
     left, right = st.columns([2, 3], gap="medium")
     with left:
-        st.caption("Click to raise, again to lower, again to clear.")
+        st.caption("Click to raise, again to lower, and again to clear.")
         frame = {"labels": names if grid_shape(labelled.problem) else [], "sets": lit(x, 0.8)}
         blank = np.full(len(x), 0.9 * labelled.problem.model.max_level)
         board("paint", labelled, blank, on_tap=cycle, frame=frame, height=300)
     with right:
         pieces = conformal_pieces(x, ends)
-        verdict = {
-            0: "Nothing moves, and 0 is not a Graver element.",
-            1: "This is a Graver element.",
-        }
-        notice(
-            verdict.get(len(pieces), f"Not a Graver element: it is the sum of these {len(pieces)}.")
+        verdicts = {0: "Nothing changes, so this is not a move.", 1: "This is a Graver move."}
+        split = (
+            f"This is not a Graver move: it is the sum of the {len(pieces)} conformal moves below."
         )
-        edges = [f"{names[u]}–{names[v]}" for u, v in ends]
+        notice(verdicts.get(len(pieces), split))
+        edges = edge_names(labelled)
         st.html(_vector("x", names, x) + _vector("a", edges, incidence(len(x), ends) @ x))
         if len(pieces) > 1:
             show_cards(labelled, [Card("", piece, []) for piece in pieces], "moves")
 
 
 def _vector(name: str, labels: list[str], entries: Array) -> str:
-    signed = [f"{entry:+}".replace("+0", "0").replace("-", "−") for entry in entries]
-    return _row_table(name, labels, signed)
+    return _row_table(name, labels, [format_number(entry, signed=True) for entry in entries])
 
 
 def _row_table(name: str, labels: list[str], cells: list[str], style: str = "") -> str:
@@ -135,10 +134,7 @@ def _browse(labelled: LabelledProblem) -> None:
     ends = labelled.problem.model.graph.ends
     basis = examples.listed_basis(labelled.problem)
     counts = [multiplicity(element, ends) for element in basis]
-    st.markdown(
-        f"**The whole basis**, up to sign: {len(basis):,} elements. That of A′ "
-        f"has {sum(counts) + len(ends):,}: each set as many times as shown, and one for each edge."
-    )
+    st.markdown(f"**All {len(basis):,} connected sets.** Each gives one up move and one down move.")
     pages = -(-len(basis) // CARDS_A_PAGE)
     page = st.number_input(f"Page, of {pages}", 1, pages, width=160) if pages > 1 else 1
     names, on_page = names_of(labelled), slice((page - 1) * CARDS_A_PAGE, page * CARDS_A_PAGE)
@@ -151,23 +147,20 @@ def _browse(labelled: LabelledProblem) -> None:
         )
     ]
     show_cards(labelled, cards, "moves")
-    drawn = sets if len(sets) <= MOST_DRAWN else sets[on_page]
-    title = (
-        f"{len(drawn):,} of " * (len(drawn) < len(sets))
-        + f"the {len(sets):,} Graver elements, up to sign"
+    st.caption(
+        "The number under a set is how often it occurs in the Graver basis of A′, a second matrix "
+        f"that the note below explains. That basis has {sum(counts) + len(ends):,} pairs of "
+        "opposite moves."
     )
-    edges = [f"{names[u]}–{names[v]}" for u, v in ends]
+    drawn = sets if len(sets) <= MOST_DRAWN else sets[on_page]
+    share = f"{len(drawn):,} of " * (len(drawn) < len(sets))
     rows = np.hstack([basis, basis @ incidence(len(names), ends).T]).tolist()
     item = {
         "kind": "basis",
         "stem": "graver-basis",
         "scene": labelled_fields(labelled),
         "sets": drawn,
+        "title": f"The Graver moves raise or lower {share}the {len(sets):,} connected sets",
+        "csv": as_csv(names + edge_names(labelled), rows),
     }
-    downloads.offer(
-        "basis",
-        {
-            "Basis": item
-            | {"title": f"The cells that move, in {title}", "csv": as_csv(names + edges, rows)}
-        },
-    )
+    downloads.offer("basis", {"Basis": item})

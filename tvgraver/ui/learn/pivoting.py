@@ -1,4 +1,4 @@
-"""The figures of the lesson on forests: the LP's polytope, and a forest beside its tableau."""
+"""The figures of lesson 5: the feasible region, a forest with its tableau, and a worked example."""
 
 import itertools
 from typing import Any
@@ -21,11 +21,11 @@ from tvgraver.player.charts import MAIN
 from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.simplex.run import Run
 from tvgraver.solving.stepper import candidates_of
-from tvgraver.teaching.exercise import names_of, settings_of, shown
-from tvgraver.teaching.pivot_exercises import worked_sum
+from tvgraver.teaching.pivot_exercises import forest_frame
+from tvgraver.teaching.wording import describe_settings, format_list, format_number, names_of
 from tvgraver.ui.common.board import board, lit
 from tvgraver.ui.common.charts import show_figure
-from tvgraver.ui.common.shell import as_markdown_text, notice
+from tvgraver.ui.common.shell import as_markdown_text, notice, text_table
 from tvgraver.ui.learn import downloads, examples, polytopes
 from tvgraver.ui.learn.own import lettered, state_for
 
@@ -34,8 +34,8 @@ def three_cells(_: LabelledProblem | None) -> None:
     problem, figure = examples.THREE_CELLS, polytopes.with_axes(["ΔA", "ΔB", "ΔC"], 1.25, 440)
     edges = examples.polytope_edges()
     for name, size, line in (
-        ("one cell moves", 1, {"width": 1.5}),
-        ("a larger connected set", 2, {"width": 1.5, "dash": "dash"}),
+        ("a move of one cell", 1, {"width": 1.5}),
+        ("a move of a larger connected set", 2, {"width": 1.5, "dash": "dash"}),
     ):
         own = [(a, b) for a, b in edges if min((b - a).sum(), 2) == size]
         polytopes.add_segments(figure, own, name, "quiet" if size == 1 else MAIN, **line)
@@ -44,13 +44,13 @@ def three_cells(_: LabelledProblem | None) -> None:
     polytopes.add_segments(
         figure,
         [(corners[0], corners[np.argmin(values)])],
-        "the best move from 0",
+        "the best move from x = 0",
         "raised",
         width=4,
     )
     across, up = polytopes.on_page(corners).T
     sets = ["".join(np.array([*"ABC"])[corner == 1]) or "none" for corner in corners]
-    text = [f"{name}: J = {shown(value)}" for name, value in zip(sets, values, strict=True)]
+    text = [f"{name}: J = {format_number(value)}" for name, value in zip(sets, values, strict=True)]
     look = {
         "mode": "markers+text",
         "textposition": "top center",
@@ -72,31 +72,26 @@ def forest_and_tableau(own: LabelledProblem | None) -> None:
     chosen: list[int] = state_for("pivots", labelled).setdefault("chosen", [])
 
     def undo() -> None:
-        del chosen[-1:]  # a second quick click may find nothing left
+        del chosen[-1:]  # after a quick double click, the list may be empty
 
     row.button("Undo", on_click=undo, disabled=not chosen)
-    row.caption(as_markdown_text(settings_of(labelled)))
+    row.caption(as_markdown_text(describe_settings(labelled)))
     model, names = with_budget(labelled.problem.model, None), names_of(labelled)
     options = SolveOptions(p=0.0, schedule="exhaust", seed=examples.SQUARE_SEED)
     run = Run(model, least_budget_point(model), options)
-    text, before = (
-        "Click a yellow reduced cost to make that variable enter." * (not run.finished),
-        run.x.copy(),
-    )
+    text = "" if run.finished else "Click a yellow reduced cost to make that variable enter."
+    before = run.x.copy()
     for vertex in chosen:
         before = run.x.copy()
-        text = _describe(run, run.advance(1, vertex)[0], names)
+        text = _describe_pivot(run, run.advance(1, vertex)[0], names)
 
     def choose(vertex: int) -> None:
-        # A second quick click may name a variable that the first has already used up.
+        # After a quick double click, the second variable may no longer be able to enter.
         if len(chosen) == run.pivots and any(c.vertex == vertex for c in candidates_of(run)):
             chosen.append(vertex)
 
     forest, tableau = run.basis.forest, _tableau(run, names)
-    frame = {
-        "forest": {"role": forest.role, "parentArc": forest.parent_arc},
-        "sets": lit(run.x - before, 0.3),
-    }
+    frame = forest_frame(forest) | {"sets": lit(run.x - before, 0.3)}
     board(
         "forest",
         labelled,
@@ -106,11 +101,11 @@ def forest_and_tableau(own: LabelledProblem | None) -> None:
         frame=frame | {"details": True},
         tableau=tableau,
     )
-    notice(text + " No variable can improve now, so x is optimal." * run.finished)
-    way = "raising" if forest.direction > 0 else "lowering"
+    notice(text + " No variable can enter in either subproblem, so x is optimal." * run.finished)
+    direction = "up" if forest.direction > 0 else "down"
     st.caption(
-        f"Pivots: {run.pivots}. Of those, moves: {run.moves}. "
-        f"J = {shown(objective(run.model, run.x))}. This is the {way} LP."
+        f"This is the {direction} subproblem. Pivots so far: {run.pivots}. Graver moves: "
+        f"{run.moves}. J = {format_number(objective(run.model, run.x))}."
     )
     figures = {
         "Forest": downloads.frame(f"forest-{run.pivots}", labelled, run.x, frame),
@@ -119,22 +114,54 @@ def forest_and_tableau(own: LabelledProblem | None) -> None:
     downloads.offer("forest", figures)
 
 
-def _describe(run: Run, pivot: Any, names: list[str]) -> str:
-    if pivot["blocker"] == NONE:
-        saving = shown(-pivot["reduced_cost"])
-        return f"Nothing blocked it, so its subtree moved: a Graver move that saved {saving}."
-    blocker = names[pivot["blocker"]]
-    if pivot["blocking_arc"] == NONE:
-        return (
-            f"Δ{blocker} blocked it and left the basis, so {blocker} is now a root. x did not move."
-        )
-    ends = [names[run.model.graph.head[pivot["blocking_arc"]]], blocker][
-        :: -1 if pivot["backward"] else 1
+def worked_example(_: LabelledProblem | None) -> None:
+    labelled, x = lettered(LabelledProblem(examples.WORKED)), examples.WORKED_POINT
+    model, forest = labelled.problem.model, examples.worked_forest()
+    tableau, names = tableau_of(model, x, forest), variable_names(model, names_of(labelled))
+    terms = reduced_cost_terms(tableau, 0)  # the first column is that of ΔA
+    tree = [variable for variable, *_ in terms if variable < len(x)]
+    frame = forest_frame(forest) | {
+        "sets": [{"vertices": tree, "colour": "entering", "strength": 0.3}],
+        "details": True,
+    }
+    rows = [
+        [names[variable], *(format_number(n, signed=True) for n in (rate, cost, rate * cost))]
+        for variable, rate, cost in terms
     ]
-    return f"The arrow {'→'.join(ends)} blocked it, and is now a tree edge. x did not move."
+    total = ["r", "", "", format_number(tableau.reduced_costs[0])]
+    picture, table = st.columns([3, 2], gap="medium", vertical_alignment="center")
+    with picture:
+        board("worked", labelled, x, height=260, frame=frame)
+    table.html(text_table(["variable", "change", "cost", "product"], [*rows, total]))
+
+
+def _describe_pivot(run: Run, pivot: Any, names: list[str]) -> str:
+    if pivot["blocker"] == NONE:
+        change = format_number(pivot["reduced_cost"])
+        return f"Nothing blocked, so the subtree moved. This Graver move changed J by {change}."
+    vertex = names[pivot["blocker"]]
+    if pivot["blocking_arc"] == NONE:
+        outcome = f"Δ{vertex} blocked and left the basis, so {vertex} is now a root."
+    else:
+        outside = names[run.model.graph.head[pivot["blocking_arc"]]]
+        arrow = f"{vertex}→{outside}" if pivot["backward"] else f"{outside}→{vertex}"
+        outcome = f"{arrow} blocked and left the basis, so its edge is now a tree edge."
+    return f"{outcome} The pivot was degenerate: x did not change."
+
+
+def _describe_sum(terms: list[tuple[int, int, float]], names: list[str]) -> str:
+    """A reduced cost as the sum over the variables that change."""
+    parts = [
+        f"{format_number(rate * cost, signed=True)} because {names[variable]} "
+        + ("rises" if rate > 0 else "falls")
+        for variable, rate, cost in terms
+    ]
+    total = format_number(sum(rate * cost for _, rate, cost in terms))
+    return f"Add {format_list(parts)}. So r = {total}."
 
 
 def _tableau(run: Run, cells: list[str]) -> dict[str, Any]:
+    """The fields that assets/js/board/tableau.js draws."""
     model, forest, count = run.model, run.basis.forest, len(run.x)
     tableau, arcs, names = (
         tableau_of(model, run.x, forest),
@@ -144,11 +171,15 @@ def _tableau(run: Run, cells: list[str]) -> dict[str, Any]:
     enters = {
         entering_variable(model, forest, c.vertex, c.backward): c.vertex for c in candidates_of(run)
     }
-    held, basic = "at top" if forest.direction > 0 else "at 0", tableau.basic.tolist()
+    bound, basic = "level Q" if forest.direction > 0 else "level 0", tableau.basic.tolist()
 
     def variable(index: int) -> dict[str, object]:
         if index < count:
-            return {"name": names[index], "vertex": index, "note": held * bool(forest.fixed[index])}
+            return {
+                "name": names[index],
+                "vertex": index,
+                "note": bound * bool(forest.fixed[index]),
+            }
         return {"name": names[index], "arc": arcs[index - count]}
 
     columns = []
@@ -157,17 +188,17 @@ def _tableau(run: Run, cells: list[str]) -> dict[str, Any]:
             reduced_cost_terms(tableau, column),
             blockers_of(tableau, column, forest.fixed),
         )
-        why_not = f" But its cell is {held}, so it cannot enter." * (
+        why_not = f" But it is at {bound}, so it cannot enter." * (
             index < count and bool(forest.fixed[index])
         )
-        priced = {
+        details = {
             "cost": tableau.reduced_costs[column],
             "enters": enters.get(index),
             "shifts": [moved for moved, *_ in terms if moved < count],
             "blockers": [basic.index(one) for one in blocking if index in enters],
-            "sum": f"{worked_sum(terms, names)}.{why_not}",
+            "sum": _describe_sum(terms, names) + why_not,
         }
-        columns.append(variable(index) | priced)
+        columns.append(variable(index) | details)
     return {
         "rows": [variable(index) for index in basic],
         "columns": columns,
@@ -188,20 +219,23 @@ def _for_print(tableau: dict[str, Any], pivots: int) -> downloads.Item:
             [
                 heading(row),
                 *(
-                    (shown(r) if r else "·", "blocker" * (index in c["blockers"]))
+                    (format_number(r) if r else "·", "blocker" * (index in c["blockers"]))
                     for r, c in entries
                 ),
             ]
         )
     rows.append(
-        ["r", *((shown(c["cost"]), "entering" * (c["enters"] is not None)) for c in columns)]
+        [
+            "r",
+            *((format_number(c["cost"]), "entering" * (c["enters"] is not None)) for c in columns),
+        ]
     )
     legend = [
-        ("entering", "may enter"),
-        ("blocker", "blocks its column"),
-        ("", "Rows are basic, and columns nonbasic."),
+        ("entering", "this variable may enter"),
+        ("blocker", "the row’s variable blocks the column’s"),
+        ("", "Rows are basic variables, and columns are nonbasic."),
+        ("", "r is the reduced cost."),
     ]
-    legend += [("", "* The cell is at the end of its levels.")] * any(
-        v.get("note") for v in columns + tableau["rows"]
-    )
+    notes = {variable.get("note") for variable in columns + tableau["rows"]}
+    legend += [("", f"* The vertex is at {note}, so it cannot move.") for note in notes if note]
     return downloads.table(f"tableau-{pivots}", rows, legend, has_foot=True)

@@ -1,4 +1,4 @@
-"""Drawing a polytope in two or three dimensions, flat on the page so that it also prints."""
+"""Drawing a polytope of up to three dimensions as a flat projection, which also prints well."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,15 +9,17 @@ from tvgraver._core.arrays import Array, Floats
 from tvgraver.player.bundle import PALETTE
 from tvgraver.player.charts import new_figure
 
-# Where each axis points on the page, for one, two and three of them.
+# The direction of each axis on the page, by the number of dimensions.
 _AXES = {1: [[1, 0]], 2: [[1, 0], [0, 1]], 3: [[-0.62, -0.43], [1, -0.12], [0, 1]]}
 
 
 def on_page(points: Array) -> Floats:
+    """Project the points onto the page."""
     return np.asarray(points @ np.array(_AXES[points.shape[-1]]))
 
 
 def with_axes(names: Sequence[str], reach: float, height: int) -> Any:
+    """An empty figure with a named axis of length `reach` for each dimension."""
     figure = new_figure("", "", height)
     hidden = {"visible": False, "fixedrange": True}
     figure.update_layout(xaxis=hidden, yaxis=hidden | {"scaleanchor": "x"}, margin_r=10)

@@ -5,28 +5,23 @@ from typing import Any
 
 import streamlit as st
 
+from tvgraver._core.resources import ASSETS
 from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.teaching import homework
 from tvgraver.teaching.exercise import Answer, Exercise
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.board import board
 from tvgraver.ui.common.memory import memory
-from tvgraver.ui.common.shell import as_markdown_text, notice
+from tvgraver.ui.common.shell import as_markdown_text, notice, text_table
 from tvgraver.ui.learn import downloads
 from tvgraver.ui.learn.own import lettered
 
-PREAMBLE = (
-    "J(x) is the sum over cells of (x − target)², plus α times "
-    "the sum over edges of the difference "
-    "between their ends. A Graver move raises or lowers one "
-    "connected set of cells. In a forest, an "
-    "arrow U→V is a basic variable: how much more U rises than V."
-)
+MOST_REMEMBERED = 1000  # solved exercises
 _exercise = functools.lru_cache(maxsize=256)(homework.exercise)
 _worksheet = functools.lru_cache(maxsize=32)(homework.worksheet)
 
 
-def seed() -> int:
+def exercise_number() -> int:
     return int(controls.chosen().get("exercise", 0))
 
 
@@ -40,17 +35,16 @@ def show(lesson: str, own: LabelledProblem | None) -> None:
         "Another", on_click=controls.chosen().update, kwargs={"exercise": (number + 1) % 10**6}
     )
     exercise = _exercise(lesson, number, own)
-    figure, words = (
-        st.columns([2, 3], gap="medium") if exercise.labelled else (None, st.container())
-    )
-    if figure and exercise.labelled and exercise.x is not None:
-        with figure:
-            frame = _frame(exercise)
-            board("exercise", lettered(exercise.labelled), exercise.x, frame=frame, height=240)
-            st.caption(
-                "Each level is in bold, and its target is beside it." * bool(frame["details"])
-            )
+    words = st.container()
+    if exercise.figure:
+        picture, words = words.columns([2, 3], gap="medium")
+        with picture:
+            labelled, x, frame = exercise.figure
+            board("exercise", lettered(labelled), x, frame={"details": True, **frame}, height=240)
     with words, st.form(f"exercise_{lesson}_{number}_{hash(own)}", border=False, width=760):
+        if exercise.table:
+            st.markdown(as_markdown_text(exercise.given))
+            st.html(text_table(exercise.table[0], exercise.table[1:]))
         st.markdown(as_markdown_text(exercise.question))
         answer = _ask(exercise)
         if st.form_submit_button("Check"):
@@ -58,15 +52,12 @@ def show(lesson: str, own: LabelledProblem | None) -> None:
                 notice("Give an answer first.")
             else:
                 is_right, reason = exercise.check(answer)
-                solved |= {(lesson, number)} if is_right and len(solved) < 1000 else set()
+                if is_right and len(solved) < MOST_REMEMBERED:
+                    solved.add((lesson, number))
                 notice(f"{'Correct' if is_right else 'Not yet'}. {reason}", error=not is_right)
     row.caption(f"Solved in this lesson: {sum(name == lesson for name, _ in solved)}")
     with row.container(width=260):
         downloads.offer("worksheet", {"Worksheet for all lessons": _worksheet_item(number, own)})
-
-
-def _frame(exercise: Exercise) -> dict[str, object]:
-    return {"details": "labels" not in exercise.frame, **exercise.frame}
 
 
 def _ask(exercise: Exercise) -> Answer | None:
@@ -85,18 +76,21 @@ def _ask(exercise: Exercise) -> Answer | None:
 
 
 def _worksheet_item(number: int, own: LabelledProblem | None) -> downloads.Item:
+    """The fields that assets/js/export/worksheet.js turns into LaTeX."""
     exercises = {}
     for index, one in enumerate(_worksheet(number, own)):
-        drawn: downloads.Item = {}
-        if one.labelled is not None and one.x is not None:
-            drawn = downloads.frame("", lettered(one.labelled), one.x, _frame(one))
-        words = {"question": one.question, "solution": one.solution, "options": one.options}
-        exercises[str(index)] = drawn | words
+        figure: downloads.Item = {}
+        if one.figure:
+            figure = downloads.frame(
+                "", lettered(one.figure.labelled), one.figure.x, one.figure.frame
+            )
+        fields = ("given", "table", "question", "form", "options", "solution")
+        exercises[str(index)] = figure | {name: getattr(one, name) for name in fields}
     title = f"Graver augmentation: worksheet {number}"
     return {
         "kind": "worksheet",
         "stem": f"worksheet-{number}",
         "title": title,
-        "preamble": PREAMBLE,
+        "definitions": (ASSETS / "lessons" / "definitions.tex").read_text("utf-8"),
         "exercises": exercises,
     }

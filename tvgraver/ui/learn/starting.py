@@ -1,4 +1,4 @@
-"""The figures of the last lesson: the initializers on the hull, and a pivot that p flips."""
+"""The figures of lesson 7: the three initializers, and a pivot whose choice depends on p."""
 
 import streamlit as st
 
@@ -20,8 +20,8 @@ from tvgraver.ui.simplex.view import feed_for, play
 
 def initializers(_: LabelledProblem | None) -> None:
     compile_first("player")
-    delta = st.slider("Budget fraction δ", 0.1, 1.0, examples.STARTS_DELTA, 0.05, width=320)
-    problem = examples.starts_problem(delta)
+    delta = st.slider("Budget fraction δ", 0.1, 1.0, examples.INITIALIZER_DELTA, 0.05, width=320)
+    problem = examples.initializer_problem(delta)
     model, relaxation = problem.model, relax(problem.model, Stop())
     hull = lagrangian_hull(model)
     starts = {
@@ -34,7 +34,7 @@ def initializers(_: LabelledProblem | None) -> None:
         x=across,
         y=up,
         mode="lines+markers",
-        name="Lagrangian hull",
+        name="lower convex hull",
         line_color=PALETTE["quiet"],
         marker_size=5,
     )
@@ -65,16 +65,16 @@ def initializers(_: LabelledProblem | None) -> None:
         )
 
 
-def flipping_pivot(_: LabelledProblem | None) -> None:
+def entering_choice(_: LabelledProblem | None) -> None:
     p = st.slider("Exponent p", 0.0, 1.5, 0.0, 0.1, width=320)
-    options = SolveOptions(p=p, schedule="alternate", seed=examples.FLIP_SEED)
+    options = SolveOptions(p=p, schedule="alternate", seed=examples.CHOICE_SEED)
     show = Presentation(
-        LabelledProblem(examples.FLIP),
+        LabelledProblem(examples.CHOICE),
         options,
         0,
-        "flip",
+        "choice",
         "Where to start",
         "lesson-start",
-        paused_at=examples.FLIP_PIVOT,
+        paused_at=examples.CHOICE_PIVOT,
     )
     play(feed_for(show, "lesson_player"), key="lesson_player")

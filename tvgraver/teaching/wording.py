@@ -1,0 +1,84 @@
+"""Numbers, lists and a problem's data as plain text, for the lessons and their exercises."""
+
+import string
+from collections.abc import Iterable
+
+import numpy as np
+
+from tvgraver._core.arrays import Array
+from tvgraver.model.model import vertex_count
+from tvgraver.player.scene import grid_shape
+from tvgraver.problems.catalogue import LabelledProblem
+
+
+def format_number(value: float, *, signed: bool = False) -> str:
+    """With every digit that a user can have typed, and without floating-point noise."""
+    text = f"{round(value, 9) + 0.0:{'+' if signed else ''}.12g}"
+    return "0" if text == "+0" else text.replace("-", "−")
+
+
+def format_vector(entries: Array) -> str:
+    return f"({', '.join(map(format_number, entries))})"
+
+
+def format_sum(terms: Iterable[float]) -> str:
+    """Such as "−3 + 0 − 0.5"."""
+    return " + ".join(map(format_number, terms)).replace("+ −", "− ") or "0"
+
+
+def format_list(words: list[str]) -> str:
+    """Such as "A, B and C"."""
+    return ", ".join(words[:-1]) + " and " * (len(words) > 1) + "".join(words[-1:])
+
+
+def format_count(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def names_of(labelled: LabelledProblem) -> list[str]:
+    """A graph's own names, or letters for the cells of a grid."""
+    return list(labelled.names or string.ascii_uppercase[: vertex_count(labelled.problem.model)])
+
+
+def edge_names(labelled: LabelledProblem) -> list[str]:
+    names = names_of(labelled)
+    return [f"{names[u]}–{names[v]}" for u, v in labelled.problem.model.graph.ends]
+
+
+def describe_group(noun: str, members: list[str]) -> str:
+    """Such as "The roots are A and C." or "There are no roots."."""
+    if not members:
+        return f"There are no {noun}s."
+    verb = "s are" if len(members) > 1 else " is"
+    return f"The {noun}{verb} {format_list(members)}."
+
+
+def describe_settings(labelled: LabelledProblem, *, with_budget: bool = False) -> str:
+    """Q, α and the budget of a problem that has the costs of lesson 1."""
+    model = labelled.problem.model
+    weights = model.edge_cost.weight
+    sentences = [f"The highest level is Q = {model.max_level}."]
+    if len(set(weights.tolist())) > 1:
+        each = zip(weights, edge_names(labelled), strict=True)
+        listed = format_list([f"{format_number(weight)} on {edge}" for weight, edge in each])
+        sentences.append(f"Each edge has its own α, which multiplies its difference: {listed}.")
+    elif len(weights):
+        sentences = [
+            f"The highest level is Q = {model.max_level}, and α = {format_number(weights[0])}."
+        ]
+    if with_budget and model.budget < np.inf:
+        sentences.append(f"The budget is Δ = {format_number(model.budget)}.")
+    else:
+        sentences.append("There is no budget.")
+    return " ".join(sentences)
+
+
+def vertex_table(labelled: LabelledProblem, **rows: Array) -> list[list[str]]:
+    """A row of names, and then each of `rows` under its keyword as a heading."""
+    noun = "cell" if grid_shape(labelled.problem) else "vertex"
+    numbers = ([heading, *map(format_number, row)] for heading, row in rows.items())
+    return [[noun, *names_of(labelled)], *numbers]
+
+
+def point_table(labelled: LabelledProblem, x: Array) -> list[list[str]]:
+    return vertex_table(labelled, level=x, target=labelled.problem.model.vertex_cost.centre)
