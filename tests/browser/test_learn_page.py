@@ -79,7 +79,7 @@ def test_a_student_completes_every_lesson(visit):
     expect(page.locator("th.lit")).to_have_text("ΔA")
     for done in range(1, 30):
         page.locator(".tableau button").first.click()
-        sees(page, f"Pivots: {done}.")
+        sees(page, f"Pivots so far: {done}.")
         if page.get_by_text("so x is optimal").count():
             break
     sees(page, "so x is optimal")
@@ -89,7 +89,7 @@ def test_a_student_completes_every_lesson(visit):
         "J = 1.64",
         "start again",
         "The move is feasible",
-        "one layer. This point is optimal",
+        "of the optimum. This point is optimal",
     ):
         page.get_by_role("button", name="Next step").click()
         sees(page, shown)

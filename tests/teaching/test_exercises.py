@@ -169,6 +169,8 @@ def test_improving_moves():
         assert accepted == (right or {frozenset()})
         named = re.match("(?:Raising|Lowering) (.*?) changes", one.solution)
         assert frozenset(re.split(", | and ", named[1]) if named else ()) in accepted
+        if all_listed := re.findall("{(.*?)}", one.solution):
+            assert {frozenset(cells.split(", ")) for cells in all_listed} == accepted
 
 
 @pytest.mark.slow

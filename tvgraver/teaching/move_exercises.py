@@ -20,8 +20,8 @@ from tvgraver.teaching.exercise import (
     number_check,
 )
 from tvgraver.teaching.wording import (
+    describe_data,
     describe_group,
-    describe_settings,
     edge_names,
     format_count,
     format_list,
@@ -34,7 +34,7 @@ from tvgraver.teaching.wording import (
 )
 
 POINTS_TRIED = 12
-MOST_MOVES_LISTED = 12  # in a worked solution
+MOST_MOVES_LISTED = 20  # in a worked solution
 
 
 def _random_point(model: Model, rng: np.random.Generator) -> Array:
@@ -49,7 +49,7 @@ def _costs(model: Model, x: Array) -> tuple[float, float]:
 
 def _given(labelled: LabelledProblem, *, with_budget: bool = False) -> str:
     edges = describe_group("edge", edge_names(labelled))
-    return f"{edges} {describe_settings(labelled, with_budget=with_budget)}"
+    return f"{edges} {describe_data(labelled, with_budget=with_budget)}"
 
 
 def _name_move(labelled: LabelledProblem, element: Array) -> str:
@@ -222,8 +222,12 @@ def improving_move(labelled: LabelledProblem, rng: np.random.Generator) -> Exerc
     flat = [move for move in _flat_moves(model, x) if direction * move.element.sum() > 0]
     if improving:
         solution = _explain_move(labelled, x, min(flat, key=lambda move: move.change).element)
-        if len(improving) > 1:
+        if len(improving) > MOST_MOVES_LISTED:
             solution += f" It is one of {len(improving)} right answers."
+        elif len(improving) > 1:
+            sets = sorted((np.flatnonzero(m.element).tolist() for m in improving), key=len)
+            listed = ("{" + ", ".join(names[v] for v in members) + "}" for members in sets)
+            solution += f" The right answers are {format_list(list(listed))}."
     else:
         solution = f"There is no such move. {_explain_no_improvement(labelled, x, flat)}"
     graph = as_networkx(len(x), model.graph.ends)

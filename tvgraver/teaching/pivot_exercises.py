@@ -26,8 +26,8 @@ from tvgraver.teaching.exercise import (
     number_check,
 )
 from tvgraver.teaching.wording import (
+    describe_data,
     describe_group,
-    describe_settings,
     edge_names,
     format_list,
     format_number,
@@ -89,8 +89,8 @@ def _describe_basis(labelled: LabelledProblem, pivot: RootPivot) -> str:
     tree_edges = np.unique(model.graph.edge[forest.role == TREE])
     return " ".join(
         [
-            describe_settings(labelled),
-            "This is a basis of the up subproblem.",
+            describe_data(labelled),
+            "The figure shows a basis of the up subproblem.",
             describe_group("root", [names[v] for v in np.flatnonzero(forest.parent == NONE)]),
             describe_group("tree edge", [edges[edge] for edge in tree_edges]),
             describe_group("arrow", [variables[v] for v in pivot.tableau.basic if v >= len(names)]),

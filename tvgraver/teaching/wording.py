@@ -73,6 +73,14 @@ def describe_settings(labelled: LabelledProblem, *, with_budget: bool = False) -
     return " ".join(sentences)
 
 
+def describe_data(labelled: LabelledProblem, *, with_budget: bool = False) -> str:
+    """The settings, and a warning if an exercise's figure cannot show the targets exactly."""
+    targets = labelled.problem.model.vertex_cost.centre
+    is_exact = np.array_equal(targets, targets.round(1)) and np.abs(targets).max() < 100
+    warning = "" if is_exact else " The figure may round a target, so use the table."
+    return describe_settings(labelled, with_budget=with_budget) + warning
+
+
 def vertex_table(labelled: LabelledProblem, **rows: Array) -> list[list[str]]:
     """A row of names, and then each of `rows` under its keyword as a heading."""
     noun = "cell" if grid_shape(labelled.problem) else "vertex"

@@ -19,6 +19,12 @@ import { latexText, tikzPicture } from "./latex.js";
 const FIGURE_SIDE = 330;
 
 /**
+ * Text that never breaks a line beside an equals sign.
+ * @param {string} text
+ */
+const latexSentences = (text) => latexText(text).replaceAll(" = ", "~=~");
+
+/**
  * With a line for each vertex, so that it fits beside the figure.
  * @param {string[][]} table
  */
@@ -33,10 +39,10 @@ function transposedTable(table) {
  */
 function exerciseLatex({ given, table, question, form, options, scene, frame }, palette) {
   const figure = scene && tikzPicture(frameFigure(new Scene(scene), frame, palette, FIGURE_SIDE));
-  const data = figure ? [latexText(given), `${transposedTable(table)} \\qquad ${figure}`] : [];
+  const data = figure ? [latexSentences(given), `${transposedTable(table)} \\qquad ${figure}`] : [];
   const box = form === "one" ? "$\\bigcirc$" : "\\framebox(7,7){}";
   const choices = options.map((option) => `\\mbox{${box} ${latexText(option)}}`).join(" \\quad ");
-  const paragraphs = [...data, latexText(question), form === "number" ? "Answer: \\rule{3cm}{0.4pt}" : choices];
+  const paragraphs = [...data, latexSentences(question), form === "number" ? "Answer: \\rule{3cm}{0.4pt}" : choices];
   return `\\item \\begin{minipage}[t]{\\linewidth}\\raggedright\n${paragraphs.join("\\par\\medskip\n")}\n\\end{minipage}\\bigskip`;
 }
 
@@ -46,11 +52,12 @@ function exerciseLatex({ given, table, question, form, options, scene, frame }, 
  */
 export function worksheetLatex({ title, definitions, exercises }, palette) {
   const questions = Object.values(exercises).map((exercise) => exerciseLatex(exercise, palette));
-  const solutions = Object.values(exercises).map(({ solution }) => `\\item ${latexText(solution)}`);
+  const solutions = Object.values(exercises).map(({ solution }) => `\\item ${latexSentences(solution)}`);
   return String.raw`\documentclass[11pt]{article}
 \usepackage[margin=2cm]{geometry}
 \usepackage{tikz}
 \parindent=0pt
+\parskip=3pt
 \begin{document}
 \section*{${latexText(title)}}
 ${definitions}

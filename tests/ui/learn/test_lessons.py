@@ -128,7 +128,7 @@ def test_the_worked_reduced_costs():
     def blocking(name):
         return {names[v] for v in blockers_of(tableau, columns.index(name), x == model.max_level)}
 
-    assert says("forest", "Q = 3 and α = 0.5", "(−3 + 0 − 3) + (0.5 + 0.5) − (0.5 − 0.5) = −5")
+    assert says("forest", "Q = 3 and α = 0.5", "(-3 + 0 - 3) + (0.5 + 0.5) - (0.5 - 0.5) = -5")
     terms = [cost[name] for name in ("ΔA", "ΔB", "ΔE", "A→D", "E→F", "D→E", "C→B")]
     assert terms == [-3, 0, -3, 0.5, 0.5, 0.5, -0.5] and (columns[0], r["ΔA"]) == ("ΔA", -5)
     assert says("forest", "block are ΔB, D→E and C→B") and blocking("ΔA") == {"ΔB", "D→E", "C→B"}
@@ -137,6 +137,42 @@ def test_the_worked_reduced_costs():
     assert blocking("E→B") == {"D→E"} and blocking("B→E") == {"ΔE", "E→F"}
     assert says("forest", "which is 0 or 2α")
     assert {r[name] for name in ("D→A", "F→E", "E→D", "B→C")} == {0, 1}
+
+
+def reduced_cost_by_lesson_5(run, target, alpha, vertex, backward):
+    """The rule for a root, a forward variable and a backward one, in either subproblem."""
+    x, forest, graph = run.x, run.basis.forest, run.model.graph
+    way, parent = forest.direction, forest.parent
+    children = nx.DiGraph((above, v) for v, above in enumerate(parent))
+    subtree = {vertex} | nx.descendants(children, vertex)
+
+    def cost(u, v):
+        return alpha if way * x[u] >= way * x[v] else -alpha
+
+    s = sum(1 + 2 * way * (x[v] - target[v]) for v in subtree if 0 <= x[v] + way <= 2)
+    for u, v, role in zip(graph.head[graph.twin], graph.head, forest.role, strict=True):
+        s += (role == 1) * ((u in subtree) - (v in subtree)) * cost(u, v)
+    if parent[vertex] < 0:
+        return s
+    return cost(parent[vertex], vertex) - s if backward else cost(vertex, parent[vertex]) + s
+
+
+def test_the_rule_for_a_reduced_cost_is_the_solvers():
+    rng, kinds = np.random.default_rng(0), set()
+    for seed in range(30):
+        target = rng.uniform(-0.5, 3, (3, 3))
+        model = tg.image_problem(target, alpha=0.7, max_level=2).model
+        run = Run(model, rng.integers(0, 3, 9, dtype=np.int32), SolveOptions(p=1.0, seed=seed))
+        while not run.finished:
+            for one in candidates_of(run):
+                by_hand = reduced_cost_by_lesson_5(
+                    run, target.ravel(), 0.7, one.vertex, one.backward
+                )
+                assert one.reduced_cost == pytest.approx(by_hand)
+                forest = run.basis.forest
+                kinds.add((forest.direction, forest.parent[one.vertex] < 0, one.backward))
+            run.advance(1)
+    assert len(kinds) == 6
 
 
 def test_the_budget():
@@ -169,7 +205,7 @@ def test_where_to_start(delta):
     assert np.interp(model.budget, used, values) == pytest.approx(relax(model, Stop()).bound)
     best = tg.solve(problem, method="simplex", trials=5)
     assert best.objective >= np.interp(best.budget_used, used, values) - 1e-9
-    assert says("start", "smallest μ at which it is feasible", "Rounded also lies on the hull")
+    assert says("start", "smallest μ that makes it feasible", "Rounded also lies on the hull")
     assert zero.used == 0 and zero.objective >= max(penalized.objective, rounded.objective)
     assert penalized.used == used[used <= model.budget].max()
     assert rounded.objective == pytest.approx(np.interp(rounded.used, used, values))
@@ -206,7 +242,7 @@ def test_the_weight_is_the_solvers():
 def test_graver_bases():
     basis = tg.matrix_graver_basis([1, 2, 1]).tolist()
     assert says(
-        "matrix", "(1, 0, −1) twice", "(2, −1, 0) is a Graver move", "(1, 0, −1) + (2, −1, 0)"
+        "matrix", "(1, 0, −1) twice", "(2, −1, 0) is a Graver move", "(1, 0, -1) + (2, -1, 0)"
     )
     assert [1, 0, -1] in basis and [2, -1, 0] in basis and [2, 0, -2] not in basis
     assert says("matrix", "Every connected set appears")
@@ -223,7 +259,8 @@ TERMS = (
     "connected set, up move, down move, by layers, minimum cut, flat sets, up subproblem, "
     "rooted spanning forest, tree edge, root, subtree, non-tree edge, arrow, entering variable, "
     "reduced cost, degenerate pivot, tableau, down subproblem, remaining budget, over budget, "
-    "Graver-optimal, trial, multiplier, Lagrangian relaxation, lower bound, initializer, "
+    "Graver-optimal, polishing, trial, multiplier, "
+    "Lagrangian relaxation, lower bound, initializer, "
     "budget fraction, budget change, weight, exponent, score, phase transition"
 )
 

@@ -9,7 +9,7 @@ import streamlit as st
 from tvgraver._core.arrays import Array
 from tvgraver.graver.augmentation import Move, cut_steps, graver_steps
 from tvgraver.graver.basis import conformal_pieces
-from tvgraver.graver.traps import find_trap, improving_moves
+from tvgraver.graver.traps import find_trap
 from tvgraver.model.model import objective
 from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.simplex.polish import polish
@@ -87,12 +87,9 @@ def side_by_side(own: LabelledProblem | None) -> None:
 def _polishing(labelled: LabelledProblem, stuck: Array, optimum: Array) -> list[Snapshot]:
     """A point that is Graver-optimal and not optimal, before and after polishing."""
     model = labelled.problem.model
-    over_budget, polished = improving_moves(model, stuck)[1], stuck.astype(np.int32)
+    polished = stuck.astype(np.int32)
     list(polish(model, polished))
-    before = (
-        "This point is Graver-optimal: every Graver move that lowers J "
-        f"({sum(move.length == 1 for move in over_budget)} in all) is over budget."
-    )
+    before = "This point is Graver-optimal: every Graver move that lowers J is over budget."
     after = "Polishing finds no step that lowers J."
     if (polished != stuck).any():
         after = "Polishing lowers some levels, which frees the budget to raise others."
@@ -115,7 +112,9 @@ def _snapshots(labelled: LabelledProblem, stuck: Array | None, optimum: Array) -
     for move in conformal_pieces(optimum, labelled.problem.model.graph.ends):
         x = x + move
         ending = "This point is optimal." if (x == optimum).all() else "The move is feasible."
-        snapshots.append(Snapshot(x, move, f"Raise a connected part of one layer. {ending}"))
+        snapshots.append(
+            Snapshot(x, move, f"Raise a connected part of one layer of the optimum. {ending}")
+        )
     return snapshots
 
 

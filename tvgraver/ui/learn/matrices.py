@@ -111,8 +111,9 @@ def _walk(
         else f"{w if w > 1 else ''}z_{{{k + 1}}}^2"
         for k, (w, t) in enumerate(terms)
     )
+    right_side = format_vector(matrix @ z) if len(matrix) > 1 else format_number(matrix[0] @ z)
     st.markdown(
-        f"Minimise $f = {formula}$, with $Az$ = {format_vector(matrix @ z)} "
+        f"Minimise $f = {formula}$, with $Az = {right_side}$ "
         f"and each entry from 0 to {problem.top}."
     )
     st.markdown(

@@ -114,6 +114,7 @@ def _paint(labelled: LabelledProblem, names: list[str]) -> None:
         )
         notice(verdicts.get(len(pieces), split))
         edges = edge_names(labelled)
+        st.caption("How the move changes each level x, and each difference a")
         st.html(_vector("x", names, x) + _vector("a", edges, incidence(len(x), ends) @ x))
         if len(pieces) > 1:
             show_cards(labelled, [Card("", piece, []) for piece in pieces], "moves")

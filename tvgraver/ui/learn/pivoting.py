@@ -29,6 +29,18 @@ from tvgraver.ui.common.shell import as_markdown_text, notice, text_table
 from tvgraver.ui.learn import downloads, examples, polytopes
 from tvgraver.ui.learn.own import lettered, state_for
 
+# For each corner of the cube, a side on which its label is clear of most lines.
+LABEL_PLACES = (
+    "middle left",
+    "top left",
+    "top right",
+    "top right",
+    "top left",
+    "top left",
+    "bottom center",
+    "middle right",
+)
+
 
 def three_cells(_: LabelledProblem | None) -> None:
     problem, figure = examples.THREE_CELLS, polytopes.with_axes(["ΔA", "ΔB", "ΔC"], 1.25, 440)
@@ -49,11 +61,11 @@ def three_cells(_: LabelledProblem | None) -> None:
         width=4,
     )
     across, up = polytopes.on_page(corners).T
-    sets = ["".join(np.array([*"ABC"])[corner == 1]) or "none" for corner in corners]
+    sets = ["".join(np.array([*"ABC"])[corner == 1]) or "nothing" for corner in corners]
     text = [f"{name}: J = {format_number(value)}" for name, value in zip(sets, values, strict=True)]
     look = {
         "mode": "markers+text",
-        "textposition": "top center",
+        "textposition": LABEL_PLACES,
         "showlegend": False,
         "hoverinfo": "skip",
     }

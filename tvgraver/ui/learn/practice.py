@@ -43,9 +43,9 @@ def show(lesson: str, own: LabelledProblem | None) -> None:
             board("exercise", lettered(labelled), x, frame={"details": True, **frame}, height=240)
     with words, st.form(f"exercise_{lesson}_{number}_{hash(own)}", border=False, width=760):
         if exercise.table:
-            st.markdown(as_markdown_text(exercise.given))
+            st.markdown(_as_markdown(exercise.given))
             st.html(text_table(exercise.table[0], exercise.table[1:]))
-        st.markdown(as_markdown_text(exercise.question))
+        st.markdown(_as_markdown(exercise.question))
         answer = _ask(exercise)
         if st.form_submit_button("Check"):
             if answer is None:
@@ -58,6 +58,11 @@ def show(lesson: str, own: LabelledProblem | None) -> None:
     row.caption(f"Solved in this lesson: {sum(name == lesson for name, _ in solved)}")
     with row.container(width=260):
         downloads.offer("worksheet", {"Worksheet for all lessons": _worksheet_item(number, own)})
+
+
+def _as_markdown(text: str) -> str:
+    """No line breaks beside an equals sign."""
+    return as_markdown_text(text.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"))
 
 
 def _ask(exercise: Exercise) -> Answer | None:
