@@ -66,7 +66,7 @@ PAGES = "simplex learn phase_transition compare denoise"
 LESSONS = "problem matrix moves augmentation forest budget start"
 SETTINGS = (
     "size levels alpha delta noise alpha_scale budget_scale p init schedule seed trial p_first "
-    "p_last p_step trials limit kind colour added strength refine along own exercise "
+    "p_last p_step trials limit kind colour added strength refine along spacing own exercise "
     "family_size family_budget family_alpha family_seed family_grows"
 )
 SOURCES = (

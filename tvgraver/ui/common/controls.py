@@ -10,7 +10,7 @@ from typing import Any
 
 import streamlit as st
 
-from tvgraver.denoising.task import COLOUR_SPACES, NOISES
+from tvgraver.denoising.plan import COLOUR_SPACES, NOISES
 from tvgraver.files.settings import ALONG
 from tvgraver.simplex.state import SCHEDULES
 from tvgraver.solving.initializers import INITIALIZERS
@@ -178,17 +178,22 @@ CONTROLS = {
     "exercise": Control("Exercise", "The same number gives the same exercises.", range(10**6)),
     "kind": Control(
         "Kind of noise",
-        "Grain (Gaussian noise) changes every pixel a little, as in a photograph taken in dim "
-        "light. Specks (impulse noise) are single pixels that are far off, such as hot pixels or "
-        "salt and pepper. Automatic chooses specks if it finds salt and pepper, and otherwise "
-        "grain.",
+        "Automatic finds the kind. Grain changes every pixel a little, as in a photograph taken in "
+        "dim light or a frame with few photons. Specks are single pixels that are far off, such as "
+        "hot pixels or salt and pepper. Speckle multiplies the picture, as in radar and "
+        "ultrasound.",
         NOISES,
-        names={"auto": "Automatic", "gaussian": "Grain (Gaussian)", "impulse": "Specks (impulse)"},
+        names={
+            "auto": "Automatic",
+            "gaussian": "Grain (Gaussian, photons)",
+            "impulse": "Specks (impulse)",
+            "speckle": "Speckle (radar, ultrasound)",
+        },
     ),
     "refine": Control(
         "Bring back texture",
         "Smoothing by total variation flattens fine detail, and a second filter restores much of "
-        "it. Switch this off to get the exact total-variation result.",
+        "it. Switch this off to get total variation alone, with flat regions and sharp edges.",
         SWITCH,
     ),
     "colour": Control(
@@ -206,10 +211,18 @@ CONTROLS = {
         tuple(ALONG),
         names={"depth": "Depth (Z)", "time": "Time (T)", "both": "Depth and time"},
     ),
+    "spacing": Control(
+        "Plane spacing",
+        "The distance between planes, in pixel widths. Planes that are far apart are smoothed "
+        "together less. Auto takes it from the file’s ImageJ or OME metadata, or else uses 1.",
+        (0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 7.0, 10.0, 20.0, None),
+        "auto",
+    ),
     "added": Control(
         "Added noise",
         "This sample is clean, so noise is added to it first. For grain, the number is the "
-        "standard deviation on a scale of 0 to 255. For specks, it is the percentage of pixels.",
+        "standard deviation on a scale of 0 to 255. For specks, it is the percentage of pixels, "
+        "and for speckle, the standard deviation in percent of each pixel’s brightness.",
         (0, 5, 10, 15, 20, 30, 40, 60),
     ),
     "strength": Control(

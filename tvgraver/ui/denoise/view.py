@@ -80,8 +80,11 @@ def choose_settings(key: str) -> tuple[OpenedFile, dict[str, Any]]:
     with later:
         if file.first.interpretation.rgb and settings["kind"] != "impulse":
             settings |= controls.choose(across=1, colour="luma-chroma")
-        if any(set(series.axes) & set(ALONG["both"]) for series in file.stack.series):
+        axes = {axis for series in file.stack.series for axis in series.axes}
+        if axes & set(ALONG["both"]):
             settings |= controls.choose(across=1, along="none")
+            if axes & set(ALONG["depth"]) and settings["along"] in ("depth", "both"):
+                settings |= controls.choose(across=1, spacing=None)
     return file, settings
 
 
