@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 NEEDS_PYTHON := import sys; sys.version_info >= (3, 11) or sys.exit('tvgraver needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.12')
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --dist loadgroup
 KERNEL_TESTS := cuts simplex search solving denoising
 
 .PHONY: run test quick bounds lint lint-js
@@ -9,13 +10,16 @@ run: .venv/has-app
 	$(BIN)/tvgraver app
 
 test: .venv/has-test
-	$(BIN)/python -m pytest
+	$(BIN)/tvgraver compile
+	$(PYTEST)
 
 quick: .venv/has-test
-	$(BIN)/python -m pytest -m "not slow"
+	$(BIN)/tvgraver compile
+	$(PYTEST) -m "not slow"
 
 bounds: .venv/has-test
-	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest $(addprefix tests/,$(KERNEL_TESTS))
+	NUMBA_BOUNDSCHECK=1 $(BIN)/tvgraver compile
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) $(addprefix tests/,$(KERNEL_TESTS))
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .
@@ -38,6 +42,7 @@ node_modules: package.json
 
 .venv/has-app: pyproject.toml requirements.txt | .venv/has-python
 	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/tvgraver compile
 	touch $@
 
 .venv/has-test .venv/has-lint: .venv/has-%: pyproject.toml requirements.txt | .venv/has-python

@@ -13,7 +13,7 @@ from scipy.stats import mannwhitneyu
 
 import tvgraver as tg
 from tvgraver.problems.control import subproblem
-from tvgraver.problems.families import even_gradient, paying_size
+from tvgraver.problems.families import break_even_size, even_gradient
 from tvgraver.problems.samples import paper_problem
 
 
@@ -101,14 +101,14 @@ def family():
     """Fit formulas for the transition on grids of side 24, and test them on grids of side 40."""
     known = {24: [], 40: []}
     for side, alpha, budget in itertools.product(known, (0.5, 1, 2), (32, 64, 128, 256, 512)):
-        if 2 * paying_size(alpha) <= budget <= side**2 // 2:
+        if 2 * break_even_size(alpha) <= budget <= side**2 // 2:
             found = tg.sweep(even_gradient(side, budget, alpha), trials=10)
             print(side, alpha, budget, found.transition, found.width, flush=True)
             known[side] += [(alpha, budget, found.transition.value)] if found.transition else []
     formulas = {
         "a constant": lambda alpha, budget: 1 + 0 * alpha,
-        "1 / ln(Δ / s₀)": lambda alpha, budget: 1 / np.log(budget / paying_size(alpha)),
-        "1 / √(Δ / s₀)": lambda alpha, budget: np.sqrt(paying_size(alpha) / budget),
+        "1 / ln(Δ / s₀)": lambda alpha, budget: 1 / np.log(budget / break_even_size(alpha)),
+        "1 / √(Δ / s₀)": lambda alpha, budget: np.sqrt(break_even_size(alpha) / budget),
     }
     (*fit, fit_p), (*test, test_p) = (np.array(known[side]).T for side in known)
     rows = []

@@ -30,9 +30,11 @@ def installed_files():
 
 
 program = Path(sys.argv[1]).absolute()
+subprocess.run([program, "compile"], check=True, env=os.environ | {"PYTHONPATH": ""})
 before = installed_files()
 with tempfile.TemporaryDirectory() as folder:
-    away = {"cwd": folder, "env": os.environ | {"PYTHONPATH": "", "PYTHONDONTWRITEBYTECODE": "1"}}
+    another_user = {"PYTHONPATH": "", "PYTHONDONTWRITEBYTECODE": "1", "XDG_CACHE_HOME": folder}
+    away = {"cwd": folder, "env": os.environ | another_user}
     Path(folder, "m.csv").write_text("3,3,0\n3,2,0\n0,1,0\n")
     for line in COMMANDS:
         subprocess.run([program, *line.split()], check=True, stdout=subprocess.DEVNULL, **away)
@@ -43,5 +45,6 @@ with tempfile.TemporaryDirectory() as folder:
             expect(page.locator(drawn).first).to_be_visible(timeout=120_000)
             expect(page.get_by_test_id("stException")).to_have_count(0)
             page.close()
+    assert not Path(folder, "tvgraver").exists(), "it compiled again, in spite of the shared cache"
 assert installed_files() == before, "it wrote to its own install, which may be read-only"
 print("The installed copy runs every command and serves every page.")

@@ -5,6 +5,10 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tvgraver._core import compiled
+from tvgraver._core.compiling import interpreter
+from tvgraver._core.compiling.signatures import signature
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -15,6 +19,20 @@ settings.register_profile(
 settings.load_profile("seeded")
 # A background job ignores Ctrl-C, and the tests that press it would then never end.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+# Tests run the compiled kernels, even with an empty cache, unless they ask for plain Python.
+interpreter.MOST_ENTRIES = -1
+
+
+@pytest.fixture(autouse=True)
+def kernels_are_called_as_annotated():
+    """Other types would make numba compile a second version in every process, with no cache."""
+    before = {kernel: set(kernel.dispatcher.overloads) for kernel in compiled.KERNELS}
+    yield
+    for kernel in compiled.KERNELS:
+        new = set(kernel.dispatcher.overloads) - before.get(kernel, set())
+        assert not new or new == {signature(kernel.function)}, kernel.name
 
 
 @pytest.fixture(scope="session")
@@ -42,6 +60,8 @@ def pytest_collection_modifyitems(items):
     in_browser = [item for item in items if "browser" in item.fixturenames]
     if len(in_browser) > MOST_BROWSER_TESTS:
         raise pytest.UsageError(f"There are more than {MOST_BROWSER_TESTS} browser tests.")
+    for item in in_browser:  # one process has the browser and the server, and the others the rest
+        item.add_marker(pytest.mark.xdist_group("browser"))
     for item in items:
         if {"browser", "data"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)

@@ -11,7 +11,6 @@ import tvgraver as tg
 
 LONGEST_SIGNATURE = 480  # six lines of a terminal
 NEVER_BUILT_BY_USERS = (tg.InputError, tg.Replay, tg.SweepResult)
-NOT_YET_CHECKED = {"denoise", "denoise_file", "read_image", "write_image", "sweep"}
 
 
 def public_callables():
@@ -25,7 +24,7 @@ def public_callables():
                     yield f"{name}.{key}", member
 
 
-CALLABLES = {name: value for name, value in public_callables() if name not in NOT_YET_CHECKED}
+CALLABLES = {name: value for name, value in public_callables() if name != "denoise"}
 TAKE_INPUT = [
     name
     for name, value in CALLABLES.items()

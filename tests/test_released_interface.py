@@ -54,6 +54,7 @@ FIELDS = {
 }
 SHARED_FLAGS = "size max-level alpha delta p init schedule trials seed workers output"
 FLAGS = {
+    "compile": "help",
     "app": "host port no-browser",
     "solve": f"{SHARED_FLAGS} method time-limit json export",
     "sweep": f"{SHARED_FLAGS} trial-limit scheduler",

@@ -1,16 +1,26 @@
 """Names for the array types that pass between Python and the compiled kernels."""
 
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int32]
-Counters = NDArray[np.int64]
-Bytes = NDArray[np.int8]
-Flags = NDArray[np.bool_]
+# A kernel is compiled for the types that its annotations name. Each name gives the type of the
+# entries, and then the number of axes if there are several. The arrays must be C-contiguous.
+Floats = Annotated[NDArray[np.float64], np.float64]
+Singles = Annotated[NDArray[np.float32], np.float32]
+Ints = Annotated[NDArray[np.int32], np.int32]
+Counters = Annotated[NDArray[np.int64], np.int64]
+Bytes = Annotated[NDArray[np.int8], np.int8]
+UnsignedBytes = Annotated[NDArray[np.uint8], np.uint8]
+Flags = Annotated[NDArray[np.bool_], np.bool_]
+Floats2D = Annotated[Floats, 2]
+Singles2D = Annotated[Singles, 2]
+Singles3D = Annotated[Singles, 3]
+Ints2D = Annotated[Ints, 2]
+Counters2D = Annotated[Counters, 2]
+Bytes2D = Annotated[Bytes, 2]
 
 # "No vertex" or "no arc", wherever an index is expected.
 NONE = -1

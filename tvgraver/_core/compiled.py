@@ -1,62 +1,42 @@
-"""The two decorators that compile every hot loop.
+"""The two decorators that compile every hot loop with numba.
 
-Both switch off numba's reference counting, which otherwise costs hundreds of nanoseconds for
-each call that passes a tuple of arrays. The price is that compiled code cannot allocate: Python
-makes the arrays and the kernels fill them.
+Python calls a `@kernel`, and a kernel calls `@helper`s. Both switch off numba's reference
+counting, which otherwise costs hundreds of nanoseconds for each call that passes a tuple of
+arrays. The price is that compiled code cannot allocate: Python makes the arrays and the kernels
+fill them.
+
+The first call of a kernel loads its machine code from the cache. If it is not there, other
+processes start to compile it. Meanwhile a call on small arrays runs as plain Python, with the same
+result, and any other call waits. The modules of `compiling/` each do one part of that.
 """
 
-import contextlib
 import functools
-import hashlib
-import os
 import pickle
-import re
-import tempfile
-import threading
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
-import platformdirs
-from numba.core import types
-from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
+from numba.core import serialize, types
+from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
+
+from tvgraver._core.compiling import cache, interpreter, pool
+from tvgraver._core.compiling.signatures import signature
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_PACKAGE = Path(__file__).parents[1]
-_OWN_IMPORT = re.compile(r"^ *(?:from|import) (tvgraver[\w.]*)(?: import (\([^)]*|.*))?", re.M)
-# While these modules' kernels are being compiled, other threads run them as plain Python. That
-# gives the same results about a thousand times more slowly, which a tiny problem can afford.
-interpreted: set[str] = set()
-_thread = threading.local()
+KERNELS: list["Kernel"] = []  # of all the modules that have been imported
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    compiled = numba.njit(nogil=True, **OPTIONS)(function)
-    if _cache_folder(function.__module__):
-        compiled._cache = _ForgivingCache(function)
+    """Compile a function that Python calls. It releases the GIL and is cached on disk.
 
-    @functools.wraps(function)
-    def call(*args: Any) -> Any:
-        if interpreted and function.__module__ in interpreted and not hasattr(_thread, "compiles"):
-            _thread.interprets = True
-            try:
-                with np.errstate(all="ignore"):
-                    return function(*args)
-            finally:
-                _thread.interprets = False
-        return compiled(*args)
-
-    return cast(Function, call)
-
-
-def compile_on_this_thread() -> None:
-    _thread.compiles = True
+    Its annotations give the types that it is compiled for. See `compiling/signatures.py`.
+    """
+    KERNELS.append(Kernel(function))
+    return cast(Function, KERNELS[-1])
 
 
 def helper(function: Function) -> Function:
@@ -65,36 +45,77 @@ def helper(function: Function) -> Function:
     return cast(Function, _Helper(function, targetoptions=options))
 
 
-class _Locator(UserProvidedCacheLocator):  # type: ignore[misc]
-    """Finds a kernel's folder from its source alone, wherever the package is installed."""
+def start_loading(*modules: str) -> bool:
+    """Load the kernels of these modules or packages, and have any that are missing compiled.
 
-    @classmethod
-    def from_function(cls, py_func: Any, py_file: str) -> "_Locator":
-        locator = cls(py_func, py_file)
-        locator._cache_path = str(_cache_folder(py_func.__module__))
-        return locator
-
-
-class _CacheFiles(CompileResultCacheImpl):  # type: ignore[misc]
-    _locator_classes = (_Locator,)
+    This does not wait. It returns whether all of them are ready.
+    """
+    missing = _missing(modules)
+    pool.request(missing)
+    return not missing
 
 
-class _ForgivingCache(FunctionCache):  # type: ignore[misc]
-    """A damaged file is compiled again, and a full disk only means that nothing is kept."""
+def load(*modules: str, check: Callable[[], object] = lambda: None) -> None:
+    """Do as `start_loading` does, and wait until the kernels are ready.
 
-    _impl_class = _CacheFiles
+    Ctrl-C ends the wait. So does an exception from `check`, which is called several times a second.
+    """
+    pool.wait_for(_missing(modules), check=check)
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            return super().load_overload(sig, target_context)
-        except Exception:  # unpickling damaged bytes can raise anything
-            with contextlib.suppress(OSError):
-                self.flush()
-            return None
 
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
-            super().save_overload(sig, data)
+def _missing(modules: tuple[str, ...]) -> list["Kernel"]:
+    return [one for one in KERNELS if one.name.startswith(modules) and not one.load_cached()]
+
+
+class Kernel:
+    """A function together with its machine code, once that has been loaded."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        functools.update_wrapper(self, function)
+        self.function = function
+        self.name = f"{function.__module__}:{function.__name__}"
+        self.file_name = cache.file_name(function)
+        self.is_loaded = False
+        # Arguments that do not match the annotations make numba compile a second version here.
+        # That is right but slow and never cached, so the tests check that it does not happen.
+        self.dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
+
+    def __call__(self, *args: Any) -> Any:
+        if not self.is_loaded and not self.load_cached():
+            if interpreter.is_suitable(args):
+                with pool.meanwhile(self):
+                    return interpreter.run(self.function, args)
+            pool.wait_for([self])
+        return self.dispatcher(*args)
+
+    @functools.cached_property
+    def size(self) -> int:
+        """The bytes of Python code in the kernel and its helpers, a guide to its compile time."""
+        functions = [self.function]
+        for function in functions:
+            named = (function.__globals__.get(name) for name in function.__code__.co_names)
+            functions += {one.py_func for one in named if isinstance(one, _Helper)} - {*functions}
+        return sum(len(function.__code__.co_code) for function in functions)
+
+    def compile(self) -> bytes:
+        """Compile the kernel in this process, and return what `install` takes."""
+        argument_types = signature(self.function)
+        self.dispatcher.compile(argument_types)
+        return bytes(serialize.dumps(self.dispatcher.overloads[argument_types]._reduce()))
+
+    def install(self, code: bytes) -> None:
+        with global_compiler_lock:
+            if signature(self.function) not in self.dispatcher.overloads:
+                # numba's own cache would first import all that compiling needs, which is slow.
+                result = CompileResult._rebuild(self.dispatcher.targetctx, *pickle.loads(code))
+                self.dispatcher.add_overload(result)
+            self.is_loaded = True
+
+    def load_cached(self) -> bool:
+        """Return whether the kernel is ready, after loading it from the cache if it is there."""
+        if not self.is_loaded and (code := cache.read(self.file_name)) is not None:
+            self.install(code)
+        return self.is_loaded
 
 
 class _Helper(CPUDispatcher):  # type: ignore[misc]
@@ -105,50 +126,4 @@ class _Helper(CPUDispatcher):  # type: ignore[misc]
         return super().get_call_template(tuple(types.unliteral(arg) for arg in widened), kws)
 
     def __call__(self, *args: Any) -> Any:
-        if getattr(_thread, "interprets", False):
-            return self.py_func(*(int(a) if isinstance(a, np.integer) else a for a in args))
         raise TypeError(f"{self.__name__} is a helper, which only a kernel can call.")
-
-
-@functools.cache
-def _source(module: str) -> str:
-    path = _PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
-    return path.read_text(encoding="utf-8") if path.is_file() else ""
-
-
-def _imports(module: str) -> set[str]:
-    """Our modules that this one imports. A name taken from a package may be a module too."""
-    found = set()
-    for origin, names in _OWN_IMPORT.findall(_source(module)):
-        found.add(origin)
-        if not _source(origin):
-            found |= {f"{origin}.{name}" for name in re.findall(r"\w+", names)}
-    return found
-
-
-def source_digest(module: str) -> str:
-    """Hash a module and all that it imports, since numba notices edits to one file only."""
-    modules = [module]
-    for name in modules:
-        modules += sorted(_imports(name) - set(modules))
-    sources = [_source(name) for name in modules]
-    return hashlib.sha256(repr((sources, numba.config.BOUNDSCHECK)).encode()).hexdigest()[:16]
-
-
-def awaits_caching(module: str) -> bool:
-    """Whether the module's kernels can be kept on disk, and have not been yet."""
-    folder = _cache_folder(module)
-    return folder is not None and not any(path.stat().st_size for path in folder.rglob("*.nbc"))
-
-
-@functools.cache
-def _cache_folder(module: str) -> Path | None:
-    """Return a writable folder for this version of the module's kernels, if there is one."""
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("tvgraver")
-    folder = Path(root, f"{module}-{source_digest(module)}")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder

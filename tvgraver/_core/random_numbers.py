@@ -16,7 +16,7 @@ Bits = np.random.BitGenerator
 
 def uniform(bits: Bits) -> float:
     """Draw a number from [0, 1). In a kernel, the overload below draws the same number."""
-    return np.random.Generator(bits).random()
+    return (bits.random_raw() >> 11) * 2.0**-53
 
 
 @overload(uniform, jit_options=OPTIONS | {"forceinline": True})

@@ -378,6 +378,15 @@ def _experiment_arguments(parser: _Parser) -> None:
         add(flag, type=float, default=seconds, metavar="SECONDS", help=about)
 
 
+def _compile_arguments(parser: _Parser) -> None:
+    parser.description = _paragraphs(
+        "The solver is compiled to machine code once on each machine, normally when it is first "
+        "used. This command compiles all of it now, on every core. It keeps the result inside the "
+        "Python installation, where all users find it, or in your own cache folder if it cannot "
+        "write there. Set NUMBA_CACHE_DIR to choose another folder."
+    )
+
+
 # For each command: its line in `tvgraver --help`, and the function that adds its arguments.
 # The command NAME is run by `run(options)` in the module tvgraver.cli.NAME.
 COMMANDS = {
@@ -386,4 +395,5 @@ COMMANDS = {
     "denoise": ("remove the noise from pictures, stacks and signals", _denoise_arguments),
     "sweep": ("measure how the exponent p affects the simplex method", _sweep_arguments),
     "experiment": ("run one of the paper's two experiments", _experiment_arguments),
+    "compile": ("compile the solver now, so that no first use has to wait", _compile_arguments),
 }

@@ -22,13 +22,11 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tvgraver._core.arrays import Array, Counters, Floats
+from tvgraver._core.arrays import Array, Counters, Floats, Singles, Singles2D, Singles3D
 from tvgraver._core.compiled import helper, kernel
 from tvgraver._core.stopping import Stop, core_count
 
-Singles = NDArray[np.float32]
 STEPS_A_SWEEP = 16
 HALO = STEPS_A_SWEEP + 1
 GAP_SAMPLING = 8
@@ -155,14 +153,14 @@ def roughly_smoothed(
 
 @kernel
 def _sweep(
-    slabs: Singles,
-    flow: Singles,
-    ahead: Singles,
+    slabs: Singles2D,
+    flow: Singles3D,
+    ahead: Singles3D,
     strides: Counters,
-    rates: Singles,
+    rates: Singles2D,
     bounds: Singles,
     momentum: Singles,
-    levels: Singles,
+    levels: Singles2D,
 ) -> None:
     """Take one step for each momentum.
 
@@ -184,12 +182,12 @@ def _sweep(
 
 @kernel
 def _find_gaps(
-    slabs: Singles,
-    flow: Singles,
+    slabs: Singles2D,
+    flow: Singles3D,
     strides: Counters,
     sampled: Counters,
     u: Singles,
-    bound: float,
+    bound: np.float32,
     gaps: Floats,
 ) -> None:
     """The mean duality gap of each sampled slab's edges along the last axis."""
@@ -204,7 +202,9 @@ def _find_gaps(
 
 
 @helper
-def _find_levels(slabs: Singles, ahead: Singles, strides: Counters, slab: int, u: Singles) -> None:
+def _find_levels(
+    slabs: Singles2D, ahead: Singles3D, strides: Counters, slab: int, u: Singles
+) -> None:
     values, leaving = slabs[slab], ahead[0, slab]
     # No flow leaves the last slab, so its zeros serve as the flow that enters the first.
     entering = ahead[0, slab - 1 if slab else len(slabs) - 1]

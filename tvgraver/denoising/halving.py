@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver._core.arrays import Counters, Flags, Floats, Ints
+from tvgraver._core.arrays import Counters, Counters2D, Flags, Floats, Ints
 from tvgraver._core.compiled import helper
 from tvgraver.cuts.maxflow import SOURCE, WORK, Network, begin_cut, continue_cut, gather
 from tvgraver.denoising.state import GridState, cost_decrease
@@ -24,7 +24,7 @@ class Pieces(NamedTuple):
     value: Floats  # f for each vertex of the zone
     level: Ints
     order: Ints  # each piece is a run of this
-    pending: Counters  # a stack of (start, end, lowest level, highest level)
+    pending: Counters2D  # a stack of (start, end, lowest level, highest level)
 
 
 def empty_pieces(room: int) -> Pieces:

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tvgraver._core.arrays import Array, Floats
+from tvgraver._core.arrays import Array, Floats, Singles
 from tvgraver._core.stopping import Stop
-from tvgraver.denoising.dual import Singles, roughly_smoothed
+from tvgraver.denoising.dual import roughly_smoothed
 from tvgraver.denoising.noise import Noise
 from tvgraver.denoising.scale import narrow_gaps
 from tvgraver.denoising.wiener import STRIDE, wiener_filter

@@ -17,9 +17,8 @@ of date. It then repairs the edges that violate condition 2.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tvgraver._core.arrays import Counters, Floats, Ints
+from tvgraver._core.arrays import Counters, Floats, Floats2D, Ints, UnsignedBytes
 from tvgraver._core.compiled import helper, kernel
 
 
@@ -30,8 +29,8 @@ class GridState(NamedTuple):
     max_level: int
     strides: Counters
     capacity: Floats  # for each axis
-    has_next: NDArray[np.uint8]  # bit a: the cell has a neighbour further along axis a
-    flow: Floats  # (axes, cells): from a cell to that neighbour; 0 where there is none
+    has_next: UnsignedBytes  # bit a: the cell has a neighbour further along axis a
+    flow: Floats2D  # (axes, cells): from a cell to that neighbour; 0 where there is none
     level: Ints
     slot: Ints  # a cell's place in the zone being solved, or NONE
 

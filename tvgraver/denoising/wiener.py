@@ -15,9 +15,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from tvgraver._core.arrays import Array, Counters, Floats
+from tvgraver._core.arrays import Array, Counters, Floats, Singles, Singles2D, Singles3D
 from tvgraver._core.compiled import helper, kernel
-from tvgraver.denoising.dual import Singles
 
 SIDE, STRIDE = 16, 4
 MARGIN = SIDE - STRIDE  # with this much padding, every pixel lies in the same number of blocks
@@ -29,20 +28,20 @@ class Lines(NamedTuple):
     """SIDE lines of one length, for each stage of a transform along one axis."""
 
     starts: Counters  # where each of a block's rows, or columns, starts in the source
-    folded: Singles
-    noisy: Singles
-    pilot: Singles
+    folded: Singles2D
+    noisy: Singles2D
+    pilot: Singles2D
 
 
 class Work(NamedTuple):
     """The working arrays for one row of blocks."""
 
-    forward: Singles  # the left half of the DCT's matrix, with its even rows first
-    backward: Singles  # the transposes of those two squares
+    forward: Singles2D  # the left half of the DCT's matrix, with its even rows first
+    backward: Singles2D  # the transposes of those two squares
     window: Singles
     vertical: Lines
     horizontal: Lines
-    kept: Singles  # (SIDE, SIDE, blocks): the filtered coefficients
+    kept: Singles3D  # (SIDE, SIDE, blocks): the filtered coefficients
     passed: Singles  # the noise that each block lets through, and then the block's weight
 
 
@@ -97,11 +96,11 @@ def _block_means(plane: Array) -> Singles:
 def _filter(
     noisy: Singles,
     pilot: Singles,
-    variances: Singles,
-    gains: Singles,
+    variances: Singles2D,
+    gains: Singles2D,
     work: Work,
-    total: Singles,
-    weights: Singles,
+    total: Singles2D,
+    weights: Singles2D,
 ) -> None:
     width, vertical = total.shape[1], work.vertical
     for index in range(len(gains)):

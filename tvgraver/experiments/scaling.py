@@ -7,7 +7,7 @@ import numpy as np
 
 from tvgraver.experiments.estimates import Estimate
 from tvgraver.experiments.findings import Findings
-from tvgraver.problems.families import paying_size
+from tvgraver.problems.families import break_even_size
 
 SIZES = 5
 
@@ -32,7 +32,7 @@ class FamilyMember:
         return {
             "1 − p": 1.0,
             "(1 − p) ln Δ": float(np.log(max(self.budget, 2))),
-            "(1 − p) √(Δ / s₀)": (self.budget / paying_size(self.alpha)) ** 0.5,
+            "(1 − p) √(Δ / s₀)": (self.budget / break_even_size(self.alpha)) ** 0.5,
         }
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver._core.arrays import Array, Floats, Ints
+from tvgraver._core.arrays import Array, Floats, Floats2D, Ints
 from tvgraver._core.checks import first_position
 from tvgraver._core.compiled import helper
 from tvgraver._core.errors import InputError
@@ -27,7 +27,7 @@ class Costs(NamedTuple):
     form: int
     weight: Floats  # not negative, unless the form is LINEAR
     centre: Floats  # for a TABLE, the argument that its first column stands for
-    table: Floats  # one row for each function, or a single row for all; empty for a formula
+    table: Floats2D  # one row for each function, or a single row for all; empty for a formula
 
 
 def formula(form: int, count: int, weight: float | Array, centre: float | Array = 0.0) -> Costs:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tvgraver._core.arrays import Array, Bytes, Floats, Ints
+from tvgraver._core.arrays import Array, Bytes, Floats, Ints, Ints2D
 from tvgraver._core.checks import finite_array
 from tvgraver._core.errors import InputError
 
@@ -18,7 +18,7 @@ MAX_EDGES = 2**27
 
 
 class Graph(NamedTuple):
-    ends: Ints  # (m, 2): edge e costs G_e(x[ends[e, 0]] - x[ends[e, 1]])
+    ends: Ints2D  # (m, 2): edge e costs G_e(x[ends[e, 0]] - x[ends[e, 1]])
     first_arc: Ints  # (n + 1,): the arcs that leave v are first_arc[v] .. first_arc[v + 1] - 1
     head: Ints  # (2m,): the vertex that an arc enters
     twin: Ints  # (2m,): the same edge, the other way

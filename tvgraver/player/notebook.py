@@ -59,7 +59,7 @@ class Replay:
             stream.write(self._page)
 
     def _repr_html_(self) -> str:
-        return _framed(self._page, "The simplex player", 680)
+        return _framed(self._page, "The simplex player", 780)
 
     def __repr__(self) -> str:
         return '<Replay: show it in a notebook, or use save("run.html")>'

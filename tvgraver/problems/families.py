@@ -21,7 +21,7 @@ def even_gradient(
     return trust_region_problem(gradient, np.zeros((side, side)), radius=budget, alpha=alpha)
 
 
-def paying_size(alpha: float) -> float:
+def break_even_size(alpha: float) -> float:
     """s₀, the number of cells in the smallest square whose raising does not increase J.
 
     Raising a k × k square changes J by about −k² + 4αk, which is 0 at k = 4α.

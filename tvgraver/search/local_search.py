@@ -12,6 +12,7 @@ Thresholds are given in *cost units* and *budget units*, which perturbation.py d
 problem's own costs. So the search does not depend on how the problem is scaled.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -105,7 +106,7 @@ def local_search(
                 break
         for step in search.undo_log[:forced]:
             search.chain.barred[step ^ 1] = False
-        allowed_increase = -TEMPERATURE * parameters.cost_unit * np.log(1 - uniform(bits))
+        allowed_increase = -TEMPERATURE * parameters.cost_unit * math.log(1 - uniform(bits))
         if totals[USED] <= model.allowance and totals[OBJECTIVE] < current + allowed_increase:
             current = totals[OBJECTIVE]
             if current < point.totals[OBJECTIVE]:

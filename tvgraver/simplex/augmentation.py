@@ -11,12 +11,12 @@ edges for each move. A run can also pause between pivots and continue later, wit
 `bits` is the run's source of random numbers.
 """
 
-from tvgraver._core.arrays import NONE, Array
+from tvgraver._core.arrays import NONE
 from tvgraver._core.compiled import helper, kernel
 from tvgraver._core.random_numbers import Bits
 from tvgraver.model.model import Model
 from tvgraver.simplex.slices import PAUSED, apply_user_choice, begin_slice, log_pivot, must_pause
-from tvgraver.simplex.state import FINISHED, Simplex
+from tvgraver.simplex.state import FINISHED, PivotLog, Simplex
 from tvgraver.simplex.steps import (
     augment,
     choose_leaving,
@@ -29,7 +29,7 @@ from tvgraver.simplex.steps import (
 
 
 @helper
-def sample_graver_basis(model: Model, simplex: Simplex, bits: Bits, log: Array) -> int:
+def sample_graver_basis(model: Model, simplex: Simplex, bits: Bits, log: PivotLog) -> int:
     """Algorithm 3. Return the vertex whose subtree is the Graver move g.
 
     Return NONE if no variable can enter, and PAUSED if the current slice of work is used up.
@@ -57,7 +57,7 @@ def sample_graver_basis(model: Model, simplex: Simplex, bits: Bits, log: Array) 
 
 @kernel
 def randomized_augmentation(
-    model: Model, simplex: Simplex, bits: Bits, log: Array, chosen: int
+    model: Model, simplex: Simplex, bits: Bits, log: PivotLog, chosen: int
 ) -> None:
     """Algorithm 4, for one slice of work. Its last line, polishing, is in solving/trials.py.
 

@@ -14,7 +14,7 @@ so is the first step alone.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -55,7 +55,7 @@ class Neighbourhood(NamedTuple):
     leaf: Ints  # each step's leaf in `partners`, or NONE
     # Scratch space for how much less a neighbour's step costs if both vertices take it.
     joint_discount: Floats
-    log: Array
+    log: Annotated[Array, CHANGE]
     logged: Counters  # one entry: the number of rows of `log` in use
 
 
@@ -110,7 +110,11 @@ def _price_all(model: Model, near: Neighbourhood) -> None:
 
 @kernel
 def _round(
-    model: Model, near: Neighbourhood, improving: Array, freeing: Array, freeing_changes: Floats
+    model: Model,
+    near: Neighbourhood,
+    improving: Counters,
+    freeing: Counters,
+    freeing_changes: Floats,
 ) -> None:
     """Take the improving steps, best first. If none can be taken, try pairs of neighbours."""
     for leaf in range(len(freeing)):
@@ -131,7 +135,7 @@ def _round(
 
 @helper
 def _best_partner(
-    model: Model, near: Neighbourhood, step: int, freeing: Array, freeing_changes: Floats
+    model: Model, near: Neighbourhood, step: int, freeing: Counters, freeing_changes: Floats
 ) -> tuple[int, float]:
     """Find the cheapest step that frees enough budget for this one, and its cost.
 

@@ -13,7 +13,7 @@ The scores are kept in a tournament tree. A variable that wins but is over budge
 until its vertex is repriced or a move frees enough budget.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -35,6 +35,7 @@ CANDIDATE = np.dtype(
     ],
     align=True,
 )
+Candidates = Annotated[Array, CANDIDATE]
 
 
 class Pricing(NamedTuple):
@@ -53,7 +54,7 @@ def new_pricing(count: int, p: float, tolerance: float, rng: np.random.Generator
     leaf = np.empty_like(vertex_at)
     leaf[vertex_at] = np.arange(count, dtype=np.int32)
     return Pricing(
-        p,
+        float(p),
         tolerance,
         empty_tournament(count),
         leaf,
@@ -80,7 +81,7 @@ def weight(budget_change: float, p: float) -> float:
     if p == 0:
         return 1.0
     base = 1.0 + max(budget_change, 0.0)
-    return base if p == 1 else float(min(base**p, _LARGEST_WEIGHT))
+    return base if p == 1 else float(min(np.float64(base) ** p, _LARGEST_WEIGHT))
 
 
 @helper
@@ -124,7 +125,7 @@ def readmit(forest: Forest, pricing: Pricing, slack: float) -> None:
 
 
 @kernel
-def list_improving(forest: Forest, pricing: Pricing, slack: float, rows: Array) -> int:
+def list_improving(forest: Forest, pricing: Pricing, slack: float, rows: Candidates) -> int:
     """Write a CANDIDATE row for each variable that may enter, and return how many there are.
 
     The rows are in the order that breaks ties between equal scores.

@@ -4,10 +4,10 @@ A compiled kernel cannot be interrupted. So the simplex returns to Python after 
 work, called a slice, and Python can then check the time limit or draw the logged pivots.
 """
 
-from tvgraver._core.arrays import NONE, Array
+from tvgraver._core.arrays import NONE
 from tvgraver._core.compiled import helper
 from tvgraver.simplex.pricing import best_variable
-from tvgraver.simplex.state import CHOSEN, LOGGED, PIVOTS, WORK, Basis, Simplex
+from tvgraver.simplex.state import CHOSEN, LOGGED, PIVOTS, WORK, Basis, PivotLog, Simplex
 from tvgraver.simplex.steps import Leaving
 
 SLICE_WORK = 400_000  # in vertices visited, which takes a few milliseconds
@@ -21,7 +21,7 @@ def begin_slice(simplex: Simplex, chosen: int) -> None:
 
 
 @helper
-def must_pause(simplex: Simplex, log: Array) -> bool:
+def must_pause(simplex: Simplex, log: PivotLog) -> bool:
     """Whether the log is full or the slice's work is used up.
 
     This is checked only after a variable is found to enter, so a paused run always has a next
@@ -38,7 +38,9 @@ def apply_user_choice(simplex: Simplex, entering: int) -> int:
 
 
 @helper
-def log_pivot(simplex: Simplex, basis: Basis, entering: int, leaving: Leaving, log: Array) -> None:
+def log_pivot(
+    simplex: Simplex, basis: Basis, entering: int, leaving: Leaving, log: PivotLog
+) -> None:
     forest, row = basis.forest, log[simplex.counters[LOGGED]]
     row["reduced_cost"], row["budget_change"], row["backward"] = best_variable(forest, entering)
     row["entering"], row["size"] = entering, forest.size[entering]

@@ -1,10 +1,10 @@
 """The state of one run of the simplex, and the format of its log of pivots."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from tvgraver._core.arrays import Counters, Flags, Floats, Ints
+from tvgraver._core.arrays import Array, Counters, Flags, Floats, Ints
 from tvgraver.model.model import Model, budget_used, vertex_count
 from tvgraver.simplex.forest import DOWN, UP, Forest, single_vertex_forest
 from tvgraver.simplex.pricing import Pricing, new_pricing
@@ -32,6 +32,7 @@ PIVOT = np.dtype(
     ],
     align=True,
 )
+PivotLog = Annotated[Array, PIVOT]
 
 
 class Basis(NamedTuple):

@@ -17,13 +17,14 @@ does, the proof gets this many:
 - "exact": 1/2 while the search is still improving, 5 once the latter half of its work has found
   nothing better, and 20 once it has done its standard work. It ends only with a proof or at the
   time limit.
+
+On up to SMALL vertices the proof goes first, with SMALL_PROOF of work. It nearly always finishes
+in that, sooner than the search would finish one iteration.
 """
 
 import math
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
-
-import numpy as np
 
 from tvgraver._core.arrays import Ints
 from tvgraver._core.stopping import Stop
@@ -36,14 +37,13 @@ from tvgraver.model.narrowing import conditioned
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.point import Point, evaluate
 from tvgraver.search.iterated_search import IteratedSearch, as_solution
-from tvgraver.search.iteration import Ball, Worker
-from tvgraver.search.perturbation import PerturbationSampler
 from tvgraver.solving.trials import Outcome, polish_until
 
 # The search's standard work is this times √n. That takes up to a second on a 96 × 96 grid.
 WORK_PER_SIDE = 1_100_000
 # "auto" shares work equally with the proof until the proof has done this much.
 SMALL_PROOF = 6_000_000
+SMALL = 40  # vertices
 SMALL_SOLVE = 70_000_000  # the total work of "auto" on a small problem: about half a second
 IN_PROGRESS = 16  # iterations of the search that run at once, if there is no time limit
 LAST_POLISH_SECONDS = 0.03  # allowed for the final polishing after the time limit has passed
@@ -100,8 +100,13 @@ class _SearchAndProof:
 
     def _alternate(self, tree: BranchAndBound, pool: Executor, halt: Stop) -> None:
         """Advance the proof while it is below its quota of work, and otherwise the search."""
-        search, conditioned_model = self._new_search(tree.best, pool, halt)
         proof_quota, improved_at, can_prove = 0.0, 0, True
+        head_start = SMALL_PROOF if vertex_count(self._model) <= SMALL else 0
+        while can_prove and tree.work < head_start and not tree.is_proved and not self._stop.due:
+            can_prove = self._advance(tree)
+        if tree.is_proved:
+            return
+        search, conditioned_model = self._new_search(tree.best, pool, halt)
         while not tree.is_proved and not self._stop.due:
             is_searching = search is not None and (
                 self._is_open_ended or search.work < self._standard_work
@@ -179,23 +184,3 @@ def _polished(model: Model, x: Ints, stop: Stop) -> Point:
     return (
         after if after.used <= model.allowance and after.objective <= before.objective else before
     )
-
-
-def compile_search(model: Model) -> None:
-    """Compile the search's kernels by running each once. The model's budget must be binding."""
-    relaxation = relax(model, Stop())
-    penalized = as_solution(relaxation.feasible)
-    plain = PerturbationSampler(model, relaxation, np.random.default_rng(0)).plain()
-    worker = Worker(model, penalized, Stop())
-    for perturbation in (plain, plain._replace(ball=Ball(0, 4, False, 0.0))):
-        worker.iterate(penalized, perturbation)
-    _polished(model, penalized.x, Stop())
-
-
-def compile_proof(model: Model) -> None:
-    """Compile the kernels of branch and bound. The model must be one that needs branching."""
-    relaxation = relax(model, Stop())
-    with ThreadPoolExecutor(1) as pool:
-        tree = BranchAndBound(model, relaxation, relaxation.feasible, pool, Stop())
-        while not tree.is_proved:
-            tree.advance()

@@ -7,7 +7,6 @@ chosen method. It then compares the best point with the bound, to report the gap
 
 from __future__ import annotations
 
-import functools
 import inspect
 import math
 import time
@@ -18,21 +17,21 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tvgraver._core import compiled
 from tvgraver._core.arrays import Ints
 from tvgraver._core.checks import one_of, progress_function, real_number, whole_number
 from tvgraver._core.stopping import Stop, core_count
 from tvgraver._core.threads import in_parallel
 from tvgraver.cuts.lagrangian import Relaxation, best_bound, relax
-from tvgraver.model.model import Model
+from tvgraver.model.model import Model, vertex_count
 from tvgraver.model.optimality import proves_optimal
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.problem import Problem, as_given, check_problem
 from tvgraver.model.result import Progress, Result, Status, relative_gap
 from tvgraver.simplex.state import SCHEDULES
-from tvgraver.solving.auto import Report, compile_proof, compile_search, search_and_prove
+from tvgraver.solving.auto import SMALL, Report, search_and_prove
 from tvgraver.solving.initializers import checked_init, starting_point
 from tvgraver.solving.trials import Outcome, best_of_trials
-from tvgraver.solving.warm_up import tiny_problem
 
 METHODS = ("auto", "simplex", "exact")
 IGNORED = {
@@ -41,6 +40,15 @@ IGNORED = {
     "exact": ("p", "schedule", "trials"),
 }
 MAX_WORKERS = 1024
+# The modules whose kernels each method runs. With no budget, the cuts nearly always suffice.
+_CUTS = "tvgraver.cuts.augmentation", "tvgraver.cuts.certificate"
+_SEARCH_AND_PROOF = "tvgraver.cuts", "tvgraver.search", "tvgraver.simplex.polish"
+KERNEL_MODULES = {
+    "cuts": _CUTS,
+    "simplex": (*_CUTS, "tvgraver.simplex"),
+    "auto": _SEARCH_AND_PROOF,
+    "exact": _SEARCH_AND_PROOF,
+}
 
 
 def solve(
@@ -134,7 +142,15 @@ def solve(
         None if time_limit is None else real_number("time_limit", time_limit, least=0),
     )
     _warn_of_ignored(options)
-    return solve_with(problem, options, progress=progress_function(progress))
+    report = progress_function(progress)
+    # Plain Python solves a small problem sooner than its kernels are compiled.
+    is_small = vertex_count(problem.model) <= SMALL
+    if is_small and not compiled.start_loading(*KERNEL_MODULES[_needs(problem, options)]):
+        result = _timed_solve(problem, options, None, report)
+        # A time limit is meant for the compiled solver, so plain Python must not use it up.
+        if result.status != "time_limit" or result.seconds < (options.time_limit or math.inf):
+            return result
+    return solve_with(problem, options, progress=report)
 
 
 def _warn_of_ignored(options: SolveOptions) -> None:
@@ -162,26 +178,17 @@ def solve_with(
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """`solve` for options that are already checked. Another thread can stop it by `cancel`."""
-    # With no budget, Algorithm 1 nearly always proves the optimum, so only the cuts are needed.
-    load_kernels(
-        options.method if problem.budget is not None or options.method == "simplex" else "cuts"
-    )
+    load_kernels(_needs(problem, options))
     return _timed_solve(problem, options, cancel, progress or (lambda _: None))
 
 
-@functools.cache
+def _needs(problem: Problem, options: SolveOptions) -> str:
+    return options.method if problem.budget is not None or options.method == "simplex" else "cuts"
+
+
 def load_kernels(method: str) -> None:
     """Compile or load a method's kernels, so that doing so does not count against a time limit."""
-    tiny = tiny_problem()
-    relaxation = relax(tiny.model, Stop())
-    relaxation.certificate(tiny.model, Stop())
-    if method == "simplex":
-        _timed_solve(
-            tiny, SolveOptions(method, init="penalized", trials=1), None, lambda _: None, False
-        )
-    elif method != "cuts":
-        compile_search(tiny.model)
-        compile_proof(tiny.model)
+    compiled.load(*KERNEL_MODULES[method])
 
 
 def _timed_solve(
@@ -189,10 +196,9 @@ def _timed_solve(
     options: SolveOptions,
     cancel: Stop | None,
     progress: Callable[[Progress], object],
-    keep_on_interrupt: bool = True,
 ) -> Result:
     began, model = time.perf_counter(), problem.model
-    stop = Stop(options.time_limit, cancel, absorbs_interrupt=keep_on_interrupt)
+    stop = Stop(options.time_limit, cancel, absorbs_interrupt=True)
     relaxation, start = _prepare(model, options, stop)
 
     def report(fraction: float, objective: float, bound: float) -> None:

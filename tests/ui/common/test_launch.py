@@ -22,7 +22,7 @@ def started(*_, **__):
 with (
     mock.patch.object(net_util, "_make_blocking_http_get", return_value=None) as lookup,
     mock.patch.object(net_util, "get_internal_ip", return_value=None),
-    mock.patch.object(launch.precompile, "start"),
+    mock.patch.object(launch.compiling, "start"),
     mock.patch.object(bootstrap, "run_asgi_app", started),
 ):
     launch.serve("0.0.0.0", None, open_browser=False)

@@ -6,7 +6,7 @@ contraction is recorded as an *image*: an array that gives the new variable for 
 
 import numpy as np
 
-from tvgraver._core.arrays import NONE, Array, Counters, Floats, Ints
+from tvgraver._core.arrays import NONE, Array, Counters, Floats2D, Ints, Ints2D
 from tvgraver._core.compiled import helper, kernel
 from tvgraver.cuts.branch_and_bound.subproblem import BinaryProblem
 from tvgraver.cuts.maxflow import FREE, SOURCE
@@ -89,8 +89,8 @@ def _merge_arcs(
     image: Ints,
     members: Counters,
     latest: Counters,
-    ends: Ints,
-    capacities: Floats,
+    ends: Ints2D,
+    capacities: Floats2D,
 ) -> int:
     """List the edges between groups, adding up parallel capacities. Return how many there are.
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver._core.arrays import Bytes, Counters, Flags, Floats, Ints
+from tvgraver._core.arrays import Bytes, Counters, Flags, Floats, Floats2D, Ints, Ints2D
 from tvgraver._core.compiled import helper, kernel
 from tvgraver.cuts.branch_and_bound.subproblem import (
     CONSTANT,
@@ -34,11 +34,11 @@ MOST_CUTS = 60
 class Workspace(NamedTuple):
     """The working arrays that all the cuts of one node share."""
 
-    labels: Ints  # five rows, for the search trees of the max-flow
+    labels: Ints2D  # five rows, for the search trees of the max-flow
     side: Bytes
     every: Ints  # 0, 1, 2, ...
     cursor: Counters
-    lines: Floats  # a point that is not yet known has an infinite objective
+    lines: Floats2D  # a point that is not yet known has an infinite objective
     best: Bytes  # the best feasible point that any cut has found
     best_objective: Floats  # one entry
     halt: Flags
@@ -102,18 +102,18 @@ def cut_at(graph: Graph, sub: BinaryProblem, space: Workspace, multiplier: float
 
 
 @helper
-def _lagrangian_at(lines: Floats, row: int, multiplier: float) -> float:
+def _lagrangian_at(lines: Floats2D, row: int, multiplier: float) -> float:
     return float(lines[row, OBJECTIVE] + multiplier * lines[row, SLOPE])
 
 
 @helper
-def _crossing(lines: Floats) -> float:
+def _crossing(lines: Floats2D) -> float:
     difference = lines[FEASIBLE, OBJECTIVE] - lines[OVER_BUDGET, OBJECTIVE]
     return float(max(difference / (lines[OVER_BUDGET, SLOPE] - lines[FEASIBLE, SLOPE]), 0.0))
 
 
 @helper
-def _best_possible_bound(lines: Floats) -> float:
+def _best_possible_bound(lines: Floats2D) -> float:
     """The height at which the two lines cross. No μ gives a higher bound than this."""
     if lines[FEASIBLE, OBJECTIVE] == np.inf or lines[OVER_BUDGET, OBJECTIVE] == np.inf:
         return float(lines[FEASIBLE, OBJECTIVE])
@@ -121,7 +121,7 @@ def _best_possible_bound(lines: Floats) -> float:
 
 
 @helper
-def _next_multiplier(lines: Floats, multiplier: float, goal: float) -> float:
+def _next_multiplier(lines: Floats2D, multiplier: float, goal: float) -> float:
     """The nearest μ at which both lines reach the goal. If there is none, where they cross."""
     if _best_possible_bound(lines) <= goal:
         multiplier = 0.0 if lines[OVER_BUDGET, OBJECTIVE] == np.inf else _crossing(lines)
@@ -178,7 +178,7 @@ def _keep_cut(sub: BinaryProblem, space: Workspace) -> float:
 
 
 @helper
-def _evaluate_bracket(graph: Graph, sub: BinaryProblem, lines: Floats) -> None:
+def _evaluate_bracket(graph: Graph, sub: BinaryProblem, lines: Floats2D) -> None:
     """Compute the lines of the bracket's points, which fixing variables may have changed.
 
     A point that is now on the wrong side of the budget, or violates a constraint, counts as

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver._core.arrays import Bytes, Floats, Ints
+from tvgraver._core.arrays import Bytes, Bytes2D, Floats, Ints
 from tvgraver._core.compiled import helper, kernel
 from tvgraver.cuts.maxflow import FREE, SOURCE
 from tvgraver.model.graph import Graph
@@ -33,7 +33,7 @@ class BinaryProblem(NamedTuple):
     excess: Floats  # per variable
     budget_change: Floats  # per variable: the change in H when it goes from 0 to 1
     fixed: Bytes  # SOURCE for 1, SINK for 0, or FREE. A fixed variable has no cost and no arcs.
-    bracket: Bytes  # two points y, one feasible and one over budget; see dual.py
+    bracket: Bytes2D  # two points y, one feasible and one over budget; see dual.py
     scalars: Floats
 
 

@@ -17,8 +17,9 @@ from tvgraver.problems.catalogue import (
     pose,
     settings_that_apply,
 )
+from tvgraver.solving.auto import SMALL
 from tvgraver.ui.common import controls, own_example, uploads
-from tvgraver.ui.common.compiling import SMALL, compile_unless_small
+from tvgraver.ui.common.compiling import compile_unless_small
 from tvgraver.ui.common.jobs import solver_slot
 from tvgraver.ui.common.shell import stop_on_bad_input
 from tvgraver.ui.common.sources import choose_source

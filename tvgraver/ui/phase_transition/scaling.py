@@ -10,7 +10,7 @@ from tvgraver.experiments import scaling_figures
 from tvgraver.experiments.scaling import FamilyMember, describe_trend, fit_errors, members
 from tvgraver.experiments.sweep import Design
 from tvgraver.model.problem import Problem
-from tvgraver.problems.families import even_gradient, paying_size
+from tvgraver.problems.families import break_even_size, even_gradient
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.jobs import follow, show_progress
 from tvgraver.ui.common.shell import notice
@@ -91,6 +91,6 @@ def _describe_fits(errors: dict[str, float], best: str, alpha: float) -> str:
     return (
         f"The last chart plots the curves against {best}, the one of three formulas on which the "
         f"transitions line up best. Its root mean square error in p is {errors[best]:.3f}, against "
-        f"{others}. Here Δ is the budget, and s₀ = (4α)² = {paying_size(alpha):g} is the number of "
-        "cells in a square whose gain equals the cost of its boundary."
+        f"{others}. Here Δ is the budget, and s₀ = (4α)² = {break_even_size(alpha):g} is the "
+        "number of cells in a square whose gain equals the cost of its boundary."
     )

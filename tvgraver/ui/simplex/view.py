@@ -10,7 +10,7 @@ from tvgraver.model.options import SolveOptions
 from tvgraver.player import exports
 from tvgraver.player.feed import Feed, Presentation, format_choices, parse_choices
 from tvgraver.player.scene import grid_shape
-from tvgraver.ui.common import controls, precompile
+from tvgraver.ui.common import compiling, controls
 from tvgraver.ui.common.components import mount
 from tvgraver.ui.common.jobs import solver_slot
 from tvgraver.ui.common.picker import Choice
@@ -53,7 +53,7 @@ def play(feed: Feed, link: Mapping[str, object] | None = None, key: str = "playe
     """Show the player, and answer its latest request. `link` is the settings for the URL."""
     request = st.session_state.get(key, {}).get("request")
     with stop_on_bad_input(), solver_slot():
-        packet = feed.answer(request, can_prove=precompile.is_ready("proof"))
+        packet = feed.answer(request, can_prove=compiling.is_ready("proof"))
     mount("player", packet, key, on_request_change=lambda: None)
     if link is not None:
         controls.write_link({**link, "choices": format_choices(feed.recorded_run.choices)})
@@ -76,6 +76,6 @@ def downloads(feed: Feed) -> None:
 
 
 def _export(export: Callable[[Feed], bytes], feed: Feed) -> bytes:
-    precompile.is_ready("proof" if export is exports.replay_page else "player", wait=120)
+    compiling.wait_for("proof" if export is exports.replay_page else "player")
     with solver_slot():
         return export(feed)
