@@ -27,15 +27,18 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if "```python" in page.read_text("utf-8")], ids=lambda p: p.name
 )
-def test_the_python_examples_run(page):
-    blocks = re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
-    assert blocks
-    exec("\n".join(blocks), {})
+def test_the_python_examples_run_and_print_what_the_page_shows(page, capsys):
+    pattern, names = r"```python\n(.*?)```(?:\n\n```text\n(.*?)```)?", {}
+    for code, shown in re.findall(pattern, page.read_text("utf-8"), re.DOTALL):
+        exec(code, names)
+        printed = capsys.readouterr().out
+        assert not shown or printed == shown
+    assert names
 
 
 @pytest.mark.slow
 def test_the_readmes_commands_run():
-    lines = re.findall(r"^tvgraver (?!app)(.*)", (ROOT / "README.md").read_text("utf-8"), re.M)
+    lines = re.findall(r"^tvgraver (.* --.*)", (ROOT / "README.md").read_text("utf-8"), re.M)
     assert lines and [main(shlex.split(line)) for line in lines] == [0] * len(lines)
 
 
