@@ -157,7 +157,7 @@ def graver_move_of_matrix(_: LabelledProblem, rng: np.random.Generator) -> Exerc
             "so it is not a Graver move."
         )
     question = (
-        f"The matrix A = [{' '.join(map(str, row))}] has one row and three columns. "
+        f"The matrix A = [{', '.join(map(str, row))}] has one row and three columns. "
         f"Is g = {format_vector(g)} a Graver move of A?"
     )
     return Exercise(question, "one", choice_check(right, solution), solution, ("Yes", "No"))
@@ -214,7 +214,7 @@ def improving_move(labelled: LabelledProblem, rng: np.random.Generator) -> Exerc
 
     def smallest_improving_set(x: Array) -> int:
         moves = _improving_in_best_direction(model, x)[1]
-        return min((np.count_nonzero(move.element) for move in moves), default=0)
+        return min((int(np.count_nonzero(move.element)) for move in moves), default=0)
 
     # The exercise teaches most at a point that a larger set improves and no single cell does.
     x = max((_random_point(model, rng) for _ in range(POINTS_TRIED)), key=smallest_improving_set)

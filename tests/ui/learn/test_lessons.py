@@ -256,7 +256,7 @@ def test_graver_bases():
 TERMS = (
     "target, level, highest level, edge, objective, vertex cost, total variation, budget used, "
     "feasible, the paper, conformal, Graver move, Graver basis, unit move, separable convex, "
-    "connected set, up move, down move, by layers, minimum cut, flat sets, up subproblem, "
+    "connected set, up move, down move, by layers, minimum cut, flat set, up subproblem, "
     "rooted spanning forest, tree edge, root, subtree, non-tree edge, arrow, entering variable, "
     "reduced cost, degenerate pivot, tableau, down subproblem, remaining budget, over budget, "
     "Graver-optimal, polishing, trial, multiplier, "

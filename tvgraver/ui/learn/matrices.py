@@ -113,7 +113,7 @@ def _walk(
     )
     right_side = format_vector(matrix @ z) if len(matrix) > 1 else format_number(matrix[0] @ z)
     st.markdown(
-        f"Minimise $f = {formula}$, with $Az = {right_side}$ "
+        f"Minimise $f = {formula}$, with ${{Az = {right_side}}}$ "
         f"and each entry from 0 to {problem.top}."
     )
     st.markdown(

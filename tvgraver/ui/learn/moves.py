@@ -156,7 +156,7 @@ def _browse(labelled: LabelledProblem) -> None:
     drawn = sets if len(sets) <= MOST_DRAWN else sets[on_page]
     share = f"{len(drawn):,} of " * (len(drawn) < len(sets))
     rows = np.hstack([basis, basis @ incidence(len(names), ends).T]).tolist()
-    item = {
+    item: downloads.Item = {
         "kind": "basis",
         "stem": "graver-basis",
         "scene": labelled_fields(labelled),
