@@ -144,7 +144,7 @@ def denoise_to(
     settings: ResultSettings,
     report: Report,
 ) -> DenoisedFile:
-    with open_stack(source) as stack:
+    with open_stack(source, as_volume=noise_settings.along != "none") as stack:
         check_output(path, Path(source))
         suffix = check_suffix(path)
         denoiser = StackDenoiser(stack, noise_settings, may_refine=settings.refine)

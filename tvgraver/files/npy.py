@@ -24,25 +24,32 @@ from tvgraver.files.stack import MAX_PLANES, Series, Stack
 SIGNATURE = b"\x93NUMPY"
 
 
-def decode_npy(stream: BinaryIO) -> Stack:
-    """The stream must stay open while planes are read."""
+def decode_npy(stream: BinaryIO, as_volume: bool = False) -> Stack:
+    """The stream must stay open while planes are read.
+
+    With `as_volume`, a last axis of 5 to 16 is taken for planes and not for channels.
+    """
     npy = np.lib.format
     is_first_version = npy.read_magic(stream) == (1, 0)
     read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
     shape, is_fortran, dtype = read_header(stream)
     if dtype.kind not in "biuf":
         raise InputError(f"it holds {dtype} values, not real numbers.")
-    plane_axes = 3 if _ends_in_channels(shape) else 2
-    leading, plane_shape = shape[:-plane_axes], (1,) * (2 - len(shape)) + shape[-plane_axes:]
+    has_channels = _ends_in_channels(shape) and not (as_volume and len(shape) == 3 and shape[2] > 4)
+    # Medical and hyperspectral arrays often have their few planes along the last axis.
+    planes_last = len(shape) == 3 and not has_channels and 2 * shape[2] <= min(shape[:2])
+    ordered, plane_axes = (shape[2], *shape[:2]) if planes_last else shape, 2 + has_channels
+    leading, plane_shape = ordered[:-plane_axes], (1,) * (2 - len(shape)) + ordered[-plane_axes:]
     check_dimensions(*plane_shape)
     if not 0 < math.prod(leading) <= MAX_PLANES:
         raise InputError(f"it has no planes, or more than the limit of {MAX_PLANES:,}.")
     start = stream.tell()
     if stream.seek(0, io.SEEK_END) < start + math.prod(shape) * dtype.itemsize:
         raise InputError("it is cut short.")
-    if is_fortran or not leading:
+    if is_fortran or planes_last or not leading:
         stream.seek(0)
-        planes = npy.read_array(stream).reshape(-1, *plane_shape)
+        array = npy.read_array(stream)
+        planes = np.moveaxis(array, 2, 0) if planes_last else array.reshape(-1, *plane_shape)
         read_values: Callable[[int], Array] = planes.__getitem__
     else:
         read_values = _plane_reader(stream, start, plane_shape, dtype)
@@ -52,7 +59,8 @@ def decode_npy(stream: BinaryIO) -> Stack:
         return Picture(pixels, "NPY", Interpretation(rgb=channel_count(pixels) in (3, 4)))
 
     lengths = tuple(length for length in leading if length > 1)
-    series = Series("Q" * len(lengths), lengths, math.prod(plane_shape), dtype, read)
+    size = math.prod(plane_shape)
+    series = Series("Q" * len(lengths), lengths, size, dtype, read, planes_last=planes_last)
     return Stack([series], array_shape=shape)
 
 

@@ -86,12 +86,12 @@ def is_archive(stream: BinaryIO) -> bool:
 
 
 @contextmanager
-def open_stack(path: PathLike) -> Iterator[Stack]:
+def open_stack(path: PathLike, *, as_volume: bool = False) -> Iterator[Stack]:
     with opened(path) as stream:
-        yield read_stack(stream, str(path))
+        yield read_stack(stream, str(path), as_volume=as_volume)
 
 
-def read_stack(stream: BinaryIO, name: str) -> Stack:
+def read_stack(stream: BinaryIO, name: str, *, as_volume: bool = False) -> Stack:
     """Open every plane for denoising, with its stored values. The stream must stay open."""
 
     def named(read: Callable[[int], Picture]) -> Callable[[int], Picture]:
@@ -100,7 +100,7 @@ def read_stack(stream: BinaryIO, name: str) -> Stack:
     with decoding(stream, name):
         if is_archive(stream):
             raise InputError("it is a problem file or an archive, and not a picture or a matrix.")
-        stack = _decode_stack(stream, find_tables=True)
+        stack = _decode_stack(stream, find_tables=True, as_volume=as_volume)
         if stack.truncation:
             raise InputError(f"it is cut short: {stack.truncation}.")
         if stack.array_shape is not None and len(stack.array_shape) <= 2:
@@ -137,12 +137,12 @@ def _first_as_displayed(stack: Stack) -> Picture:
     return replace(picture, notices=[*first_frame_notice(stack.count), *cut, *picture.notices])
 
 
-def _decode_stack(stream: BinaryIO, *, find_tables: bool = False) -> Stack:
+def _decode_stack(stream: BinaryIO, *, find_tables: bool = False, as_volume: bool = False) -> Stack:
     head = _head(stream, 256)
     if is_tiff(head):
         return decode_tiff(stream)
     if head.startswith(npy.SIGNATURE):
-        return npy.decode_npy(stream)
+        return npy.decode_npy(stream, as_volume)
     decode_text_file = functools.partial(_decode_text, find_tables=find_tables)
     if _NETPBM_LINE.match(head) and not head[2:3].isdigit():
         return Stack.of(_first_of(stream, _decode_image))

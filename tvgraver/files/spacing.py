@@ -29,6 +29,8 @@ def spacing_for(series: Series, settings: NoiseSettings) -> tuple[float, ...] | 
     axis with no known distance, such as time, is smoothed as strongly as the rows and columns.
     """
     axes, given = _joined_axes(series, settings), settings.spacing
+    if given is not None and len(given) == 3 and series.planes_last:
+        given = given[2], given[0], given[1]  # it was given in the order of the array's axes
     if given is None:
         spacing = series.spacing or Spacing(None, 1.0, 1.0)
     elif len(given) == len(axes) + 2:

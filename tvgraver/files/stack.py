@@ -39,6 +39,7 @@ class Series:
     read: Callable[[int], Picture]  # decodes one plane, so that the whole file is never in memory
     is_mask: bool = False  # a transparency mask, which is not denoised
     spacing: Spacing | None = None
+    planes_last: bool = False  # it is an array of shape (rows, columns, planes)
 
     @property
     def count(self) -> int:

@@ -55,6 +55,8 @@ def write_stack(
     elif suffix in TIFF_SUFFIXES and len(places) > 1:
         layout = _large_enough(TiffLayout(places, contiguous=True), stack, settings)
         write_tiff(stream, _with_shape_tag(pictures(), shape), layout)
+    elif suffix == ".npy" and stack.series[stack.main].planes_last:
+        np.save(stream, np.stack([picture.pixels for picture in pictures()], axis=-1))
     elif suffix == ".npy":
         _write_npy(stream, pictures(), shape, stack.array_shape)
     else:

@@ -24,6 +24,7 @@ def show_summary(job: PlaneJob, band: int | None) -> None:
     if job.result is not None and (clean := plane.file.clean) is not None:
         before, after = _psnr(picture.pixels, clean), _psnr(job.result, clean)
         lines.append(f"PSNR {before:.1f} dB before, **{after:.1f} dB** after (higher is better)")
+    st.divider()
     st.markdown("  \n".join(lines))
     notices = list(plan.notices if plan else ())
     if plan and plan.changes_nothing and job.settings.strength <= 1:
