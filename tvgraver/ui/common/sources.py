@@ -19,7 +19,7 @@ ERROR_SECONDS = 20  # an error stays this long, or an automatic rerun could remo
 
 
 @dataclass
-class Inbox:
+class PendingUploads:
     """Uploads that have not been read yet. They stay here if a click interrupts the reading."""
 
     files: list["UploadedFile"] = field(default_factory=list)
@@ -83,11 +83,11 @@ def _distinct(titles: Mapping[str, str]) -> dict[str, str]:
 
 def _upload_box(label: str, on_upload: Callable[[str], object], several: bool) -> str | None:
     """Return the key of the first file that has just been accepted."""
-    inbox: Inbox = st.session_state.setdefault("inbox", Inbox())
+    pending: PendingUploads = st.session_state.setdefault("pending_uploads", PendingUploads())
     place, first = st.container(key=f"upload_{label}").empty(), None
 
     def draw() -> list["UploadedFile"]:
-        key = f"file_{inbox.arrivals}_{several}"
+        key = f"file_{pending.arrivals}_{several}"
         if several:
             return place.file_uploader(
                 "Upload files", None, True, key, label_visibility="collapsed"
@@ -96,20 +96,20 @@ def _upload_box(label: str, on_upload: Callable[[str], object], several: bool) -
         return [file] if file else []
 
     if arrived := draw():
-        inbox.files, inbox.arrivals, inbox.error_until = arrived, inbox.arrivals + 1, 0.0
+        pending.files, pending.arrivals, pending.error_until = arrived, pending.arrivals + 1, 0.0
         for file in arrived:
             runtime.release(file)
         draw()  # a new key empties the box
     with st.container():
-        if inbox.files:
+        if pending.files:
             with st.spinner("Reading the file…"):
-                files = [(file.name, file.getvalue()) for file in inbox.files]
-                accepted, inbox.errors = uploads.accept_together(files)
-            inbox.error_until = time.monotonic() + ERROR_SECONDS
+                files = [(file.name, file.getvalue()) for file in pending.files]
+                accepted, pending.errors = uploads.accept_together(files)
+            pending.error_until = time.monotonic() + ERROR_SECONDS
             if accepted:
                 on_upload(first := accepted[0].key)
-            inbox.files = []
-        if time.monotonic() < inbox.error_until:
-            for error in inbox.errors:
+            pending.files = []
+        if time.monotonic() < pending.error_until:
+            for error in pending.errors:
                 notice(error, error=True)
     return first
