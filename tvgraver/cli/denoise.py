@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tvgraver._core.checks import one_of, real_number
 from tvgraver._core.errors import InputError
-from tvgraver._core.writing import check_output, made_folder, names_folder
+from tvgraver._core.writing import check_output, made_folder, names_folder, remove_stale_drafts
 from tvgraver.cli.folders import Sources, find_sources
 from tvgraver.cli.shared import progress_bar, tell
 from tvgraver.denoising.plan import COLOUR_SPACES, NOISES
@@ -95,6 +95,7 @@ def _denoise_to_file(
         )
     if skip_existing and path.is_file():
         check_output(path, source)
+        remove_stale_drafts(path.parent)
         tell(f"Skipped {source}, because {path} exists.")
     else:
         denoise(source, path)
@@ -108,6 +109,8 @@ def _denoise_to_folder(
     skip_existing: bool,
 ) -> None:
     """In a batch, a file that fails does not stop the others."""
+    for parent in {folder.path, *(path.parent for path in paths.values())}:
+        remove_stale_drafts(parent)
     failures, replaced, skipped = [], 0, 0
     for number, (source, path) in enumerate(paths.items(), start=1):
         try:

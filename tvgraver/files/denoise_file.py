@@ -13,7 +13,14 @@ from numpy.typing import DTypeLike
 from tvgraver._core.checks import progress_function
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
-from tvgraver._core.writing import PathLike, check_output, made_folder, names_folder, replacing
+from tvgraver._core.writing import (
+    PathLike,
+    check_output,
+    made_folder,
+    names_folder,
+    remove_stale_drafts,
+    replacing,
+)
 from tvgraver.denoising.plan import Report
 from tvgraver.files.destinations import OutputFolder
 from tvgraver.files.findings import findings_of
@@ -148,6 +155,7 @@ def denoise_to(
         check_output(path, Path(source))
         suffix = check_suffix(path)
         denoiser = StackDenoiser(stack, noise_settings, may_refine=settings.refine)
+        remove_stale_drafts(path.parent)
         with replacing(path) as stream:
             notices = write_stack(denoiser, stream, suffix, settings, Stop(), report)
     findings = findings_of(denoiser)
