@@ -42,3 +42,19 @@ def error(a, b):
 
 def decibels(worse, better):
     return 20 * np.log10(worse / better)
+
+
+def spots(side, count, width, seed=0):
+    """Gaussian spots with this standard deviation, and heights from 0.3 to 1."""
+    rng = np.random.default_rng(seed)
+    centres = rng.uniform(0, side, (2, count, 1))
+    down, across = np.exp(-((np.arange(side) - centres) ** 2) / (2 * width**2))
+    return (down.T * rng.uniform(0.3, 1, count)) @ across
+
+
+def discs(side, seed=0):
+    """Overlapping discs, scaled to run from 0 to 1."""
+    rows, columns = np.indices((side, side)) / side
+    circles = np.random.default_rng(seed).random((9, 4))
+    total = sum((0.3 + h) * (np.hypot(rows - y, columns - x) < r / 4) for x, y, r, h in circles)
+    return total / total.max()

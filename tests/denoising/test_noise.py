@@ -6,8 +6,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 import tvgraver as tg
 from tests.pictures import CAMERA, as_bytes, decibels, error, grain, noisy, salted, through_jpeg
-from tvgraver._core.stopping import Stop
-from tvgraver.denoising.task import prepare
+from tvgraver.denoising.plan import make_plan
 from tvgraver.problems.samples import DRAWINGS, sample
 
 pytestmark = pytest.mark.slow
@@ -15,7 +14,11 @@ SCENE = sample("camera").pixels[20:276, 130:386]
 
 
 def estimate(image):
-    return prepare(image, -1 if image.ndim == 3 else None, "auto", "luma-chroma").estimate(Stop())
+    return make_plan(np.atleast_3d(image))
+
+
+def noise_in(image):
+    return estimate(image).groups[0].method.smoothing.noises[0]
 
 
 def enlarged(pixels, method):
@@ -58,9 +61,9 @@ def test_an_enlarged_picture_loses_its_noise(way):
     ("image", "sentence"),
     [
         (noisy(SCENE, 10), "White noise, about 10 grey levels."),
-        (noisy(SCENE, 10) / 100, "White noise, about 0.1 in the picture’s own units."),
+        (noisy(SCENE, 10) / 100, "White noise, about 0.1 in the data’s own units."),
         (as_bytes(128 + grain((200, 200), 6, 1.0)), "Camera noise, about 6 grey levels."),
-        (photons(SCENE), "Noise that grows with brightness"),
+        (photons(SCENE), "Photon noise"),
         (salted(SCENE, 0.1), "Salt and pepper"),
         (sample("shapes").pixels, "No noise found."),
     ],
@@ -74,11 +77,11 @@ def test_the_sentence_says_what_was_found(image, sentence):
 def test_a_dark_photos_noise_does_not_depend_on_its_type(factor):
     photo = through_jpeg(noisy(sample("chelsea").pixels // 3 + 10, 3), 90)
     own, scaled = estimate(photo), estimate(photo * factor)
-    assert np.divide(scaled.weights, factor) == pytest.approx(own.weights, rel=0.05)
+    assert np.divide(scaled.weights_at(1), factor) == pytest.approx(own.weights_at(1), rel=0.05)
 
 
 def test_the_variance_of_photon_counts_is_their_mean():
-    (noise,) = estimate(np.random.default_rng(0).poisson(SCENE / 2 + 5).astype(np.uint16)).noises
+    noise = noise_in(np.random.default_rng(0).poisson(SCENE / 2 + 5).astype(np.uint16))
     counts = np.array([20.0, 60, 100])
     assert noise.sigma**2 * noise.gain.at(counts) == pytest.approx(counts, rel=0.15)
 
@@ -161,7 +164,7 @@ def test_holes_and_a_blank_half_hide_no_noise():
 def test_noise_is_measured_among_scattered_holes():
     image = noisy(SCENE, 15).astype(float)
     image[np.random.default_rng(0).random(image.shape) < 0.1] = np.nan
-    assert estimate(image).noises[0].sigma == pytest.approx(15, rel=0.15)
+    assert noise_in(image).sigma == pytest.approx(15, rel=0.15)
 
 
 @pytest.mark.parametrize(("folder", "target"), [("nam", 37.7), ("fmd", 34.8), ("polyu", None)])
@@ -182,5 +185,5 @@ def test_sharp_edges_in_most_blocks_are_not_noise(side, sigma):
     rows, columns = np.indices((side, side)) % 48
     clean = 60.0 + 100 * (np.hypot(rows - 22, columns - 26) < 15)
     image = clean + np.random.default_rng(0).normal(0, sigma, clean.shape)
-    assert estimate(image).noises[0].sigma == pytest.approx(sigma, rel=0.3)
+    assert noise_in(image).sigma == pytest.approx(sigma, rel=0.3)
     assert error(tg.denoise(image, refine=True), clean) < 0.75 * error(image, clean)

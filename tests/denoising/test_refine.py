@@ -7,7 +7,7 @@ import scipy.fft
 import tvgraver as tg
 from tests.pictures import CAMERA, decibels, error, noisy, through_jpeg
 from tvgraver._core import threads
-from tvgraver.denoising import refine
+from tvgraver.denoising import tiles
 from tvgraver.denoising.wiener import wiener_filter
 from tvgraver.problems.samples import sample
 
@@ -91,8 +91,8 @@ def test_a_larger_weight_smooths_more_and_zero_changes_nothing():
 def test_tiles_leave_no_seam_on_any_number_of_cores(monkeypatch):
     image = noisy(CAMERA, 15).astype(float)
     whole, tiled = tg.denoise(image, refine=True), []
-    monkeypatch.setattr(refine, "TILE_ROWS", 50)
-    monkeypatch.setattr(refine, "TILE_COLUMNS", 70)
+    monkeypatch.setattr(tiles, "TILE_ROWS", 50)
+    monkeypatch.setattr(tiles, "TILE_COLUMNS", 70)
     for cores in (1, 3):
         monkeypatch.setattr(threads, "core_count", lambda cores=cores: cores)
         tiled.append(tg.denoise(image, refine=True))

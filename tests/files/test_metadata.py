@@ -54,7 +54,7 @@ def test_the_location_can_be_left_out(tmp_path, suffix):
     done = denoised(tmp_path, data, suffix, keep_location=False)
     (found,) = exiftool(done.path)
     assert found["Make"] == "Maker" and not [name for name in found if "GPS" in name]
-    assert b"48,51N" not in done.path.read_bytes() and "XMP" in done.notices[0]
+    assert b"48,51N" not in done.path.read_bytes() and "XMP" in done.notices[-1]
 
 
 @pytest.mark.parametrize("kind", ["JPEG", "PNG", "WEBP"])

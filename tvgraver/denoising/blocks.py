@@ -1,4 +1,4 @@
-"""The blocks of a picture in which its noise is measured."""
+"""Choosing the blocks of a picture in which its noise is measured."""
 
 import math
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ class Blocks:
 
 
 def noisy_blocks(planes: Array) -> Blocks | None:
-    """Blocks that can hold noise, from (planes, rows, columns, channels). NaN is avoided.
+    """Blocks that may hold noise and have no NaN, from (planes, rows, columns, channels).
 
     There are none in a drawing, and None is returned if the picture has too few blocks to tell.
     """
@@ -79,7 +79,10 @@ def _spread_blocks(planes: Array) -> Floats:
 
 
 def _has_sharp_edge(blocks: Floats) -> Flags:
-    """An edge has power at every frequency, as white noise does, but only in a few pixels."""
+    """Whether each block holds an edge.
+
+    An edge has power at every frequency, as white noise does, but in only a few of its pixels.
+    """
     bends = np.diff(blocks, 2, axis=1)[..., 1:-1] + np.diff(blocks, 2, axis=2)[:, 1:-1]
     squares = bends.reshape(len(blocks), -1) ** 2
     usual = np.median(squares, axis=1) / MEDIAN_SQUARE
@@ -87,13 +90,13 @@ def _has_sharp_edge(blocks: Floats) -> Flags:
 
 
 def _has_flat_square(across: Flags, down: Flags) -> Flags:
-    """`across` and `down` say where a pixel equals the next."""
+    """Whether each block has one. `across` and `down` say where a pixel equals the next."""
     rows = _all_in(across, FLAT_SIDE, FLAT_SIDE - 1)
     return np.asarray((rows & _all_in(down, FLAT_SIDE - 1, FLAT_SIDE)).any(axis=(1, 2)))
 
 
 def _has_lone_pixel(across: Flags, down: Flags) -> Flags:
-    """One that differs from its eight neighbours, which are all equal."""
+    """Whether each block has a pixel that differs from eight neighbours that are all equal."""
     level, upright = _all_in(across, 1, 2), _all_in(down, 2, 1)
     ring = level[:, :-2] & level[:, 2:] & upright[:, :, :-2] & upright[:, :, 2:]
     return np.asarray((ring & ~level[:, 1:-1]).any(axis=(1, 2)))

@@ -1,14 +1,20 @@
-"""`denoise`: check the image, choose the weights, and solve."""
+"""`denoise`, for arrays."""
+
+from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
 
 from tvgraver._core.arrays import Array
-from tvgraver._core.checks import numeric_array, progress_function, yes_or_no
-from tvgraver._core.stopping import Stop
-from tvgraver.denoising.task import prepare
+from tvgraver._core.checks import numeric_array, progress_function, whole_number, yes_or_no
+from tvgraver._core.errors import InputError
+from tvgraver.denoising.output import output_type
+from tvgraver.denoising.plan import ROUNDING_NOTICE, Plan, make_plan
+
+FEW_COUNTS = 8
 
 
 def denoise(
@@ -21,40 +27,62 @@ def denoise(
     progress: Callable[[float], object] | None = None,
     refine: bool = False,
     has_alpha: bool | None = None,
+    spacing: ArrayLike | None = None,
+    dtype: DTypeLike | None = None,
 ) -> Array:
-    """Remove noise by total variation.
+    """Remove noise from a signal, a picture or a volume by total variation.
 
-    The result is the exact minimiser of ½Σ(x − image)² + weight·TV(x), unless it is refined. TV
-    adds up |difference| over neighbours along every axis but `channel_axis`.
+    With a weight, the result is the exact minimiser of ½Σ(x − image)² + weight·TV(x), unless it is
+    refined. TV(x) is the sum of |difference| over neighbours along every axis but `channel_axis`.
+
+    Without a weight, the noise is measured and the weight is chosen to suit it. The result then
+    keeps the image's total intensity and the brightness of stars and beads. Where the noise cannot
+    be told from fine detail, less is removed, and a warning says so.
 
     Parameters
     ----------
     image : array_like
-        One to four axes, and perhaps one of channels. NaN marks a pixel to fill in.
+        One to four axes, and perhaps one of channels. NaN marks a pixel to fill in. The masked
+        values of a masked array are ignored, and come back as they were.
     weight : float, optional
-        As in scikit-image's Chambolle method, integers are scaled to 0–1 by their type, and floats
-        keep their units. By default it is chosen from the noise that is measured in the image.
+        A larger weight smooths more. As in scikit-image's Chambolle method, integers are scaled to
+        0–1 by their type, and floats keep their units.
     channel_axis : int, optional
         The axis of colours or channels.
-    noise : {"gaussian", "impulse", "auto"}
-        "gaussian" covers a camera's and a microscope's noise. "impulse" puts Σ|x − image| for the
-        first term. "auto" takes that if it finds salt and pepper, and no weight is given.
+    noise : {"gaussian", "impulse", "speckle", "auto"}
+        "gaussian" covers a camera's noise and photon noise. "impulse" is for pixels that were
+        replaced by wrong values; with a weight, the first term becomes Σ|x − image|. "speckle" is
+        for noise that multiplies, as in radar; the logarithm of the image is denoised. "auto"
+        recognises all of these, and hot and dead pixels. With a weight it means "gaussian".
     colour : {"rgb", "luma-chroma"}, optional
-        "luma-chroma" smooths brightness and colour apart, which suits photographs. It is the
+        "luma-chroma" smooths brightness and colour separately, which suits photographs. It is the
         default when refining, and otherwise "rgb" is.
     progress : callable, optional
         Called with the fraction done. An exception from it, or Ctrl-C, ends the work.
     refine : bool
-        Follow total variation with a step that brings back texture and removes its staircases.
-        The result is nearer the clean picture, and no longer a minimiser.
+        Follow total variation with a filter that restores texture and smooth slopes. The result is
+        usually nearer the clean picture, and is no longer a minimiser.
     has_alpha : bool, optional
-        Whether the last channel is alpha, which passes through. By default the last of two or
+        Whether the last channel is alpha, which is not denoised. By default the last of two or
         four channels is, with a warning if it looks like measurements.
+    spacing : array_like, optional
+        The distance between neighbours along each axis but `channel_axis`. The weight along an
+        axis is multiplied by the least spacing over that axis's own.
+    dtype : data-type, optional
+        The result's type, by default the image's. Values keep their units. Choose a float for
+        counts of a few photons, whose denoised values lie between the whole numbers.
 
     Returns
     -------
     ndarray
-        In the image's shape and type.
+        In the image's shape. It is a masked array if the image is one.
+
+    Raises
+    ------
+    InputError
+        If the image is empty, is not real numbers, has over four axes or 2²⁷ pixels, holds an
+        infinity, or has a channel that is all NaN; if `dtype` cannot hold its values; if it has
+        negative values and `noise` is "speckle"; or if another argument is not as described above.
 
     Examples
     --------
@@ -62,7 +90,9 @@ def denoise(
     >>> tg.denoise(np.array([0, 0, 90, 0, 0], dtype=np.uint8), 1.0).tolist()
     [18, 18, 18, 18, 18]
     """
-    array, refine = numeric_array("image", image), yes_or_no("refine", refine)
+    is_masked = isinstance(image, np.ma.MaskedArray)
+    array = numeric_array("image", np.ma.getdata(image) if is_masked else image)
+    refine, report = yes_or_no("refine", refine), progress_function(progress)
     if has_alpha is not None:
         has_alpha = yes_or_no("has_alpha", has_alpha)
     is_axis_guessed = (
@@ -77,28 +107,62 @@ def denoise(
             stacklevel=2,
         )
         channel_axis = -1
+    if channel_axis is not None:
+        channel_axis = whole_number(
+            "channel_axis", channel_axis, least=-array.ndim, most=array.ndim - 1
+        )
+    pixels = _channels_last(array, channel_axis)
+    count = _count_without_alpha(pixels, has_alpha, is_axis_guessed)
+    colours, missing = pixels[..., :count], None
+    if isinstance(image, np.ma.MaskedArray) and np.ma.is_masked(image):
+        missing = _channels_last(np.ma.getmaskarray(image), channel_axis)[..., :count]
     if colour is None:
         colour = "luma-chroma" if refine else "rgb"
-    task = prepare(array, channel_axis, noise_for(noise, weight), colour, has_alpha)
-    is_alpha_guessed = has_alpha is None and task.colours < task.pixels.shape[-1]
-    if is_alpha_guessed and (is_axis_guessed or not _looks_like_alpha(task.pixels[..., -1])):
+    dtype = output_type(dtype, array)
+    plan = make_plan(
+        colours, missing, weight=weight, noise=noise, colour=colour, spacing=spacing, refine=refine
+    )
+    result = plan.apply(colours, missing, refine=refine, dtype=dtype, report=report)
+    for notice in plan.notices:
+        warnings.warn(notice, stacklevel=2)
+    if dtype.kind != "f" and (plan.needs_floats or _loses_light(colours, result, plan)):
+        warnings.warn(f"{ROUNDING_NOTICE} Pass dtype=np.float32 to keep it.", stacklevel=2)
+    if count < pixels.shape[-1]:
+        result = np.concatenate([result, pixels[..., count:].astype(dtype)], axis=-1)
+    result = result[..., 0] if channel_axis is None else np.moveaxis(result, -1, channel_axis)
+    if isinstance(image, np.ma.MaskedArray):
+        fill_value = image.fill_value if dtype == image.dtype else None
+        return np.ma.array(result, mask=np.ma.getmaskarray(image).copy(), fill_value=fill_value)
+    return result
+
+
+def _channels_last(array: Array, channel_axis: int | None) -> Array:
+    return array[..., np.newaxis] if channel_axis is None else np.moveaxis(array, channel_axis, -1)
+
+
+def _count_without_alpha(pixels: Array, has_alpha: bool | None, is_axis_guessed: bool) -> int:
+    count = int(pixels.shape[-1])
+    if has_alpha and count == 1:
+        raise InputError("has_alpha needs a channel_axis with two or more channels.")
+    if has_alpha is not None or count not in (2, 4) or not pixels.size:
+        return count - bool(has_alpha)
+    if is_axis_guessed or not _looks_like_alpha(pixels[..., -1]):
         warnings.warn(
-            f"The last of {task.pixels.shape[-1]} channels was taken for alpha, and is not "
+            f"The last of {count} channels was taken for alpha, and is not "
             "denoised. Say which it is with has_alpha=True or has_alpha=False.",
-            stacklevel=2,
+            stacklevel=3,
         )
-    stop, report = Stop(), progress_function(progress)
-    if weight is None:
-        estimate = task.estimate(stop, refine)
-        return task.run(estimate.weights, estimate if refine else None, stop, report)
-    return task.run(task.weights_for(weight), task.estimate(stop) if refine else None, stop, report)
+    return count - 1
+
+
+def _loses_light(pixels: Array, result: Array, plan: Plan) -> bool:
+    """Total variation keeps the mean of a picture of counts, so a changed mean is from rounding."""
+    if plan.is_impulse or plan.sentence or pixels.dtype.kind not in "iu" or pixels.size < 256:
+        return False
+    before = float(pixels.mean())
+    return 0 < before < FEW_COUNTS and abs(result.mean() - before) > 0.02 * before
 
 
 def _looks_like_alpha(channel: Array) -> bool:
     """Much of a real one is fully opaque or fully clear, where measurements seldom repeat."""
     return bool(((channel == channel.max()) | (channel == 0)).mean() > 0.2)
-
-
-def noise_for(noise: str, weight: float | None) -> str:
-    """A weight means different things for the two kinds, so a given one fixes the kind."""
-    return "gaussian" if noise == "auto" and weight is not None else noise

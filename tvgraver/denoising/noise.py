@@ -1,26 +1,28 @@
 """The noise model: a spectrum, times a straight line in brightness.
 
-The variance of a block's DCT coefficient is spectrum(frequency) · gain(brightness). The line is
-fitted first, under the blocks' fine detail. The blocks are then divided by it, and the calmest of
-them give the spectrum.
+In a block of the picture, the noise's variance at each frequency of the discrete cosine transform
+(DCT) is spectrum(frequency) · gain(brightness). The gain is fitted first, to the blocks' finest
+detail. The blocks are then divided by it, and the smoothest of them give the spectrum.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 
 from tvgraver._core.arrays import Array, Floats
 from tvgraver.denoising.blocks import Blocks
-from tvgraver.denoising.spectrum import BAND_MIDDLES, FREQUENCY, fit_spectrum
+from tvgraver.denoising.neighbours import box_mean, finest_detail, median_of_nine, opposite_pairs
+from tvgraver.denoising.spectrum import BAND_MIDDLES, FREQUENCY, Prior, fit_spectrum, ramp
 from tvgraver.denoising.wiener import SIDE
 
-FINE = FREQUENCY >= 7  # where a picture has little power of its own
+FINE = 7, 13, 17  # frequencies above which a picture has less and less power of its own
 BINS, LEAST_IN_A_BIN = 10, 8
-OVERSHOOT_COST = 3  # texture only ever adds power, so the line belongs under the bins
+OVERSHOOT_PENALTY = 3  # texture only ever adds power, so the line belongs under the bins
+LEAST_FOR_A_SLOPE = 150  # blocks. They overlap, so these cover only about 50 × 50 pixels.
 MOST_CLIPPED = 0.75
 MAD_TO_SIGMA = 1.4826
+RIPPLE_FACTOR = 1.5  # ripples come in bursts, which take more smoothing than even noise does
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ class Noise:
     power: Floats  # for each band of frequencies
     gain: Gain
     processed: float = 0.0  # from 0 for a sensor's own values, to 1 after a camera's smoothing
+    certainty: float = 1.0  # the share of the variance that cannot be the picture's own detail
+    photons: float = 0.0  # the mean for each pixel, if the values are known to count them
 
     def spectrum(self, frequency: Floats = FREQUENCY) -> Floats:
         return np.asarray(np.interp(frequency, BAND_MIDDLES, self.power))
@@ -62,10 +66,10 @@ def white_noise(sigma: float, low: float = 0.0, high: float = 0.0) -> Noise:
     return Noise(np.full(len(BAND_MIDDLES), sigma**2), Gain(low, high))
 
 
-def measure_noise(blocks: Blocks, white: float, black: float) -> list[Noise]:
+def measure_noise(blocks: Blocks, prior: Prior, black: float) -> list[Noise]:
     """One for each channel of the blocks. The first is the brightness of them all.
 
-    `white` is that channel's white level, and `black` the most that its black level can be.
+    `black` is the most that the first channel's black level can be.
     """
     if blocks.values.shape[1] == 0:
         return [white_noise(0.0)] * len(blocks.values)
@@ -75,12 +79,26 @@ def measure_noise(blocks: Blocks, white: float, black: float) -> list[Noise]:
     # A clipped pixel has lost its noise, and the model is of those that have not.
     details /= unit * np.sqrt(1 - blocks.clipped.clip(0, MOST_CLIPPED))[:, None, None]
     coefficients = scipy.fft.dctn(details.astype(np.float32), axes=(2, 3), norm="ortho")
-    fine = (coefficients[0][:, FINE] ** 2).mean(axis=1).astype(np.float64)
-    gain = _fit_gain(means[0], fine + 1e-12, *_span(blocks.values[0]), black)
+    fine = _fine_power(coefficients[0])
+    gain = _fit_gain(means[0], (fine + 1e-12) * unit**2, *_span(blocks.values[0]), black)
     coefficients /= np.sqrt(gain.at(means[0]))[:, None, None].astype(np.float32)
-    first = fit_spectrum(coefficients[0], white / unit)
-    spectra = [first, *(fit_spectrum(own, white / unit, first) for own in coefficients[1:])]
-    return [Noise(each.power * unit**2, gain, each.processed) for each in spectra]
+    contrast = float(means[0].std())
+    first = fit_spectrum(coefficients[0], unit, prior, contrast)
+    spectra = [
+        first,
+        *(fit_spectrum(own, unit, prior, contrast, first) for own in coefficients[1:]),
+    ]
+    return [Noise(each.power, gain, each.processed, each.certainty) for each in spectra]
+
+
+def _fine_power(coefficients: Array) -> Floats:
+    """Each block's mean power at the highest frequencies that hold noise."""
+    fine, finer, finest = (
+        (coefficients[:, least <= FREQUENCY] ** 2).mean(axis=1).astype(np.float64) for least in FINE
+    )
+    calm = fine <= np.quantile(fine, 0.2)
+    is_white = finer[calm].mean() < 1.3 * finest[calm].mean()
+    return np.asarray(finer if is_white else fine)
 
 
 def _span(values: Floats) -> tuple[float, float]:
@@ -92,17 +110,19 @@ def _span(values: Floats) -> tuple[float, float]:
 
 
 def _fit_gain(brightness: Floats, power: Floats, low: float, high: float, black: float) -> Gain:
-    """The line through one or two bins that lies best under them all, in relative terms.
+    """Of the lines through one or two bins of brightness, the one that best fits below them all.
 
-    Photon noise falls to nothing at black, so a line that does so above it is following texture.
+    Photon noise is zero only at black, so a line that reaches zero above black is ruled out.
     """
     x, y, count = _calm_bins(brightness, power)
     first, second = np.triu_indices(len(x))
     run = x[second] - x[first]
-    slopes = (y[second] - y[first]) / np.where(run > 0, run, np.inf)
+    # Blocks that hold a star are a little brighter and a little rougher, which is no evidence.
+    has_range = np.ptp(x) > np.sqrt(y.min()) and len(power) >= LEAST_FOR_A_SLOPE
+    slopes = has_range * (y[second] - y[first]) / np.where(run > 0, run, np.inf)
     lines = np.maximum(y[first, None] + slopes[:, None] * (x - x[first, None]), y.min())
     above = np.log(y / lines)
-    misfit = np.maximum(above, -OVERSHOOT_COST * above) @ count
+    misfit = np.maximum(above, -OVERSHOOT_PENALTY * above) @ count
     possible = y[first] + slopes * (min(black, x[0]) - x[first]) >= 0
     best = np.argmin(np.where(possible, misfit, np.inf))
     line = np.array([y[first[best]] + slopes[best] * (low - x[first[best]]), slopes[best], y.min()])
@@ -126,32 +146,32 @@ def _calm_bins(brightness: Floats, power: Floats) -> tuple[Floats, Floats, Float
 
 
 def noise_from_differences(grid: Floats) -> Noise:
-    """White noise, for a signal or a picture that is too small or too holed to have blocks."""
-    details = grid
-    for axis in np.argsort(grid.shape)[-2:]:
-        if grid.shape[axis] >= 3:
-            details = np.diff(details, 2, axis) / np.sqrt(6)
-    known = np.abs(details[~np.isnan(details)])
-    if details is grid or not known.size:
+    """White noise, for a signal, or a picture with too few whole blocks.
+
+    Differences of any order show the same white noise, but less of the picture as the order rises.
+    """
+    if max(grid.shape[-2:]) < 5:
         return white_noise(0.0)
-    sigma = MAD_TO_SIGMA * float(np.median(known))
+    sigma, finer = (_robust_size(finest_detail(grid, order)) for order in (2, 4))
+    if not sigma:
+        return white_noise(0.0)
     low, high = np.nanquantile(grid, [0.1, 0.9])
     reach = high - low + SIDE * sigma
-    return white_noise(sigma, low - reach, high + reach)
+    noise = white_noise(sigma, low - reach, high + reach)
+    return replace(noise, certainty=ramp((finer or sigma) / sigma, 0.7, 0.9))
 
 
-def describe(noises: Sequence[Noise], whole: bool) -> str:
-    """A sentence for the user. `whole` says that the values are grey levels."""
-    sigma = float(np.sqrt(np.mean([noise.sigma**2 for noise in noises])))
-    if sigma == 0:
-        return "No noise found."
-    noise = max(noises, key=lambda each: each.sigma)
-    dark, bright = noise.gain.at(np.array([noise.gain.low, noise.gain.high]))
-    if not noise.is_white:
-        kind = "Camera noise"
-    else:
-        kind = "Noise that grows with brightness" if bright > 4 * dark else "White noise"
-    if not whole:
-        return f"{kind}, about {sigma:.2g} in the picture’s own units."
-    levels = max(round(float(f"{sigma:.2g}")), 1)
-    return f"{kind}, about {levels:,} grey level{'s' * (levels > 1)}."
+def ripples_in(grid: Floats) -> Noise:
+    """The ripples that JPEG leaves around each impulse, as white noise.
+
+    They are missing from the calmest blocks, so they are measured in all the smooth places.
+    """
+    smooth = median_of_nine(median_of_nine(grid))
+    slope = box_mean(np.hypot(*(a - b for a, b in opposite_pairs(box_mean(smooth))[:2])))
+    ripples = (grid - smooth)[slope <= np.median(slope)]
+    return white_noise(RIPPLE_FACTOR * float(ripples.std()), float(grid.min()), float(grid.max()))
+
+
+def _robust_size(details: Floats) -> float:
+    known = np.abs(details[~np.isnan(details)])
+    return MAD_TO_SIGMA * float(np.median(known)) if known.size else 0.0

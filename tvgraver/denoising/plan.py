@@ -1,43 +1,94 @@
-"""Measuring a picture once, and then denoising it or any part of it."""
+"""Measuring a picture once, and then denoising it or any part of it.
 
-from dataclasses import dataclass, replace
+Arrays, files and the Denoise page all go through `make_plan` and `Plan.apply`. Both take pixels
+with their channels last, even if there is only one, and without alpha. `missing` marks values that
+are left out and come back as they were. Any other NaN is filled in.
+"""
+
+import math
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from tvgraver._core.arrays import Array, Flags
-from tvgraver._core.checks import real_number
+from tvgraver._core.arrays import Array, Flags, Floats
+from tvgraver._core.checks import MAX_MAGNITUDE, first_position, one_of, real_number
+from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
-from tvgraver.denoising.denoise import noise_for
-from tvgraver.denoising.estimate import NoiseEstimate
-from tvgraver.denoising.task import COLOUR_SPACES, NOISES, Report, part_of, prepare
+from tvgraver._core.threads import for_each
+from tvgraver.denoising import findings
+from tvgraver.denoising.automatic import Steps, choose_steps, take_steps
+from tvgraver.denoising.findings import ROUNDING_NOTICE
+from tvgraver.denoising.given_weight import GivenWeight, smooth_with
+from tvgraver.denoising.impulses import impulse_weight
+from tvgraver.denoising.output import output_type, store
+from tvgraver.denoising.planes import full_range
+from tvgraver.denoising.progress import Report, part_of
+from tvgraver.denoising.smoothing import CHROMA_FACTOR, Smoothing
+from tvgraver.denoising.speckle import check_not_negative, measure_speckle
+from tvgraver.denoising.volumes import capacity_of, has_large_planes, plane_order, planes_differ
+from tvgraver.denoising.weights import sample_of
 
 __all__ = ["COLOUR_SPACES", "NOISES", "ROUNDING_NOTICE", "Plan", "Report", "make_plan", "part_of"]
 
-ROUNDING_NOTICE = "The result varies by only a few counts, so whole numbers lose much of it."
+NOISES = ("auto", "gaussian", "impulse", "speckle")
+COLOUR_SPACES = ("rgb", "luma-chroma")
+MAX_CELLS, MAX_AXES = 2**27, 4
+# With less than this share of the weight between planes, it is better to give each its own weight.
+LEAST_JOINING = 0.15
+
+
+@dataclass(frozen=True)
+class Group:
+    """Channels that are denoised together, in one plane of a volume or in all of them."""
+
+    channels: slice
+    plane: int | None
+    method: Steps | GivenWeight
 
 
 @dataclass(frozen=True)
 class Plan:
-    weights: tuple[float, ...]
-    sentence: str
+    """How one picture is to be denoised. It holds no pixels."""
+
+    groups: tuple[Group, ...]  # none for a channel that has no values
+    order: tuple[int, ...]  # of the spatial axes, ending with the two of a plane
+    channels: int
+    unit: float  # turns a weight of `denoise` into the pixels' own units
+    kind: str  # of noise, in two words
+    sentence: str  # what was found and done, or nothing if nothing was measured
     notices: tuple[str, ...]
-    needs_floats: bool
-    is_impulse: bool
-    _unit: float
-    _spare: float
-    _colour: str
-    _capacity: Array | None
-    _estimate: NoiseEstimate | None
+    needs_floats: bool  # rounding to the input's integers would lose the result
+    is_impulse: bool  # the weights are for the cost |x − image|
+
+    @property
+    def weights(self) -> tuple[float, ...]:
+        """One for each channel, as `denoise` takes them."""
+        return tuple(weight / self.unit for weight in self.weights_at(1.0))
 
     @property
     def changes_nothing(self) -> bool:
-        return not any(self.weights)
+        methods = [group.method for group in self.groups]
+        has_outliers = any(isinstance(each, Steps) and any(each.outliers) for each in methods)
+        return not has_outliers and not any(self.weights)
 
     def weights_at(self, strength: float) -> list[float]:
-        if self.changes_nothing:
-            return [max(strength - 1, 0) * self._spare for _ in self.weights]
-        return [strength * weight * self._unit for weight in self.weights]
+        """In the pixels' own units.
+
+        Automatic denoising replaces impulses directly, and smooths speckle as a logarithm. For
+        those, these are the weights at which the exact minimiser has about the same effect.
+        """
+        weights = np.zeros(self.channels)
+        for group in self.groups:
+            method, own = group.method, np.array(group.method.weights_at(strength))
+            if isinstance(method, Steps) and self.is_impulse:
+                own[:] = strength * impulse_weight(
+                    findings.impulse_share([method]), len(self.order)
+                )
+            elif isinstance(method, Steps) and method.speckle is not None:
+                own *= method.mean
+            weights[group.channels] = np.maximum(weights[group.channels], own)
+        return [float(weight) for weight in weights]
 
     def apply(
         self,
@@ -52,13 +103,36 @@ class Plan:
         stop: Stop | None = None,
         report: Report = lambda fraction: None,
     ) -> Array:
-        weights = self.weights_at(real_number("strength", strength, least=0))
-        noise = "impulse" if self.is_impulse else "gaussian"
-        values = pixels if dtype is None else pixels.astype(dtype)
-        task = prepare(values, -1, noise, self._colour, False, missing)
-        if self._capacity is not None:
-            task = replace(task, capacity=self._capacity[1 - pixels.ndim :])
-        return task.run(weights, self._estimate if refine else None, stop or Stop(), report)
+        """The denoised pixels. Raises `CancelledError` if stopped.
+
+        With `is_part`, the pixels are a crop of the picture, or of that `plane` of a volume.
+        """
+        strength, stop = real_number("strength", strength, least=0), stop or Stop()
+        result = np.empty(pixels.shape, output_type(dtype, pixels))
+        is_one_plane = pixels.ndim - 1 < len(self.order)
+        order = tuple(range(pixels.ndim - 1)) if is_one_plane else self.order
+        values = _as_floats(pixels, missing, order, result.dtype)
+        sources, targets = _arranged(pixels, order), _arranged(result, order)
+        whole = pixels.dtype.kind != "f" and result.dtype.kind != "f"
+        groups = [g for g in self.groups if not is_one_plane or g.plane in (None, plane)]
+        _copy(result, pixels)
+        for done, group in enumerate(groups):
+            own = _index_of(group.channels, None if is_one_plane else group.plane, values.shape)
+            method, part = group.method, part_of(report, done / len(groups), 1 / len(groups))
+            if _has_empty_channel(values[own]):
+                continue
+            if isinstance(method, Steps):
+                smooth = take_steps(values[own], method, strength, refine, is_part, stop, part)
+            else:
+                smooth = smooth_with(values[own], method, strength, refine, whole, stop, part)
+            # Without missing values, the input's own type gives the ends of its range exactly.
+            ranges = sources[own] if missing is None else values[own]
+            if not _is_unchanged(smooth, values[own]):
+                _store_all(targets[own], smooth, ranges, isinstance(method, Steps), stop)
+        if missing is not None:
+            _copy(result, pixels, missing)
+        report(1.0)
+        return result
 
 
 def make_plan(
@@ -73,21 +147,165 @@ def make_plan(
     refine: bool = True,
     stop: Stop | None = None,
 ) -> Plan:
-    task = prepare(pixels, -1, noise_for(noise, weight), colour, False, missing)
-    task = replace(task, unit=white) if white and not task.impulse else task
-    estimate = task.estimate(stop or Stop(), refine) if weight is None or refine else None
-    weights = estimate.weights if estimate and weight is None else task.weights_for(weight)
-    spread = float(np.ptp(np.nanquantile(task.pixels.astype(np.float32), [0.01, 0.99])))
-    steps = None if spacing is None else np.asarray(spacing, dtype=np.float64)
-    return Plan(
-        tuple(each / task.unit for each in weights),
-        estimate.sentence if estimate else "",
-        (),
-        weight is None and pixels.dtype.kind in "iu" and any(weights) and spread < 16,
-        task.impulse,
-        task.unit,
-        0.0 if weight is not None else 0.3 if task.impulse else spread / 100,
-        colour,
-        None if steps is None else steps.min() / steps,
-        estimate,
+    """The arguments are those of `denoise`. `white` is the value that a weight of 1 stands for."""
+    one_of("noise", noise, NOISES)
+    one_of("colour", colour, COLOUR_SPACES)
+    _check_shape(pixels)
+    stop, shape = stop or Stop(), pixels.shape[:-1]
+    capacity = capacity_of(spacing, shape)
+    is_measured = weight is None or (refine and noise != "impulse")
+    order = plane_order(shape, capacity) if is_measured else tuple(range(len(shape)))
+    capacity = np.r_[[1.0] * (len(shape) == 1), capacity[list(order)]]
+    values = _as_floats(pixels, missing, order, pixels.dtype)
+    _check_values(pixels, missing)
+    if noise == "speckle":
+        check_not_negative(values)
+    # Mixing the channels would spread a hole, or an impulse, in one of them to the others.
+    is_mixed = (
+        colour == "luma-chroma" and len(values) == 3 and (noise != "impulse" or weight is None)
     )
+    if is_mixed and (missing is not None or pixels.dtype.kind == "f"):
+        is_mixed = bool((np.isnan(values) == np.isnan(values[:1])).all())
+    is_colour = is_mixed or (len(values) == 3 and pixels.dtype == np.uint8)
+    unit = white or full_range(
+        pixels if missing is None else np.where(missing, 0, pixels).astype(pixels.dtype)
+    )
+    if weight is not None:
+        weight = real_number("weight", weight, least=0)
+        noise = "gaussian" if noise == "auto" else noise
+        unit = unit if noise == "gaussian" else 1.0
+
+    def method_for(own: Array) -> Steps | GivenWeight:
+        factors, measured = capacity[1 - own.ndim :], None
+        if is_measured:
+            measured = choose_steps(own, noise, pixels.dtype, is_colour, factors, stop)
+            if weight is None:
+                return measured
+        assert weight is not None
+        return _given(own, weight * unit, noise, factors, pixels.dtype.kind != "f", measured)
+
+    groups = []
+    for channels in [slice(0, 3)] if is_mixed else [slice(k, k + 1) for k in range(len(values))]:
+        if _has_empty_channel(values[channels]):
+            continue
+        may_split = weight is None and has_large_planes(values)
+        if not (may_split and planes_differ(values[channels])):
+            method = method_for(values[channels])
+            if not may_split or method.smoothing.capacity[:-2].max() > LEAST_JOINING:
+                groups.append(Group(channels, None, method))
+                continue
+        for plane in range(math.prod(values.shape[1:-2])):
+            own = values[_index_of(channels, plane, values.shape)]
+            if not _has_empty_channel(own):
+                groups.append(Group(channels, plane, method_for(own)))
+    return _described(tuple(groups), order, pixels, unit, refine)
+
+
+def _given(
+    values: Array, weight: float, noise: str, capacity: Floats, whole: bool, measured: Steps | None
+) -> GivenWeight:
+    weights = weight, *[CHROMA_FACTOR * weight] * (len(values) - 1)
+    speckle = (
+        measure_speckle([np.nan_to_num(grid) for grid in sample_of(values)], whole)
+        if noise == "speckle"
+        else None
+    )
+    return GivenWeight(Smoothing(weights, capacity), noise == "impulse", speckle, measured)
+
+
+def _described(
+    groups: tuple[Group, ...], order: tuple[int, ...], pixels: Array, unit: float, refine: bool
+) -> Plan:
+    methods = [group.method for group in groups]
+    automatic = [each for each in methods if isinstance(each, Steps)]
+    given = [each for each in methods if isinstance(each, GivenWeight)]
+    measured = automatic or [each.measured for each in given if each.measured]
+    kind, sentence = (
+        findings.describe(measured, pixels.dtype, refine, bool(automatic)) if measured else ("", "")
+    )
+    if len(order) == 1:
+        sentence = sentence.replace("pixel", "sample")
+    notices = [findings.DOUBT_NOTICE] * findings.is_doubtful(automatic, refine)
+    notices += [findings.PLANES_NOTICE] * any(group.plane is not None for group in groups)
+    is_impulse = kind == "impulse noise" or any(each.is_impulse for each in given)
+    needs_floats = any(each.needs_floats for each in automatic)
+    unit = 1.0 if is_impulse else unit
+    return Plan(
+        groups,
+        order,
+        pixels.shape[-1],
+        unit,
+        kind,
+        sentence,
+        tuple(notices),
+        needs_floats,
+        is_impulse,
+    )
+
+
+def _arranged(pixels: Array, order: tuple[int, ...]) -> Array:
+    """A view with the channels first, and a plane's two axes last. A signal is one row."""
+    view = pixels.transpose(len(order), *order)
+    return view[:, np.newaxis] if len(order) == 1 else view
+
+
+def _as_floats(
+    pixels: Array, missing: Flags | None, order: tuple[int, ...], dtype: np.dtype
+) -> Array:
+    """An arranged copy, precise enough for `dtype` too, with NaN for the missing values."""
+    values = _arranged(pixels, order).astype(np.result_type(pixels, dtype, np.float32), order="C")
+    if missing is not None:
+        values[_arranged(np.broadcast_to(missing, pixels.shape), order)] = np.nan
+    return values
+
+
+def _index_of(
+    channels: slice, plane: int | None, shape: tuple[int, ...]
+) -> tuple[slice | int, ...]:
+    return channels, *(() if plane is None else map(int, np.unravel_index(plane, shape[1:-2])))
+
+
+def _has_empty_channel(values: Array) -> bool:
+    return any(np.isnan(channel.flat[0]) and np.isnan(channel).all() for channel in values)
+
+
+def _is_unchanged(after: Array, before: Array) -> bool:
+    """The first row is compared first, since it nearly always settles the question."""
+    return all(np.array_equal(after[part], before[part]) for part in (np.s_[..., :1, :], ...))
+
+
+def _copy(target: Array, source: Array, where: Flags | bool = True) -> None:
+    if source.dtype.kind == "f" and target.dtype.kind != "f":
+        source = np.rint(np.nan_to_num(source, posinf=0, neginf=0))
+    np.copyto(target, source, "unsafe", where)
+
+
+def _store_all(targets: Array, smooth: Array, ranges: Array, keeps_total: bool, stop: Stop) -> None:
+    def work(index: int) -> None:
+        store(targets[index], smooth[index], ranges[index], keeps_total)
+
+    for_each(work, range(len(targets)), stop, lambda fraction: None)
+
+
+def _check_shape(pixels: Array) -> None:
+    if pixels.size == 0 or not 1 <= pixels.ndim - 1 <= MAX_AXES:
+        raise InputError(
+            f"image has shape {pixels.shape[:-1]}, apart from any channel axis. It needs pixels "
+            f"along 1 to {MAX_AXES} axes, and at least one channel."
+        )
+    if pixels[..., 0].size > MAX_CELLS:
+        raise InputError(f"image is past the limit of {MAX_CELLS:,} pixels. Denoise it in parts.")
+
+
+def _check_values(pixels: Array, missing: Flags | None) -> None:
+    if pixels.dtype.kind != "f":
+        return
+    is_used = np.broadcast_to(True if missing is None else ~missing, pixels.shape)
+    huge = (np.abs(pixels) > np.float64(MAX_MAGNITUDE)) & is_used
+    if huge.any():
+        raise InputError(
+            f"image has {pixels[huge][0]} at {first_position(huge)[:-1]}. "
+            "Use NaN to mark a pixel that should be filled in."
+        )
+    if missing is None and _has_empty_channel(np.moveaxis(pixels, -1, 0)):
+        raise InputError("Every pixel of a channel is NaN, so there is nothing to fill it from.")

@@ -1,18 +1,14 @@
-"""An image as separate planes of floats, and the way back to its own type."""
+"""The planes of a group of channels, and filling in their missing values."""
 
 import numpy as np
 import scipy
 
 from tvgraver._core.arrays import Array, Flags, Floats
 
-# Brightness, red against blue, and green against both. Orthonormal, so noise keeps its size.
+# The opponent colours: brightness, red minus blue, and green against both. The rows are
+# orthonormal, so white noise keeps its standard deviation.
 OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])
 FILLING_PASSES = 6
-
-
-def colour_count(channels: int, has_alpha: bool | None = None) -> int:
-    """Unless told, the last of two or four channels is alpha."""
-    return channels - (channels in (2, 4) if has_alpha is None else has_alpha)
 
 
 def full_range(image: Array) -> float:
@@ -29,32 +25,31 @@ def full_range(image: Array) -> float:
     return next(2.0**bits - 1 for bits in (8, 16, 32, 64) if spread < 2**bits)
 
 
-def plane_of(pixels: Array, index: int, opponent: bool) -> Floats:
-    """A new array with one channel, or one opponent colour, of pixels whose channels come last."""
-    if not opponent:
-        return np.array(pixels[..., index], dtype=np.float64, order="C")
-    plane = np.zeros(pixels.shape[:-1])
-    for channel, share in enumerate(OPPONENT[index]):
-        plane += share * pixels[..., channel]
+def plane_of(values: Array, index: int) -> Floats:
+    """A new array with a group's only channel, or with one opponent colour of its three."""
+    if len(values) == 1:
+        return np.array(values[0], dtype=np.float64, order="C")
+    plane = np.zeros(values.shape[1:])
+    for channel, share in zip(values, OPPONENT[index], strict=True):
+        plane += share * channel
     return plane
 
 
-def channel_of(planes: list[Array], channel: int) -> Floats:
-    """A new array with one of red, green and blue, from the three opponent colours."""
+def channel_of(planes: list[Array], channel: int) -> Array:
+    """The inverse of `plane_of`."""
+    if len(planes) == 1:
+        return planes[0]
     return np.asarray(sum(OPPONENT[index, channel] * plane for index, plane in enumerate(planes)))
 
 
-def store(target: Array, values: Array, low: object, high: object) -> None:
-    """Write one channel in its own type, and within the range that it came with."""
-    ends = np.array([low, high], target.dtype)
-    if target.dtype.kind != "f":
-        values = np.rint(values, out=values)
-    if target.itemsize < 8 or target.dtype.kind == "f":
-        np.copyto(target, values.clip(*ends.astype(float), out=values), casting="unsafe")
-        return
-    # A float cannot name the ends of a 64-bit range, so those are copied and not converted.
-    target[...] = np.where(values <= ends[0], *ends)
-    np.copyto(target, values, casting="unsafe", where=(values > ends[0]) & (values < ends[1]))
+def filled_in(values: Array) -> Array:
+    """A group's values, with something smooth in place of NaN."""
+    if not (missing := np.isnan(values)).any():
+        return values
+    filled = np.array([fill_from_nearest(channel) for channel in values])
+    for channel, holes in zip(filled, missing, strict=True):
+        blend_in(channel, holes)
+    return filled
 
 
 def fill_from_nearest(grid: Array) -> Array:

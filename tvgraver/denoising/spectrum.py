@@ -1,13 +1,15 @@
-"""Telling noise from picture in the spectrum of the calmest blocks.
+"""Telling noise from picture in the spectrum of the calmest (smoothest) blocks.
 
-Their power is fitted as a sum of three parts:
+Their power at frequency f is fitted as a sum of three parts:
 
-    white     flat                     a sensor's own noise
+    floor     flat                     a sensor's own white noise
     grain     exp(−(f / width)²)       noise that demosaicing, JPEG or enlarging has blurred
     picture   f⁻⁴                      slopes and edges
 
-Fine texture has the shape of grain. So grain counts as noise only as far as it is Gaussian, or the
-picture has no white floor, which shows that whatever noise it had was blurred.
+Fine texture has the same shape as grain. So grain counts as noise only if its values are Gaussian,
+or if the picture has no floor, which shows that any noise it had was blurred. Even then it may be
+texture, so the fit also reports what share of the noise is certain. `check.py` limits the change
+that is made on account of the rest.
 """
 
 from dataclasses import dataclass
@@ -18,7 +20,8 @@ import scipy
 from tvgraver._core.arrays import Array, Floats
 from tvgraver.denoising.wiener import SIDE
 
-# In half waves a block. Below the first edge lie a block's mean and slope.
+# Frequencies are in half waves across a block, and are grouped in bands.
+# Below the first edge lie a block's mean and slope.
 FREQUENCY = np.hypot(*np.indices((SIDE, SIDE)))
 _EDGES = np.array([1.5, 2.5, 3.5, 5, 7, 9, 11, 13, 15.5, 18, 22])
 BAND_MIDDLES = (_EDGES[:-1] + _EDGES[1:]) / 2
@@ -27,54 +30,160 @@ _EVEN = np.indices((SIDE, SIDE)).sum(axis=0).ravel() % 2 == 0
 MIDDLE, HIGH = slice(1, 5), slice(6, 8)  # of the bands
 WIDTHS = (3, 3.7, 4.5, 5.5, 6.5, 8, 10, 12)
 CALM_SHARE = 0.2
+FEW_LEVELS = 32
 CALM_KURTOSIS = 2.92  # of Gaussian noise, in blocks that were chosen for being calm
-# A camera smooths the calm parts most, so the rest has more noise than they show. It also leaves
-# blotches, which the fit takes for picture.
+# A camera smooths the calm parts most, so the rest has about twice the variance that they show.
+# It also leaves blotches, which the fit counts as picture.
 HIDDEN_NOISE, BLOTCH_SHARE = 2.0, 0.3
 # JPEG rounds the chroma of calm blocks to nothing, and leaves its coarse noise everywhere else.
 LEAST_CHROMA = 0.5 * (BAND_MIDDLES[0] / BAND_MIDDLES) ** 2  # of the luma's power
 
 
 @dataclass(frozen=True)
+class Prior:
+    """What is known of the picture beforehand, in its own units."""
+
+    white: float  # the value of white
+    grey_level: float
+    most_grain: float  # the standard deviation of grain that is plausible at any contrast
+    is_from_camera: bool
+
+
+@dataclass(frozen=True)
 class Spectrum:
-    power: Floats  # for each band
-    processed: float
+    power: Floats  # of the noise, in each band
+    processed: float  # from 0 to 1: how surely a camera has smoothed the noise
+    certainty: float  # the share of the variance that cannot be picture
+    trust: float  # from 0 to 1: how surely the grain is noise
+    has_grain: bool  # the power includes it
 
 
-def fit_spectrum(coefficients: Array, white: float, luma: Spectrum | None = None) -> Spectrum:
-    """From the blocks' DCT, and the picture's white level. Chroma is told what luma showed."""
+@dataclass(frozen=True)
+class _Fit:
+    """The power of the calm blocks in each band, and its parts."""
+
+    calm: Floats
+    floor: Floats
+    grain: Floats
+    picture: Floats
+    excess: float  # the kurtosis above a Gaussian's, of all but the floor
+    peak: float  # the most that a band exceeds a lower one, as a factor
+    strength: float  # of the floor and the grain at middle frequencies, as a share of white
+
+    @property
+    def steepness(self) -> float:
+        """The fall in amplitude across the low frequencies, where noise is nearly flat."""
+        return float(np.sqrt(self.calm[1] / self.calm[3]))
+
+
+def fit_spectrum(
+    coefficients: Array, unit: float, prior: Prior, contrast: float, luma: Spectrum | None = None
+) -> Spectrum:
+    """The noise in blocks whose DCT is given in multiples of `unit`.
+
+    `contrast` is the standard deviation of the picture. Chroma follows what was found in `luma`.
+    """
+    fit = _fit(coefficients, unit, prior.white, is_luma=luma is None)
+    calm, floor = fit.calm, fit.floor
+    gaussian, floorless = _evidence_of_grain(fit)
+    if luma is not None:
+        processed = luma.processed
+    elif prior.is_from_camera:
+        processed = floorless * ramp(fit.strength, 0.06, 0.045)
+    else:
+        processed = floorless * ramp(fit.excess, 0.05, 0.15) * ramp(fit.strength, 0.032, 0.018)
+    blotches = BLOTCH_SHARE * fit.picture.clip(0, calm[2 if luma is None else 0])
+    power = floor + max(gaussian, floorless) * fit.grain + processed * blotches
+    power = power * HIDDEN_NOISE**processed
+    if luma is None:
+        trust = _trust_in_grain(fit, np.sqrt(_variance(power - floor)), processed, contrast, prior)
+        # Doubtful grain is left out if the picture has a floor, or is too steep for noise.
+        has_floor = calm[-3] < 1.5 * calm[-1] or _variance(floor) > (2 * prior.grey_level) ** 2
+        has_grain = trust >= 0.5 or not (has_floor or fit.steepness > 2.5)
+    else:
+        power = np.maximum(power, processed * LEAST_CHROMA * luma.power)
+        trust, has_grain = luma.trust, luma.has_grain
+    power = power if has_grain else floor
+    # A floor that is reached only in the last bands may be the tail of a texture's spectrum.
+    is_level = ramp(calm[5] / calm[-1], 3.4, 2.2) * (calm[-3:].mean() < 2 * calm[MIDDLE].min())
+    certain = max(is_level, trust) * floor + trust * (power - floor)
+    certainty = _variance(certain) / (_variance(power) or 1)
+    return Spectrum(power, processed * has_grain, certainty, trust, bool(has_grain))
+
+
+def _fit(coefficients: Array, unit: float, white: float, is_luma: bool) -> _Fit:
     calm, activity = _calm_power(coefficients)
-    calm = calm.clip(max(1e-12 * calm.max(), 1e-20))
+    calm = calm.clip(max(1e-12 * calm.max(), 1e-20)) * unit**2
     # Blurring never raises a frequency above a lower one. Such a peak is a weave or a mesh.
     ceiling = np.minimum.accumulate(calm)
     peak = (calm / ceiling).max()
-    calm = np.minimum(calm, 2 * ceiling) if luma is None else calm
+    calm = np.minimum(calm, 2 * ceiling) if is_luma else calm
     floor, grain, picture = _three_parts(calm)
-    middle = calm[MIDDLE].sum()
     # The floor is Gaussian, and dilutes the excess kurtosis of the rest by its share squared.
-    above_floor = max(1 - floor[MIDDLE].sum() / middle, 0.2)
+    above_floor = max(1 - floor[MIDDLE].sum() / calm[MIDDLE].sum(), 0.2)
     excess = (_kurtosis(coefficients, activity) - CALM_KURTOSIS) / above_floor**2
-    gaussian = _ramp(excess, 0.4, 0.15) * _ramp(grain[MIDDLE].sum() / middle, 0.2, 0.4)
-    gaussian *= _ramp(peak, 4, 2)
+    strength = np.sqrt((floor + grain)[2:5].mean()) / white
+    return _Fit(calm, floor, grain, picture, excess, peak, strength)
+
+
+def _evidence_of_grain(fit: _Fit) -> tuple[float, float]:
+    """From 0 to 1: that the grain is Gaussian, and that the spectrum has no floor."""
+    calm, share = fit.calm, fit.grain[MIDDLE].sum() / fit.calm[MIDDLE].sum()
+    gaussian = ramp(fit.excess, 0.4, 0.15) * ramp(share, 0.2, 0.4) * ramp(fit.peak, 4, 2)
     # No floor: the spectrum still falls at its end, or has fallen to almost nothing.
     fall = calm[MIDDLE].mean() / calm[-1]
-    floorless = max(_ramp(calm[HIGH].mean() / calm[-1], 1.5, 2.2), _ramp(fall, 40, 80))
+    floorless = max(ramp(calm[HIGH].mean() / calm[-1], 1.5, 2.2), ramp(fall, 40, 80))
     # A camera's smoothing and JPEG distort weak noise only, so strong grain must be Gaussian.
     # An enlarged picture is excused: it has too few independent values in a block to show that.
-    strength = np.sqrt((floor + grain)[2:5].mean()) / white
-    floorless *= max(gaussian, _ramp(strength, 0.07, 0.045), _ramp(fall, 500, 1500))
-    processed = floorless * _ramp(excess, 0.05, 0.15) * _ramp(strength, 0.032, 0.018)
-    processed = processed if luma is None else luma.processed
-    blotches = BLOTCH_SHARE * picture.clip(0, calm[2 if luma is None else 0])
-    power = floor + max(gaussian, floorless) * grain + processed * blotches
-    power = power * HIDDEN_NOISE**processed
-    if luma is not None:
-        power = np.maximum(power, processed * LEAST_CHROMA * luma.power)
-    return Spectrum(power, processed)
+    floorless *= max(gaussian, ramp(fit.strength, 0.07, 0.045), ramp(fall, 500, 1500))
+    return gaussian, floorless
 
 
-def _ramp(value: float, zero: float, one: float) -> float:
-    """Evidence from 0 to 1, so that no small change in a picture flips its treatment."""
+def _trust_in_grain(
+    fit: _Fit, sigma: float, processed: float, contrast: float, prior: Prior
+) -> float:
+    """From 0 to 1: how surely grain with this standard deviation is noise and not texture.
+
+    Noise is Gaussian, flat at low frequencies, and weak beside the picture. A camera's processing
+    relaxes the first two, but less so the stronger the noise is.
+    """
+    is_gaussian = ramp(fit.excess, 0.3, 0.2) * ramp(fit.steepness, 2.5, 2.1)
+    is_flat = ramp(fit.excess, 1.15, 0.9) * ramp(fit.steepness, 1.55, 1.35)
+    trust = max(is_gaussian, is_flat)
+    if prior.is_from_camera:
+        is_camera = ramp(processed, 0.1, 0.25) * ramp(fit.excess, 2.1, 1.7)
+        is_camera *= ramp(fit.excess * fit.strength, 0.03, 0.022)
+        is_camera *= ramp(fit.steepness * fit.strength, 0.072, 0.062)
+        trust = max(trust, is_camera)
+    if sigma > prior.most_grain:
+        trust *= ramp(sigma / (contrast or 1e-300), 0.7, 0.5)
+    return ramp(trust, 0.3, 0.7)
+
+
+def is_dithered(grid: Floats) -> bool:
+    """Whether the power rises with frequency in most blocks. That of noise never does."""
+    rows, columns = (side // SIDE for side in grid.shape[-2:])
+    if rows * columns < 4:
+        return False
+    blocks = grid[..., : rows * SIDE, : columns * SIDE].reshape(-1, SIDE, columns, SIDE)
+    squares = scipy.fft.dctn(blocks.swapaxes(1, 2), axes=(2, 3), norm="ortho") ** 2
+    power = _band_means(squares.reshape(-1, SIDE**2))
+    finest, middle = power[:, -3:].mean(axis=1), power[:, 2:4].mean(axis=1)
+    is_textured = finest > 1e-6 * np.median(finest)
+    if is_textured.sum() < 4:
+        return False
+    rises = finest[is_textured] / middle[is_textured].clip(1e-300)
+    # With few levels, a picture's flat parts have only scattered dots, which look like noise.
+    has_few_levels = len(np.unique(blocks[::3])) <= FEW_LEVELS
+    return bool((rises > 2).mean() > 0.5 or (has_few_levels and (rises > 5).mean() > 0.15))
+
+
+def _variance(power: Floats) -> float:
+    return float(np.average(power, weights=_IN_BAND.sum(axis=1)))
+
+
+def ramp(value: float, zero: float, one: float) -> float:
+    """Evidence from 0 to 1, so that similar pictures get similar results."""
     return float(np.clip((value - zero) / (one - zero), 0, 1))
 
 
@@ -99,7 +208,7 @@ def _calm_power(coefficients: Array) -> tuple[Floats, Floats]:
 
 
 def _three_parts(power: Floats) -> Floats:
-    """White, grain and picture. The fit gives their shares, and they add up to `power`."""
+    """Floor, grain and picture. The fit gives their shares, and they add up to `power`."""
     counts, frequency = np.sqrt(_IN_BAND.sum(axis=1)), FREQUENCY.ravel().clip(1)
     fits = []
     for width in WIDTHS:
@@ -113,7 +222,7 @@ def _three_parts(power: Floats) -> Floats:
 
 
 def _kurtosis(coefficients: Array, activity: Floats) -> float:
-    """Of the middle frequencies in the calm blocks, away from their rims."""
+    """The kurtosis of the middle frequencies in the calm blocks, away from their rims."""
     calm = np.argsort(activity, kind="stable")[: max(int(1.5 * CALM_SHARE * len(activity)), 8)]
     passed = (_EDGES[MIDDLE.start] < FREQUENCY) & (_EDGES[MIDDLE.stop] > FREQUENCY)
     values = scipy.fft.idctn(coefficients[calm] * passed, axes=(1, 2), norm="ortho")

@@ -1,4 +1,9 @@
-"""Choosing the weight and the pilot's share, by Stein's unbiased risk estimate."""
+"""Choosing the weight, on a sample of the picture, by Stein's unbiased risk estimate (SURE).
+
+SURE estimates a result's squared error without the clean picture. Up to a constant, it is the mean
+squared change plus twice the covariance of the result with the noise. That covariance is measured
+by adding a little artificial noise, called the probe, and seeing how much of it comes through.
+"""
 
 import functools
 from collections.abc import Callable
@@ -8,22 +13,24 @@ import scipy
 
 from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.stopping import Stop
+from tvgraver.denoising.check import TrialResult
 from tvgraver.denoising.dual import roughly_smoothed
 from tvgraver.denoising.noise import Noise
-from tvgraver.denoising.refine import LEAST_SIDE, pilot_and_filtered
+from tvgraver.denoising.refine import LEAST_SIDE, pilot_and_filtered, step_factor
 from tvgraver.denoising.wiener import SIDE
 
 SAMPLE_CELLS, TILE_CELLS = 2**17, 2**12
-TRIED = 0.1 * 1.5 ** np.arange(12)  # in units of the noise's standard deviation
-TRIAL_STEPS, PROBE = 64, 0.3
-LEAST_PILOT_SHARE = 0.15  # the pilot and the filter err in different places
-SHRINK = 0.92  # the probe adds noise of its own, which makes the estimate lean high
+TRIED = 0.1 * 1.5 ** np.arange(13)  # in units of the noise's standard deviation
+FIRST_TRIED, TRIAL_STEPS, PROBE = 5, 64, 0.3
+LEAST_PILOT_SHARE = 0.15  # the pilot and the filter err in different places, so a mixture is better
+SHRINK = 0.92  # the probe adds noise of its own, which makes the chosen weight too high
+DEPTH_FACTORS = (1.0, 0.4, 0.12, 0.01)
 
 
-def sample_of(pixels: Array) -> Array:
-    """Evenly spread tiles of a large grid, side by side. Its channels come last."""
-    shape, picks = pixels.shape[:-1], {}
-    cells = SAMPLE_CELLS // min(pixels.shape[-1], 2)
+def sample_of(planes: Array) -> Array:
+    """Evenly spread tiles of a large grid, side by side. Its channels come first."""
+    shape, picks = planes.shape[1:], {}
+    cells = SAMPLE_CELLS // min(len(planes), 2)
     for done, axis in enumerate(np.argsort(shape, kind="stable")):
         length, left = shape[axis], len(shape) - done
         wanted = max(round(cells ** (1 / left)), 1)
@@ -32,52 +39,79 @@ def sample_of(pixels: Array) -> Array:
         whole = length <= len(starts) * side
         picks[axis] = np.arange(length) if whole else (starts[:, None] + np.arange(side)).ravel()
         cells //= len(picks[axis])
-    return np.asarray(pixels[np.ix_(*(picks[axis] for axis in range(len(shape))))])
+    index = np.ix_(np.arange(len(planes)), *(picks[axis] for axis in range(len(shape))))
+    return np.asarray(planes[index], dtype=np.float64)
 
 
 class RiskEstimator:
-    """A sample, and the same with a little fresh noise, which shows how much noise gets through.
+    """SURE for one channel of a sample.
 
     `gain` is each cell's multiple of the noise's variance. It should follow the cell's own value
-    and not its surroundings'. For counts of photons, that is what makes the estimate unbiased.
+    and not that of its surroundings, which makes the estimate unbiased for counts of photons.
     """
 
-    def __init__(self, grid: Floats, noise: Noise, gain: Floats) -> None:
+    def __init__(self, grid: Floats, noise: Noise, gain: Floats, stop: Stop) -> None:
         probe = _imitation(noise, grid.shape) * np.sqrt(gain)
-        self.noise, self.gain, self.sigma = noise, gain, float(probe.std())
-        self.noisy = ((grid - np.median(grid)) / (self.sigma or np.inf)).astype(np.float32)
-        self.probe = (probe / (self.sigma or np.inf)).astype(np.float32)
+        self.noise, self.gain, self.stop = noise, gain, stop
+        self.sigma = float(probe.std()) or noise.sigma
+        self.noisy = ((grid - np.median(grid)) / self.sigma).astype(np.float32)
+        self.probe = (probe / self.sigma).astype(np.float32)
         self.nudged = self.noisy + PROBE * self.probe
 
-    def weight(self, stop: Stop) -> float:
-        """In the grid's units."""
+    def best_weight(self, capacity: Floats) -> tuple[float, float]:
+        """The weight, in the grid's units, and its risk."""
 
         def risk(weight: float) -> float:
-            result, nudged = (
-                roughly_smoothed(each, weight, TRIAL_STEPS, stop)
-                for each in (self.noisy, self.nudged)
-            )
+            result, nudged = self._smoothed(weight, capacity)
             passed = (nudged - result) / PROBE
             return _mean((result - self.noisy) ** 2 + 2 * self.probe * passed)
 
-        return self.sigma and SHRINK * self.sigma * _least_along(TRIED, risk)
+        weight, least = _least_along(TRIED, risk)
+        return SHRINK * self.sigma * weight, least
 
-    def pilot_share(self, weight: float, stop: Stop) -> float:
-        """Of a refined result. It is large where the picture is flat shapes, as the pilot is.
+    def best_weight_and_capacity(self, capacity: Floats) -> tuple[float, Floats]:
+        """In a volume, the weight from plane to plane is lowered for as long as that helps."""
+        best = np.inf, 0.0, capacity
+        for factor in DEPTH_FACTORS if len(capacity) > 2 else DEPTH_FACTORS[:1]:
+            tried = np.r_[factor * capacity[:-2], capacity[-2:]]
+            weight, risk = self.best_weight(tried)
+            if risk >= best[0]:
+                break
+            best = risk, weight, tried
+        return best[1:]
 
-        The risk is a parabola in the share. A camera's noise is known too roughly to trust that.
+    def try_out(self, weight: float, capacity: Floats) -> tuple[float, list[TrialResult]]:
+        """The pilot's share in a refined result, and the results without and with refining.
+
+        The share is large where the picture consists of flat shapes, as the pilot does. The risk is
+        a parabola in it. A camera's noise is known too roughly to find its minimum.
         """
-        if not self.sigma or self.noise.processed > 0.5 or min(self.gain.shape[-2:]) < LEAST_SIDE:
-            return LEAST_PILOT_SHARE
+        plain = self._result(*self._smoothed(weight / self.sigma, capacity))
+        if min(self.gain.shape[-2:]) < LEAST_SIDE:
+            return LEAST_PILOT_SHARE, [plain, plain]
         gain = self.gain.clip(self.noise.gain.least)
         (pilot, filtered), (nudged_pilot, nudged_filtered) = (
-            pilot_and_filtered(each, weight, self.noise, gain, self.sigma, stop)
+            pilot_and_filtered(each, weight, capacity, self.noise, gain, self.sigma, self.stop)
             for each in (self.noisy, self.nudged)
         )
-        step = pilot - filtered
-        passed = (nudged_pilot - nudged_filtered - step) / PROBE
+        step, nudged_step = pilot - filtered, nudged_pilot - nudged_filtered
+        passed = (nudged_step - step) / PROBE
         best = _mean((self.noisy - filtered) * step - self.probe * passed) / (_mean(step**2) or 1)
-        return min(max(best, LEAST_PILOT_SHARE), 1.0)
+        share = min(max(best if self.noise.processed <= 0.5 else 0, LEAST_PILOT_SHARE), 1.0)
+        mixed = self._result(filtered + share * step, nudged_filtered + share * nudged_step)
+        return share, [plain, mixed]
+
+    def _smoothed(self, weight: float, capacity: Floats) -> list[Array]:
+        steps = int(TRIAL_STEPS * step_factor(weight * self.sigma, self.noise))
+        return [
+            roughly_smoothed(each, max(weight, 1e-6), steps, self.stop, capacity=capacity)
+            for each in (self.noisy, self.nudged)
+        ]
+
+    def _result(self, result: Array, nudged: Array) -> TrialResult:
+        removed = 1 - _mean(self.probe * (nudged - result)) / PROBE
+        noisy, smooth = (each.astype(np.float64) * self.sigma for each in (self.noisy, result))
+        return TrialResult(noisy, smooth, self.sigma**2, removed)
 
 
 def _mean(values: Array) -> float:
@@ -85,22 +119,24 @@ def _mean(values: Array) -> float:
 
 
 def _imitation(noise: Noise, shape: tuple[int, ...]) -> Floats:
-    """Fresh noise with this spectrum in the last two axes."""
+    """Artificial noise with this spectrum in the last two axes."""
     down, across = (np.arange(length) * SIDE / length for length in shape[-2:])
-    white = np.random.default_rng(0).normal(size=shape)
+    # An unusual seed, since a simulation's own noise must not be the same as the probe.
+    white = np.random.default_rng(8_675_311).normal(size=shape)
     shaped = white * np.sqrt(noise.spectrum(np.hypot(down[:, None], across)))
     return np.asarray(scipy.fft.idctn(shaped, axes=(-2, -1), norm="ortho"))
 
 
-def _least_along(weights: Floats, risk: Callable[[float], float]) -> float:
-    """Walk downhill from the middle, then fit a parabola through the lowest three."""
+def _least_along(weights: Floats, risk: Callable[[float], float]) -> tuple[float, float]:
+    """Walk downhill among the weights, then fit a parabola through the lowest three risks."""
     risk_at = functools.cache(lambda index: risk(float(weights[index])))
-    index = (len(weights) - 1) // 2
+    index = FIRST_TRIED
     for way in (-1, 1):
         while 0 <= index + way < len(weights) and risk_at(index + way) < risk_at(index):
             index += way
     if index in (0, len(weights) - 1):
-        return float(weights[index])
+        return float(weights[index]), risk_at(index)
     left, middle, right = (risk_at(index + way) for way in (-1, 0, 1))
     shift = (left - right) / (2 * (left + right - 2 * middle) or 1)
-    return float(weights[index] * (weights[1] / weights[0]) ** shift)
+    least = middle - shift * (left - right) / 4
+    return float(weights[index] * (weights[1] / weights[0]) ** shift), least

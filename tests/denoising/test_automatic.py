@@ -1,0 +1,167 @@
+"""Automatic denoising does no harm, and recognises each kind of noise."""
+
+import numpy as np
+import pytest
+from PIL import Image
+from scipy.ndimage import gaussian_filter, maximum_filter, median_filter
+
+import tvgraver as tg
+from tests.pictures import CAMERA, decibels, discs, error, noisy, salted, spots, through_jpeg
+from tvgraver.denoising import measure
+from tvgraver.denoising.neighbours import median_of_nine
+from tvgraver.denoising.noise import white_noise
+from tvgraver.denoising.plan import make_plan
+from tvgraver.problems.samples import sample
+
+pytestmark = pytest.mark.slow
+SIDE = 160
+SCENE = sample("camera").pixels[60:220, 160:320]
+both_ways = pytest.mark.parametrize("refine", [False, True])
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(5)
+
+
+def automatic(image, refine=True, **options):
+    return tg.denoise(image, noise="auto", refine=refine, **options)
+
+
+def sentence(image):
+    return make_plan(np.atleast_3d(image)).sentence
+
+
+def counts(clean, sigma, rng):
+    return np.rint(clean + rng.normal(0, sigma, clean.shape)).astype(np.uint16)
+
+
+@both_ways
+@pytest.mark.parametrize("width", [2, 3.5])
+def test_crowded_cells_are_not_taken_for_grain(width, refine, rng):
+    clean = 500 + 8000 * spots(SIDE, int(3000 / width**2), width)
+    image = counts(clean, 32, rng)
+    assert error(automatic(image, refine), clean) <= error(image, clean)
+
+
+@both_ways
+@pytest.mark.parametrize("blur", [1, 2])
+@pytest.mark.filterwarnings("ignore:The noise could not be told")
+def test_a_clean_texture_changes_by_less_than_a_grey_level(blur, refine, rng):
+    clean = gaussian_filter(rng.normal(size=(SIDE, SIDE)), blur)
+    assert error(automatic(clean, refine), clean) < np.ptp(clean) / 255
+
+
+@both_ways
+def test_the_check_catches_a_wrong_noise_model_and_says_so(monkeypatch, refine):
+    monkeypatch.setattr(measure, "measure_noise", lambda *_: [white_noise(40, 0, 255)])
+    clean = np.rint(gaussian_filter(SCENE, 1)).astype(np.uint8)
+    with pytest.warns(UserWarning, match="only a little was removed"):
+        assert error(tg.denoise(clean, refine=refine), clean) < 1.1
+    plan = make_plan(clean[..., None])
+    assert error(plan.apply(clean[..., None], strength=2)[..., 0], clean) > 3
+
+
+@pytest.mark.parametrize("levels", [2, 5])
+def test_a_dithered_picture_is_left_alone(levels):
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(np.linspace(0, 255, levels).astype(np.uint8).repeat(3).tolist())
+    image = np.asarray(Image.fromarray(SCENE).convert("RGB").quantize(palette=palette).convert("L"))
+    assert np.array_equal(automatic(image), image)
+    assert "dithered" in sentence(image)
+
+
+@both_ways
+@pytest.mark.parametrize("mean", [0.1, 0.3])
+def test_a_few_photons_keep_their_light(mean, refine, rng):
+    clean = mean * (0.2 + discs(SIDE)) / (0.2 + discs(SIDE)).mean()
+    image = rng.poisson(clean).astype(np.uint16)
+    result = automatic(image, refine, dtype=np.float32)
+    assert error(result, clean) < 0.25 * error(image, clean)
+    assert result.mean() == pytest.approx(image.mean(), rel=1e-3)
+    assert f"{image.mean():.2g} photons per pixel" in sentence(image)
+    with pytest.warns(UserWarning, match="whole numbers lose much of it"):
+        rounded = automatic(image, refine)
+    assert rounded.dtype == np.uint16 and error(rounded, clean) < error(image, clean)
+    assert rounded.mean() == pytest.approx(image.mean(), rel=0.01)
+
+
+@both_ways
+@pytest.mark.parametrize("width", [0.7, 1.3, 2.5])
+def test_stars_keep_their_height_and_light_while_hot_pixels_go(width, refine, rng):
+    stars = 900 * spots(SIDE, 30, width)
+    plain = counts(1000 + stars, 25, rng)
+    hot = (rng.random(stars.shape) < 0.002) & (maximum_filter(stars, 5) < 1)
+    result = automatic(np.where(hot, 4095, plain).astype(np.uint16), refine) - 1000.0
+    peaks, near = (stars == maximum_filter(stars, 5)) & (stars > 100), stars > 1
+    assert error(result, stars) < 0.6 * 25
+    assert np.mean(result[peaks] / stars[peaks]) > 0.9
+    assert result[near].sum() > 0.98 * (plain - 1000.0)[near].sum()
+
+
+def test_hot_and_dead_pixels_are_replaced_and_counted(rng):
+    clean = 400 + 1500 * discs(SIDE)
+    image = counts(clean, 20, rng)
+    image.flat[rng.choice(image.size, 50, replace=False)] = [4095] * 35 + [0] * 15
+    assert error(automatic(image), clean) < 0.1 * error(image, clean)
+    assert int(sentence(image).split(". ")[1].split()[0]) in range(47, 51)
+    assert tg.denoise(image).max() > 3000
+
+
+@both_ways
+@pytest.mark.parametrize("looks", [1, 4])
+def test_speckle_is_recognised_and_keeps_its_mean(looks, refine, rng):
+    clean = 0.01 + discs(SIDE)
+    image = (clean * rng.gamma(looks, 1 / looks, clean.shape)).astype(np.float32)
+    result = automatic(image, refine)
+    assert error(result, clean) < 0.25 * error(image, clean)
+    assert result.mean() == pytest.approx(image.mean(), rel=1e-3)
+    assert np.array_equal(result, tg.denoise(image, noise="speckle", refine=refine))
+
+
+def test_a_weight_for_speckle_is_for_the_logarithm(rng):
+    image = (1 + discs(40)) * rng.gamma(20, 1 / 20, (40, 40))
+    ratio = tg.denoise(image, 0.2, noise="speckle") / np.exp(tg.denoise(np.log(image), 0.2))
+    assert ratio == pytest.approx(ratio.mean(), rel=0.02)
+    with pytest.raises(tg.InputError, match="decibels"):
+        tg.denoise(np.log(image), noise="speckle")
+
+
+@pytest.mark.parametrize("clean", [SCENE, np.uint8(40 + 140 * discs(SIDE))], ids=["photo", "discs"])
+@pytest.mark.parametrize("kind", ["5% random", "25% random", "JPEG"])
+def test_impulses_end_near_the_best_weight_in_hindsight(kind, clean, rng):
+    if kind == "JPEG":
+        image = through_jpeg(salted(clean, 0.05), 80)
+    else:
+        is_hit = rng.random(clean.shape) < int(kind.split("%")[0]) / 100
+        image = np.where(is_hit, rng.integers(0, 256, clean.shape), clean).astype(np.uint8)
+    best = min(
+        error(tg.denoise(image, weight, noise="impulse", refine=refine), clean)
+        for weight in (0.4, 0.55, 0.8)
+        for refine in (False, True)
+    )
+    assert decibels(error(automatic(image), clean), best) < 1
+
+
+@pytest.mark.parametrize("kind", ["white", "speckle", "impulses"])
+def test_a_preview_agrees_with_the_whole_picture(kind, rng):
+    image = {
+        "white": noisy(SCENE, 15),
+        "speckle": np.rint((SCENE + 20.0) * rng.gamma(8, 1 / 8, SCENE.shape)).astype(np.uint16),
+        "impulses": salted(noisy(SCENE, 5), 0.1),
+    }[kind][..., None]
+    plan = make_plan(image)
+    part = plan.apply(image[20:120, 40:140], is_part=True)
+    assert error(part[16:-16, 16:-16], plan.apply(image)[36:104, 56:124]) < 0.02 * image.mean()
+    assert np.array_equal(plan.apply(image, strength=0), image)
+
+
+def test_a_strength_above_one_smooths_a_picture_with_no_noise():
+    image = sample("shapes").pixels[..., None]
+    plan = make_plan(image)
+    assert plan.changes_nothing and not np.array_equal(plan.apply(image, strength=4), image)
+
+
+def test_the_median_of_nine_is_scipys():
+    image = noisy(CAMERA[:30, :41], 20)
+    assert np.array_equal(median_of_nine(image), median_filter(image, 3, mode="mirror"))

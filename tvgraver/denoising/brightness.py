@@ -1,0 +1,93 @@
+"""Two kinds of noise that their growth with brightness identifies: photon counts and speckle.
+
+A count of photons has a variance equal to its mean. Speckle multiplies the picture, so its variance
+grows as the square of the mean. Both are measured in windows of 3 × 3 pixels, which fit inside
+small bright objects.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tvgraver._core.arrays import Floats
+from tvgraver.denoising.neighbours import box_mean, finest_detail
+from tvgraver.denoising.noise import Gain, Noise, white_noise
+
+BINS, LEAST_IN_A_BIN = 8, 60
+LEAST_SPECKLE, CLEAR_SPECKLE = 0.05, 0.16  # standard deviation over mean
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The variance of the finest detail, in bins of brightness."""
+
+    means: Floats
+    variances: Floats
+    sizes: Floats
+
+
+def _curve(grid: Floats) -> Curve | None:
+    if grid.shape[-1] < 3:
+        return None
+    squares = finest_detail(grid).ravel() ** 2
+    means = box_mean(grid)[..., slice(1, -1) if grid.shape[-2] > 2 else slice(None), 1:-1].ravel()
+    squares, means = squares[means > 0], means[means > 0]
+    if len(means) < 4 * LEAST_IN_A_BIN:
+        return None
+    low, high = np.log(np.quantile(means, [0.02, 0.998]))
+    bins = ((np.log(means) - low) * BINS / (high - low or 1)).astype(int).clip(-1, BINS)
+    members = [bins == index for index in range(BINS)]
+    rows = [
+        (means[each].mean(), squares[each].mean(), each.sum())
+        for each in members
+        if each.sum() >= LEAST_IN_A_BIN
+    ]
+    return Curve(*np.array(rows).T) if rows else None
+
+
+def photon_counts(grid: Floats, step: float) -> Noise | None:
+    """The noise, if the values count so few photons that some pixels have none.
+
+    `step` is the least difference between values, which is then one photon.
+    """
+    low, high = float(grid.min()), float(np.quantile(grid, 0.9999))
+    if not 0 < step < grid.max() - low or (grid == low).mean() < 0.01:
+        return None
+    curve = _curve((grid - low) / step)
+    if curve is None:
+        return None
+    # Edges in the picture only add variance, so a bin may lie above the mean but not below it.
+    ratios = curve.variances / curve.means
+    if (
+        ratios.min() < 0.6
+        or not 0.8 < np.exp(np.average(np.log(ratios), weights=curve.sizes)) < 1.25
+    ):
+        return None
+    mean = float(grid.clip(low, high).mean() - low)
+    if mean == 0:
+        return None
+    power = white_noise(np.sqrt(step * mean)).power
+    return Noise(
+        power, Gain(low, high, 0.0, 1 / mean, min(0.02 * step / mean, 1)), photons=mean / step
+    )
+
+
+def speckle_contrast(grid: Floats) -> float:
+    """The noise's standard deviation over the mean brightness."""
+    curve = _curve(grid.clip(0))
+    return 0.0 if curve is None else float(np.median(np.sqrt(curve.variances) / curve.means))
+
+
+def is_speckled(grid: Floats) -> bool:
+    curve = _curve(grid) if grid.min() >= 0 else None
+    if curve is None or len(curve.means) < 3 or not curve.variances.all():
+        return False
+    exponent = np.polyfit(np.log(curve.means), np.log(curve.variances), 1, w=curve.sizes**0.25)[0]
+    contrasts = np.sqrt(curve.variances) / curve.means
+    logs = np.log(contrasts)
+    unevenness = np.sqrt(np.cov(logs, aweights=curve.sizes, ddof=0))
+    if not 1.7 < exponent < 2.4 or unevenness > 0.15:
+        return False
+    # Over a narrow range, photon noise above a camera's offset grows just as fast, but is weaker.
+    is_wide = curve.means[-1] > 6 * curve.means[0] and abs(exponent - 2) < 0.15
+    return bool(contrasts.min() > (LEAST_SPECKLE if is_wide else CLEAR_SPECKLE))

@@ -1,0 +1,66 @@
+"""Checking a trial result, so that a wrong noise model cannot harm the picture.
+
+Let R be the root-mean-square change that denoising makes, and C the mean product of that change
+with the true noise. Making only a fraction t of the change adds t²R² − 2tC to the squared error.
+C is known only as well as the noise is, so we compute it for the part of the noise that is certain.
+
+Two limits on that part come from the picture and the result alone, whatever the noise model said.
+Noise that is independent from pixel to pixel cannot be predicted from the neighbours, so it is no
+larger than the error of such a prediction (as in Batson and Royer's Noise2Self, 2019). Noise that
+neighbours share, such as a camera's grain, is small beside the picture's own contrast.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tvgraver._core.arrays import Array
+from tvgraver.denoising.neighbours import opposite_pairs
+from tvgraver.denoising.noise import Noise
+
+TOLERANCE = 0.85  # in grey levels. Rounding the result takes the rest of one level.
+MOST_GRAIN = 0.5  # of the standard deviation of the result
+
+
+@dataclass(frozen=True)
+class TrialResult:
+    """One channel of a sample, in the picture's units."""
+
+    noisy: Array
+    smooth: Array
+    noise_variance: float  # according to the model
+    noise_removed: float  # the share of such noise that smoothing takes out
+
+
+def safe_fraction(
+    trials: Sequence[TrialResult], noises: Sequence[Noise], grey_level: float, most_grain: float
+) -> float:
+    """The fraction of the change that leaves the error within a grey level of the input's.
+
+    Grain up to `most_grain` is accepted even in a picture with no contrast.
+    """
+    change = float(np.mean([np.mean((t.noisy - t.smooth) ** 2) for t in trials]))
+    contrast = float(np.mean([trial.smooth.var() for trial in trials]))
+    may_be_grain = change <= max(MOST_GRAIN**2 * contrast, most_grain**2)
+    variances = []
+    for trial, noise in zip(trials, noises, strict=True):
+        variance = noise.certainty * trial.noise_variance
+        if noise.is_white or not may_be_grain:
+            variance = min(variance, prediction_error(trial.noisy) ** 2 * 1.1)
+        variances.append(variance)
+    certain = float(np.mean(variances))
+    product = float(np.mean(np.multiply(variances, [trial.noise_removed for trial in trials])))
+    tolerance = TOLERANCE * grey_level
+    if certain + change - 2 * product <= (np.sqrt(certain) + tolerance) ** 2:
+        return 1.0
+    return float(min(max(product, 0) / change + tolerance / np.sqrt(change), 1.0))
+
+
+def prediction_error(grid: Array) -> float:
+    """The root-mean-square error of the best linear prediction of a pixel from its neighbours."""
+    values = grid - grid.mean()
+    pairs = opposite_pairs(values) + opposite_pairs(values, 2)[:2]
+    known = np.array([(a + b).ravel() for a, b in pairs], dtype=np.float64)
+    factors = np.linalg.lstsq(known @ known.T, known @ values.ravel())[0]
+    return float(np.sqrt(np.mean((values.ravel() - factors @ known) ** 2)))

@@ -1,0 +1,141 @@
+"""Hot and dead pixels: rare single pixels that lie far above or below all their neighbours.
+
+A star or a bead has passed through a lens, so it brightens the pixels beside its peak too. That
+rise is called its shoulder here. A sensor's defect has none.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tvgraver._core.arrays import Array, Floats
+from tvgraver.denoising.impulses import thin_features
+from tvgraver.denoising.neighbours import finest_detail
+from tvgraver.denoising.noise import MAD_TO_SIGMA
+
+MOST_SHOULDER = 0.09  # of the peak. A spot that is 1.2 pixels wide at half its height has 0.15.
+LEAST_HEIGHT = 5.5  # in standard deviations of the noise
+MOST_CANDIDATES = 0.02  # of the pixels
+_ROWS, _COLUMNS = np.indices((5, 5)).reshape(2, -1) - 2
+_RING = np.maximum(np.abs(_ROWS), np.abs(_COLUMNS))
+_BESIDE = [7, 17, 11, 13]  # above, below, left and right, among the 5 × 5
+Places = tuple[Array, ...]
+
+
+@dataclass(frozen=True)
+class HotPixels:
+    least_height: float  # above the neighbours, or below them
+    sigma: float  # of the noise
+    # On an edge or in texture, a dead or a hot pixel must stand out nearly as far as most of those
+    # in smooth places do.
+    least_unclear: tuple[float, float]
+    count: int
+
+
+@dataclass(frozen=True)
+class _Candidates:
+    places: Places
+    height: Floats
+    is_bright: Array
+    is_clear: Array  # its surroundings are smooth
+    replacement: Floats
+
+
+def find_hot_pixels(grid: Array, sample: Floats, step: float, is_colour: bool) -> HotPixels | None:
+    """`sample` is a part of the grid, and `step` is the least difference between its values."""
+    if min(grid.shape[-2:]) < 5:
+        return None
+    details = np.abs(finest_detail(sample))
+    sigma = (
+        MAD_TO_SIGMA * float(np.median(details[details > 0])) if (details > 0).mean() > 0.3 else 0.0
+    )
+    low, high = np.quantile(sample, [0.005, 0.995])
+    least = max(LEAST_HEIGHT * sigma, 4.5 * step, (high - low) / 16)
+    if grid.size > sample.size and not _candidates(sample, least, sigma).is_clear.any():
+        # Searching a large picture is slow. A colour camera has corrected or blurred its defects.
+        if is_colour:
+            return None
+        least *= 2
+    found = _candidates(grid, least, sigma)
+    heights = found.height[found.is_clear]
+    if not heights.size:
+        return None
+    # In a text or a drawing, single dots come with many strokes that are just as thin and strong.
+    thin = thin_features(sample, 0.7 * float(np.quantile(heights, 0.75))).mean() * grid.size
+    if len(heights) >= max(3, thin / 10):
+        sides = (heights[found.is_bright[found.is_clear] == side] for side in (False, True))
+        dead, hot = (0.6 * np.quantile(each, 0.25) if len(each) > 2 else np.inf for each in sides)
+        chosen = HotPixels(least, sigma, (dead, hot), 0)
+    elif thin < 10 * len(heights):
+        least = max(least, (high - low) / 2, 3 * LEAST_HEIGHT * sigma)
+        chosen = HotPixels(least, sigma, (np.inf, np.inf), 0)
+    else:
+        return None
+    count = int(_are_defects(found, chosen).sum())
+    return replace(chosen, count=count) if count else None
+
+
+def remove_hot_pixels(grid: Array, hot: HotPixels) -> None:
+    """Replace them in place."""
+    if min(grid.shape[-2:]) >= 5:
+        found = _candidates(grid, hot.least_height, hot.sigma)
+        chosen = _are_defects(found, hot)
+        grid[tuple(index[chosen] for index in found.places)] = found.replacement[chosen]
+
+
+def _are_defects(found: _Candidates, hot: HotPixels) -> Array:
+    dead_height, hot_height = hot.least_unclear
+    least = np.where(found.is_clear, 0, np.where(found.is_bright, hot_height, dead_height))
+    return np.asarray(found.height > np.maximum(least, hot.least_height))
+
+
+def _candidates(grid: Array, least: float, sigma: float) -> _Candidates:
+    places = _standing_out(grid, least / 2)
+    rows, columns = (
+        _mirrored(index[:, None] + steps, length)
+        for index, steps, length in zip(
+            places[-2:], (_ROWS, _COLUMNS), grid.shape[-2:], strict=True
+        )
+    )
+    around = grid[(*(index[:, None] for index in places[:-2]), rows, columns)].astype(np.float64)
+    middle = np.median(around[:, _RING == 1], axis=1)
+    # Turn each dead pixel's surroundings upside down, so that it is tested as a hot one.
+    rise = (around - middle[:, None]) * np.sign(grid[places] - middle)[:, None]
+    height, near, outer = rise[:, 12], np.sort(rise[:, _RING == 1]), np.sort(rise[:, _RING == 2])
+    # One neighbour may be hot too, so the highest is ignored.
+    beside = np.sort(rise[:, _BESIDE])
+    shoulder = (beside[:, 1] + beside[:, 2]) / 2 - (outer[:, 7] + outer[:, 8]) / 2
+    wing = (rise[:, _BESIDE].reshape(-1, 2, 2).max(axis=2).min(axis=1)) - outer[:, 8]
+    is_spot = (shoulder > MOST_SHOULDER * (height - outer[:, 8])) | (wing > 0.25 * height + sigma)
+    roughness = np.maximum(near[:, -2] - near[:, 1], (outer[:, -2] - outer[:, 1]) / 1.4)
+    is_hot = (height > least) & (height - near[:, -2] > np.maximum(least / 2, 0.7 * roughness))
+    is_hot &= ~is_spot & (height > 2 * (near[:, -2] - near[:, 1]).clip(None, 4 * sigma + least))
+    is_clear = (height > 5 * roughness) & (near[:, -1] < 0.25 * height)
+    replacement = np.median(around[:, _BESIDE], axis=1)
+    return _Candidates(
+        tuple(index[is_hot] for index in places),
+        height[is_hot],
+        (grid[places] > middle)[is_hot],
+        is_clear[is_hot],
+        replacement[is_hot],
+    )
+
+
+def _standing_out(grid: Array, least: float) -> Places:
+    """A quick first test: the pixels far above, or far below, three of their four neighbours."""
+    votes = np.zeros(grid.shape, np.int8)
+    for axis in (-2, -1):
+        values, tally = np.moveaxis(grid, axis, 0), np.moveaxis(votes, axis, 0)
+        rise = values[1:] - values[:-1]
+        sign = (rise > least).view(np.int8) - (rise < -least).view(np.int8)
+        tally[1:] += sign
+        tally[:-1] -= sign
+        tally[0] -= sign[0]
+        tally[-1] += sign[-1]
+    found = np.flatnonzero(np.abs(votes) >= 2)
+    found = found[np.abs(votes.ravel()[found]) >= 2 + (len(found) > MOST_CANDIDATES * grid.size)]
+    return np.unravel_index(found, grid.shape)
+
+
+def _mirrored(index: Array, length: int) -> Array:
+    return np.asarray(length - 1 - np.abs(length - 1 - np.abs(index)))

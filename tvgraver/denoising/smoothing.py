@@ -1,0 +1,118 @@
+"""Smoothing a group of channels with known weights: exactly, or with refining.
+
+A group is one channel, or red, green and blue, which are smoothed as brightness (luma) and two
+colour differences (chroma). Its values are floats, with the channels first and at least two axes
+after them. NaN marks a value to fill in.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tvgraver._core.arrays import Array, Floats
+from tvgraver._core.stopping import Stop
+from tvgraver._core.threads import for_each
+from tvgraver.denoising.channel import solve_plane
+from tvgraver.denoising.noise import Noise, white_noise
+from tvgraver.denoising.peaks import restore_peaks
+from tvgraver.denoising.planes import channel_of, filled_in, plane_of
+from tvgraver.denoising.progress import Report, part_of
+from tvgraver.denoising.refine import LEAST_SIDE, refine_in_place, step_factor
+from tvgraver.denoising.signals import LEAST_LENGTH, refined_signal
+from tvgraver.denoising.tiles import HALO, Tile, tiles_of
+
+CHROMA_FACTOR = 1.5  # colour carries less detail than brightness, and takes more smoothing
+USUAL_WEIGHT = 0.7  # in standard deviations of white noise
+
+
+@dataclass(frozen=True)
+class Smoothing:
+    """Each tuple has one entry, or three for luma and chroma."""
+
+    weights: tuple[float, ...]  # in the values' own units
+    capacity: Floats  # multiplies the weight along each axis
+    noises: tuple[Noise, ...] = ()  # only refining needs these
+    pilot_shares: tuple[float, ...] = ()
+
+    def with_weights(self, weights: tuple[float, ...]) -> "Smoothing":
+        """The noise is scaled too, so that refining smooths more with a larger weight."""
+        noises = tuple(map(_noise_for, weights, self.weights, self.noises))
+        return replace(self, weights=weights, noises=noises)
+
+    def exact(
+        self, values: Array, whole: bool, is_impulse: bool, stop: Stop, report: Report
+    ) -> Array:
+        """The minimiser, among whole numbers if `whole`."""
+        planes, capacity = np.empty_like(values), self.capacity[1 - values.ndim :]
+        if not any(self.weights) and not np.isnan(values).any():
+            return values.copy()
+        for index, weight in enumerate(self.weights):
+            plane = plane_of(values, index)
+            if weight > 0 or np.isnan(plane).any():
+                share = part_of(report, index / len(values), 1 / len(values))
+                solve_plane(plane, weight, whole, is_impulse, stop, share, capacity)
+            planes[index] = plane
+        if len(values) > 1:
+            for row in np.ndindex(values.shape[1:-1]):  # by rows, which saves memory
+                own = (slice(None), *row)
+                planes[own] = [channel_of(list(planes[own]), index) for index in range(3)]
+        return planes if any(self.weights) else np.where(np.isnan(values), planes, values)
+
+    def refined(self, values: Array, stop: Stop, report: Report) -> Array:
+        if not any(self.weights) or min(values.shape[-2:]) < LEAST_SIDE:
+            return self._refined_line(values, stop, report)
+        filled, result = filled_in(values), np.empty_like(values)
+        capacity = self.capacity[1 - values.ndim :]
+
+        def work(tile: Tile) -> None:
+            planes = [plane_of(filled[(..., *tile.outer)], index) for index in range(len(values))]
+            gain = self.noises[0].gain.at(planes[0])
+            for plane, weight, noise, share in zip(
+                planes, self.weights, self.noises, self.pilot_shares, strict=True
+            ):
+                if weight > 0:
+                    refine_in_place(plane, weight, capacity, noise, gain, share, stop)
+            planes = [plane[(..., *tile.own)] for plane in planes]
+            for index in range(len(values)):
+                result[(index, ..., *tile.inner)] = channel_of(planes, index)
+
+        halo = HALO * round(step_factor(self.weights[0], self.noises[0]) ** 0.5)
+        for_each(work, tiles_of(values.shape, halo), stop, report)
+        return result
+
+    def _refined_line(self, values: Array, stop: Stop, report: Report) -> Array:
+        """A signal has its own refining. A picture that is merely thin has none."""
+        result = self.exact(values, False, False, stop, report)
+        if any(self.weights) and values[0].size == values.shape[-1] >= LEAST_LENGTH:
+            noisy = np.where(np.isnan(values), result, values)
+            planes = [
+                refined_signal(plane_of(noisy, i).ravel(), plane_of(result, i).ravel(), noise.sigma)
+                for i, noise in enumerate(self.noises)
+            ]
+            for index in range(len(values)):
+                result[index] = channel_of(planes, index)
+        return result
+
+    def restore_peaks(self, values: Array, result: Array, stop: Stop) -> None:
+        """Give the stars and beads in `result` their brightness back, in place."""
+        noise, before = self.noises[0], result.copy()
+
+        def work(tile: Tile) -> None:
+            outer = (..., *tile.outer)
+            noisy, smooth = plane_of(values[outer], 0), plane_of(before[outer], 0)
+            removed = np.nan_to_num(noisy - smooth) / noise.sigma
+            sigma = np.sqrt(noise.gain.at(smooth))
+            start = ((smooth - noise.gain.low) / noise.sigma).clip(-1e6, 1e6).astype(np.float32)
+            restored = start.copy()
+            restore_peaks(start + removed.clip(-1e3, 1e3).astype(np.float32), restored, sigma)
+            added = (restored - start)[(..., *tile.own)].astype(result.dtype)
+            result[(..., *tile.inner)] += added * (noise.sigma / len(values) ** 0.5)
+
+        for_each(work, tiles_of(values.shape), stop, lambda fraction: None)
+
+
+def _noise_for(weight: float, automatic: float, measured: Noise) -> Noise:
+    """The noise for which this weight would be the best. That weight follows the variance."""
+    if automatic == 0 or measured.sigma == 0:
+        return replace(white_noise(max(weight / USUAL_WEIGHT, 1e-100)), gain=measured.gain)
+    return replace(measured, power=measured.power * min(max(weight / automatic, 1e-6), 1e6))
