@@ -35,6 +35,12 @@ def kernels_are_called_as_annotated():
         assert not new or new == {signature(kernel.function)}, kernel.name
 
 
+@pytest.fixture
+def without_path_method(monkeypatch):
+    """Send problems on a path to the search and to branch and bound, like any others."""
+    monkeypatch.setattr("tvgraver.solving.solve.path_layout", lambda model: None)
+
+
 @pytest.fixture(scope="session")
 def data():
     if "TVGRAVER_DATA" not in os.environ:

@@ -8,6 +8,7 @@ import pytest
 
 import tvgraver as tg
 from tests.mixed_scales import Mixed
+from tests.path_examples import MixedPath, path_case
 from tests.reference import random_case
 from tvgraver._core import compiled
 from tvgraver._core.compiling import interpreter
@@ -54,7 +55,7 @@ def problems():
     yield tg.image_problem(rng.uniform(0, 2**29, 6), alpha=2.0**27, max_level=2**30 - 1)
 
 
-def test_every_method_gives_the_same_result():
+def test_every_method_gives_the_same_result(without_path_method):
     def results():
         for seed, problem in enumerate(problems()):
             yield solved(problem, method="exact", seed=seed)
@@ -69,6 +70,17 @@ def test_every_method_gives_the_same_result():
         assert list(results()) == expected
     wanted = ("tvgraver.cuts", "tvgraver.simplex")
     assert names >= {kernel.name for kernel in compiled.KERNELS if kernel.name.startswith(wanted)}
+
+
+def test_paths_give_the_same_result():
+    rng = np.random.default_rng(0)
+    cases = [make(seed).problem for make in (path_case, MixedPath) for seed in range(40)]
+    cases.append(tg.image_problem(rng.uniform(0, 200, 3), alpha=60, max_level=200, delta=0.6))
+    cases.append(tg.trust_region_problem(-np.ones(200), np.zeros(200), radius=181, max_level=2))
+    expected = [solved(problem) for problem in cases]
+    with as_plain_python() as names:
+        assert [solved(problem) for problem in cases] == expected
+    assert names >= {kernel.name for kernel in compiled.KERNELS if ".paths." in kernel.name}
 
 
 def test_the_search_gives_the_same_points(monkeypatch):

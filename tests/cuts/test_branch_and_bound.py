@@ -15,7 +15,7 @@ from tvgraver.cuts.lagrangian import relax
 from tvgraver.model.point import evaluate
 from tvgraver.problems.families import even_gradient
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("without_path_method")]
 HARD = even_gradient(64, 500, 3.0)
 
 

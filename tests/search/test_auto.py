@@ -16,6 +16,8 @@ from tvgraver.search.iterated_search import as_solution
 from tvgraver.search.step_costs import empty_solution
 from tvgraver.solving.trials import polish_until
 
+pytestmark = pytest.mark.usefixtures("without_path_method")
+
 
 @pytest.mark.slow
 def test_it_finds_the_brute_force_optimum():

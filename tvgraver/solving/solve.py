@@ -3,11 +3,11 @@
 It checks the arguments, computes the Lagrangian lower bound and the starting point, and runs the
 chosen method. It then compares the best point with the bound, to report the gap and the status.
 "auto" and "exact" return at once if the bound already proves the Penalized point optimal.
+On a path they first try the dynamic program of paths/, which nearly always finishes the job.
 """
 
 from __future__ import annotations
 
-import inspect
 import math
 import time
 import warnings
@@ -28,6 +28,8 @@ from tvgraver.model.optimality import proves_optimal
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.problem import Problem, as_given, check_problem
 from tvgraver.model.result import Progress, Result, Status, relative_gap
+from tvgraver.paths.layout import Layout, path_layout
+from tvgraver.paths.method import solve_path
 from tvgraver.simplex.state import SCHEDULES
 from tvgraver.solving.auto import SMALL, Report, search_and_prove
 from tvgraver.solving.initializers import checked_init, starting_point
@@ -45,6 +47,7 @@ _CUTS = "tvgraver.cuts.augmentation", "tvgraver.cuts.certificate"
 _SEARCH_AND_PROOF = "tvgraver.cuts", "tvgraver.search", "tvgraver.simplex.polish"
 KERNEL_MODULES = {
     "cuts": _CUTS,
+    "path": ("tvgraver.paths",),
     "simplex": (*_CUTS, "tvgraver.simplex"),
     "auto": _SEARCH_AND_PROOF,
     "exact": _SEARCH_AND_PROOF,
@@ -144,19 +147,20 @@ def solve(
     _warn_of_ignored(options)
     report = progress_function(progress)
     # Plain Python solves a small problem sooner than its kernels are compiled.
-    is_small = vertex_count(problem.model) <= SMALL
-    if is_small and not compiled.start_loading(*KERNEL_MODULES[_needs(problem, options)]):
-        result = _timed_solve(problem, options, None, report)
-        # A time limit is meant for the compiled solver, so plain Python must not use it up.
-        if result.status != "time_limit" or result.seconds < (options.time_limit or math.inf):
-            return result
+    if vertex_count(problem.model) <= SMALL:
+        layout = _layout(problem, options)
+        if not compiled.start_loading(*KERNEL_MODULES[_needs(problem, options, layout)]):
+            result = _timed_solve(problem, options, layout, None, report)
+            # A time limit is meant for the compiled solver, so plain Python must not use it up.
+            if result.status != "time_limit" or result.seconds < (options.time_limit or math.inf):
+                return result
     return solve_with(problem, options, progress=report)
 
 
 def _warn_of_ignored(options: SolveOptions) -> None:
-    defaults = inspect.signature(solve).parameters
+    defaults = solve.__kwdefaults__ or {}  # inspect.signature takes as long as a short solve
     given = {name: getattr(options, name) for name in IGNORED[options.method]}
-    ignored = [name for name, v in given.items() if np.ndim(v) or v != defaults[name].default]
+    ignored = [name for name, v in given.items() if np.ndim(v) or v != defaults[name]]
     if ignored:
         warnings.warn(
             f'Method "{options.method}" ignores {", ".join(ignored)}. '
@@ -178,11 +182,18 @@ def solve_with(
     progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """`solve` for options that are already checked. Another thread can stop it by `cancel`."""
-    load_kernels(_needs(problem, options))
-    return _timed_solve(problem, options, cancel, progress or (lambda _: None))
+    layout = _layout(problem, options)
+    load_kernels(_needs(problem, options, layout))
+    return _timed_solve(problem, options, layout, cancel, progress or (lambda _: None))
 
 
-def _needs(problem: Problem, options: SolveOptions) -> str:
+def _layout(problem: Problem, options: SolveOptions) -> Layout | None:
+    return None if options.method == "simplex" else path_layout(problem.model)
+
+
+def _needs(problem: Problem, options: SolveOptions, layout: Layout | None) -> str:
+    if layout:
+        return "path"
     return options.method if problem.budget is not None or options.method == "simplex" else "cuts"
 
 
@@ -194,22 +205,34 @@ def load_kernels(method: str) -> None:
 def _timed_solve(
     problem: Problem,
     options: SolveOptions,
+    layout: Layout | None,
     cancel: Stop | None,
     progress: Callable[[Progress], object],
 ) -> Result:
     began, model = time.perf_counter(), problem.model
     stop = Stop(options.time_limit, cancel, absorbs_interrupt=True)
-    relaxation, start = _prepare(model, options, stop)
 
     def report(fraction: float, objective: float, bound: float) -> None:
         if options.time_limit:
             fraction = max(fraction, (time.perf_counter() - began) / options.time_limit)
         progress(Progress(min(fraction, 1.0), objective, min(bound, objective)))
 
-    outcome = _run_method(model, options, relaxation, start, stop, report)
-    point, bound = outcome.point, max(outcome.bound, relaxation.bound)
-    status: Status = "feasible" if outcome.finished and relaxation.finished else "time_limit"
-    if proves_optimal(model, bound, point):
+    on_path = solve_path(model, layout, options.init, stop, report) if layout else None
+    if on_path and (on_path.bound >= on_path.point.objective or stop.due):
+        outcome = Outcome(on_path.point, on_path.point.objective, finished=False)
+    else:
+        if on_path:  # it ran out of memory or of precision, so the general method continues
+            options, spent = replace(options, init=on_path.point.x), time.perf_counter() - began
+            load_kernels(options.method)
+            began, limit = time.perf_counter() - spent, options.time_limit
+            stop = Stop(limit and limit - spent, cancel, absorbs_interrupt=True)
+        relaxation, start = _prepare(model, options, stop)
+        outcome = _run_method(model, options, relaxation, start, stop, report)
+        finished = outcome.finished and relaxation.finished
+        outcome = replace(outcome, finished=finished, bound=max(outcome.bound, relaxation.bound))
+    point, bound = outcome.point, max(outcome.bound, on_path.bound if on_path else -math.inf)
+    status: Status = "feasible" if outcome.finished else "time_limit"
+    if bound >= point.objective or proves_optimal(model, bound, point):
         status, bound = "optimal", point.objective
     result = Result(
         x=as_given(problem, point.x),
