@@ -1,71 +1,115 @@
-"""Start-up times. The peer is a Python that only imports what the command cannot do without.
+"""How long a first use takes, from the start of the process, with an empty cache and a full one.
 
-python benchmarks/startup.py
+To set another version beside this one, unpack it into a folder and name that in TVGRAVER_PEER:
+
+    mkdir /tmp/peer && git archive COMMIT | tar -x -C /tmp/peer
+    TVGRAVER_PEER=/tmp/peer python benchmarks/startup.py [library] [app]
 """
 
+import contextlib
 import os
 import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 
-from common import median_time, print_table, timed
+import numpy as np
+from common import print_table, run_parts, timed
 
 import tvgraver as tg
-from tests.serving import in_player, running_app, running_browser
-from tvgraver.problems.samples import sample
+from tests.serving import running_app, running_browser
 
+HERE = Path(__file__).parents[1]
+PEER = os.environ.get("TVGRAVER_PEER")
+HEADING = ["The peer, empty cache, s"] * bool(PEER) + ["Empty cache, s", "Compiled, s"]
+
+CAMERA = f"tg.read_image({str(HERE / 'assets/samples/camera.png')!r})"
+SMALL = "tg.image_problem(np.random.default_rng(0).uniform(0, 3, (5, 5)), alpha=0.5, delta=0.75)"
+LARGE = f"tg.image_problem({CAMERA}[::8, ::8] / 85, alpha=2, delta=0.75)"
+SCRIPTS = {
+    "5 × 5, `solve`": f"tg.solve({SMALL})",
+    '5 × 5, `method="exact"`': f"tg.solve({SMALL}, method='exact')",
+    '5 × 5, `method="simplex"`': f"tg.solve({SMALL}, method='simplex')",
+    "5 × 5, `Stepper` to the end": f"list(iter(tg.Stepper({SMALL}).step, None))",
+    "5 × 5, `replay`": f"tg.replay({SMALL})",
+    "64 × 64 with a budget, `solve`": f"tg.solve({LARGE})",
+}
+COMMANDS = {
+    name: ["-c", f"import numpy as np, tvgraver as tg; {code}"] for name, code in SCRIPTS.items()
+} | {
+    "`tvgraver denoise`, 512 × 512": [
+        *("-m", "tvgraver", "denoise", "noisy.png"),
+        *("--output", "clean.png"),
+    ]
+}
+# What shows that a page has drawn something, and that it has drawn a result of the solver.
 PAGES = {
-    "learn": ".board canvas",
-    "phase_transition": ".js-plotly-plot",
-    "compare": ".cards mark",
-    "denoise": ".percent:has-text('%')",
+    "Simplex": ("", ".sentence mark", ".sentence mark"),
+    "Learn": ("learn", ".board canvas", ".board canvas"),
+    "Phase transition": ("phase_transition", ".js-plotly-plot", ".js-plotly-plot .point"),
+    "Compare": ("compare", ".cards img", ".cards mark"),
+    "Denoise": (
+        "denoise",
+        "[data-testid=stImage], .percent:has-text('%')",
+        ".percent:has-text('%')",
+    ),
 }
 
 
-def python(*arguments):
-    command = [sys.executable, *arguments]
-    return median_time(7, subprocess.run, command, check=True, stdout=subprocess.DEVNULL)[0]
+def noisy_photograph():
+    clean = tg.read_image(HERE / "assets/samples/camera.png")
+    return np.random.default_rng(0).normal(clean, 15).round().clip(0, 255).astype(np.uint8)
 
 
-def until_the_picture_moves(browser, **options):
-    page, began = browser.new_page(), time.perf_counter()
-    page.set_default_timeout(120_000)
-    with running_app(**options) as server:
-        page.goto(server.url)
-        while not in_player(page, "return player.position > 0"):
-            time.sleep(0.02)
-        return time.perf_counter() - began
+@contextlib.contextmanager
+def installation(source, is_compiled=False):
+    """Yield the arguments of `subprocess.run` for this version, with a cache of its own."""
+    with tempfile.TemporaryDirectory() as folder:
+        settings = {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": folder, "TVGRAVER_QUIET": "1"}
+        tg.write_image(Path(folder, "noisy.png"), noisy_photograph())
+        options = {"cwd": folder, "env": os.environ | settings}
+        if is_compiled:
+            seconds = python(["-m", "tvgraver", "compile"], options)
+            print(f"`tvgraver compile` takes {seconds:.1f} s.\n", flush=True)
+        yield options
 
 
-def first_visits(browser, **options):
-    """The longest wait for any other page, once a first-ever start is a minute old."""
-    waits = []
-    with running_app(**options) as server:
-        time.sleep(60)
-        for path, drawn in PAGES.items():
-            page = browser.new_page()
-            waits.append(timed(page.goto, f"{server.url}/{path}")[0])
-            waits[-1] += timed(page.locator(drawn).first.wait_for, timeout=120_000)[0]
-            page.close()
-    return max(waits)
+def python(arguments, options):
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    return timed(subprocess.run, [sys.executable, *arguments], check=True, **quiet, **options)[0]
 
 
-with tempfile.TemporaryDirectory() as folder:
-    tg.write_image(f"{folder}/in.png", sample("camera").pixels[:256, :256])
-    denoise = ("denoise", f"{folder}/in.png", "--output", f"{folder}/out.png")
-    rows = {
-        "`python -c pass`": python("-c", "pass"),
-        "`tvgraver --help`": python("-m", "tvgraver", "--help"),
-        '`python -c "import numba"`': python("-c", "import numba"),
-        "`tvgraver denoise`, 256 × 256": python("-m", "tvgraver", *denoise),
-    }
+def table(first_column, cases, measure):
+    rows = []
+    with installation(HERE, is_compiled=True) as compiled:
+        for name, case in cases.items():
+            rows.append([name])
+            for source in filter(None, (PEER, HERE)):
+                with installation(source) as empty:
+                    rows[-1].append(measure(case, empty))
+            rows[-1].append(measure(case, compiled))
+    print_table([first_column, *HEADING], rows)
+
+
+def library():
+    table("First use", COMMANDS, lambda arguments, options: f"{python(arguments, options):.1f}")
+
+
+def app():
+    def measure(case, options):
+        path, *marks = case
+        page, began, times = browser.new_page(), time.perf_counter(), []
+        with running_app(**options) as server:
+            page.goto(f"{server.url}/{path}")
+            for mark in marks:
+                page.locator(mark).first.wait_for(timeout=180_000)
+                times.append(f"{time.perf_counter() - began:.1f}")
+        page.close()
+        return ", ".join(times)
+
     with running_browser() as browser:
-        empty_cache = os.environ | {"NUMBA_CACHE_DIR": folder}
-        rows["`tvgraver app` until the picture moves"] = until_the_picture_moves(browser)
-        rows["The same, on the first-ever start"] = until_the_picture_moves(
-            browser, env=empty_cache
-        )
-        empty_cache["NUMBA_CACHE_DIR"] = f"{folder}/another"
-        rows["The slowest other page, a minute after that"] = first_visits(browser, env=empty_cache)
-print_table(("Command", "Seconds"), [(name, f"{seconds:.2f}") for name, seconds in rows.items()])
+        table("First drawing, first result", PAGES, measure)
+
+
+run_parts(library, app)

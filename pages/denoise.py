@@ -14,6 +14,6 @@ top = heading(
     "The noise is measured and removed. Compare before and after, then download the result."
 )
 with st.container(key="loading"):
-    compile_first("denoise")
     file, settings = view.choose_settings(picture)
+    compile_first("denoise", meanwhile=lambda: view.show_unprocessed(file))
 view.show(file, settings, top)

@@ -37,8 +37,7 @@ with st.sidebar:
     opened.offer_to_open()
 controls.write_link(link | run | {"view": shown})
 
-with st.container(key="waiting"):
-    compile_first("proof")
+compile_first()  # the job waits for the kernels, so that the page can be drawn meanwhile
 if opened.is_open():
     opened.show(top, row)
 elif shown == "scaling":

@@ -4,6 +4,8 @@ import functools
 import gc
 import importlib
 import threading
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 
 import streamlit as st
 
@@ -15,9 +17,11 @@ from tvgraver.ui.common.runtime import end_if_unwanted
 MESSAGE = "Compiling the solver. This happens once on a machine, and takes up to half a minute."
 # In the order in which they are compiled, unless a page is waiting for a later one.
 GROUPS = {
+    "cuts": ("tvgraver.cuts.augmentation",),
     "player": KERNEL_MODULES["simplex"],
     "proof": (*KERNEL_MODULES["simplex"], *KERNEL_MODULES["exact"]),
-    "denoise": ("tvgraver.denoising",),
+    "denoise": ("tvgraver.denoising.dual", "tvgraver.denoising.wiener"),
+    "the rest": ("tvgraver",),
 }
 
 
@@ -36,17 +40,28 @@ def is_ready(group: str) -> bool:
     return compiled.start_loading(*GROUPS[group])
 
 
-def wait_for(group: str) -> None:
-    compiled.load(*GROUPS[group], check=end_if_unwanted)
+def wait_for(group: str, check: Callable[[], object] = end_if_unwanted) -> None:
+    """An exception from `check` ends the wait."""
+    compiled.load(*GROUPS[group], check=check)
 
 
-def compile_first(*groups: str) -> None:
-    """Wait for these groups of kernels, with a message on the page while they are compiled."""
+def message_unless_ready(group: str) -> AbstractContextManager[object]:
+    """Around work that may have to wait for this group of kernels."""
+    return nullcontext() if is_ready(group) else st.spinner(MESSAGE, show_time=True)
+
+
+def compile_first(*groups: str, meanwhile: Callable[[], object] = lambda: None) -> None:
+    """Wait for these kernels. If there is a wait, show why, and what `meanwhile` draws."""
     start()
     for group in groups:
         if not is_ready(group):
-            with st.spinner(MESSAGE, show_time=True):
-                wait_for(group)
+            place = st.empty()
+            with place.container():
+                message = st.container()
+                meanwhile()
+                with message, message_unless_ready(group):
+                    wait_for(group)
+            place.empty()
     _freeze_imports(groups)
 
 

@@ -15,6 +15,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop, core_count
+from tvgraver.ui.common import compiling
 from tvgraver.ui.common.presence import presence
 from tvgraver.ui.common.runtime import end_if_unwanted
 from tvgraver.ui.common.shell import notice
@@ -43,10 +44,15 @@ class Job(Generic[State]):
     """Work on a background thread, which fills in `state` as it goes."""
 
     def __init__(
-        self, name: str, key: Hashable, state: State, work: Callable[[State, Stop], object]
+        self,
+        name: str,
+        key: Hashable,
+        state: State,
+        work: Callable[[State, Stop], object],
+        kernels: str | None = None,
     ) -> None:
         self.name, self.key, self.state, self.owner = name, key, state, presence()
-        self.stop = Stop(parent=self.owner.stop)
+        self.stop, self.kernels = Stop(parent=self.owner.stop), kernels
         self.waiting = self.running = self.was_running = self.is_unfinished = True
         self.displaces: list[Job[Any]] = []  # the visitor's other jobs, stopped if this one waits
         self.error: Exception | None = None
@@ -62,6 +68,8 @@ class Job(Generic[State]):
         try:
             if not self.waiting:
                 _working.add(self)
+                if self.kernels is not None:
+                    compiling.wait_for(self.kernels, self._end_if_stopped)
                 work(self.state, self.stop)
         except CancelledError:
             pass
@@ -73,6 +81,10 @@ class Job(Generic[State]):
                 _job_slots.release()
             self.is_unfinished, self.displaces = self.stop.due, []
             self.running = False
+
+    def _end_if_stopped(self) -> None:
+        if self.stop.due:
+            raise CancelledError
 
 
 _working: set[Job[Any]] = set()
@@ -95,11 +107,13 @@ def job_for(
     begin: Callable[[], State],
     work: Callable[[State, Stop], object],
     is_done: Callable[[State], bool] = lambda state: False,
+    kernels: str | None = None,
 ) -> Job[State]:
     """The session's job of this name, started if need be.
 
     `key` identifies the job's settings, and a new key replaces the old job. `begin` makes the
-    state that `work` fills in. No thread is started if that state `is_done` already.
+    state that `work` fills in. No thread is started if that state `is_done` already. The job
+    first waits for the group of `kernels` that it names, if they are still being compiled.
     """
     jobs, is_stopped = _jobs(), (name, key) in _stopped()
     job = jobs.get(name)
@@ -112,7 +126,7 @@ def job_for(
     )
     if job is None or job.key != key or resumes:
         forget(name)
-        job = Job(name, key, begin(), work)
+        job = Job(name, key, begin(), work, kernels)
         # A job that resumes stops no other, or two on one page would stop each other for ever.
         job.displaces, jobs[name] = [] if resumes else list(jobs.values()), job
         job.is_unfinished = not is_done(job.state)
@@ -173,9 +187,11 @@ def show_progress(
         horizontal=True, vertical_alignment="center", wrap=False, key=f"progress_{job.name}"
     ):
         if job.running:
-            st.progress(
-                fraction, "Waiting for other visitors…" if job.waiting else text, width=width
-            )
+            if job.waiting:
+                text = "Waiting for other visitors…"
+            elif job.kernels is not None and not compiling.is_ready(job.kernels):
+                text = "Compiling, this once only…"
+            st.progress(fraction, text, width=width)
             st.button("Stop", key=f"stop_{job.name}", on_click=stop)
         elif job.is_unfinished:
             st.progress(fraction, f"Stopped. {text}", width=width)

@@ -8,7 +8,6 @@ import streamlit as st
 
 from tvgraver.player.scene import check_drawable
 from tvgraver.problems.catalogue import (
-    TINY,
     TITLES,
     TYPED,
     LabelledProblem,
@@ -17,9 +16,8 @@ from tvgraver.problems.catalogue import (
     pose,
     settings_that_apply,
 )
-from tvgraver.solving.auto import SMALL
 from tvgraver.ui.common import controls, own_example, uploads
-from tvgraver.ui.common.compiling import compile_unless_small
+from tvgraver.ui.common.compiling import message_unless_ready
 from tvgraver.ui.common.jobs import solver_slot
 from tvgraver.ui.common.shell import stop_on_bad_input
 from tvgraver.ui.common.sources import choose_source
@@ -65,11 +63,9 @@ class Choice:
         )
 
     def labelled(self) -> LabelledProblem:
-        compile_unless_small(SMALL if self.source in (*TINY, TYPED) else SMALL + 1)
-        with stop_on_bad_input():
-            labelled = _pose(self.source, self.settings)
-        compile_unless_small(len(labelled.problem.model.lower))
-        return labelled
+        # A budget fraction needs one solve by minimum cuts.
+        with stop_on_bad_input(), message_unless_ready("cuts"):
+            return _pose(self.source, self.settings)
 
 
 @st.cache_resource(max_entries=24, show_spinner="Setting up the problem…")

@@ -80,7 +80,12 @@ def start(choice: Choice, run: Mapping[str, Any]) -> Job[Results]:
             kept.METHOD_RESULTS.put(key(method), result, 8 * len(problem.model.lower) + 500)
 
     return job_for(
-        "compare", (choice.settings, options), begin, work, lambda found: len(found) == len(METHODS)
+        "compare",
+        (choice.settings, options),
+        begin,
+        work,
+        lambda found: len(found) == len(METHODS),
+        "proof",
     )
 
 

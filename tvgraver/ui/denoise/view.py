@@ -88,6 +88,14 @@ def choose_settings(key: str) -> tuple[OpenedFile, dict[str, Any]]:
     return file, settings
 
 
+def show_unprocessed(file: OpenedFile) -> None:
+    """Show an ordinary picture as it is, while the denoiser is being compiled."""
+    pixels = file.first.pixels
+    if pixels.dtype == "uint8" and (pixels.ndim == 2 or file.first.interpretation.rgb):
+        every = -(-max(pixels.shape[:2]) // 640)
+        st.image(pixels[::every, ::every] if pixels.ndim == 2 else pixels[::every, ::every, :3])
+
+
 def _noise_settings(chosen: Mapping[str, Any]) -> NoiseSettings:
     distance = chosen.get("spacing")
     return NoiseSettings(

@@ -62,4 +62,5 @@ def start(
     def is_done(sweeps: Sweeps) -> bool:
         return not proves and not any(sweep.missing() for sweep in sweeps.by_label.values())
 
-    return job_for("sweep", (key, design, proves), begin, work, is_done)
+    kernels = "proof" if proves else "player"
+    return job_for("sweep", (key, design, proves), begin, work, is_done, kernels)

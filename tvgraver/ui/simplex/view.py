@@ -30,6 +30,7 @@ def feed_for(
     presentation: Presentation, key: str = "player", *, takes_choices: bool = True
 ) -> Feed:
     """The session's feed, which is replaced when any setting changes or a link gives choices."""
+    compiling.compile_unless_small(len(presentation.labelled.problem.model.lower))
     feed: Feed | None = st.session_state.get(f"{key}_feed")
     chosen = controls.chosen() if takes_choices else {}
     if feed is None or feed.presentation.identity != presentation.identity or "choices" in chosen:
