@@ -8,10 +8,9 @@ import threading
 import weakref
 
 from tvgraver._core.errors import InputError
-from tvgraver.model.options import SolveOptions
 from tvgraver.model.problem import Problem
 from tvgraver.model.result import Result
-from tvgraver.solving.solve import solve_with
+from tvgraver.solving.solve import solve
 
 SECONDS = 2.0
 _found: weakref.WeakKeyDictionary[Problem, Result | None] = weakref.WeakKeyDictionary()
@@ -28,7 +27,7 @@ def proved_optimum(problem: Problem) -> Result | None:
 
 def _search(problem: Problem) -> Result | None:
     try:
-        result = solve_with(problem, SolveOptions("exact", init="penalized", time_limit=SECONDS))
+        result = solve(problem, method="exact", time_limit=SECONDS, workers=1)
     except InputError:  # the costs differ too much in size for a proof
         return None
     return result if result.status == "optimal" else None

@@ -5,8 +5,8 @@ output: the compiled kernel, or None if compiling failed. The parent then compil
 itself, so that the user sees numba's own error.
 
 No kernel is ever run here, which allows a shortcut. numba optimises each helper and turns it into
-machine code, and then does both again in every function that calls it. Here helpers stay as they
-were translated, and only the whole kernel is optimised.
+machine code, and then does both again in every function that calls it. Here helpers are only
+tidied, and the whole kernel is optimised.
 """
 
 import gc
@@ -49,6 +49,7 @@ def _read_until_parent_ends(names: "queue.SimpleQueue[str]") -> NoReturn:
 
 
 def _optimise_whole_kernels_only() -> None:
+    import llvmlite.binding
     from numba.core.codegen import JITCodeLibrary, JITCPUCodegen
 
     class Library(JITCodeLibrary):  # type: ignore[misc]
@@ -58,11 +59,23 @@ def _optimise_whole_kernels_only() -> None:
             return any(f.name.startswith("_ZN7cpython") for f in self._final_module.functions)
 
         def _optimize_functions(self, module: Any) -> None:
+            """Tidy each function once, before it is copied into every place that calls it."""
             module.data_layout = self._codegen._data_layout
+            passes = llvmlite.binding.create_new_function_pass_manager()
+            passes.add_sroa_pass()  # from variables in memory to registers
+            passes.add_instruction_combine_pass()
+            passes.add_simplify_cfg_pass()
+            passes.add_aggressive_dce_pass()
+            builder = self._codegen._pass_builder(opt=0)
+            for function in module.functions:
+                if not function.is_declaration:
+                    passes.run(function, builder)
 
         def _optimize_final_module(self) -> None:
+            # numba would run an extra round first, for the reference counting that we turn off.
             if self.is_kernel:
-                super()._optimize_final_module()
+                passes, builder = self._codegen._module_pass_manager()
+                passes.run(self._final_module, builder)
 
         def _finalize_final_module(self) -> None:
             if self.is_kernel:
