@@ -11,7 +11,7 @@ from tvgraver.ui.phase_transition import opened, scaling, sweeps, transition_map
 
 top = heading("How the exponent p changes the work and the result of the simplex.")
 st.caption(
-    "A trial is one random run of the simplex, and a pivot is one change of basis. The larger p "
+    "A trial is one random run of the simplex, and a pivot is one step of it. The larger p "
     "is, the more a pivot favours variables that use little of the budget."
 )
 row = st.container(horizontal=True, vertical_alignment="center", key="toolbar")

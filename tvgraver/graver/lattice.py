@@ -24,7 +24,7 @@ class LatticeProblem:
     weights: Array
     target: Array
     start: Array
-    traps_unit_steps: bool  # descending from `start` by unit steps stops before the optimum
+    unit_moves_get_stuck: bool  # descending from `start` by unit steps stops before the optimum
 
     def value(self, z: Array) -> Array:
         return np.asarray((z - self.target) ** 2 @ self.weights)
@@ -67,7 +67,7 @@ def lattice_problem(basis: Array) -> LatticeProblem:
     for _ in range(TRIES):
         target, start = points[rng.integers(len(points), size=2)]
         weights = rng.choice([1, 2, 5, 10], basis.shape[1])
-        trial = LatticeProblem(points, top, weights, target, start, traps_unit_steps=False)
+        trial = LatticeProblem(points, top, weights, target, start, unit_moves_get_stuck=False)
         by_units = trial.descend(start, units)
         is_stuck = bool(trial.value(by_units[-1]) > 0)
         rank = is_stuck, min(len(by_units if is_stuck else trial.descend(start, basis)), 3)

@@ -1,8 +1,8 @@
 """Finding points at which Graver augmentation gets stuck because of the budget.
 
 A point is *Graver-optimal* if no Graver move within the budget improves it. With no budget, such a
-point is optimal. With a budget it need not be, and we then call it a *trap*. These functions list
-every move, so they suit only tiny problems.
+point is optimal. With a budget it need not be. These functions list every move, so they suit only
+tiny problems.
 """
 
 import numpy as np
@@ -34,7 +34,7 @@ def random_descent(model: Model, rng: np.random.Generator) -> list[Array]:
     return path
 
 
-def find_trap(model: Model, optimum: float) -> Array | None:
+def find_local_optimum(model: Model, optimum: float) -> Array | None:
     """A point that is Graver-optimal and not optimal, if a few random runs end at one."""
     rng = np.random.default_rng(0)
     ends = (random_descent(model, rng)[-1] for _ in range(TRIES * (model.budget < np.inf)))

@@ -80,7 +80,7 @@ def reduced_cost_terms(tableau: Tableau, column: int) -> list[tuple[int, int, fl
     return [(variable, rate, float(tableau.costs[variable])) for variable, rate in rates]
 
 
-def blockers_of(tableau: Tableau, column: int, fixed: Flags) -> list[int]:
+def blocking_variables_of(tableau: Tableau, column: int, fixed: Flags) -> list[int]:
     """The blocking variables: those that would fall below 0, or move a vertex past its bound."""
     return [
         variable

@@ -6,8 +6,8 @@ import numpy as np
 from tvgraver._core.arrays import Array
 from tvgraver.graver.augmentation import Move, moves_in_the_box
 from tvgraver.graver.basis import as_networkx, conformal_pieces
+from tvgraver.graver.local_optima import improving_moves, random_descent
 from tvgraver.graver.matrix_basis import matrix_graver_basis
-from tvgraver.graver.traps import improving_moves, random_descent
 from tvgraver.model.costs import values
 from tvgraver.model.model import Model, budget_used, differences, objective, vertex_count
 from tvgraver.problems.catalogue import LabelledProblem

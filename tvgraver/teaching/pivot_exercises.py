@@ -7,7 +7,7 @@ import numpy as np
 from tvgraver._core.arrays import NONE, Array
 from tvgraver.graver.tableau import (
     Tableau,
-    blockers_of,
+    blocking_variables_of,
     reduced_cost_terms,
     tableau_of,
     variable_names,
@@ -163,7 +163,7 @@ def blocking_variables(labelled: LabelledProblem, rng: np.random.Generator) -> E
     pivot = _random_pivot(labelled, rng)
     names, tableau = variable_names(labelled.problem.model, names_of(labelled)), pivot.tableau
     rates = dict(zip(tableau.basic.tolist(), tableau.rates[:, pivot.column].tolist(), strict=True))
-    blocking = blockers_of(tableau, pivot.column, pivot.forest.fixed)
+    blocking = blocking_variables_of(tableau, pivot.column, pivot.forest.fixed)
 
     def explain(variable: int) -> str:
         name, rate = names[variable], rates[variable]
@@ -189,7 +189,7 @@ def blocking_variables(labelled: LabelledProblem, rng: np.random.Generator) -> E
 
     return Exercise(
         f"Suppose that {names[pivot.root]} enters, whatever its reduced cost. Choose all the basic "
-        "variables that block it. If none does, choose nothing.",
+        "variables that block it. It is possible that none does.",
         "several",
         check,
         solution,

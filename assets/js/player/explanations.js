@@ -22,7 +22,7 @@ function withTerms(text) {
 export function introduction(statement, { nouns }) {
   const method =
     `A *Graver move* raises or lowers a connected set of ${nouns} by 1. The simplex finds such moves in two linear ` +
-    "programs, the *up* and *down subproblems*. A *pivot* is one change of basis, and the basis is drawn as a forest. " +
+    "programs, the *up* and *down subproblems*. A *pivot* is one step of the simplex, whose basis is drawn as a forest. " +
     `At the end, *polishing* tries changes of one or two ${nouns}.`;
   return [statement, method].map((text) => el("p", {}, withTerms(text)));
 }

@@ -8,9 +8,9 @@ import { whole } from "./format.js";
  * @type {Record<string, {name: string, meaning: string}>}
  */
 export const SYMBOLS = {
-  root: { name: "root", meaning: "the top of its tree" },
-  line: { name: "tree edge", meaning: "its ends move together" },
-  arrow: { name: "non-tree edge", meaning: "head moves only with tail" },
+  root: { name: "root", meaning: "one in each tree" },
+  line: { name: "tree edge", meaning: "its ends rise or fall as one" },
+  arrow: { name: "non-tree edge", meaning: "head can’t move unless tail does" },
   tint: { name: "one tree", meaning: "zoom in to see its edges" },
   entering: { name: "entering subtree", meaning: "the set that tries to move" },
   blocker: { name: "blocking variable", meaning: "prevents that move" },

@@ -14,7 +14,12 @@ from tvgraver._core.stopping import Stop
 from tvgraver.cuts.lagrangian import lagrangian_hull, relax
 from tvgraver.graver.augmentation import cut_steps, graver_steps, moves_in_the_box
 from tvgraver.graver.basis import conformal_pieces, matrix_a, multiplicity
-from tvgraver.graver.tableau import blockers_of, entering_variable, tableau_of, variable_names
+from tvgraver.graver.tableau import (
+    blocking_variables_of,
+    entering_variable,
+    tableau_of,
+    variable_names,
+)
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.point import evaluate
 from tvgraver.simplex.polish import polish
@@ -126,7 +131,10 @@ def test_the_worked_reduced_costs():
     cost = dict(zip(names, tableau.costs, strict=True))
 
     def blocking(name):
-        return {names[v] for v in blockers_of(tableau, columns.index(name), x == model.max_level)}
+        return {
+            names[v]
+            for v in blocking_variables_of(tableau, columns.index(name), x == model.max_level)
+        }
 
     assert says("forest", "Q = 3 and α = 0.5", "(-3 + 0 - 3) + (0.5 + 0.5) - (0.5 - 0.5) = -5")
     terms = [cost[name] for name in ("ΔA", "ΔB", "ΔE", "A→D", "E→F", "D→E", "C→B")]
@@ -205,7 +213,9 @@ def test_where_to_start(delta):
     assert np.interp(model.budget, used, values) == pytest.approx(relax(model, Stop()).bound)
     best = tg.solve(problem, method="simplex", trials=5)
     assert best.objective >= np.interp(best.budget_used, used, values) - 1e-9
-    assert says("start", "smallest μ that makes it feasible", "Rounded also lies on the hull")
+    assert says(
+        "start", "smallest μ at which that solution is within", "Rounded also lies on the hull"
+    )
     assert zero.used == 0 and zero.objective >= max(penalized.objective, rounded.objective)
     assert penalized.used == used[used <= model.budget].max()
     assert rounded.objective == pytest.approx(np.interp(rounded.used, used, values))

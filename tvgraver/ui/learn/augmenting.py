@@ -9,7 +9,7 @@ import streamlit as st
 from tvgraver._core.arrays import Array
 from tvgraver.graver.augmentation import Move, cut_steps, graver_steps
 from tvgraver.graver.basis import conformal_pieces
-from tvgraver.graver.traps import find_trap
+from tvgraver.graver.local_optima import find_local_optimum
 from tvgraver.model.model import objective
 from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.simplex.polish import polish
@@ -33,7 +33,7 @@ def _both_runs(labelled: LabelledProblem) -> dict[str, list[Move]]:
     model = labelled.problem.model
     start = np.zeros(len(model.lower), dtype=np.int64)
     return {
-        "Algorithm 2: the best Graver move": list(graver_steps(model, start)),
+        "Algorithm 2: the best multiple of a Graver move": list(graver_steps(model, start)),
         "Algorithm 1: the best set, by a minimum cut": list(cut_steps(model, start)),
     }
 
@@ -122,7 +122,9 @@ def _snapshots(labelled: LabelledProblem, stuck: Array | None, optimum: Array) -
 def _own_snapshots(labelled: LabelledProblem) -> list[Snapshot]:
     found = proved_optimum(labelled.problem)
     assert found is not None  # twelve cells are solved well within the time limit
-    return _snapshots(labelled, find_trap(labelled.problem.model, found.objective), found.x.ravel())
+    return _snapshots(
+        labelled, find_local_optimum(labelled.problem.model, found.objective), found.x.ravel()
+    )
 
 
 def local_optimum(own: LabelledProblem | None) -> None:

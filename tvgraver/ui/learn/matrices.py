@@ -135,7 +135,7 @@ def _walk(
     if problem.value(z) == 0:
         notice(
             "That is the optimum."
-            + " With this matrix, unit moves were enough." * (not problem.traps_unit_steps)
+            + " With this matrix, unit moves were enough." * (not problem.unit_moves_get_stuck)
         )
     elif not len(moves) or problem.value(z + moves[0]) >= problem.value(z):
         notice("Stuck: no unit move lowers f, and this is not the optimum. Try Graver moves.")

@@ -8,7 +8,7 @@ import streamlit as st
 
 from tvgraver._core.arrays import NONE
 from tvgraver.graver.tableau import (
-    blockers_of,
+    blocking_variables_of,
     entering_variable,
     reduced_cost_terms,
     tableau_of,
@@ -198,7 +198,7 @@ def _tableau(run: Run, cells: list[str]) -> dict[str, Any]:
     for column, index in enumerate(tableau.nonbasic.tolist()):
         terms, blocking = (
             reduced_cost_terms(tableau, column),
-            blockers_of(tableau, column, forest.fixed),
+            blocking_variables_of(tableau, column, forest.fixed),
         )
         why_not = f" But it is at {bound}, so it cannot enter." * (
             index < count and bool(forest.fixed[index])
