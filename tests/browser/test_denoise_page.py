@@ -87,7 +87,7 @@ def test_a_sideways_16_bit_upload_comes_back_upright_clean_and_deep(visit):
     assert in_player(page, "return [player.run.scene.height, player.run.scene.width]") == [24, 24]
 
 
-def test_a_two_channel_stack_is_browsed_and_comes_back_whole(visit, tmp_path):
+def test_a_stack_a_dim_frame_and_a_signal_are_shown_and_come_back_whole(visit, tmp_path):
     clean = np.array([[np.roll(DISC, 9 * z, 0), 900 - 3 * DISC] for z in range(3)])
     stack = grainy(clean, np.uint16)
     stack[:, :, 3, 3] = 65535
@@ -121,6 +121,25 @@ def test_a_two_channel_stack_is_browsed_and_comes_back_whole(visit, tmp_path):
         assert (tiff.series[0].axes, tiff.imagej_metadata["spacing"]) == ("ZCYX", 0.4)
         assert tiff.pages.first.resolution == (9, 9)
         assert np.array_equal(tiff.asarray(), tifffile.imread(denoised(tmp_path, data).path))
+    page.keyboard.press("Escape")
+
+    photons = np.random.default_rng(0).poisson(DISC / 250).astype(np.uint8)
+    upload(page, "dim.png", encode(photons, ".png"))
+    expect(page.get_by_text("download it as floating point")).to_be_visible()
+    open_downloads(page)
+    result = tifffile.imread(download(page, "floating point").path())
+    assert result.dtype == np.float32 and abs(result.mean() / photons.mean() - 1) < 0.01
+    page.keyboard.press("Escape")
+
+    times = [f"12:00:{second:02}" for second in range(len(DISC))]
+    rows = (
+        f"{time},{value}" for time, value in zip(times, grainy(DISC[:, 30], float), strict=True)
+    )
+    upload(page, "log.csv", "\n".join(rows).encode())
+    expect(page.locator(".legendtext", has_text="after")).to_be_visible()
+    open_downloads(page)
+    lines = download(page, "CSV").path().read_text().splitlines()
+    assert [line.split(",")[0] for line in lines] == times
 
 
 def test_several_files_come_back_as_a_zip_without_their_location(visit):

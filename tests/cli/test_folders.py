@@ -2,10 +2,12 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 from PIL import Image
 
 import tvgraver as tg
+from tests.files.examples import DISC, grainy
 
 QUICK = "--weight 0"
 
@@ -136,3 +138,21 @@ def test_the_format_can_be_chosen(command):
     assert Image.open("out/a.jpg").format == "JPEG"
     assert "disagrees" in command("denoise e/a.png --output a.tif --format png")[2]
     assert "one of png" in command("denoise e --output out --format doc")[2]
+
+
+def test_speckle_can_be_named(command):
+    np.save("s.npy", speckled := DISC * np.random.default_rng(0).gamma(4, 1 / 4, DISC.shape))
+    status, _, told = command("denoise s.npy --output out.npy --noise speckle")
+    assert status == 0 and "Speckle" in told
+    assert np.std(np.load("out.npy") - DISC) < 0.35 * np.std(speckled - DISC)
+
+
+def test_strength_dtype_and_spacing_reach_the_denoiser(command):
+    np.save("v.npy", volume := grainy(np.stack([DISC] * 5), np.uint8))
+    flags = "--weight 0.02 --strength 2 --dtype float32 --along depth --spacing"
+    expected = tg.denoise(volume, 0.04, spacing=(3, 1, 1), dtype="float32")
+    for spacing in ("3,1,1", "3 1 1"):
+        assert command(f"denoise v.npy --output out.npy {flags} {spacing}")[0] == 0
+        assert np.load("out.npy") == pytest.approx(expected, abs=0.01)
+    assert command("denoise v.npy --output same.npy --strength 0")[0] == 0
+    assert np.array_equal(np.load("same.npy"), volume)

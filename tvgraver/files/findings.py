@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from tvgraver.denoising.plan import Plan
 from tvgraver.files.losses import listed
 from tvgraver.files.picture import Signals
+from tvgraver.files.stack import CHANNEL
 from tvgraver.files.stack_denoiser import Plans, StackDenoiser
 
 MOST_PLANES_NAMED = 5
@@ -36,12 +37,15 @@ def findings_of(denoiser: StackDenoiser) -> Findings:
                 planes_with[key].append(sum(each.count for each in all_series[:series]) + plane + 1)
     weights: list[float] = []
     sentences = []
-    for _, found in sorted(channels.items()):
+    for (series, channel), found in sorted(channels.items()):
         typical = sorted(found, key=lambda plan: plan.weights)[len(found) // 2]
         weights += typical.weights
         differ = any(plan.sentence != typical.sentence for plan in found)
-        remark = " That is in a typical plane, and each plane was measured separately." * differ
-        sentences += [typical.sentence + remark] if typical.sentence else []
+        where = [f"picture {series + 1}"] * (len(all_series) > 1)
+        where += [f"channel {channel + 1}"] * (CHANNEL in all_series[series].axes)
+        where += ["a typical plane"] * differ
+        prefix = f"{', '.join(where).capitalize()}: " if where else ""
+        sentences += [prefix + typical.sentence] if typical.sentence else []
     is_single = len(denoiser.measured) == 1
     return Findings(
         tuple(map(float, weights)),

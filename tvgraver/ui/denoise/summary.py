@@ -60,12 +60,12 @@ def change_in_words(picture: Picture, result: Array, band: int | None) -> str:
         float(np.abs(after[known] - before[known].astype(np.float64)).mean()) if known.any() else 0
     )
     if change == 0:
-        return "Nothing was changed."
+        return "Nothing was changed"
     figure = np.format_float_positional(change, 2, fractional=False, trim="-")
-    if signals or before.dtype.kind == "f":
-        return f"Values changed by {figure} on average."
-    is_photo = before.dtype == np.uint8 and result.dtype == np.uint8
-    return f"Pixels changed by {figure} {'of 255 levels' if is_photo else 'counts'} on average."
+    if before.dtype.kind == "f":
+        return f"Average change: {figure}"
+    unit = "grey level" if before.dtype == result.dtype == np.uint8 else "count"
+    return f"Average change: {figure} {unit}{'s' * (figure != '1')}"
 
 
 def _psnr(pixels: Array, clean: Array) -> float:
