@@ -61,6 +61,7 @@ def test_costs_of_mixed_sizes_never_give_a_false_proof():
 @pytest.mark.parametrize("seed", range(40))
 def test_trust_regions_against_a_plain_program(seed, monkeypatch):
     monkeypatch.setattr(method, "SLICE", 500)
+    monkeypatch.setattr(method, "MANY_STATES", seed % 3 * 10**9)
     rng = np.random.default_rng(seed)
     top, radius = int(rng.choice([1, 2, 4, 9])), int(rng.choice([0, 1, 7, 40, 150, 600]))
     center = rng.integers(top + 1, size=20).repeat(rng.integers(1, 20, 20))
@@ -153,6 +154,19 @@ def test_the_general_proof_takes_over_when_memory_runs_out(limit, monkeypatch):
     assert bound < expected <= point.objective
     result = tg.solve(problem, method="exact")
     assert (result.status, result.objective) == ("optimal", pytest.approx(expected, rel=1e-9))
+
+
+def test_a_good_point_is_left_when_memory_runs_out(monkeypatch):
+    monkeypatch.setattr(dynamic_program, "MOST_CHOICES", 1)
+    problem = tg.trust_region_problem(-np.ones(9000), np.zeros(9000), radius=4000, alpha=9)
+    assert on_path(problem).point.objective == -4000 + 9
+
+
+def test_a_short_time_limit_with_many_levels_goes_to_minimum_cuts():
+    model = tg.image_problem(np.arange(4000) % 256, alpha=9, max_level=255, delta=0.5).model
+    stop, reports = Stop(1.0), []
+    found = method.solve_path(model, path_layout(model), "zero", stop, lambda *a: reports.append(a))
+    assert not reports and not found.point.x.any()
 
 
 def test_no_time_at_all_keeps_the_starting_point():

@@ -65,7 +65,6 @@ class DynamicProgram:
         self._values = np.empty((2 * levels, max(512 // levels, 1)))
         origin = np.empty((count, levels), np.int64)
         self._choices = Choices(origin, np.empty(16 * count, np.uint8))
-        self.work = 0  # of the last run
 
     def run(self, ceiling: float, pause: Callable[[], None]) -> tuple[float, Ints | None]:
         """Return the value and the levels of the best point that the ceiling leaves.
@@ -79,13 +78,12 @@ class DynamicProgram:
         windows = _new_windows(levels), _new_windows(levels)
         # Before the path starts there is one state, which has used nothing.
         windows[0].high[0] = windows[0].least[0] = self._values[0, 0] = 0
-        position = stored = self.work = 0
+        position = stored = 0
         while position < count:
             pause()
-            position, stored, work, status = advance(
+            position, stored, status = advance(
                 tables, pruning, *windows, self._values, self._choices, position, stored
             )
-            self.work += work
             self._make_room(status, stored)
         found = np.empty(count, np.int32)
         value = trace_back(tables, windows[count % 2], self._values, self._choices, found)
@@ -125,19 +123,21 @@ def advance(
     choices: Choices,
     first: int,
     stored: int,
-) -> tuple[int, int, int, int]:
+) -> tuple[int, int, int]:
     """Compute the states of one position after another, from `first`, for one slice of work.
 
     Position i reads `even` and writes `odd` if i is even, and the reverse if it is odd. It changes
     nothing that it reads, so it can start again after memory has run out. Return the next position,
-    the number of choices stored before it, the work done, and a status.
+    the number of choices stored before it, and a status.
     """
     work, levels = 0, tables.cost.shape[1]
     for position in range(first, len(tables.cost)):
         old, new = (odd, even) if position % 2 else (even, odd)
-        end = stored
+        end, (lowest, highest) = stored, _live_levels(old)
         for level in range(levels):
-            sources, source = _open_window(tables, pruning, old, new, position, level)
+            sources, source = _open_window(
+                tables, pruning, old, new, position, level, lowest, highest
+            )
             if sources == 0:
                 continue
             width = new.high[level] - new.low[level] + 1
@@ -145,9 +145,9 @@ def advance(
                 _shift_window(tables, old, new, position, level)
                 choices.origin[position, level] = SAME_LEVEL
             elif width > values.shape[1]:
-                return position, stored, work, NEEDS_VALUES
+                return position, stored, NEEDS_VALUES
             elif end + width > len(choices.before):
-                return position, stored, work, NEEDS_CHOICES
+                return position, stored, NEEDS_CHOICES
             else:
                 before = choices.before[end : end + width]
                 _merge_windows(tables, pruning, old, new, values, before, position, level)
@@ -156,10 +156,20 @@ def advance(
                 work += sources * width
             _trim_window(pruning, new, values, position, level)
         stored = end
-        work += levels * levels
+        work += levels * max(highest - lowest + 1, 1)
         if work > SLICE:
-            return position + 1, stored, work, RUNNING
-    return len(tables.cost), stored, work, RUNNING
+            return position + 1, stored, RUNNING
+    return len(tables.cost), stored, RUNNING
+
+
+@helper
+def _live_levels(windows: Windows) -> tuple[int, int]:
+    """The lowest and the highest level that has a state."""
+    lowest, highest = len(windows.least), -1
+    for level in range(len(windows.least)):
+        if windows.least[level] < np.inf:
+            lowest, highest = min(lowest, level), level
+    return lowest, highest
 
 
 @helper
@@ -171,17 +181,25 @@ def _arrival(tables: Tables, old: Windows, position: int, before: int, level: in
 
 @helper
 def _open_window(
-    tables: Tables, pruning: Pruning, old: Windows, new: Windows, position: int, level: int
+    tables: Tables,
+    pruning: Pruning,
+    old: Windows,
+    new: Windows,
+    position: int,
+    level: int,
+    lowest: int,
+    highest: int,
 ) -> tuple[int, int]:
     """Set a level's range of units and its `least`.
 
-    Return how many levels can precede it within the limit, and the last of them.
+    Return how many of the levels from `lowest` to `highest` can precede it within the limit, and
+    the last of those.
     """
     use = tables.use[position, level]
     own = tables.cost[position, level] + pruning.multiplier * use
     rest = own + pruning.to_go[position, level]
     sources, source, low, high, least = 0, 0, pruning.capacity + 1, -1, np.inf
-    for before in range(tables.cost.shape[1]):
+    for before in range(lowest, highest + 1):
         arrival = _arrival(tables, old, position, before, level)
         if arrival + rest <= pruning.limit and old.low[before] + use <= pruning.capacity:
             sources, source, least = sources + 1, before, min(least, arrival)

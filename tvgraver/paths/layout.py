@@ -16,7 +16,7 @@ from tvgraver.model.model import Model, has_full_box, vertex_count
 
 MOST_LEVELS = 256  # so that a level fits in a byte
 MOST_ENTRIES = 2**22  # pairs of a vertex and a level; each takes about 50 bytes
-MOST_PAIRS = 2**30  # pairs of neighbouring levels that the relaxation may have to compare
+MOST_PAIRS = 2**29  # for `Layout.pairs`
 USUAL_PASSES = 16  # how many multipliers are tried before the best one is found
 MOST_UNITS = 10**6  # in one step of H
 
@@ -28,6 +28,7 @@ class Layout(NamedTuple):
     link: Ints  # the edge between each position and the one before it, or NONE
     unit: float  # every step of H is a whole multiple of this
     jump_cost: float  # c if each edge costs c·weight·|d| and no level is forbidden; otherwise NaN
+    pairs: int  # about how many pairs of neighbouring levels the relaxation will compare
 
 
 def path_layout(model: Model) -> Layout | None:
@@ -41,13 +42,9 @@ def path_layout(model: Model) -> Layout | None:
     if order is None:
         return None
     jump_cost = _jump_cost(model.edge_cost) if has_full_box(model) else math.nan
-    passes = USUAL_PASSES if math.isnan(jump_cost) else 1
+    pairs = count * levels**2 * (USUAL_PASSES if math.isnan(jump_cost) else 1)
     unit = _budget_unit(model.budget_cost)
-    return (
-        Layout(*order, unit, jump_cost)
-        if unit and passes * count * levels**2 <= MOST_PAIRS
-        else None
-    )
+    return Layout(*order, unit, jump_cost, pairs) if unit and pairs <= MOST_PAIRS else None
 
 
 def _order(graph: Graph) -> tuple[Ints, Ints] | None:

@@ -25,11 +25,15 @@ from tvgraver.model.point import Point, evaluate
 from tvgraver.paths.dynamic_program import SLICE, DynamicProgram, TooLarge
 from tvgraver.paths.layout import Layout
 from tvgraver.paths.relaxation import fill_costs_to_go, follow_costs_to_go, minimise_by_thresholds
-from tvgraver.paths.tables import LARGEST_COST, Path, measure, tabulate
+from tvgraver.paths.splicing import splice
+from tvgraver.paths.tables import LARGEST_COST, Path, budget_in_units, measure, tabulate
 
 REFERENCES = 3  # how many reference points to try
-FIRST_SHARE = 1 / 16  # of the gap, by which the first ceiling lies above the bound
-GROWTH = 4  # the factor by which that distance grows
+# How far each ceiling lies above the bound, as a share of the first gap. No ceiling is above the
+# best value known. With few states even a high ceiling is quick, so only the last three are used.
+SHARES = 4**-6, 4**-5, 4**-4, 4**-3, 4**-2, 4**-1, math.inf
+SECONDS_PER_PAIR = 5e-9  # a generous estimate, for `Layout.pairs`
+MANY_STATES = 2**24  # before any are dropped
 
 
 class PathOutcome(NamedTuple):
@@ -56,7 +60,7 @@ def solve_path(
     stop: Stop,
     report: Callable[[float, float, float], object],
 ) -> PathOutcome:
-    """Find and prove the optimum, unless `stop`, memory or rounding prevents it.
+    """Find and prove the optimum, unless time, memory or rounding prevents it.
 
     If `start` is a feasible point, the result is no worse. `report` gets the fraction done, the
     objective and the bound. All of this runs on the caller's thread, since starting another would
@@ -89,7 +93,6 @@ class _Job:
     ) -> None:
         self._model, self._layout, self._stop, self._report = model, layout, stop, report
         self._reported_at, self._fraction = time.perf_counter(), 0.0
-        self._least = least_budget_point(model)
         self._point: Point | None = None
         self._bound = -math.inf
         # With the current tables: the best candidate, and a lower bound on every feasible value.
@@ -98,15 +101,21 @@ class _Job:
         self.multiplier = 0.0
 
     def run(self) -> None:
-        reference = self._least
+        # With very many levels, minimum cuts find a first good point much sooner.
+        if self._layout.pairs * SECONDS_PER_PAIR > max(self._stop.seconds_left(), REPORT_SECONDS):
+            return
+        budget = budget_in_units(self._model, self._layout)
+        reference = budget.least
         for _ in range(REFERENCES):
             self._pause()
-            path = tabulate(self._model, self._layout, reference)
+            path = tabulate(self._model, self._layout, budget, reference)
             if path is None:
                 return
             self._candidate, self._floor, self._margin = None, -math.inf, path.margin
-            self._offer(path, reference[self._layout.vertex])
-            self._close_gap(path)
+            least = self._offer(path, budget.least[self._layout.vertex])
+            if reference is not budget.least:
+                self._offer(path, reference[self._layout.vertex])
+            self._close_gap(path, least.value)
             point, bound = self.best()
             if bound >= point.objective or np.array_equal(point.x, reference):
                 return
@@ -127,7 +136,7 @@ class _Job:
             ):
                 self._point = found
             self._is_news = False
-        point = self._point = self._point or evaluate(model, self._least)
+        point = self._point = self._point or evaluate(model, least_budget_point(model))
         # The first test is part of the second, and is far quicker.
         if self._bound < point.objective - RELATIVE * abs(point.objective):
             self._bound = max(self._bound, separable_bound(model))
@@ -154,28 +163,33 @@ class _Job:
     def _raise_floor(self, floor: float) -> None:
         self._floor, self._is_news = max(self._floor, floor), True
 
-    def _close_gap(self, path: Path) -> None:
+    def _close_gap(self, path: Path, least_value: float) -> None:
+        """Solve the problem in the tables. `least_value` is that of a point that uses no units."""
         to_go = np.zeros(path.tables.cost.shape)
-        self.multiplier = self._best_multiplier(path, to_go)
+        self.multiplier = self._best_multiplier(path, least_value, to_go)
         # Just above the best multiplier, the relaxation's minimiser is within the budget.
         multiplier = self.multiplier * (1 + 1e-7)
-        self._relax(path, multiplier, to_go)
+        within = self._relax(path, multiplier, to_go)
         assert self._candidate is not None
         bound, gap = self._floor, self._candidate.value - self._floor
         if gap <= 4 * path.margin * self._candidate.size:
             return
-        program, share = DynamicProgram(path, multiplier, to_go), FIRST_SHARE
-        while self._floor < self._candidate.value:
-            is_last = share >= 1 or bound + share * gap >= self._candidate.value
-            ceiling = self._candidate.value if is_last else bound + share * gap
+        is_large = to_go.size * path.capacity > MANY_STATES
+        program, shares = DynamicProgram(path, multiplier, to_go), SHARES[0 if is_large else -3 :]
+        for share in shares:
+            ceiling = min(bound + share * gap, self._candidate.value)
             value, levels = program.run(ceiling, self._pause)
             if levels is not None:
                 self._offer(path, levels)
             self._raise_floor(min(value, ceiling))
-            if is_last or value <= ceiling:
+            if min(value, self._candidate.value) <= ceiling:
                 return
-            self._fraction = max(self._fraction, share)
-            share *= GROWTH
+            if is_large and share == shares[0]:
+                # The later runs may not finish, so there should be a good point before they start.
+                over = self._relax(path, self.multiplier * (1 - 1e-7), np.zeros(to_go.shape))
+                self._offer(path, splice(path, over.levels, within.levels))
+                self._offer(path, splice(path, within.levels, over.levels))
+            self._fraction = max(self._fraction, (shares.index(share) + 1) / len(shares))
 
     def _relax(self, path: Path, multiplier: float, to_go: Floats2D) -> _Candidate:
         """Fill `to_go`, and take the bound and the point that it gives."""
@@ -189,7 +203,7 @@ class _Job:
         self._raise_floor(minimum - multiplier * path.capacity * (1 + path.margin))
         return self._offer(path, minimiser)
 
-    def _best_multiplier(self, path: Path, to_go: Floats2D) -> float:
+    def _best_multiplier(self, path: Path, least_value: float, to_go: Floats2D) -> float:
         """Maximise the Lagrangian bound, by crossing two lines as cuts/lagrangian.py does."""
         tables, layout, edge_cost = path.tables, self._layout, self._model.edge_cost
         by_thresholds = not math.isnan(layout.jump_cost)
@@ -205,7 +219,7 @@ class _Job:
         over_value, over_used = minimiser(0.0)
         if over_used <= path.capacity:
             return 0.0
-        value, used = measure(tables, self._least[layout.vertex])[0], 0
+        value, used = least_value, 0
         while True:
             multiplier = min(max(value - over_value, 0.0) / (over_used - used), LARGEST_COST)
             new_value, new_used = minimiser(multiplier)

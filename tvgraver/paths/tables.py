@@ -38,26 +38,41 @@ class Box(NamedTuple):
     upper: Ints
 
 
+class Budget(NamedTuple):
+    use: Counters2D  # as in `Tables`
+    capacity: int  # no feasible point uses more units than this
+    least: Ints  # a point that uses no units
+
+
 class Path(NamedTuple):
     tables: Tables
-    capacity: int  # no feasible point uses more units than this
+    capacity: int
     margin: float
 
 
-def tabulate(model: Model, layout: Layout, reference: Ints) -> Path | None:
+def budget_in_units(model: Model, layout: Layout) -> Budget:
+    count, box = len(layout.vertex), Box(model.lower, model.upper)
+    use, least = np.empty((count, model.max_level + 1), np.int64), np.empty(count, np.int32)
+    total, size, most, error = fill_uses(use, least, model.budget_cost, layout, box)
+    # Every doubt is settled upward, since a capacity that is too large still gives a true bound.
+    spare = (model.allowance - total + _margin(count) * size) * (1 + error + 8 * EPSILON)
+    units = max(spare / layout.unit, 0.0)
+    return Budget(use, math.floor(units) if units < most else most, least)
+
+
+def tabulate(model: Model, layout: Layout, budget: Budget, reference: Ints) -> Path | None:
     """Return None if the costs are so large that their sums could overflow."""
-    count, levels = len(layout.vertex), model.max_level + 1
-    shape, margin = (count, levels), 2 * (count + 8) * EPSILON
-    tables = Tables(np.empty(shape), np.empty((count, 2 * levels - 1)), np.empty(shape, np.int64))
-    box = Box(model.lower, model.upper)
+    count, levels = budget.use.shape
+    tables = Tables(np.empty((count, levels)), np.empty((count, 2 * levels - 1)), budget.use)
+    box, margin = Box(model.lower, model.upper), _margin(count)
     size = fill_costs(tables.cost, model.vertex_cost, layout, box, reference, margin)
     size += fill_jumps(tables.jump, model.edge_cost, layout, model.graph, reference, margin)
-    least, least_size, most, error = fill_uses(tables.use, model.budget_cost, layout, box)
-    if not size + least_size < LARGEST_COST:
-        return None
-    # Every doubt is settled upward, since a capacity that is too large still gives a true bound.
-    spare = (model.allowance - least + margin * least_size) * (1 + error + 8 * EPSILON)
-    return Path(tables, math.floor(min(max(spare / layout.unit, 0.0), most)), margin)
+    return Path(tables, budget.capacity, margin) if size < LARGEST_COST else None
+
+
+def _margin(count: int) -> float:
+    """Twice the error of two additions at each position, each of which errs by EPSILON / 2."""
+    return 2 * (count + 8) * EPSILON
 
 
 @helper
@@ -123,9 +138,9 @@ def fill_jumps(
 
 @kernel
 def fill_uses(
-    use: Counters2D, costs: Costs, layout: Layout, box: Box
+    use: Counters2D, least_point: Ints, costs: Costs, layout: Layout, box: Box
 ) -> tuple[float, float, int, float]:
-    """Fill `Tables.use`.
+    """Fill `Budget.use` and `Budget.least`.
 
     Return the least possible H, the sum of its terms' absolute values, the most units that a point
     can use, and the largest relative amount by which an entry was rounded up.
@@ -135,7 +150,9 @@ def fill_uses(
         vertex = layout.vertex[position]
         low, high, least = box.lower[vertex], box.upper[vertex], np.inf
         for level in range(low, high + 1):
-            least = min(least, _term(costs, vertex, level))
+            term = _term(costs, vertex, level)
+            if term < least:
+                least, least_point[vertex] = term, level
         for level in range(use.shape[1]):
             units = 0
             if low <= level <= high:
