@@ -73,6 +73,14 @@ def test_packed_counts_keep_every_bit(tmp_path, order, layout, bits):
     assert np.array_equal(np.load(denoised(tmp_path, data, ".npy", weight=0).path), channels_last)
 
 
+@pytest.mark.parametrize("options", [{}, {"metadata": None}, {"ome": True}])
+def test_a_stack_of_packed_counts_keeps_every_bit(tmp_path, options):
+    planes = random_values("u2", (5, ROWS, COLUMNS), 12)
+    result = denoised(tmp_path, as_tiff(planes, bitspersample=12, **options), weight=0).path
+    assert stored_bytes(result) == b"".join(packed(plane, 12) for plane in planes)
+    assert np.array_equal(tifffile.imread(result), planes)
+
+
 @BYTE_ORDERS
 @pytest.mark.parametrize("bits", [1, 2, 4, 6, 20, 28])
 def test_other_odd_depths_are_widened(tmp_path, order, bits):

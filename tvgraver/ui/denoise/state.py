@@ -42,9 +42,8 @@ class ShownPlane:
     place: PlaneId
     picture: Picture
     plans: Plans
-    tiles: dict[object, dict[str, object]] = field(
-        default_factory=dict
-    )  # the last few that were drawn
+    # The images that were last sent to the viewer.
+    tiles: dict[object, dict[str, object]] = field(default_factory=dict)
 
     @property
     def whole_box(self) -> Box:
