@@ -92,7 +92,9 @@ def printed(size, is_smooth):
 def dithered(picture, levels):
     palette = Image.new("P", (1, 1))
     palette.putpalette(np.linspace(0, 255, levels).astype(np.uint8).repeat(3).tolist())
-    return np.asarray(Image.fromarray(picture).convert("RGB").quantize(palette=palette).convert("L"))
+    return np.asarray(
+        Image.fromarray(picture).convert("RGB").quantize(palette=palette).convert("L")
+    )
 
 
 def ordered(picture):
@@ -111,9 +113,15 @@ def scenes(is_held_out):
             {"cell": photo("cell"), "fish": outside("noisy/fmd/fish.clean.tif")}
             | {"crowded small": spots(2500, 2, 1), "tissue": photo("immunohistochemistry")},
         ),
-        "beads": ({"beads": spots(60, 2.5, 2), "discs": discs(12, 3)}, {"beads": spots(200, 1.6, 4)}),
+        "beads": (
+            {"beads": spots(60, 2.5, 2), "discs": discs(12, 3)},
+            {"beads": spots(200, 1.6, 4)},
+        ),
         "stars": (
-            {"stars": spots(100, 1.2, 5), "Hubble": grey(skimage.data.hubble_deep_field())[:SIDE, :SIDE]},
+            {
+                "stars": spots(100, 1.2, 5),
+                "Hubble": grey(skimage.data.hubble_deep_field())[:SIDE, :SIDE],
+            },
             {"sharp stars": spots(150, 0.8, 6, 0.05), "Hubble": photo("hubble_deep_field")},
         ),
         "fibres": (
@@ -190,7 +198,12 @@ def noisy_versions(picture, seed):
     frame = np.rint(counts + normal(30)).astype(np.uint16)
     yield "hot pixels", "0.2%", replaced(frame, 0.002, rng.choice([0, 4095, 4095], shape)), counts
     yield "salt and pepper", "10%", salted(0.1), levels
-    yield "random impulses", "3%", replaced(as_bytes(levels + normal(4)), 0.03, rng.integers(0, 256, shape)), levels
+    yield (
+        "random impulses",
+        "3%",
+        replaced(as_bytes(levels + normal(4)), 0.03, rng.integers(0, 256, shape)),
+        levels,
+    )
     yield "random impulses", "20%", replaced(levels, 0.2, rng.integers(0, 256, shape)), levels
     stream = io.BytesIO()
     Image.fromarray(salted(0.05)).save(stream, "JPEG", quality=80)

@@ -98,7 +98,7 @@ def _against_p(trials: Sequence[Trial], title: str, height: int) -> Any:
     figure, values = new_figure(P_AXIS, title, height), _values(trials)
     margin = 0.04 * max(values[-1] - values[0], 1)
     figure.update_xaxes(range=[values[0] - margin, values[-1] + margin])
-    return figure
+    return figure if trials else figure.update_yaxes(showticklabels=False)
 
 
 def pivots(trials: Sequence[Trial], findings: Findings) -> Any:

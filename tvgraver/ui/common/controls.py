@@ -83,13 +83,13 @@ CONTROLS = {
         _twentieths(10),
     ),
     "alpha_scale": Control(
-        "TV weight α ×",
+        "Factor on α",
         "This problem has edge costs of its own, and each is multiplied by this factor. "
         "A larger factor gives a smoother solution.",
         _FACTORS,
     ),
     "budget_scale": Control(
-        "Budget Δ ×",
+        "Factor on Δ",
         "This problem has a budget of its own, which is multiplied by this factor. If every "
         "point uses some budget, only the part above that minimum is multiplied.",
         _FACTORS,
@@ -142,7 +142,7 @@ CONTROLS = {
         (1, 3, 5, 10, 20, 50, 100, 200),
     ),
     "limit": Control(
-        "Time limit",
+        "Time limit, s",
         "In seconds. It applies to each trial of a sweep, and to each method of a comparison.",
         (0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 30.0, 60.0),
     ),

@@ -30,6 +30,8 @@ def gap_against_time(results: Mapping[str, MethodResult], gaps: Mapping[str, flo
                 hovertemplate=f"{method}: %{{y:.3%}} in %{{x:.2f}} s<extra></extra>",
             )
     figure.update_xaxes(type="log", dtick="D2", tickformat="~g", minorloglabels="complete")
+    if not figure.data:
+        figure.update_xaxes(range=[-1, 1])  # in powers of ten; Plotly would crowd in seven of them
     figure.update_yaxes(
         tickformat="~%", rangemode="tozero", range=None if any(gaps.values()) else [0, 0.01]
     )

@@ -149,9 +149,9 @@ def _browse(labelled: LabelledProblem) -> None:
     ]
     show_cards(labelled, cards, "moves")
     st.caption(
-        "The number under a set matters only for the last note of this lesson. It counts the moves "
-        f"of the matrix A′ that change this set. With one more for each edge, A′ has "
-        f"{sum(counts) + len(ends):,} pairs of opposite moves."
+        "You can ignore the number under each set for now. It is the count that this lesson’s last "
+        f"note explains, where the total for this graph is {sum(counts) + len(ends):,} pairs of "
+        "opposite moves."
     )
     drawn = sets if len(sets) <= MOST_DRAWN else sets[on_page]
     share = f"{len(drawn):,} of " * (len(drawn) < len(sets))
