@@ -93,13 +93,13 @@ PROBLEM = (
 )
 SIMPLEX = (
     "The randomized simplex method improves x by Graver moves, each of which adds 1 to, or takes 1 "
-    "from, every cell of a connected set. It finds them by pivots, which are changes of basis. "
-    "One run of it is called a trial."
+    "from, every cell of a connected set. One step of the method is a pivot, which tries one such "
+    "move and may be blocked. One run of the method is a trial."
 )
 EXPONENT = (
-    "A pivot chooses the variable with the lowest r / (1 + max(ΔH, 0))^p, where r is its reduced "
-    "cost (the change in J) and ΔH is its change in the budget used. So p = 0 ignores the budget, "
-    "and p = 1 compares the improvement per unit of budget."
+    "A pivot tries the move with the lowest score r / (1 + max(ΔH, 0))^p. If nothing blocks the "
+    "move, its reduced cost r is the change in J, and ΔH is the change in the budget used. So "
+    "p = 0 ignores the budget, and p = 1 compares the improvement per unit of budget."
 )
 
 
@@ -142,10 +142,10 @@ def _trial_arguments(parser: _Parser, init: str, trials: int) -> None:
     add(
         "--init",
         default=init,
-        help="the initializer, which makes the starting point. zero starts from the point that "
-        "uses the least budget. penalized replaces the budget by the smallest penalty whose "
-        f"solution meets it. rounded rounds the solution of the linear relaxation "
-        f"(default: {init})",
+        help="the initializer, which makes the starting point. zero gives each cell the level that "
+        "uses the least budget. penalized drops the budget, adds μ times the budget used to J, and "
+        "takes the solution for the smallest μ that keeps it within the budget. rounded solves the "
+        f"problem with fractional levels, and rounds them (default: {init})",
     )
     add(
         "--schedule",

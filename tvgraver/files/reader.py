@@ -38,10 +38,11 @@ _NETPBM_LINE = re.compile(rb"P[1-7fF][ \d]*[#\r\n]")
 
 
 def read_image(path: PathLike) -> Array:
-    """Read a picture or a matrix as a viewer would show it: upright, and at its own bit depth.
+    """Read a picture or a matrix as a viewer would show it.
 
-    Only the first plane of a stack is read. A warning names anything that was converted or left
-    out, such as the other planes or a colour profile. `denoise_file` keeps those.
+    The picture is turned upright. It keeps its type of values, except that 10 or 12 bits are scaled
+    to 16, and a 16-bit PPM is reduced to 8. Only the first plane of a stack is read. A warning
+    names anything that was converted or left out, such as a colour profile.
 
     Parameters
     ----------
