@@ -41,9 +41,9 @@ def test_crossover_is_the_best_affordable_mix_of_pieces():
         for taken in itertools.product((False, True), repeat=len(pieces)):
             vertices = [v for piece in itertools.compress(pieces, taken) for v in piece]
             mixes.append(np.where(np.isin(np.arange(len(base)), vertices), donor, base))
-        model, child = case.problem.model, empty_solution(len(base))
+        model, child = case.problem.model, empty_solution(case.problem.model)
         parents = (as_solution(evaluate(model, x)) for x in (base, donor))
-        cross(model, new_crossover(len(base)), *parents, child)
+        cross(model, new_crossover(model, np.ones(1)), *parents, child)
         assert case.fits(child.x)
         assert child.totals == pytest.approx([case.objective(child.x), case.used(child.x)])
         assert child.totals[0] == pytest.approx(

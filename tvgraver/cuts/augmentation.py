@@ -1,5 +1,7 @@
 """Algorithm 1: minimise J + μH exactly, with no budget constraint.
 
+With several budgets, μH stands for the sum of each budget's multiplier times its H.
+
 Raise the set of vertices that lowers J + μH the most, then lower the best set, and repeat until
 neither changes x. Because the costs are convex, x is then a global minimiser.
 
@@ -32,8 +34,9 @@ from tvgraver.cuts.maxflow import (
     gather,
     new_cursor,
 )
-from tvgraver.model.costs import step_cost
-from tvgraver.model.model import ROUNDING, Model, arc_step, can_step, vertex_count
+from tvgraver.model.budgets import budget_step
+from tvgraver.model.costs import ROUNDING, step_cost
+from tvgraver.model.model import Model, arc_step, can_step, vertex_count
 
 # The fields of `CutSolver.state`. STEP is the stride with the sign of the direction, or 0 between
 # solves. IDLE_CUTS counts the cuts in a row that left nothing to do.
@@ -70,12 +73,12 @@ def new_cut_solver(model: Model) -> CutSolver:
     )
 
 
-def minimise(model: Model, solver: CutSolver, x: Ints, multiplier: float, stop: Stop) -> bool:
-    """Change x into the minimiser of J + multiplier·H that has the lowest levels.
+def minimise(model: Model, solver: CutSolver, x: Ints, multipliers: Floats, stop: Stop) -> bool:
+    """Change x into the minimiser of J + μH that has the lowest levels.
 
     Return False if `stop` ended the work early.
     """
-    return _augment(model, solver, x, np.arange(len(x), dtype=np.int32), multiplier, stop)
+    return _augment(model, solver, x, np.arange(len(x), dtype=np.int32), multipliers, stop)
 
 
 def rounding_error(model: Model, solver: CutSolver) -> float:
@@ -88,22 +91,22 @@ def rounding_error(model: Model, solver: CutSolver) -> float:
 
 
 def minimise_region(
-    model: Model, solver: CutSolver, x: Ints, region: Ints, multiplier: float, stop: Stop
+    model: Model, solver: CutSolver, x: Ints, region: Ints, multipliers: Floats, stop: Stop
 ) -> int:
     """Minimise over the region's vertices, with all the others fixed. Return the work done.
 
     It starts from zero flow, so that neither the result nor the work depends on earlier calls.
     """
     solver.flow[:] = solver.cursor[WORK] = 0
-    _augment(model, solver, x, region, multiplier, stop)
+    _augment(model, solver, x, region, multipliers, stop)
     return int(solver.cursor[WORK])
 
 
 def _augment(
-    model: Model, solver: CutSolver, x: Ints, region: Ints, multiplier: float, stop: Stop
+    model: Model, solver: CutSolver, x: Ints, region: Ints, multipliers: Floats, stop: Stop
 ) -> bool:
     solver.is_movable[:], solver.state[STEP] = False, 0
-    while not _continue_augmenting(model, solver, x, region, multiplier):
+    while not _continue_augmenting(model, solver, x, region, multipliers):
         if stop.due:
             return False
     return True
@@ -131,7 +134,7 @@ def _begin_stride(model: Model, solver: CutSolver, stride: int) -> None:
 
 @kernel
 def _continue_augmenting(
-    model: Model, solver: CutSolver, x: Ints, region: Ints, multiplier: float
+    model: Model, solver: CutSolver, x: Ints, region: Ints, multipliers: Floats
 ) -> bool:
     """Improve x on the region for one slice of work. Return whether it is optimal there."""
     state, work_limit = solver.state, solver.cursor[WORK] + SLICE_WORK
@@ -140,7 +143,7 @@ def _continue_augmenting(
     while state[STEP] != 0:
         step = state[STEP]
         if state[MOVABLE_COUNT] == BETWEEN_CUTS:
-            _load_cut(model, solver, x, region, multiplier, step)
+            _load_cut(model, solver, x, region, multipliers, step)
         if not continue_cut(model.graph, solver.network, solver.cursor, work_limit):
             return False
         moved = _apply_cut(model, solver, x, step)
@@ -157,7 +160,7 @@ def _continue_augmenting(
 
 @helper
 def _load_cut(
-    model: Model, solver: CutSolver, x: Ints, region: Ints, multiplier: float, step: int
+    model: Model, solver: CutSolver, x: Ints, region: Ints, multipliers: Floats, step: int
 ) -> None:
     """Build the network whose minimum cut is the best set to move by `step`."""
     count = 0
@@ -169,7 +172,7 @@ def _load_cut(
     solver.state[MOVABLE_COUNT] = count
     tie_bias = 0.0
     for vertex in solver.movable[:count]:
-        tie_bias += _load_vertex(model, solver, x, vertex, multiplier, step)
+        tie_bias += _load_vertex(model, solver, x, vertex, multipliers, step)
     solver.tie_bias[int(step < 0)] = tie_bias
     solver.cursor[WORK] += len(region) + 8 * count
     gather(model.graph, solver.network, solver.movable[:count])
@@ -178,7 +181,7 @@ def _load_cut(
 
 @helper
 def _load_vertex(
-    model: Model, solver: CutSolver, x: Ints, vertex: int, multiplier: float, step: int
+    model: Model, solver: CutSolver, x: Ints, vertex: int, multipliers: Floats, step: int
 ) -> float:
     """Set the vertex's excess to minus the cost of its step, and set its arcs' capacities.
 
@@ -186,8 +189,10 @@ def _load_vertex(
     """
     graph, residual = model.graph, solver.network.residual
     own = step_cost(model.vertex_cost, vertex, x[vertex], step)
-    penalty = multiplier * step_cost(model.budget_cost, vertex, x[vertex], step)
-    cost, magnitude = own + penalty, abs(own) + abs(penalty) + _TINY
+    cost, magnitude = own, abs(own) + _TINY
+    for budget in range(len(multipliers)):
+        penalty = multipliers[budget] * budget_step(model.budgets, budget, vertex, x[vertex], step)
+        cost, magnitude = cost + penalty, magnitude + abs(penalty)
     for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
         other = graph.head[arc]
         difference = x[vertex] - x[other]

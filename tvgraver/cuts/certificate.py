@@ -26,14 +26,13 @@ from tvgraver._core.arrays import Array, Counters, Flags, Floats, Ints
 from tvgraver._core.compiled import kernel
 from tvgraver._core.stopping import Stop
 from tvgraver.cuts.maxflow import Network, begin_cut, empty_network, finish_cut, new_cursor
-from tvgraver.model.costs import changes
+from tvgraver.model.budgets import budget_changes
+from tvgraver.model.costs import EPSILON, changes
 from tvgraver.model.graph import Graph
 from tvgraver.model.model import (
-    EPSILON,
     Model,
     difference_range,
     differences,
-    usable_budget,
     vertex_count,
 )
 from tvgraver.model.point import Point
@@ -46,7 +45,7 @@ MOST_ROUNDS = 3
 class Certificate:
     model: Model
     x: Ints
-    multiplier: float
+    multipliers: Floats
     flow: Floats
     outflow: Floats  # the net flow out of each vertex
     rounding: Floats  # the rounding error of each vertex's reduced cost, per level away from x
@@ -62,11 +61,18 @@ class Certificate:
         """The change in each vertex's term between two levels."""
         model, outflow = self.model, self.outflow if index is None else self.outflow[index]
         own = changes(model.vertex_cost, start, end, index)
-        penalty = self.multiplier * changes(model.budget_cost, start, end, index)
+        penalty = self.multipliers @ budget_changes(model.budgets, start, end, index)
         return np.asarray(own + penalty + outflow * (end - start))
 
 
-def certify(model: Model, point: Point, multiplier: float, flow: Floats, stop: Stop) -> Certificate:
+def budget_terms(model: Model, point: Point, multipliers: Floats) -> Floats:
+    """μ(H − Δ) for each budget. It is 0 where μ is, even if Δ is infinite."""
+    return multipliers * np.where(multipliers > 0, point.used - model.budgets.usable, 0.0)
+
+
+def certify(
+    model: Model, point: Point, multipliers: Floats, flow: Floats, stop: Stop
+) -> Certificate:
     """Bound the minimum of J + μ(H − Δ), given a supposed minimiser and an approximate flow."""
     at, (least, most) = differences(model, point.x), difference_range(model)
     # x minimises an edge's term as long as the flow is between these two slopes of G.
@@ -74,13 +80,13 @@ def certify(model: Model, point: Point, multiplier: float, flow: Floats, stop: S
     high = np.where(at < most, changes(model.edge_cost, at, (at + 1).clip(max=most)), np.inf)
     high = np.maximum(low, high)
     flow = np.where(least < most, flow.clip(low, high), 0.0)
-    best = _certificate(model, point, multiplier, flow)
+    best = _certificate(model, point, multipliers, flow)
     # Each round starts from the previous flow, and so corrects that flow's rounding error.
     for _ in range(MOST_ROUNDS):
         found = best
         for step in (-1, 1):
             flow = _balanced_flow(found, low, high, step, stop).clip(low, high)
-            found = _certificate(model, point, multiplier, flow)
+            found = _certificate(model, point, multipliers, flow)
         before, best = best, max(best, found, key=lambda one: -one.shortfall.sum())
         left = best.shortfall.sum()
         if left <= 1e3 * best.rounding.min() * len(point.x) or left > before.shortfall.sum() / 2:
@@ -88,7 +94,7 @@ def certify(model: Model, point: Point, multiplier: float, flow: Floats, stop: S
     return best
 
 
-def _certificate(model: Model, point: Point, multiplier: float, flow: Floats) -> Certificate:
+def _certificate(model: Model, point: Point, multipliers: Floats, flow: Floats) -> Certificate:
     x, count, ends = point.x, vertex_count(model), model.graph.ends
     leaving, entering = (np.bincount(end, flow, count).astype(np.float64) for end in ends.T)
     outflow = leaving - entering
@@ -99,18 +105,19 @@ def _certificate(model: Model, point: Point, multiplier: float, flow: Floats) ->
     shortfall, most_rounding = np.zeros(count), rounding
     for step, end in ((1, model.upper), (-1, model.lower)):
         next_level = (x + step).clip(model.lower, model.upper)
-        penalty = multiplier * changes(model.budget_cost, x, next_level)
+        steps = budget_changes(model.budgets, x, next_level)
+        penalty = multipliers @ steps
         cost = changes(model.vertex_cost, x, next_level) + penalty + outflow * (next_level - x)
-        own_rounding = rounding + 8 * EPSILON * np.abs(penalty)
+        own_rounding = rounding + (7 + len(steps)) * EPSILON * (multipliers @ np.abs(steps))
         shortfall = np.maximum(shortfall, (own_rounding - cost) * np.abs(end - x))
         most_rounding = np.maximum(most_rounding, own_rounding)
-    budget_term = multiplier * (point.used - usable_budget(model)) if multiplier else 0.0
-    error = 1e-13 * (abs(point.objective) + abs(budget_term))
-    if model.allowance > model.budget:  # sums of whole numbers are exact
-        error += 32 * EPSILON * multiplier * abs(point.used)
-    lagrangian = point.objective + budget_term
+    penalties = budget_terms(model, point, multipliers)
+    error = 1e-13 * (abs(point.objective) + float(np.abs(penalties).sum()))
+    is_rounded = model.budgets.allowance > model.budgets.limit  # sums of whole numbers are exact
+    error += 32 * EPSILON * float((multipliers * is_rounded) @ np.abs(point.used))
+    lagrangian = point.objective + float(penalties.sum())
     return Certificate(
-        model, x, multiplier, flow, outflow, most_rounding, lagrangian, error, shortfall
+        model, x, multipliers, flow, outflow, most_rounding, lagrangian, error, shortfall
     )
 
 

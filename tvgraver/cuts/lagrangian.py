@@ -1,19 +1,19 @@
 """The Lagrangian relaxation, which gives a lower bound and the Penalized starting point.
 
-Replace the budget constraint by a penalty with a multiplier μ ≥ 0. Then
+Replace the budget constraints by a penalty, with a multiplier μ ≥ 0 for each. Then
 
     L(μ) = min over x of  J(x) + μ·(H(x) − Δ)
 
-is a lower bound on the optimum, and Algorithm 1 computes it. We want the μ that maximises L.
+is a lower bound on the optimum, and Algorithm 1 computes it. We want the μ that maximises L, and
+multipliers.py chooses each μ to try from the minimisers found so far. Unlike the paper's bisection,
+that ends at the exact μ and needs no tolerance on it.
 
-For a fixed x, the Lagrangian J(x) + μ·(H(x) − Δ) is a straight line as a function of μ, and L is
-the minimum of all these lines. We keep a *bracket* of two points: a feasible one, whose line does
-not rise, and one that is over budget, whose line rises. We minimise at the μ where their lines
-cross. If the minimiser's line passes below the crossing, it replaces the point on its side of the
-budget. Otherwise this μ is the best. Unlike the paper's bisection, this ends at the exact μ and
-needs no tolerance on it.
+The search also gives the best *mix*: a weighted average of minimisers that meets the budgets. With
+one budget, it has a feasible point and one that is over budget. With several, it may be that none
+of its points is feasible.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,28 +21,36 @@ import numpy as np
 from tvgraver._core.arrays import Floats, Ints
 from tvgraver._core.stopping import Stop
 from tvgraver.cuts.augmentation import minimise, new_cut_solver, rounding_error
-from tvgraver.cuts.certificate import Certificate, certify
+from tvgraver.cuts.certificate import Certificate, budget_terms, certify
+from tvgraver.cuts.multipliers import Mix, best_mix
+from tvgraver.model.budgets import meets
+from tvgraver.model.costs import ROUNDING
 from tvgraver.model.model import (
-    ROUNDING,
     Model,
+    budget_count,
     least_budget_point,
+    objective_ceiling,
     separable_bound,
-    usable_budget,
 )
 from tvgraver.model.optimality import Optimality
-from tvgraver.model.point import Point, evaluate
+from tvgraver.model.point import Point, as_answer, better, evaluate
 
-MAX_MULTIPLIER = 1e150  # so that μH cannot overflow
+MOST_SOLVES = 200  # for each budget; the limit is there because rounding could cause a cycle
+SPARE_POINTS = 8  # kept outside the mix, for each budget after the first
 
 
 @dataclass(frozen=True)
 class Relaxation:
-    """The outcome of the search for the best multiplier."""
+    """The outcome of the search for the best multipliers."""
 
-    bound: float  # valid even if the search was cut short, and in spite of rounding
-    multiplier: float  # μ
-    feasible: Point  # the bracket's feasible point, which is the Penalized initializer
-    infeasible: Point | None  # its other point; None if the minimiser at μ = 0 is feasible
+    # Valid even if the search was cut short, and in spite of rounding. It is infinite if the search
+    # proved that no point is feasible.
+    bound: float
+    multipliers: Floats  # μ
+    # The best feasible point seen, which is the Penalized initializer. If there was none, its
+    # objective is infinite.
+    feasible: Point
+    points: tuple[Point, ...]  # those of the best mix, starting with the least over budget
     minimiser: Point | None  # of J + μH; None if the search was cut short
     flow: Floats  # on each edge, after the last cut
 
@@ -51,67 +59,117 @@ class Relaxation:
         return self.minimiser is not None
 
     def mix(self, model: Model) -> Floats:
-        """The convex combination of the bracket's two points that uses exactly the budget.
+        """The best weighted average of `points` that meets the budgets.
 
         It solves the continuous relaxation in which each cost is interpolated linearly.
         """
-        feasible, over_budget = self.feasible, self.infeasible
-        if over_budget is None:
-            return feasible.x.astype(np.float64)
-        share = max(model.budget - feasible.used, 0.0) / (over_budget.used - feasible.used)
-        return np.asarray(feasible.x + share * (over_budget.x - feasible.x))
+        first = self.points[0].x
+        x = first.astype(np.float64)
+        if len(self.points) > 1:
+            mix = _mix(model, list(self.points), model.budgets.limit, self.multipliers)
+            for index, weight in zip(mix.members, mix.weights, strict=True):
+                x += weight * (self.points[index].x - first)
+        return x
 
     def rounded_mix(self, model: Model) -> Ints:
-        """Round `mix` toward the feasible point, or return that point if rounding is no better.
+        """Round `mix` toward its first point. Return `feasible` if that is no better.
 
         With many levels, the rounded point leaves much less of the budget unused.
         """
-        shift = self.mix(model) - self.feasible.x
-        x = self.feasible.x + np.trunc(shift + 1e-7 * np.sign(shift)).astype(np.int32)
-        found = evaluate(model, x)
-        is_better = found.used <= model.allowance and found.objective < self.feasible.objective
-        return found.x if is_better else self.feasible.x
+        shift = self.mix(model) - self.points[0].x
+        x = self.points[0].x + np.trunc(shift + 1e-7 * np.sign(shift)).astype(np.int32)
+        return better(model, self.feasible, evaluate(model, x.clip(model.lower, model.upper))).x
 
     def certificate(self, model: Model, stop: Stop) -> Certificate:
         assert self.minimiser is not None
-        return certify(model, self.minimiser, self.multiplier, self.flow, stop)
+        return certify(model, self.minimiser, self.multipliers, self.flow, stop)
 
 
 def relax(model: Model, stop: Stop) -> Relaxation:
-    """Find the best multiplier. If `stop` ends the search early, the bound is valid but weaker."""
-    solver, budget = new_cut_solver(model), usable_budget(model)
-    x = least_budget_point(model)
-    feasible, infeasible = evaluate(model, x), None
-    bound, multiplier = separable_bound(model), 0.0
-    while minimise(model, solver, x, multiplier, stop):
+    """Find the best multipliers. If `stop` ends the search early, the bound is valid but weaker."""
+    solver, budgets = new_cut_solver(model), budget_count(model)
+    points = [evaluate(model, least_budget_point(model, budget)) for budget in range(budgets)]
+    feasible = min((as_answer(model, point) for point in points), key=lambda one: one.objective)
+    x, multipliers, mixed = points[0].x.copy(), np.zeros(budgets), points[:1]
+    bound, highest, minimiser = separable_bound(model), math.inf, None
+    ceiling = math.inf if feasible.objective < math.inf else objective_ceiling(model)
+    for solves_left in reversed(range(MOST_SOLVES * budgets)):
+        if not minimise(model, solver, x, multipliers, stop):
+            feasible = better(model, feasible, evaluate(model, x))
+            break
         found = evaluate(model, x)
-        fits = found.used <= model.allowance
-        lagrangian = _lagrangian_at(found, multiplier, budget)
-        rounding = ROUNDING * (abs(found.objective) + multiplier * abs(found.used))
+        lagrangian, rounding = _lagrangian_at(model, found, multipliers)
         bound = max(bound, lagrangian - rounding - rounding_error(model, solver))
-        if infeasible is None and fits:
-            return Relaxation(bound, 0.0, found, None, found, solver.flow)
-        settled = infeasible is not None and (
-            lagrangian >= _lagrangian_at(feasible, multiplier, budget) - rounding
-            or not feasible.used < found.used < infeasible.used
-        )
-        if not fits:
-            infeasible = found
-        elif not settled or found.objective < feasible.objective:
-            feasible = found
-        assert infeasible is not None
-        if settled:
-            return Relaxation(bound, multiplier, feasible, infeasible, found, solver.flow)
-        difference = max(feasible.objective - infeasible.objective, 0.0)
-        multiplier = min(difference / (infeasible.used - feasible.used), MAX_MULTIPLIER)
-    unfinished = evaluate(model, x)
-    if unfinished.used <= model.allowance and unfinished.objective < feasible.objective:
-        feasible = unfinished
-    return Relaxation(bound, multiplier, feasible, infeasible, None, solver.flow)
+        fits = meets(model.budgets, found.used)
+        if fits and not multipliers.any():
+            return Relaxation(bound, multipliers, found, (found,), found, solver.flow)
+        feasible = better(model, feasible, found)
+        is_known = any(_has_same_plane(found, point) for point in points)
+        if (
+            lagrangian >= highest - rounding
+            or bound >= ceiling
+            or not solves_left
+            or (is_known and multipliers.any())
+        ):
+            minimiser = found
+            if not fits or feasible is found:
+                # Its plane ties with the others. Lowering it a little puts it into the mix.
+                lowered = found.objective - 2 * rounding - max(lagrangian - highest, 0.0)
+                points.append(found._replace(objective=lowered))
+                members = _mix(model, points, model.budgets.usable, multipliers).members
+                mixed = [found if index == len(points) - 1 else points[index] for index in members]
+            break
+        points, mix = _pruned(model, [*points, found], multipliers, ceiling)
+        mixed = [points[index] for index in mix.members]
+        highest, multipliers = mix.objective, mix.multipliers
+    in_order = tuple(sorted(mixed, key=lambda point: _excess(model, point, multipliers)))
+    bound = bound if bound < ceiling else math.inf
+    return Relaxation(bound, multipliers, feasible, in_order, minimiser, solver.flow)
 
 
-def _lagrangian_at(point: Point, multiplier: float, budget: float) -> float:
-    return point.objective + (multiplier * (point.used - budget) if multiplier else 0.0)
+def _has_same_plane(one: Point, other: Point) -> bool:
+    return one.objective == other.objective and np.array_equal(one.used, other.used)
+
+
+def _excess(model: Model, point: Point, multipliers: Floats) -> tuple[bool, float]:
+    """A key that sorts feasible points first, and the others by their penalty for the excess."""
+    excess = (point.used - model.budgets.allowance).clip(min=0)
+    return bool(excess.any()), float(multipliers @ excess)
+
+
+def _mix(
+    model: Model, points: list[Point], limits: Floats, multipliers: Floats, goal: float = math.inf
+) -> Mix:
+    used = np.array([point.used for point in points])
+    # A point that is over a limit only by the margin for rounding counts as on it.
+    slopes = np.where(used <= model.budgets.allowance, np.minimum(used - limits, 0), used - limits)
+    return best_mix(np.array([point.objective for point in points]), slopes, multipliers, goal)
+
+
+def _pruned(
+    model: Model, points: list[Point], multipliers: Floats, ceiling: float
+) -> tuple[list[Point], Mix]:
+    """Keep the points of the best mix and a few of the newest others. Return them and their mix.
+
+    The mix is computed again with its own points first, so that the huge objective of some other
+    point cannot add rounding error to the multipliers.
+    """
+    members = _mix(model, points, model.budgets.usable, multipliers).members
+    mixed = sorted((points[i] for i in members), key=lambda one: _excess(model, one, multipliers))
+    others = [points[index] for index in reversed(range(len(points))) if index not in members]
+    kept = mixed + others[: SPARE_POINTS * (len(multipliers) - 1)][::-1]
+    # Aiming well above the ceiling lets a bound reach it in spite of rounding.
+    goal = 2 * ceiling - separable_bound(model) if ceiling < math.inf else ceiling
+    return kept, _mix(model, kept, model.budgets.usable, multipliers, goal)
+
+
+def _lagrangian_at(model: Model, point: Point, multipliers: Floats) -> tuple[float, float]:
+    """J + μ(H − Δ) at the point, and a generous bound on its rounding error."""
+    penalties = budget_terms(model, point, multipliers)
+    total = float(penalties.sum())
+    cancelled = float(np.abs(penalties).sum()) - abs(total)
+    size = abs(point.objective) + float(multipliers @ np.abs(point.used)) + cancelled
+    return point.objective + total, ROUNDING * size
 
 
 def best_bound(model: Model, relaxation: Relaxation, point: Point, stop: Stop) -> float:
@@ -123,7 +181,7 @@ def best_bound(model: Model, relaxation: Relaxation, point: Point, stop: Stop) -
     bound, cutoff = relaxation.bound, Optimality(model).cutoff(point)
     if relaxation.minimiser is None or bound >= cutoff or stop.due:
         return bound
-    lagrangian = _lagrangian_at(relaxation.minimiser, relaxation.multiplier, usable_budget(model))
+    lagrangian = _lagrangian_at(model, relaxation.minimiser, relaxation.multipliers)[0]
     if lagrangian - bound < 1e-3 * (cutoff - bound):
         return bound
     return max(bound, relaxation.certificate(model, stop).bound)
@@ -132,23 +190,23 @@ def best_bound(model: Model, relaxation: Relaxation, point: Point, stop: Stop) -
 def least_optimum(model: Model) -> Ints:
     """Minimise J with no budget. Of several minimisers, return the one with the lowest levels."""
     x = least_budget_point(model)
-    minimise(model, new_cut_solver(model), x, 0.0, Stop())
+    minimise(model, new_cut_solver(model), x, np.zeros(budget_count(model)), Stop())
     return x
 
 
 def lagrangian_hull(model: Model) -> list[Point]:
-    """The corners of the lower convex hull of the pairs (H(x), J(x)), in order of rising H."""
+    """The corners of the lower convex hull of the pairs (H(x), J(x)) of one budget, by rising H."""
 
     def best_at(multiplier: float) -> Point:
         x = least_budget_point(model)
-        minimise(model, new_cut_solver(model), x, multiplier, Stop())
+        minimise(model, new_cut_solver(model), x, np.array([multiplier]), Stop())
         return evaluate(model, x)
 
     def between(left: Point, right: Point) -> list[Point]:
-        if right.used <= left.used:
+        if right.used[0] <= left.used[0]:
             return []
-        middle = best_at((left.objective - right.objective) / (right.used - left.used))
-        if not left.used < middle.used < right.used:
+        middle = best_at((left.objective - right.objective) / (right.used[0] - left.used[0]))
+        if not left.used[0] < middle.used[0] < right.used[0]:
             return []
         return [*between(left, middle), middle, *between(middle, right)]
 

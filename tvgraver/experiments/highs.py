@@ -8,6 +8,7 @@ returns, but ignore its lower bound and its claim of optimality.
 
 import math
 import pickle
+import string
 import subprocess
 import sys
 import time
@@ -21,9 +22,10 @@ import numpy as np
 from tvgraver._core.arrays import Floats
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
+from tvgraver.model.budgets import meets
 from tvgraver.model.costs import end_steps
 from tvgraver.model.linear_program import LinearProgram, linear_program
-from tvgraver.model.model import Model, difference_range, least_budget_point
+from tvgraver.model.model import Model, difference_range, is_feasible, least_budget_point
 from tvgraver.model.narrowing import conditioned
 from tvgraver.model.point import Point, evaluate
 
@@ -49,7 +51,7 @@ def solve_with_highs(
     """
     began = time.perf_counter()
     start = least_budget_point(model)
-    narrowed = conditioned(model, start)
+    narrowed = conditioned(model, start) if is_feasible(model, start) else model
     program = linear_program(narrowed)
     arguments, scale = _scaled(program, narrowed)
     answer = _run_worker(arguments, time_limit, Stop(overrun * time_limit + GRACE_SECONDS, stop))
@@ -59,7 +61,7 @@ def solve_with_highs(
     point = None
     if answer["x"] is not None:
         point = evaluate(model, np.rint(answer["x"][: program.integers]).astype(np.int32))
-    if point is not None and point.used > model.allowance:
+    if point is not None and not meets(model.budgets, point.used):
         point = None
     if not _is_well_scaled(narrowed):
         return MipAnswer(point, -math.inf, False, answer["seconds"])
@@ -74,22 +76,21 @@ def _typical(sizes: Floats) -> float:
     )
 
 
-def _increments(model: Model) -> tuple[Floats, Floats, Floats]:
+def _increments(model: Model) -> list[Floats]:
     """The absolute first and last increments of every F, G and H."""
     box = model.lower, model.upper
     families = (
         (model.vertex_cost, box),
         (model.edge_cost, difference_range(model)),
-        (model.budget_cost, box),
+        *((costs, box) for costs in model.budgets.costs),
     )
-    first, second, third = (np.abs(end_steps(costs, *ends)).ravel() for costs, ends in families)
-    return first, second, third
+    return [np.abs(end_steps(costs, *ends)).ravel() for costs, ends in families]
 
 
 def _is_well_scaled(model: Model) -> bool:
-    """Whether, in J and in H, the largest increment is within WIDEST_RANGE of the 10% quantile."""
-    vertices, edges, budget = (sizes[sizes != 0] for sizes in _increments(model))
-    for sizes in (np.concatenate([vertices, edges]), budget):
+    """Whether, in J and each H, no increment is beyond WIDEST_RANGE times the 10% quantile."""
+    vertices, edges, *budgets = (sizes[sizes != 0] for sizes in _increments(model))
+    for sizes in (np.concatenate([vertices, edges]), *budgets):
         if len(sizes) and sizes.max() > WIDEST_RANGE * np.quantile(sizes, 0.1, method="lower"):
             return False
     return True
@@ -97,10 +98,11 @@ def _is_well_scaled(model: Model) -> bool:
 
 def _scaled(program: LinearProgram, model: Model) -> tuple[dict[str, Any], float]:
     """The arguments of `scipy.optimize.milp`, scaled to increments near 1, and J's scale."""
-    vertices, edges, budget = _increments(model)
-    scale, budget_scale = _typical(np.concatenate([vertices, edges])), _typical(budget)
-    by_letter = {"x": 1.0, "f": scale, "g": scale, "h": budget_scale}
-    columns = np.array([by_letter[name[0]] for name in program.names])
+    vertices, edges, *budgets = _increments(model)
+    scale = _typical(np.concatenate([vertices, edges]))
+    by_prefix = {"x": 1.0, "f": scale, "g": scale, "h": _typical(budgets[0])}
+    by_prefix |= {f"h{index}_": _typical(sizes) for index, sizes in enumerate(budgets)}
+    columns = np.array([by_prefix[name.rstrip(string.digits)] for name in program.names])
     matrix = program.matrix * columns
     rows = abs(matrix).max(axis=1).toarray().ravel() if matrix.shape[0] else np.empty(0)
     rows[rows == 0] = 1.0

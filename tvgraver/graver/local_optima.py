@@ -9,7 +9,7 @@ import numpy as np
 
 from tvgraver._core.arrays import Array
 from tvgraver.graver.augmentation import Move, moves_in_the_box
-from tvgraver.model.model import Model, budget_used, least_budget_point, objective
+from tvgraver.model.model import Model, has_budget, is_feasible, least_budget_point, objective
 
 TRIES = 30
 
@@ -20,7 +20,7 @@ def improving_moves(model: Model, x: Array) -> tuple[list[Move], list[Move]]:
         (move for move in moves_in_the_box(model, x) if move.change < -1e-9),
         key=lambda move: move.change,
     )
-    fits = [budget_used(model, x + m.length * m.element) <= model.allowance for m in improving]
+    fits = [is_feasible(model, x + m.length * m.element) for m in improving]
     within = [move for move, fit in zip(improving, fits, strict=True) if fit]
     return within, [move for move, fit in zip(improving, fits, strict=True) if not fit]
 
@@ -37,5 +37,5 @@ def random_descent(model: Model, rng: np.random.Generator) -> list[Array]:
 def find_local_optimum(model: Model, optimum: float) -> Array | None:
     """A point that is Graver-optimal and not optimal, if a few random runs end at one."""
     rng = np.random.default_rng(0)
-    ends = (random_descent(model, rng)[-1] for _ in range(TRIES * (model.budget < np.inf)))
+    ends = (random_descent(model, rng)[-1] for _ in range(TRIES * has_budget(model)))
     return next((x for x in ends if objective(model, x) > optimum + 1e-9), None)

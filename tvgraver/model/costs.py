@@ -21,6 +21,9 @@ from tvgraver._core.errors import InputError
 
 LINEAR, ABSOLUTE, SQUARED, TABLE = range(4)
 FORM_NAMES = ("linear", "absolute", "squared", "table")
+# A difference below this fraction of the numbers involved is treated as rounding error.
+ROUNDING = 1e-12
+EPSILON = float(np.finfo(np.float64).eps)
 
 
 class Costs(NamedTuple):
@@ -80,6 +83,14 @@ def values(costs: Costs, arguments: Array) -> Floats:
     elif costs.form == SQUARED:
         offset = offset * offset
     return np.asarray(costs.weight * offset)
+
+
+def accurate_sum(terms: Floats) -> float:
+    """A sum with a relative error of at most 10⁻¹³, however much the terms cancel."""
+    total = float(terms.sum())
+    return (
+        total if np.abs(terms).sum() <= 16 * abs(total) else math.fsum(terms[terms != 0].tolist())
+    )
 
 
 def changes(costs: Costs, start: Array, end: Array, index: Array | None = None) -> Floats:
@@ -177,14 +188,17 @@ def is_whole(costs: Costs) -> bool:
 def step_cost(costs: Costs, index: int, argument: int, step: int) -> float:
     """The change in function `index` when its argument moves by `step`. No range is checked."""
     offset = argument - costs.centre[index]
-    change: float
-    if costs.form == ABSOLUTE:
-        change = abs(offset + step) - abs(offset)
-    elif costs.form == SQUARED:
-        change = step * (2 * offset + step)
-    elif costs.form == LINEAR:
-        change = float(step)
-    else:
+    if costs.form == TABLE:
         row = index if len(costs.table) > 1 else 0
         change = costs.table[row, int(offset) + step] - costs.table[row, int(offset)]
+    else:
+        change = formula_step(costs.form, offset, step)
     return float(costs.weight[index] * change)
+
+
+@helper
+def formula_step(form: int, offset: float, step: int) -> float:
+    """The change in t, |t| or t² when t moves from `offset` by `step`."""
+    if form == ABSOLUTE:
+        return abs(offset + step) - abs(offset)
+    return step * (2 * offset + step) if form == SQUARED else float(step)

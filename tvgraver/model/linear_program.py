@@ -13,8 +13,8 @@ import scipy  # its parts load on first use
 
 from tvgraver._core.arrays import Array, Floats, joined_ranges
 from tvgraver._core.errors import InputError
-from tvgraver.model.costs import ABSOLUTE, LINEAR, Costs, changes, minimisers, values
-from tvgraver.model.model import Model, accurate_sum, difference_range, vertex_count
+from tvgraver.model.costs import ABSOLUTE, LINEAR, Costs, accurate_sum, changes, minimisers, values
+from tvgraver.model.model import Model, difference_range, has_budget, vertex_count
 
 MAX_PIECES = 5_000_000
 
@@ -34,7 +34,7 @@ class LinearProgram:
     upper: Floats
     matrix: "scipy.sparse.csr_array"
     limit: Floats
-    has_budget: bool  # if so, the budget is the last row
+    budgets: int  # how many there are; they are the last rows
 
 
 @dataclass
@@ -44,7 +44,7 @@ class _Builder:
     limits: list[Floats] = field(default_factory=list)
 
     def add_costs(
-        self, letter: str, costs: Costs, low: Array, high: Array, ends: Array, shift: int
+        self, prefix: str, costs: Costs, low: Array, high: Array, ends: Array, shift: int
     ) -> tuple[Array, Floats, float]:
         """Add the variables and constraints for one family of costs, and return its sum.
 
@@ -61,7 +61,7 @@ class _Builder:
             len(self.names) + np.arange(len(piecewise)),
             self.row_count + np.arange(len(place)),
         )
-        self.names += [f"{letter}{index}" for index in piecewise]
+        self.names += [f"{prefix}{index}" for index in piecewise]
         self.entries.append((rows, own[place], np.full(len(rows), -1.0)))
         self.limits.append(-intercept[has_breakpoints])
         columns, coefficients = [own], [np.ones(len(own))]
@@ -84,12 +84,14 @@ def linear_program(model: Model, min_level: int = 0) -> LinearProgram:
         builder.add_costs("f", model.vertex_cost, *box, vertices, min_level),
         builder.add_costs("g", model.edge_cost, *difference_range(model), model.graph.ends, 0),
     )
-    if model.budget < np.inf:
-        columns, coefficients, fixed = builder.add_costs(
-            "h", model.budget_cost, *box, vertices, min_level
-        )
+    families = model.budgets.costs if has_budget(model) else []
+    sums = [
+        builder.add_costs(f"h{i}_" if len(families) > 1 else "h", costs, *box, vertices, min_level)
+        for i, costs in enumerate(families)
+    ]
+    for (columns, coefficients, fixed), limit in zip(sums, model.budgets.limit, strict=False):
         builder.entries.append((np.full(len(columns), builder.row_count), columns, coefficients))
-        builder.limits.append(np.array([model.budget - fixed]))
+        builder.limits.append(np.array([limit - fixed]))
     width = len(builder.names)
     rows, columns, entries = map(np.concatenate, zip(*builder.entries, strict=True))
     matrix = scipy.sparse.csr_array((entries, (rows, columns)), shape=(builder.row_count, width))
@@ -103,7 +105,7 @@ def linear_program(model: Model, min_level: int = 0) -> LinearProgram:
         np.concatenate([model.upper + min_level, np.full(width - count, np.inf)]),
         matrix,
         np.concatenate(builder.limits),
-        model.budget < np.inf,
+        len(families),
     )
 
 

@@ -2,7 +2,9 @@
 
 The problem is to minimise
 
-    J(x) = Σ F_v(x_v) + Σ G_uv(x_u − x_v) + constant   subject to   H(x) = Σ H_v(x_v) ≤ Δ.
+    J(x) = Σ F_v(x_v) + Σ G_uv(x_u − x_v) + constant   subject to   H(x) = Σ H_v(x_v) ≤ Δ,
+
+where there may be several budgets, each with its own H and Δ (budgets.py).
 
 A point x is a flat array of levels from 0 to Q. Each vertex also has a lowest and a highest allowed
 level, and these limits together are called the *box*. All of a model's arrays are read-only, so
@@ -19,22 +21,20 @@ import numpy as np
 
 from tvgraver._core.arrays import Array, Floats, Ints
 from tvgraver._core.compiled import helper
-from tvgraver._core.errors import InputError
+from tvgraver.model.budgets import Budgets, meets, stacked, used_by, with_limits
 from tvgraver.model.costs import (
+    EPSILON,
     LINEAR,
+    ROUNDING,
     Costs,
-    is_whole,
+    accurate_sum,
     minimisers,
     steepest_step,
     step_cost,
-    step_unit,
     values,
 )
 from tvgraver.model.graph import Graph
 
-# A difference below this fraction of the numbers involved is treated as rounding error.
-ROUNDING = 1e-12
-EPSILON = float(np.finfo(np.float64).eps)
 HUB_DEGREE = 12  # a vertex with more edges than this is called a hub
 
 Box = tuple[Ints, Ints]  # each vertex's lowest and highest level
@@ -44,28 +44,42 @@ class Model(NamedTuple):
     graph: Graph
     vertex_cost: Costs  # F
     edge_cost: Costs  # G
-    budget_cost: Costs  # H
+    budgets: Budgets  # H and Δ
     max_level: int  # Q
     lower: Ints  # the box: 0 and Q, unless some levels are forbidden
     upper: Ints
     constant: float  # added to the objective
     constant_error: float  # the rounding error of `constant`, which is also added to the objective
-    budget: float  # Δ, rounded down if H takes whole values only; infinite if there is none
-    allowance: float  # Δ plus a margin for rounding: x is feasible if H(x) ≤ allowance
     tolerance: float  # a move must lower the objective by more than this
+
+    # The paper's algorithms, and the lessons, have one budget. These raise if there are several.
+
+    @property
+    def budget_cost(self) -> Costs:
+        (costs,) = self.budgets.costs
+        return costs
+
+    @property
+    def budget(self) -> float:
+        return float(self.budgets.limit.item())
+
+    @property
+    def allowance(self) -> float:
+        return float(self.budgets.allowance.item())
 
 
 def build_model(
     graph: Graph,
-    costs: tuple[Costs, Costs, Costs],
+    costs: tuple[Costs, ...],
     max_level: int,
     constant: float = 0.0,
     box: Box | None = None,
 ) -> Model:
-    """Assemble F, G and H into a model with no budget. This makes the given arrays read-only."""
+    """Assemble F, G and each H into a model with no limits. This makes the arrays read-only."""
     count = len(graph.first_arc) - 1
     lower, upper = box or (np.zeros(count, np.int32), np.full(count, max_level, np.int32))
-    for part in (graph, *costs, (lower, upper)):
+    budgets = stacked(costs[2:])
+    for part in (graph, *costs, budgets, (lower, upper)):
         for array in part:
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
@@ -73,8 +87,8 @@ def build_model(
         steepest_step(costs[0], *(box or (0, max_level))),
         steepest_step(costs[1], -max_level, max_level),
     )
-    numbers = float(constant), 0.0, math.inf, math.inf, ROUNDING * scale
-    model = Model(graph, *costs, max_level, lower, upper, *numbers)
+    numbers = float(constant), 0.0, ROUNDING * scale
+    model = Model(graph, costs[0], costs[1], budgets, max_level, lower, upper, *numbers)
     return model._replace(constant_error=_constant_error(model))
 
 
@@ -104,46 +118,22 @@ def is_in_box(model: Model, x: Array) -> bool:
     return bool(((model.lower <= x) & (x <= model.upper)).all())
 
 
-def with_budget(model: Model, budget: float | None) -> Model:
-    """Set the budget Δ, and decide how far rounding may take H(x) above it.
-
-    If H takes whole values, the test H(x) ≤ Δ is exact. Otherwise the margin is the rounding error
-    of the sum, which is at most 10⁻¹² of the larger of |Δ| and Σ|H_v| at the point of least budget.
-    """
+def with_budget(model: Model, budget: float | Floats | None) -> Model:
+    """Set Δ: a number, an array with an entry for each budget, or None for no limit."""
     if budget is None:
-        return model._replace(budget=math.inf, allowance=math.inf)
-    least = values(model.budget_cost, least_budget_point(model))
-    # This bounds the size of a feasible point's terms, however large H is at other levels.
-    magnitude = max(abs(budget), float(np.abs(least).sum()))
-    allowance = budget + min(4 * (len(least) + 8) * EPSILON, ROUNDING) * magnitude
-    if accurate_sum(least) > allowance:
-        raise InputError(
-            f"The budget {budget:.15g} is below the least possible, {least.sum():.15g}. "
-            "Raise it to at least that."
+        return model._replace(
+            budgets=stacked([model.budget_cost]) if has_budget(model) else model.budgets
         )
-    if is_whole(model.budget_cost) and magnitude * EPSILON < 0.25:
-        # H(x) is whole, so rounding Δ down excludes no point and tightens the Lagrangian bound.
-        budget = allowance = float(min(math.floor(allowance), math.ceil(budget)))
-    return model._replace(budget=float(budget), allowance=allowance)
+    limits = np.atleast_1d(budget).astype(np.float64).tolist()
+    return model._replace(budgets=with_limits(model.budgets, limits, model.lower, model.upper))
 
 
-def usable_budget(model: Model) -> float:
-    """The value of Δ from which lower bounds are computed.
+def has_budget(model: Model) -> bool:
+    return bool(model.budgets.limit[0] < math.inf)
 
-    If every step of H is a multiple of one unit, Δ is rounded down to a value that H can reach.
-    Half of the margin for rounding is then added. The other half is held back, so that a point that
-    uses exactly this budget counts as feasible in whatever order H is summed.
-    """
-    if model.budget == math.inf:
-        return math.inf
-    budget, unit = model.budget, step_unit(model.budget_cost)
-    if unit:
-        least = budget_used(model, model.lower)
-        reachable = least + unit * math.floor((model.allowance - least) / unit + 1e-3)
-        budget = (
-            reachable if reachable < budget - 1e-3 * unit and abs(least) < 1e9 * unit else budget
-        )
-    return budget + (model.allowance - model.budget) / 2
+
+def budget_count(model: Model) -> int:
+    return len(model.budgets.limit)
 
 
 def vertex_count(model: Model) -> int:
@@ -161,14 +151,6 @@ def difference_range(model: Model) -> tuple[Ints, Ints]:
     return model.lower[first] - model.upper[second], model.upper[first] - model.lower[second]
 
 
-def accurate_sum(terms: Floats) -> float:
-    """A sum with a relative error of at most 10⁻¹³, however much the terms cancel."""
-    total = float(terms.sum())
-    return (
-        total if np.abs(terms).sum() <= 16 * abs(total) else math.fsum(terms[terms != 0].tolist())
-    )
-
-
 def objective_terms(model: Model, x: Array) -> Floats:
     edges = values(model.edge_cost, differences(model, x))
     return np.concatenate(
@@ -180,13 +162,19 @@ def objective(model: Model, x: Array) -> float:
     return accurate_sum(objective_terms(model, x))
 
 
+def is_feasible(model: Model, x: Array) -> bool:
+    """Whether a point of the box meets every budget."""
+    return meets(model.budgets, used_by(model.budgets, x))
+
+
 def budget_used(model: Model, x: Array) -> float:
+    """H(x), for a model with one budget."""
     return accurate_sum(values(model.budget_cost, x))
 
 
-def least_budget_point(model: Model) -> Ints:
-    """The Zero initializer: minimise each H_v, and among its ties, F_v."""
-    first, last = minimisers(model.budget_cost, model.lower, model.upper)
+def least_budget_point(model: Model, budget: int = 0) -> Ints:
+    """The Zero initializer: minimise each H_v of one budget, and among its ties, F_v."""
+    first, last = minimisers(model.budgets.costs[budget], model.lower, model.upper)
     return minimisers(model.vertex_cost, first, last)[0]
 
 
@@ -195,6 +183,20 @@ def separable_bound(model: Model) -> float:
     vertices = values(model.vertex_cost, minimisers(model.vertex_cost, model.lower, model.upper)[0])
     edges = values(model.edge_cost, minimisers(model.edge_cost, *difference_range(model))[0])
     return accurate_sum(np.concatenate([vertices, edges, [model.constant, model.constant_error]]))
+
+
+def objective_ceiling(model: Model) -> float:
+    """A number above J at every point of the box. A bound that reaches it rules out every point."""
+    families = (
+        (model.vertex_cost, (model.lower, model.upper)),
+        (model.edge_cost, difference_range(model)),
+    )
+    # A convex function is greatest at an end of its range.
+    greatest = [np.maximum(*(values(costs, end) for end in ends)) for costs, ends in families]
+    terms = np.concatenate([*greatest, [model.constant, model.constant_error]])
+    highest = accurate_sum(terms)
+    margin = highest - separable_bound(model) + 1e-6 * float(np.abs(terms).sum())
+    return highest + (margin or 1.0)
 
 
 @helper
@@ -223,17 +225,16 @@ def single_step_cost(model: Model, x: Ints, vertex: int, step: int) -> float:
 
 
 @helper
-def price_steps(model: Model, x: Ints, vertex: int, cost: Floats, budget_change: Floats) -> None:
-    """Store the change in J and in H for both of the vertex's single steps.
+def price_steps(model: Model, x: Ints, vertex: int, cost: Floats) -> None:
+    """Store the change in J for both of the vertex's single steps.
 
     A step that would leave the box gets an infinite cost.
     """
     for lowers in range(2):
         step, index = 1 - 2 * lowers, 2 * vertex + lowers
-        cost[index], budget_change[index] = np.inf, 0.0
+        cost[index] = np.inf
         if can_step(model, x, vertex, step):
             cost[index] = single_step_cost(model, x, vertex, step)
-            budget_change[index] = step_cost(model.budget_cost, vertex, x[vertex], step)
 
 
 @helper
@@ -253,7 +254,7 @@ def degree(model: Model, vertex: int) -> int:
 
 @helper
 def reprice_neighbour(
-    model: Model, x: Ints, centre: int, step: int, arc: int, cost: Floats, budget_change: Floats
+    model: Model, x: Ints, centre: int, step: int, arc: int, cost: Floats
 ) -> None:
     """Update the costs of the head's two steps, after the arc's tail, `centre`, took a step.
 
@@ -261,7 +262,7 @@ def reprice_neighbour(
     """
     vertex, back = model.graph.head[arc], model.graph.twin[arc]
     if degree(model, vertex) <= HUB_DEGREE:
-        price_steps(model, x, vertex, cost, budget_change)
+        price_steps(model, x, vertex, cost)
         return
     difference = x[vertex] - x[centre]
     for lowers in range(2):

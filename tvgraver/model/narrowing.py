@@ -8,26 +8,27 @@ the current one.
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from tvgraver._core.arrays import Array, Floats, Ints
 from tvgraver.model.costs import (
     LINEAR,
+    ROUNDING,
     TABLE,
     Costs,
+    accurate_sum,
     changes,
     finest_step,
     minimisers,
     steepest_step,
+    values,
 )
 from tvgraver.model.model import (
-    ROUNDING,
     Model,
-    budget_used,
     build_model,
     differences,
-    least_budget_point,
     objective,
     with_box,
 )
@@ -54,22 +55,29 @@ def narrowed(model: Model, x: Ints, rise: Callable[[Array], Floats], limit: floa
 
 
 def within_budget(model: Model) -> Model | None:
-    """Drop each level that no feasible point can have. Return None if no point is feasible.
+    """Drop levels that no feasible point can have. Return None if that leaves no point.
 
-    A level is dropped if it exceeds the budget even when every other vertex uses the least it can.
+    A level is dropped if it exceeds a budget even when every other vertex uses the least it can.
     """
-    least = least_budget_point(model)
-    slack = model.allowance - budget_used(model, least)
-    if slack < 0:
-        return None
-    return narrowed(model, least, lambda level: changes(model.budget_cost, least, level), slack)
+    for costs, allowance in zip(model.budgets.costs, model.budgets.allowance, strict=True):
+        least, slack = _most_slack(model, costs, allowance)
+        if slack < 0:
+            return None
+        model = narrowed(model, least, partial(changes, costs, least), slack)
+    return model
+
+
+def _most_slack(model: Model, costs: Costs, allowance: float) -> tuple[Ints, float]:
+    """A point that uses the least of one budget, and the remaining budget there."""
+    least = minimisers(costs, model.lower, model.upper)[0]
+    return least, allowance - accurate_sum(values(costs, least))
 
 
 def conditioned(model: Model, x: Ints) -> Model:
     """An equivalent model without huge costs. Most models have none, and are returned as they are.
 
     The points that are feasible and better than x are the same in both models, and they have the
-    same objectives up to rounding.
+    same objectives up to rounding. x itself must be feasible.
     """
     vertex_cost, max_level = model.vertex_cost, model.max_level
     best_levels = minimisers(vertex_cost, model.lower, model.upper)[0]
@@ -86,18 +94,18 @@ def conditioned(model: Model, x: Ints) -> Model:
         model, best_levels, lambda level: changes(vertex_cost, best_levels, level), max_increase
     )
     tight = within_budget(tight) or tight
-    costs = vertex_cost, _with_slopes_limited(model.edge_cost, max_increase), model.budget_cost
+    costs = vertex_cost, _with_slopes_limited(model.edge_cost, max_increase), *model.budgets.costs
     rebuilt = build_model(model.graph, costs, max_level, model.constant, (tight.lower, tight.upper))
     constant = model.constant + (objective(model, x) - objective(rebuilt, x))
-    return rebuilt._replace(constant=constant, budget=model.budget, allowance=model.allowance)
+    return rebuilt._replace(constant=constant, budgets=model.budgets)
 
 
 def _has_huge_budget_cost(model: Model) -> bool:
-    budget_cost = model.budget_cost
-    steepest = steepest_step(budget_cost, model.lower, model.upper)
-    if steepest <= HUGE * finest_step(budget_cost):
-        return False
-    return steepest > HUGE * (model.allowance - budget_used(model, least_budget_point(model)))
+    for costs, allowance in zip(model.budgets.costs, model.budgets.allowance, strict=True):
+        size = steepest_step(costs, model.lower, model.upper) / HUGE
+        if size > finest_step(costs) and size > _most_slack(model, costs, allowance)[1]:
+            return True
+    return False
 
 
 def _with_slopes_limited(costs: Costs, limit: float) -> Costs:

@@ -9,14 +9,17 @@ So a bound that is less than one unit below J is already a proof.
 Where huge terms of J cancel, floating point may be unable to reach that tolerance. Branch and bound
 then sets `allows_rounding`, which widens it to 10⁻¹² of the sum of the terms' absolute values.
 cuts/branch_and_bound/tree.py says when.
+
+While no feasible point is known, the cutoff is above the objective of every point. A bound that
+reaches it then proves that the budgets cannot be met.
 """
 
 import math
 
 import numpy as np
 
-from tvgraver.model.costs import finest_step, step_unit
-from tvgraver.model.model import ROUNDING, Model, objective_terms
+from tvgraver.model.costs import ROUNDING, finest_step, step_unit
+from tvgraver.model.model import Model, objective_ceiling, objective_terms
 from tvgraver.model.point import Point
 
 RELATIVE = 1e-9
@@ -35,6 +38,8 @@ class Optimality:
         self.allows_rounding = False
 
     def cutoff(self, point: Point) -> float:
+        if point.objective == math.inf:
+            return objective_ceiling(self._model)
         tolerance = RELATIVE * max(abs(point.objective), self._finest)
         if self._unit or self.allows_rounding:
             rounding = ROUNDING * float(np.abs(objective_terms(self._model, point.x)).sum())

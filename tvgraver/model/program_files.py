@@ -16,8 +16,9 @@ TERMS_PER_LINE = 5  # some readers take lines of 255 characters at most
 
 
 def _row_names(program: LinearProgram) -> list[str]:
-    pieces = len(program.limit) - program.has_budget
-    return [f"r{row}" for row in range(pieces)] + ["budget"] * program.has_budget
+    pieces = len(program.limit) - program.budgets
+    budgets = ["budget"] if program.budgets == 1 else [f"budget{i}" for i in range(program.budgets)]
+    return [f"r{row}" for row in range(pieces)] + budgets
 
 
 def _card(kind: str, first: str, second: str, value: float | None = None) -> str:

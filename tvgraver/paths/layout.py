@@ -12,7 +12,7 @@ import numpy as np
 from tvgraver._core.arrays import NONE, Floats, Ints
 from tvgraver.model.costs import ABSOLUTE, LINEAR, TABLE, Costs
 from tvgraver.model.graph import Graph
-from tvgraver.model.model import Model, has_full_box, vertex_count
+from tvgraver.model.model import Model, budget_count, has_budget, has_full_box, vertex_count
 
 MOST_LEVELS = 256  # so that a level fits in a byte
 MOST_ENTRIES = 2**22  # pairs of a vertex and a level; each takes about 50 bytes
@@ -34,7 +34,7 @@ class Layout(NamedTuple):
 def path_layout(model: Model) -> Layout | None:
     """Lay the model out along its path, or return None if the path method does not apply."""
     count, levels = vertex_count(model), model.max_level + 1
-    if len(model.graph.ends) >= count or model.budget == math.inf:
+    if len(model.graph.ends) >= count or not has_budget(model) or budget_count(model) > 1:
         return None
     if levels > MOST_LEVELS or count * levels > MOST_ENTRIES:
         return None

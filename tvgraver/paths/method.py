@@ -19,6 +19,7 @@ import numpy as np
 from tvgraver._core.arrays import Floats2D, Ints
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import REPORT_SECONDS
+from tvgraver.model.budgets import meets
 from tvgraver.model.model import Model, least_budget_point, separable_bound
 from tvgraver.model.optimality import RELATIVE, proves_optimal
 from tvgraver.model.point import Point, evaluate
@@ -78,7 +79,7 @@ def solve_path(
     point, bound = job.best()
     if bound < point.objective and not isinstance(start, str):
         given = evaluate(model, start)
-        if given.used <= model.allowance and given.objective < point.objective:
+        if meets(model.budgets, given.used) and given.objective < point.objective:
             point = given
     return PathOutcome(point, bound, job.multiplier / layout.unit)
 
@@ -131,7 +132,7 @@ class _Job:
             gap = max(candidate.value - self._floor, 0.0) + 2 * self._margin * candidate.size
             self._bound = max(self._bound, found.objective - gap - 1e-12 * abs(found.objective))
             # The capacity is rounded up, so a candidate may be just over budget.
-            if found.used <= model.allowance and (
+            if meets(model.budgets, found.used) and (
                 self._point is None or found.objective < self._point.objective
             ):
                 self._point = found

@@ -17,9 +17,9 @@ import numpy as np
 
 from tvgraver._core.arrays import NONE, Counters2D, Floats2D, Ints
 from tvgraver._core.compiled import helper, kernel
-from tvgraver.model.costs import ABSOLUTE, SQUARED, TABLE, Costs
+from tvgraver.model.costs import ABSOLUTE, EPSILON, SQUARED, TABLE, Costs
 from tvgraver.model.graph import Graph
-from tvgraver.model.model import EPSILON, Model
+from tvgraver.model.model import Model
 from tvgraver.paths.layout import Layout
 
 LARGEST_COST = 1e150  # so that no sum can overflow

@@ -162,7 +162,7 @@ def _polish_steps(log: Array) -> Array:
 def trajectory_csv(recorded_run: RecordedRun) -> str:
     """J and the budget used at the start, after each step that changed x, and at the end."""
     recording, start = Recording(recorded_run), evaluate(recorded_run.model, recorded_run.start)
-    objective, used = start.objective, start.used
+    objective, used = start.objective, start.used.item()
     lines = ["step,event,objective,budget_used", f"0,start,{objective:.15g},{used:.15g}"]
     while recording.ending is None:
         before, steps = recording.position, recording.read(2**16)

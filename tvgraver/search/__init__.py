@@ -10,6 +10,9 @@ Each iteration starts from the best point so far, called its parent, and has thr
 3. Crossover (crossover.py). Combine the best parts of the result with the parent, and then with the
    best point, which another thread may have improved meanwhile.
 
+With several budgets, the search may start with no feasible point, and the first local search that
+repairs its start then supplies one.
+
 iteration.py runs one iteration, and iterated_search.py is the main loop. solving/auto.py decides
 how long it runs.
 """

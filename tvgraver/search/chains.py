@@ -16,18 +16,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver._core.arrays import Counters, Flags, Floats, Ints
+from tvgraver._core.arrays import Counters, Flags, Floats, Floats2D, Ints
 from tvgraver._core.compiled import helper
 from tvgraver._core.random_numbers import Bits, uniform
 from tvgraver.model.graph import Graph
 from tvgraver.model.model import Model, degree, second_difference
-from tvgraver.search.step_costs import StepCosts
+from tvgraver.search.step_costs import StepCosts, budgets_in
 
 
 class Chain(NamedTuple):
     steps: Ints  # in the order taken
-    cost: Floats  # entry k is the change in J from the first k + 1 steps together
-    budget_change: Floats  # likewise for H
+    cost: Floats  # entry j is the change in J from the first j steps together
+    budget_change: Floats2D  # likewise for H, with a column for each budget
+    # These two are set before a chain grows, and have an entry for each budget.
+    target_budget_change: Floats  # once one of these is reached, stop at the end of the current row
+    max_budget_change: Floats  # never let the change in H exceed these
     frontier: Ints  # vertices next to the chain
     key: Floats  # for each place in the frontier: the change in J + μH from adding it to the chain
     place: Ints  # each vertex's place in the frontier, or UNSEEN or TAKEN
@@ -42,20 +45,25 @@ LONGEST = 4096  # the longest chain; each step scans the whole frontier, so long
 class GrowthRule(NamedTuple):
     """How a chain grows, and where it ends."""
 
-    multiplier: float  # μ
-    target_budget_change: float  # after this change in H, stop at the end of the current row
+    penalty_share: float  # the keys use this fraction of μ
     barrier: float  # a row ends before a step that costs more, or after one that saves more
-    max_budget_change: float  # never let the change in H exceed this
     max_rise: float  # stop once the cost is this far above its lowest so far
     momentum: float  # the largest discount on the key of a neighbour of the newest vertex
 
 
-def new_chain(count: int) -> Chain:
+def new_chain(count: int, budgets: int) -> Chain:
     steps, frontier, place = np.full((3, count), UNSEEN, dtype=np.int32)
-    cost, budget_change, key = np.empty((3, count))
-    barred = np.zeros(2 * count, dtype=np.bool_)
     return Chain(
-        steps, cost, budget_change, frontier, key, place, barred, np.zeros(1, dtype=np.int64)
+        steps,
+        np.zeros(count + 1),
+        np.zeros((count + 1, budgets)),
+        np.empty(budgets),
+        np.empty(budgets),
+        frontier,
+        np.empty(count),
+        place,
+        np.zeros(2 * count, dtype=np.bool_),
+        np.zeros(1, dtype=np.int64),
     )
 
 
@@ -65,9 +73,9 @@ def grow(
 ) -> int:
     """Grow a chain from a step, always adding the cheapest neighbour. Return its length."""
     chain.frontier[0], chain.place[first_step // 2] = first_step // 2, 0
-    chain.key[0] = costs.cost[first_step] + growth.multiplier * costs.budget_change[first_step]
+    chain.key[0] = costs.cost[first_step] + growth.penalty_share * costs.penalty[first_step]
     length, waiting = 0, 1
-    total = budget_change = last_key = 0.0  # `total` is a change in J + μH, like the keys
+    total = last_key = 0.0  # `total` is a change in J + μH, like the keys
     least = np.inf
     while waiting > 0 and length < LONGEST and total <= least + growth.max_rise:
         best = _cheapest(chain.key, waiting)
@@ -78,20 +86,25 @@ def grow(
         vertex, key = chain.frontier[best], chain.key[best]
         step = 2 * vertex + (first_step & 1)
         row_has_ended = length > 0 and max(key, -last_key) > growth.barrier
-        if budget_change + costs.budget_change[step] > growth.max_budget_change or (
-            abs(budget_change) >= growth.target_budget_change and row_has_ended
-        ):
+        penalty, must_stop = 0.0, False
+        for budget in range(budgets_in(costs)):
+            so_far = chain.budget_change[length, budget]
+            change = so_far + costs.budget_change[step, budget]
+            chain.budget_change[length + 1, budget] = change
+            penalty += costs.scales.multipliers[budget] * growth.penalty_share * change
+            must_stop |= change > chain.max_budget_change[budget]
+            must_stop |= row_has_ended & (abs(so_far) >= chain.target_budget_change[budget])
+        if must_stop:
             break
         waiting, last_key = waiting - 1, key
         chain.frontier[best], chain.key[best] = chain.frontier[waiting], chain.key[waiting]
         chain.place[chain.frontier[best]] = best
         chain.place[vertex] = TAKEN
-        total, budget_change = total + key, budget_change + costs.budget_change[step]
+        total += key
         least = min(least, total)
-        chain.steps[length], chain.budget_change[length] = step, budget_change
-        chain.cost[length] = total - growth.multiplier * budget_change
+        chain.steps[length], chain.cost[length + 1] = step, total - penalty
         length += 1
-        waiting = _extend_frontier(model, costs, chain, step, growth.multiplier, waiting)
+        waiting = _extend_frontier(model, costs, chain, step, growth.penalty_share, waiting)
         # In a grid, a vertex has 4 edges and a frontier is at most about twice its chain.
         chain.hub_work[0] += (
             2 * max(degree(model, vertex) - 4, 0) + max(waiting - 2 * length, 0) // 8
@@ -132,7 +145,7 @@ def _prefer_adjacent(
 
 @helper
 def _extend_frontier(
-    model: Model, costs: StepCosts, chain: Chain, step: int, multiplier: float, waiting: int
+    model: Model, costs: StepCosts, chain: Chain, step: int, penalty_share: float, waiting: int
 ) -> int:
     """Add a new vertex's neighbours to the frontier and lower their keys. Return its new size."""
     graph, x, vertex = model.graph, costs.point.x, step // 2
@@ -143,7 +156,7 @@ def _extend_frontier(
             continue
         if chain.place[other] == UNSEEN:
             chain.place[other], chain.frontier[waiting] = waiting, other
-            chain.key[waiting] = costs.cost[near] + multiplier * costs.budget_change[near]
+            chain.key[waiting] = costs.cost[near] + penalty_share * costs.penalty[near]
             waiting += 1
         chain.key[chain.place[other]] -= second_difference(model, arc, x[vertex] - x[other])
     return waiting

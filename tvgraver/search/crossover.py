@@ -2,19 +2,26 @@
 
 The vertices at which the points differ form connected pieces. No edge joins two pieces, so each
 piece can be copied from one point to the other independently, and the changes in J and in H add up.
-Choosing the best set of pieces within the budget is a knapsack problem.
+Choosing the best set of pieces within the budgets is a knapsack problem.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver._core.arrays import Flags, Ints
+from tvgraver._core.arrays import Flags, Floats, Ints
 from tvgraver._core.compiled import helper, kernel
 from tvgraver.model.graph import Graph
-from tvgraver.model.model import Model
+from tvgraver.model.model import Model, budget_count, vertex_count
 from tvgraver.search.knapsack import Knapsack, choose, empty_knapsack
-from tvgraver.search.step_costs import OBJECTIVE, USED, Solution, copy_solution, set_level
+from tvgraver.search.step_costs import (
+    OBJECTIVE,
+    USED,
+    Solution,
+    copy_solution,
+    meets_budgets,
+    set_level,
+)
 
 
 class Crossover(NamedTuple):
@@ -22,11 +29,14 @@ class Crossover(NamedTuple):
     starts: Ints  # where each piece begins among them
     seen: Flags  # all false between uses
     knapsack: Knapsack
+    importance: Floats  # of each budget; see `BudgetScales`
 
 
-def new_crossover(count: int) -> Crossover:
+def new_crossover(model: Model, importance: Floats) -> Crossover:
+    count = vertex_count(model)
     members, starts = np.empty((2, count + 1), dtype=np.int32)
-    return Crossover(members, starts, np.zeros(count, dtype=np.bool_), empty_knapsack(count))
+    knapsack = empty_knapsack(count, budget_count(model))
+    return Crossover(members, starts, np.zeros(count, dtype=np.bool_), knapsack, importance)
 
 
 @kernel
@@ -39,24 +49,28 @@ def cross(
     `base`.
     """
     copy_solution(base, child)
-    knapsack, totals = crossover.knapsack, child.totals
+    knapsack, totals, used = crossover.knapsack, child.totals, child.totals[USED:]
     pieces = _split_difference(model.graph, crossover, base.x, donor.x)
     for piece in range(pieces):
-        objective, used = totals[OBJECTIVE], totals[USED]
+        objective, change = totals[OBJECTIVE], knapsack.each_change[piece]
+        for budget in range(len(used)):
+            change[budget] = -used[budget]
         for vertex in crossover.members[crossover.starts[piece] : crossover.starts[piece + 1]]:
             set_level(model, child, vertex, donor.x[vertex])
-        knapsack.cost[piece], knapsack.budget_change[piece] = (
-            totals[OBJECTIVE] - objective,
-            totals[USED] - used,
-        )
-    choose(knapsack, pieces, model.allowance - base.totals[USED])
+        knapsack.cost[piece] = totals[OBJECTIVE] - objective
+        for budget in range(len(used)):
+            change[budget] += used[budget]
+    for budget in range(len(used)):
+        knapsack.slack[budget] = model.budgets.allowance[budget] - base.totals[USED + budget]
+    choose(knapsack, pieces, crossover.importance)
     for piece in range(pieces):
         if not knapsack.chosen[piece]:
             totals[OBJECTIVE] -= knapsack.cost[piece]
-            totals[USED] -= knapsack.budget_change[piece]
+            for budget in range(len(used)):
+                used[budget] -= knapsack.each_change[piece, budget]
             for vertex in crossover.members[crossover.starts[piece] : crossover.starts[piece + 1]]:
                 child.x[vertex] = base.x[vertex]
-    if totals[OBJECTIVE] > base.totals[OBJECTIVE] or totals[USED] > model.allowance:
+    if totals[OBJECTIVE] > base.totals[OBJECTIVE] or not meets_budgets(model, child):
         copy_solution(base, child)
 
 

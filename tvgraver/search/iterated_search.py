@@ -5,6 +5,7 @@ order in which they were started. So for a given amount of work, the threads' ti
 the result.
 """
 
+import math
 import threading
 from collections import deque
 from concurrent.futures import Executor, Future
@@ -13,7 +14,7 @@ import numpy as np
 
 from tvgraver._core.stopping import Stop
 from tvgraver.cuts.lagrangian import Relaxation
-from tvgraver.model.model import Model, vertex_count
+from tvgraver.model.model import Model
 from tvgraver.model.point import Point
 from tvgraver.search.crossover import cross, new_crossover
 from tvgraver.search.iteration import Perturbation, Worker
@@ -33,16 +34,22 @@ class IteratedSearch:
         stop: Stop,
     ) -> None:
         self._model, self._pool, self._in_progress, self._stop = model, pool, in_progress, stop
-        self._penalized = as_solution(relaxation.feasible)
-        self.best = as_solution(start)  # never changed in place, because other threads read it
+        points = [as_solution(point) for point in relaxation.points]
+        # Restarts leave out the point that is furthest over budget. With one budget, what remains
+        # is the Penalized point.
+        self._origins = points[:-1] or points
+        # Never changed in place, because other threads read it. Its objective is infinite until a
+        # feasible point is known.
+        self.best = as_solution(start)
         self.work = 0
-        self._crossover, self._own = new_crossover(vertex_count(model)), threading.local()
         self._sampler = PerturbationSampler(model, relaxation, np.random.default_rng(seed))
+        self._crossover = new_crossover(model, self._sampler.scales.importance)
+        self._own = threading.local()
         self._pending: deque[Future[tuple[list[Solution], int]]] = deque()
-        if relaxation.infeasible is not None:
-            # The first two iterations start from the two points of the Lagrangian bracket.
-            for end in (as_solution(relaxation.infeasible), self._penalized):
-                self._pending.append(pool.submit(self._iterate, end, self._sampler.plain()))
+        if len(points) > 1:
+            # The first iterations start from the points of the Lagrangian mix.
+            for point in reversed(points):
+                self._pending.append(pool.submit(self._iterate, point, self._sampler.plain()))
 
     def advance(self) -> bool:
         """Wait for the oldest iteration in progress. Return whether it improved the best point."""
@@ -53,8 +60,8 @@ class IteratedSearch:
         offspring, work = self._pending.popleft().result()
         self.work += work
         before = self.best
-        if offspring:
-            mixed = empty_solution(len(before.x))
+        if offspring and before.totals[OBJECTIVE] < math.inf:
+            mixed = empty_solution(self._model)
             cross(self._model, self._crossover, before, offspring[0], mixed)
             offspring.append(mixed)
         for child in offspring:
@@ -64,10 +71,10 @@ class IteratedSearch:
 
     def _iterate(self, parent: Solution, perturbation: Perturbation) -> tuple[list[Solution], int]:
         if not hasattr(self._own, "worker"):
-            self._own.worker = Worker(self._model, self._penalized, self._stop)
+            self._own.worker = Worker(self._model, self._origins, self._sampler.scales, self._stop)
         worker: Worker = self._own.worker
         return worker.iterate(parent, perturbation)
 
 
 def as_solution(point: Point) -> Solution:
-    return Solution(point.x, np.array([point.objective, point.used]))
+    return Solution(point.x, np.array([point.objective, *point.used]))

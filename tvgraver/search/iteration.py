@@ -9,11 +9,19 @@ from tvgraver._core.arrays import Ints
 from tvgraver._core.compiled import kernel
 from tvgraver._core.stopping import Stop
 from tvgraver.cuts.augmentation import minimise_region, new_cut_solver
+from tvgraver.model.budgets import meets
 from tvgraver.model.graph import Graph
-from tvgraver.model.model import Model, vertex_count
+from tvgraver.model.model import Model
 from tvgraver.search.crossover import Crossover, cross, new_crossover
 from tvgraver.search.local_search import LocalSearchParameters, local_search, new_local_search
-from tvgraver.search.step_costs import OBJECTIVE, USED, Solution, empty_solution, set_level
+from tvgraver.search.step_costs import (
+    OBJECTIVE,
+    USED,
+    BudgetScales,
+    Solution,
+    empty_solution,
+    set_level,
+)
 
 
 class Ball(NamedTuple):
@@ -22,13 +30,13 @@ class Ball(NamedTuple):
     centre: int
     size: int
     same_level: bool  # include only vertices that have the centre's level
-    multiplier: float
+    penalty_share: float  # this multiple of μ is used
 
 
 class Perturbation(NamedTuple):
     """The random choices of one iteration."""
 
-    restarts: bool  # start from the Penalized point instead of the parent
+    restarts: bool  # start from a point of the Lagrangian mix instead of the parent
     ball: Ball | None
     parameters: LocalSearchParameters
     seed: int
@@ -37,24 +45,26 @@ class Perturbation(NamedTuple):
 class Worker:
     """One thread's working arrays. The result of `iterate` does not depend on earlier calls."""
 
-    def __init__(self, model: Model, penalized: Solution, stop: Stop) -> None:
-        count = vertex_count(model)
-        self._model, self._penalized, self._stop = model, penalized, stop
-        self._crossover, self._cut_solver = new_crossover(count), new_cut_solver(model)
-        self._search = new_local_search(count)
+    def __init__(
+        self, model: Model, origins: list[Solution], scales: BudgetScales, stop: Stop
+    ) -> None:
+        self._model, self._origins, self._scales, self._stop = model, origins, scales, stop
+        self._crossover = new_crossover(model, scales.importance)
+        self._cut_solver, self._search = new_cut_solver(model), new_local_search(model, scales)
 
     def iterate(self, parent: Solution, perturbation: Perturbation) -> tuple[list[Solution], int]:
         """Return up to two feasible points, and the work that it took to find them."""
         model, crossover, bits = self._model, self._crossover, np.random.PCG64(perturbation.seed)
-        origin = self._penalized if perturbation.restarts else parent
+        origin, has_parent = parent, parent.totals[OBJECTIVE] < math.inf
+        if perturbation.restarts or not has_parent:
+            origin = self._origins[perturbation.seed % len(self._origins)]
         trial_point = Solution(origin.x.copy(), origin.totals.copy())
         work = 4 * len(parent.x) + 20_000
         if (ball := perturbation.ball) is not None:
             x = trial_point.x.copy()
             region = crossover.members[: _grow_ball(model.graph, crossover, x, ball)]
-            work += 4 * minimise_region(
-                model, self._cut_solver, x, region, ball.multiplier, self._stop
-            )
+            multipliers = self._scales.multipliers * ball.penalty_share
+            work += 4 * minimise_region(model, self._cut_solver, x, region, multipliers, self._stop)
             if not _adopt(model, trial_point, x, region):
                 return [], work
         work += local_search(
@@ -62,9 +72,9 @@ class Worker:
         )
         if math.isinf(trial_point.totals[OBJECTIVE]):
             return [], work
-        if parent.totals[USED] > model.allowance:
+        if not meets(model.budgets, parent.totals[USED:]):
             return [trial_point], work
-        mixed = empty_solution(len(parent.x))
+        mixed = empty_solution(model)
         cross(model, crossover, parent, trial_point, mixed)
         return [trial_point, mixed], work
 

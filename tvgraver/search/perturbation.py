@@ -6,6 +6,8 @@ Of the iterations, 40% restart from the Penalized point. A ball is re-solved in 
 All scales come from the problem at its Penalized point. The budget unit is the mean step of H. The
 cost unit comes from the second differences of G, and is about α for total variation on a grid.
 Balls and forced moves are sized by the budget that the Penalized point leaves unused.
+
+With several budgets, the points of the Lagrangian mix take the place of the Penalized point.
 """
 
 import numpy as np
@@ -16,6 +18,7 @@ from tvgraver.model.costs import Costs, changes, values
 from tvgraver.model.model import Model, differences
 from tvgraver.search.iteration import Ball, Perturbation
 from tvgraver.search.local_search import LocalSearchParameters
+from tvgraver.search.step_costs import BudgetScales
 
 # The probabilities of an iteration's choices. The last is that of forcing a move in the first
 # round, when there is neither a restart nor a ball.
@@ -23,26 +26,35 @@ RESTART_SHARE = 0.4
 BALL_SHARE_ON_RESTART, BALL_SHARE_OTHERWISE = 0.6, 0.1
 FIRST_FORCED_SHARE = 0.3
 
+LEAST_IMPORTANCE = 0.01  # in cost units per budget unit, so that a budget with μ = 0 has a weight
 MOMENTUM = 0.6  # in cost units
 MOST_WORK_PER_SIDE = 100_000  # times √n, this limits one iteration; only dense graphs reach it
 
 
 class PerturbationSampler:
     def __init__(self, model: Model, relaxation: Relaxation, rng: np.random.Generator) -> None:
-        x, max_level = relaxation.feasible.x, model.max_level
-        self._rng, self._multiplier, self._count = rng, relaxation.multiplier, len(x)
-        over_budget = relaxation.infeasible.x if relaxation.infeasible else x
-        # The steps from the bracket's feasible point toward its over-budget point are likely to be
-        # good uses of the remaining budget.
-        jumps = np.flatnonzero(over_budget != x)
-        self._bracket_steps = 2 * jumps + (over_budget < x)[jumps]
-        self._budget_unit = _mean_step(model, model.budget_cost, x) or 1.0
+        first, max_level, multipliers = (
+            relaxation.points[0],
+            model.max_level,
+            relaxation.multipliers,
+        )
+        x, self._rng, self._count = first.x, rng, len(first.x)
+        # The steps from the first point of the mix toward the others are likely to be good uses of
+        # the remaining budget.
+        others = np.array([point.x for point in relaxation.points])
+        other, jumps = np.nonzero(others != x)
+        self._mix_steps = 2 * jumps + (others[other, jumps] < x[jumps])
+        unit = np.array([_mean_step(model, costs, x) or 1.0 for costs in model.budgets.costs])
         edge_unit = _edge_cost_unit(model.edge_cost, differences(model, x), max_level)
         edge_unit *= len(model.graph.ends) / (2 * len(x))
         vertex_unit = _mean_step(model, model.vertex_cost, x)
         self._cost_unit = max(edge_unit, 0.02 * vertex_unit) or 1.0
         self._most_work = int(MOST_WORK_PER_SIDE * len(x) ** 0.5)
-        self._slack = max((model.budget - relaxation.feasible.used) / self._budget_unit, 16.0)
+        binds = (multipliers > 0) | (not multipliers.any())
+        slack = np.abs(model.budgets.limit - first.used) / unit
+        self._slack = float(slack.max(initial=16.0, where=binds))
+        importance = multipliers + LEAST_IMPORTANCE * self._cost_unit / unit
+        self.scales = BudgetScales(multipliers, unit, importance / importance.sum())
 
     def plain(self) -> Perturbation:
         """An iteration with no perturbation: only local search."""
@@ -78,15 +90,13 @@ class PerturbationSampler:
             self._any_step() // 2,
             size,
             rng.random() < 0.5,
-            float(self._multiplier * (1 - discount)),
+            float(1 - discount),
         )
 
     def _parameters(self, *, forces_first: bool, restarts: bool) -> LocalSearchParameters:
         return LocalSearchParameters(
             rounds=int(self._log_uniform(8, 40 if restarts else 120)),
             cost_unit=self._cost_unit,
-            budget_unit=self._budget_unit,
-            multiplier=self._multiplier,
             max_forced_budget=self._slack,
             first_forced_size=self._slack * self._log_uniform(0.5, 1) * forces_first,
             first_forced_step=self._any_step() if self._rng.random() < 0.4 else NONE,
@@ -98,8 +108,8 @@ class PerturbationSampler:
 
     def _any_step(self) -> int:
         rng = self._rng
-        if len(self._bracket_steps) and rng.random() < 0.4:
-            return int(self._bracket_steps[rng.integers(len(self._bracket_steps))])
+        if len(self._mix_steps) and rng.random() < 0.4:
+            return int(self._mix_steps[rng.integers(len(self._mix_steps))])
         return int(rng.integers(2 * self._count))
 
     def _log_uniform(self, low: float, high: float) -> float:

@@ -30,6 +30,7 @@ import numpy as np
 
 from tvgraver._core.arrays import NONE, Bytes, Flags, Floats, Ints
 from tvgraver._core.compiled import helper
+from tvgraver.model.budgets import budget_step
 from tvgraver.model.costs import step_cost
 from tvgraver.model.model import Model, arc_step, can_step, vertex_count
 
@@ -106,7 +107,7 @@ def resum(model: Model, forest: Forest, x: Ints, vertex: int) -> None:
     forest.fixed[vertex] = not can_step(model, x, vertex, forest.direction)
     if not forest.fixed[vertex]:
         cost = step_cost(model.vertex_cost, vertex, x[vertex], forest.direction)
-        budget = step_cost(model.budget_cost, vertex, x[vertex], forest.direction)
+        budget = budget_step(model.budgets, 0, vertex, x[vertex], forest.direction)
     for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
         other = graph.head[arc]
         if forest.role[arc] != TREE:

@@ -11,6 +11,8 @@ change have to be checked.
 
 Two steps on the same vertex need no check. By convexity, if the pair is feasible and lowers J, then
 so is the first step alone.
+
+Like the simplex, whose last stage it is, polishing is for one budget.
 """
 
 from collections.abc import Iterator
@@ -20,10 +22,12 @@ import numpy as np
 
 from tvgraver._core.arrays import NONE, Array, Counters, Floats, Ints
 from tvgraver._core.compiled import helper, kernel
+from tvgraver.model.budgets import budget_step
 from tvgraver.model.model import (
     HUB_DEGREE,
     Model,
     budget_used,
+    can_step,
     degree,
     price_steps,
     reprice_neighbour,
@@ -105,7 +109,17 @@ def _sorted_where(keys: Floats, mask: Array) -> Array:
 @kernel
 def _price_all(model: Model, near: Neighbourhood) -> None:
     for vertex in range(len(near.x)):
-        price_steps(model, near.x, vertex, near.cost, near.budget_change)
+        _price(model, near, vertex)
+
+
+@helper
+def _price(model: Model, near: Neighbourhood, vertex: int) -> None:
+    price_steps(model, near.x, vertex, near.cost)
+    for step in range(2 * vertex, 2 * vertex + 2):
+        near.budget_change[step] = 0.0
+        if can_step(model, near.x, vertex, _sign(step)):
+            level = near.x[vertex]
+            near.budget_change[step] = budget_step(model.budgets, 0, vertex, level, _sign(step))
 
 
 @kernel
@@ -213,11 +227,9 @@ def _change(model: Model, near: Neighbourhood, first: int, second: int, cost: fl
         # This vertex's budget changes are now different, so it cannot be a partner this round.
         _set_partners_near(model, near, vertex, False)
         near.leaf[2 * vertex] = near.leaf[2 * vertex + 1] = NONE
-        price_steps(model, near.x, vertex, near.cost, near.budget_change)
+        _price(model, near, vertex)
         for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
-            reprice_neighbour(
-                model, near.x, vertex, _sign(step), arc, near.cost, near.budget_change
-            )
+            reprice_neighbour(model, near.x, vertex, _sign(step), arc, near.cost)
         _set_partners_near(model, near, vertex, True)
     near.slack[0] -= budget_change
     record = near.log[near.logged[0]]

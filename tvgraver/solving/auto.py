@@ -32,11 +32,12 @@ from tvgraver._core.threads import in_parallel
 from tvgraver.cuts.branch_and_bound.boxes import box_work
 from tvgraver.cuts.branch_and_bound.tree import BranchAndBound, TooImprecise
 from tvgraver.cuts.lagrangian import Relaxation, relax
-from tvgraver.model.model import Model, vertex_count
+from tvgraver.model.model import Model, budget_count, has_budget, vertex_count
 from tvgraver.model.narrowing import conditioned
 from tvgraver.model.options import SolveOptions
-from tvgraver.model.point import Point, evaluate
+from tvgraver.model.point import Point, as_answer, evaluate
 from tvgraver.search.iterated_search import IteratedSearch, as_solution
+from tvgraver.search.step_costs import Solution
 from tvgraver.solving.trials import Outcome, polish_until
 
 # The search's standard work is this times √n. That takes up to a second on a 96 × 96 grid.
@@ -116,7 +117,7 @@ class _SearchAndProof:
                 if search.advance():
                     improved_at = search.work
                     tree.offer(search.best.x)
-                    search.best = as_solution(evaluate(conditioned_model, tree.best.x))
+                    search.best = _for_search(conditioned_model, tree.best)
                 rate = self._proof_rate(search.work, improved_at, proof_quota)
                 proof_quota += rate * (search.work - before)
             elif can_prove and (
@@ -125,7 +126,7 @@ class _SearchAndProof:
                 best = tree.best
                 can_prove = self._advance(tree)
                 if search is not None and tree.best is not best:
-                    search.best = as_solution(evaluate(conditioned_model, tree.best.x))
+                    search.best = _for_search(conditioned_model, tree.best)
             else:
                 return
             self._note_progress(tree, search.work if search else 0)
@@ -134,18 +135,19 @@ class _SearchAndProof:
         self, first: Point, pool: Executor, halt: Stop
     ) -> tuple[IteratedSearch | None, Model]:
         """The search and the model that it runs on. With no budget, the cuts need no search."""
-        if self._model.budget == math.inf:
+        if not has_budget(self._model):
             return None, self._model
-        conditioned_model = conditioned(self._model, first.x)
+        is_known = first.objective < math.inf
+        conditioned_model = conditioned(self._model, first.x) if is_known else self._model
         relaxation = (
             self._relaxation if conditioned_model is self._model else relax(conditioned_model, halt)
         )
         # Running a fixed number of iterations at once makes the result independent of `workers`.
         timed, workers = self._options.time_limit is not None, self._options.workers
         in_progress = 2 * workers + 2 if timed else IN_PROGRESS
-        start, seed = evaluate(conditioned_model, first.x), self._options.seed
+        start = evaluate(conditioned_model, first.x) if is_known else first
         return IteratedSearch(
-            conditioned_model, relaxation, start, seed, pool, in_progress, halt
+            conditioned_model, relaxation, start, self._options.seed, pool, in_progress, halt
         ), conditioned_model
 
     def _proof_rate(self, searched: int, improved_at: int, proof_quota: float) -> float:
@@ -176,11 +178,15 @@ class _SearchAndProof:
         self.progress = max(fraction, self.progress[0]), best, bound
 
 
+def _for_search(model: Model, point: Point) -> Solution:
+    return as_solution(as_answer(model, evaluate(model, point.x)))
+
+
 def _polished(model: Model, x: Ints, stop: Stop) -> Point:
     """Polish a copy of x. If rounding made it worse or took it over budget, return x instead."""
-    before, x = evaluate(model, x), x.copy()
+    before, x = as_answer(model, evaluate(model, x)), x.copy()
+    if budget_count(model) > 1:  # the paper defines polishing for one budget
+        return before
     polish_until(conditioned(model, x), x, stop)
-    after = evaluate(model, x)
-    return (
-        after if after.used <= model.allowance and after.objective <= before.objective else before
-    )
+    after = as_answer(model, evaluate(model, x))
+    return after if after.objective <= before.objective else before

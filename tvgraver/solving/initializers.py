@@ -24,6 +24,7 @@ from tvgraver.model.model import (
     budget_used,
     build_model,
     has_full_box,
+    is_feasible,
     is_in_box,
     least_budget_point,
 )
@@ -39,8 +40,8 @@ def checked_init(problem: Problem, init: object) -> str | Ints:
     start = as_point(problem, init, "init")
     if not is_in_box(problem.model, start):
         raise InputError("init has a level whose cost is infinite. Start from allowed levels.")
-    used = budget_used(problem.model, start)
-    if used > problem.model.allowance:
+    if not is_feasible(problem.model, start):
+        used = budget_used(problem.model, start)
         raise InputError(
             f"init is infeasible: it uses {used:.15g} of a budget of {problem.budget:.15g}. "
             'Start within the budget, or use "zero".'
@@ -62,7 +63,7 @@ def starting_point(
         rounded = _round_toward_less_budget(model, relaxation.mix(model))
         # Rounding treats a level within 10⁻⁹ of a whole number as whole. If H has a huge step
         # there, the result can be over budget.
-        if budget_used(model, rounded) <= model.allowance:
+        if is_feasible(model, rounded):
             return rounded
     return relaxation.feasible.x
 
@@ -111,7 +112,7 @@ def _continuous_optimum(model: Model, stop: Stop) -> Floats:
     )
     fine = build_model(model.graph, costs, max_level)
     x = np.rint(costs[0].centre).clip(0, max_level).astype(np.int32)
-    minimise(fine, new_cut_solver(fine), x, 0.0, stop)
+    minimise(fine, new_cut_solver(fine), x, np.zeros(1), stop)
     return x / refinement + float(low)
 
 

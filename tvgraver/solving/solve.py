@@ -23,7 +23,7 @@ from tvgraver._core.checks import one_of, progress_function, real_number, whole_
 from tvgraver._core.stopping import Stop, core_count
 from tvgraver._core.threads import in_parallel
 from tvgraver.cuts.lagrangian import Relaxation, best_bound, relax
-from tvgraver.model.model import Model, vertex_count
+from tvgraver.model.model import Model, budget_count, has_budget, vertex_count
 from tvgraver.model.optimality import proves_optimal
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.problem import Problem, as_given, check_problem
@@ -44,13 +44,20 @@ IGNORED = {
 MAX_WORKERS = 1024
 # The modules whose kernels each method runs. With no budget, the cuts nearly always suffice.
 _CUTS = "tvgraver.cuts.augmentation", "tvgraver.cuts.certificate"
-_SEARCH_AND_PROOF = "tvgraver.cuts", "tvgraver.search", "tvgraver.simplex.polish"
+_SEARCH_AND_PROOF = (
+    "tvgraver.cuts",
+    "tvgraver.search.crossover",
+    "tvgraver.search.iteration",
+    "tvgraver.search.local_search:_search_one_budget",
+    "tvgraver.simplex.polish",
+)
 KERNEL_MODULES = {
     "cuts": _CUTS,
     "path": ("tvgraver.paths",),
-    "simplex": (*_CUTS, "tvgraver.simplex"),
+    "simplex": (*_CUTS, "tvgraver.cuts.multipliers", "tvgraver.simplex"),
     "auto": _SEARCH_AND_PROOF,
     "exact": _SEARCH_AND_PROOF,
+    "several budgets": ("tvgraver.cuts", "tvgraver.search"),
 }
 
 
@@ -194,6 +201,8 @@ def _layout(problem: Problem, options: SolveOptions) -> Layout | None:
 def _needs(problem: Problem, options: SolveOptions, layout: Layout | None) -> str:
     if layout:
         return "path"
+    if budget_count(problem.model) > 1:
+        return "several budgets"
     return options.method if problem.budget is not None or options.method == "simplex" else "cuts"
 
 
@@ -238,7 +247,7 @@ def _timed_solve(
         x=as_given(problem, point.x),
         objective=point.objective,
         unpolished_objective=outcome.unpolished_objective,
-        budget_used=point.used,
+        budget_used=point.used.item(),
         lower_bound=bound,
         gap=relative_gap(point.objective, bound),
         status=status,
@@ -260,7 +269,7 @@ def _prepare(model: Model, options: SolveOptions, stop: Stop) -> tuple[Relaxatio
     def work(_: int) -> None:
         # Leave 30% of the time for the search, even if the bound is then weaker.
         share = options.time_limit and options.method != "simplex" and 0.7 * options.time_limit
-        relaxation = relax(model, Stop(share, stop) if share and model.budget < math.inf else stop)
+        relaxation = relax(model, Stop(share, stop) if share and has_budget(model) else stop)
         prepared.append((relaxation, starting_point(model, options.init, stop, relaxation)))
 
     in_parallel(work, 1, stop)

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from tvgraver._core.arrays import Array, Ints
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import in_parallel
+from tvgraver.model.budgets import meets
 from tvgraver.model.model import Model, objective
 from tvgraver.model.narrowing import conditioned
 from tvgraver.model.options import SolveOptions
@@ -47,7 +48,7 @@ def run_trial(
     unpolished = objective(model, run.x)
     finished = run.finished and polish_until(model, run.x, stop)
     point = evaluate(model, run.x)
-    if point.used > model.allowance:  # rounding in the running sum of H let x go over budget
+    if not meets(model.budgets, point.used):  # because of rounding in the running sum of H
         point = evaluate(model, start)
     return Outcome(point, unpolished, run.pivots, run.moves, finished)
 

@@ -204,7 +204,7 @@ def test_the_budget():
 def test_where_to_start(delta):
     problem = examples.initializer_problem(delta)
     model, hull = problem.model, lagrangian_hull(problem.model)
-    used, values = np.array([(point.used, point.objective) for point in hull]).T
+    used, values = np.array([(point.used.item(), point.objective) for point in hull]).T
     zero, penalized, rounded = (
         evaluate(model, starting_point(model, init, Stop())) for init in INITIALIZERS
     )
@@ -218,7 +218,7 @@ def test_where_to_start(delta):
     )
     assert zero.used == 0 and zero.objective >= max(penalized.objective, rounded.objective)
     assert penalized.used == used[used <= model.budget].max()
-    assert rounded.objective == pytest.approx(np.interp(rounded.used, used, values))
+    assert rounded.objective == pytest.approx(np.interp(rounded.used.item(), used, values))
     assert says("start", "leaves at least as much unused") and rounded.used <= penalized.used
 
 

@@ -68,9 +68,9 @@ def _divide(
         lambda level: certificate.reduced_cost(x, level) - certificate.rounding * np.abs(level - x),
         gap,
     )
-    feasible, over_budget = relaxation.feasible, relaxation.infeasible or relaxation.feasible
+    mixed = np.array([point.x for point in relaxation.points])
     is_precise = certificate.lagrangian - certificate.bound < PRECISE * gap and not box.must_split
-    built = layered(model, certificate, gap, (feasible.x, over_budget.x)) if is_precise else None
+    built = layered(model, certificate, gap, mixed) if is_precise else None
     if built is not None and built[2].scalars[ERROR] < PRECISE / 100 * gap:
         layers, graph, sub = built
         stack = np.empty(len(sub.excess), dtype=np.int32)
@@ -81,10 +81,10 @@ def _divide(
     elif _width(model) <= 0.9 * _width(certificate.model):
         found.children.append(BoxNode(bound, model))
     else:
-        if is_precise and built is None and over_budget is not feasible:
+        if is_precise and built is None and len(mixed) > 1:
             found.points.append(relaxation.rounded_mix(model))
             vertex, level = _most_fractional(
-                model, relaxation.mix(model), feasible.x != over_budget.x
+                model, relaxation.mix(model), (mixed != mixed[0]).any(axis=0)
             )
         else:
             found.undecided = True

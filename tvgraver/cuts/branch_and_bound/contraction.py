@@ -29,9 +29,11 @@ def contract(graph: Graph, sub: BinaryProblem) -> tuple[Graph, BinaryProblem, In
     contracted = BinaryProblem(
         capacities[smaller.edge, (smaller.sign < 0).view(np.int8)],
         np.bincount(groups, sub.excess[members], count).astype(np.float64),
-        np.bincount(groups, sub.budget_change[members], count).astype(np.float64),
+        np.array([np.bincount(groups, row[members], count) for row in sub.budget_change], float),
         np.full(count, FREE, dtype=np.int8),
-        np.ascontiguousarray(sub.bracket[:, representatives]),
+        np.ascontiguousarray(sub.mixed[:, representatives]),
+        sub.slack.copy(),
+        sub.multipliers.copy(),
         sub.scalars.copy(),
     )
     return smaller, contracted, image, representatives

@@ -1,34 +1,28 @@
-"""Maximising the Lagrangian bound of a binary problem over the multiplier μ.
+"""Maximising the Lagrangian bound of a binary problem over the multipliers μ.
 
-The method is that of cuts/lagrangian.py. A point's Lagrangian is a straight line in μ, with the
-intercept J and the slope H − Δ, and the lines of a feasible and an over-budget point bracket the
-best μ. Here the search starts from the μ and the flow that the problem already has. It stops as
-soon as the bound reaches the cutoff, since the node can then be discarded.
+The method is that of cuts/multipliers.py. Here the search starts from the μ, the flow and the mix
+that the problem already has. It stops as soon as the bound reaches the cutoff, since the node can
+then be discarded.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver._core.arrays import Bytes, Counters, Flags, Floats, Floats2D, Ints, Ints2D
+from tvgraver._core.arrays import NONE, Bytes, Counters, Flags, Floats, Ints, Ints2D
 from tvgraver._core.compiled import helper, kernel
 from tvgraver.cuts.branch_and_bound.subproblem import (
     CONSTANT,
     DRIFT,
     ERROR,
-    FEASIBLE,
-    MULTIPLIER,
-    OVER_BUDGET,
-    SLACK,
+    MIXED_COUNT,
     BinaryProblem,
 )
-from tvgraver.cuts.lagrangian import MAX_MULTIPLIER
 from tvgraver.cuts.maxflow import SOURCE, WORK, Network, begin_cut, finish_cut, gather
+from tvgraver.cuts.multipliers import Planes, aim, empty_planes, find_mix, height, member
 from tvgraver.model.graph import Graph
 
-# The columns of `Workspace.lines`, which has a row for each of the bracket's two points.
-OBJECTIVE, SLOPE = range(2)
-MOST_CUTS = 60
+MOST_POINTS = 62  # in one search for μ; each takes one bit of an int64
 
 
 class Workspace(NamedTuple):
@@ -38,16 +32,31 @@ class Workspace(NamedTuple):
     side: Bytes
     every: Ints  # 0, 1, 2, ...
     cursor: Counters
-    lines: Floats2D  # a point that is not yet known has an infinite objective
+    planes: Planes
+    points: Counters  # bit j of entry i is y_i in the point of plane j
+    weights: Floats  # of the points in the best mix
+    multipliers: Floats  # for the next cut
     best: Bytes  # the best feasible point that any cut has found
     best_objective: Floats  # one entry
     halt: Flags
 
 
-def new_workspace(count: int, cursor: Counters, cutoff: float, halt: Flags) -> Workspace:
+def new_workspace(sub: BinaryProblem, cursor: Counters, cutoff: float, halt: Flags) -> Workspace:
+    budgets, count = sub.budget_change.shape
     side, best = np.zeros((2, count), dtype=np.int8)
-    labels, every = np.empty((5, count), dtype=np.int32), np.arange(count, dtype=np.int32)
-    return Workspace(labels, side, every, cursor, np.empty((2, 2)), best, np.array([cutoff]), halt)
+    return Workspace(
+        np.empty((5, count), dtype=np.int32),
+        side,
+        np.arange(count, dtype=np.int32),
+        cursor,
+        empty_planes(MOST_POINTS, budgets),
+        np.zeros(count, dtype=np.int64),
+        np.zeros(budgets + 1),
+        np.empty(budgets),
+        best,
+        np.array([cutoff]),
+        halt,
+    )
 
 
 @kernel
@@ -63,84 +72,55 @@ def maximise_bound(
 
     The search ends early if the bound reaches `cutoff`. It also ends once the cutoff is out of
     reach and the bound has made all but the fraction `precision` of its possible gain over
-    `known_bound`. Afterwards `sub` holds the last μ with its flow and bracket, and `space` holds
-    the bracket's lines.
+    `known_bound`. Afterwards `sub` holds the last μ with its flow and the points of the best mix,
+    and `space` holds their weights.
     """
-    lines, bound = space.lines, known_bound
-    _evaluate_bracket(graph, sub, lines)
-    for _ in range(MOST_CUTS):
-        multiplier = _next_multiplier(
-            lines, sub.scalars[MULTIPLIER], cutoff + 4 * sub.scalars[ERROR]
-        )
-        expected = min(
-            _lagrangian_at(lines, FEASIBLE, multiplier),
-            _lagrangian_at(lines, OVER_BUDGET, multiplier),
-        )
-        _set_multiplier(sub, multiplier)
+    planes, bound = space.planes, known_bound
+    count = inherited = _inherit_points(graph, sub, space)
+    lagrangian = expected = 0.0
+    while bound < cutoff:
+        highest = find_mix(planes, count)
+        is_settled = lagrangian >= min(expected, highest) - sub.scalars[ERROR]
+        is_close = highest < cutoff and highest - bound <= precision * (highest - known_bound)
+        if count == MOST_POINTS or (count > inherited and (is_settled or is_close)):
+            _keep_mix(sub, space, count)
+            break
+        for budget in range(len(sub.slack)):
+            space.multipliers[budget] = sub.multipliers[budget]
+        aim(planes, count, highest, cutoff + 4 * sub.scalars[ERROR], space.multipliers)
+        expected = np.inf
+        for point in range(count):
+            expected = min(expected, height(planes, point, space.multipliers))
+        _set_multipliers(sub, space.multipliers)
         if not _cut(graph, sub, space):
             break
-        lagrangian = _keep_cut(sub, space)
-        bound = max(bound, lagrangian - sub.scalars[ERROR])
-        best_possible = _best_possible_bound(lines)
-        if bound >= cutoff or lagrangian >= min(expected, best_possible) - sub.scalars[ERROR]:
-            break
-        if best_possible < cutoff and best_possible - bound <= precision * (
-            best_possible - known_bound
-        ):
-            break
+        lagrangian = _keep_cut(sub, space, count)
+        bound, count = max(bound, lagrangian - sub.scalars[ERROR]), count + 1
     return bound
 
 
 @kernel
-def cut_at(graph: Graph, sub: BinaryProblem, space: Workspace, multiplier: float) -> bool:
+def cut_at(graph: Graph, sub: BinaryProblem, space: Workspace, multipliers: Floats) -> bool:
     """Minimise at this μ. The variables on the source side of `space` are then the ones at 1.
 
     Return False if the cut was halted.
     """
-    _set_multiplier(sub, multiplier)
+    _set_multipliers(sub, multipliers)
     return _cut(graph, sub, space)
 
 
 @helper
-def _lagrangian_at(lines: Floats2D, row: int, multiplier: float) -> float:
-    return float(lines[row, OBJECTIVE] + multiplier * lines[row, SLOPE])
-
-
-@helper
-def _crossing(lines: Floats2D) -> float:
-    difference = lines[FEASIBLE, OBJECTIVE] - lines[OVER_BUDGET, OBJECTIVE]
-    return float(max(difference / (lines[OVER_BUDGET, SLOPE] - lines[FEASIBLE, SLOPE]), 0.0))
-
-
-@helper
-def _best_possible_bound(lines: Floats2D) -> float:
-    """The height at which the two lines cross. No μ gives a higher bound than this."""
-    if lines[FEASIBLE, OBJECTIVE] == np.inf or lines[OVER_BUDGET, OBJECTIVE] == np.inf:
-        return float(lines[FEASIBLE, OBJECTIVE])
-    return _lagrangian_at(lines, FEASIBLE, _crossing(lines))
-
-
-@helper
-def _next_multiplier(lines: Floats2D, multiplier: float, goal: float) -> float:
-    """The nearest μ at which both lines reach the goal. If there is none, where they cross."""
-    if _best_possible_bound(lines) <= goal:
-        multiplier = 0.0 if lines[OVER_BUDGET, OBJECTIVE] == np.inf else _crossing(lines)
-    elif _lagrangian_at(lines, FEASIBLE, multiplier) < goal:
-        multiplier = (goal - lines[FEASIBLE, OBJECTIVE]) / lines[FEASIBLE, SLOPE]
-    elif _lagrangian_at(lines, OVER_BUDGET, multiplier) < goal:
-        multiplier = (goal - lines[OVER_BUDGET, OBJECTIVE]) / lines[OVER_BUDGET, SLOPE]
-    return min(multiplier, MAX_MULTIPLIER)
-
-
-@helper
-def _set_multiplier(sub: BinaryProblem, multiplier: float) -> None:
-    change, total = multiplier - sub.scalars[MULTIPLIER], abs(sub.scalars[SLACK])
-    for vertex in range(len(sub.excess)):
-        sub.excess[vertex] -= change * sub.budget_change[vertex]
-        total += abs(sub.budget_change[vertex])
-    sub.scalars[CONSTANT] -= change * sub.scalars[SLACK]
-    sub.scalars[MULTIPLIER] = multiplier
-    sub.scalars[ERROR] += DRIFT * abs(change) * total
+def _set_multipliers(sub: BinaryProblem, multipliers: Floats) -> None:
+    for budget in range(len(multipliers)):
+        change = multipliers[budget] - sub.multipliers[budget]
+        if change != 0:
+            budget_change, total = sub.budget_change[budget], abs(sub.slack[budget])
+            for vertex in range(len(sub.excess)):
+                sub.excess[vertex] -= change * budget_change[vertex]
+                total += abs(budget_change[vertex])
+            sub.scalars[CONSTANT] -= change * sub.slack[budget]
+            sub.scalars[ERROR] += DRIFT * abs(change) * total
+            sub.multipliers[budget] = multipliers[budget]
 
 
 @helper
@@ -156,44 +136,68 @@ def _cut(graph: Graph, sub: BinaryProblem, space: Workspace) -> bool:
 
 
 @helper
-def _keep_cut(sub: BinaryProblem, space: Workspace) -> float:
-    """Put the cut's point in the bracket, on its side of the budget. Return its Lagrangian."""
-    total_excess = used = 0.0
-    for vertex in range(len(sub.excess)):
+def _keep_cut(sub: BinaryProblem, space: Workspace, point: int) -> float:
+    """Store the cut as the point with this number. Return its Lagrangian."""
+    total_excess, y = 0.0, space.side
+    for vertex in range(len(y)):
         total_excess += max(sub.excess[vertex], 0.0)
-        used += sub.budget_change[vertex] * (space.side[vertex] == SOURCE)
-    lagrangian, slope = sub.scalars[CONSTANT] - total_excess, used - sub.scalars[SLACK]
-    row, objective = (
-        FEASIBLE if slope <= 0 else OVER_BUDGET,
-        lagrangian - sub.scalars[MULTIPLIER] * slope,
-    )
-    space.lines[row, OBJECTIVE], space.lines[row, SLOPE] = objective, slope
-    for vertex in range(len(sub.excess)):
-        sub.bracket[row, vertex] = (space.side[vertex] == SOURCE) | (sub.fixed[vertex] == SOURCE)
-    if row == FEASIBLE and objective < space.best_objective[0]:
-        space.best_objective[0] = objective
-        for vertex in range(len(sub.excess)):
-            space.best[vertex] = sub.bracket[row, vertex]
+        y[vertex] = (y[vertex] == SOURCE) | (sub.fixed[vertex] == SOURCE)
+    lagrangian = sub.scalars[CONSTANT] - total_excess
+    is_feasible = _add_point(sub, space, point, y, lagrangian)
+    if is_feasible and space.planes.objective[point] < space.best_objective[0]:
+        space.best_objective[0] = space.planes.objective[point]
+        for vertex in range(len(y)):
+            space.best[vertex] = y[vertex]
     return float(lagrangian)
 
 
 @helper
-def _evaluate_bracket(graph: Graph, sub: BinaryProblem, lines: Floats2D) -> None:
-    """Compute the lines of the bracket's points, which fixing variables may have changed.
+def _add_point(
+    sub: BinaryProblem, space: Workspace, point: int, y: Bytes, lagrangian: float
+) -> bool:
+    """Store y and its plane under the number `point`. Return whether y is feasible."""
+    objective, is_feasible = lagrangian, True
+    for budget in range(len(sub.slack)):
+        budget_change, used = sub.budget_change[budget], 0.0
+        for vertex in range(len(y)):
+            used += budget_change[vertex] * y[vertex]
+        slope = space.planes.slope[point, budget] = used - sub.slack[budget]
+        objective -= sub.multipliers[budget] * slope
+        is_feasible &= slope <= 0
+    space.planes.objective[point], bit = objective, 1 << point
+    for vertex in range(len(y)):
+        space.points[vertex] = space.points[vertex] & (bit - 1) | bit * y[vertex]
+    return is_feasible
 
-    A point that is now on the wrong side of the budget, or violates a constraint, counts as
-    unknown.
+
+@helper
+def _inherit_points(graph: Graph, sub: BinaryProblem, space: Workspace) -> int:
+    """Start from the points of the last mix, and return how many are of use.
+
+    Fixing variables may have changed their planes, or made them violate a constraint.
     """
-    for row in range(2):
-        y, lagrangian, used = sub.bracket[row], sub.scalars[CONSTANT], 0.0
+    count = 0
+    for row in range(int(sub.scalars[MIXED_COUNT])):
+        y, lagrangian = sub.mixed[row], sub.scalars[CONSTANT]
         for vertex in range(len(y)):
             if y[vertex]:
-                lagrangian, used = lagrangian - sub.excess[vertex], used + sub.budget_change[vertex]
+                lagrangian -= sub.excess[vertex]
                 for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
                     lagrangian += 0.0 if y[graph.head[arc]] else sub.residual[arc]
-        slope = used - sub.scalars[SLACK]
-        is_usable = (slope <= 0) == (row == FEASIBLE)
-        lines[row, OBJECTIVE] = (
-            lagrangian - sub.scalars[MULTIPLIER] * slope if is_usable else np.inf
-        )
-        lines[row, SLOPE] = slope
+        if lagrangian < np.inf:
+            _add_point(sub, space, count, y, lagrangian)
+            count += 1
+    return count
+
+
+@helper
+def _keep_mix(sub: BinaryProblem, space: Workspace, count: int) -> None:
+    kept = 0
+    for row in range(len(sub.mixed)):
+        point, weight = member(space.planes, count, row)
+        if point != NONE:
+            y, space.weights[kept] = sub.mixed[kept], weight
+            for vertex in range(len(y)):
+                y[vertex] = space.points[vertex] >> point & 1
+            kept += 1
+    sub.scalars[MIXED_COUNT] = kept

@@ -22,9 +22,10 @@ from tvgraver._core.arrays import Array, Counters, Floats, Ints, joined_ranges
 from tvgraver.cuts.branch_and_bound.contraction import frozen
 from tvgraver.cuts.branch_and_bound.subproblem import DRIFT, BinaryProblem
 from tvgraver.cuts.certificate import Certificate
+from tvgraver.model.budgets import budget_changes, used_by
 from tvgraver.model.costs import changes
 from tvgraver.model.graph import Graph, build_graph
-from tvgraver.model.model import Model, budget_used, difference_range, differences, usable_budget
+from tvgraver.model.model import Model, difference_range, differences, has_budget
 
 # A box is too wide if it needs more arcs, or more layers for the average unfixed vertex.
 MOST_ARCS, MOST_MEAN_WIDTH = 2_000_000, 64
@@ -44,11 +45,12 @@ class Layers:
 
 
 def layered(
-    model: Model, certificate: Certificate, gap: float, bracket: tuple[Ints, Ints]
+    model: Model, certificate: Certificate, gap: float, mixed: Array
 ) -> tuple[Layers, Graph, BinaryProblem] | None:
     """Build the binary problem, or return None if the box is too wide.
 
-    The caller must still fix the two constant variables.
+    `mixed` has a row for each point of the best mix. The caller must still fix the two constant
+    variables.
     """
     width = (model.upper - model.lower).astype(np.int64)
     count, x = int(width.sum()), certificate.x
@@ -77,23 +79,26 @@ def layered(
     )
 
     cost = certificate.reduced_cost(level - 1, level, vertex)
-    budget_change = changes(model.budget_cost, level - 1, level, vertex)
-    if model.budget == np.inf:
-        budget_change[:], slack = 0.0, 0.0
-    else:
-        slack = usable_budget(model) - budget_used(model, model.lower)
+    budget_change, slack = np.zeros((len(certificate.multipliers), count + 2)), np.zeros(1)
+    if has_budget(model):
+        budget_change[:, :count] = budget_changes(model.budgets, level - 1, level, vertex)
+        slack = model.budgets.usable - used_by(model.budgets, model.lower)
+    points = np.zeros((len(slack) + 1, count + 2), dtype=np.int8)
+    points[: len(mixed), :count], points[:, count] = mixed[:, vertex] >= level, 1
     in_network = np.abs(cost).sum() + capacity.sum(where=capacity < np.inf)
-    penalty = certificate.multiplier * (np.abs(budget_change).sum() + abs(slack))
+    penalty = certificate.multipliers @ (np.abs(budget_change).sum(axis=1) + np.abs(slack))
     error = (
         certificate.lagrangian_error + certificate.rounding @ width + DRIFT * (in_network + penalty)
     )
     sub = BinaryProblem(
         np.where(graph.sign > 0, capacity[graph.edge], 0.0),
         np.append(-cost, [0.0, 0.0]),
-        np.append(budget_change, [0.0, 0.0]),
+        budget_change,
         np.zeros(count + 2, dtype=np.int8),
-        np.array([np.append(point[vertex] >= level, [1, 0]) for point in bracket], dtype=np.int8),
-        np.array([-cost[x[vertex] >= level].sum(), slack, certificate.multiplier, error]),
+        points,
+        slack,
+        certificate.multipliers.copy(),
+        np.array([-cost[x[vertex] >= level].sum(), error, len(mixed)]),
     )
     return Layers(model, vertex, certificate.lagrangian), graph, sub
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tvgraver._core.arrays import Array, Counters, Ints
+from tvgraver._core.arrays import Array, Counters, Floats, Ints
 from tvgraver.cuts.branch_and_bound.contraction import lift
 from tvgraver.cuts.branch_and_bound.layers import Layers
 from tvgraver.cuts.branch_and_bound.subproblem import BinaryProblem
@@ -40,8 +40,7 @@ class BinaryNode:
     vertex: Counters  # for each variable, a vertex that it stands for
     graph: Graph
     sub: BinaryProblem
-    # The over-budget point's weight in the mix that meets the budget; None until solved.
-    share: float | None = None
+    weights: Floats | None = None  # of the points in `sub.mixed`; None until solved
 
     @property
     def size(self) -> int:

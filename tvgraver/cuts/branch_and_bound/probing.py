@@ -9,20 +9,17 @@ Rounding error builds up as networks are passed from parent to child. Once it is
 beside the gap, the node goes back to being a box, and is rebuilt from the problem's own numbers.
 """
 
-import dataclasses
-
 import numpy as np
 
 from tvgraver._core.arrays import Counters, Floats
 from tvgraver._core.stopping import Stop
 from tvgraver.cuts.branch_and_bound.boxes import PRECISE
 from tvgraver.cuts.branch_and_bound.contraction import contract
-from tvgraver.cuts.branch_and_bound.dual import SLOPE, cut_at, maximise_bound, new_workspace
+from tvgraver.cuts.branch_and_bound.dual import cut_at, maximise_bound, new_workspace
 from tvgraver.cuts.branch_and_bound.nodes import BinaryNode, BoxNode, Expansion
 from tvgraver.cuts.branch_and_bound.subproblem import (
     ERROR,
-    FEASIBLE,
-    OVER_BUDGET,
+    MIXED_COUNT,
     BinaryProblem,
     copy_of,
     fix_all,
@@ -57,7 +54,7 @@ class Probing:
 
     def _adopt(self, node: BinaryNode) -> None:
         self._node = node
-        self._space = new_workspace(len(node.vertex), self._cursor, self._cutoff, self._stop.flag)
+        self._space = new_workspace(node.sub, self._cursor, self._cutoff, self._stop.flag)
 
     def _offer_best(self) -> None:
         if self._space.best_objective[0] < self._cutoff:
@@ -68,18 +65,14 @@ class Probing:
         self._found.work += CALL_WORK
         node, space = self._node, self._space
         bound = maximise_bound(node.graph, sub, space, self._cutoff, self._bound, precision)
-        feasible, over_budget = space.lines[:, SLOPE].tolist()
-        share = (
-            min(max(-feasible / (over_budget - feasible), 1e-6), 1 - 1e-6)
-            if over_budget > feasible
-            else 0.5
-        )
-        return bound, dataclasses.replace(node, bound=bound + self._offset, sub=sub, share=share)
+        weights = space.weights[: int(sub.scalars[MIXED_COUNT])].copy()
+        fields = node.layers, node.images, node.vertex, node.graph
+        return bound, BinaryNode(bound + self._offset, *fields, sub, weights)
 
     def _tighten(self) -> bool:
         """Solve and contract in turn. Return False if the node cannot hold a better point."""
         while True:
-            if self._node.share is None:
+            if self._node.weights is None:
                 self._bound, self._node = self._solved(self._node.sub, 0.0)
             node, is_root = self._node, not self._node.images
             if self._bound >= self._cutoff or (is_root and not self._fix_dominated()):
@@ -104,18 +97,18 @@ class Probing:
     def _fix_dominated(self) -> bool:
         """Fix the variables that some optimum does not need. Return False on a contradiction.
 
-        Let z minimise J, without a budget, among the points that have a 1 wherever a 1 frees
+        Let z minimise J, without a budget, among the points that have a 1 wherever a 1 frees some
         budget. J is submodular, so for any point y, the entrywise minimum of y and z is no worse
-        than y. It also uses no more budget. So every variable that is 0 in z can be fixed at 0. The
-        same holds with 0 and 1 exchanged.
+        than y. It also uses no more of any budget. So every variable that is 0 in z can be fixed at
+        0. The same holds with 0 and 1 exchanged.
         """
         sub, space = self._node.sub, self._space
         for side in (SOURCE, SINK):
             free = copy_of(sub)
             if (
                 (side * sub.budget_change > 0).any()
-                and self._fix(free, np.flatnonzero(side * sub.budget_change < 0), side)
-                and cut_at(self._node.graph, free, space, 0.0)
+                and self._fix(free, np.flatnonzero((side * sub.budget_change < 0).any(0)), side)
+                and cut_at(self._node.graph, free, space, np.zeros(len(sub.slack)))
             ):
                 is_one = (space.side == SOURCE) | (free.fixed == SOURCE)
                 sub.scalars[ERROR] += free.scalars[ERROR]
@@ -124,8 +117,10 @@ class Probing:
         return True
 
     def _differing(self) -> Counters:
-        """The variables in which the bracket's two points differ."""
-        return np.flatnonzero(np.not_equal(*self._node.sub.bracket))
+        """The variables in which the points of the best mix differ."""
+        sub = self._node.sub
+        mixed = sub.mixed[: int(sub.scalars[MIXED_COUNT])]
+        return np.logical_or.reduce(mixed[1:] != mixed[0]).nonzero()[0]
 
     def _continue(self, pseudocosts: Floats, rng: np.random.Generator) -> None:
         node, children = self._node, self._found.children
@@ -151,16 +146,14 @@ class Probing:
 
         If a probe rules out one of a candidate's values, that candidate is taken at once.
         """
-        node, gap, share = self._node, self._cutoff - self._bound, self._node.share or 0.5
+        node, gap = self._node, self._cutoff - self._bound
+        assert node.weights is not None
         best_score, best = -1.0, []
         for variable in candidates:
             children, gains = [], []
-            for end in (FEASIBLE, OVER_BUDGET):
-                side = (
-                    SOURCE
-                    if node.sub.bracket[OVER_BUDGET, variable] == (end == OVER_BUDGET)
-                    else SINK
-                )
+            fraction = float(node.weights @ node.sub.mixed[: len(node.weights), variable])
+            share = min(max(fraction, 1e-6), 1 - 1e-6)
+            for side in (SINK, SOURCE):
                 sub, bound = copy_of(node.sub), np.inf
                 if self._fix(sub, np.array([variable]), side):
                     bound, child = self._solved(sub, PROBE_PRECISION)

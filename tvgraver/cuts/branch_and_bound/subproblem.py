@@ -1,6 +1,6 @@
 """A node's problem in binary variables y, stored as a flow network, and fixing its variables.
 
-At the multiplier μ for which it was last solved, and for every y,
+At the multipliers μ for which it was last solved, and for every y,
 
     J + μ(H − Δ) = offset + constant − Σ excess_i·y_i + Σ residual_ij·y_i·(1 − y_j).
 
@@ -16,24 +16,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver._core.arrays import Bytes, Bytes2D, Floats, Ints
+from tvgraver._core.arrays import Bytes, Bytes2D, Floats, Floats2D, Ints
 from tvgraver._core.compiled import helper, kernel
 from tvgraver.cuts.maxflow import FREE, SOURCE
 from tvgraver.model.graph import Graph
 
-# The fields of `BinaryProblem.scalars`. SLACK is the remaining budget at y = 0, so H − Δ is
-# Σ budget_change_i·y_i − SLACK. ERROR is a bound on the rounding error so far.
-CONSTANT, SLACK, MULTIPLIER, ERROR = range(4)
-FEASIBLE, OVER_BUDGET = range(2)  # the rows of `BinaryProblem.bracket`
+# The fields of `BinaryProblem.scalars`. ERROR is a bound on the rounding error so far, and
+# MIXED_COUNT is the number of rows of `mixed` that are in use.
+CONSTANT, ERROR, MIXED_COUNT = range(3)
 DRIFT = 1e-14  # the rounding error of a network's sums, as a fraction of the sum of its numbers
 
 
 class BinaryProblem(NamedTuple):
     residual: Floats  # per arc
     excess: Floats  # per variable
-    budget_change: Floats  # per variable: the change in H when it goes from 0 to 1
+    budget_change: Floats2D  # per budget and variable: the change in H when y goes from 0 to 1
     fixed: Bytes  # SOURCE for 1, SINK for 0, or FREE. A fixed variable has no cost and no arcs.
-    bracket: Bytes2D  # two points y, one feasible and one over budget; see dual.py
+    mixed: Bytes2D  # the points y of the best mix; see cuts/multipliers.py
+    slack: Floats  # each remaining budget at y = 0, so that H − Δ is budget_change·y − slack
+    multipliers: Floats
     scalars: Floats
 
 
@@ -63,9 +64,12 @@ def fix(graph: Graph, sub: BinaryProblem, start: int, side: int, gap: float, sta
         side = sub.fixed[vertex]
         if side == SOURCE:
             sub.scalars[CONSTANT] -= sub.excess[vertex]
-            sub.scalars[SLACK] -= sub.budget_change[vertex]
-        sub.excess[vertex] = sub.budget_change[vertex] = 0.0
-        sub.bracket[FEASIBLE, vertex] = sub.bracket[OVER_BUDGET, vertex] = side == SOURCE
+        sub.excess[vertex] = 0.0
+        for budget in range(len(sub.slack)):
+            sub.slack[budget] -= sub.budget_change[budget, vertex] if side == SOURCE else 0.0
+            sub.budget_change[budget, vertex] = 0.0
+        for row in range(len(sub.mixed)):
+            sub.mixed[row, vertex] = side == SOURCE
         for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
             other, back = graph.head[arc], graph.twin[arc]
             # The cost of this edge if the neighbour takes the other value.
@@ -97,25 +101,29 @@ def fix_all(
 
 @kernel
 def fix_by_reduced_cost(graph: Graph, sub: BinaryProblem, cutoff: float, stack: Ints) -> int:
-    """Fix each variable whose other value would exceed the gap or the budget.
+    """Fix each variable whose other value would exceed the gap or a budget.
 
     Each arc whose residual exceeds the gap becomes a constraint. Return how many variables a
     contraction could now remove, or −1 if the node cannot hold a better point.
     """
-    gap, max_slack, total = cutoff - lower_bound(sub), sub.scalars[SLACK], 0.0
-    for budget_change in sub.budget_change:
-        max_slack, total = max_slack - min(budget_change, 0.0), total + abs(budget_change)
-    max_slack += DRIFT * total
-    if gap <= 0 or max_slack < 0:
+    gap = cutoff - lower_bound(sub)
+    if gap <= 0:
         return -1
-    for vertex in range(len(sub.excess)):
-        side = FREE
-        if abs(sub.excess[vertex]) > gap:
-            side = int(np.sign(sub.excess[vertex]))
-        elif abs(sub.budget_change[vertex]) > max_slack:
-            side = -int(np.sign(sub.budget_change[vertex]))
-        if side != FREE and not fix(graph, sub, vertex, side, gap, stack):
+    for budget in range(len(sub.slack)):
+        max_slack, total = sub.slack[budget], 0.0
+        for change in sub.budget_change[budget]:
+            max_slack, total = max_slack - min(change, 0.0), total + abs(change)
+        max_slack += DRIFT * total
+        if max_slack < 0:
             return -1
+        for vertex in range(len(sub.excess)):
+            side = FREE
+            if abs(sub.excess[vertex]) > gap:
+                side = int(np.sign(sub.excess[vertex]))
+            elif abs(sub.budget_change[budget, vertex]) > max_slack:
+                side = -int(np.sign(sub.budget_change[budget, vertex]))
+            if side != FREE and not fix(graph, sub, vertex, side, gap, stack):
+                return -1
     removable = 0
     for vertex in range(len(sub.excess)):
         is_tied = False

@@ -1,7 +1,8 @@
 """The branch-and-bound tree: its open nodes, its best point and its lower bound.
 
 The node with the lowest bound is processed first, as long as the open nodes fit in 256 MB. Beyond
-that, new nodes are searched depth first, which needs little more memory.
+that, new nodes are searched depth first, which needs little more memory. So are all nodes while no
+feasible point is known, because that finds one sooner.
 
 Several threads process nodes. The number in progress is fixed, and their results are used in the
 order in which they were started. So the threads' timing does not affect the search.
@@ -13,6 +14,7 @@ raised. The method "exact" passes that on to the user, and "auto" keeps the boun
 
 import heapq
 import itertools
+import math
 from collections import deque
 from concurrent.futures import Executor, Future
 
@@ -27,7 +29,7 @@ from tvgraver.cuts.branch_and_bound.probing import Probing
 from tvgraver.cuts.lagrangian import Relaxation
 from tvgraver.model.model import Model, vertex_count
 from tvgraver.model.optimality import Optimality
-from tvgraver.model.point import Point, evaluate
+from tvgraver.model.point import Point, better, evaluate
 
 MEMORY = 2**28  # bytes of open nodes
 IN_PROGRESS = 8
@@ -75,9 +77,14 @@ class BranchAndBound:
 
     def offer(self, x: Ints) -> None:
         """Make x the best point, if it is feasible and better."""
-        point = evaluate(self._model, x)
-        if point.used <= self._model.allowance and point.objective < self.best.objective:
+        point = better(self._model, self.best, evaluate(self._model, x))
+        if point is not self.best:
+            was_unknown = self.best.objective == math.inf
             self.best, self._cutoff = point, self._optimality.cutoff(point)
+            if was_unknown:
+                waiting, self._stack, self._bytes = self._stack, [], 0
+                for node in waiting:
+                    self._push(node)
 
     def advance(self) -> None:
         """Wait for the oldest node in progress, and take in its points and children."""
@@ -107,7 +114,7 @@ class BranchAndBound:
         if node.bound >= self._cutoff:
             return
         # A tie in the bound goes to the newest node, so that ties are searched depth first.
-        if self._bytes < MEMORY and not self._stack:
+        if self._bytes < MEMORY and not self._stack and self.best.objective < math.inf:
             heapq.heappush(self._by_bound, (node.bound, -next(self._serial), node))
         else:
             self._stack.append(node)

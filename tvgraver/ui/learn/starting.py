@@ -29,7 +29,7 @@ def initializers(_: LabelledProblem | None) -> None:
         for init in INITIALIZERS
     }
     figure = new_figure("budget used", "objective J", 360)
-    across, up = [point.used for point in hull], [point.objective for point in hull]
+    across, up = [point.used.item() for point in hull], [point.objective for point in hull]
     figure.add_scatter(
         x=across,
         y=up,
@@ -46,7 +46,7 @@ def initializers(_: LabelledProblem | None) -> None:
         x=[model.budget], y=[relaxation.bound], mode="markers", name="lower bound", marker=marker
     )
     figure.add_scatter(
-        x=[point.used for point in starts.values()],
+        x=[point.used.item() for point in starts.values()],
         y=[point.objective for point in starts.values()],
         text=list(starts),
         textposition=["middle right", "bottom left", "top right"],
