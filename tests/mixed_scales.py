@@ -35,7 +35,7 @@ class Mixed:
         self.budget = (
             None if rng.random() < 0.15 else uses[0] + rng.choice([0, 0.3]) * (uses[1] - uses[0])
         )
-        graph = nx.empty_graph(self.count)
+        graph = self.graph = nx.empty_graph(self.count)
         graph.add_edges_from(self.edges)
         self.problem = tg.Problem(
             graph,

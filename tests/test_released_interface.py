@@ -18,14 +18,15 @@ from tvgraver.ui.learn.lessons import NAMES
 SIGNATURES = {
     "image_problem": "target, *, alpha, max_level=3, delta=None, budget=None",
     "trust_region_problem": "gradient, center, *, radius, alpha=1.0, max_level=1, "
-    "graph=None, min_level=0",
+    "graph=None, min_level=0, volume=None, cell_size=None, spacing=None, boundary=None, fixed=None",
     "Problem": "graph, *, max_level, vertex_cost, edge_cost, budget_cost=None, budget=None",
     "Problem.save": "self, path",
     "Problem.objective": "self, x",
     "Problem.budget_used": "self, x",
     "load_problem": "path",
     "solve": "problem, *, method='auto', p=1.0, init='penalized', schedule='alternate', "
-    "trials=100, seed=0, time_limit=None, workers=None, progress=None",
+    "trials=100, seed=0, time_limit=None, workers=None, progress=None, gap=None",
+    "Result.figure": "self",
     "Stepper": "problem, *, p=1.0, init='zero', schedule='alternate', seed=0",
     "Stepper.step": "self, entering=None",
     "denoise": "image, weight=None, *, channel_axis=None, noise='gaussian', colour=None, "
@@ -45,7 +46,7 @@ SIGNATURES = {
 }
 FIELDS = {
     "Result": "x objective unpolished_objective budget_used lower_bound gap status pivots moves "
-    "seconds",
+    "seconds multiplier",
     "DenoisedFile": "path weights noise notices",
     "Candidate": "vertex direction backward reduced_cost budget_change score",
     "Estimate": "value low high",
@@ -56,7 +57,7 @@ SHARED_FLAGS = "size max-level alpha delta p init schedule trials seed workers o
 FLAGS = {
     "compile": "help",
     "app": "host port no-browser",
-    "solve": f"{SHARED_FLAGS} method time-limit json export",
+    "solve": f"{SHARED_FLAGS} method time-limit gap json export",
     "sweep": f"{SHARED_FLAGS} trial-limit scheduler",
     "denoise": "output weight noise colour refine no-refine along no-location dtype spacing "
     "strength format recursive skip-existing",

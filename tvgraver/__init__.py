@@ -24,4 +24,5 @@ __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
 display.register("Problem", "tvgraver.player.notebook:problem_html")
 display.register("Result", "tvgraver.player.notebook:result_html")
+display.register("Result.figure", "tvgraver.player.result_figure:result_figure")
 display.register("Stepper", "tvgraver.player.notebook:stepper_html")

@@ -10,6 +10,7 @@ import tvgraver as tg
 from tests.mixed_scales import Mixed
 from tests.path_examples import MixedPath, path_case
 from tests.reference import random_case
+from tests.several_budgets import Several
 from tvgraver._core import compiled
 from tvgraver._core.compiling import interpreter
 from tvgraver.solving import auto
@@ -36,7 +37,8 @@ def as_plain_python():
 
 def solved(problem, **options):
     result = tg.solve(problem, **options)
-    return dataclasses.replace(result, x=result.x.tolist(), seconds=0)
+    fields = dataclasses.asdict(dataclasses.replace(result, seconds=0))
+    return {name: np.asarray(value).tolist() for name, value in fields.items()}
 
 
 def stepped(problem, **options):
@@ -64,6 +66,9 @@ def test_every_method_gives_the_same_result(without_path_method):
                 options = {"p": (0, 0.5, 1, 1.5, 2000)[seed % 5], "init": init, "seed": seed}
                 yield solved(problem, method="simplex", trials=2, **options)
                 yield stepped(problem, **options)
+        for several in map(Several, range(25)):
+            if len(several.points):
+                yield solved(several.problem, method="exact")
 
     expected = list(results())
     with as_plain_python() as names:
@@ -92,6 +97,7 @@ def test_the_search_gives_the_same_points(monkeypatch):
     cases = [
         tg.image_problem(target, alpha=0.7, delta=0.55),
         tg.trust_region_problem(-np.ones((5, 5)), np.zeros((5, 5)), radius=11, alpha=0.5),
+        tg.trust_region_problem(target - 2, target > 2, radius=7, alpha=0.5, volume=(10, 10)),
     ]
     expected = [solved(problem, seed=seed) for seed, problem in enumerate(cases)]
     with as_plain_python() as names:

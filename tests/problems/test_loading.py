@@ -45,7 +45,7 @@ def test_every_released_format_still_opens(name, x, objective, used, budget):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"tvgraver_problem": 3}, "Upgrade"),
+        ({"tvgraver_problem": 4}, "Upgrade"),
         ({"edges": [[0, 1], [1, 7]]}, "from 0 to 2"),
         ({"max_level": 5}, "must cover"),
         ({"vertex_cost_table": [[0, 5, 6]]}, "not convex"),

@@ -125,7 +125,7 @@ def test_a_graph_without_edges():
         ({"p": float("nan")}, "p must be finite"),
         ({"method": "best"}, "auto, simplex, exact"),
         ({"init": "random"}, "zero, penalized, rounded"),
-        ({"init": [[3, 3]]}, "infeasible"),
+        ({"gap": -0.1}, "gap must not be negative"),
         ({"init": [[0, 0, 0]]}, "shape"),
         ({"init": [[0, 0.5]]}, "whole numbers"),
         ({"schedule": None}, "alternate, exhaust"),

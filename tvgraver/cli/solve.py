@@ -3,6 +3,7 @@
 import argparse
 import json
 import math
+from pathlib import Path
 
 import numpy as np
 
@@ -11,11 +12,14 @@ from tvgraver._core.errors import InputError
 from tvgraver._core.writing import check_output
 from tvgraver.cli.shared import progress_bar, tell
 from tvgraver.cli.source import problem_from
+from tvgraver.files.opening import reading
+from tvgraver.files.reader import read_picture
 from tvgraver.files.targets import levels_to_pixels
 from tvgraver.files.writer import MATRIX_SUFFIXES, check_suffix, encode, write_pixels
 from tvgraver.model.problem import Problem
 from tvgraver.model.program_files import WRITERS
-from tvgraver.model.result import Result, in_words
+from tvgraver.model.result import Result, in_words, listed
+from tvgraver.solving.initializers import INITIALIZERS
 from tvgraver.solving.solve import solve
 
 
@@ -39,18 +43,46 @@ def run(options: argparse.Namespace) -> int:
             problem,
             method=options.method,
             p=options.p,
-            init=options.init,
+            init=_start(problem, options.init),
             schedule=options.schedule,
             trials=options.trials,
             seed=options.seed,
             time_limit=options.time_limit,
             workers=options.workers,
             progress=lambda progress: show(progress.fraction),
+            gap=options.gap,
         )
     if options.output is not None:
         write_pixels(options.output, _for_output(problem, result.x, suffix))
     print(_as_json(result) if options.json else _as_text(problem, result))
     return 0
+
+
+def _start(problem: Problem, init: str) -> str | Array:
+    """An initializer's name, or the point in a file of the kind that --output writes."""
+    path = Path(init)
+    if init in INITIALIZERS:
+        return init
+    if not path.suffix and not path.exists():
+        raise InputError(f"init must be one of {', '.join(INITIALIZERS)}, or a file, not {init!r}.")
+    if path.suffix.lower() == ".npy":
+        with reading(path) as stream:
+            x: Array = np.load(stream, allow_pickle=False)
+    else:
+        x = read_picture(path).pixels
+    if path.suffix.lower() not in MATRIX_SUFFIXES:
+        x = _levels_of_shades(problem, x, path)
+    is_same = [side for side in x.shape if side != 1] == [s for s in problem.shape if s != 1]
+    return x.reshape(problem.shape) if is_same else x.squeeze()
+
+
+def _levels_of_shades(problem: Problem, pixels: Array, path: Path) -> Array:
+    if pixels.ndim != 2 or pixels.dtype.kind not in "bu":
+        raise InputError(
+            f"{path} is not a grey picture of whole numbers. Give the levels as .npy or .csv."
+        )
+    white = 1 if pixels.dtype.kind == "b" else np.iinfo(pixels.dtype).max
+    return np.asarray(np.rint(pixels * (problem.model.max_level / white)) + problem._min_level)
 
 
 def _for_output(problem: Problem, x: Array, suffix: str) -> Array:
@@ -61,14 +93,21 @@ def _for_output(problem: Problem, x: Array, suffix: str) -> Array:
 
 
 def _as_json(result: Result) -> str:
-    fields = {name: value for name, value in vars(result).items() if name != "x"}
+    fields = {
+        name: np.asarray(value).tolist() for name, value in vars(result).items() if name != "x"
+    }
     return json.dumps(fields | {"gap": result.gap if math.isfinite(result.gap) else None})
 
 
 def _as_text(problem: Problem, result: Result) -> str:
-    limit = "" if problem.budget is None else f" of {problem.budget:.10g}"
-    lines = in_words(result) | {
-        "budget used": f"{result.budget_used:.10g}{limit}",
+    used = [listed(number) for number in np.atleast_1d(result.budget_used)]
+    if problem.budget is not None:
+        limits = np.atleast_1d(problem.budget)
+        used = [f"{part} of {listed(limit)}" for part, limit in zip(used, limits, strict=True)]
+    lines = in_words(result) | {"budget used": ", ".join(used)}
+    if isinstance(problem.budget, np.ndarray):
+        lines["multiplier"] = listed(result.multiplier, 6)
+    lines |= {
         "pivots": f"{result.pivots:,}",
         "moves": f"{result.moves:,}",
         "seconds": f"{result.seconds:.2f}",

@@ -24,7 +24,11 @@ from tvgraver._core.compiled import helper, kernel
 
 MAX_MULTIPLIER = 1e150  # so that μH cannot overflow
 CANCELLED = 1e-13  # a difference below this fraction of its terms is taken to be 0
-RIGHT_SIDE = -1  # the tableau's last column
+# The tableau's last two columns. The ratio test uses a right-hand side in which each budget is
+# loosened by LOOSENING times the least excess of any point. That avoids degenerate pivots. Without
+# it, the two rows of an equality, which cancel, would offer their rounding errors as pivots.
+LOOSE_SIDE, RIGHT_SIDE = -2, -1
+LOOSENING = 1e-7
 
 
 class Planes(NamedTuple):
@@ -33,7 +37,7 @@ class Planes(NamedTuple):
     objective: Floats  # J at each point
     slope: Floats2D  # H − Δ, with a row for each point
     # The rows are the k budgets, the sum of the weights, and the objective. The columns are the k
-    # slack variables, the points' weights, and the right-hand side.
+    # slack variables, the points' weights, and two right-hand sides.
     tableau: Floats2D
     # The column of each row's basic variable. The sum of the weights starts with an artificial
     # variable, marked NONE, which stays as long as no mix meets the budgets.
@@ -46,7 +50,7 @@ def empty_planes(capacity: int, budgets: int) -> Planes:
     return Planes(
         np.empty(capacity),
         np.empty((capacity, budgets)),
-        np.empty((budgets + 2, budgets + capacity + 1)),
+        np.empty((budgets + 2, budgets + capacity + 2)),
         np.empty(budgets + 1, dtype=np.int32),
         np.empty(budgets),
     )
@@ -110,11 +114,13 @@ def _load(planes: Planes, count: int) -> None:
     for row in range(budgets + 2):
         for budget in range(budgets):
             tableau[row, budget] = 1.0 if row == budget else 0.0
-        tableau[row, RIGHT_SIDE] = 1.0 if row == budgets else 0.0
+        tableau[row, LOOSE_SIDE] = tableau[row, RIGHT_SIDE] = 1.0 if row == budgets else 0.0
     for budget in range(budgets):
-        planes.basis[budget] = budget
+        planes.basis[budget], least_excess = budget, np.inf
         for point in range(count):
-            tableau[budget, budgets + point] = planes.slope[point, budget]
+            slope = tableau[budget, budgets + point] = planes.slope[point, budget]
+            least_excess = min(least_excess, slope if slope > 0 else np.inf)
+        tableau[budget, LOOSE_SIDE] = LOOSENING * least_excess if least_excess < np.inf else 1.0
     planes.basis[budgets] = NONE
     for point in range(count):
         tableau[budgets, budgets + point] = 1.0
@@ -129,14 +135,14 @@ def _pivot(planes: Planes, count: int, entering: int) -> bool:
     """
     tableau, leaving, least = planes.tableau, NONE, np.inf
     for row in range(len(planes.basis)):
-        if tableau[row, entering] > 0 and tableau[row, RIGHT_SIDE] / tableau[row, entering] < least:
-            leaving, least = row, tableau[row, RIGHT_SIDE] / tableau[row, entering]
+        if tableau[row, entering] > 0 and tableau[row, LOOSE_SIDE] / tableau[row, entering] < least:
+            leaving, least = row, tableau[row, LOOSE_SIDE] / tableau[row, entering]
     if leaving == NONE:
         return False
     for row in range(len(tableau)):
         factor = tableau[row, entering] / tableau[leaving, entering]
         if row != leaving and factor != 0:
-            for column in range(RIGHT_SIDE, len(planes.best) + count):
+            for column in range(LOOSE_SIDE, len(planes.best) + count):
                 left = tableau[row, column] - factor * tableau[leaving, column]
                 is_noise = abs(left) <= CANCELLED * abs(tableau[row, column])
                 tableau[row, column] = 0.0 if is_noise else left

@@ -12,6 +12,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from tvgraver._core.arrays import Array, Floats, Floats2D, Ints
+from tvgraver._core.checks import finite_array, real_number
 from tvgraver._core.compiled import helper
 from tvgraver._core.errors import InputError
 from tvgraver.model.costs import (
@@ -50,6 +51,22 @@ class Budgets(NamedTuple):
             )
             for i, form in enumerate(self.form.tolist())
         ]
+
+
+def checked_limits(budget: object) -> float | Floats | None:
+    """Check a user's Δ, which is None, a number, or a list that becomes a read-only array."""
+    if budget is None:
+        return None
+    if not isinstance(budget, list | tuple) and not getattr(budget, "ndim", 0):
+        return real_number("budget", budget)
+    limits = finite_array("budget", budget)
+    if limits.ndim != 1 or not 1 <= len(limits) <= MAX_BUDGETS:
+        raise InputError(
+            f"budget must be a number or a list of 1 to {MAX_BUDGETS} numbers, but its shape is "
+            f"{limits.shape}."
+        )
+    limits.flags.writeable = False
+    return limits
 
 
 def stacked(families: Sequence[Costs]) -> Budgets:

@@ -34,6 +34,24 @@ def vertex_costs(name: str, raw: object, edges: EdgeList, max_level: int) -> tup
     return tabulated(table, len(table)), is_finite
 
 
+def budget_tables(raw: object, limits: object) -> dict[str, object]:
+    """Split `budget_cost` into one table for each budget, under the names that messages use."""
+    if not isinstance(limits, np.ndarray):
+        if numeric_array("budget_cost", raw).ndim == 3:
+            raise InputError("budget_cost is a list of tables, so budget must list a Δ for each.")
+        return {"budget_cost": raw}
+    tables = (
+        list(raw)
+        if isinstance(raw, list | tuple)
+        else np.atleast_1d(numeric_array("budget_cost", raw))
+    )
+    if len(tables) != len(limits) or numeric_array("budget_cost[0]", tables[0]).ndim != 2:
+        raise InputError(
+            f"budget is a list, so budget_cost must be a list of as many tables: {len(limits)}."
+        )
+    return {f"budget_cost[{index}]": table for index, table in enumerate(tables)}
+
+
 def allowed_box(allowed: Flags, edges: EdgeList, name: str = "vertex_cost or budget_cost") -> Box:
     """Each vertex's lowest and highest allowed level. All the levels between must be allowed."""
     lower = allowed.argmax(axis=1)

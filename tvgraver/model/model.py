@@ -23,6 +23,7 @@ from tvgraver._core.arrays import Array, Floats, Ints
 from tvgraver._core.compiled import helper
 from tvgraver.model.budgets import Budgets, meets, stacked, used_by, with_limits
 from tvgraver.model.costs import (
+    ABSOLUTE,
     EPSILON,
     LINEAR,
     ROUNDING,
@@ -97,8 +98,11 @@ def _constant_error(model: Model) -> float:
 
     Its constant is −α·TV(centre), which was rounded when it was stored. Other models get 0.
     """
-    centre = model.vertex_cost.centre
-    if not model.constant or model.vertex_cost.form != LINEAR or not is_in_box(model, centre):
+    is_linear = model.vertex_cost.form == LINEAR
+    # The jumps across a boundary can make F a table. The radius then still knows the centre.
+    centre = model.vertex_cost.centre if is_linear else model.budgets.centre[0]
+    is_trust_region = is_linear or model.budgets.form[0] == ABSOLUTE
+    if not model.constant or not is_trust_region or not is_in_box(model, centre):
         return 0.0
     at_centre = objective(model, centre.astype(np.int32))
     return -at_centre if abs(at_centre) <= 64 * EPSILON * abs(model.constant) else 0.0

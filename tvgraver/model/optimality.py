@@ -18,7 +18,7 @@ import math
 
 import numpy as np
 
-from tvgraver.model.costs import ROUNDING, finest_step, step_unit
+from tvgraver.model.costs import EPSILON, ROUNDING, finest_step, step_unit
 from tvgraver.model.model import Model, objective_ceiling, objective_terms
 from tvgraver.model.point import Point
 
@@ -47,6 +47,17 @@ class Optimality:
             by_unit = 0.999 * self._unit - rounding
             tolerance = max(tolerance, by_unit, rounding * self.allows_rounding)
         return point.objective - tolerance
+
+
+def cutoff_for_gap(objective: float, gap: float) -> float:
+    """A lower bound that reaches this leaves a relative gap of at most `gap`.
+
+    It never rises as the objective falls, so a node that was once discarded stays discarded.
+    """
+    if objective == math.inf:
+        return objective
+    # A few units in the last place are held back, so that the reported gap cannot round above it.
+    return objective - max(min(gap, 1.0) - 8 * EPSILON, 0.0) * abs(objective)
 
 
 def proves_optimal(model: Model, bound: float, point: Point) -> bool:

@@ -18,3 +18,4 @@ class SolveOptions:
     workers: int = 1
     time_limit: float | None = None  # in seconds, for all the trials
     trial_limit: float | None = None  # in seconds, for one trial
+    gap: float = 0.0  # stop once the relative gap is this small

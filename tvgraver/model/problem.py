@@ -19,19 +19,19 @@ from tvgraver._core.arrays import Array, Floats, Ints
 from tvgraver._core.checks import (
     finite_array,
     first_position,
-    real_number,
     whole_number,
 )
 from tvgraver._core.display import html_of
 from tvgraver._core.errors import InputError
 from tvgraver._core.writing import PathLike, replacing
-from tvgraver.model.cost_tables import allowed_box, edge_table, vertex_costs
-from tvgraver.model.costs import LINEAR, Costs, check_convex, formula, tabulated
+from tvgraver.model.budgets import checked_limits, used_by
+from tvgraver.model.cost_tables import allowed_box, budget_tables, edge_table, vertex_costs
+from tvgraver.model.costs import LINEAR, check_convex, formula, tabulated
 from tvgraver.model.graph import build_graph, read_edges
 from tvgraver.model.linear_program import linear_program
 from tvgraver.model.model import (
     Model,
-    budget_used,
+    budget_count,
     build_model,
     is_in_box,
     objective,
@@ -44,14 +44,15 @@ MAX_LEVEL = 2**30 - 1  # so that a level plus a step fits an int32
 
 
 class Problem:
-    """An integer program on a graph, with convex costs and an optional budget.
+    """An integer program on a graph, with convex costs and optional budgets.
 
     Each of the n vertices v gets a whole-number level x_v from 0 to Q. The problem is to minimise
 
         J(x) = Σ F_v(x_v) + Σ G_uv(x_u − x_v)   subject to   H(x) = Σ H_v(x_v) ≤ Δ,
 
-    where the second sum is over the m edges. A problem cannot be changed once it is built.
-    `image_problem` and `trust_region_problem` are shorter ways to build the two usual kinds.
+    where the second sum is over the m edges. There may be up to eight budgets, each with its own H
+    and Δ. A problem cannot be changed once it is built. `image_problem` and `trust_region_problem`
+    are shorter ways to build the two usual kinds.
 
     Parameters
     ----------
@@ -70,22 +71,26 @@ class Problem:
         be a table of the values at −Q, ..., Q: of shape (2Q + 1,) for all edges, or (m, 2Q + 1)
         with a row for each.
     budget_cost : array_like, optional
-        H, as a table of shape (n, Q + 1) whose entry [v, k] is the budget that x_v = k uses.
-    budget : float, optional
-        The budget Δ, which needs `budget_cost`. By default there is no budget constraint.
+        H, as a table of shape (n, Q + 1) whose entry [v, k] is the budget that x_v = k uses. For
+        several budgets, a list of such tables. H may be negative, so "at least" is a budget on −H.
+    budget : float or list of float, optional
+        The budget Δ, or a list with one for each table of `budget_cost`. By default there is no
+        budget constraint.
 
     Attributes
     ----------
     shape : tuple of int
         The shape of a point x.
-    budget : float or None
-        The budget Δ, or None if there is none.
+    budget : float, ndarray or None
+        The budget Δ, or None if there is none. It is an array if the budgets were given as a list,
+        or if a trust region has a volume.
 
     Raises
     ------
     InputError
         If the graph is empty or too large, an edge weight is negative, a table has the wrong shape
-        or an invalid entry, a cost is not convex, or no point is within the budget.
+        or an invalid entry, a cost is not convex, or some budget is below the least that any point
+        uses. Budgets that can be met only one at a time are reported by `solve`.
 
     Examples
     --------
@@ -98,7 +103,7 @@ class Problem:
 
     model: Model  # private to the package
     shape: tuple[int, ...]
-    budget: float | None
+    budget: float | Floats | None
     _min_level: int
     _positions: Floats | None
 
@@ -110,19 +115,20 @@ class Problem:
         vertex_cost: ArrayLike,
         edge_cost: ArrayLike | Callable[[int], float],
         budget_cost: ArrayLike | None = None,
-        budget: float | None = None,
+        budget: float | ArrayLike | None = None,
     ) -> None:
         max_level = whole_number("max_level", max_level, most=MAX_LEVEL)
         edges = read_edges(graph)
         count = len(edges.labels)
         vertex_terms, allowed = vertex_costs("vertex_cost", vertex_cost, edges, max_level)
+        limits, budget_terms = checked_limits(budget), []
         if budget_cost is not None:
-            budget_terms, has_finite_budget = vertex_costs(
-                "budget_cost", budget_cost, edges, max_level
-            )
-            allowed &= has_finite_budget
+            for name, raw in budget_tables(budget_cost, limits).items():
+                terms, is_finite = vertex_costs(name, raw, edges, max_level)
+                budget_terms.append(terms)
+                allowed &= is_finite
         elif budget is None:
-            budget_terms = formula(LINEAR, count, 0.0)
+            budget_terms.append(formula(LINEAR, count, 0.0))
         else:
             raise InputError("A budget needs budget_cost, a table of how much each level uses.")
 
@@ -132,29 +138,28 @@ class Problem:
         constant = (edges.weights * table[:, max_level])[loops].sum()
         rows = table if len(table) == 1 else table[~loops]
         edge_terms = tabulated(rows, int((~loops).sum()), edges.weights[~loops], -max_level)
-        costs, box = (vertex_terms, edge_terms, budget_terms), allowed_box(allowed, edges)
+        costs, box = (vertex_terms, edge_terms, *budget_terms), allowed_box(allowed, edges)
         model = build_model(build_graph(count, edges.ends[~loops]), costs, max_level, constant, box)
-        self._adopt(ProblemData(model, (count,), budget, 0, edges.positions))
+        self._adopt(ProblemData(model, (count,), limits, 0, edges.positions))
 
     @classmethod
     def _from_model(
         cls,
         model: Model,
         shape: tuple[int, ...],
-        budget: float | None,
+        budget: object,
         min_level: int = 0,
         positions: Floats | None = None,
     ) -> Problem:
         problem = cls.__new__(cls)
-        problem._adopt(ProblemData(model, shape, budget, min_level, positions))
+        problem._adopt(ProblemData(model, shape, checked_limits(budget), min_level, positions))
         return problem
 
     def _adopt(self, contents: ProblemData) -> None:
-        budget = None if contents.budget is None else real_number("budget", contents.budget)
         vars(self).update(
-            model=with_budget(contents.model, budget),
+            model=with_budget(contents.model, contents.budget),
             shape=contents.shape,
-            budget=budget,
+            budget=contents.budget,
             _min_level=contents.min_level,
             _positions=contents.positions,
         )
@@ -180,7 +185,7 @@ class Problem:
         point = as_point(self, x)
         return objective(self.model, point) if is_in_box(self.model, point) else math.inf
 
-    def budget_used(self, x: ArrayLike) -> float:
+    def budget_used(self, x: ArrayLike) -> float | Floats:
         """Compute H(x), the budget that x uses. x is over budget if this exceeds `budget`.
 
         Parameters
@@ -190,15 +195,15 @@ class Problem:
 
         Returns
         -------
-        float
-            H(x).
+        float or ndarray
+            H(x). It is an array, with an entry for each budget, if `budget` is one.
 
         Raises
         ------
         InputError
             If x has the wrong shape, or an entry that is not one of the problem's levels.
         """
-        return budget_used(self.model, as_point(self, x))
+        return per_budget(self, used_by(self.model.budgets, as_point(self, x)))
 
     def save(self, path: PathLike) -> None:
         """Write a problem file, which `load_problem` reads, or export to another solver.
@@ -256,12 +261,28 @@ def check_problem(problem: object) -> Problem:
         )
     # Loading uses the looser convexity test of format 1, so that every saved file still opens. The
     # solvers need the strict test.
-    for name in ("vertex_cost", "edge_cost", "budget_cost"):
-        costs: Costs = getattr(problem.model, name)
+    model = problem.model
+    families = [("vertex_cost", model.vertex_cost), ("edge_cost", model.edge_cost)]
+    for name, costs in families + [("budget_cost", costs) for costs in model.budgets.costs]:
         if costs.table.size:
-            first = -problem.model.max_level if name == "edge_cost" else 0
+            first = -model.max_level if name == "edge_cost" else 0
             check_convex(name, costs.table, first, lambda row: f"row {row}")
     return problem
+
+
+def check_one_budget(problem: Problem) -> Problem:
+    """Refuse several budgets, for the paper's simplex and all that is built on it."""
+    if (count := budget_count(problem.model)) > 1:
+        raise InputError(
+            f"The simplex method takes one budget, and this problem has {count}. "
+            'Solve it with method "auto" or "exact", in tg.solve or tvgraver solve.'
+        )
+    return problem
+
+
+def per_budget(problem: Problem, numbers: Floats) -> float | Floats:
+    """Give a number for each budget in the form of `problem.budget`: as an array or one float."""
+    return numbers.copy() if isinstance(problem.budget, np.ndarray) else float(numbers.item())
 
 
 def as_point(problem: Problem, x: object, name: str = "x") -> Ints:

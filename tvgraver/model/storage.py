@@ -1,4 +1,4 @@
-"""Converting a problem to and from the arrays of a problem file. See docs/files.md."""
+"""Converting a problem to and from the arrays of a problem file. See docs/stored-formats.md."""
 
 import math
 from collections.abc import Mapping
@@ -9,25 +9,25 @@ import numpy as np
 from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.checks import finite_array, one_of, real_number, whole_number
 from tvgraver._core.errors import InputError
+from tvgraver.model.budgets import checked_limits
 from tvgraver.model.costs import FORM_NAMES, LINEAR, TABLE, Costs, check_convex, formula
 from tvgraver.model.graph import build_graph, check_size
 from tvgraver.model.model import Box, Model, build_model, has_full_box
 
 VERSION_KEY = "tvgraver_problem"
-VERSION = 2
-_FAMILIES = ("vertex_cost", "edge_cost", "budget_cost")
+VERSION = 3
 
 
 class ProblemData(NamedTuple):
     model: Model  # without the budget
     shape: tuple[int, ...]
-    budget: float | None
+    budget: float | Floats | None
     min_level: int = 0  # the level that the model's 0 stands for
     positions: Floats | None = None
 
 
 def pack(contents: ProblemData) -> dict[str, Array]:
-    """Use format 1, which older releases can read, unless the problem needs format 2."""
+    """Use the oldest format that can hold the problem, so that older releases can read it."""
     model, shape, budget, min_level, positions = contents
     fields: dict[str, object] = {}
     if not has_full_box(model):
@@ -37,7 +37,7 @@ def pack(contents: ProblemData) -> dict[str, Array]:
     if positions is not None:
         fields["positions"] = positions
     fields |= {
-        VERSION_KEY: VERSION if fields else 1,
+        VERSION_KEY: 3 if isinstance(budget, np.ndarray) else 2 if fields else 1,
         "shape": np.array(shape, dtype=np.int64),
         "edges": model.graph.ends,
         "max_level": model.max_level,
@@ -45,11 +45,19 @@ def pack(contents: ProblemData) -> dict[str, Array]:
     }
     if budget is not None:
         fields["budget"] = budget
-    for family in _FAMILIES:
-        costs: Costs = getattr(model, family)
+    names = "vertex_cost", "edge_cost", *_budget_names(budget)
+    for family, costs in zip(
+        names, (model.vertex_cost, model.edge_cost, *model.budgets.costs), strict=True
+    ):
         parts = costs._asdict() | {"form": FORM_NAMES[costs.form]}
         fields |= {f"{family}_{part}": value for part, value in parts.items()}
     return {key: np.asarray(value) for key, value in fields.items()}
+
+
+def _budget_names(budget: float | Floats | None) -> list[str]:
+    if isinstance(budget, np.ndarray):
+        return [f"budget_cost_{index}" for index in range(len(budget))]
+    return ["budget_cost"]
 
 
 def unpack(arrays: Mapping[str, Array], level_limit: int) -> ProblemData:
@@ -68,13 +76,13 @@ def unpack(arrays: Mapping[str, Array], level_limit: int) -> ProblemData:
     check_size(count, len(ends))
     if ((ends < 0) | (ends >= count)).any() or (ends[:, 0] == ends[:, 1]).any():
         raise InputError(f"Each edge must join two different vertices from 0 to {count - 1}.")
+    budget = checked_limits(arrays.get("budget"))
     costs = (
         _unpack_costs(arrays, "vertex_cost", count, 0, max_level),
         _unpack_costs(arrays, "edge_cost", len(ends), -max_level, max_level),
-        _unpack_costs(arrays, "budget_cost", count, 0, max_level),
+        *(_unpack_costs(arrays, name, count, 0, max_level) for name in _budget_names(budget)),
     )
     constant = real_number("constant", arrays["constant"])
-    budget = real_number("budget", arrays["budget"]) if "budget" in arrays else None
     model = build_model(
         build_graph(count, ends), costs, max_level, constant, _unpack_box(arrays, count, max_level)
     )

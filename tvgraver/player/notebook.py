@@ -16,7 +16,7 @@ from tvgraver._core.errors import InputError
 from tvgraver._core.writing import PathLike, replacing
 from tvgraver.model.model import objective
 from tvgraver.model.problem import Problem
-from tvgraver.model.result import Result, in_words
+from tvgraver.model.result import Result, in_words, listed
 from tvgraver.player.exports import replay_page, standalone_page
 from tvgraver.player.feed import Feed, Presentation
 from tvgraver.player.packet import pack
@@ -101,7 +101,8 @@ def replay(
     Raises
     ------
     InputError
-        If an argument is invalid, `init` is not feasible, or the problem is too large to draw.
+        If an argument is invalid, `init` is not feasible, or the problem is too large to draw or
+        has several budgets.
 
     Examples
     --------
@@ -156,7 +157,7 @@ def problem_html(problem: Problem) -> str:
         "vertices": " × ".join(f"{side:,}" for side in problem.shape) or 1,
         "edges": f"{len(model.graph.ends):,}",
         "levels": f"{problem._min_level} to {problem._min_level + model.max_level}",
-        "budget": "none" if problem.budget is None else f"{problem.budget:g}",
+        "budget": "none" if problem.budget is None else listed(problem.budget, 6),
     }
     return _summary(address, f"The {name}", facts)
 

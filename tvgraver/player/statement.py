@@ -63,4 +63,4 @@ def _budget_sentence(problem: Problem) -> str:
         used = "the distance Σ|x − centre|"
     else:
         used = "H(x), a sum of convex costs of the levels,"
-    return f"The *budget* limits {used} to {_written(problem.budget)}."
+    return f"The *budget* limits {used} to {_written(np.asarray(problem.budget).item())}."

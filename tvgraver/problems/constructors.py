@@ -20,6 +20,7 @@ from tvgraver.model.costs import ABSOLUTE, LINEAR, SQUARED, formula, values
 from tvgraver.model.graph import Graph, build_graph, check_size, grid_edges, read_edges
 from tvgraver.model.model import budget_used, build_model, least_budget_point
 from tvgraver.model.problem import MAX_LEVEL, Problem, as_levels
+from tvgraver.problems import discretisation
 
 
 def image_problem(
@@ -119,6 +120,11 @@ def trust_region_problem(
     max_level: int = 1,
     graph: object = None,
     min_level: int = 0,
+    volume: float | tuple[float | None, float | None] | None = None,
+    cell_size: ArrayLike | None = None,
+    spacing: ArrayLike | None = None,
+    boundary: float | None = None,
+    fixed: ArrayLike | None = None,
 ) -> Problem:
     """Build the subproblem for one step of a trust-region method in integer optimal control.
 
@@ -145,6 +151,20 @@ def trust_region_problem(
         join the cells of `gradient` that are neighbours along an axis.
     min_level : int
         The lowest level, which may be negative.
+    volume : float or pair, optional
+        A limit on the volume Σ cell_size·x, which `center` need not meet. A number is the greatest
+        volume. A pair is (least, greatest), and either may be None. The problem's `budget` is then
+        an array: the radius, the greatest volume if given, and minus the least if given.
+    cell_size : float or array_like, optional
+        The size of each cell, which weighs its level in the volume and its change in the radius.
+        By default it is 1, whatever the `spacing`. It does not multiply the gradient.
+    spacing : float or array_like, optional
+        The distance between neighbours along each axis of the grid. Each jump then counts with the
+        area of its face, which is the product of the spacings along the other axes.
+    boundary : float, optional
+        The level outside the grid. TV then also counts the jump across each outer face.
+    fixed : array_like of bool, optional
+        True for each cell that must keep the level that it has in `center`.
 
     Returns
     -------
@@ -156,7 +176,8 @@ def trust_region_problem(
     InputError
         If `gradient` is empty, too large or not finite, if the sizes of `gradient`, `center` and
         `graph` do not match, if `center` has an entry that is not one of the levels, or if another
-        argument is invalid, such as a negative `radius`.
+        argument is invalid, such as a negative `radius`, a `volume` that the levels cannot reach,
+        or a `spacing` or `boundary` together with a `graph`.
 
     Examples
     --------
@@ -176,17 +197,42 @@ def trust_region_problem(
             f"gradient has shape {slopes.shape} and center has shape {levels.shape}. "
             "They must match."
         )
-    middle = levels.ravel()
-    variation = formula(ABSOLUTE, len(mesh.ends), real_number("alpha", alpha, least=0) * weights)
-    costs = (
-        formula(LINEAR, middle.size, slopes, middle),
-        variation,
-        formula(ABSOLUTE, middle.size, 1.0, middle),
-    )
+    middle, shape, alpha = levels.ravel(), slopes.shape, real_number("alpha", alpha, least=0)
+    vertex_cost = formula(LINEAR, middle.size, slopes, middle)
+    if spacing is not None or boundary is not None:
+        if graph is not None:
+            raise InputError(
+                "spacing and boundary describe a grid, so they do not apply to a graph. Give its "
+                "edges weights, and add the outside to it as a fixed vertex."
+            )
+        areas = discretisation.face_areas(spacing, len(shape))
+        weights = discretisation.inner_faces(shape, areas)
+        if boundary is not None:
+            outer = alpha * discretisation.outer_faces(shape, areas)
+            outside = real_number("boundary", boundary) - lowest
+            vertex_cost = discretisation.with_boundary_jumps(
+                slopes.ravel(), middle, outer, outside, span
+            )
+    variation = formula(ABSOLUTE, len(mesh.ends), alpha * weights)
     at_centre = values(variation, middle[mesh.ends[:, 0]] - middle[mesh.ends[:, 1]])
-    model = build_model(mesh, costs, span, -math.fsum(at_centre[at_centre != 0]))
-    budget = real_number("radius", radius, least=0)
-    return Problem._from_model(model, slopes.shape, budget, lowest, positions)
+    box = None
+    if fixed is not None:
+        is_fixed = discretisation.fixed_cells(fixed, shape)
+        box = np.where(is_fixed, middle, np.int32(0)), np.where(is_fixed, middle, np.int32(span))
+    sizes, radius = (
+        discretisation.cell_sizes(cell_size, shape),
+        real_number("radius", radius, least=0),
+    )
+    volumes = discretisation.volume_budgets(volume, sizes, lowest)
+    distance = formula(ABSOLUTE, middle.size, sizes, middle)
+    costs = (vertex_cost, variation, distance, *(costs for costs, _ in volumes))
+    model = build_model(mesh, costs, span, -math.fsum(at_centre[at_centre != 0]), box)
+    budget = radius if volume is None else [radius, *(limit for _, limit in volumes)]
+    try:
+        return Problem._from_model(model, shape, budget, lowest, positions)
+    except InputError:  # the centre is within the radius, so only the volume can be at fault
+        ends = model.lower + lowest, model.upper + lowest
+        raise discretisation.volume_out_of_reach(volume, sizes, *ends) from None
 
 
 def rescaled(problem: Problem, edge_factor: float, budget_factor: float) -> Problem:

@@ -20,7 +20,7 @@ from tvgraver._core.writing import PathLike
 from tvgraver.files.opening import decoding, reading
 from tvgraver.files.picture import Picture
 from tvgraver.files.reader import decode_picture, is_archive
-from tvgraver.model.problem import Problem, check_problem
+from tvgraver.model.problem import Problem, check_one_budget, check_problem
 from tvgraver.model.storage import VERSION_KEY
 from tvgraver.problems.constructors import trust_region_problem
 
@@ -56,9 +56,11 @@ def read_source(path: PathLike) -> Picture | Problem:
 
 
 def read_upload(data: bytes, name: str) -> Picture | Problem:
+    """Read a file for the app, whose pages all run the simplex and so take only one budget."""
     stream = io.BytesIO(data)
     with decoding(stream, name):
-        return _decode_source(stream)
+        source = _decode_source(stream)
+    return check_one_budget(source) if isinstance(source, Problem) else source
 
 
 def _decode_source(stream: BinaryIO) -> Picture | Problem:

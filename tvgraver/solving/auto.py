@@ -86,17 +86,17 @@ class _SearchAndProof:
         points = [self._relaxation.rounded_mix(model)] + [start] * (start is not penalized)
         first = min((_polished(model, x, stop) for x in points), key=lambda point: point.objective)
         halt, pool = Stop(parent=stop), ThreadPoolExecutor(self._options.workers, "tvgraver")
-        tree = BranchAndBound(model, self._relaxation, first, pool, halt)
+        tree = BranchAndBound(model, self._relaxation, first, pool, halt, self._options.gap)
         try:
             if not tree.is_proved and not stop.due:
                 self._alternate(tree, pool, halt)
         finally:
             halt.request()
             pool.shutdown(cancel_futures=True)
-        finished, found = not stop.due, tree.best
+        finished, found = tree.is_proved or not stop.due, tree.best
         if not tree.is_proved and found is not first:
             tree.offer(_polished(model, found.x, stop if finished else Stop(LAST_POLISH_SECONDS)).x)
-        bound = tree.best.objective if tree.is_proved else tree.bound
+        bound = tree.best.objective if tree.is_optimal else tree.bound
         self.outcome = Outcome(tree.best, found.objective, finished=finished, bound=bound)
 
     def _alternate(self, tree: BranchAndBound, pool: Executor, halt: Stop) -> None:

@@ -6,6 +6,8 @@
 - Rounded allows fractional levels, solves that relaxation, and rounds each level in the direction
   that uses less budget. For an image problem, the relaxation keeps the quadratic vertex cost. For
   any other, it interpolates each cost linearly between whole levels.
+
+With several budgets, Zero and Rounded go by the first, and any of the three may be infeasible.
 """
 
 import math
@@ -18,10 +20,11 @@ from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
 from tvgraver.cuts.augmentation import minimise, new_cut_solver
 from tvgraver.cuts.lagrangian import Relaxation, relax
+from tvgraver.model.budgets import used_by
 from tvgraver.model.costs import ABSOLUTE, LINEAR, SQUARED, formula, values
 from tvgraver.model.model import (
     Model,
-    budget_used,
+    budget_count,
     build_model,
     has_full_box,
     is_feasible,
@@ -29,6 +32,7 @@ from tvgraver.model.model import (
     least_budget_point,
 )
 from tvgraver.model.problem import Problem, as_point
+from tvgraver.model.result import listed
 
 INITIALIZERS = ("zero", "penalized", "rounded")
 FINE_LEVELS = 2**16  # the continuous relaxation is solved on about this many levels
@@ -39,14 +43,22 @@ def checked_init(problem: Problem, init: object) -> str | Ints:
         return one_of("init", init, INITIALIZERS)
     start = as_point(problem, init, "init")
     if not is_in_box(problem.model, start):
-        raise InputError("init has a level whose cost is infinite. Start from allowed levels.")
-    if not is_feasible(problem.model, start):
-        used = budget_used(problem.model, start)
         raise InputError(
-            f"init is infeasible: it uses {used:.15g} of a budget of {problem.budget:.15g}. "
-            'Start within the budget, or use "zero".'
+            "init has a level whose cost is infinite, or changes a fixed cell. "
+            "Start from allowed levels."
         )
     return start
+
+
+def overuse(problem: Problem, init: str | Ints) -> str:
+    """A sentence that says how a starting point is over budget, or "" if it is not."""
+    if isinstance(init, str) or problem.budget is None or is_feasible(problem.model, init):
+        return ""
+    used = used_by(problem.model.budgets, init)
+    return (
+        f"init is infeasible: it uses {listed(used, 15)} of "
+        f"{'a budget' if len(used) == 1 else 'budgets'} of {listed(problem.budget, 15)}."
+    )
 
 
 def starting_point(
@@ -56,7 +68,7 @@ def starting_point(
         return init
     if init == "zero":
         return least_budget_point(model)
-    if init == "rounded" and is_image_model(model):
+    if init == "rounded" and budget_count(model) == 1 and is_image_model(model):
         return _round_toward_less_budget(model, _quadratic_relaxation(model, stop))
     relaxation = relaxation or relax(model, stop)
     if init == "rounded":
@@ -119,7 +131,9 @@ def _continuous_optimum(model: Model, stop: Stop) -> Floats:
 def _round_toward_less_budget(model: Model, point: Floats) -> Ints:
     """Round each level up or down, whichever has the lower H_v. In a tie, use the lower F_v."""
     below, above = np.floor(point + 1e-9), np.ceil(point - 1e-9)
-    extra_budget = values(model.budget_cost, above) - values(model.budget_cost, below)
+    below, above = (end.clip(model.lower, model.upper) for end in (below, above))
+    budget_cost = model.budgets.costs[0]
+    extra_budget = values(budget_cost, above) - values(budget_cost, below)
     extra_cost = values(model.vertex_cost, above) - values(model.vertex_cost, below)
     rise = (extra_budget < 0) | ((extra_budget == 0) & (extra_cost < 0))
     return np.where(rise, above, below).astype(np.int32)

@@ -20,19 +20,20 @@ from numpy.typing import ArrayLike
 from tvgraver._core import compiled
 from tvgraver._core.arrays import Ints
 from tvgraver._core.checks import one_of, progress_function, real_number, whole_number
+from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop, core_count
 from tvgraver._core.threads import in_parallel
 from tvgraver.cuts.lagrangian import Relaxation, best_bound, relax
 from tvgraver.model.model import Model, budget_count, has_budget, vertex_count
 from tvgraver.model.optimality import proves_optimal
 from tvgraver.model.options import SolveOptions
-from tvgraver.model.problem import Problem, as_given, check_problem
+from tvgraver.model.problem import Problem, as_given, check_one_budget, check_problem, per_budget
 from tvgraver.model.result import Progress, Result, Status, relative_gap
 from tvgraver.paths.layout import Layout, path_layout
 from tvgraver.paths.method import solve_path
 from tvgraver.simplex.state import SCHEDULES
 from tvgraver.solving.auto import SMALL, Report, search_and_prove
-from tvgraver.solving.initializers import checked_init, starting_point
+from tvgraver.solving.initializers import checked_init, overuse, starting_point
 from tvgraver.solving.trials import Outcome, best_of_trials
 
 METHODS = ("auto", "simplex", "exact")
@@ -73,6 +74,7 @@ def solve(
     time_limit: float | None = None,
     workers: int | None = None,
     progress: Callable[[Progress], object] | None = None,
+    gap: float | None = None,
 ) -> Result:
     """Find a good feasible point, and a lower bound that shows how far from optimal it can be.
 
@@ -86,6 +88,7 @@ def solve(
         "auto" runs a local search, and makes a short attempt to prove its result optimal. "simplex"
         runs the randomized simplex method, Algorithm 4 of [1]_, several times and keeps the best
         result. "exact" runs branch and bound until it proves the optimum, which can take very long.
+        Only "auto" and "exact" take several budgets.
     p : float
         The exponent of the simplex's pivot rule, 0 or more. The variable with the lowest score
         r / (1 + max(ΔH, 0))^p enters the basis, where r is its reduced cost and ΔH its budget
@@ -93,8 +96,8 @@ def solve(
     init : {"zero", "penalized", "rounded"} or array_like
         The starting point. "zero" is the point that uses the least budget. "penalized" minimises
         J + μH, for the smallest multiplier μ that meets the budget. "rounded" solves the problem
-        with fractional levels, and rounds toward less budget. An array is used as it is, and must
-        be feasible.
+        with fractional levels, and rounds toward less budget. An array is used as it is. If it
+        is over budget, it is set aside with a warning, and "penalized" is used.
     schedule : {"alternate", "exhaust"}
         With "alternate", the simplex switches between up moves and down moves after every move.
         With "exhaust", it switches only when the current direction has no move left.
@@ -109,7 +112,11 @@ def solve(
     workers : int, optional
         How many threads to use. By default there is one for each core.
     progress : callable, optional
-        A function that is called regularly with a `Progress`, on the caller's thread.
+        A function that is called regularly with a `Progress`, on the caller's thread. If it raises
+        `StopIteration`, the work ends and the best point so far is returned.
+    gap : float, optional
+        Stop as soon as the result's `gap` is at most this. For example, 0.01 accepts a point that
+        is proved to be within 1% of the optimum.
 
     Returns
     -------
@@ -119,14 +126,17 @@ def solve(
     Raises
     ------
     InputError
-        If an argument is invalid, or `init` is not feasible. "exact" also raises it if the costs
-        differ so much in size that floating point cannot prove an optimum.
+        If an argument is invalid, or it is proved that no point meets all the budgets. "exact" also
+        raises it if the costs differ so much in size that floating point cannot prove an optimum.
+    TimeoutError
+        If the work ended before any point was found that meets all the budgets, and without a proof
+        that there is none. This cannot happen with one budget.
 
     Warns
     -----
     UserWarning
         If `p`, `schedule` or `trials` differs from its default and the method is not "simplex". The
-        other methods ignore those three.
+        other methods ignore those three. Also if `init` is over budget.
 
     References
     ----------
@@ -150,7 +160,13 @@ def solve(
         whole_number("trials", trials, least=1),
         checked_workers(workers),
         None if time_limit is None else real_number("time_limit", time_limit, least=0),
+        gap=0.0 if gap is None else real_number("gap", gap, least=0),
     )
+    if options.method == "simplex":
+        check_one_budget(problem)
+    if excess := overuse(problem, options.init):
+        warnings.warn(f'{excess} It is set aside, and "penalized" is used.', stacklevel=2)
+        options = replace(options, init="penalized")
     _warn_of_ignored(options)
     report = progress_function(progress)
     # Plain Python solves a small problem sooner than its kernels are compiled.
@@ -159,8 +175,9 @@ def solve(
         if not compiled.start_loading(*KERNEL_MODULES[_needs(problem, options, layout)]):
             result = _timed_solve(problem, options, layout, None, report)
             # A time limit is meant for the compiled solver, so plain Python must not use it up.
-            if result.status != "time_limit" or result.seconds < (options.time_limit or math.inf):
-                return result
+            is_late = result.seconds >= (options.time_limit or math.inf)
+            if result.status != "time_limit" or not is_late:
+                return _checked(result)
     return solve_with(problem, options, progress=report)
 
 
@@ -191,7 +208,26 @@ def solve_with(
     """`solve` for options that are already checked. Another thread can stop it by `cancel`."""
     layout = _layout(problem, options)
     load_kernels(_needs(problem, options, layout))
-    return _timed_solve(problem, options, layout, cancel, progress or (lambda _: None))
+    return _checked(_timed_solve(problem, options, layout, cancel, progress or _ignore))
+
+
+def _checked(result: Result) -> Result:
+    """Raise an error if the solver has no feasible point, which an infinite objective marks."""
+    if result.objective < math.inf:
+        return result
+    if result.status == "optimal":
+        raise InputError(
+            "It is proved that no point meets all the budgets together. Loosen one of them. "
+            "In a trust region, the radius may be too small to reach the volume."
+        )
+    raise TimeoutError(
+        "No point that meets all the budgets was found before the work ended, though one may "
+        'exist. Allow more time, use method "exact", or give a feasible init'
+    )
+
+
+def _ignore(progress: Progress) -> None:
+    pass
 
 
 def _layout(problem: Problem, options: SolveOptions) -> Layout | None:
@@ -222,13 +258,19 @@ def _timed_solve(
     stop = Stop(options.time_limit, cancel, absorbs_interrupt=True)
 
     def report(fraction: float, objective: float, bound: float) -> None:
+        nonlocal progress
         if options.time_limit:
             fraction = max(fraction, (time.perf_counter() - began) / options.time_limit)
-        progress(Progress(min(fraction, 1.0), objective, min(bound, objective)))
+        try:
+            progress(Progress(min(fraction, 1.0), objective, min(bound, objective)))
+        except StopIteration:
+            stop.request()
+            progress = _ignore
 
     on_path = solve_path(model, layout, options.init, stop, report) if layout else None
     if on_path and (on_path.bound >= on_path.point.objective or stop.due):
         outcome = Outcome(on_path.point, on_path.point.objective, finished=False)
+        multipliers = np.array([on_path.multiplier])
     else:
         if on_path:  # it ran out of memory or of precision, so the general method continues
             options, spent = replace(options, init=on_path.point.x), time.perf_counter() - began
@@ -237,7 +279,7 @@ def _timed_solve(
             stop = Stop(limit and limit - spent, cancel, absorbs_interrupt=True)
         relaxation, start = _prepare(model, options, stop)
         outcome = _run_method(model, options, relaxation, start, stop, report)
-        finished = outcome.finished and relaxation.finished
+        finished, multipliers = outcome.finished and relaxation.finished, relaxation.multipliers
         outcome = replace(outcome, finished=finished, bound=max(outcome.bound, relaxation.bound))
     point, bound = outcome.point, max(outcome.bound, on_path.bound if on_path else -math.inf)
     status: Status = "feasible" if outcome.finished else "time_limit"
@@ -247,15 +289,16 @@ def _timed_solve(
         x=as_given(problem, point.x),
         objective=point.objective,
         unpolished_objective=outcome.unpolished_objective,
-        budget_used=point.used.item(),
+        budget_used=per_budget(problem, point.used),
         lower_bound=bound,
         gap=relative_gap(point.objective, bound),
         status=status,
         pivots=outcome.pivots,
         moves=outcome.moves,
         seconds=time.perf_counter() - began,
+        multiplier=per_budget(problem, multipliers),
     )
-    progress(Progress(1.0, result.objective, bound))
+    report(1.0, result.objective, bound)
     return result
 
 
@@ -286,7 +329,12 @@ def _run_method(
 ) -> Outcome:
     if options.method == "simplex":
         found = best_of_trials(
-            model, start, options, stop, lambda done, best: report(done, best, relaxation.bound)
+            model,
+            start,
+            options,
+            stop,
+            lambda done, best: report(done, best, relaxation.bound),
+            relaxation.bound,
         )
         return replace(found, bound=best_bound(model, relaxation, found.point, stop))
     point = relaxation.feasible

@@ -15,11 +15,11 @@ from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
 from tvgraver.model.narrowing import conditioned
 from tvgraver.model.options import SolveOptions
-from tvgraver.model.problem import Problem, as_given, check_problem
+from tvgraver.model.problem import Problem, as_given, check_one_budget, check_problem
 from tvgraver.simplex.pricing import CANDIDATE, list_improving
 from tvgraver.simplex.run import Run
 from tvgraver.simplex.state import SCHEDULES
-from tvgraver.solving.initializers import checked_init, starting_point
+from tvgraver.solving.initializers import checked_init, overuse, starting_point
 
 if TYPE_CHECKING:
     import networkx
@@ -115,7 +115,7 @@ class Stepper:
     Raises
     ------
     InputError
-        If an argument is invalid, or `init` is not feasible.
+        If an argument is invalid, `init` is not feasible, or the problem has several budgets.
 
     Examples
     --------
@@ -226,10 +226,12 @@ class Stepper:
 def checked_options(
     problem: Problem, p: object, init: object, schedule: object, seed: object
 ) -> SolveOptions:
-    check_problem(problem)
+    start = checked_init(check_one_budget(check_problem(problem)), init)
+    if excess := overuse(problem, start):
+        raise InputError(f'{excess} Start within the budget, or use "zero".')
     return SolveOptions(
         p=real_number("p", p, least=0),
-        init=checked_init(problem, init),
+        init=start,
         schedule=one_of("schedule", schedule, SCHEDULES),
         seed=whole_number("seed", seed),
     )

@@ -15,6 +15,7 @@ from tvgraver._core.threads import in_parallel
 from tvgraver.model.budgets import meets
 from tvgraver.model.model import Model, objective
 from tvgraver.model.narrowing import conditioned
+from tvgraver.model.optimality import cutoff_for_gap
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.point import Point, evaluate
 from tvgraver.simplex.polish import polish
@@ -64,31 +65,37 @@ def best_of_trials(
     options: SolveOptions,
     stop: Stop,
     report: Callable[[float, float], None],
+    bound: float = -math.inf,
 ) -> Outcome:
     """Run all the trials, and return the best point with the total counts of pivots and moves.
 
-    A tie goes to the earliest trial, so the order in which the threads finish does not matter.
+    If `options.gap` is set, the first trial that comes that close to `bound` is the last. A tie
+    goes to the earliest trial. So the order in which the threads finish does not matter.
     """
     trials, workers = options.trials, options.workers
     numbers, lock = itertools.count(), threading.Lock()
     conditioned_model, first = conditioned(model, start), evaluate(model, start)
-    best, best_trial = Outcome(first, first.objective), trials
-    pivots = moves = finished = 0
+    best, best_rank = Outcome(first, first.objective), (first.objective, trials)
+    counts: dict[int, tuple[int, int, bool]] = {}  # each trial's pivots, moves and `finished`
 
     def work(_: int) -> None:
-        nonlocal best, best_trial, pivots, moves, finished
+        nonlocal best, best_rank, trials
         while (trial := next(numbers)) < trials and not stop.due:
             found = run_trial(
                 conditioned_model, start, options, trial, Stop(options.trial_limit, stop)
             )
+            value = found.point.objective
             with lock:
-                pivots, moves = pivots + found.pivots, moves + found.moves
-                finished += found.finished
-                if (found.point.objective, trial) < (best.point.objective, best_trial):
-                    best, best_trial = found, trial
+                counts[trial] = found.pivots, found.moves, found.finished
+                if options.gap and bound >= cutoff_for_gap(value, options.gap):
+                    trials, value = min(trials, trial + 1), -math.inf
+                if (value, trial) < best_rank:
+                    best, best_rank = found, (value, trial)
 
     in_parallel(
-        work, min(workers, trials), stop, lambda: report(finished / trials, best.point.objective)
+        work, min(workers, trials), stop, lambda: report(len(counts) / trials, best.point.objective)
     )
+    kept = [count for trial, count in counts.items() if trial < trials]
+    pivots, moves, finished = map(sum, zip((0, 0, False), *kept, strict=True))
     point = evaluate(model, best.point.x)
     return Outcome(point, best.unpolished_objective, pivots, moves, finished == trials)

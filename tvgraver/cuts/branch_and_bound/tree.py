@@ -28,7 +28,7 @@ from tvgraver.cuts.branch_and_bound.nodes import BoxNode, Expansion, Node
 from tvgraver.cuts.branch_and_bound.probing import Probing
 from tvgraver.cuts.lagrangian import Relaxation
 from tvgraver.model.model import Model, vertex_count
-from tvgraver.model.optimality import Optimality
+from tvgraver.model.optimality import Optimality, cutoff_for_gap
 from tvgraver.model.point import Point, better, evaluate
 
 MEMORY = 2**28  # bytes of open nodes
@@ -48,14 +48,23 @@ class TooImprecise(InputError):
 
 
 class BranchAndBound:
-    """A search that the caller advances one node at a time, until `is_proved`."""
+    """A search that the caller advances one node at a time, until `is_proved`.
+
+    With a `gap`, it proves only that no point is better by more than that fraction.
+    """
 
     def __init__(
-        self, model: Model, relaxation: Relaxation, start: Point, pool: Executor, stop: Stop
+        self,
+        model: Model,
+        relaxation: Relaxation,
+        start: Point,
+        pool: Executor,
+        stop: Stop,
+        gap: float = 0.0,
     ) -> None:
         self._model, self._pool, self._stop = model, pool, stop
-        self._optimality = Optimality(model)
-        self.best, self._cutoff = start, self._optimality.cutoff(start)
+        self._optimality, self._gap = Optimality(model), gap
+        self.best, self._cutoff = start, self._cutoff_of(start)
         self.work, self.nodes = box_work(model), 0
         self._by_bound: list[tuple[float, int, Node]] = []
         self._stack: list[Node] = []
@@ -75,12 +84,20 @@ class BranchAndBound:
     def is_proved(self) -> bool:
         return self.bound >= self._cutoff
 
+    @property
+    def is_optimal(self) -> bool:
+        """Whether the best point is proved optimal, or else that no point is feasible."""
+        return self.bound >= self._optimality.cutoff(self.best)
+
+    def _cutoff_of(self, point: Point) -> float:
+        return min(self._optimality.cutoff(point), cutoff_for_gap(point.objective, self._gap))
+
     def offer(self, x: Ints) -> None:
         """Make x the best point, if it is feasible and better."""
         point = better(self._model, self.best, evaluate(self._model, x))
         if point is not self.best:
             was_unknown = self.best.objective == math.inf
-            self.best, self._cutoff = point, self._optimality.cutoff(point)
+            self.best, self._cutoff = point, self._cutoff_of(point)
             if was_unknown:
                 waiting, self._stack, self._bytes = self._stack, [], 0
                 for node in waiting:
@@ -106,7 +123,7 @@ class BranchAndBound:
         self._undecided += found.undecided
         if found.undecided and self._undecided == ALLOW_ROUNDING_AFTER:
             self._optimality.allows_rounding = True
-            self._cutoff = self._optimality.cutoff(self.best)
+            self._cutoff = self._cutoff_of(self.best)
         if self._undecided > GIVE_UP_AFTER:
             raise TooImprecise
 
