@@ -137,7 +137,7 @@ def _problem_arguments(parser: _Parser, name: str, count: str | None = None) -> 
     )
 
 
-def _trial_arguments(parser: _Parser, init: str, trials: int) -> None:
+def _trial_arguments(parser: _Parser, init: str, trials: int, more: str = "") -> None:
     add = parser.add_argument
     add(
         "--init",
@@ -145,7 +145,7 @@ def _trial_arguments(parser: _Parser, init: str, trials: int) -> None:
         help="the initializer, which makes the starting point. zero gives each cell the level that "
         "uses the least budget. penalized drops the budget, adds μ times the budget used to J, and "
         "takes the solution for the smallest μ that keeps it within the budget. rounded solves the "
-        f"problem with fractional levels, and rounds them (default: {init})",
+        f"problem with fractional levels, and rounds them (default: {init}){more}",
     )
     add(
         "--schedule",
@@ -183,7 +183,14 @@ def _solve_arguments(parser: _Parser) -> None:
         "--trials",
     )
     add("--p", type=float, default=1.0, help=f"the exponent p (default: 1). {EXPONENT}")
-    _trial_arguments(parser, init="penalized", trials=100)
+    from_file = ". It may also be a file that holds a point, such as --output writes"
+    _trial_arguments(parser, init="penalized", trials=100, more=from_file)
+    add(
+        "--gap",
+        type=float,
+        metavar="G",
+        help="stop once the point is proved within this fraction of the optimum, such as 0.01",
+    )
     add(
         "--time-limit",
         type=float,
