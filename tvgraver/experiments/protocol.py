@@ -14,7 +14,7 @@ from tvgraver._core.stopping import Stop
 from tvgraver.experiments.comparison import run_method
 from tvgraver.files.tables import printable
 from tvgraver.model.options import SolveOptions
-from tvgraver.model.problem import Problem
+from tvgraver.model.problem import Problem, check_one_budget
 from tvgraver.problems.loading import load_problem
 from tvgraver.problems.samples import paper_problem
 
@@ -66,7 +66,10 @@ def folder_instances(
     files = sorted(path for path in folder.rglob("*.npz") if not path.name.startswith("."))
     for parent in sorted({path.parent for path in files}):
         for path in [path for path in files if path.parent == parent][::every]:
-            problem, name = load_problem(path), printable(path.relative_to(folder).as_posix())
+            problem, name = (
+                check_one_budget(load_problem(path)),
+                printable(path.relative_to(folder).as_posix()),
+            )
             if sides is None or max(problem.shape) in sides:
                 digest.update(name.encode() + path.read_bytes())
                 build = functools.partial(_same, problem)
