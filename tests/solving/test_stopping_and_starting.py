@@ -92,3 +92,15 @@ def test_a_result_draws_its_point(shape):
     else:
         assert np.array_equal(trace.z, target if target.ndim == 2 else target[1])
         assert (trace.zmin, trace.zmax) == (0, 1)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_picture_of_levels_that_would_look_black_comes_with_the_remedy(tmp_path):
+    x, path = tg.solve(tg.image_problem(np.eye(2), alpha=0, max_level=1)).x, tmp_path / "x.png"
+    with pytest.warns(UserWarning, match=r"image \* 255"):
+        tg.write_image(path, x)
+    assert np.array_equal(tg.read_image(path), x)
+    for visible in (x * 255, x > 0):
+        tg.write_image(path, visible)
+        assert np.array_equal(tg.read_image(path), 255 * np.eye(2))
+    tg.write_image(tmp_path / "x.csv", x)

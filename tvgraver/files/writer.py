@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import struct
+import warnings
 import zlib
 from dataclasses import replace
 from pathlib import Path
@@ -47,6 +48,7 @@ MATRIX_SUFFIXES = (".npy", *_TEXT)
 SUFFIXES = (".png", *TIFF_SUFFIXES, *MATRIX_SUFFIXES, *_EIGHT_BIT, *_NETPBM)
 _LONGEST_SIDE = {"JPEG": 65_500, "WEBP": 16_383}
 _PNG_HEADER_BYTES = 33
+DARK = 16  # shades below this look black
 
 
 def write_image(path: PathLike, image: ArrayLike) -> None:
@@ -54,6 +56,9 @@ def write_image(path: PathLike, image: ArrayLike) -> None:
 
     TIFF and .npy hold values of any type, and PNG holds 8 and 16 bits. JPEG is the only lossy
     format. No metadata is written. To denoise a file and keep its metadata, use `denoise_file`.
+
+    Values are written as they are, so a picture of the levels 0 and 1 looks black. Write
+    `result.x > 0` to get black and white, or `result.x * (255 // max_level)` for more levels.
 
     Parameters
     ----------
@@ -68,8 +73,21 @@ def write_image(path: PathLike, image: ArrayLike) -> None:
     InputError
         If `image` is not an array of real numbers, if the suffix is unknown, if the format cannot
         hold the array's type, channels or size, or if the file cannot be written.
+
+    Warns
+    -----
+    UserWarning
+        If a picture is written from 64-bit integers, as in a `Result`, that are all below 16.
     """
-    write_pixels(path, numeric_array("image", image))
+    pixels = numeric_array("image", image)
+    write_pixels(path, pixels)
+    is_picture = check_suffix(path) not in (*MATRIX_SUFFIXES, *TIFF_SUFFIXES)
+    if is_picture and pixels.dtype == np.int64 and 0 < (highest := pixels.max()) < DARK:
+        warnings.warn(
+            f"The highest value is {highest} of 255, so the picture will look black. To see the "
+            f"levels, write image * {255 // highest}, or use Result.figure().",
+            stacklevel=2,
+        )
 
 
 def write_pixels(path: PathLike, pixels: Array) -> None:
