@@ -120,7 +120,7 @@ class Probing:
         """The variables in which the points of the best mix differ."""
         sub = self._node.sub
         mixed = sub.mixed[: int(sub.scalars[MIXED_COUNT])]
-        return np.logical_or.reduce(mixed[1:] != mixed[0]).nonzero()[0]
+        return np.flatnonzero((mixed[1:] != mixed[0]).any(axis=0))
 
     def _continue(self, pseudocosts: Floats, rng: np.random.Generator) -> None:
         node, children = self._node, self._found.children
