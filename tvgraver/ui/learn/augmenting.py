@@ -22,7 +22,7 @@ from tvgraver.ui.learn import downloads, examples
 from tvgraver.ui.learn.own import lettered, state_for
 
 
-class Snapshot(NamedTuple):
+class AugmentationStep(NamedTuple):
     x: Array
     change: Array  # from the point before
     caption: str
@@ -84,7 +84,7 @@ def side_by_side(own: LabelledProblem | None) -> None:
     downloads.offer("augmenting", figures)
 
 
-def _polishing(labelled: LabelledProblem, stuck: Array, optimum: Array) -> list[Snapshot]:
+def _polishing(labelled: LabelledProblem, stuck: Array, optimum: Array) -> list[AugmentationStep]:
     """A point that is Graver-optimal and not optimal, before and after polishing."""
     model = labelled.problem.model
     polished = stuck.astype(np.int32)
@@ -95,31 +95,38 @@ def _polishing(labelled: LabelledProblem, stuck: Array, optimum: Array) -> list[
         after = "Polishing lowers some levels, which frees the budget to raise others."
     is_optimal = objective(model, polished) <= objective(model, optimum) + 1e-9
     after += " This point is optimal." if is_optimal else " This point is still not optimal."
-    return [Snapshot(stuck, 0 * stuck, before), Snapshot(polished, polished - stuck, after)]
+    return [
+        AugmentationStep(stuck, 0 * stuck, before),
+        AugmentationStep(polished, polished - stuck, after),
+    ]
 
 
-def _snapshots(labelled: LabelledProblem, stuck: Array | None, optimum: Array) -> list[Snapshot]:
+def _snapshots(
+    labelled: LabelledProblem, stuck: Array | None, optimum: Array
+) -> list[AugmentationStep]:
     """Polishing from `stuck`, if there is such a point, and then the path from 0 to the optimum."""
     x = np.zeros(len(optimum), dtype=np.int64)
     if stuck is None:
         opening = (
             "On this example, random Graver moves always reached an optimum. Start from x = 0."
         )
-        snapshots = [Snapshot(x, x, opening)]
+        snapshots = [AugmentationStep(x, x, opening)]
     else:
         opening = "Now start again from x = 0."
-        snapshots = [*_polishing(labelled, stuck, optimum), Snapshot(x, x, opening)]
+        snapshots = [*_polishing(labelled, stuck, optimum), AugmentationStep(x, x, opening)]
     for move in conformal_pieces(optimum, labelled.problem.model.graph.ends):
         x = x + move
         ending = "This point is optimal." if (x == optimum).all() else "The move is feasible."
         snapshots.append(
-            Snapshot(x, move, f"Raise a connected part of one layer of the optimum. {ending}")
+            AugmentationStep(
+                x, move, f"Raise a connected part of one layer of the optimum. {ending}"
+            )
         )
     return snapshots
 
 
 @functools.lru_cache(maxsize=32)
-def _own_snapshots(labelled: LabelledProblem) -> list[Snapshot]:
+def _own_snapshots(labelled: LabelledProblem) -> list[AugmentationStep]:
     found = proved_optimum(labelled.problem)
     assert found is not None  # twelve cells are solved well within the time limit
     return _snapshots(
