@@ -20,6 +20,8 @@ from tvgraver.cuts.branch_and_bound.tree import BranchAndBound
 from tvgraver.cuts.lagrangian import relax
 from tvgraver.cuts.multipliers import best_mix
 from tvgraver.experiments.highs import solve_with_highs
+from tvgraver.model.implied_budgets import with_implied_budgets
+from tvgraver.model.model import is_feasible
 from tvgraver.problems.loading import read_upload
 from tvgraver.solving import auto
 
@@ -128,6 +130,30 @@ def test_the_search_alone_repairs_the_volume_and_comes_close(volume, monkeypatch
     found = tg.solve(problem)
     assert (problem.budget_used(found.x) <= problem.budget).all()
     assert found.objective == pytest.approx(best.objective, rel=1e-3)
+
+
+@pytest.mark.parametrize("size", [1, 0.1])
+@pytest.mark.parametrize("volume", [(None, 0), (0, 0), (-1, 2), (2.5, None)])
+def test_implied_budgets_exclude_no_feasible_point(size, volume):
+    volume, found = [end and end * size for end in volume], 0
+    for radius in (3, 3.5, 4):
+        settings = {"radius": radius * size, "volume": volume, "cell_size": size, "min_level": -1}
+        model = tg.trust_region_problem(np.ones(4), [0, 1, 0, -1], **settings).model
+        tighter = with_implied_budgets(model)
+        found += tighter is not model
+        for x in map(np.array, itertools.product(range(3), repeat=4)):
+            assert is_feasible(model, x) == is_feasible(tighter, x)
+    assert found
+
+
+def test_an_implied_budget_closes_the_gap_of_an_odd_radius():
+    """Cells are swapped in pairs, so a radius of 3 allows one swap and not one and a half."""
+    centre = np.arange(12).reshape(3, 4) % 2
+    problem = tg.trust_region_problem(centre - 0.5, centre, radius=3, volume=(6, 6), alpha=0)
+    assert relax(problem.model, Stop()).bound == pytest.approx(-1.5)
+    assert relax(with_implied_budgets(problem.model), Stop()).bound == pytest.approx(-1)
+    result = tg.solve(problem)
+    assert (result.objective, result.budget_used.tolist()) == (-1, [2, 6, -6])
 
 
 def test_one_seed_gives_one_result_on_any_number_of_workers():

@@ -85,14 +85,23 @@ class Relaxation:
         return certify(model, self.minimiser, self.multipliers, self.flow, stop)
 
 
-def relax(model: Model, stop: Stop) -> Relaxation:
-    """Find the best multipliers. If `stop` ends the search early, the bound is valid but weaker."""
+def relax(model: Model, stop: Stop, earlier: Relaxation | None = None) -> Relaxation:
+    """Find the best multipliers. If `stop` ends the search early, the bound is valid but weaker.
+
+    The search can continue from an `earlier` one, for the same model without its last budgets.
+    """
     solver, budgets = new_cut_solver(model), budget_count(model)
     points = [evaluate(model, least_budget_point(model, budget)) for budget in range(budgets)]
-    feasible = min((as_answer(model, point) for point in points), key=lambda one: one.objective)
     x, multipliers, mixed = points[0].x.copy(), np.zeros(budgets), points[:1]
     bound, highest, minimiser = separable_bound(model), math.inf, None
+    if earlier is not None:
+        mixed = [evaluate(model, point.x) for point in earlier.points]
+        points += [evaluate(model, earlier.feasible.x), *mixed]
+        x[:], solver.flow[:], bound = mixed[0].x, earlier.flow, earlier.bound
+        multipliers[: len(earlier.multipliers)] = earlier.multipliers
+    feasible = min((as_answer(model, point) for point in points), key=lambda one: one.objective)
     ceiling = math.inf if feasible.objective < math.inf else objective_ceiling(model)
+    goal = 2 * ceiling - bound  # well above the ceiling, so that rounding cannot keep a bound below
     for solves_left in reversed(range(MOST_SOLVES * budgets)):
         if not minimise(model, solver, x, multipliers, stop):
             feasible = better(model, feasible, evaluate(model, x))
@@ -109,7 +118,7 @@ def relax(model: Model, stop: Stop) -> Relaxation:
             lagrangian >= highest - rounding
             or bound >= ceiling
             or not solves_left
-            or (is_known and multipliers.any())
+            or (is_known and highest < math.inf and multipliers.any())
         ):
             minimiser = found
             if not fits or feasible is found:
@@ -119,7 +128,7 @@ def relax(model: Model, stop: Stop) -> Relaxation:
                 members = _mix(model, points, model.budgets.usable, multipliers).members
                 mixed = [found if index == len(points) - 1 else points[index] for index in members]
             break
-        points, mix = _pruned(model, [*points, found], multipliers, ceiling)
+        points, mix = _pruned(model, [*points, found], multipliers, goal)
         mixed = [points[index] for index in mix.members]
         highest, multipliers = mix.objective, mix.multipliers
     in_order = tuple(sorted(mixed, key=lambda point: _excess(model, point, multipliers)))
@@ -147,7 +156,7 @@ def _mix(
 
 
 def _pruned(
-    model: Model, points: list[Point], multipliers: Floats, ceiling: float
+    model: Model, points: list[Point], multipliers: Floats, goal: float
 ) -> tuple[list[Point], Mix]:
     """Keep the points of the best mix and a few of the newest others. Return them and their mix.
 
@@ -158,8 +167,6 @@ def _pruned(
     mixed = sorted((points[i] for i in members), key=lambda one: _excess(model, one, multipliers))
     others = [points[index] for index in reversed(range(len(points))) if index not in members]
     kept = mixed + others[: SPARE_POINTS * (len(multipliers) - 1)][::-1]
-    # Aiming well above the ceiling lets a bound reach it in spite of rounding.
-    goal = 2 * ceiling - separable_bound(model) if ceiling < math.inf else ceiling
     return kept, _mix(model, kept, model.budgets.usable, multipliers, goal)
 
 

@@ -43,8 +43,12 @@ class IteratedSearch:
         self.best = as_solution(start)
         self.work = 0
         self._sampler = PerturbationSampler(model, relaxation, np.random.default_rng(seed))
+        self.cost_unit = self._sampler.cost_unit
         self._crossover = new_crossover(model, self._sampler.scales.importance)
         self._own = threading.local()
+        # With several budgets the first best point is usually poor, or missing. So at first few
+        # iterations are started ahead of the results of earlier ones.
+        self._ahead = float(in_progress if len(relaxation.multipliers) == 1 else 1)
         self._pending: deque[Future[tuple[list[Solution], int]]] = deque()
         if len(points) > 1:
             # The first iterations start from the points of the Lagrangian mix.
@@ -53,7 +57,8 @@ class IteratedSearch:
 
     def advance(self) -> bool:
         """Wait for the oldest iteration in progress. Return whether it improved the best point."""
-        while len(self._pending) < self._in_progress:
+        self._ahead = min(self._ahead + 0.25, self._in_progress)
+        while len(self._pending) < int(self._ahead):
             self._pending.append(
                 self._pool.submit(self._iterate, self.best, self._sampler.random())
             )

@@ -48,12 +48,12 @@ class PerturbationSampler:
         edge_unit = _edge_cost_unit(model.edge_cost, differences(model, x), max_level)
         edge_unit *= len(model.graph.ends) / (2 * len(x))
         vertex_unit = _mean_step(model, model.vertex_cost, x)
-        self._cost_unit = max(edge_unit, 0.02 * vertex_unit) or 1.0
+        self.cost_unit = max(edge_unit, 0.02 * vertex_unit) or 1.0
         self._most_work = int(MOST_WORK_PER_SIDE * len(x) ** 0.5)
         binds = (multipliers > 0) | (not multipliers.any())
         slack = np.abs(model.budgets.limit - first.used) / unit
         self._slack = float(slack.max(initial=16.0, where=binds))
-        importance = multipliers + LEAST_IMPORTANCE * self._cost_unit / unit
+        importance = multipliers + LEAST_IMPORTANCE * self.cost_unit / unit
         self.scales = BudgetScales(multipliers, unit, importance / importance.sum())
 
     def plain(self) -> Perturbation:
@@ -96,7 +96,7 @@ class PerturbationSampler:
     def _parameters(self, *, forces_first: bool, restarts: bool) -> LocalSearchParameters:
         return LocalSearchParameters(
             rounds=int(self._log_uniform(8, 40 if restarts else 120)),
-            cost_unit=self._cost_unit,
+            cost_unit=self.cost_unit,
             max_forced_budget=self._slack,
             first_forced_size=self._slack * self._log_uniform(0.5, 1) * forces_first,
             first_forced_step=self._any_step() if self._rng.random() < 0.4 else NONE,

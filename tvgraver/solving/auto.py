@@ -17,6 +17,8 @@ does, the proof gets this many:
 - "exact": 1/2 while the search is still improving, 5 once the latter half of its work has found
   nothing better, and 20 once it has done its standard work. It ends only with a proof or at the
   time limit.
+- Both, with several budgets: at least 2 while the gap is below the cost of CLOSE edges, until the
+  proof has had half of the standard work. Such a gap is usually closed in a few dozen nodes.
 
 On up to SMALL vertices the proof goes first, with SMALL_PROOF of work. It nearly always finishes
 in that, sooner than the search would finish one iteration.
@@ -25,6 +27,7 @@ in that, sooner than the search would finish one iteration.
 import math
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import replace
 
 from tvgraver._core.arrays import Ints
 from tvgraver._core.stopping import Stop
@@ -32,6 +35,7 @@ from tvgraver._core.threads import in_parallel
 from tvgraver.cuts.branch_and_bound.boxes import box_work
 from tvgraver.cuts.branch_and_bound.tree import BranchAndBound, TooImprecise
 from tvgraver.cuts.lagrangian import Relaxation, relax
+from tvgraver.model.implied_budgets import with_implied_budgets
 from tvgraver.model.model import Model, budget_count, has_budget, vertex_count
 from tvgraver.model.narrowing import conditioned
 from tvgraver.model.options import SolveOptions
@@ -44,6 +48,7 @@ from tvgraver.solving.trials import Outcome, polish_until
 WORK_PER_SIDE = 1_100_000
 # "auto" shares work equally with the proof until the proof has done this much.
 SMALL_PROOF = 6_000_000
+CLOSE = 6  # in the search's cost units
 SMALL = 40  # vertices
 SMALL_SOLVE = 70_000_000  # the total work of "auto" on a small problem: about half a second
 IN_PROGRESS = 16  # iterations of the search that run at once, if there is no time limit
@@ -62,7 +67,8 @@ def search_and_prove(
 ) -> Outcome:
     job = _SearchAndProof(model, relaxation, options, stop)
     in_parallel(lambda _: job.run(start), 1, stop, lambda: report(*job.progress))
-    return job.outcome
+    point = job.outcome.point  # it may also say how much it uses of implied budgets
+    return replace(job.outcome, point=point._replace(used=point.used[: budget_count(model)]))
 
 
 class _SearchAndProof:
@@ -82,7 +88,13 @@ class _SearchAndProof:
         self.outcome = Outcome(relaxation.feasible, relaxation.feasible.objective, finished=False)
 
     def run(self, start: Ints) -> None:
-        model, stop, penalized = self._model, self._stop, self._relaxation.feasible.x
+        model, stop, penalized = (
+            with_implied_budgets(self._model),
+            self._stop,
+            self._relaxation.feasible.x,
+        )
+        if model is not self._model:
+            self._model, self._relaxation = model, relax(model, stop, self._relaxation)
         points = [self._relaxation.rounded_mix(model)] + [start] * (start is not penalized)
         first = min((_polished(model, x, stop) for x in points), key=lambda point: point.objective)
         halt, pool = Stop(parent=stop), ThreadPoolExecutor(self._options.workers, "tvgraver")
@@ -119,6 +131,13 @@ class _SearchAndProof:
                     tree.offer(search.best.x)
                     search.best = _for_search(conditioned_model, tree.best)
                 rate = self._proof_rate(search.work, improved_at, proof_quota)
+                is_close = tree.best.objective - tree.bound < CLOSE * search.cost_unit
+                if (
+                    is_close
+                    and budget_count(self._model) > 1
+                    and proof_quota < self._standard_work / 2
+                ):
+                    rate = max(rate, 2.0)
                 proof_quota += rate * (search.work - before)
             elif can_prove and (
                 is_searching or self._is_open_ended or tree.work < self._proof_limit

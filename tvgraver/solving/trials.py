@@ -76,26 +76,30 @@ def best_of_trials(
     numbers, lock = itertools.count(), threading.Lock()
     conditioned_model, first = conditioned(model, start), evaluate(model, start)
     best, best_rank = Outcome(first, first.objective), (first.objective, trials)
-    counts: dict[int, tuple[int, int, bool]] = {}  # each trial's pivots, moves and `finished`
+    # A trial is counted only once all earlier ones are done, since one of those may be the last.
+    waiting: dict[int, tuple[int, int, bool]] = {}
+    counted = pivots = moves = finished = 0
 
     def work(_: int) -> None:
-        nonlocal best, best_rank, trials
+        nonlocal best, best_rank, trials, counted, pivots, moves, finished
         while (trial := next(numbers)) < trials and not stop.due:
             found = run_trial(
                 conditioned_model, start, options, trial, Stop(options.trial_limit, stop)
             )
             value = found.point.objective
             with lock:
-                counts[trial] = found.pivots, found.moves, found.finished
                 if options.gap and bound >= cutoff_for_gap(value, options.gap):
                     trials, value = min(trials, trial + 1), -math.inf
                 if (value, trial) < best_rank:
                     best, best_rank = found, (value, trial)
+                waiting[trial] = found.pivots, found.moves, found.finished
+                while counted < trials and counted in waiting:
+                    more_pivots, more_moves, has_finished = waiting.pop(counted)
+                    pivots, moves = pivots + more_pivots, moves + more_moves
+                    counted, finished = counted + 1, finished + has_finished
 
     in_parallel(
-        work, min(workers, trials), stop, lambda: report(len(counts) / trials, best.point.objective)
+        work, min(workers, trials), stop, lambda: report(finished / trials, best.point.objective)
     )
-    kept = [count for trial, count in counts.items() if trial < trials]
-    pivots, moves, finished = map(sum, zip((0, 0, False), *kept, strict=True))
     point = evaluate(model, best.point.x)
     return Outcome(point, best.unpolished_objective, pivots, moves, finished == trials)
