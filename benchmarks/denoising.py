@@ -11,7 +11,6 @@ import tempfile
 import time
 
 import numpy as np
-import prox_tv
 import psutil
 import skimage.data
 from common import median_time, print_table, run_parts, timed
@@ -55,6 +54,8 @@ def objective(x, image, weight):
 
 def peers():
     """Each case at its best weight. The peers' answers are rounded to 8 bits, as ours is."""
+    import prox_tv
+
     methods = {
         "tvgraver": lambda f, w: tg.denoise(f, w / 255),
         "`prox_tv.tv1_2d`": lambda f, w: prox_tv.tv1_2d(f.astype(float), w),
@@ -89,7 +90,7 @@ def grey_pictures(*names):
 
 
 def automatic():
-    """The peer is the best weight in hindsight."""
+    """The automatic weight, beside the best weight in hindsight."""
     pictures = [(name, clean) for name, sigma, clean, _ in cases() if sigma == SIGMAS[0]]
     pictures += grey_pictures("grass", "gravel", "coins", "moon", "astronaut", "coffee")
     rows = []
@@ -108,13 +109,13 @@ def automatic():
 
 
 def clean():
-    """What the default does to pictures that need nothing."""
+    """The root-mean-square change that the default makes to photographs with no added noise."""
     changes = {}
     names = "camera brick cell chelsea astronaut coffee rocket moon coins text grass gravel"
     for name in names.split():
         pixels = getattr(skimage.data, name)()
-        changes[name] = np.abs(default(pixels) - pixels.astype(float)).mean()
-    print_table(("Picture", *changes), [("Mean change", *(f"{c:.1f}" for c in changes.values()))])
+        changes[name] = np.sqrt(np.mean((default(pixels) - pixels.astype(float)) ** 2))
+    print_table(("Picture", *changes), [("Change", *(f"{c:.1f}" for c in changes.values()))])
 
 
 def default(image):
@@ -156,14 +157,16 @@ def scaling():
     print_table(("Megapixels of tiled camera", "Exact, s", ratio, "Default, s", ratio), rows)
 
     with tempfile.TemporaryDirectory() as folder:
-        tg.write_image(f"{folder}/in.tif", photo(3000, 4000))
-        command = [sys.executable, "-m", "tvgraver", "denoise", f"{folder}/in.tif"]
-        command += ["--output", f"{folder}/out.tif"]
-        for flags in ([], ["--no-refine"], ["--noise", "impulse"]):
-            seconds, peak = timed(peak_memory, [*command, *flags])
-            print(
-                f"12-megapixel colour, whole command {flags}: {seconds:.1f} s, {peak / 1e9:.2f} GB"
-            )
+        image = photo(3000, 4000)
+        tg.write_image(f"{folder}/grain.tif", image)
+        rng = np.random.default_rng(0)
+        specks = rng.choice(np.array([0, 255], np.uint8), image.shape)
+        tg.write_image(f"{folder}/salt.tif", np.where(rng.random(image.shape) < 0.1, specks, image))
+        start = [sys.executable, "-m", "tvgraver", "denoise", "--output", f"{folder}/out.tif"]
+        for name, *flags in (("grain",), ("grain", "--no-refine"), ("salt",)):
+            seconds, peak = timed(peak_memory, [*start, f"{folder}/{name}.tif", *flags])
+            print(f"12 megapixels, {name} {flags}: {seconds:.1f} s, {peak / 1e9:.2f} GB")
+        command = [*start, f"{folder}/grain.tif"]
         with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
             time.sleep(2.5)
             process.send_signal(signal.SIGINT)

@@ -1,7 +1,10 @@
 """Denoising real photographs and microscope frames, beside OpenCV, scikit-image and BM3D.
 
-python benchmarks/real_noise.py [crops] [frames] [beside_bm3d]
+python benchmarks/real_noise.py [crops] [cameras] [frames] [beside_bm3d]
 """
+
+import itertools
+from unittest import mock
 
 import cv2
 import numpy as np
@@ -10,6 +13,8 @@ from denoising import default, psnr
 from skimage.restoration import denoise_tv_chambolle
 
 import tvgraver as tg
+from tvgraver.denoising import measure
+from tvgraver.denoising.plan import make_plan
 
 SETS = ("nam", "polyu", "fmd")
 WEIGHTS = 1.25 ** np.arange(17) / 255
@@ -75,6 +80,37 @@ def crops():
     print_table(("Mean PSNR, dB", *(f"{name} ({len(t)})" for name, t in tables.items())), rows)
 
 
+def camera_of(folder, name):
+    return f"{'Nikon' if 'd800' in name.lower() else 'Canon'}, `{folder}`"
+
+
+def cameras():
+    """Choose the constants of `camera_factor` on three cameras, and score them on the fourth."""
+    factors, found = 1.5 ** np.arange(-2.0, 3), {}
+    for folder in SETS[:2]:
+        for name, image, clean in list(pairs(folder))[:: 1 if folder == "nam" else 2]:
+            with mock.patch.object(measure, "camera_factor", lambda weight: 1.0):
+                plan = make_plan(image)
+            scores = [psnr(plan.apply(image, strength=each), clean) for each in factors]
+            found.setdefault(camera_of(folder, name), []).append((plan.weights[0] / 3**0.5, scores))
+
+    def loss(camera, constants):
+        chosen = (np.log(measure.camera_factor(weight, *constants)) for weight, _ in found[camera])
+        both = zip(chosen, (scores for _, scores in found[camera]), strict=True)
+        return np.mean(
+            [max(scores) - np.interp(at, np.log(factors), scores) for at, scores in both]
+        )
+
+    grid = list(itertools.product((0.009, 0.011, 0.0135, 0.017, 0.021), (0, 0.15, 0.3, 0.45, 0.6)))
+    shipped, rows = (measure.USUAL_CAMERA_WEIGHT, measure.CAMERA_PULL), []
+    for camera in found:
+        chosen = min(grid, key=lambda each: sum(loss(o, each) for o in found if o != camera))
+        losses = (f"{loss(camera, each):.2f}" for each in (chosen, shipped, grid[0]))
+        rows.append((f"{camera} ({len(found[camera])})", *chosen, *losses))
+    scored = "dB below the best strength", "With the constants in use", "With no pull"
+    print_table(("Camera left out", "Usual weight", "Pull", *scored), rows)
+
+
 def frames():
     rows = []
     for name, image, clean in pairs("polyu-full"):
@@ -110,4 +146,4 @@ def beside_bm3d():
 if __name__ == "__main__":
     tg.denoise(np.eye(4), 0.1)
     tg.denoise(np.eye(9), 0.1, refine=True)
-    run_parts(crops, frames, beside_bm3d)
+    run_parts(crops, cameras, frames, beside_bm3d)

@@ -86,6 +86,32 @@ def test_a_few_photons_keep_their_light(mean, refine, rng):
     assert rounded.mean() == pytest.approx(image.mean(), rel=0.01)
 
 
+def test_single_photons_above_read_noise_are_not_impulses(rng):
+    clean = 2 + 6 * discs(SIDE)
+    image = counts(100 + 20 * rng.poisson(clean / 20), 2, rng)
+    result = automatic(image, dtype=np.float32) - 100
+    assert error(result, clean) < 0.25 * error(image - 100.0, clean)
+    assert result.mean() == pytest.approx(image.mean() - 100, rel=0.01)
+
+
+def test_a_few_photons_in_colour_are_recognised(rng):
+    clean = sample("chelsea").pixels[:SIDE, :SIDE] / 500
+    image = rng.poisson(clean).astype(np.float32)
+    assert error(automatic(image, channel_axis=-1), clean) < 0.2 * error(image, clean)
+
+
+def test_speckle_that_neighbours_share_is_removed(rng):
+    power = sum(gaussian_filter(rng.normal(size=(SIDE, SIDE)), 0.7) ** 2 for _ in range(2))
+    clean = 0.05 + discs(SIDE)
+    image = clean * power / power.mean()
+    assert error(automatic(image), clean) < 0.4 * error(image, clean)
+
+
+def test_computed_spots_with_no_noise_are_unchanged():
+    clean = spots(256, 40, 0.8)
+    assert error(automatic(clean), clean) < 1e-3
+
+
 @both_ways
 @pytest.mark.parametrize("width", [0.7, 1.3, 2.5])
 def test_stars_keep_their_height_and_light_while_hot_pixels_go(width, refine, rng):

@@ -32,6 +32,7 @@ def noisy_blocks(planes: Array) -> Blocks | None:
     if values.shape[1] < LEAST_BLOCKS:
         return None
     spread = np.ptp(values, axis=(2, 3)).max(axis=0)
+    spread[spread < 1e-9 * np.quantile(spread, 0.75)] = 0  # the far tails of computed spots
     usual = np.median(spread[spread > 0]) if spread.any() else 0.0
     varying = (spread > 0) & (spread <= EXTREME_SPREAD * usual)
     values, spread = values[:, varying], spread[varying]

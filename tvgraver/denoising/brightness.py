@@ -45,13 +45,17 @@ def _curve(grid: Floats) -> Curve | None:
     return Curve(*np.array(rows).T) if rows else None
 
 
-def photon_counts(grid: Floats, step: float) -> Noise | None:
-    """The noise, if the values count so few photons that some pixels have none.
+def photon_counts(grids: list[Floats], step: float) -> Noise | None:
+    """The noise in each plane of a group, if it counts so few photons that some pixels have none.
 
     `step` is the least difference between values, which is then one photon.
     """
+    if any((each == each.min()).mean() < 0.01 for each in grids):
+        return None
+    # A sum of counts is a count, and luma is a multiple of that sum.
+    grid, step = sum(grids[1:], grids[0]) / len(grids) ** 0.5, step / len(grids) ** 0.5
     low, high = float(grid.min()), float(np.quantile(grid, 0.9999))
-    if not 0 < step < grid.max() - low or (grid == low).mean() < 0.01:
+    if not 0 < 1.5 * step < grid.max() - low:
         return None
     curve = _curve((grid - low) / step)
     if curve is None:
@@ -70,6 +74,26 @@ def photon_counts(grid: Floats, step: float) -> Noise | None:
     return Noise(
         power, Gain(low, high, 0.0, 1 / mean, min(0.02 * step / mean, 1)), photons=mean / step
     )
+
+
+def single_photons(grid: Floats, calm: Noise) -> Noise | None:
+    """The noise, if it is mostly single photons that stand above a camera's read noise.
+
+    Blocks do not show how such noise follows brightness, and the calmest of them hold few photons.
+    So `calm`, which was measured there, is too even and often too small.
+    """
+    if min(grid.shape[-2:]) < 16 or not calm.sigma or not calm.is_white:
+        return None
+    sigma, finer = (float(np.sqrt(np.mean(finest_detail(grid, k) ** 2))) for k in (1, 4))
+    dark, high = np.quantile(grid, [0.4, 0.9999])
+    mean, is_dim = float(grid.mean()), high < dark + 12 * finer
+    if finer < 0.96 * sigma or not (is_dim or finer > 1.2 * calm.sigma):
+        return None
+    if mean <= dark or grid.min() < dark - 2 * finer or (grid > dark + 2 * finer).mean() < 0.015:
+        return None
+    read = min(float(np.mean((grid[grid <= dark] - dark) ** 2)) / finer**2, 0.9)
+    gain = Gain(dark, high, read, (1 - read) / (mean - dark), read)
+    return Noise(white_noise(finer).power, gain, photons=((mean - dark) / finer) ** 2)
 
 
 def speckle_contrast(grid: Floats) -> float:

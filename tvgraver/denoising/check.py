@@ -32,6 +32,15 @@ class TrialResult:
     noise_variance: float  # according to the model
     noise_removed: float  # the share of such noise that smoothing takes out
 
+    @property
+    def change(self) -> float:
+        return float(np.mean((self.noisy - self.smooth) ** 2))
+
+    @property
+    def risk(self) -> float:
+        """Stein's estimate of the mean squared error, if the model is right."""
+        return self.change + (1 - 2 * self.noise_removed) * self.noise_variance
+
 
 def safe_fraction(
     trials: Sequence[TrialResult], noises: Sequence[Noise], grey_level: float, most_grain: float
@@ -40,7 +49,7 @@ def safe_fraction(
 
     Grain up to `most_grain` is accepted even in a picture with no contrast.
     """
-    change = float(np.mean([np.mean((t.noisy - t.smooth) ** 2) for t in trials]))
+    change = float(np.mean([trial.change for trial in trials]))
     contrast = float(np.mean([trial.smooth.var() for trial in trials]))
     may_be_grain = change <= max(MOST_GRAIN**2 * contrast, most_grain**2)
     variances = []

@@ -132,7 +132,8 @@ def denoise(
     result = result[..., 0] if channel_axis is None else np.moveaxis(result, -1, channel_axis)
     if isinstance(image, np.ma.MaskedArray):
         fill_value = image.fill_value if dtype == image.dtype else None
-        return np.ma.array(result, mask=np.ma.getmaskarray(image).copy(), fill_value=fill_value)
+        with np.errstate(over="ignore"):  # NumPy's default fill value is too large for float16
+            return np.ma.array(result, mask=np.ma.getmaskarray(image).copy(), fill_value=fill_value)
     return result
 
 

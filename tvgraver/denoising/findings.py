@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tvgraver.denoising.automatic import Steps
+from tvgraver.denoising.choice import Steps
 from tvgraver.denoising.hot_pixels import HotPixels
 from tvgraver.denoising.impulses import Impulses
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from tvgraver._core.arrays import Array
 from tvgraver._core.stopping import Stop
-from tvgraver.denoising.automatic import Steps, choose_steps, take_steps
+from tvgraver.denoising.automatic import take_steps
+from tvgraver.denoising.choice import Steps, choose_steps
 from tvgraver.denoising.impulses import changed_impulses
 from tvgraver.denoising.planes import blend_in
 from tvgraver.denoising.progress import Report, part_of
@@ -44,7 +45,7 @@ def smooth_with(
     if refine and given.measured is not None:
         measured = given.measured.smoothing.with_weights(smoothing.weights)
         result = Smoothing(
-            smoothing.weights, smoothing.capacity, measured.noises, measured.pilot_shares
+            smoothing.weights, smoothing.capacity, measured.noises, measured.refinings
         ).refined(noisy, stop, report)
     else:
         result = smoothing.exact(noisy, whole and speckle is None, given.is_impulse, stop, report)

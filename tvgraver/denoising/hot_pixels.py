@@ -62,7 +62,13 @@ def find_hot_pixels(grid: Array, sample: Floats, step: float, is_colour: bool) -
         return None
     # In a text or a drawing, single dots come with many strokes that are just as thin and strong.
     thin = thin_features(sample, 0.7 * float(np.quantile(heights, 0.75))).mean() * grid.size
-    if len(heights) >= max(3, thin / 10):
+    # Many outliers that barely pass the threshold are the tail of the noise, such as the single
+    # photons of an amplifying camera.
+    share = len(found.height) / grid.size
+    is_tail = share > 0.02 or (share > 0.003 and np.median(found.height) < 2.2 * least)
+    if is_tail:
+        chosen = HotPixels(max(4 * least, 2 * (high - low)), sigma, (np.inf, np.inf), 0)
+    elif len(heights) >= max(3, thin / 10):
         sides = (heights[found.is_bright[found.is_clear] == side] for side in (False, True))
         dead, hot = (0.6 * np.quantile(each, 0.25) if len(each) > 2 else np.inf for each in sides)
         chosen = HotPixels(least, sigma, (dead, hot), 0)

@@ -17,6 +17,8 @@ from tvgraver.denoising.blocks import is_clipped
 from tvgraver.denoising.neighbours import box_mean, is_line, median_of_nine, opposite_pairs
 
 LEAST_RATE, LEAST_COUNT = 0.004, 15  # rarer impulses are treated as hot pixels
+MOST_CLUSTERING = 0.2
+TILE_SIDE = 16
 BINS, ROUNDS = 16, 3
 LEAST_SCALE = 0.002  # of the picture's contrast
 
@@ -31,6 +33,7 @@ class Impulses:
     between: Floats  # the shares that were replaced by a value in each of BINS equal intervals
     in_picture: tuple[bool, bool]  # whether the picture itself has pixels at `low`, and at `high`
     is_two_valued: bool
+    has_ripples: bool  # the pixels beside an impulse are noisier than the others
 
     @property
     def share(self) -> float:
@@ -44,7 +47,7 @@ class Impulses:
     def is_smeared(self) -> bool:
         """Whether it was salt and pepper until JPEG moved it off the ends of the range."""
         is_near_ends = self.between[4:-4].sum() < 0.15 * self.share
-        return bool(is_near_ends and not self.is_salt_and_pepper)
+        return bool((is_near_ends or self.has_ripples) and not self.is_salt_and_pepper)
 
 
 def find_impulses(grid: Floats, step: float, is_expected: bool) -> Impulses | None:
@@ -63,6 +66,8 @@ def find_impulses(grid: Floats, step: float, is_expected: bool) -> Impulses | No
     local = np.maximum(local, usual)
     slope = box_mean(np.maximum.reduce([np.abs(a - b) for a, b in opposite_pairs(smooth)]))
     is_smooth = slope <= max(min(np.median(slope), contrast / 4), contrast / 32)
+    if not is_smooth.any():
+        return None
     # Clipped noise needs a higher threshold than the first, and strong texture a lower one.
     wide = max(least, (high - low) / 6)
     tests = [
@@ -75,13 +80,22 @@ def find_impulses(grid: Floats, step: float, is_expected: bool) -> Impulses | No
     if threshold is None:
         return None
     rates = _rates(grid[is_smooth], smooth[is_smooth], threshold[is_smooth], low, high)
+    for place, end in ((0, low), (-1, high)):
+        # The strokes of a text or a drawing lie at an end of the range too, but side by side.
+        if _clustering((grid == end) & (distance > threshold), is_smooth) > MOST_CLUSTERING:
+            rates[place] = min(rates[place], np.median(rates[1:-1]) / BINS)
     ends, centre = (float(rates[0]), float(rates[-1])), float(np.median(smooth))
     low_is_used, high_is_used = (
         bool((grid == end).mean() > 1.15 * rate + 3 * np.sqrt(rate / is_smooth.sum()))
         for end, rate in zip((low, high), ends, strict=True)
     )
+    far = distance > threshold
+    is_beside = np.logical_or.reduce([a | b for a, b in opposite_pairs(far)[:2]])
+    near, other = (distance[is_smooth & ~far & (is_beside == each)] for each in (True, False))
+    has_ripples = min(near.size, other.size) > 0 and near.mean() > 1.35 * other.mean() + step
+    in_picture = low_is_used, high_is_used
     return Impulses(
-        low, high, centre, contrast, ends, rates[1:-1], (low_is_used, high_is_used), is_two_valued
+        low, high, centre, contrast, ends, rates[1:-1], in_picture, is_two_valued, bool(has_ripples)
     )
 
 
@@ -100,7 +114,7 @@ def _are_random(
     chance = 2 * np.sqrt(rate / count)
     if max(beside) > rate + 0.12 + chance or max(beside) < 0.6 * rate - chance:
         return False
-    if rate < 0.15 * thin_features(grid, threshold).mean():
+    if rate < 0.15 * thin_features(grid, threshold).mean() or _unevenness(found, is_smooth) > 0.7:
         return False
     # The tail of any noise thins out with distance, where impulses reach both ends of the
     # range, or at least have evenly spread sizes.
@@ -110,10 +124,33 @@ def _are_random(
         return True
     sides = ((sign * deviation - threshold)[found] for sign in (-1, 1))
     beyond = [side[side > 0] for side in sides]
-    return any(
-        4 * len(each) >= count and np.quantile(each, 0.95) < 2.7 * np.median(each)
-        for each in beyond
+    return any(4 * len(each) >= count and _is_even(each) for each in beyond)
+
+
+def _unevenness(found: Flags, among: Flags) -> float:
+    """How much the rate varies from tile to tile beyond chance, as a share of the rate."""
+    starts = [np.arange(0, side, TILE_SIDE) for side in found.shape[-2:]]
+    counts, sizes = (
+        np.add.reduceat(np.add.reduceat(each, starts[0], -2, int), starts[1], -1)
+        for each in (found, among)
     )
+    expected = sizes * counts.sum() / sizes.sum()
+    excess = ((counts - expected) ** 2 - counts).sum() / (expected**2).sum()
+    return math.sqrt(max(excess, 0))
+
+
+def _is_even(sizes: Floats) -> bool:
+    middle, high = np.quantile(sizes, [0.5, 0.95])
+    return bool(0.6 * sizes.max() < high < 2.7 * middle)
+
+
+def _clustering(flags: Flags, among: Flags) -> float:
+    """How much likelier a flagged pixel's neighbour is to be flagged than any pixel is."""
+    found = flags & among
+    if found.sum() < LEAST_COUNT:
+        return 0.0
+    beside = max((a[found].mean() + b[found].mean()) / 2 for a, b in opposite_pairs(flags)[:2])
+    return float(beside - found.sum() / among.sum())
 
 
 def thin_features(grid: Array, height: Array | float) -> Flags:

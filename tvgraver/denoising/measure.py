@@ -10,9 +10,10 @@ from tvgraver.denoising.blocks import is_clipped, noisy_blocks
 from tvgraver.denoising.check import safe_fraction
 from tvgraver.denoising.noise import Noise, measure_noise, noise_from_differences, white_noise
 from tvgraver.denoising.planes import OPPONENT, fill_from_nearest, plane_of
+from tvgraver.denoising.refine import Refining
 from tvgraver.denoising.smoothing import CHROMA_FACTOR, Smoothing
 from tvgraver.denoising.spectrum import Prior
-from tvgraver.denoising.weights import LEAST_PILOT_SHARE, RiskEstimator
+from tvgraver.denoising.weights import RiskEstimator
 
 ROUNDING = 0.6  # in levels. Rounding alone gives 0.29, and the camera model doubles the variance.
 PHOTO_BLACK = 1 / 10  # of white, at most. A microscope's offset can be anything.
@@ -29,6 +30,7 @@ class Source:
     is_photo: bool  # it is in colour, or has 8 bits
     is_from_camera: bool  # it is a colour photograph, or a large grey one
     grey_level: float  # one level of 255, in the values' units
+    is_speckled: bool = False  # the values are the logarithm of speckle
 
 
 def noises_of(values: Array, sample: Floats, source: Source) -> tuple[Noise, ...]:
@@ -43,7 +45,13 @@ def noises_of(values: Array, sample: Floats, source: Source) -> tuple[Noise, ...
         if count > 1:
             blocks = replace(blocks, values=np.einsum("pc,c...->p...", OPPONENT, blocks.values))
         most_grain = MOST_PHOTO_GRAIN * white * source.is_photo
-        prior = Prior(white, source.grey_level, most_grain, source.is_from_camera)
+        prior = Prior(
+            white,
+            source.grey_level,
+            most_grain,
+            source.is_from_camera,
+            is_speckled=source.is_speckled,
+        )
         noises = measure_noise(blocks, prior, PHOTO_BLACK * white if source.is_photo else np.inf)
     return (white_noise(0.0),) * count if _is_negligible(noises, source.is_whole) else tuple(noises)
 
@@ -60,8 +68,9 @@ def _is_negligible(noises: list[Noise], is_whole: bool) -> bool:
     # The steps of a drawn gradient are strong in one band, and noise is never in one alone.
     sigma = max(min(noise.sigma, np.sqrt(np.sort(noise.power)[-2])) for noise in noises)
     spread = noises[0].gain.high - noises[0].gain.low
+    faintest = FAINTEST if noises[0].is_white and noises[0].certainty > 0.5 else 100 * FAINTEST
     # With only a few counts in all, less than one is still noise.
-    return bool(sigma <= (min(ROUNDING, spread / 50) if is_whole else FAINTEST * spread))
+    return bool(sigma <= (min(ROUNDING, spread / 50) if is_whole else faintest * spread))
 
 
 def choose_smoothing(
@@ -70,34 +79,35 @@ def choose_smoothing(
     """The smoothing, and the fractions of its change that are safe without and with refining."""
     count = len(noises)
     if not all(noise.sigma for noise in noises[:1]) or np.isnan(sample).all():
-        return Smoothing((0.0,) * count, capacity, noises, (LEAST_PILOT_SHARE,) * count), (1.0, 1.0)
+        return Smoothing((0.0,) * count, capacity, noises, (Refining(),) * count), (1.0, 1.0)
     # A grey picture that is stored in colour has no noise at all in its chroma.
-    faint = replace(noises[0], power=noises[0].power * 1e-8)
+    faint = noises[0].scaled(1e-8)
     noises = tuple(noise if noise.sigma > faint.sigma else faint for noise in noises)
     estimators = _estimators(sample, noises, stop)
     first, capacity = estimators[0].best_weight_and_capacity(capacity)
     white = _white_level(np.nan_to_num(sample)[:, None])
     factor = camera_factor(first / (white * np.sqrt(count))) ** (
-        noises[0].processed * source.is_from_camera
+        min(3 * noises[0].processed, 1) * source.is_from_camera
     )
     # JPEG blurs the noise in the chroma so far that blocks can no longer measure it.
     least = first * CHROMA_FACTOR ** noises[0].processed
     weights = first, *(max(each.best_weight(capacity)[0], least) for each in estimators[1:])
     if factor != 1:
         weights = tuple(factor * weight for weight in weights)
-        noises = tuple(replace(noise, power=factor * noise.power) for noise in noises)
+        noises = tuple(noise.scaled(factor) for noise in noises)
         for estimator, noise in zip(estimators, noises, strict=True):
             estimator.noise = noise
-    shares, trials = zip(
+    refinings, trials = zip(
         *(each.try_out(weight, capacity) for each, weight in zip(estimators, weights, strict=True)),
         strict=True,
     )
     most_grain = MOST_PHOTO_GRAIN * white * source.is_photo
+    most_grain = np.inf if source.is_speckled else most_grain
     plain, refined = (
         safe_fraction(results, noises, source.grey_level, most_grain)
         for results in zip(*trials, strict=True)
     )
-    return Smoothing(weights, capacity, noises, shares), (plain, refined)
+    return Smoothing(weights, capacity, noises, refinings), (plain, refined)
 
 
 def camera_factor(
@@ -116,7 +126,7 @@ def _estimators(sample: Floats, noises: tuple[Noise, ...], stop: Stop) -> list[R
     line = noises[0].gain
     # Cells that are missing, clipped or extreme carry no noise.
     clipped = is_clipped(sample, axis=tuple(range(1, sample.ndim))) | np.isnan(sample)
-    gain = line.at(grids[0]) * (1 - clipped.mean(axis=0))
+    gain = line.at(grids[0]) * (1 if noises[0].photons else 1 - clipped.mean(axis=0))
     reach = 4 * (line.high - line.low)
     estimators = []
     for grid, noise in zip(grids, noises, strict=True):

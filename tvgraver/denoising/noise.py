@@ -53,6 +53,10 @@ class Noise:
     def spectrum(self, frequency: Floats = FREQUENCY) -> Floats:
         return np.asarray(np.interp(frequency, BAND_MIDDLES, self.power))
 
+    def scaled(self, factor: float) -> "Noise":
+        """With this multiple of the variance."""
+        return replace(self, power=factor * self.power)
+
     @property
     def sigma(self) -> float:
         return float(np.sqrt(self.spectrum().mean()))
@@ -76,6 +80,8 @@ def measure_noise(blocks: Blocks, prior: Prior, black: float) -> list[Noise]:
     means = blocks.values.mean(axis=(2, 3))
     details = blocks.values - means[..., None, None]
     unit = float(np.median(np.ptp(details, axis=(2, 3)).max(axis=0)))
+    if unit < 1e-150:  # its square would be zero
+        return [white_noise(0.0)] * len(blocks.values)
     # A clipped pixel has lost its noise, and the model is of those that have not.
     details /= unit * np.sqrt(1 - blocks.clipped.clip(0, MOST_CLIPPED))[:, None, None]
     coefficients = scipy.fft.dctn(details.astype(np.float32), axes=(2, 3), norm="ortho")
@@ -83,12 +89,29 @@ def measure_noise(blocks: Blocks, prior: Prior, black: float) -> list[Noise]:
     gain = _fit_gain(means[0], (fine + 1e-12) * unit**2, *_span(blocks.values[0]), black)
     coefficients /= np.sqrt(gain.at(means[0]))[:, None, None].astype(np.float32)
     contrast = float(means[0].std())
+    if len(coefficients) > 1:
+        prior = _with_colour_evidence(prior, coefficients)
     first = fit_spectrum(coefficients[0], unit, prior, contrast)
     spectra = [
         first,
         *(fit_spectrum(own, unit, prior, contrast, first) for own in coefficients[1:]),
     ]
     return [Noise(each.power, gain, each.processed, each.certainty) for each in spectra]
+
+
+def _with_colour_evidence(prior: Prior, coefficients: Array) -> Prior:
+    """Compare the chroma with the luma, which is the first channel."""
+    squares, is_coarse = coefficients**2, (FREQUENCY > 1.5) & (FREQUENCY < 3.5)
+    fine = np.median(squares[:, :, FINE[0] <= FREQUENCY].mean(axis=2), axis=1)
+    coarse = np.quantile(squares[:, :, is_coarse].mean(axis=2), 0.2, axis=1)
+    # A camera smooths the chroma, and a scene has little fine chroma of its own.
+    if all(0.3 * fine[0] < each < 1.5 * fine[0] for each in fine[1:]) and coarse[1] < 60 * fine[1]:
+        return replace(prior, is_from_camera=False, has_colour_grain=True)
+    return replace(
+        prior,
+        has_smooth_chroma=bool(fine[1] < 0.3 * fine[0]),
+        has_colour_blotches=bool(coarse[1] > 0.1 * coarse[0]),
+    )
 
 
 def _fine_power(coefficients: Array) -> Floats:

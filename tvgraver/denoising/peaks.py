@@ -8,38 +8,63 @@ was removed, blurred just enough to leave most of the noise out.
 
 import functools
 import itertools
+from typing import NamedTuple
 
 import numpy as np
 
 from tvgraver._core.arrays import Array
 from tvgraver.denoising.neighbours import box_mean, opposite_pairs
 
-# For each size of spot: passes of the 3 × 3 mean, and the distance in pixels to its surroundings.
-NARROW, WIDE = (1, 2), (4, 5)
-LEAST_HEIGHT = 3.5  # in standard deviations of the blurred noise
+
+class Size(NamedTuple):
+    passes: int  # of the 3 × 3 mean, which blurs the noise but not such a spot
+    reach: int  # in pixels, from the spot to its surroundings
+    least_height: float  # in standard deviations of the blurred noise
+
+
+BROAD, WIDE, NARROW = Size(2, 6, 10.0), Size(4, 5, 6.0), Size(1, 2, 3.5)
 CORE_SHARE = 0.7  # of what is still missing at the very top of a narrow spot
 
 
 def restore_peaks(noisy: Array, smooth: Array, sigma: Array) -> None:
     """Change `smooth` in place. `sigma` is the noise's standard deviation at each pixel."""
-    if min(noisy.shape[-2:]) <= 2 * WIDE[1]:
+    if min(noisy.shape[-2:]) <= 2 * WIDE.reach:
         return
-    narrow, wide = (_peaks(noisy, sigma, *size) for size in (NARROW, WIDE))
-    for peaks, (passes, reach), rounds in ((wide, WIDE, 2), (narrow, NARROW, 1)):
-        if peaks.any():
-            area = box_mean(_disc_around(peaks, reach + 1).astype(np.float32))
-            for _ in range(rounds):
-                smooth += area * box_mean(noisy - smooth, passes)
-    if narrow.any():
-        core = (3 * box_mean(narrow.astype(np.float32))).clip(narrow, 1)
-        smooth += CORE_SHARE * core * (noisy - smooth)
+    _restore_broad(noisy, smooth, sigma)
+    _restore(noisy, smooth, sigma, WIDE)
+    peaks = _restore(noisy, smooth, sigma, NARROW)
+    core = (3 * box_mean(peaks.astype(np.float32))).clip(peaks, 1)
+    smooth += CORE_SHARE * core * (noisy - smooth)
 
 
-def _peaks(noisy: Array, sigma: Array, passes: int, reach: int) -> Array:
+def _restore(noisy: Array, smooth: Array, sigma: Array, size: Size) -> Array:
+    """Restore the spots of one size, and return where their peaks are."""
+    peaks = _peaks(noisy, sigma, size)
+    if peaks.any():
+        area = box_mean(_disc_around(peaks, size.reach + 1).astype(np.float32))
+        smooth += area * box_mean(noisy - smooth, size.passes)
+    return peaks
+
+
+def _restore_broad(noisy: Array, smooth: Array, sigma: Array) -> None:
+    """The largest spots are restored at half the resolution, which is faster."""
+    rows, columns = (side // 2 * 2 for side in noisy.shape[-2:])
+
+    def halved(grid: Array) -> Array:
+        tall = grid[..., 0:rows:2, :columns] + grid[..., 1:rows:2, :columns]
+        return np.asarray((tall[..., ::2] + tall[..., 1::2]) / 4)
+
+    before = halved(smooth)
+    after = before.copy()
+    _restore(halved(noisy), after, halved(sigma) / 2, BROAD)
+    smooth[..., :rows, :columns] += box_mean((after - before).repeat(2, -1).repeat(2, -2))
+
+
+def _peaks(noisy: Array, sigma: Array, size: Size) -> Array:
     """The pixels that stand above their surroundings in every direction, unlike a ridge."""
-    blurred = box_mean(noisy, passes)
-    around = functools.reduce(np.maximum, itertools.chain(*opposite_pairs(blurred, reach)))
-    return np.asarray(blurred - around > LEAST_HEIGHT * _noise_left(passes) * sigma)
+    blurred = box_mean(noisy, size.passes)
+    around = functools.reduce(np.maximum, itertools.chain(*opposite_pairs(blurred, size.reach)))
+    return np.asarray(blurred - around > size.least_height * _noise_left(size.passes) * sigma)
 
 
 def _noise_left(passes: int) -> float:

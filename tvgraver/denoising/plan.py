@@ -17,7 +17,8 @@ from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import for_each
 from tvgraver.denoising import findings
-from tvgraver.denoising.automatic import Steps, choose_steps, take_steps
+from tvgraver.denoising.automatic import take_steps
+from tvgraver.denoising.choice import Steps, choose_steps
 from tvgraver.denoising.findings import ROUNDING_NOTICE
 from tvgraver.denoising.given_weight import GivenWeight, smooth_with
 from tvgraver.denoising.impulses import impulse_weight

@@ -3,6 +3,8 @@
 That rough result is called the pilot. It need not be exact, so it is a few dual steps with no cuts.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from tvgraver._core.arrays import Array, Floats, Singles
@@ -19,6 +21,14 @@ PILOT_STEPS, PILOT_WEIGHT = 32, 0.85  # the filter can remove what the pilot lea
 CAUTION, CAMERA_CAUTION = 1.8, 1.6
 WIDEST_GAP = 200  # in standard deviations. Wider ones would exhaust float32's precision.
 
+LEAST_PILOT_SHARE = 0.15  # the pilot and the filter err in different places, so a mixture is better
+
+
+@dataclass(frozen=True)
+class Refining:
+    pilot_share: float = LEAST_PILOT_SHARE  # in the result, beside the filter's
+    factor: float = 1.0  # multiplies the pilot's weight and the noise's variance
+
 
 def step_factor(weight: float, noise: Noise) -> float:
     """A weight far above the noise flattens wide regions, which takes more dual steps."""
@@ -31,16 +41,17 @@ def refine_in_place(
     capacity: Floats,
     noise: Noise,
     gain: Array,
-    pilot_share: float,
+    refining: Refining,
     stop: Stop,
 ) -> None:
     """Refine one channel of a tile, in place. Any leading axes are the planes of a volume."""
+    weight, noise = refining.factor * weight, noise.scaled(refining.factor)
     unit = max(noise.sigma, weight / 100)
     gaps = narrow_gaps(values, max(WIDEST_GAP * unit, 5 * values.ndim * weight))
     offset = float(np.median(values[..., ::16, ::16]))
     noisy = ((values - offset) / unit).clip(-1e12, 1e12).astype(np.float32)
     pilot, filtered = pilot_and_filtered(noisy, weight, capacity, noise, gain, unit, stop)
-    values[...] = filtered + pilot_share * (pilot - filtered)
+    values[...] = filtered + refining.pilot_share * (pilot - filtered)
     values *= unit
     values += offset
     gaps.widen(values)

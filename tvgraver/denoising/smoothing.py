@@ -13,11 +13,12 @@ from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import for_each
 from tvgraver.denoising.channel import solve_plane
+from tvgraver.denoising.neighbours import box_mean
 from tvgraver.denoising.noise import Noise, white_noise
 from tvgraver.denoising.peaks import restore_peaks
 from tvgraver.denoising.planes import channel_of, filled_in, plane_of
 from tvgraver.denoising.progress import Report, part_of
-from tvgraver.denoising.refine import LEAST_SIDE, refine_in_place, step_factor
+from tvgraver.denoising.refine import LEAST_SIDE, Refining, refine_in_place, step_factor
 from tvgraver.denoising.signals import LEAST_LENGTH, refined_signal
 from tvgraver.denoising.tiles import HALO, Tile, tiles_of
 
@@ -32,7 +33,7 @@ class Smoothing:
     weights: tuple[float, ...]  # in the values' own units
     capacity: Floats  # multiplies the weight along each axis
     noises: tuple[Noise, ...] = ()  # only refining needs these
-    pilot_shares: tuple[float, ...] = ()
+    refinings: tuple[Refining, ...] = ()
 
     def with_weights(self, weights: tuple[float, ...]) -> "Smoothing":
         """The noise is scaled too, so that refining smooths more with a larger weight."""
@@ -67,11 +68,11 @@ class Smoothing:
         def work(tile: Tile) -> None:
             planes = [plane_of(filled[(..., *tile.outer)], index) for index in range(len(values))]
             gain = self.noises[0].gain.at(planes[0])
-            for plane, weight, noise, share in zip(
-                planes, self.weights, self.noises, self.pilot_shares, strict=True
+            for plane, weight, noise, refining in zip(
+                planes, self.weights, self.noises, self.refinings, strict=True
             ):
                 if weight > 0:
-                    refine_in_place(plane, weight, capacity, noise, gain, share, stop)
+                    refine_in_place(plane, weight, capacity, noise, gain, refining, stop)
             planes = [plane[(..., *tile.own)] for plane in planes]
             for index in range(len(values)):
                 result[(index, ..., *tile.inner)] = channel_of(planes, index)
@@ -101,18 +102,19 @@ class Smoothing:
             outer = (..., *tile.outer)
             noisy, smooth = plane_of(values[outer], 0), plane_of(before[outer], 0)
             removed = np.nan_to_num(noisy - smooth) / noise.sigma
-            sigma = np.sqrt(noise.gain.at(smooth))
+            # At the spot's own brightness, since a chance cluster of photons is a spot too.
+            sigma = np.sqrt(noise.gain.at(box_mean(smooth + removed * noise.sigma)))
             start = ((smooth - noise.gain.low) / noise.sigma).clip(-1e6, 1e6).astype(np.float32)
             restored = start.copy()
             restore_peaks(start + removed.clip(-1e3, 1e3).astype(np.float32), restored, sigma)
             added = (restored - start)[(..., *tile.own)].astype(result.dtype)
             result[(..., *tile.inner)] += added * (noise.sigma / len(values) ** 0.5)
 
-        for_each(work, tiles_of(values.shape), stop, lambda fraction: None)
+        for_each(work, tiles_of(values.shape, 2 * HALO), stop, lambda fraction: None)
 
 
 def _noise_for(weight: float, automatic: float, measured: Noise) -> Noise:
     """The noise for which this weight would be the best. That weight follows the variance."""
     if automatic == 0 or measured.sigma == 0:
         return replace(white_noise(max(weight / USUAL_WEIGHT, 1e-100)), gain=measured.gain)
-    return replace(measured, power=measured.power * min(max(weight / automatic, 1e-6), 1e6))
+    return measured.scaled(min(max(weight / automatic, 1e-6), 1e6))

@@ -30,7 +30,7 @@ _EVEN = np.indices((SIDE, SIDE)).sum(axis=0).ravel() % 2 == 0
 MIDDLE, HIGH = slice(1, 5), slice(6, 8)  # of the bands
 WIDTHS = (3, 3.7, 4.5, 5.5, 6.5, 8, 10, 12)
 CALM_SHARE = 0.2
-FEW_LEVELS = 32
+SPECKLE_FACTOR = 1.15
 CALM_KURTOSIS = 2.92  # of Gaussian noise, in blocks that were chosen for being calm
 # A camera smooths the calm parts most, so the rest has about twice the variance that they show.
 # It also leaves blotches, which the fit counts as picture.
@@ -47,6 +47,10 @@ class Prior:
     grey_level: float
     most_grain: float  # the standard deviation of grain that is plausible at any contrast
     is_from_camera: bool
+    has_colour_grain: bool = False  # the channels' finest details are unrelated
+    has_smooth_chroma: bool = False
+    has_colour_blotches: bool = False  # as strong camera noise has, and fur or cloth has not
+    is_speckled: bool = False
 
 
 @dataclass(frozen=True)
@@ -85,11 +89,17 @@ def fit_spectrum(
     """
     fit = _fit(coefficients, unit, prior.white, is_luma=luma is None)
     calm, floor = fit.calm, fit.floor
+    if prior.is_speckled and calm[5] > 1.5 * calm[-1] and fit.steepness < 1.7:
+        # Radar samples its speckle finely, so neighbours share it. Its logarithm is far from
+        # Gaussian, and the calmest blocks understate it.
+        return Spectrum(SPECKLE_FACTOR * calm.clip(0, calm[1]), 0.0, 1.0, 1.0, True)
     gaussian, floorless = _evidence_of_grain(fit)
     if luma is not None:
         processed = luma.processed
     elif prior.is_from_camera:
         processed = floorless * ramp(fit.strength, 0.06, 0.045)
+        if not prior.has_colour_blotches:
+            processed *= 1 - 0.7 * ramp(fit.strength, 0.023, 0.03)
     else:
         processed = floorless * ramp(fit.excess, 0.05, 0.15) * ramp(fit.strength, 0.032, 0.018)
     blotches = BLOTCH_SHARE * fit.picture.clip(0, calm[2 if luma is None else 0])
@@ -106,6 +116,10 @@ def fit_spectrum(
     power = power if has_grain else floor
     # A floor that is reached only in the last bands may be the tail of a texture's spectrum.
     is_level = ramp(calm[5] / calm[-1], 3.4, 2.2) * (calm[-3:].mean() < 2 * calm[MIDDLE].min())
+    if prior.has_smooth_chroma and not processed:
+        # A sensor's white noise is in the chroma too, so a faint floor in luma alone may be detail.
+        is_level *= ramp(np.sqrt(_variance(floor)) / prior.grey_level, 3, 4)
+        trust *= is_level
     certain = max(is_level, trust) * floor + trust * (power - floor)
     certainty = _variance(certain) / (_variance(power) or 1)
     return Spectrum(power, processed * has_grain, certainty, trust, bool(has_grain))
@@ -149,7 +163,10 @@ def _trust_in_grain(
     """
     is_gaussian = ramp(fit.excess, 0.3, 0.2) * ramp(fit.steepness, 2.5, 2.1)
     is_flat = ramp(fit.excess, 1.15, 0.9) * ramp(fit.steepness, 1.55, 1.35)
-    trust = max(is_gaussian, is_flat)
+    # Clipping and JPEG make the grain of a photograph less Gaussian.
+    trust = max(is_gaussian, is_flat * (prior.most_grain > 0))
+    if prior.has_colour_grain:
+        trust = max(trust, ramp(fit.excess, 0.9, 0.6) * ramp(fit.steepness, 2.5, 2.1))
     if prior.is_from_camera:
         is_camera = ramp(processed, 0.1, 0.25) * ramp(fit.excess, 2.1, 1.7)
         is_camera *= ramp(fit.excess * fit.strength, 0.03, 0.022)
@@ -161,21 +178,23 @@ def _trust_in_grain(
 
 
 def is_dithered(grid: Floats) -> bool:
-    """Whether the power rises with frequency in most blocks. That of noise never does."""
+    """Whether the power rises with frequency in many blocks. That of noise never does."""
     rows, columns = (side // SIDE for side in grid.shape[-2:])
     if rows * columns < 4:
         return False
     blocks = grid[..., : rows * SIDE, : columns * SIDE].reshape(-1, SIDE, columns, SIDE)
     squares = scipy.fft.dctn(blocks.swapaxes(1, 2), axes=(2, 3), norm="ortho") ** 2
     power = _band_means(squares.reshape(-1, SIDE**2))
-    finest, middle = power[:, -3:].mean(axis=1), power[:, 2:4].mean(axis=1)
-    is_textured = finest > 1e-6 * np.median(finest)
-    if is_textured.sum() < 4:
+    power = power[power[:, -1] > 1e-6 * np.median(power[:, -1])]
+    if len(power) < 4:
         return False
-    rises = finest[is_textured] / middle[is_textured].clip(1e-300)
-    # With few levels, a picture's flat parts have only scattered dots, which look like noise.
-    has_few_levels = len(np.unique(blocks[::3])) <= FEW_LEVELS
-    return bool((rises > 2).mean() > 0.5 or (has_few_levels and (rises > 5).mean() > 0.15))
+    if np.mean(power[:, -3:].mean(axis=1) > 2 * power[:, 2:4].mean(axis=1)) > 0.5:
+        return True
+    # Where the tone is near a level, dithering leaves scattered dots, which look like noise. So a
+    # few clear blocks are enough, unless they are far stronger than the rest, as a mesh would be.
+    fine = power[:, 5:].mean(axis=1)
+    is_clear = (fine > 3 * power[:, 1:4].mean(axis=1)) & (fine < 8 * np.median(fine))
+    return bool(is_clear.sum() >= max(0.035 * len(power), 5))
 
 
 def _variance(power: Floats) -> float:

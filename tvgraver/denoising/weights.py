@@ -16,13 +16,19 @@ from tvgraver._core.stopping import Stop
 from tvgraver.denoising.check import TrialResult
 from tvgraver.denoising.dual import roughly_smoothed
 from tvgraver.denoising.noise import Noise
-from tvgraver.denoising.refine import LEAST_SIDE, pilot_and_filtered, step_factor
+from tvgraver.denoising.refine import (
+    LEAST_PILOT_SHARE,
+    LEAST_SIDE,
+    Refining,
+    pilot_and_filtered,
+    step_factor,
+)
 from tvgraver.denoising.wiener import SIDE
 
 SAMPLE_CELLS, TILE_CELLS = 2**17, 2**12
 TRIED = 0.1 * 1.5 ** np.arange(13)  # in units of the noise's standard deviation
 FIRST_TRIED, TRIAL_STEPS, PROBE = 5, 64, 0.3
-LEAST_PILOT_SHARE = 0.15  # the pilot and the filter err in different places, so a mixture is better
+REFINING_FACTORS, BRIGHT_GAIN = (1.0, 1.4), 6
 SHRINK = 0.92  # the probe adds noise of its own, which makes the chosen weight too high
 DEPTH_FACTORS = (1.0, 0.4, 0.12, 0.01)
 
@@ -80,26 +86,40 @@ class RiskEstimator:
             best = risk, weight, tried
         return best[1:]
 
-    def try_out(self, weight: float, capacity: Floats) -> tuple[float, list[TrialResult]]:
-        """The pilot's share in a refined result, and the results without and with refining.
-
-        The share is large where the picture consists of flat shapes, as the pilot does. The risk is
-        a parabola in it. A camera's noise is known too roughly to find its minimum.
-        """
+    def try_out(self, weight: float, capacity: Floats) -> tuple[Refining, list[TrialResult]]:
+        """How best to refine, and the results without and with refining."""
         plain = self._result(*self._smoothed(weight / self.sigma, capacity))
-        if min(self.gain.shape[-2:]) < LEAST_SIDE:
-            return LEAST_PILOT_SHARE, [plain, plain]
-        gain = self.gain.clip(self.noise.gain.least)
+        best = Refining(), plain
+        if min(self.gain.shape[-2:]) >= LEAST_SIDE:
+            best = self._refined(weight, capacity, REFINING_FACTORS[0])
+            # The weight suits the mean noise, and small bright objects have far more than that.
+            # Elsewhere the estimate is too rough to choose a factor.
+            has_bright_objects = self.noise.is_white and np.quantile(self.gain, 0.995) > BRIGHT_GAIN
+            for factor in REFINING_FACTORS[1:] if has_bright_objects else ():
+                tried = self._refined(weight, capacity, factor)
+                if tried[1].risk >= best[1].risk:
+                    break
+                best = tried
+        return best[0], [plain, best[1]]
+
+    def _refined(
+        self, weight: float, capacity: Floats, factor: float
+    ) -> tuple[Refining, TrialResult]:
+        """The pilot's best share is large where the picture consists of flat shapes.
+
+        The risk is a parabola in the share. A camera's noise is known too roughly to minimise it.
+        """
+        gain, noise = self.gain.clip(self.noise.gain.least), self.noise.scaled(factor)
         (pilot, filtered), (nudged_pilot, nudged_filtered) = (
-            pilot_and_filtered(each, weight, capacity, self.noise, gain, self.sigma, self.stop)
+            pilot_and_filtered(each, factor * weight, capacity, noise, gain, self.sigma, self.stop)
             for each in (self.noisy, self.nudged)
         )
         step, nudged_step = pilot - filtered, nudged_pilot - nudged_filtered
         passed = (nudged_step - step) / PROBE
         best = _mean((self.noisy - filtered) * step - self.probe * passed) / (_mean(step**2) or 1)
-        share = min(max(best if self.noise.processed <= 0.5 else 0, LEAST_PILOT_SHARE), 1.0)
+        share = min(max(best if noise.processed <= 0.5 else 0, LEAST_PILOT_SHARE), 1.0)
         mixed = self._result(filtered + share * step, nudged_filtered + share * nudged_step)
-        return share, [plain, mixed]
+        return Refining(share, factor), mixed
 
     def _smoothed(self, weight: float, capacity: Floats) -> list[Array]:
         steps = int(TRIAL_STEPS * step_factor(weight * self.sigma, self.noise))
