@@ -89,6 +89,9 @@ def choose_smoothing(
     factor = camera_factor(first / (white * np.sqrt(count))) ** (
         min(3 * noises[0].processed, 1) * source.is_from_camera
     )
+    if photons := noises[0].photons:
+        # The probe is a small nudge, but a photon is a whole step, so the chosen weight is too high.
+        factor = (photons / (photons + 0.9)) ** 0.22
     # JPEG blurs the noise in the chroma so far that blocks can no longer measure it.
     least = first * CHROMA_FACTOR ** noises[0].processed
     weights = first, *(max(each.best_weight(capacity)[0], least) for each in estimators[1:])

@@ -95,7 +95,8 @@ class RiskEstimator:
             # The weight suits the mean noise, and small bright objects have far more than that.
             # Elsewhere the estimate is too rough to choose a factor.
             has_bright_objects = self.noise.is_white and np.quantile(self.gain, 0.995) > BRIGHT_GAIN
-            for factor in REFINING_FACTORS[1:] if has_bright_objects else ():
+            is_reliable = not 0 < self.noise.photons < 1
+            for factor in REFINING_FACTORS[1:] if has_bright_objects and is_reliable else ():
                 tried = self._refined(weight, capacity, factor)
                 if tried[1].risk >= best[1].risk:
                     break
