@@ -108,7 +108,9 @@ def _recognise(grids: Floats, step: float, dithered: bool) -> str:
         return "gaussian"
     if photon_counts(list(grids), step):
         return "photons"
-    return "speckle" if all(map(is_speckled, grids)) else "auto"
+    # Dense impulses on a dark picture grow with the local mean too, since they are most of it.
+    has_speckle = all(map(is_speckled, grids)) and not find_impulses(grids[0], step, False)
+    return "speckle" if has_speckle else "auto"
 
 
 def _outliers_in(channel: Array, grid: Floats, noise: str, is_colour: bool) -> Outliers:

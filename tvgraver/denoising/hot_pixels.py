@@ -30,13 +30,16 @@ class HotPixels:
     # in smooth places do.
     least_unclear: tuple[float, float]
     count: int
+    stuck_at: tuple[float, ...] = ()  # the values that nearly all the defects share, if any
 
 
 @dataclass(frozen=True)
 class _Candidates:
     places: Places
     height: Floats
+    value: Floats
     is_bright: Array
+    is_likely: Array  # it passes every test, where a pixel with a stuck value need not
     is_clear: Array  # its surroundings are smooth
     replacement: Floats
 
@@ -64,14 +67,16 @@ def find_hot_pixels(grid: Array, sample: Floats, step: float, is_colour: bool) -
     thin = thin_features(sample, 0.7 * float(np.quantile(heights, 0.75))).mean() * grid.size
     # Many outliers that barely pass the threshold are the tail of the noise, such as the single
     # photons of an amplifying camera.
-    share = len(found.height) / grid.size
-    is_tail = share > 0.02 or (share > 0.003 and np.median(found.height) < 2.2 * least)
+    share = found.is_likely.sum() / grid.size
+    is_tail = share > 0.02 or (
+        share > 0.003 and np.median(found.height[found.is_likely]) < 2.2 * least
+    )
     if is_tail:
         chosen = HotPixels(max(4 * least, 2 * (high - low)), sigma, (np.inf, np.inf), 0)
     elif len(heights) >= max(3, thin / 10):
         sides = (heights[found.is_bright[found.is_clear] == side] for side in (False, True))
         dead, hot = (0.6 * np.quantile(each, 0.25) if len(each) > 2 else np.inf for each in sides)
-        chosen = HotPixels(least, sigma, (dead, hot), 0)
+        chosen = HotPixels(least, sigma, (dead, hot), 0, _stuck_values(found))
     elif thin < 10 * len(heights):
         least = max(least, (high - low) / 2, 3 * LEAST_HEIGHT * sigma)
         chosen = HotPixels(least, sigma, (np.inf, np.inf), 0)
@@ -89,10 +94,18 @@ def remove_hot_pixels(grid: Array, hot: HotPixels) -> None:
         grid[tuple(index[chosen] for index in found.places)] = found.replacement[chosen]
 
 
+def _stuck_values(found: _Candidates) -> tuple[float, ...]:
+    values, counts = np.unique(found.value[found.is_clear], return_counts=True)
+    is_shared = (counts >= 3) & ((values == values[0]) | (values == values[-1]))
+    return tuple(values[is_shared]) if counts[is_shared].sum() >= 0.9 * counts.sum() else ()
+
+
 def _are_defects(found: _Candidates, hot: HotPixels) -> Array:
+    if hot.stuck_at:
+        return np.isin(found.value, hot.stuck_at)
     dead_height, hot_height = hot.least_unclear
     least = np.where(found.is_clear, 0, np.where(found.is_bright, hot_height, dead_height))
-    return np.asarray(found.height > np.maximum(least, hot.least_height))
+    return np.asarray(found.is_likely & (found.height > np.maximum(least, hot.least_height)))
 
 
 def _candidates(grid: Array, least: float, sigma: float) -> _Candidates:
@@ -116,15 +129,12 @@ def _candidates(grid: Array, least: float, sigma: float) -> _Candidates:
     roughness = np.maximum(near[:, -2] - near[:, 1], (outer[:, -2] - outer[:, 1]) / 1.4)
     is_hot = (height > least) & (height - near[:, -2] > np.maximum(least / 2, 0.7 * roughness))
     is_hot &= ~is_spot & (height > 2 * (near[:, -2] - near[:, 1]).clip(None, 4 * sigma + least))
-    is_clear = (height > 5 * roughness) & (near[:, -1] < 0.25 * height)
-    replacement = np.median(around[:, _BESIDE], axis=1)
-    return _Candidates(
-        tuple(index[is_hot] for index in places),
-        height[is_hot],
-        (grid[places] > middle)[is_hot],
-        is_clear[is_hot],
-        replacement[is_hot],
-    )
+    is_clear = is_hot & (height > 5 * roughness) & (near[:, -1] < 0.25 * height)
+    # On the flank of a spot some neighbours are raised, but at its peak all four are.
+    is_possible = (height - near[:, -2] > least / 2) & (beside[:, 0] - outer[:, 8] < 0.1 * height)
+    kept, value = is_hot | is_possible, grid[places]
+    facts = height, value, value > middle, is_hot, is_clear, np.median(around[:, _BESIDE], axis=1)
+    return _Candidates(tuple(index[kept] for index in places), *(each[kept] for each in facts))
 
 
 def _standing_out(grid: Array, least: float) -> Places:

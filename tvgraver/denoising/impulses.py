@@ -21,6 +21,8 @@ MOST_CLUSTERING = 0.2
 TILE_SIDE = 16
 BINS, ROUNDS = 16, 3
 LEAST_SCALE = 0.002  # of the picture's contrast
+LEAST_DENSITY = 1e-3  # of impulses at a pixel's value, below which the pixel is kept
+Places = Array | slice  # in a flattened array
 
 
 @dataclass(frozen=True)
@@ -205,12 +207,18 @@ def without_impulses(values: Array, impulses: Impulses, strength: float = 1.0) -
     rate *= strength / max(1 - impulses.share, 0.1)
     noisy = ((values - impulses.centre) / contrast).clip(-1e6, 1e6).astype(np.float32)
     clean = _first_guess(noisy, rate, impulses.share)
+    # With salt and pepper few pixels can be impulses, and it is much faster to look only at those.
+    possible = np.flatnonzero(rate > LEAST_DENSITY)
+    places: Places = possible if len(possible) < noisy.size / 2 else slice(None)
+    own, rate, at_end = (each.ravel()[places] for each in (noisy, rate, at_end))
     for _ in range(ROUNDS):
-        predicted, likelihood = _predict(noisy, clean, at_end)
+        predicted, likelihood = _predict(own, clean, places, at_end)
         chance = rate / (rate + likelihood)
-        clean = noisy + chance * (predicted - noisy)
-        clean = np.where(chance > 0.98, predicted, clean)
-    result = np.where(chance > 0.05, clean * values.dtype.type(contrast) + impulses.centre, values)
+        clean = noisy.copy()
+        clean.ravel()[places] = np.where(chance > 0.98, predicted, own + chance * (predicted - own))
+    result = values.copy()
+    replaced = clean.ravel()[places] * values.dtype.type(contrast) + impulses.centre
+    result.ravel()[places] = np.where(chance > 0.05, replaced, result.ravel()[places])
     if impulses.is_two_valued:
         return np.where(result > (low + high) / 2, high, low).astype(values.dtype)
     return result
@@ -221,7 +229,7 @@ def _first_guess(noisy: Array, rate: Array, share: float) -> Array:
     median = median_of_nine(noisy)
     for _ in range(int(share > 0.15) + int(share > 0.3)):
         median = median_of_nine(median)
-    is_kept = rate < 1e-3
+    is_kept = rate <= LEAST_DENSITY
     if share < 0.3:
         pairs = opposite_pairs(noisy)
         off_line = np.minimum.reduce(
@@ -231,24 +239,31 @@ def _first_guess(noisy: Array, rate: Array, share: float) -> Array:
     return np.where(is_kept, noisy, median)
 
 
-def _predict(noisy: Array, clean: Array, at_end: Flags) -> tuple[Array, Array]:
-    """Each pixel's value as its neighbours predict it, and the likelihood of its noisy value.
+def _predict(own: Array, clean: Array, places: Places, at_end: Flags) -> tuple[Array, Array]:
+    """The values at `places` as their neighbours predict them, and the likelihood of `own`.
 
-    Each opposite pair of neighbours predicts its mean, and counts for more the better that
-    direction predicts the pixels nearby. Errors follow Student's t with two degrees of freedom.
+    Each opposite pair of neighbours predicts its mean. A prediction counts for more the better it
+    does on the pixels nearby. Its error has tails much heavier than a Gaussian's.
     """
-    total, predicted, density, tail = np.zeros((4, *noisy.shape), np.float32)
-    for a, b in opposite_pairs(clean):
-        middle = (a + b) * 0.5
-        scale = 0.4 * box_mean(np.abs(clean - middle), 2) + 0.1 * np.abs(a - b) + LEAST_SCALE
-        precision = 1 / scale
-        weight = np.square(precision * precision)
-        error = np.abs(noisy - middle) * precision
+    pairs = opposite_pairs(clean)
+    middles = [(a + b) * 0.5 for a, b in pairs]
+    gaps = [np.abs((a - b).ravel()[places]) for a, b in pairs]
+    if not is_line(clean):
+        # This combination is exact on a smooth peak.
+        middles.append(middles[0] + middles[1] - (middles[2] + middles[3]) * 0.5)
+        gaps.append((gaps[0] + gaps[1]) * 0.2)
+    total, predicted, density, tail = np.zeros((4, len(own)), np.float32)
+    for middle, gap in zip(middles, gaps, strict=True):
+        nearby_error = box_mean(np.abs(clean - middle), 2).ravel()[places]
+        precision = 1 / (0.4 * nearby_error + 0.1 * gap + LEAST_SCALE)
+        weight, guess = np.square(precision * precision), middle.ravel()[places]
+        error = np.abs(own - guess) * precision
+        # Student's t with two degrees of freedom, with a density that is thinned far out.
         spread = 2 + error * error
         root = np.sqrt(spread)
         total += weight
-        predicted += weight * middle
-        density += weight * precision / (spread * root)
+        predicted += weight * guess
+        density += weight * precision / (spread * root) / (0.9 + 0.05 * spread)
         tail += weight / (spread + root * error)
     return predicted / total, np.where(at_end, tail, density) / total + np.float32(1e-30)
 

@@ -90,7 +90,7 @@ def choose_smoothing(
         min(3 * noises[0].processed, 1) * source.is_from_camera
     )
     if photons := noises[0].photons:
-        # The probe is a small nudge, but a photon is a whole step, so the chosen weight is too high.
+        # The probe is far smaller than one photon, which makes the chosen weight too high.
         factor = (photons / (photons + 0.9)) ** 0.22
     # JPEG blurs the noise in the chroma so far that blocks can no longer measure it.
     least = first * CHROMA_FACTOR ** noises[0].processed
