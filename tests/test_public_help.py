@@ -24,7 +24,7 @@ def public_callables():
                     yield f"{name}.{key}", member
 
 
-CALLABLES = {name: value for name, value in public_callables() if name != "denoise"}
+CALLABLES = dict(public_callables())
 TAKE_INPUT = [
     name
     for name, value in CALLABLES.items()

@@ -11,7 +11,7 @@ from tvgraver.denoising import measure
 from tvgraver.denoising.neighbours import median_of_nine
 from tvgraver.denoising.noise import white_noise
 from tvgraver.denoising.plan import make_plan
-from tvgraver.problems.samples import sample
+from tvgraver.problems.samples import NOISY_PHOTO, sample
 
 pytestmark = pytest.mark.slow
 SIDE = 160
@@ -105,6 +105,14 @@ def test_speckle_that_neighbours_share_is_removed(rng):
     clean = 0.05 + discs(SIDE)
     image = clean * power / power.mean()
     assert error(automatic(image), clean) < 0.4 * error(image, clean)
+
+
+def test_a_real_night_sky_loses_its_grain_and_keeps_its_stars():
+    image = sample(NOISY_PHOTO).pixels
+    result, grey = automatic(image, channel_axis=-1).mean(axis=2), image.mean(axis=2)
+    stars, sky = (grey == maximum_filter(grey, 7)) & (grey > 100), maximum_filter(grey, 7) < 40
+    assert result[sky].std() < 0.6 * grey[sky].std()
+    assert np.mean(result[stars] / grey[stars]) > 0.95
 
 
 def test_computed_spots_with_no_noise_are_unchanged():

@@ -43,7 +43,7 @@ def take_steps(
     else:
         result = smoothing.exact(noisy, False, False, stop, report)
     noise = steps.smoothing.noises[0]
-    if noise.sigma and noise.is_white:
+    if noise.sigma and noise.is_fine:
         steps.smoothing.restore_peaks(noisy, result, stop)
     if steps.speckle is not None:
         result = from_logarithm(result, values, steps.speckle)

@@ -27,8 +27,12 @@ def impulse_share(found: Sequence[Steps]) -> float:
 
 
 def is_doubtful(found: Sequence[Steps], refine: bool) -> bool:
-    """What little noise impulses leave behind is not worth a notice."""
-    return any(s.fractions[refine] < DOUBTFUL and not impulse_share([s]) for s in found)
+    """Whether less was done than the noise might call for. Not so for what impulses leave."""
+    return any(
+        (steps.fractions[refine] < DOUBTFUL or steps.smoothing.noises[0].leaves_grain)
+        and not impulse_share([steps])
+        for steps in found
+    )
 
 
 def describe(

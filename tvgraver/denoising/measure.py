@@ -6,6 +6,7 @@ import numpy as np
 
 from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.stopping import Stop
+from tvgraver.denoising import kernels
 from tvgraver.denoising.blocks import is_clipped, noisy_blocks
 from tvgraver.denoising.check import safe_fraction
 from tvgraver.denoising.noise import Noise, measure_noise, noise_from_differences, white_noise
@@ -83,6 +84,7 @@ def choose_smoothing(
     # A grey picture that is stored in colour has no noise at all in its chroma.
     faint = noises[0].scaled(1e-8)
     noises = tuple(noise if noise.sigma > faint.sigma else faint for noise in noises)
+    kernels.wait_for(kernels.REFINING, stop)
     estimators = _estimators(sample, noises, stop)
     first, capacity = estimators[0].best_weight_and_capacity(capacity)
     white = _white_level(np.nan_to_num(sample)[:, None])

@@ -49,6 +49,7 @@ class Noise:
     processed: float = 0.0  # from 0 for a sensor's own values, to 1 after a camera's smoothing
     certainty: float = 1.0  # the share of the variance that cannot be the picture's own detail
     photons: float = 0.0  # the mean for each pixel, if the values are known to count them
+    leaves_grain: bool = False  # the picture has much more that could be either grain or texture
 
     def spectrum(self, frequency: Floats = FREQUENCY) -> Floats:
         return np.asarray(np.interp(frequency, BAND_MIDDLES, self.power))
@@ -60,6 +61,11 @@ class Noise:
     @property
     def sigma(self) -> float:
         return float(np.sqrt(self.spectrum().mean()))
+
+    @property
+    def is_fine(self) -> bool:
+        """Whether its grains are smaller than stars, unlike the blotches that a camera leaves."""
+        return bool(self.power[3] <= 10 * self.power[-1])
 
     @property
     def is_white(self) -> bool:
@@ -96,7 +102,10 @@ def measure_noise(blocks: Blocks, prior: Prior, black: float) -> list[Noise]:
         first,
         *(fit_spectrum(own, unit, prior, contrast, first) for own in coefficients[1:]),
     ]
-    return [Noise(each.power, gain, each.processed, each.certainty) for each in spectra]
+    return [
+        Noise(each.power, gain, each.processed, each.certainty, 0.0, each.leaves_grain)
+        for each in spectra
+    ]
 
 
 def _with_colour_evidence(prior: Prior, coefficients: Array) -> Prior:

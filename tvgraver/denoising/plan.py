@@ -11,12 +11,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
+from tvgraver._core import compiled
 from tvgraver._core.arrays import Array, Flags, Floats
 from tvgraver._core.checks import MAX_MAGNITUDE, first_position, one_of, real_number
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import for_each
-from tvgraver.denoising import findings
+from tvgraver.denoising import findings, kernels
 from tvgraver.denoising.automatic import take_steps
 from tvgraver.denoising.choice import Steps, choose_steps
 from tvgraver.denoising.findings import ROUNDING_NOTICE
@@ -155,6 +156,7 @@ def make_plan(
     stop, shape = stop or Stop(), pixels.shape[:-1]
     capacity = capacity_of(spacing, shape)
     is_measured = weight is None or (refine and noise != "impulse")
+    compiled.start_loading(*kernels.REFINING * is_measured, *kernels.EXACT * (not refine))
     order = plane_order(shape, capacity) if is_measured else tuple(range(len(shape)))
     capacity = np.r_[[1.0] * (len(shape) == 1), capacity[list(order)]]
     values = _as_floats(pixels, missing, order, pixels.dtype)

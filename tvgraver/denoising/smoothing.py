@@ -12,6 +12,7 @@ import numpy as np
 from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import for_each
+from tvgraver.denoising import kernels
 from tvgraver.denoising.channel import solve_plane
 from tvgraver.denoising.neighbours import box_mean
 from tvgraver.denoising.noise import Noise, white_noise
@@ -47,6 +48,7 @@ class Smoothing:
         planes, capacity = np.empty_like(values), self.capacity[1 - values.ndim :]
         if not any(self.weights) and not np.isnan(values).any():
             return values.copy()
+        kernels.wait_for(kernels.EXACT, stop)
         for index, weight in enumerate(self.weights):
             plane = plane_of(values, index)
             if weight > 0 or np.isnan(plane).any():
@@ -62,6 +64,7 @@ class Smoothing:
     def refined(self, values: Array, stop: Stop, report: Report) -> Array:
         if not any(self.weights) or min(values.shape[-2:]) < LEAST_SIDE:
             return self._refined_line(values, stop, report)
+        kernels.wait_for(kernels.REFINING, stop)
         filled, result = filled_in(values), np.empty_like(values)
         capacity = self.capacity[1 - values.ndim :]
 
@@ -97,13 +100,14 @@ class Smoothing:
     def restore_peaks(self, values: Array, result: Array, stop: Stop) -> None:
         """Give the stars and beads in `result` their brightness back, in place."""
         noise, before = self.noises[0], result.copy()
+        coarseness = max(float(noise.power[:4].mean()) / noise.sigma**2, 1)
 
         def work(tile: Tile) -> None:
             outer = (..., *tile.outer)
             noisy, smooth = plane_of(values[outer], 0), plane_of(before[outer], 0)
             removed = np.nan_to_num(noisy - smooth) / noise.sigma
             # At the spot's own brightness, since a chance cluster of photons is a spot too.
-            sigma = np.sqrt(noise.gain.at(box_mean(smooth + removed * noise.sigma)))
+            sigma = np.sqrt(coarseness * noise.gain.at(box_mean(smooth + removed * noise.sigma)))
             start = ((smooth - noise.gain.low) / noise.sigma).clip(-1e6, 1e6).astype(np.float32)
             restored = start.copy()
             restore_peaks(start + removed.clip(-1e3, 1e3).astype(np.float32), restored, sigma)

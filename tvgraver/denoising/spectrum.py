@@ -60,6 +60,7 @@ class Spectrum:
     certainty: float  # the share of the variance that cannot be picture
     trust: float  # from 0 to 1: how surely the grain is noise
     has_grain: bool  # the power includes it
+    leaves_grain: bool = False  # much that may be grain was left out
 
 
 @dataclass(frozen=True)
@@ -113,6 +114,8 @@ def fit_spectrum(
     else:
         power = np.maximum(power, processed * LEAST_CHROMA * luma.power)
         trust, has_grain = luma.trust, luma.has_grain
+    is_much = _variance(power - floor) > max(_variance(floor), (2 * prior.grey_level) ** 2)
+    leaves_grain = bool(is_much and not has_grain and fit.steepness < 2.5)
     power = power if has_grain else floor
     # A floor that is reached only in the last bands may be the tail of a texture's spectrum.
     is_level = ramp(calm[5] / calm[-1], 3.4, 2.2) * (calm[-3:].mean() < 2 * calm[MIDDLE].min())
@@ -122,7 +125,7 @@ def fit_spectrum(
         trust *= is_level
     certain = max(is_level, trust) * floor + trust * (power - floor)
     certainty = _variance(certain) / (_variance(power) or 1)
-    return Spectrum(power, processed * has_grain, certainty, trust, bool(has_grain))
+    return Spectrum(power, processed * has_grain, certainty, trust, bool(has_grain), leaves_grain)
 
 
 def _fit(coefficients: Array, unit: float, white: float, is_luma: bool) -> _Fit:
@@ -171,7 +174,8 @@ def _trust_in_grain(
         is_camera = ramp(processed, 0.1, 0.25) * ramp(fit.excess, 2.1, 1.7)
         is_camera *= ramp(fit.excess * fit.strength, 0.03, 0.022)
         is_camera *= ramp(fit.steepness * fit.strength, 0.072, 0.062)
-        trust = max(trust, is_camera)
+        # Faint stars make a night sky far from Gaussian, but no texture is this flat.
+        trust = max(trust, is_camera, ramp(processed, 0.1, 0.25) * ramp(fit.steepness, 1.25, 1.15))
     if sigma > prior.most_grain:
         trust *= ramp(sigma / (contrast or 1e-300), 0.7, 0.5)
     return ramp(trust, 0.3, 0.7)

@@ -1,0 +1,19 @@
+"""Which compiled kernels each stage needs, so that a first run compiles only those."""
+
+from concurrent.futures import CancelledError
+
+from tvgraver._core import compiled
+from tvgraver._core.stopping import Stop
+
+REFINING = ("tvgraver.denoising.dual", "tvgraver.denoising.wiener")  # measuring uses these too
+EXACT = ("tvgraver.denoising.dual", "tvgraver.denoising.state", "tvgraver.denoising.repair")
+
+
+def wait_for(modules: tuple[str, ...], stop: Stop) -> None:
+    """Raises `CancelledError` if stopped."""
+
+    def check() -> None:
+        if stop.due:
+            raise CancelledError
+
+    compiled.load(*modules, check=check)
