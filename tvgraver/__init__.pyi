@@ -2,6 +2,7 @@
 
 from ._core.errors import InputError as InputError
 from .denoising.denoise import denoise as denoise
+from .design.minimize import minimize as minimize
 from .experiments.estimates import Estimate as Estimate
 from .experiments.public_sweep import SweepResult as SweepResult
 from .experiments.public_sweep import sweep as sweep

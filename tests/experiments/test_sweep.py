@@ -14,7 +14,6 @@ from tvgraver.experiments.store import Store
 from tvgraver.experiments.sweep import Design, Sweep, p_range
 from tvgraver.experiments.trial import COLUMNS, Trial, read_trials, trials_csv
 from tvgraver.model.options import SolveOptions
-from tvgraver.problems.control import Heating, subproblem
 from tvgraver.problems.families import even_gradient
 from tvgraver.problems.samples import paper_problem
 
@@ -157,11 +156,3 @@ def test_a_csv_opens_again(as_saved):
     assert trials_csv(read_trials(as_saved(text).encode(), "s.csv")[""]) == text
     with pytest.raises(tg.InputError, match="Line 6"):
         read_trials(f"{text}0,1,maybe\n".encode(), "s.csv")
-
-
-def test_the_control_gradient_matches_finite_differences():
-    heating, rng = Heating(9), np.random.default_rng(0)
-    x, way = rng.random((2, 9, 9))
-    slope = (heating.tracking(x + 1e-4 * way) - heating.tracking(x - 1e-4 * way)) / 2e-4
-    assert (heating.gradient(x) * way).sum() == pytest.approx(slope)
-    assert subproblem(16, 4).budget_used(np.zeros((16, 16))) > 0

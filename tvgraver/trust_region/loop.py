@@ -1,0 +1,190 @@
+"""The trust-region method for minimising f(x) + α·TV(x) over whole-number levels.
+
+Each step replaces f by its linear approximation at the current point, called the centre, and
+minimises that plus α·TV within a radius. It then calls f at the solution, called the trial point.
+The trial point is accepted if its objective is lower. The radius shrinks if much less than the
+predicted decrease came true, and grows again if most of it did.
+
+While the centre breaks the volume, each step must move the volume part of the way to its limit,
+and is accepted even if the objective rises.
+
+Three things keep the calls of f few. No point is evaluated twice, f is not called if no gain is
+predicted, and after a rejected step the radius is halved until it excludes that step.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tvgraver._core.arrays import Array, Floats
+from tvgraver._core.errors import InputError
+from tvgraver.model.costs import ROUNDING
+from tvgraver.model.problem import Problem
+from tvgraver.model.result import Result
+from tvgraver.trust_region.records import Domain, Evaluation, State, Step, Volume
+
+# The radius shrinks or grows if the actual decrease is below or above this share of the predicted.
+POOR, GOOD = 0.1, 0.75
+VOLUME_SHARE = 0.3  # of the radius: how far one step moves a volume that breaks its limit
+
+
+@dataclass(frozen=True)
+class TrustRegion:
+    """The method for one problem. `start` gives the first `State`, and `advance` each next one."""
+
+    domain: Domain
+    fun: Callable[[Array], tuple[float, Floats]]
+    solve: Callable[[Problem], Result]
+    radius: float  # the first, beyond which it grows only to reach the volume
+    filter: Callable[[Floats], Floats] | None = None
+    max_evaluations: float = math.inf
+    growth: float = 2.0
+
+    def start(self, x: Array) -> State:
+        first = self._evaluate(x)
+        if math.isnan(first.objective):
+            raise InputError(
+                "fun returned NaN or infinity at x0, as its value or in its gradient. "
+                "Start from a point where both are finite."
+            )
+        gradient = self.filter(first.gradient) if self.filter else first.gradient
+        return State(first, gradient, self.radius)
+
+    def advance(self, state: State) -> State:
+        """Make one step. The run is over once the status is no longer "running"."""
+        center = state.current
+        radius, volume, result = self._solve_subproblem(state)
+        if result is None:
+            message = "No step was found that moves the volume toward its limit."
+            return replace(state, status="stalled", message=message)
+        predicted, evaluations = -result.objective, state.evaluations
+        has_gain = not center.feasible or predicted > self._rounding(state, result.x)
+        trial = _known(state, result.x) if has_gain else center
+        if trial is None:
+            if evaluations >= self.max_evaluations:
+                message = f"The limit of {evaluations} evaluations was reached."
+                return replace(state, status="max_evaluations", message=message)
+            trial, evaluations = self._evaluate(result.x), evaluations + 1
+        accepted = trial.objective < (center.objective if center.feasible else math.inf)
+        step = Step(
+            center,
+            state.gradient,
+            radius,
+            volume,
+            _volume_multiplier(result, volume),
+            trial,
+            predicted if has_gain else 0.0,
+            accepted,
+            evaluations,
+        )
+        state = replace(
+            state,
+            current=step.after,
+            gradient=self._next_gradient(step),
+            radius=self._next_radius(step),
+            steps=(*state.steps, step),
+            evaluations=evaluations,
+        )
+        return self._with_status(state, is_proved=not has_gain and result.status == "optimal")
+
+    def _evaluate(self, x: Array) -> Evaluation:
+        domain, (value, gradient) = self.domain, self.fun(x)
+        variation = domain.variation(x)
+        is_finite = math.isfinite(value) and np.isfinite(gradient).all()
+        objective = value + domain.alpha * variation if is_finite else math.nan
+        volume, feasible = domain.volume_of(x), domain.meets_volume(x)
+        return Evaluation(x, value, gradient, variation, objective, volume, feasible)
+
+    def _solve_subproblem(self, state: State) -> tuple[float, Volume, Result | None]:
+        """Return the radius and volume of the subproblem, and its solution if one was found.
+
+        If no point within the radius has the volume that is asked for, the radius is doubled.
+        """
+        domain, center, radius = self.domain, state.current, state.radius
+        # Growing again after a rejected step could lead back to that step for ever.
+        may_grow = not center.feasible and (not state.steps or state.steps[-1].accepted)
+        while True:
+            volume = self._next_volume(center, radius)
+            problem = domain.subproblem(state.gradient, center.x, radius, volume)
+            try:
+                return radius, volume, self.solve(problem)
+            except (InputError, TimeoutError) as error:
+                if radius >= domain.widest_change and isinstance(error, InputError):
+                    raise InputError(
+                        f"It is proved that no point has a volume from {domain.volume.least} to "
+                        f"{domain.volume.greatest}. Give a wider range."
+                    ) from None
+                if radius >= domain.widest_change or not may_grow:
+                    return radius, volume, None
+            radius = max(2 * radius, domain.smallest_change)
+
+    def _next_volume(self, center: Evaluation, radius: float) -> Volume:
+        """The domain's volume, with a limit that the centre breaks moved to within its reach."""
+        least, greatest = limits = self.domain.volume
+        if center.feasible:
+            return limits
+        shift = max(VOLUME_SHARE * radius, self.domain.smallest_change)
+        return Volume(
+            None if least is None else min(least, center.volume + shift),
+            None if greatest is None else max(greatest, center.volume - shift),
+        )
+
+    def _rounding(self, state: State, x: Array) -> float:
+        """A predicted decrease that is no larger than this may be rounding error alone."""
+        center = state.current
+        linear = float(np.abs(state.gradient * (x - center.x)).sum())
+        return ROUNDING * (linear + self.domain.alpha * center.variation)
+
+    def _next_gradient(self, step: Step) -> Floats:
+        if not step.accepted:
+            return step.gradient
+        if self.filter is None:
+            return step.trial.gradient
+        # Averaging keeps cells from being removed and put back in turn.
+        return (step.gradient + self.filter(step.trial.gradient)) / 2
+
+    def _next_radius(self, step: Step) -> float:
+        radius, actual = step.radius, step.center.objective - step.trial.objective
+        if not step.accepted:
+            length = self.domain.distance(step.center.x, step.trial.x) or radius
+            while radius >= length * (1 - ROUNDING) and radius > 0:
+                radius = self._halved(radius)
+        elif not step.center.feasible:
+            radius *= self.growth
+        elif actual < POOR * step.predicted:
+            radius = max(self._halved(radius), self.domain.smallest_change)
+        elif actual >= GOOD * step.predicted:
+            radius *= self.growth
+        return min(radius, self.radius) if step.accepted else radius
+
+    def _halved(self, radius: float) -> float:
+        """Half the radius, rounded down to a whole number of the smallest cells."""
+        unit = self.domain.smallest_change
+        return unit * math.floor(radius / (2 * unit) * (1 + ROUNDING))
+
+    def _with_status(self, state: State, is_proved: bool) -> State:
+        """`is_proved` says whether the last subproblem is proved to have no gain."""
+        if is_proved and self.filter is None:
+            radius = state.steps[-1].radius
+            message = f"It is proved that no step within the radius {radius:g} predicts a gain."
+            return replace(state, status="stationary", message=message)
+        if is_proved:
+            message = "The filtered gradient predicts no gain from any step within the radius."
+        elif state.radius < self.domain.smallest_change:
+            message = "The radius shrank below one cell, and no better point was found."
+        else:
+            return state
+        return replace(state, status="stalled", message=message)
+
+
+def _known(state: State, x: Array) -> Evaluation | None:
+    """The earlier evaluation at x, if there is one."""
+    points = [step.center for step in state.steps[:1]] + [step.trial for step in state.steps]
+    return next((point for point in points if np.array_equal(point.x, x)), None)
+
+
+def _volume_multiplier(result: Result, volume: Volume) -> float:
+    signs = [sign for sign, end in ((1, volume.greatest), (-1, volume.least)) if end is not None]
+    return float(np.atleast_1d(result.multiplier)[1:] @ signs)

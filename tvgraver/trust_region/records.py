@@ -1,0 +1,96 @@
+"""What the trust-region loop works on, and what it records. None of these is changed once built."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from tvgraver._core.arrays import Array, Floats
+from tvgraver.model.costs import ROUNDING
+from tvgraver.model.problem import Problem
+
+Status = Literal["running", "stationary", "stalled", "max_evaluations", "stopped", "error"]
+
+
+class Volume(NamedTuple):
+    """Limits on Σ cell_size·x. None means no limit."""
+
+    least: float | None = None
+    greatest: float | None = None
+
+
+@dataclass(frozen=True)
+class Domain:
+    """Everything about the problem of minimising f(x) + α·TV(x), except for f."""
+
+    pose: Callable[..., Problem]  # takes the gradient, the centre, `radius` and `volume`
+    variation: Callable[[Array], float]
+    alpha: float
+    sizes: Floats  # of the cells, in the shape of x
+    smallest_change: float  # the size of the smallest cell that is not fixed
+    widest_change: float  # a radius that holds every point
+    volume: Volume
+
+    def subproblem(self, gradient: Floats, center: Array, radius: float, volume: Volume) -> Problem:
+        limits = None if volume == Volume() else volume
+        return self.pose(gradient, center, radius=radius, volume=limits)
+
+    def volume_of(self, x: Array) -> float:
+        return math.fsum((self.sizes * x).ravel().tolist())
+
+    def distance(self, x: Array, y: Array) -> float:
+        return float((self.sizes * np.abs(x - y)).sum())
+
+    def meets_volume(self, x: Array) -> bool:
+        (least, greatest), used = self.volume, self.volume_of(x)
+        margin = ROUNDING * float((self.sizes * np.abs(x)).sum())
+        return (least is None or used >= least - margin) and (
+            greatest is None or used <= greatest + margin
+        )
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """A point at which f was called. `objective` is NaN if f or its gradient was not finite."""
+
+    x: Array
+    fun: float
+    gradient: Floats
+    variation: float
+    objective: float
+    volume: float
+    feasible: bool
+
+
+@dataclass(frozen=True)
+class Step:
+    """One subproblem, and what became of its solution."""
+
+    center: Evaluation
+    gradient: Floats  # the subproblem's, which may be filtered
+    radius: float
+    volume: Volume  # the subproblem's, which is looser than the domain's until that is met
+    multiplier: float  # of the greatest volume, minus that of the least
+    trial: Evaluation  # the centre itself, if the subproblem found no gain
+    predicted: float  # the decrease of the objective
+    accepted: bool
+    evaluations: int  # of f, so far
+
+    @property
+    def after(self) -> Evaluation:
+        return self.trial if self.accepted else self.center
+
+
+@dataclass(frozen=True)
+class State:
+    """All that is needed to continue a run."""
+
+    current: Evaluation
+    gradient: Floats  # for the next subproblem
+    radius: float
+    steps: tuple[Step, ...] = ()
+    evaluations: int = 1
+    status: Status = "running"
+    message: str = "The run has not finished."
