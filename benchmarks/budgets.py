@@ -9,6 +9,8 @@ every second instance. Those are left out, unless `tuning` asks for them.
 
 import csv
 import json
+import multiprocessing
+import resource
 import statistics
 import sys
 import tempfile
@@ -56,28 +58,41 @@ def controls():
 
 
 def highs_answer(arguments, path):
-    """Solve the exported program, with the objective divided by α to suit HiGHS's tolerances."""
+    """HiGHS can run for minutes without a chance to interrupt it, so it gets its own process."""
     if not path.exists():
-        alpha, solver = arguments["alpha"], highspy.Highs()
-        scaled = arguments | {"gradient": arguments["gradient"] / alpha, "alpha": 1.0}
-        for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-9}.items():
-            solver.setOptionValue(option, value)
-        with tempfile.TemporaryDirectory() as folder:
-            tg.trust_region_problem(**scaled).save(f"{folder}/program.mps")
-            solver.readModel(f"{folder}/program.mps")
-        began = time.process_time()
-        solver.cbMipInterrupt += lambda event: event.interrupt(
-            time.process_time() - began > HIGHS_SECONDS
-        )
-        solver.run()
-        answer = {
-            "seconds": time.process_time() - began,
-            "objective": alpha * solver.getInfo().objective_function_value,
-            "bound": alpha * solver.getInfo().mip_dual_bound,
-            "proved": solver.getModelStatus() == highspy.HighsModelStatus.kOptimal,
-        }
-        path.write_text(json.dumps(answer))
+        draft = path.with_suffix(".draft")
+        worker = multiprocessing.Process(target=run_highs, args=(arguments, draft))
+        worker.start()
+        worker.join()
+        draft.rename(path)
     return json.loads(path.read_text())
+
+
+def run_highs(arguments, path):
+    """Solve the exported program, with the objective divided by α to suit HiGHS's tolerances."""
+    alpha, solver = arguments["alpha"], highspy.Highs()
+    scaled = arguments | {"gradient": arguments["gradient"] / alpha, "alpha": 1.0}
+    for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-9}.items():
+        solver.setOptionValue(option, value)
+    with tempfile.TemporaryDirectory() as folder:
+        tg.trust_region_problem(**scaled).save(f"{folder}/program.mps")
+        solver.readModel(f"{folder}/program.mps")
+
+    def write(objective, bound=-np.inf, seconds=HIGHS_SECONDS, proved=False):
+        answer = {"objective": alpha * objective, "bound": alpha * bound}
+        path.write_text(json.dumps(answer | {"seconds": seconds, "proved": proved}))
+
+    write(np.inf)
+    began = time.process_time()
+    resource.setrlimit(resource.RLIMIT_CPU, (int(began + HIGHS_SECONDS + 10),) * 2)
+    solver.cbMipImprovingSolution += lambda event: write(event.data_out.objective_function_value)
+    solver.cbMipInterrupt += lambda event: event.interrupt(
+        time.process_time() - began > HIGHS_SECONDS
+    )
+    solver.run()
+    info, seconds = solver.getInfo(), time.process_time() - began
+    is_optimal = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    write(info.objective_function_value, info.mip_dual_bound, seconds, is_optimal)
 
 
 def solve_within(problem, method, seconds):

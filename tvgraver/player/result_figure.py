@@ -13,7 +13,7 @@ MOST_TICKS = 8
 
 def result_figure(result: Result) -> Any:
     x, words = np.atleast_1d(result.x.squeeze()), in_words(result)
-    title = f"J = {result.objective:.6g} · " + (
+    title = f"J = {result.objective:.6g} · ".replace("-", "−") + (
         "optimal" if result.status == "optimal" else f"gap {words['gap']}"
     )
     lowest, highest = min(int(x.min()), 0), max(int(x.max()), 1)
