@@ -1,10 +1,11 @@
 """How the solver's objects appear in a notebook, without the solver importing any drawing code.
 
-Jupyter calls an object's `_repr_html_`, which asks `html_of` here. The top-level package, which
-Python imports before any of its modules, registers the function that draws each kind of object.
+An object's `_repr_html_`, which Jupyter calls, and its `figure` call `draw` here. The top-level
+package, which Python imports before any of its modules, registers the function for each of them.
 """
 
 import pkgutil
+from typing import Any
 
 _renderers: dict[str, str] = {}
 
@@ -14,7 +15,9 @@ def register(kind: str, renderer: str) -> None:
     _renderers[kind] = renderer
 
 
-def html_of(kind: str, *parts: object) -> str | None:
-    """Call the registered function. None tells Jupyter to show the plain `repr` instead."""
-    html: str | None = pkgutil.resolve_name(_renderers[kind])(*parts)
-    return html
+def draw(kind: str, *parts: object) -> Any:
+    """Call the registered function, which returns HTML or a figure.
+
+    In place of HTML it may return None, which tells Jupyter to show the plain `repr`.
+    """
+    return pkgutil.resolve_name(_renderers[kind])(*parts)

@@ -10,7 +10,7 @@ import numpy as np
 
 from tvgraver._core.arrays import Array
 from tvgraver._core.checks import whole_number
-from tvgraver._core.display import html_of
+from tvgraver._core.display import draw
 from tvgraver._core.errors import InputError
 from tvgraver.model.problem import Problem
 from tvgraver.trust_region.records import Domain, State, Step
@@ -95,7 +95,7 @@ class Minimum:
 
     def figure(self) -> Any:
         """A Plotly figure of x, above a chart of the objective after each step."""
-        return html_of("Minimum.figure", self)
+        return draw("Minimum.figure", self)
 
     def _step(self, k: int) -> Step:
         steps, index = self._state.steps, whole_number("k", k, least=-sys.maxsize)

@@ -21,7 +21,7 @@ from tvgraver._core.checks import (
     first_position,
     whole_number,
 )
-from tvgraver._core.display import html_of
+from tvgraver._core.display import draw
 from tvgraver._core.errors import InputError
 from tvgraver._core.writing import PathLike, replacing
 from tvgraver.model.budgets import checked_limits, used_by
@@ -241,8 +241,8 @@ class Problem:
 
     __delattr__ = __setattr__
 
-    def _repr_html_(self) -> str | None:
-        return html_of("Problem", self)
+    def _repr_html_(self) -> Any:
+        return draw("Problem", self)
 
     def __repr__(self) -> str:
         return (

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tvgraver._core.arrays import Floats
-from tvgraver._core.display import html_of
+from tvgraver._core.display import draw
 
 Status = Literal["optimal", "feasible", "time_limit"]
 
@@ -73,10 +73,10 @@ class Result:
         plotly.graph_objects.Figure
             A notebook shows it. Elsewhere, call its `show` or `write_html`.
         """
-        return html_of("Result.figure", self)
+        return draw("Result.figure", self)
 
-    def _repr_html_(self) -> str | None:
-        return html_of("Result", self)
+    def _repr_html_(self) -> Any:
+        return draw("Result", self)
 
 
 @dataclass(frozen=True)

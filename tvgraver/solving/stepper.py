@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tvgraver._core.arrays import NONE
 from tvgraver._core.checks import one_of, real_number, whole_number
-from tvgraver._core.display import html_of
+from tvgraver._core.display import draw
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
 from tvgraver.model.narrowing import conditioned
@@ -211,8 +211,8 @@ class Stepper:
         forest.add_edges_from(link for link in enumerate(state.parent.tolist()) if link[1] != NONE)
         return forest
 
-    def _repr_html_(self) -> str | None:
-        return html_of("Stepper", self._problem, self._run)
+    def _repr_html_(self) -> Any:
+        return draw("Stepper", self._problem, self._run)
 
     def _checked_vertex(self, entering: object) -> int:
         for candidate in self.candidates():
