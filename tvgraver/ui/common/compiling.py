@@ -21,6 +21,7 @@ GROUPS = {
     "player": KERNEL_MODULES["simplex"],
     "proof": (*KERNEL_MODULES["simplex"], *KERNEL_MODULES["exact"]),
     "denoise": ("tvgraver.denoising.dual", "tvgraver.denoising.wiener"),
+    "design": (*KERNEL_MODULES["several budgets"], *KERNEL_MODULES["auto"]),
     "the rest": ("tvgraver",),
 }
 

@@ -5,12 +5,13 @@ A setting's key is its query parameter. Old links must keep working, so a key ne
 
 import functools
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
 from tvgraver.denoising.plan import COLOUR_SPACES, NOISES
+from tvgraver.design.setup import KINDS
 from tvgraver.files.settings import ALONG
 from tvgraver.simplex.state import SCHEDULES
 from tvgraver.solving.initializers import INITIALIZERS
@@ -176,6 +177,22 @@ CONTROLS = {
     ),
     "own": Control("Use my own example", "Type or paint a small grid, or enter a graph.", SWITCH),
     "exercise": Control("Exercise", "The same number gives the same exercises.", range(10**6)),
+    "design": Control(
+        "Problem",
+        "Three structures that must carry loads, and a room that must be heated.",
+        KINDS,
+    ),
+    "volume": Control(
+        "Volume",
+        "The largest fraction of the cells that the design may fill.",
+        _twentieths(20)[2:],
+    ),
+    "design_alpha": Control(
+        "TV weight α",
+        "The weight of the total variation (TV), which here is the design’s perimeter. A larger α "
+        "gives a simpler shape, with fewer and thicker parts.",
+        (0.0, 10.0),  # the range for a link; the slider's stops depend on the problem
+    ),
     "kind": Control(
         "Kind of noise",
         "Automatic finds the kind. Grain changes every pixel a little, as in a photograph taken in "
@@ -294,13 +311,20 @@ def _draw(control: Control, value: Any, key: str) -> Any:
 
 
 def widgets(
-    values: Mapping[str, Any], on_change: Callable[[str, Any], object], across: int = 2
+    values: Mapping[str, Any],
+    on_change: Callable[[str, Any], object],
+    across: int = 2,
+    stops: Mapping[str, Sequence[Any]] | None = None,
 ) -> None:
-    """Draw the controls of these settings, `across` to a row, and report each change."""
+    """Draw the controls of these settings, `across` to a row, and report each change.
+
+    A setting that is in `stops` offers those values in place of its usual ones.
+    """
     keys = list(values)
     for first in range(0, len(keys), across):
         for column, key in zip(st.columns(across), keys[first : first + across], strict=False):
-            draw = functools.partial(_draw, CONTROLS[key], values[key])
+            control = replace(CONTROLS[key], stops=(stops or {}).get(key, CONTROLS[key].stops))
+            draw = functools.partial(_draw, control, values[key])
             with column:
                 held_widget(key, values[key], draw, functools.partial(on_change, key))
 

@@ -1,10 +1,12 @@
 """Caches of finished work, which survive a reload of the page and are shared by all visitors."""
 
 from tvgraver._core.arrays import Array
+from tvgraver.design.minimum import Minimum
 from tvgraver.experiments.comparison import MethodResult
 from tvgraver.experiments.store import Store
 from tvgraver.experiments.trial import Trial
 
 TRIALS: Store[Trial] = Store(96 * 2**20)
 METHOD_RESULTS: Store[MethodResult] = Store(32 * 2**20)
+DESIGNS: Store[Minimum] = Store(192 * 2**20)  # runs of the Design page, finished or not
 PLANES: Store[Array] = Store(64 * 2**20)  # denoised planes of pictures and stacks

@@ -19,7 +19,7 @@ from tvgraver.problems.catalogue import (
 from tvgraver.ui.common import controls, own_example, uploads
 from tvgraver.ui.common.compiling import message_unless_ready
 from tvgraver.ui.common.jobs import solver_slot
-from tvgraver.ui.common.shell import stop_on_bad_input
+from tvgraver.ui.common.shell import stop_on_bad_input, tell_on_page
 from tvgraver.ui.common.sources import choose_source
 
 _FIELDS = [field.name for field in dataclasses.fields(Settings) if field.name != "example"]
@@ -97,6 +97,8 @@ def choose_problem(default: Settings) -> Choice:
     key = choose_source("Problem", TITLES, current().source, default.source, change)
     upload = uploads.find(key)
     source = key if upload is None else upload.content
+    if upload is not None and upload.note:
+        tell_on_page(upload.note)
     controls.widgets(
         {name: getattr(current(), name) for name in settings_that_apply(source)},
         lambda name, value: change(key, **{name: value}),

@@ -36,6 +36,7 @@ class Upload:
     key: str  # a hash of the data, so that a link works for anyone who uploads the same file
     has_location: bool = False
     batch: tuple[tuple[str, str], ...] = ()  # the name and key of each file that came with it
+    note: str = ""  # what to tell the visitor about a file that another page made
 
     @property
     def stem(self) -> str:
@@ -69,13 +70,13 @@ def session_uploads() -> dict[str, Upload]:
     return uploads
 
 
-def accept(name: str, data: bytes, keep: str = "") -> Upload:
+def accept(name: str, data: bytes, keep: str = "", note: str = "") -> Upload:
     """Keep a file, or raise `InputError` if it cannot be read.
 
     Older uploads are dropped to make room, but never the one whose key is `keep`.
     """
     with solver_slot():
-        upload = _read(name, data)
+        upload = replace(_read(name, data), note=note)
     _keep([upload], keep)
     return upload
 
