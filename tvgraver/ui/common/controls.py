@@ -183,7 +183,7 @@ CONTROLS = {
         KINDS,
     ),
     "volume": Control(
-        "Volume",
+        "Volume fraction",
         "The largest fraction of the cells that the design may fill.",
         _twentieths(20)[2:],
     ),
