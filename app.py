@@ -21,6 +21,7 @@ def main() -> None:
         st.Page("pages/learn.py", title="Learn"),
         st.Page("pages/phase_transition.py", title="Phase transition"),
         st.Page("pages/compare.py", title="Compare"),
+        st.Page("pages/design.py", title="Design"),
         st.Page("pages/denoise.py", title="Denoise"),
     ]
     st.navigation(pages, position="top").run()

@@ -15,6 +15,7 @@ PAGES = {
     "learn": ".board canvas",
     "phase_transition?size=8": ".js-plotly-plot",
     "compare?size=8": ".cards mark",
+    "design": ".account dl",
     "denoise": ".percent:has-text('%')",
 }
 COMMANDS = (

@@ -64,12 +64,13 @@ FLAGS = {
     "experiment": "output data scheduler workers seed sizes images alphas deltas every trials "
     "time-limit trial-limit highs-limit",
 }
-PAGES = "simplex learn phase_transition compare denoise"
+PAGES = "simplex learn phase_transition compare design denoise"
 LESSONS = "problem matrix moves augmentation forest budget start"
 SETTINGS = (
     "size levels alpha delta noise alpha_scale budget_scale p init schedule seed trial p_first "
     "p_last p_step trials limit kind colour added strength refine along spacing own exercise "
-    "family_size family_budget family_alpha family_seed family_grows"
+    "family_size family_budget family_alpha family_seed family_grows design volume "
+    "design_alpha"
 )
 SOURCES = (
     "shapes rings squares camera horse text cell brick chelsea tiny-3 tiny-4 tiny-6 "
