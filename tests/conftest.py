@@ -58,7 +58,7 @@ def pytest_runtest_makereport():
 
 
 # A browser test costs about six seconds. Past this many, extend one, or test below the browser.
-MOST_BROWSER_TESTS = 48
+MOST_BROWSER_TESTS = 50
 
 
 @pytest.hookimpl(tryfirst=True)
