@@ -5,6 +5,7 @@ import dataclasses
 import io
 import re
 import threading
+import time
 from xml.etree import ElementTree
 
 import numpy as np
@@ -211,3 +212,19 @@ def test_a_faulty_structure_gets_a_message_and_cannot_be_run(visit, marks, words
     app, sent = visit(design="cantilever", marks=marks)
     assert sent["isFaulty"] and words in sent["outcome"][1] and as_text(sent["marks"]) == marks
     assert [(button.label, button.disabled) for button in app.main.button] == [("Optimise", True)]
+
+
+def test_stopping_a_repeat_while_it_waits_to_compile_brings_back_the_example(visit, monkeypatch):
+    def never_ready(group, check):
+        while not check():
+            time.sleep(0.01)
+
+    monkeypatch.setattr("tvgraver.ui.common.compiling.wait_for", never_ready)
+    monkeypatch.setattr("tvgraver.ui.common.compiling.is_ready", lambda group: False)
+    app, sent = visit()
+    app.main.button[0].click().run(timeout=60)
+    assert sent["isRunning"] and sent["run"] is None
+    job = app.session_state["jobs"]["design"]
+    app.button(key="stop_design").click().run(timeout=60)
+    job.thread.join()
+    assert not app.run(timeout=60).exception and sent["outcome"][0].startswith("Result")

@@ -1,7 +1,7 @@
 """The Design page's background job. Each step is kept as it ends, and shared by all visitors."""
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from tvgraver._core.stopping import Stop
 from tvgraver.design.minimum import Minimum
@@ -73,7 +73,8 @@ def job_of(setup: Setup) -> Job[Run]:
         "design",
     )
     if job.is_unfinished and not job.was_running:  # the visitor stopped it
-        _remember(setup, replace(request, pressed=0))
+        # A repeat that has not begun gives way to the finished run.
+        _remember(setup, Request(repeat=request.repeat if job.state.found else 0))
         return job_of(setup)
     return job
 
