@@ -27,7 +27,7 @@ def impulse_share(found: Sequence[Steps]) -> float:
 
 
 def is_doubtful(found: Sequence[Steps], refine: bool) -> bool:
-    """Whether less was done than the noise might call for. Not so for what impulses leave."""
+    """Whether some possible noise was left alone. What impulses leave is not counted."""
     return any(
         (steps.fractions[refine] < DOUBTFUL or steps.smoothing.noises[0].leaves_grain)
         and not impulse_share([steps])
@@ -35,56 +35,56 @@ def is_doubtful(found: Sequence[Steps], refine: bool) -> bool:
     )
 
 
-def describe(
-    found: Sequence[Steps], dtype: np.dtype, refine: bool, is_automatic: bool
-) -> tuple[str, str]:
-    """The kind of noise in two words, and a sentence or two."""
+def describe(found: Sequence[Steps], dtype: np.dtype, refine: bool, is_automatic: bool) -> str:
+    """A sentence or two."""
     noisy = [steps for steps in found if steps.smoothing.noises[0].sigma]
     is_held_back = is_automatic and all(steps.fractions[refine] < DOUBTFUL for steps in noisy)
-    kind, sentence = _noise_in_words(found, dtype, is_held_back)
+    outliers = _outliers_in_words(found)
+    if outliers and (not noisy or (is_held_back and impulse_share(found))):
+        return outliers
+    if not noisy:
+        is_dithered = any(steps.is_dithered for steps in found)
+        return (
+            "A dithered or halftone pattern, which was left alone."
+            if is_dithered
+            else "No noise found."
+        )
+    noise = _noise_in_words(found, dtype, is_held_back)
+    return f"{outliers} {noise}" if impulse_share(found) else f"{noise} {outliers}".strip()
+
+
+def _outliers_in_words(found: Sequence[Steps]) -> str:
     outliers = [each for steps in found for each in steps.outliers]
     if share := impulse_share(found):
-        are_extreme = all(
-            each.is_salt_and_pepper or each.is_smeared
-            for each in outliers
-            if isinstance(each, Impulses)
-        )
+        impulses = [each for each in outliers if isinstance(each, Impulses)]
+        are_extreme = all(each.is_salt_and_pepper or each.is_smeared for each in impulses)
         name = "Salt and pepper" if are_extreme else "Impulses"
-        first = f"{name} on about {_number(100 * share)}% of the pixels, which were replaced."
-        return "impulse noise", first if kind in (
-            "no noise",
-            "doubtful noise",
-        ) else f"{first} {sentence}"
-    if count := sum(each.count for each in outliers if isinstance(each, HotPixels)):
-        hot = "1 hot or dead pixel was" if count == 1 else f"{count:,} hot or dead pixels were"
-        return kind, f"{'' if kind == 'no noise' else sentence} {hot} replaced.".strip()
-    return kind, sentence
+        return f"{name} on about {_number(100 * share)}% of the pixels, which were replaced."
+    count = sum(each.count for each in outliers if isinstance(each, HotPixels))
+    if count == 1:
+        return "1 hot or dead pixel was replaced."
+    return f"{count:,} hot or dead pixels were replaced." if count else ""
 
 
-def _noise_in_words(found: Sequence[Steps], dtype: np.dtype, is_held_back: bool) -> tuple[str, str]:
+def _noise_in_words(found: Sequence[Steps], dtype: np.dtype, is_held_back: bool) -> str:
     steps = max(found, key=lambda each: each.smoothing.noises[0].sigma)
     noise = steps.smoothing.noises[0]
-    if noise.sigma == 0:
-        if any(each.is_dithered for each in found):
-            return "no noise", "A dithered or halftone pattern, which was left alone."
-        return "no noise", "No noise found."
     if steps.speckle is not None:
-        percent = 100 * steps.speckle.contrast
-        return "speckle", f"Speckle, about {_number(percent)}% of the brightness."
+        return f"Speckle, about {_number(100 * steps.speckle.contrast)}% of the brightness."
     variances = [each.sigma**2 for own in found for each in own.smoothing.noises]
     size = _in_units(math.sqrt(np.mean(variances)), dtype)
     if is_held_back:
-        return "doubtful noise", f"Fine detail or noise, about {size}. Most of it was left alone."
+        return f"Fine detail or noise, about {size}. Most of it was left alone."
     if not noise.is_white:
-        return "camera noise", f"Camera noise, about {size}."
+        return f"Camera noise, about {size}."
     dark, bright = noise.gain.at(np.array([noise.gain.low, noise.gain.high]))
     if noise.photons or bright > 4 * dark:
-        # With g counts for each photon, the variance rises by g for each count, and is g² a photon.
-        photons = noise.photons or len(steps.outliers) ** -1 / (noise.sigma * noise.gain.slope) ** 2
-        amount = _number(photons)
-        light = f"{amount} photon{'s' * (amount != '1')} per pixel"
-        return "photon noise", f"Photon noise of about {size}, as from {light}."
-    return "white noise", f"White noise, about {size}."
+        # With g counts for each photon, N photons have variance σ² = g²N, and g is the slope of
+        # the variance against brightness, which is σ² times the gain's slope.
+        photons = _number(noise.photons or (noise.sigma * noise.gain.slope) ** -2)
+        light = f"{photons} photon{'s' * (photons != '1')} per pixel"
+        return f"Photon noise, about {size}, which corresponds to {light}."
+    return f"White noise, about {size}."
 
 
 def _in_units(sigma: float, dtype: np.dtype) -> str:

@@ -39,7 +39,7 @@ class _Candidates:
     height: Floats
     value: Floats
     is_bright: Array
-    is_likely: Array  # it passes every test, where a pixel with a stuck value need not
+    is_likely: Array  # it passes every test, which a pixel with a stuck value need not do
     is_clear: Array  # its surroundings are smooth
     replacement: Floats
 
@@ -109,6 +109,7 @@ def _are_defects(found: _Candidates, hot: HotPixels) -> Array:
 
 
 def _candidates(grid: Array, least: float, sigma: float) -> _Candidates:
+    """The pixels that may be defects, judged by the 5 × 5 pixels around each."""
     places = _standing_out(grid, least / 2)
     rows, columns = (
         _mirrored(index[:, None] + steps, length)
@@ -123,22 +124,27 @@ def _candidates(grid: Array, least: float, sigma: float) -> _Candidates:
     height, near, outer = rise[:, 12], np.sort(rise[:, _RING == 1]), np.sort(rise[:, _RING == 2])
     # One neighbour may be hot too, so the highest is ignored.
     beside = np.sort(rise[:, _BESIDE])
-    shoulder = (beside[:, 1] + beside[:, 2]) / 2 - (outer[:, 7] + outer[:, 8]) / 2
-    wing = (rise[:, _BESIDE].reshape(-1, 2, 2).max(axis=2).min(axis=1)) - outer[:, 8]
-    is_spot = (shoulder > MOST_SHOULDER * (height - outer[:, 8])) | (wing > 0.25 * height + sigma)
-    roughness = np.maximum(near[:, -2] - near[:, 1], (outer[:, -2] - outer[:, 1]) / 1.4)
-    is_hot = (height > least) & (height - near[:, -2] > np.maximum(least / 2, 0.7 * roughness))
-    is_hot &= ~is_spot & (height > 2 * (near[:, -2] - near[:, 1]).clip(None, 4 * sigma + least))
+    background = outer[:, 8]
+    shoulder = (beside[:, 1] + beside[:, 2]) / 2 - (outer[:, 7] + background) / 2
+    # A spot that is centred between pixels raises one side of each axis.
+    raised_side = rise[:, _BESIDE].reshape(-1, 2, 2).max(axis=2).min(axis=1) - background
+    is_spot = shoulder > MOST_SHOULDER * (height - background)
+    is_spot |= raised_side > 0.25 * height + sigma
+    # A defect stands further above its neighbours than they differ among themselves.
+    near_range, clearance = near[:, -2] - near[:, 1], height - near[:, -2]
+    roughness = np.maximum(near_range, (outer[:, -2] - outer[:, 1]) / 1.4)
+    is_hot = ~is_spot & (height > least) & (clearance > np.maximum(least / 2, 0.7 * roughness))
+    is_hot &= height > 2 * near_range.clip(None, 4 * sigma + least)
     is_clear = is_hot & (height > 5 * roughness) & (near[:, -1] < 0.25 * height)
     # On the flank of a spot some neighbours are raised, but at its peak all four are.
-    is_possible = (height - near[:, -2] > least / 2) & (beside[:, 0] - outer[:, 8] < 0.1 * height)
+    is_possible = (clearance > least / 2) & (beside[:, 0] - background < 0.1 * height)
     kept, value = is_hot | is_possible, grid[places]
     facts = height, value, value > middle, is_hot, is_clear, np.median(around[:, _BESIDE], axis=1)
     return _Candidates(tuple(index[kept] for index in places), *(each[kept] for each in facts))
 
 
 def _standing_out(grid: Array, least: float) -> Places:
-    """A quick first test: the pixels far above, or far below, three of their four neighbours."""
+    """A quick first test: the pixels far above, or far below, most of their four neighbours."""
     votes = np.zeros(grid.shape, np.int8)
     for axis in (-2, -1):
         values, tally = np.moveaxis(grid, axis, 0), np.moveaxis(votes, axis, 0)
@@ -149,6 +155,7 @@ def _standing_out(grid: Array, least: float) -> Places:
         tally[0] -= sign[0]
         tally[-1] += sign[-1]
     found = np.flatnonzero(np.abs(votes) >= 2)
+    # If there are very many, three votes are needed, to bound the time and the memory.
     found = found[np.abs(votes.ravel()[found]) >= 2 + (len(found) > MOST_CANDIDATES * grid.size)]
     return np.unravel_index(found, grid.shape)
 

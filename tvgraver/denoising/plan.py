@@ -57,7 +57,6 @@ class Plan:
     order: tuple[int, ...]  # of the spatial axes, ending with the two of a plane
     channels: int
     unit: float  # turns a weight of `denoise` into the pixels' own units
-    kind: str  # of noise, in two words
     sentence: str  # what was found and done, or nothing if nothing was measured
     notices: tuple[str, ...]
     needs_floats: bool  # rounding to the input's integers would lose the result
@@ -223,14 +222,14 @@ def _described(
     automatic = [each for each in methods if isinstance(each, Steps)]
     given = [each for each in methods if isinstance(each, GivenWeight)]
     measured = automatic or [each.measured for each in given if each.measured]
-    kind, sentence = (
-        findings.describe(measured, pixels.dtype, refine, bool(automatic)) if measured else ("", "")
-    )
+    is_automatic = bool(automatic)
+    sentence = findings.describe(measured, pixels.dtype, refine, is_automatic) if measured else ""
     if len(order) == 1:
         sentence = sentence.replace("pixel", "sample")
     notices = [findings.DOUBT_NOTICE] * findings.is_doubtful(automatic, refine)
     notices += [findings.PLANES_NOTICE] * any(group.plane is not None for group in groups)
-    is_impulse = kind == "impulse noise" or any(each.is_impulse for each in given)
+    has_impulses = is_automatic and findings.impulse_share(automatic) > 0
+    is_impulse = has_impulses or any(each.is_impulse for each in given)
     needs_floats = any(each.needs_floats for each in automatic)
     unit = 1.0 if is_impulse else unit
     return Plan(
@@ -238,7 +237,6 @@ def _described(
         order,
         pixels.shape[-1],
         unit,
-        kind,
         sentence,
         tuple(notices),
         needs_floats,
