@@ -1,6 +1,6 @@
-"""Denoising real photographs and microscope frames, beside OpenCV, scikit-image and BM3D.
+"""Denoising real photographs and microscope frames, speed, beside OpenCV, scikit-image and BM3D.
 
-python benchmarks/real_noise.py [crops] [cameras] [frames] [beside_bm3d]
+python benchmarks/real_noise.py [crops] [cameras] [frames] [speed] [beside_bm3d]
 """
 
 import itertools
@@ -55,7 +55,7 @@ METHODS = {
     "The noisy picture": lambda image: image,
     "`denoise_tv_chambolle`": lambda f: 255 * denoise_tv_chambolle(f, channel_axis=axis_of(f)),
     "OpenCV's non-local means": non_local_means,
-    "Pure, automatic weight": pure,
+    "Unrefined, automatic weight": pure,
     "Refined (the default)": default,
 }
 
@@ -70,12 +70,12 @@ def crops():
             if folder != "fmd":
                 found.setdefault("Nikon" if "d800" in name.lower() else "Canon", []).append(row)
     tables = {name: np.array(found[name]) for name in sorted(found, key=lambda key: key[0] != "`")}
-    labels = [*METHODS, "Pure, best weight in hindsight"]
+    labels = [*METHODS, "Unrefined, best weight in hindsight"]
     rows = [
         (label, *(f"{table[:, index].mean():.2f}" for table in tables.values()))
         for index, label in enumerate(labels)
     ]
-    for label, index in (("Least gain, pure", 3), ("Least gain, refined", 4)):
+    for label, index in (("Least gain, unrefined", 3), ("Least gain, refined", 4)):
         rows.append((label, *(f"{(t[:, index] - t[:, 0]).min():.2f}" for t in tables.values())))
     print_table(("Mean PSNR, dB", *(f"{name} ({len(t)})" for name, t in tables.items())), rows)
 
@@ -114,15 +114,18 @@ def cameras():
 def frames():
     rows = []
     for name, image, clean in pairs("polyu-full"):
-        (theirs, smooth), (ours, refined) = (
-            median_time(3, method, image) for method in (non_local_means, default)
-        )
-        quality = [psnr(each, clean) for each in (image, smooth, pure(image), refined)]
-        quality.append(best_in_hindsight(image, clean))
-        times = f"{theirs:.1f}", f"{ours:.1f}", f"{ours / theirs:.2f}"
-        rows.append((name, *(f"{each:.2f}" for each in quality), *times))
-    qualities = "Noisy", "OpenCV", "Pure", "Refined", "Best weight"
-    print_table(("Frame", *qualities, "OpenCV, s", "Refined, s", "Ratio"), rows)
+        results = image, non_local_means(image), pure(image), default(image)
+        quality = [*(psnr(each, clean) for each in results), best_in_hindsight(image, clean)]
+        rows.append((name, *(f"{each:.2f}" for each in quality)))
+    print_table(("Frame", "Noisy", "OpenCV", "Unrefined", "Refined", "Best weight"), rows)
+
+
+def speed():
+    rows = []
+    for name, image, _ in pairs("polyu-full"):
+        theirs, ours = (median_time(3, method, image)[0] for method in (non_local_means, default))
+        rows.append((name, f"{theirs:.1f}", f"{ours:.1f}", f"{ours / theirs:.2f}"))
+    print_table(("Frame", "OpenCV, s", "Refined, s", "Ratio"), rows)
 
 
 def beside_bm3d():
@@ -146,4 +149,4 @@ def beside_bm3d():
 if __name__ == "__main__":
     tg.denoise(np.eye(4), 0.1)
     tg.denoise(np.eye(9), 0.1, refine=True)
-    run_parts(crops, cameras, frames, beside_bm3d)
+    run_parts(crops, cameras, frames, speed, beside_bm3d)

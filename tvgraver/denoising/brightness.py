@@ -86,7 +86,8 @@ def single_photons(grid: Floats, calm: Noise) -> Noise | None:
         return None
     sigma, finer = (float(np.sqrt(np.mean(finest_detail(grid, k) ** 2))) for k in (1, 4))
     dark, high = np.quantile(grid, [0.4, 0.9999])
-    mean, is_dim = float(grid.mean()), high < dark + 12 * finer
+    mean = float(grid.mean())
+    is_dim = high < dark + 12 * finer and mean < dark + 0.6 * finer
     if finer < 0.96 * sigma or not (is_dim or finer > 1.2 * calm.sigma):
         return None
     if mean <= dark or grid.min() < dark - 2 * finer or (grid > dark + 2 * finer).mean() < 0.015:

@@ -22,7 +22,7 @@ class Size(NamedTuple):
     least_height: float  # in standard deviations of the blurred noise
 
 
-BROAD, WIDE, NARROW = Size(2, 6, 10.0), Size(4, 5, 6.0), Size(1, 2, 3.5)
+BROAD, WIDE, NARROW = Size(2, 6, 15.0), Size(4, 5, 6.0), Size(1, 2, 3.5)
 CORE_SHARE = 0.7  # of what is still missing at the very top of a narrow spot
 
 
