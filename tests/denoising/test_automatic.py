@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageDraw
 from scipy.ndimage import gaussian_filter, maximum_filter, median_filter
 
 import tvgraver as tg
-from tests.pictures import CAMERA, decibels, discs, error, noisy, salted, spots, through_jpeg
-from tvgraver.denoising import measure
+from tests.pictures import CAMERA, decibels, discs, error, grain, noisy, salted, spots, through_jpeg
+from tvgraver.denoising import choice, measure
 from tvgraver.denoising.neighbours import median_of_nine
 from tvgraver.denoising.noise import white_noise
 from tvgraver.denoising.plan import make_plan
@@ -55,6 +55,7 @@ def test_a_clean_texture_changes_by_less_than_a_grey_level(blur, refine, rng):
 @both_ways
 def test_the_check_catches_a_wrong_noise_model_and_says_so(monkeypatch, refine):
     monkeypatch.setattr(measure, "measure_noise", lambda *_: [white_noise(40, 0, 255)])
+    monkeypatch.setattr(choice, "limited_by_close_pairs", lambda noise, grid: noise)
     clean = np.rint(gaussian_filter(SCENE, 1)).astype(np.uint8)
     with pytest.warns(UserWarning, match="only a little was removed"):
         assert error(tg.denoise(clean, refine=refine), clean) < 1.1
@@ -113,6 +114,29 @@ def test_a_real_night_sky_loses_its_grain_and_keeps_its_stars():
     stars, sky = (grey == maximum_filter(grey, 7)) & (grey > 100), maximum_filter(grey, 7) < 40
     assert result[sky].std() < 0.6 * grey[sky].std()
     assert np.mean(result[stars] / grey[stars]) > 0.95
+
+
+def small_print():
+    page = Image.new("L", (192, 192), 255)
+    for line in range(16):
+        ImageDraw.Draw(page).text((2, 12 * line), f'The quick brown fox; i.j,:"` {line} jumps', 0)
+    return np.asarray(page)
+
+
+@pytest.mark.filterwarnings("ignore:The noise could not be told")
+@pytest.mark.parametrize("sigma", [2, 20])
+@pytest.mark.parametrize(
+    "clean",
+    [
+        small_print(),
+        20 + 200 * (np.indices((SIDE, SIDE)) % 6 == 0).all(axis=0),
+        128 + grain((SIDE, SIDE), 8, 0.8),
+    ],
+    ids=["small print", "lattice", "fine texture"],
+)
+def test_detail_as_fine_as_noise_is_not_harmed(clean, sigma):
+    image = noisy(clean, sigma)
+    assert error(automatic(image), clean) < error(image, clean) + 1
 
 
 def test_computed_spots_with_no_noise_are_unchanged():

@@ -62,7 +62,10 @@ def test_an_enlarged_picture_loses_its_noise(way):
     [
         (noisy(SCENE, 10), "White noise, about 10 grey levels."),
         (noisy(SCENE, 10) / 100, "White noise, about 0.1 in the data’s own units."),
-        (as_bytes(128 + grain((200, 200), 6, 1.0)), "Camera noise, about 6 grey levels."),
+        (
+            as_bytes(np.linspace(60, 200, 200) + grain((200, 200), 6, 1.0)),
+            "Camera noise, about 6 grey levels.",
+        ),
         (photons(SCENE), "Photon noise"),
         (salted(SCENE, 0.1), "Salt and pepper"),
         (sample("shapes").pixels, "No noise found."),

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tvgraver._core.arrays import Floats
-from tvgraver.denoising.neighbours import box_mean, finest_detail
+from tvgraver.denoising.impulses import is_periodic
+from tvgraver.denoising.neighbours import box_mean, finest_detail, median_of_nine
 from tvgraver.denoising.noise import Gain, Noise, white_noise
 
 BINS, LEAST_IN_A_BIN = 8, 60
@@ -91,6 +92,11 @@ def single_photons(grid: Floats, calm: Noise) -> Noise | None:
     if finer < 0.96 * sigma or not (is_dim or finer > 1.2 * calm.sigma):
         return None
     if mean <= dark or grid.min() < dark - 2 * finer or (grid > dark + 2 * finer).mean() < 0.015:
+        return None
+    # Photons make the bright pixels rough. The inside of a bright shape with sharp edges is smooth.
+    is_bright = grid > dark + 2 * finer
+    roughness = np.abs(grid - median_of_nine(grid))[is_bright]
+    if np.mean(roughness > finer) < 0.3 or is_periodic(is_bright):
         return None
     read = min(float(np.mean((grid[grid <= dark] - dark) ** 2)) / finer**2, 0.9)
     gain = Gain(dark, high, read, (1 - read) / (mean - dark), read)

@@ -4,22 +4,23 @@ Let R be the root-mean-square change that denoising makes, and C the mean produc
 with the true noise. Making only a fraction t of the change adds t²R² − 2tC to the squared error.
 C is known only as well as the noise is, so we compute it for the part of the noise that is certain.
 
-Two limits on that part come from the picture and the result alone, whatever the noise model said.
+Limits on that part come from the picture and the result alone, whatever the noise model said.
 Noise that is independent from pixel to pixel cannot be predicted from the neighbours, so it is no
 larger than the error of such a prediction (as in Batson and Royer's Noise2Self, 2019). Noise that
 neighbours share, such as a camera's grain, is small beside the picture's own contrast.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tvgraver._core.arrays import Array
 from tvgraver.denoising.neighbours import opposite_pairs
-from tvgraver.denoising.noise import Noise
+from tvgraver.denoising.noise import Gain, Noise
 
 TOLERANCE = 0.85  # in grey levels. Rounding the result takes the rest of one level.
+LOWER_QUARTILE = 0.319  # of the absolute value of a standard normal variable
 MOST_GRAIN = 0.5  # of the standard deviation of the result
 
 
@@ -64,6 +65,23 @@ def safe_fraction(
     if certain + change - 2 * product <= (np.sqrt(certain) + tolerance) ** 2:
         return 1.0
     return float(min(max(product, 0) / change + tolerance / np.sqrt(change), 1.0))
+
+
+def limited_by_close_pairs(noise: Noise, grid: Array) -> Noise:
+    """Scale white noise down if far too many neighbours are nearly equal for it to be there.
+
+    Small print has a flat spectrum in every block, but the paper between its strokes is smooth.
+    Exactly equal neighbours are not counted, since they may be clipped or blank.
+    """
+    # Dark strokes pass for noise that is strongest in the dark, so such a gain is not believed.
+    line = noise.gain if noise.gain.slope > 0 else Gain(noise.gain.low, noise.gain.high)
+    gain = line.at(grid)
+    steps = np.abs(np.diff(grid)) / np.sqrt(gain[..., 1:] + gain[..., :-1])
+    steps = steps[steps > 1e-9 * noise.sigma]
+    if not noise.sigma or not noise.is_white or steps.size < 100:
+        return noise
+    ratio = float(np.quantile(steps, 0.25)) / (LOWER_QUARTILE * noise.sigma)
+    return replace(noise.scaled(ratio**2), gain=line) if ratio < 0.6 else noise
 
 
 def prediction_error(grid: Array) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.stopping import Stop
 from tvgraver.denoising.brightness import is_speckled, photon_counts, single_photons
+from tvgraver.denoising.check import limited_by_close_pairs
 from tvgraver.denoising.hot_pixels import find_hot_pixels
 from tvgraver.denoising.impulses import Impulses, find_impulses
 from tvgraver.denoising.measure import Source, choose_smoothing, noises_of
@@ -142,6 +143,8 @@ def _additive_noises(
     if step > 8 * source.grey_level and len(np.unique(grids[0])) <= PALETTE_LEVELS:
         return (white_noise(0.0),) * len(grids)
     noises = noises_of(values, sample, source)
+    luma = plane_of(np.array(grids), 0)
+    noises = (limited_by_close_pairs(noises[0], luma), *noises[1:])
     photons = single_photons(grids[0], noises[0]) if len(grids) == 1 else None
     return (photons,) if photons else noises
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tvgraver._core.arrays import Array, Floats
-from tvgraver.denoising.impulses import thin_features
+from tvgraver.denoising.impulses import is_periodic, thin_features
 from tvgraver.denoising.neighbours import finest_detail
 from tvgraver.denoising.noise import MAD_TO_SIGMA
 
@@ -64,7 +64,10 @@ def find_hot_pixels(grid: Array, sample: Floats, step: float, is_colour: bool) -
     if not heights.size:
         return None
     # In a text or a drawing, single dots come with many strokes that are just as thin and strong.
-    thin = thin_features(sample, 0.7 * float(np.quantile(heights, 0.75))).mean() * grid.size
+    is_thin = thin_features(sample, 0.7 * float(np.quantile(heights, 0.75)))
+    thin = is_thin.mean() * grid.size
+    if is_periodic(is_thin) and heights.max() < 2 * np.median(heights) and thin < 3 * len(heights):
+        return None
     # Many outliers that barely pass the threshold are the tail of the noise, such as the single
     # photons of an amplifying camera.
     share = found.is_likely.sum() / grid.size

@@ -118,6 +118,8 @@ def _are_random(
         return False
     if rate < 0.15 * thin_features(grid, threshold).mean() or _unevenness(found, is_smooth) > 0.7:
         return False
+    if is_periodic(found):
+        return False
     # The tail of any noise thins out with distance, where impulses reach both ends of the
     # range, or at least have evenly spread sizes.
     margin = np.ptp(grid) / 8
@@ -139,6 +141,17 @@ def _unevenness(found: Flags, among: Flags) -> float:
     expected = sizes * counts.sum() / sizes.sum()
     excess = ((counts - expected) ** 2 - counts).sum() / (expected**2).sum()
     return math.sqrt(max(excess, 0))
+
+
+def is_periodic(flags: Flags) -> bool:
+    """Whether the flagged pixels of the last two axes form a lattice, as no defects do."""
+    plane = flags.reshape(-1, *flags.shape[-2:])[0]
+    count = int(plane.sum())
+    if count < LEAST_COUNT:
+        return False
+    waves = np.abs(scipy.fft.rfft2(plane.astype(np.float32)))
+    waves[:4, :4] = waves[-3:, :4] = 0
+    return bool(waves.max() > max(0.4 * count, 4.5 * math.sqrt(count)))
 
 
 def _is_even(sizes: Floats) -> bool:

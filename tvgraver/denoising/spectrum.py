@@ -178,6 +178,9 @@ def _trust_in_grain(
         trust = max(trust, is_camera, ramp(processed, 0.1, 0.25) * ramp(fit.steepness, 1.25, 1.15))
     if sigma > prior.most_grain:
         trust *= ramp(sigma / (contrast or 1e-300), 0.7, 0.5)
+    if not prior.is_from_camera:
+        # With no picture under it, grain cannot be told from a texture that fills the frame.
+        trust *= ramp(sigma / (contrast or 1e-300), 3, 2)
     return ramp(trust, 0.3, 0.7)
 
 
