@@ -214,16 +214,16 @@ def without_impulses(values: Array, impulses: Impulses, strength: float = 1.0) -
         between = 4 * between + 8 * between[1:-1].mean()
     densities = between * BINS * contrast / (high - low)
     rate = densities.astype(np.float32)[_bin_of(values, low, high)]
-    for end, own, is_used in zip((low, high), impulses.at_ends, impulses.in_picture, strict=True):
+    for end, share, is_used in zip((low, high), impulses.at_ends, impulses.in_picture, strict=True):
         # If the picture itself never reaches that value, every such pixel is an impulse.
-        rate[values == end] = own * (4 if is_used else 1000)
+        rate[values == end] = share * (4 if is_used else 1000)
     rate *= strength / max(1 - impulses.share, 0.1)
     noisy = ((values - impulses.centre) / contrast).clip(-1e6, 1e6).astype(np.float32)
     clean = _first_guess(noisy, rate, impulses.share)
     # With salt and pepper few pixels can be impulses, and it is much faster to look only at those.
     possible = np.flatnonzero(rate > LEAST_DENSITY)
     places: Places = possible if len(possible) < noisy.size / 2 else slice(None)
-    own, rate, at_end = (each.ravel()[places] for each in (noisy, rate, at_end))
+    own, rate, at_end = noisy.ravel()[places], rate.ravel()[places], at_end.ravel()[places]
     for _ in range(ROUNDS):
         predicted, likelihood = _predict(own, clean, places, at_end)
         chance = rate / (rate + likelihood)
