@@ -24,6 +24,9 @@ SIGNATURES = {
     "Problem.objective": "self, x",
     "Problem.budget_used": "self, x",
     "load_problem": "path",
+    "minimize": "fun, x0, *, alpha, max_level=1, min_level=0, radius=None, volume=None, "
+    "callback=None, graph=None, cell_size=None, spacing=None, boundary=None, fixed=None, "
+    "filter_radius=None, max_evaluations=1000",
     "solve": "problem, *, method='auto', p=1.0, init='penalized', schedule='alternate', "
     "trials=100, seed=0, time_limit=None, workers=None, progress=None, gap=None",
     "Result.figure": "self",

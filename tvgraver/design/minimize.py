@@ -23,19 +23,14 @@ from tvgraver._core.checks import (
 )
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
-from tvgraver._core.threads import in_parallel
 from tvgraver.design.minimum import Minimum
-from tvgraver.model.options import SolveOptions
-from tvgraver.model.problem import Problem
-from tvgraver.model.result import Result
+from tvgraver.design.steps import solve_step
 from tvgraver.problems.domains import build_domain
-from tvgraver.solving.solve import solve_with
-from tvgraver.trust_region.filtering import ConeFilter
+from tvgraver.trust_region.filtering import Filter
 from tvgraver.trust_region.loop import TrustRegion
 from tvgraver.trust_region.records import Domain, State
 
-RADIUS_SHARE = 0.05  # the default radius, as a share of the radius that holds every point
-STEP_GAP = 0.1  # a step need only be this close to the best one
+RADIUS_SHARE = 0.1  # the default radius, as a share of the radius that holds every point
 
 
 def minimize(
@@ -78,7 +73,7 @@ def minimize(
         The lowest level, which may be negative.
     radius : float, optional
         The first and largest limit on a step's Σ cell_size·|change of x|. By default it is a
-        twentieth of the largest possible change, but at least four times the largest cell.
+        tenth of the largest possible change, but at least four times the largest cell.
     volume : float or pair, optional
         A limit on Σ cell_size·x. A number is the greatest volume. A pair is (least, greatest), and
         either may be None.
@@ -99,7 +94,7 @@ def minimize(
     filter_radius : float, optional
         Smooth the gradient over this distance on the grid, in the units of `spacing`, and average
         it with that of earlier steps. Topology optimisation needs this, because its gradient is 0
-        in void. About three cells is usual. The status is then never "stationary".
+        in void. About two cells is usual. The status is then never "stationary".
     max_evaluations : int
         The most times to call `fun`.
 
@@ -155,7 +150,7 @@ def minimize_with(
     method = TrustRegion(
         domain,
         checked,
-        lambda problem: _solve_step(problem, stop),
+        lambda problem, state: solve_step(problem, state, stop),
         _checked_radius(radius, domain),
         _checked_filter(filter_radius, start.shape, options),
         whole_number("max_evaluations", max_evaluations, least=1),
@@ -256,24 +251,11 @@ def _checked_radius(radius: object, domain: Domain) -> float:
 
 def _checked_filter(
     radius: object, shape: tuple[int, ...], options: dict[str, Any]
-) -> ConeFilter | None:
+) -> Filter | None:
     if radius is None or not (reach := real_number("filter_radius", radius, least=0)):
         return None
     if options.get("graph") is not None:
         raise InputError("filter_radius is a distance on a grid, so it does not apply to a graph.")
     spacing = options.get("spacing")
     sides = np.full(len(shape), 1.0 if spacing is None else spacing, dtype=np.float64)
-    return ConeFilter(shape, reach, sides)
-
-
-def _solve_step(problem: Problem, stop: Stop) -> Result:
-    """Solve on another thread, because on this one the solver would absorb Ctrl-C."""
-    options, results = SolveOptions("auto", init="penalized", gap=STEP_GAP), []
-    try:
-        in_parallel(lambda _: results.append(solve_with(problem, options, stop)), 1, stop)
-    except TimeoutError:
-        if not stop.due:
-            raise
-    if stop.due:
-        raise CancelledError
-    return results[0]
+    return Filter(reach, sides)

@@ -91,7 +91,9 @@ class Minimum:
     def subproblem(self, k: int) -> Problem:
         """The problem that step k solved, as `trust_region_problem` builds it."""
         step = self._step(k)
-        return self._domain.subproblem(step.gradient, step.center.x, step.radius, step.volume)
+        return self._domain.subproblem(
+            step.gradient, step.center.x, step.radius, step.volume, step.alpha
+        )
 
     def figure(self) -> Any:
         """A Plotly figure of x, above a chart of the objective after each step."""

@@ -16,7 +16,7 @@ from tvgraver.trust_region.heating import Heating
 
 __all__ = ["cells", "check", "start"]
 
-FILTER_RADIUS = 0.075  # of the picture's height
+FILTER_RADIUS = 0.05  # of the picture's height
 LEAST_FILTER_CELLS = 2.0
 MAX_EVALUATIONS = 200
 
@@ -56,9 +56,16 @@ def run(
 
 
 def priced_gradient(found: Minimum, k: int) -> tuple[Floats, float]:
-    """The gradient of step k with the volume's multiplier added to it, and that multiplier."""
+    """The gradient of step k with the volume's multiplier added to it, and that multiplier.
+
+    If the step used a lower α than the run's, both are scaled up to suit the run's α.
+    """
     step = found._step(k)
-    return step.gradient + step.multiplier * found._domain.sizes, step.multiplier
+    multiplier, scale = (
+        step.volume_multiplier,
+        found._domain.alpha / step.alpha if step.alpha else 1,
+    )
+    return (step.gradient + multiplier * found._domain.sizes) * scale, multiplier * scale
 
 
 def priced_subproblem(found: Minimum, k: int) -> tuple[Problem, float]:

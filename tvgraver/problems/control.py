@@ -25,11 +25,11 @@ def subproblem(side: int, step: int) -> Problem:
         domain,
         # Dividing f by α times a cell's width makes the weight of the total variation 1.
         Heating(side, divisor=ALPHA * side),
-        functools.partial(solve, method="simplex", p=0.0, trials=2, workers=1),
+        lambda problem, _: solve(problem, method="simplex", p=0.0, trials=2, workers=1),
         radius=max(side**2 // 16, 1),
         growth=1.0,
     )
     state = method.start(start)
     for _ in range(step):
         state = method.advance(state)
-    return domain.subproblem(state.gradient, state.current.x, max(state.radius, 1), domain.volume)
+    return domain.pose(state.gradient, state.current.x, radius=max(state.radius, 1))

@@ -5,27 +5,26 @@ grow. The filter replaces each entry by a weighted mean of the entries around it
 linearly to 0 at the filter's radius.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 import scipy
 
 from tvgraver._core.arrays import Floats
 
 
-class ConeFilter:
-    def __init__(self, shape: tuple[int, ...], radius: float, spacing: Floats) -> None:
-        reach = np.minimum(radius / spacing, np.array(shape) - 1).astype(int)
-        offsets = np.meshgrid(
-            *(
-                step * np.arange(-cells, cells + 1)
-                for step, cells in zip(spacing, reach, strict=True)
-            ),
-            indexing="ij",
+@dataclass(frozen=True)
+class Filter:
+    radius: float
+    spacing: Floats  # along each axis, in the units of the radius
+
+    def apply(self, gradient: Floats, widening: float = 1.0) -> Floats:
+        radius = self.radius * widening
+        reach = np.minimum(radius / self.spacing, np.array(gradient.shape) - 1).astype(int)
+        offsets = np.moveaxis(np.indices(2 * reach + 1), 0, -1) - reach
+        weights = np.maximum(1 - np.linalg.norm(offsets * self.spacing, axis=-1) / radius, 0)
+        sums, totals = (
+            scipy.signal.convolve(values, weights, mode="same")
+            for values in (gradient, np.ones(gradient.shape))
         )
-        self._weights = np.maximum(1 - np.linalg.norm(offsets, axis=0) / radius, 0)
-        self._totals = self._weighted_sums(np.ones(shape))
-
-    def _weighted_sums(self, values: Floats) -> Floats:
-        return np.asarray(scipy.ndimage.correlate(values, self._weights, mode="constant"))
-
-    def __call__(self, gradient: Floats) -> Floats:
-        return self._weighted_sums(gradient) / self._totals
+        return np.asarray(sums / totals)

@@ -6,7 +6,9 @@ The trial point is accepted if its objective is lower. The radius shrinks if muc
 predicted decrease came true, and grows again if most of it did.
 
 While the centre breaks the volume, each step must move the volume part of the way to its limit,
-and is accepted even if the objective rises.
+and is accepted even if the objective rises. A run with a filter then also uses continuation: the
+filter starts wider and α lower, and both reach their given values with the volume. The wide filter
+makes few members form, and the low α lets holes open at all.
 
 Three things keep the calls of f few. No point is evaluated twice, f is not called if no gain is
 predicted, and after a rejected step the radius is halved until it excludes that step.
@@ -23,11 +25,19 @@ from tvgraver._core.errors import InputError
 from tvgraver.model.costs import ROUNDING
 from tvgraver.model.problem import Problem
 from tvgraver.model.result import Result
+from tvgraver.trust_region.filtering import Filter
 from tvgraver.trust_region.records import Domain, Evaluation, State, Step, Volume
 
 # The radius shrinks or grows if the actual decrease is below or above this share of the predicted.
 POOR, GOOD = 0.1, 0.75
-VOLUME_SHARE = 0.3  # of the radius: how far one step moves a volume that breaks its limit
+# A step moves a volume that breaks its limit by a share of the radius plus a share of the excess,
+# but by at most half the radius.
+SHARE_OF_RADIUS, SHARE_OF_EXCESS = 0.1, 0.08
+# Continuation begins to fade once the excess volume is this share of the possible range.
+FADING_EXCESS = 0.3
+FILTER_WIDENING, ALPHA_LOWERING = 3.0, 4.0  # the factors before it fades
+# A filtered gradient has no fine detail, so its run ends at this share of the first radius.
+LAST_RADIUS = 1 / 30
 
 
 @dataclass(frozen=True)
@@ -36,9 +46,9 @@ class TrustRegion:
 
     domain: Domain
     fun: Callable[[Array], tuple[float, Floats]]
-    solve: Callable[[Problem], Result]
+    solve: Callable[[Problem, State], Result]  # it may take hints from the state
     radius: float  # the first, beyond which it grows only to reach the volume
-    filter: Callable[[Floats], Floats] | None = None
+    filter: Filter | None = None
     max_evaluations: float = math.inf
     growth: float = 2.0
 
@@ -49,8 +59,7 @@ class TrustRegion:
                 "fun returned NaN or infinity at x0, as its value or in its gradient. "
                 "Start from a point where both are finite."
             )
-        gradient = self.filter(first.gradient) if self.filter else first.gradient
-        return State(first, gradient, self.radius)
+        return State(first, self._filtered(first), self.radius)
 
     def advance(self, state: State) -> State:
         """Make one step. The run is over once the status is no longer "running"."""
@@ -67,16 +76,16 @@ class TrustRegion:
                 message = f"The limit of {evaluations} evaluations was reached."
                 return replace(state, status="max_evaluations", message=message)
             trial, evaluations = self._evaluate(result.x), evaluations + 1
-        accepted = trial.objective < (center.objective if center.feasible else math.inf)
         step = Step(
             center,
             state.gradient,
             radius,
             volume,
-            _volume_multiplier(result, volume),
+            self._alpha(center),
+            np.atleast_1d(result.multiplier),
             trial,
             predicted if has_gain else 0.0,
-            accepted,
+            trial.objective < self._highest_acceptable(center, radius),
             evaluations,
         )
         state = replace(
@@ -107,9 +116,11 @@ class TrustRegion:
         may_grow = not center.feasible and (not state.steps or state.steps[-1].accepted)
         while True:
             volume = self._next_volume(center, radius)
-            problem = domain.subproblem(state.gradient, center.x, radius, volume)
+            problem = domain.subproblem(
+                state.gradient, center.x, radius, volume, self._alpha(center)
+            )
             try:
-                return radius, volume, self.solve(problem)
+                return radius, volume, self.solve(problem, state)
             except (InputError, TimeoutError) as error:
                 if radius >= domain.widest_change and isinstance(error, InputError):
                     raise InputError(
@@ -125,11 +136,39 @@ class TrustRegion:
         least, greatest = limits = self.domain.volume
         if center.feasible:
             return limits
-        shift = max(VOLUME_SHARE * radius, self.domain.smallest_change)
+        share = SHARE_OF_RADIUS + SHARE_OF_EXCESS * self.domain.excess(center.volume) / self.radius
+        shift = max(min(share, 0.5) * radius, self.domain.smallest_change)
         return Volume(
             None if least is None else min(least, center.volume + shift),
             None if greatest is None else max(greatest, center.volume - shift),
         )
+
+    def _continuation(self, point: Evaluation, factor: float) -> float:
+        """`factor` far from the volume, falling to 1 as the volume is met."""
+        if self.filter is None or point.feasible:
+            return 1.0
+        far = FADING_EXCESS * self.domain.widest_change
+        return 1 + (factor - 1) * min(self.domain.excess(point.volume) / far, 1.0)
+
+    def _alpha(self, center: Evaluation) -> float:
+        return self.domain.alpha / self._continuation(center, ALPHA_LOWERING)
+
+    def _filtered(self, point: Evaluation) -> Floats:
+        if self.filter is None:
+            return point.gradient
+        return self.filter.apply(point.gradient, self._continuation(point, FILTER_WIDENING))
+
+    def _highest_acceptable(self, center: Evaluation, radius: float) -> float:
+        if center.feasible:
+            return center.objective
+        # If a structure's objective doubles, a member was cut, and a shorter step may avoid that.
+        if self.filter is not None and radius > 4 * self._last_radius:
+            return center.objective + (abs(center.objective) or math.inf)
+        return math.inf
+
+    @property
+    def _last_radius(self) -> float:
+        return max(self.domain.smallest_change, LAST_RADIUS * self.radius * bool(self.filter))
 
     def _rounding(self, state: State, x: Array) -> float:
         """A predicted decrease that is no larger than this may be rounding error alone."""
@@ -143,7 +182,7 @@ class TrustRegion:
         if self.filter is None:
             return step.trial.gradient
         # Averaging keeps cells from being removed and put back in turn.
-        return (step.gradient + self.filter(step.trial.gradient)) / 2
+        return (step.gradient + self._filtered(step.trial)) / 2
 
     def _next_radius(self, step: Step) -> float:
         radius, actual = step.radius, step.center.objective - step.trial.objective
@@ -172,8 +211,10 @@ class TrustRegion:
             return replace(state, status="stationary", message=message)
         if is_proved:
             message = "The filtered gradient predicts no gain from any step within the radius."
-        elif state.radius < self.domain.smallest_change:
-            message = "The radius shrank below one cell, and no better point was found."
+        elif state.radius < (
+            self._last_radius if state.current.feasible else self.domain.smallest_change
+        ):
+            message = "The radius shrank to its limit, because the last steps gained too little."
         else:
             return state
         return replace(state, status="stalled", message=message)
@@ -183,8 +224,3 @@ def _known(state: State, x: Array) -> Evaluation | None:
     """The earlier evaluation at x, if there is one."""
     points = [step.center for step in state.steps[:1]] + [step.trial for step in state.steps]
     return next((point for point in points if np.array_equal(point.x, x)), None)
-
-
-def _volume_multiplier(result: Result, volume: Volume) -> float:
-    signs = [sign for sign, end in ((1, volume.greatest), (-1, volume.least)) if end is not None]
-    return float(np.atleast_1d(result.multiplier)[1:] @ signs)

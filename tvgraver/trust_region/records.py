@@ -25,7 +25,7 @@ class Volume(NamedTuple):
 class Domain:
     """Everything about the problem of minimising f(x) + α·TV(x), except for f."""
 
-    pose: Callable[..., Problem]  # takes the gradient, the centre, `radius` and `volume`
+    pose: Callable[..., Problem]  # `trust_region_problem`, with the grid and the levels filled in
     variation: Callable[[Array], float]
     alpha: float
     sizes: Floats  # of the cells, in the shape of x
@@ -33,9 +33,17 @@ class Domain:
     widest_change: float  # a radius that holds every point
     volume: Volume
 
-    def subproblem(self, gradient: Floats, center: Array, radius: float, volume: Volume) -> Problem:
+    def subproblem(
+        self, gradient: Floats, center: Array, radius: float, volume: Volume, alpha: float
+    ) -> Problem:
         limits = None if volume == Volume() else volume
-        return self.pose(gradient, center, radius=radius, volume=limits)
+        return self.pose(gradient, center, radius=radius, volume=limits, alpha=alpha)
+
+    def excess(self, volume: float) -> float:
+        """How far a volume is outside the limits."""
+        least, greatest = self.volume
+        below = 0.0 if least is None else least - volume
+        return max(below, 0.0 if greatest is None else volume - greatest, 0.0)
 
     def volume_of(self, x: Array) -> float:
         return math.fsum((self.sizes * x).ravel().tolist())
@@ -72,7 +80,8 @@ class Step:
     gradient: Floats  # the subproblem's, which may be filtered
     radius: float
     volume: Volume  # the subproblem's, which is looser than the domain's until that is met
-    multiplier: float  # of the greatest volume, minus that of the least
+    alpha: float  # the subproblem's, which may be lower than the domain's until then
+    multipliers: Floats  # of the subproblem's budgets
     trial: Evaluation  # the centre itself, if the subproblem found no gain
     predicted: float  # the decrease of the objective
     accepted: bool
@@ -81,6 +90,12 @@ class Step:
     @property
     def after(self) -> Evaluation:
         return self.trial if self.accepted else self.center
+
+    @property
+    def volume_multiplier(self) -> float:
+        """The multiplier of the greatest volume, minus that of the least."""
+        ends = (1, self.volume.greatest), (-1, self.volume.least)
+        return float(self.multipliers[1:] @ [sign for sign, end in ends if end is not None])
 
 
 @dataclass(frozen=True)
