@@ -7,12 +7,12 @@ import tvgraver as tg
 from tvgraver.trust_region.elastic import Compliance
 from tvgraver.trust_region.heating import Heating
 
-WANTED = np.random.default_rng(0).random((3, 3))
+SLOPES = np.random.default_rng(0).normal(size=(3, 3))
 POINTS = np.reshape(list(itertools.product((0, 1), repeat=9)), (-1, 3, 3))
 
 
-def squares(x):
-    return ((x - WANTED) ** 2).sum(), 2 * (x - WANTED)
+def linear(x):
+    return (SLOPES * x).sum(), SLOPES
 
 
 def variation(x):
@@ -38,8 +38,8 @@ def test_a_gradient_matches_differences(model, shape):
 
 @pytest.mark.parametrize("volume", [(0, 3), (4, 4), (0, 9)])
 def test_stationary_holds_by_brute_force(volume):
-    found = tg.minimize(squares, np.ones((3, 3)), alpha=0.1, volume=volume)
-    x, (value, gradient) = found.x, squares(found.x)
+    found = tg.minimize(linear, np.ones((3, 3)), alpha=0.1, volume=volume)
+    x, (value, gradient) = found.x, linear(found.x)
     assert found.status == "stationary" and volume[0] <= x.sum() <= volume[1]
     assert found.objective == pytest.approx(value + 0.1 * variation(x))
     for y in POINTS:
@@ -48,7 +48,7 @@ def test_stationary_holds_by_brute_force(volume):
 
 
 def test_a_filtered_run_is_never_stationary():
-    assert tg.minimize(squares, np.ones((3, 3)), alpha=0.1, filter_radius=2).status == "stalled"
+    assert tg.minimize(linear, np.ones((3, 3)), alpha=0.1, filter_radius=2).status == "stalled"
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
@@ -75,3 +75,8 @@ def test_a_failure_keeps_the_best_point(error, status):
     assert found.x.sum() == 4 and (found.x == seen[1]).all()
     assert found.subproblem(0).objective(found.x) == pytest.approx(-found.history["predicted"][0])
     assert found.figure().data
+
+
+def test_a_step_that_fails_at_the_smallest_radius_is_not_called_stationary():
+    found = tg.minimize(lambda x: (((x - 0.4) ** 2).sum(), 2 * (x - 0.4)), np.zeros(4), alpha=0)
+    assert found.status == "stalled" and not found.x.any()

@@ -72,10 +72,11 @@ def test_the_record_agrees_with_a_fresh_analysis_of_each_design(found):
 def test_an_opened_step_is_the_runs_own_with_the_volume_as_a_penalty(found):
     problem, price = record_of(SMALL, found).subproblem(3)
     own, center = found.subproblem(2), found.center(2)
+    scale = SMALL.alpha / found._step(2).alpha  # an early step has a lower α than the run
     assert problem.budget == own.budget[0] and price > 0
     for x in (found.trial(2), np.random.default_rng(0).integers(2, size=center.shape)):
         penalty = price * (x.sum() - center.sum())
-        assert problem.objective(x) == pytest.approx(own.objective(x) + penalty)
+        assert problem.objective(x) == pytest.approx(scale * own.objective(x) + penalty)
         assert problem.budget_used(x) == np.abs(x - center).sum()
 
 
