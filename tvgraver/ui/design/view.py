@@ -12,7 +12,7 @@ from tvgraver.ui.design import exports, opening, runs, settings
 from tvgraver.ui.design.canvas import identity_of, show_canvas
 from tvgraver.ui.design.runs import Run
 
-USUAL_STEPS = 60  # for the progress bar, since the number of steps is not known beforehand
+USUAL_STEPS = 35  # for the progress bar, since the number of steps is not known beforehand
 
 
 def show(setup: Setup, top: DeltaGenerator) -> None:
