@@ -95,7 +95,7 @@ def _outcome(record: Record | None, fault: str, *, is_running: bool) -> tuple[st
     ending = record.message
     if record.status != "max_evaluations":
         ending = (
-            "This is a local optimum: the method found no step that improves it, but a quite "
+            "This is a local optimum: the method’s last steps gained little or nothing. A quite "
             "different design may be better."
         )
     return f"Result, {after}", f"{ending} Drag the slider to see what each step changed."

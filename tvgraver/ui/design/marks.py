@@ -7,12 +7,17 @@ mark are its left, top, right and bottom.
 
 import dataclasses
 from collections.abc import Sequence
+from typing import Literal
 
 from tvgraver._core.errors import InputError
 from tvgraver.design.setup import Box, Load, Region, Setup, Support
 
 Mark = tuple[str, float, float, float, float]
-HOLDS = {"support": "both", "roller": "vertical", "slider": "horizontal"}
+HOLDS: dict[str, Literal["both", "vertical", "horizontal"]] = {
+    "support": "both",
+    "roller": "vertical",
+    "slider": "horizontal",
+}
 MOST_MARKS, LARGEST_FORCE = 60, 100.0
 NO_MARKS = "none"
 
