@@ -1,6 +1,7 @@
 """The `Domain` of a trust-region method, from the arguments of `trust_region_problem`."""
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,7 +28,7 @@ class _Variation:
 def build_domain(start: Floats, volume: Any = None, **options: Any) -> Domain:
     """`options` are keyword arguments of `trust_region_problem`, and are checked as it does."""
     shape, zeros = start.shape, np.zeros(start.shape)
-    pose = functools.partial(trust_region_problem, **options)
+    pose: Callable[..., Problem] = functools.partial(trust_region_problem, **options)
     first = pose(zeros, start, radius=0)
     lowest, free = first._min_level, (first.model.upper - first.model.lower).reshape(shape)
     sizes = discretisation.cell_sizes(options.get("cell_size"), shape).reshape(shape)

@@ -41,7 +41,9 @@ class Compliance:
     def __init__(self, forces: NDArray[np.float64], held: NDArray[np.bool_]) -> None:
         height, width = forces.shape[:2]
         # Numbering the nodes along the shorter side keeps the band of K narrow.
-        nodes = np.arange(height * width).reshape(height, width, order="CF"[height < width])
+        nodes = np.arange(height * width).reshape(
+            height, width, order="F" if height < width else "C"
+        )
         numbers = 2 * nodes[..., None] + np.arange(2)
         self.forces, self.held = np.zeros(held.size), np.zeros(held.size, dtype=bool)
         self.forces[numbers], self.held[numbers] = np.where(held, 0, forces), held
