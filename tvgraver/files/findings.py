@@ -13,13 +13,13 @@ MOST_PLANES_NAMED = 5
 
 
 @dataclass(frozen=True)
-class Findings:
+class StackFindings:
     weights: tuple[float, ...]  # for each channel or signal
     sentences: tuple[str, ...]
     notices: tuple[str, ...]
 
 
-def findings_of(denoiser: StackDenoiser) -> Findings:
+def findings_of(denoiser: StackDenoiser) -> StackFindings:
     """A channel with many planes is represented by the plane that has its median weight."""
     if (signals := denoiser.first.interpretation.signals) is not None:
         return findings_in_table(signals, denoiser.measured[0, 0])
@@ -47,7 +47,7 @@ def findings_of(denoiser: StackDenoiser) -> Findings:
         prefix = f"{', '.join(where).capitalize()}: " if where else ""
         sentences += [prefix + typical.sentence] if typical.sentence else []
     is_single = len(denoiser.measured) == 1
-    return Findings(
+    return StackFindings(
         tuple(map(float, weights)),
         tuple(sentences),
         tuple(
@@ -63,13 +63,13 @@ def _planes(numbers: list[int]) -> str:
     return f"Plane{'s' * (len(numbers) > 1)} {listed(names)}"
 
 
-def findings_in_table(signals: Signals, plans: Plans) -> Findings:
+def findings_in_table(signals: Signals, plans: Plans) -> StackFindings:
     found = [
         (f"{signals.title(index)}: " * (len(plans) > 1), plan)
         for index, plan in zip(signals.names, plans, strict=True)
         if plan
     ]
-    return Findings(
+    return StackFindings(
         tuple(float(plan.weights[0]) for _, plan in found),
         tuple(title + plan.sentence for title, plan in found if plan.sentence),
         tuple(title + notice for title, plan in found for notice in plan.notices),
