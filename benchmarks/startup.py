@@ -49,6 +49,7 @@ PAGES = {
     "Learn": ("learn", ".board canvas", ".board canvas"),
     "Phase transition": ("phase_transition", ".js-plotly-plot", ".js-plotly-plot .point"),
     "Compare": ("compare", ".cards img", ".cards mark"),
+    "Design": ("design", ".account dl", ".account dl"),
     "Denoise": (
         "denoise",
         "[data-testid=stImage], .percent:has-text('%')",
@@ -86,9 +87,13 @@ def table(first_column, cases, measure):
         for name, case in cases.items():
             rows.append([name])
             for source in filter(None, (PEER, HERE)):
+                if name == "Design" and not Path(source, "pages/design.py").exists():
+                    rows[-1].append("")
+                    continue
                 with installation(source) as empty:
                     rows[-1].append(measure(case, empty))
             rows[-1].append(measure(case, compiled))
+            print(*rows[-1], file=sys.stderr)  # the whole table takes minutes
     print_table([first_column, *HEADING], rows)
 
 
