@@ -33,7 +33,7 @@ class Tables(NamedTuple):
     use: Counters2D  # [i, k]: how many units of budget level k uses above the vertex's least
 
 
-class Box(NamedTuple):
+class LevelRange(NamedTuple):
     lower: Ints
     upper: Ints
 
@@ -51,7 +51,7 @@ class Path(NamedTuple):
 
 
 def budget_in_units(model: Model, layout: Layout) -> Budget:
-    count, box = len(layout.vertex), Box(model.lower, model.upper)
+    count, box = len(layout.vertex), LevelRange(model.lower, model.upper)
     use, least = np.empty((count, model.max_level + 1), np.int64), np.empty(count, np.int32)
     total, size, most, error = fill_uses(use, least, model.budget_cost, layout, box)
     # Every doubt is settled upward, since a capacity that is too large still gives a true bound.
@@ -64,7 +64,7 @@ def tabulate(model: Model, layout: Layout, budget: Budget, reference: Ints) -> P
     """Return None if the costs are so large that their sums could overflow."""
     count, levels = budget.use.shape
     tables = Tables(np.empty((count, levels)), np.empty((count, 2 * levels - 1)), budget.use)
-    box, margin = Box(model.lower, model.upper), _margin(count)
+    box, margin = LevelRange(model.lower, model.upper), _margin(count)
     size = fill_costs(tables.cost, model.vertex_cost, layout, box, reference, margin)
     size += fill_jumps(tables.jump, model.edge_cost, layout, model.graph, reference, margin)
     return Path(tables, budget.capacity, margin) if size < LARGEST_COST else None
@@ -93,7 +93,7 @@ def fill_costs(
     cost: Floats2D,
     costs: Costs,
     layout: Layout,
-    box: Box,
+    box: LevelRange,
     reference: Ints,
     margin: float,
 ) -> float:
@@ -138,7 +138,7 @@ def fill_jumps(
 
 @kernel
 def fill_uses(
-    use: Counters2D, least_point: Ints, costs: Costs, layout: Layout, box: Box
+    use: Counters2D, least_point: Ints, costs: Costs, layout: Layout, box: LevelRange
 ) -> tuple[float, float, int, float]:
     """Fill `Budget.use` and `Budget.least`.
 

@@ -117,10 +117,10 @@ def test_a_stopped_run_continues_to_the_same_end_and_visitors_share_it(found, mo
         return running.run(setup, count, cancel, resume)
 
     monkeypatch.setattr(runs, "run", counted_run)
-    runs.advance(first := runs.Run(SMALL, 0, None), stop)
+    runs.advance(first := runs.DesignRun(SMALL, 0, None), stop)
     assert len(first.record().designs) == 6 and not first.is_finished
 
-    visitors = [runs.Run(SMALL, 0, None) for _ in range(3)]
+    visitors = [runs.DesignRun(SMALL, 0, None) for _ in range(3)]
     threads = [threading.Thread(target=runs.advance, args=(each, Stop())) for each in visitors]
     for thread in threads:
         thread.start()

@@ -16,18 +16,18 @@ from tvgraver.ui.common.components import mount
 from tvgraver.ui.design import settings
 from tvgraver.ui.design.marks import marks_of
 from tvgraver.ui.design.record import Record
-from tvgraver.ui.design.runs import Run
+from tvgraver.ui.design.runs import DesignRun
 from tvgraver.ui.design.wording import wording_of
 
 # A compliance this many times that of the solid block means that void is carrying a load.
 BROKEN = 1e4
 
 
-def identity_of(state: Run) -> str:
+def identity_of(state: DesignRun) -> str:
     return str(hash(state.key))
 
 
-def show_canvas(state: Run, record: Record | None, fault: str, *, is_running: bool) -> None:
+def show_canvas(state: DesignRun, record: Record | None, fault: str, *, is_running: bool) -> None:
     """`fault` says why the set-up cannot be run, if that is so."""
     setup, wording = state.setup, wording_of(state.setup.kind)
     opened = st.session_state.get("design_opened", {})

@@ -26,7 +26,7 @@ class Request:
 
 
 @dataclass
-class Run:
+class DesignRun:
     setup: Setup
     repeat: int
     found: Minimum | None
@@ -55,19 +55,19 @@ def _remember(setup: Setup, request: Request) -> None:
     memory()["designs"] = dict([*others[-MOST_REQUESTS:], (setup, request)])
 
 
-def press(shown: Run) -> None:
+def press(shown: DesignRun) -> None:
     """Start or continue the run. One that is finished starts afresh, to be watched."""
     now = time.time_ns()
     _remember(shown.setup, Request(now, now if shown.is_finished else shown.repeat))
 
 
-def job_of(setup: Setup) -> Job[Run]:
+def job_of(setup: Setup) -> Job[DesignRun]:
     """The job for a set-up. It has no thread unless the visitor has pressed the button."""
     request = _request_for(setup)
     job = job_for(
         "design",
         (setup, request),
-        lambda: Run(setup, request.repeat, kept.DESIGNS.get((setup, request.repeat))),
+        lambda: DesignRun(setup, request.repeat, kept.DESIGNS.get((setup, request.repeat))),
         advance,
         lambda state: not request.pressed or state.is_finished,
         "design",
@@ -79,7 +79,7 @@ def job_of(setup: Setup) -> Job[Run]:
     return job
 
 
-def advance(state: Run, stop: Stop) -> None:
+def advance(state: DesignRun, stop: Stop) -> None:
     """Continue the run to its end. While another job is doing the same, follow that one."""
 
     def keep(found: Minimum) -> None:

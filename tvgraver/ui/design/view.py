@@ -10,7 +10,7 @@ from tvgraver.ui.common.jobs import Job, follow, show_progress
 from tvgraver.ui.common.shell import download_menu, offer_downloads
 from tvgraver.ui.design import exports, opening, runs, settings
 from tvgraver.ui.design.canvas import identity_of, show_canvas
-from tvgraver.ui.design.runs import Run
+from tvgraver.ui.design.runs import DesignRun
 
 USUAL_STEPS = 35  # for the progress bar, since the number of steps is not known beforehand
 
@@ -44,14 +44,14 @@ def _fault_of(setup: Setup) -> str:
     return ""
 
 
-def _open_if_asked(state: Run) -> None:
+def _open_if_asked(state: DesignRun) -> None:
     if request := opening.new_request():
         st.session_state["design_opened"] = request
         if request["identity"] == identity_of(state) and (record := state.record()):
             opening.open_step(record, request["step"], request["page"])
 
 
-def _buttons(job: Job[Run], *, can_run: bool) -> None:
+def _buttons(job: Job[DesignRun], *, can_run: bool) -> None:
     state, record = job.state, job.state.record()
     if not job.was_running:
         label = "Optimise" if record is None else "Run again" if record.is_finished else "Continue"
