@@ -6,6 +6,7 @@ To set another version beside this one, unpack it into a folder and name that in
     TVGRAVER_PEER=/tmp/peer python benchmarks/startup.py [library] [app]
 """
 
+import compileall
 import contextlib
 import os
 import subprocess
@@ -66,6 +67,7 @@ def noisy_photograph():
 @contextlib.contextmanager
 def installation(source, is_compiled=False):
     """Yield the arguments of `subprocess.run` for this version, with a cache of its own."""
+    compileall.compile_dir(Path(source, "tvgraver"), quiet=2)  # to bytecode, as pip does
     with tempfile.TemporaryDirectory() as folder:
         settings = {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": folder, "TVGRAVER_QUIET": "1"}
         tg.write_image(Path(folder, "noisy.png"), noisy_photograph())
@@ -83,17 +85,16 @@ def python(arguments, options):
 
 def table(first_column, cases, measure):
     rows = []
-    with installation(HERE, is_compiled=True) as compiled:
-        for name, case in cases.items():
-            rows.append([name])
-            for source in filter(None, (PEER, HERE)):
-                if name == "Design" and not Path(source, "pages/design.py").exists():
-                    rows[-1].append("")
-                    continue
-                with installation(source) as empty:
-                    rows[-1].append(measure(case, empty))
-            rows[-1].append(measure(case, compiled))
-            print(*rows[-1], file=sys.stderr)  # the whole table takes minutes
+    for name, case in cases.items():
+        rows.append([name])
+        for source in filter(None, (PEER, HERE)):
+            if name == "Design" and not Path(source, "pages/design.py").exists():
+                rows[-1].append("")
+                continue
+            with installation(source) as empty:
+                rows[-1].append(measure(case, empty))
+        rows[-1].append(measure(case, compiled))
+        print(*rows[-1], file=sys.stderr)  # the whole table takes minutes
     print_table([first_column, *HEADING], rows)
 
 
@@ -117,4 +118,5 @@ def app():
         table("First drawing, first result", PAGES, measure)
 
 
-run_parts(library, app)
+with installation(HERE, is_compiled=True) as compiled:
+    run_parts(library, app)

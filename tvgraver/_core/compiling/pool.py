@@ -25,6 +25,8 @@ NOTICE = "tvgraver is compiling its solver. This happens once, and takes up to h
 NOTICE_AFTER = 2.0  # seconds of running kernels as plain Python
 MOST_WORKERS = 4  # more would gain a user little, since the largest kernels set the pace
 
+niceness = 0  # of the workers. The app raises it, since drawing its first page matters more.
+
 
 class Compilable(Protocol):
     """What the pool needs of a `Kernel`."""
@@ -103,7 +105,7 @@ class _Pool:
         with self.lock, contextlib.suppress(OSError):
             if not self.is_closed:
                 process = subprocess.Popen(
-                    [sys.executable, "-P", "-m", "tvgraver._core.compiling.worker"],
+                    [sys.executable, "-P", "-m", "tvgraver._core.compiling.worker", str(niceness)],
                     env=os.environ | {"PYTHONPATH": os.pathsep.join(paths)},
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,

@@ -22,6 +22,8 @@ from typing import Any, NoReturn
 
 def main() -> NoReturn:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # what Ctrl-C means is for the parent to say
+    if hasattr(os, "nice"):
+        os.nice(int(sys.argv[1]))
     # Compiling makes millions of objects and frees few, so collecting them is wasted time.
     gc.disable()
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")

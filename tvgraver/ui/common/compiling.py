@@ -10,6 +10,7 @@ from contextlib import AbstractContextManager, nullcontext
 import streamlit as st
 
 from tvgraver._core import compiled
+from tvgraver._core.compiling import pool
 from tvgraver.solving.auto import SMALL
 from tvgraver.solving.solve import KERNEL_MODULES
 from tvgraver.ui.common.runtime import end_if_unwanted
@@ -28,6 +29,7 @@ GROUPS = {
 
 @functools.cache
 def start() -> None:
+    pool.niceness = 10
     threading.Thread(target=_load_all, name="tvgraver-load", daemon=True).start()
 
 
