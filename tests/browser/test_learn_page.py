@@ -56,7 +56,7 @@ def test_a_student_completes_every_lesson(visit):
             page.wait_for_timeout(900)
     page.get_by_label("The matrix A").fill("1 1 1 1; 0 1 2 3")
     page.keyboard.press("Enter")
-    sees(page, "is 5 pairs of opposite moves")
+    sees(page, "has 5 pairs of opposite moves")
     answer(page, "matrix")
 
     sees(page, "This is a Graver move")
