@@ -11,6 +11,7 @@ import streamlit as st
 
 from tvgraver._core import compiled
 from tvgraver._core.compiling import pool
+from tvgraver.denoising.kernels import REFINING
 from tvgraver.solving.auto import SMALL
 from tvgraver.solving.solve import KERNEL_MODULES
 from tvgraver.ui.common.runtime import end_if_unwanted
@@ -21,7 +22,7 @@ GROUPS = {
     "cuts": ("tvgraver.cuts.augmentation",),
     "player": KERNEL_MODULES["simplex"],
     "proof": (*KERNEL_MODULES["simplex"], *KERNEL_MODULES["exact"]),
-    "denoise": ("tvgraver.denoising.dual", "tvgraver.denoising.wiener"),
+    "denoise": REFINING,
     "design": (*KERNEL_MODULES["several budgets"], *KERNEL_MODULES["auto"]),
     "the rest": ("tvgraver",),
 }
