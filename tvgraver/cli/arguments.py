@@ -92,6 +92,13 @@ def _problem_arguments(parser: _Parser, name: str, count: str | None = None) -> 
     )
 
 
+def _exponent(text: str) -> float | str:
+    try:
+        return text if text == "auto" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"must be a number or auto, not {text!r}") from None
+
+
 def _trial_arguments(parser: _Parser, init: str, trials: int, more: str = "") -> None:
     add = parser.add_argument
     add(
@@ -137,7 +144,13 @@ def _solve_arguments(parser: _Parser) -> None:
         "branch and bound until the optimum is proved. Only simplex uses --p, --schedule and "
         "--trials",
     )
-    add("--p", type=float, default=1.0, help=f"the exponent p (default: 1). {EXPONENT}")
+    add(
+        "--p",
+        type=_exponent,
+        default=1.0,
+        help="the exponent p (default: 1), or auto, which varies p from trial to trial and usually "
+        f"finds a better point. {EXPONENT}",
+    )
     from_file = ". It may also be a file that holds a point, such as --output writes"
     _trial_arguments(parser, init="penalized", trials=100, more=from_file)
     add(

@@ -107,6 +107,8 @@ def _as_text(problem: Problem, result: Result) -> str:
     lines = in_words(result) | {"budget used": ", ".join(used)}
     if isinstance(problem.budget, np.ndarray):
         lines["multiplier"] = listed(result.multiplier, 6)
+    if result.p is not None:
+        lines["found with p"] = f"{result.p:g}"
     lines |= {
         "pivots": f"{result.pivots:,}",
         "moves": f"{result.moves:,}",

@@ -48,6 +48,9 @@ class Result:
     multiplier : float or ndarray
         The multiplier μ that gives the highest Lagrangian bound, or an array with one for each
         budget. It estimates how much one more unit of that budget would lower the objective.
+    p : float or None
+        The exponent of the simplex trial that found x. It is None for the other methods, and if
+        the work was stopped before any trial ran.
     """
 
     x: NDArray[np.int64]
@@ -61,6 +64,7 @@ class Result:
     moves: int
     seconds: float
     multiplier: float | Floats = 0.0
+    p: float | None = None
 
     def figure(self) -> Any:
         """Draw x as a picture, with the lowest level black and the highest white.

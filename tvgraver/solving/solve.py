@@ -66,7 +66,7 @@ def solve(
     problem: Problem,
     *,
     method: str = "auto",
-    p: float = 1.0,
+    p: float | str = 1.0,
     init: str | ArrayLike = "penalized",
     schedule: str = "alternate",
     trials: int = 100,
@@ -89,10 +89,11 @@ def solve(
         runs the randomized simplex method, Algorithm 4 of [1]_, several times and keeps the best
         result. "exact" runs branch and bound until it proves the optimum, which can take very long.
         Only "auto" and "exact" take several budgets.
-    p : float
+    p : float or "auto"
         The exponent of the simplex's pivot rule, 0 or more. The variable with the lowest score
         r / (1 + max(ΔH, 0))^p enters the basis, where r is its reduced cost and ΔH its budget
-        change. A larger p favours moves that use little budget.
+        change. A larger p favours moves that use little budget. With "auto", the trials take
+        several values of p in turn, which usually finds a better point than any one value does.
     init : {"zero", "penalized", "rounded"} or array_like
         The starting point. "zero" is the point that uses the least budget. "penalized" minimises
         J + μH, for the smallest multiplier μ that meets the budget. "rounded" solves the problem
@@ -151,9 +152,12 @@ def solve(
     ([2, 2, 0], 3.0)
     """
     check_problem(problem)
+    varies_p = isinstance(p, str)
+    if varies_p and p != "auto":
+        raise InputError(f'p must be a number that is at least 0, or "auto", not {p!r}.')
     options = SolveOptions(
         one_of("method", method, METHODS),
-        real_number("p", p, least=0),
+        1.0 if varies_p else real_number("p", p, least=0),
         checked_init(problem, init),
         one_of("schedule", schedule, SCHEDULES),
         whole_number("seed", seed),
@@ -161,6 +165,7 @@ def solve(
         checked_workers(workers),
         None if time_limit is None else real_number("time_limit", time_limit, least=0),
         gap=0.0 if gap is None else real_number("gap", gap, least=0),
+        varies_p=varies_p,
     )
     if options.method == "simplex":
         check_one_budget(problem)
@@ -184,7 +189,9 @@ def solve(
 def _warn_of_ignored(options: SolveOptions) -> None:
     defaults = solve.__kwdefaults__ or {}  # inspect.signature takes as long as a short solve
     given = {name: getattr(options, name) for name in IGNORED[options.method]}
-    ignored = [name for name, v in given.items() if np.ndim(v) or v != defaults[name]]
+    if given and options.varies_p:
+        given["p"] = "auto"
+    ignored = [name for name, value in given.items() if value != defaults[name]]
     if ignored:
         warnings.warn(
             f'Method "{options.method}" ignores {", ".join(ignored)}. '
@@ -297,6 +304,7 @@ def _timed_solve(
         moves=outcome.moves,
         seconds=time.perf_counter() - began,
         multiplier=per_budget(problem, multipliers),
+        p=outcome.p,
     )
     report(1.0, result.objective, bound)
     return result

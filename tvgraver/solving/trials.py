@@ -7,7 +7,7 @@ import itertools
 import math
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tvgraver._core.arrays import Array, Ints
 from tvgraver._core.stopping import Stop
@@ -21,6 +21,9 @@ from tvgraver.model.point import Point, evaluate
 from tvgraver.simplex.polish import polish
 from tvgraver.simplex.run import Run
 
+# The values that p="auto" takes in turn. docs/transition.md says how they were chosen.
+P_CYCLE = (1.0, 0.5, 0.75, 0.25, 0.0)
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -32,6 +35,7 @@ class Outcome:
     moves: int = 0
     finished: bool = True
     bound: float = -math.inf  # a lower bound, if the method found one itself
+    p: float | None = None  # the exponent of the trial that found the point
 
 
 def run_trial(
@@ -43,6 +47,8 @@ def run_trial(
     watch: Callable[[Array], object] = lambda log: None,
 ) -> Outcome:
     """All of Algorithm 4: augment, then polish. `watch` gets the log of each slice of pivots."""
+    if options.varies_p:
+        options = replace(options, p=P_CYCLE[trial % len(P_CYCLE)])
     run = Run(model, start, options, trial)
     while not run.finished and not stop.due:
         watch(run.advance())
@@ -51,7 +57,7 @@ def run_trial(
     point = evaluate(model, run.x)
     if not meets(model.budgets, point.used):  # because of rounding in the running sum of H
         point = evaluate(model, start)
-    return Outcome(point, unpolished, run.pivots, run.moves, finished)
+    return Outcome(point, unpolished, run.pivots, run.moves, finished, p=options.p)
 
 
 def polish_until(model: Model, x: Ints, stop: Stop) -> bool:
@@ -102,4 +108,4 @@ def best_of_trials(
         work, min(workers, trials), stop, lambda: report(finished / trials, best.point.objective)
     )
     point = evaluate(model, best.point.x)
-    return Outcome(point, best.unpolished_objective, pivots, moves, finished == trials)
+    return replace(best, point=point, pivots=pivots, moves=moves, finished=finished == trials)
