@@ -119,9 +119,20 @@ def _decode_image(image: ImageFile.ImageFile, stream: BinaryIO) -> Picture:
     elif kind == "JPEG":
         metadata = _with_jpeg_segments(metadata, image)
     orientation = _orientation(metadata)
-    return Picture(
-        upright(pixels, orientation), kind, interpretation, metadata.upright(orientation), notices
-    )
+    pixels, metadata = upright(pixels, orientation), metadata.upright(orientation)
+    return Picture(pixels, kind, interpretation, metadata, notices, _stored_bits(image, data))
+
+
+def _stored_bits(image: Image.Image, data: bytes) -> int | None:
+    """The bits of each value, as the header states them. None for formats that have only 8."""
+    if image.format == "PNG" and image.mode != "P":
+        return data[24]
+    if image.format == "AVIF" and (box := data.find(b"pixi", 0, 2**16)) > 0:
+        return data[box + 9]
+    if image.format == "JPEG2000":
+        depth = data[data.index(b"\xff\x4f\xff\x51") + 42]
+        return depth + 1 if depth < 16 else None  # Pillow shifts signed and deeper values to 16
+    return 1 if image.mode == "1" else None
 
 
 def _plain_pixels(image: Image.Image, notices: list[str]) -> tuple[Array, Interpretation]:
@@ -224,17 +235,15 @@ def _deep_pixels(
         return None
     import imagecodecs
 
-    pixels, white = None, None
+    pixels, white, bits = None, None, _stored_bits(image, data) or 8
     if image.format == "PNG":
         # Pillow also misses the transparent grey of a PNG with fewer than 8 bits.
-        if data[24] == 16 or (data[25] == 0 and "transparency" in image.info):
+        if bits == 16 or (data[25] == 0 and "transparency" in image.info):
             pixels = np.asarray(imagecodecs.png_decode(data))
     elif image.format == "AVIF":
-        if (box := data.find(b"pixi", 0, 2**16)) > 0 and data[box + 9] > 8:
-            pixels = scale_to_full_range(
-                imagecodecs.avif_decode(data, index=0), data[box + 9], notices
-            )
-    elif 8 < (bits := data[data.index(b"\xff\x4f\xff\x51") + 42] + 1) <= 16:
+        if bits > 8:
+            pixels = scale_to_full_range(imagecodecs.avif_decode(data, index=0), bits, notices)
+    elif 8 < bits <= 16:
         pixels = np.asarray(imagecodecs.jpeg2k_decode(data))
         if pixels.ndim == 3:
             pixels = scale_to_full_range(pixels, bits, notices)
@@ -256,9 +265,8 @@ def _decode_heif(stream: BinaryIO) -> Picture:
     heif = pi_heif.open_heif(stream, convert_hdr_to_8bit=False, hdr_to_16bit=False)
     check_dimensions(heif.size[1], heif.size[0])
     notices = first_frame_notice(len(heif))
-    pixels = scale_to_full_range(
-        np.array(heif[heif.primary_index]), heif.info["bit_depth"], notices
-    )
+    bits = heif.info["bit_depth"]
+    pixels = scale_to_full_range(np.array(heif[heif.primary_index]), bits, notices)
     metadata = _read_metadata(heif.info, notices)
     if nclx := heif.info.get("nclx_profile"):
         codes = nclx["color_primaries"], nclx["transfer_characteristics"]
@@ -266,4 +274,4 @@ def _decode_heif(stream: BinaryIO) -> Picture:
     if heif.info.get("aux") or heif.info.get("depth_images"):
         metadata = replace(metadata, not_kept=[EXTRA_IMAGES])
     metadata = metadata.upright(_orientation(metadata))
-    return Picture(pixels, "HEIF", Interpretation.usual(pixels), metadata, notices)
+    return Picture(pixels, "HEIF", Interpretation.usual(pixels), metadata, notices, bits)

@@ -53,6 +53,13 @@ class Picture:
     interpretation: Interpretation
     metadata: Metadata = field(default_factory=Metadata)
     notices: list[str] = field(default_factory=list)  # what was converted or left out
+    bits: int | None = None  # of a value in the file, if the values were scaled to a wider type
+
+    @property
+    def depth(self) -> str:
+        """The depth of the file's own values, such as "12-bit" or "32-bit floating-point"."""
+        bits = self.bits or int(self.interpretation.white or 0).bit_length()
+        return f"{bits}-bit" if bits else depth_in_words(self.pixels.dtype)
 
     @property
     def channels(self) -> int:

@@ -64,6 +64,7 @@ def with_pixels(picture: Picture, pixels: Array) -> Picture:
     return replace(
         picture,
         pixels=pixels,
+        bits=None,
         interpretation=replace(interpretation, white=None, table=None),
         metadata=replace(metadata, tiff=page, not_kept=lost),
     )

@@ -77,9 +77,14 @@ def voxel_spacing(file: Any, series: Any) -> Spacing | None:
     return None
 
 
-def _ome_lengths(file: Any, series: Any) -> list[Length]:
+def ome_pixels(file: Any, series: Any) -> ElementTree.Element:
+    """The element of the OME metadata that describes this series."""
     number = next(n for n, each in enumerate(file.series) if any(series is s for s in each.levels))
-    pixels = ElementTree.fromstring(file.ome_metadata).findall(".//{*}Pixels")[number]
+    return ElementTree.fromstring(file.ome_metadata).findall(".//{*}Pixels")[number]
+
+
+def _ome_lengths(file: Any, series: Any) -> list[Length]:
+    pixels = ome_pixels(file, series)
     sizes = [pixels.get(f"PhysicalSize{axis}") for axis in "ZYX"]
     units = [pixels.get(f"PhysicalSize{axis}Unit", "µm") for axis in "ZYX"]
     return [(float(size) if size else None, unit) for size, unit in zip(sizes, units, strict=True)]

@@ -40,10 +40,19 @@ class Series:
     is_mask: bool = False  # a transparency mask, which is not denoised
     spacing: Spacing | None = None
     planes_last: bool = False  # it is an array of shape (rows, columns, planes)
+    names: tuple[str, ...] = ()  # of the channels along the C axis, or else of those in a plane
 
     @property
     def count(self) -> int:
         return math.prod(self.shape)
+
+    def channel_title(self, channel: int) -> str:
+        """The file's name for this channel along the C axis, or "Channel 1" and so on."""
+        return _title(self.names if CHANNEL in self.axes else (), channel)
+
+    def band_title(self, band: int) -> str:
+        """The same for a channel within a plane, which is the last axis of its pixels."""
+        return _title(() if CHANNEL in self.axes else self.names, band)
 
     def planes_along(self, plane: int, axes: str) -> np.ndarray:
         """The numbers of the planes that differ from this one only along the given axes."""
@@ -59,6 +68,13 @@ class Series:
         if CHANNEL not in self.axes:
             return 0
         return int(np.unravel_index(plane, self.shape)[self.axes.index(CHANNEL)])
+
+
+def _title(names: tuple[str, ...], index: int) -> str:
+    name = names[index] if index < len(names) else ""
+    if name and names.count(name) > 1:
+        return f"{name} ({index + 1})"
+    return name or f"Channel {index + 1}"
 
 
 @dataclass(frozen=True)

@@ -129,7 +129,8 @@ def stored_picture(page: Any, samples: Array, stream: BinaryIO, may_turn: bool) 
         metadata = metadata.upright(orientation)
     else:
         interpretation, orientation = replace(interpretation, orientation=orientation), 1
-    return Picture(upright(pixels, orientation), "TIFF", interpretation, metadata, notices)
+    bits = page.bitspersample if page.bitspersample in range(1, 8) else None
+    return Picture(upright(pixels, orientation), "TIFF", interpretation, metadata, notices, bits)
 
 
 def _interpretation(page: Any, samples: Array) -> Interpretation:

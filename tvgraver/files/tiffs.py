@@ -14,6 +14,7 @@ import numpy as np
 
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
+from tvgraver.files.channel_names import channel_names
 from tvgraver.files.picture import Picture
 from tvgraver.files.spacing import voxel_spacing
 from tvgraver.files.stack import MAX_PLANES, PlaneId, Series, Stack, TiffLayout
@@ -102,7 +103,8 @@ class _Tiff:
             raise InputError(f"it has no planes, or more than the limit of {MAX_PLANES:,}.")
         read = self._reader(level, axes, shape)
         spacing = voxel_spacing(self.file, level)
-        return Series(axes, shape, size, page.dtype, read, bool(page.is_mask), spacing)
+        series = Series(axes, shape, size, page.dtype, read, bool(page.is_mask), spacing)
+        return replace(series, names=channel_names(self.file, level, series))
 
     def _reader(self, level: Any, axes: str, shape: tuple[int, ...]) -> Callable[[int], Picture]:
         def read(plane: int) -> Picture:
