@@ -12,6 +12,7 @@ from tvgraver._core.errors import InputError
 from tvgraver.model.costs import Costs, check_convex, tabulated
 from tvgraver.model.graph import EdgeList, edge_name
 from tvgraver.model.model import Box
+from tvgraver.model.rounded_costs import without_rounding_dents
 
 
 def vertex_costs(name: str, raw: object, edges: EdgeList, max_level: int) -> tuple[Costs, Flags]:
@@ -28,6 +29,7 @@ def vertex_costs(name: str, raw: object, edges: EdgeList, max_level: int) -> tup
             f"{name} has shape {table.shape}. It needs a row for each vertex and a column for "
             f"each level: {shape}."
         )
+    table = without_rounding_dents(table, is_finite, given)
     if not is_finite.all():
         table = _continued(table, *allowed_box(is_finite, edges, name))
     check_convex(name, table, 0, lambda row: f"vertex {edges.labels[row]!r}")
@@ -85,12 +87,13 @@ def edge_table(raw: object, edges: EdgeList, max_level: int) -> Floats:
     """Check the edge cost G. Return it as a table, with one row for all edges or one for each."""
     if callable(raw):
         raw = [raw(difference) for difference in range(-max_level, max_level + 1)]
-    if (numeric_array("edge_cost", raw) == np.inf).any():
+    given = numeric_array("edge_cost", raw)
+    if (given == np.inf).any():
         raise InputError(
             "edge_cost has infinity, which only a vertex's costs can have. "
             "To force two vertices to be equal, use a large finite cost, such as 1e12."
         )
-    table = finite_array("edge_cost", raw)
+    table = finite_array("edge_cost", given)
     shared, separate = (2 * max_level + 1,), (len(edges.ends), 2 * max_level + 1)
     if table.shape not in (shared, separate):
         raise InputError(
@@ -98,6 +101,7 @@ def edge_table(raw: object, edges: EdgeList, max_level: int) -> Floats:
             f"{-max_level} to {max_level}: {shared} or {separate}."
         )
     rows = np.atleast_2d(table)
+    rows = without_rounding_dents(rows, np.isfinite(rows), given)
     check_convex(
         "edge_cost",
         rows,

@@ -54,6 +54,9 @@ class Problem:
     and Δ. A problem cannot be changed once it is built. `image_problem` and `trust_region_problem`
     are shorter ways to build the two usual kinds.
 
+    F, G and H must be convex. A float32 or float16 table may miss that by its own rounding error,
+    and its entries are then lowered by at most that error to make it convex.
+
     Parameters
     ----------
     graph : networkx graph or SciPy sparse adjacency matrix
