@@ -6,7 +6,11 @@ from starlette.middleware import Middleware
 from tvgraver.ui.common.controls import read_link
 from tvgraver.ui.common.garbage import collect_if_due
 from tvgraver.ui.common.presence import presence
-from tvgraver.ui.common.runtime import deliver_finished_runs, never_look_up_own_address
+from tvgraver.ui.common.runtime import (
+    deliver_finished_runs,
+    keep_downloads,
+    never_look_up_own_address,
+)
 from tvgraver.ui.common.shell import set_up_page
 from tvgraver.ui.common.visitor import VisitorCookie
 
@@ -28,6 +32,7 @@ def main() -> None:
 
 
 deliver_finished_runs()
+keep_downloads()
 never_look_up_own_address()
 # As a callable, `main` runs for every link. A script would be skipped on a deep link to pages/.
 app = st.App(main, middleware=[Middleware(VisitorCookie)])

@@ -1,6 +1,7 @@
 """Twenty browsers on one server, each with its own upload, all changing settings at once.
 
 The browsers share the server's cores. The response time is compared with that of one visitor alone.
+Every third round, all the visitors download a file at once. The script fails if any download does.
 
 python benchmarks/classroom.py [ROUNDS]
 """
@@ -12,6 +13,7 @@ import time
 import numpy as np
 import psutil
 from common import print_table
+from playwright.sync_api import TimeoutError as NoAnswer
 from playwright.sync_api import expect
 
 from tests.serving import running_app, running_browser, upload, uploads_offered
@@ -56,6 +58,24 @@ def change_settings(pages, turn):
     return time.perf_counter() - began
 
 
+def download_together(pages):
+    """Return an error for each download, or None if it arrived."""
+    for page in pages:
+        page.get_by_test_id("stPopoverButton").filter(has_text="Download").click()
+    files = {}
+    for page in pages:
+        page.once("download", lambda file: files.update({file.page: file}))
+        page.get_by_test_id("stDownloadButton").get_by_role("button").first.click()
+    errors = []
+    for page in pages:
+        try:
+            errors.append((files.get(page) or page.wait_for_event("download")).failure())
+        except NoAnswer:
+            errors.append("The download never began.")
+        page.keyboard.press("Escape")
+    return errors
+
+
 def wait_until_settled(pages):
     """Fail if a page stays busy, which would mean that it has missed a message from the server."""
     for page in pages:
@@ -65,7 +85,7 @@ def wait_until_settled(pages):
 
 for method in ("simplex", "exact"):
     load_kernels(method)
-faults, rows = [], []
+faults, rows, downloads = [], [], []
 with running_app() as server, running_browser() as browser:
     process = psutil.Process(server.process.pid)
     pages = [arrive(browser, server, 0)]
@@ -77,6 +97,7 @@ with running_app() as server, running_browser() as browser:
         megabytes = process.memory_info().rss / 1e6
         rows.append((turn + 1, f"{seconds:.1f}", process.num_threads(), f"{megabytes:.0f}"))
         if turn % 3 == 2:
+            downloads += download_together(pages)
             wait_until_settled(pages)
     print_table(("Round", f"Seconds for all {VISITORS}", "Server threads", "Server MB"), rows)
     print(f"One visitor alone waits {alone:.2f} s")
@@ -96,3 +117,8 @@ with running_app() as server, running_browser() as browser:
     page.close()
     time.sleep(GRACE_SECONDS + 2)
     print(f"CPU during a sweep: {busy:.0f}%. After its tab closes: {process.cpu_percent(3):.0f}%")
+
+failed = list(filter(None, downloads))
+print(f"{len(failed)} of {len(downloads)} downloads failed.")
+if failed:
+    sys.exit(", ".join(sorted(set(failed))))

@@ -1,16 +1,19 @@
 """Twenty simulated visitors without browsers, so that only the server's time is measured.
 
 Each uses Streamlit's websocket protocol: it moves a slider, waits for the whole page, and polls
-when the page asks it to. The waits are compared with those of one visitor alone.
+when the page asks it to. The waits are compared with those of one visitor alone. In the last
+lesson, each visitor also downloads a file in every round. The script fails if any download does.
 
 python benchmarks/server.py [ROUNDS]
 """
 
 import asyncio
+import collections
 import contextlib
 import statistics
 import sys
 import time
+import urllib.request
 
 import psutil
 import websockets
@@ -22,6 +25,7 @@ from tests.serving import running_app
 from tvgraver.problems.samples import PHOTOS
 
 VISITORS, PAUSE_SECONDS = 20, 2
+DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 FINISHED = ForwardMsg.FINISHED_SUCCESSFULLY
 # A page, its link, and the slider that the visitor keeps moving.
 KINDS = (
@@ -37,7 +41,8 @@ class Visitor:
     def __init__(self, socket, kind, number):
         self.socket, (self.page, link, self.label) = socket, kind
         self.link = link.format(photo=PHOTOS[number % 6], noise=number / 200, added=10 + number)
-        self.slider = self.place = self.fragment = None
+        self.slider = self.place = self.fragment = self.session = self.file = None
+        self.replies = asyncio.Queue()
         self.page_hash, self.is_drawn, self.is_answered = "", asyncio.Event(), False
 
     async def listen(self):
@@ -46,6 +51,12 @@ class Visitor:
             kind = message.WhichOneof("type")
             if kind == "delta" and message.delta.new_element.slider.label == self.label:
                 self.slider = message.delta.new_element.slider
+            elif kind == "delta" and message.delta.new_element.download_button.deferred_file_id:
+                self.file = message.delta.new_element.download_button.deferred_file_id
+            elif kind == "backend_operation_response":
+                self.replies.put_nowait(message.backend_operation_response)
+            elif kind == "new_session":
+                self.session = message.new_session.initialize.session_id
             elif kind == "navigation":
                 self.page_hash, self.fragment = message.navigation.page_script_hash, None
             elif kind == "page_info_changed":  # every new setting rewrites the link
@@ -91,9 +102,37 @@ class Visitor:
         await asyncio.wait_for(self.is_drawn.wait(), 180)
         return time.perf_counter() - began
 
+    async def download(self, server):
+        """Click the last download button that was drawn. Return the error, or "" for none."""
+        request = {"session_id": self.session, "deferred_file": {"file_id": self.file}}
+        await self.socket.send(BackMsg(backend_operation_request=request).SerializeToString())
+        reply = await asyncio.wait_for(self.replies.get(), 180)
+        if reply.error_msg:
+            return reply.error_msg
+        try:
+            data = await asyncio.to_thread(fetch, server.url + reply.deferred_file.url)
+        except OSError as error:
+            return str(error)
+        return "" if data else "The file is empty."
 
-async def lesson(server, plan, rounds):
-    """For each round: the wait of the slowest visitor, and the server's memory."""
+
+def fetch(url):
+    with DIRECT.open(url) as response:
+        return response.read()
+
+
+async def lesson(server, plan, rounds, outcomes=None):
+    """For each round: the wait of the slowest visitor, and the server's memory.
+
+    If `outcomes` is a list, the visitors download too, and it collects their errors.
+    """
+
+    async def act(visitor, step):
+        wait = await visitor.move(step)
+        if outcomes is not None and visitor.file:
+            outcomes.append(await visitor.download(server))
+        return wait
+
     async with contextlib.AsyncExitStack() as stack:
         address, visitors, tasks = server.url.replace("http", "ws") + "/_stcore/stream", [], []
         for kind, number in plan:
@@ -107,7 +146,7 @@ async def lesson(server, plan, rounds):
         for turn in range(rounds):
             await asyncio.sleep(PAUSE_SECONDS)
             waits = await asyncio.gather(
-                *(one.move(-1 if turn % 12 < 6 else 1) for one in visitors)
+                *(act(one, -1 if turn % 12 < 6 else 1) for one in visitors)
             )
             found.append((max(waits), psutil.Process(server.process.pid).memory_info().rss >> 20))
         for task in tasks:
@@ -116,13 +155,12 @@ async def lesson(server, plan, rounds):
 
 
 def main(rounds):
+    mixed, outcomes = [(KINDS[n % 5], n) for n in range(VISITORS)], []
     plans = {
         "One visitor alone": ([(KINDS[1], 0)], 6),
         "Twenty on one link to Simplex": ([(KINDS[1], 1)] * VISITORS, 6),
-        "Twenty on four pages, each with a problem of their own": (
-            [(KINDS[n % 5], n) for n in range(VISITORS)],
-            rounds,
-        ),
+        "Twenty on four pages, each with a problem of their own": (mixed, rounds),
+        "The same, each downloading a file in every round": (mixed, 6, outcomes),
     }
     rows = []
     with running_app() as server:
@@ -140,6 +178,10 @@ def main(rounds):
                 )
             )
     print_table(("Visitors", "Slowest wait, median s", "Worst, s", "MB, by thirds"), rows)
+    errors = collections.Counter(filter(None, outcomes))
+    print(f"{errors.total()} of {len(outcomes)} downloads failed.")
+    if errors:
+        sys.exit(str(dict(errors)))
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import streamlit as st
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.runtime import Runtime, RuntimeConfig
 from streamlit.runtime.app_session import AppSession
+from streamlit.runtime.media_file_manager import MediaFileManager
 from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 
@@ -64,3 +65,38 @@ def test_a_missing_private_part_is_a_warning(monkeypatch):
     monkeypatch.setattr(runtime, "_private", runtime._private.__wrapped__)
     with pytest.warns(UserWarning, match="has no AppSession._create_scriptrunner"):
         deliver_finished_runs.__wrapped__()
+
+
+@pytest.fixture
+def files():
+    runtime.keep_downloads()
+    return MediaFileManager(MemoryMediaFileStorage("/media"))
+
+
+def other_runs_end(files):
+    for _ in range(5):
+        files.remove_orphaned_files()
+
+
+def fetched(files, url):
+    file = files.read_file(url.removeprefix("/media/"))
+    return file and file.content
+
+
+def test_a_download_outlasts_other_runs_and_is_then_freed(files, monkeypatch):
+    button = files.add_deferred(lambda: b"result", None, "1", "result.bin")
+    files.clear_session_refs()  # the button's own page has begun another run
+    other_runs_end(files)
+    url = files.execute_deferred(button)
+    other_runs_end(files)
+    assert fetched(files, url) == b"result"
+    monkeypatch.setattr(runtime, "DOWNLOAD_SECONDS", 0)
+    other_runs_end(files)
+    assert fetched(files, url) is None and not files._deferred_callables
+
+
+def test_large_downloads_that_differ_in_one_byte_are_not_confused(files):
+    for middle in (b"a", b"b"):
+        data = bytes(2**19) + middle + bytes(2**21)
+        button = files.add_deferred(lambda data=data: data, None, "1", "map.tif")
+        assert fetched(files, files.execute_deferred(button)) == data

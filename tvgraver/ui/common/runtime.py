@@ -6,14 +6,19 @@ If one is missing, a warning says what is lost, and the app goes on without it.
 import contextlib
 import functools
 import importlib
+import math
+import time
 import warnings
 import weakref
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
 if TYPE_CHECKING:
     from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+DOWNLOAD_SECONDS = 60.0  # how long a browser has to fetch a file that no page refers to
 
 
 @functools.cache
@@ -96,3 +101,38 @@ def deliver_finished_runs() -> None:
 
     session_class._create_scriptrunner = create_runner
     session_class._handle_scriptrunner_event_on_event_loop = handle_event
+
+
+@functools.cache
+def keep_downloads() -> None:
+    """Make Streamlit 1.69 wait DOWNLOAD_SECONDS before it deletes a download.
+
+    Whenever any visitor's run ends, Streamlit deletes what no page refers to. That includes a file
+    that has just been made for a click, and the function behind a button that is being redrawn.
+    On a busy server, both would be gone before the browser could ask for them.
+    """
+    purpose = "keep downloads from failing on a busy server"
+    delete_file = _private("media_file_manager", "MediaFileManager._delete_file", purpose)
+    drop_function = _private("media_file_manager", "MediaFileManager._drop_deferred_id", purpose)
+    threshold = _private("memory_media_file_storage", "_PARTIAL_HASH_THRESHOLD", purpose)
+    if None in (delete_file, drop_function, threshold):
+        return
+
+    def delayed(
+        delete: Callable[[Any, str], None], record: Callable[[Any, str], dict[str, Any]]
+    ) -> Callable[[Any, str], None]:
+        def delete_if_due(manager: Any, key: str) -> None:
+            # Streamlit makes a new record each time a file is asked for, which restarts the wait.
+            since = record(manager, key).setdefault("unused_since", time.monotonic())
+            if time.monotonic() - since >= DOWNLOAD_SECONDS:
+                delete(manager, key)
+
+        return delete_if_due
+
+    patched = _private("media_file_manager", "MediaFileManager", purpose)
+    patched._delete_file = delayed(delete_file, lambda m, key: vars(m._file_metadata[key]))
+    patched._drop_deferred_id = delayed(drop_function, lambda m, key: m._deferred_callables[key])
+    # Streamlit identifies a large file by three samples of it. Two results can agree in all three,
+    # and the one that is still kept would then be sent in place of the other.
+    storage = importlib.import_module("streamlit.runtime.memory_media_file_storage")
+    vars(storage)["_PARTIAL_HASH_THRESHOLD"] = math.inf
