@@ -16,9 +16,9 @@ with st.sidebar:
 controls.write_link(choice.link | run)
 
 top = heading(
-    "Nine methods minimise the same objective J, each on one core and with the same time limit."
+    "Twelve methods minimise the same objective J, each on one core and with the same time limit."
 )
 with st.container():
     compile_first()  # the job waits for the kernels, so that the page can be drawn meanwhile
     job = view.start(choice, run)
-view.show(job, choice, top)
+view.show(job, choice, run, top)

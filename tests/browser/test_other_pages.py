@@ -80,10 +80,10 @@ def test_the_chosen_problem_follows_to_compare(visit):
     page = visit("?source=rings&size=8&delta=0.4")
     wait_for_whole_run(page)
     page.get_by_role("link", name="Compare").click()
-    expect(page.locator(".cards img")).to_have_count(10)
+    expect(page.locator(".cards img")).to_have_count(13)
     rows = {row["method"]: float(row["objective"]) for row in downloaded_rows(page, "CSV")}
     problem = pose("rings", Settings(size=8, delta=0.4)).problem
     zero = tg.solve(problem, method="simplex", p=0, init="zero", trials=10)
-    assert len(rows) == 9 and rows["Zero, p = 0"] == pytest.approx(zero.objective)
+    assert len(rows) == 12 and rows["Zero, p = 0"] == pytest.approx(zero.objective)
     assert rows["auto"] == pytest.approx(rows["HiGHS"]) == rows["exact"] == min(rows.values())
-    expect(page.locator(".st-key-gaps .scatterlayer .point")).to_have_count(9)
+    expect(page.locator(".st-key-gaps .scatterlayer .point")).to_have_count(12)

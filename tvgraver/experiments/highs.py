@@ -39,6 +39,7 @@ class MipAnswer:
     bound: float
     optimal: bool
     seconds: float
+    processor_seconds: float | None = None  # None if the process had to be ended
 
 
 def solve_with_highs(
@@ -63,10 +64,11 @@ def solve_with_highs(
         point = evaluate(model, np.rint(answer["x"][: program.integers]).astype(np.int32))
     if point is not None and not meets(model.budgets, point.used):
         point = None
+    times = answer["seconds"], answer["processor_seconds"]
     if not _is_well_scaled(narrowed):
-        return MipAnswer(point, -math.inf, False, answer["seconds"])
+        return MipAnswer(point, -math.inf, False, *times)
     agrees = point is not None and abs(point.objective - bound) <= 1e-6 * max(abs(bound), scale)
-    return MipAnswer(point, bound, answer["optimal"] and agrees, answer["seconds"])
+    return MipAnswer(point, bound, answer["optimal"] and agrees, *times)
 
 
 def _typical(sizes: Floats) -> float:

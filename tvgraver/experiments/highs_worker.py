@@ -22,13 +22,14 @@ if __name__ == "__main__":
     threading.Thread(target=_end_with_input, daemon=True).start()
     output = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # anything that HiGHS prints would corrupt the pickled answer
-    began = time.perf_counter()
+    began, used = time.perf_counter(), time.process_time()
     result = milp(**program)
     answer = {
         "x": result.x,
         "bound": result.mip_dual_bound,
         "optimal": result.status == 0,
         "seconds": time.perf_counter() - began,
+        "processor_seconds": time.process_time() - used,
     }
     pickle.dump(answer, output)
     output.flush()

@@ -42,6 +42,10 @@ class Store(Generic[Value]):
             if size <= self._kept.maxsize:
                 self._kept[key] = value, size
 
+    def discard(self, key: Hashable) -> None:
+        with self._lock:
+            self._kept.pop(key, None)
+
     @contextmanager
     def claim(self, key: Hashable) -> Iterator[bool]:
         """Yield True if this thread should compute the value, or False if another is doing so."""
