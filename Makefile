@@ -4,7 +4,7 @@ NEEDS_PYTHON := import sys; sys.version_info >= (3, 11) or sys.exit('tvgraver ne
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --dist loadgroup
 KERNEL_TESTS := cuts paths simplex search solving denoising
 
-.PHONY: run test quick bounds lint lint-js
+.PHONY: run test quick bounds oldest lint lint-js
 
 run: .venv/has-app
 	$(BIN)/tvgraver app
@@ -20,6 +20,17 @@ quick: .venv/has-test
 bounds: .venv/has-test
 	NUMBA_BOUNDSCHECK=1 $(BIN)/tvgraver compile
 	NUMBA_BOUNDSCHECK=1 $(PYTEST) $(addprefix tests/,$(KERNEL_TESTS))
+
+# Runs the tests with every line of requirements.txt at its lower bound.
+oldest: .venv/has-test
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(PYTHON) .venv/oldest
+	$(BIN)/uv pip compile --quiet --python .venv/oldest --resolution lowest-direct --no-deps \
+		--output-file .venv/oldest/bounds.txt requirements.txt
+	$(BIN)/uv pip install --quiet --python .venv/oldest --constraints .venv/oldest/bounds.txt \
+		--editable ".[test]"
+	.venv/oldest/bin/tvgraver compile
+	.venv/oldest/bin/python -m pytest --numprocesses auto --dist loadgroup
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .
