@@ -127,3 +127,25 @@ if is_parent:
     os.wait()
 """
     assert start(script).communicate(timeout=300)[0].split() == ["interrupted", "True", "True"]
+
+
+def test_a_worker_compiles_every_kernel_and_stays_for_the_next(start):
+    """Were a worker to fail, the parent would compile in its place, rightly but far more slowly."""
+    script = """
+import psutil
+from tvgraver._core import compiled
+from tvgraver._core.compiling import pool
+from tvgraver.cli.main import main
+
+compiled.Kernel.compile = None
+pool.IDLE_SECONDS = 600
+pool.anticipate()
+from tvgraver.cuts.branch_and_bound import contraction
+compiled.load(contraction.__name__ + ":_number_groups")
+before = set(psutil.Process().children())
+compiled.load(contraction.__name__ + ":_merge_arcs")
+print(len(before) > 0, set(psutil.Process().children()) == before)
+print(main(["compile"]))
+"""
+    printed = start(script).communicate(timeout=900)[0].splitlines()
+    assert (printed[0], printed[-1]) == ("True True", "0")

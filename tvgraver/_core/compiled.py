@@ -1,9 +1,8 @@
-"""The two decorators that compile every hot loop with numba.
+"""The decorators that compile every hot loop with numba.
 
-Python calls a `@kernel`, and a kernel calls `@helper`s. Both switch off numba's reference
-counting, which otherwise costs hundreds of nanoseconds for each call that passes a tuple of
-arrays. The price is that compiled code cannot allocate: Python makes the arrays and the kernels
-fill them.
+Python calls a `@kernel`, and a kernel calls `@helper`s and `@subroutine`s. All switch off numba's
+reference counting, which otherwise takes hundreds of nanoseconds for each call that passes a tuple
+of arrays. So compiled code cannot allocate: Python makes the arrays and the kernels fill them.
 
 The first call of a kernel loads its machine code from the cache. If it is not there, other
 processes start to compile it. Meanwhile a call on small arrays runs as plain Python, with the same
@@ -40,8 +39,20 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """Compile a function into the kernels that call it."""
-    options = {"nopython": True, "forceinline": True, "no_cpython_wrapper": True, **OPTIONS}
+    """Compile a function into the kernels that call it, with a copy in place of each call."""
+    return _as_helper(function, forceinline=True)
+
+
+def subroutine(function: Function) -> Function:
+    """A helper of which each kernel has one copy, for a long one that is called in several places.
+
+    A call then takes a few nanoseconds more, and the kernel is compiled much sooner.
+    """
+    return _as_helper(function, forceinline=False)
+
+
+def _as_helper(function: Function, *, forceinline: bool) -> Function:
+    options = {"nopython": True, "forceinline": forceinline, "no_cpython_wrapper": True, **OPTIONS}
     return cast(Function, _Helper(function, targetoptions=options))
 
 

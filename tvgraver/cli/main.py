@@ -29,6 +29,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     tolerate_encoding()
     try:
         options = build_parser().parse_args(arguments)
+        if options.command != "app":  # which draws its first page before it compiles
+            importlib.import_module("tvgraver._core.compiling.pool").anticipate()
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
             return int(importlib.import_module(f"tvgraver.cli.{options.command}").run(options))

@@ -141,10 +141,10 @@ def continue_cut(graph: Graph, network: Network, cursor: Counters, work_limit: i
 @helper
 def finish_cut(graph: Graph, network: Network, cursor: Counters, halt: Flags) -> bool:
     """Move flow until the cut is final, unless `halt` is set first."""
-    while not continue_cut(graph, network, cursor, cursor[WORK] + SLICE_WORK):
-        if halt[0]:
-            return False
-    return True
+    while True:  # Python would compile a loop's condition twice, and with it all of `continue_cut`
+        is_final = continue_cut(graph, network, cursor, cursor[WORK] + SLICE_WORK)
+        if is_final or halt[0]:
+            return is_final
 
 
 @helper

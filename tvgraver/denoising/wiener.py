@@ -16,7 +16,7 @@ import numpy as np
 import scipy
 
 from tvgraver._core.arrays import Array, Counters, Floats, Singles, Singles2D, Singles3D
-from tvgraver._core.compiled import helper, kernel
+from tvgraver._core.compiled import helper, kernel, subroutine
 
 SIDE, STRIDE = 16, 4
 MARGIN = SIDE - STRIDE  # with this much padding, every pixel lies in the same number of blocks
@@ -157,7 +157,7 @@ def _add_blocks(work: Work, total: Singles, weights: Singles) -> None:
         _add(weights[row], row_weights, window[row])
 
 
-@helper
+@subroutine
 def _transform(forward: Singles, source: Singles, lines: Lines, target: Singles) -> None:
     """The DCT across SIDE lines. Even frequencies see mirrored sums, and odd ones differences."""
     for line in range(HALF):
@@ -166,21 +166,21 @@ def _transform(forward: Singles, source: Singles, lines: Lines, target: Singles)
     _multiply(forward, lines.folded, target)
 
 
-@helper
+@subroutine
 def _invert(backward: Singles, source: Singles, folded: Singles, target: Singles) -> None:
     _multiply(backward, source, folded)
     for line in range(HALF):
         _butterfly(folded[line], folded[HALF + line], target[line], target[SIDE - 1 - line])
 
 
-@helper
+@subroutine
 def _butterfly(first: Singles, second: Singles, sums: Singles, differences: Singles) -> None:
     for index in range(len(sums)):
         a, b = first[index], second[index]
         sums[index], differences[index] = a + b, a - b
 
 
-@helper
+@subroutine
 def _multiply(squares: Singles, source: Singles, target: Singles) -> None:
     """Each half of the lines, by its own 8 × 8 matrix. Written out, so that it is vectorised."""
     for line in range(SIDE):
@@ -191,7 +191,7 @@ def _multiply(squares: Singles, source: Singles, target: Singles) -> None:
             out[j] = first + ((e * x[4, j] + f * x[5, j]) + (g * x[6, j] + h * x[7, j]))
 
 
-@helper
+@subroutine
 def _add(target: Singles, values: Singles, factor: float) -> None:
     for index in range(len(values)):
         target[index] += factor * values[index]

@@ -21,7 +21,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from tvgraver._core.arrays import NONE, Array, Counters, Floats, Ints
-from tvgraver._core.compiled import helper, kernel
+from tvgraver._core.compiled import helper, kernel, subroutine
 from tvgraver.model.budgets import budget_step
 from tvgraver.model.model import (
     HUB_DEGREE,
@@ -171,7 +171,7 @@ def _best_partner(
     return (freeing[leaf] if cost < np.inf else NONE), cost
 
 
-@helper
+@subroutine
 def _set_partners_near(model: Model, near: Neighbourhood, centre: int, available: bool) -> None:
     """Take the steps of a vertex and its neighbours out of the tournament, or put them back."""
     first, last = model.graph.first_arc[centre], model.graph.first_arc[centre + 1]
@@ -215,7 +215,7 @@ def _try_pair(model: Model, near: Neighbourhood, u: int, v: int) -> None:
                 _change(model, near, first, second, cost)
 
 
-@helper
+@subroutine
 def _change(model: Model, near: Neighbourhood, first: int, second: int, cost: float) -> None:
     """Take one or two steps, update the costs around them, and log the change."""
     graph, budget_change = model.graph, 0.0

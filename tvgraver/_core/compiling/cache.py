@@ -18,10 +18,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import llvmlite
-import numba
 import platformdirs
-from numba.core.registry import cpu_target
 
 _PACKAGE = Path(__file__).parents[2]
 _OWN_IMPORT = re.compile(r"^ *(?:from|import) (tvgraver[\w.]*)(?: import (\([^)]*|.*))?", re.M)
@@ -38,12 +35,22 @@ def folders() -> list[Path]:
 
 
 def file_name(function: Callable[..., Any]) -> str:
+    # Imported here, so that a first worker can be started before numba is loaded.
+    import llvmlite
+    import numba
+    from numba.core.registry import cpu_target
+
     processor = cpu_target.target_context.codegen().magic_tuple()
     versions = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
     settings = numba.config.BOUNDSCHECK, int(numba.config.OPT)
-    key = repr((source_digest(function.__module__), processor, versions, settings))
+    sources = source_digest(function.__module__), source_digest(f"{__package__}.shortcuts")
+    key = repr((sources, processor, versions, settings))
     digest = hashlib.sha256(key.encode()).hexdigest()[:16]
     return f"{function.__module__}.{function.__name__}-{digest}.gz"
+
+
+def is_empty() -> bool:
+    return not any(any(folder.glob("*.gz")) for folder in folders())
 
 
 def read(name: str) -> bytes | None:

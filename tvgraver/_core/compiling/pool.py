@@ -24,6 +24,7 @@ from tvgraver._core.stopping import core_count
 NOTICE = "tvgraver is compiling its solver. This happens once, and takes up to half a minute."
 NOTICE_AFTER = 2.0  # seconds of running kernels as plain Python
 MOST_WORKERS = 4  # more would gain a user little, since the largest kernels set the pace
+IDLE_SECONDS = 3.0  # for which a worker waits for another kernel, since starting one takes a second
 
 niceness = 0  # of the workers. The app raises it, since drawing its first page matters more.
 
@@ -45,11 +46,11 @@ class Compilable(Protocol):
 
 class _Pool:
     def __init__(self) -> None:
-        self.lock = threading.Lock()
+        self.lock = threading.Condition()
         self.jobs: dict[Compilable, Future[bytes]] = {}
         self.queue: list[Compilable] = []  # the jobs that have not begun, the next one first
         self.processes: list[subprocess.Popen[bytes]] = []
-        self.threads = 0
+        self.threads = self.idle_threads = 0
         self.is_closed = False
 
     def submit(
@@ -61,10 +62,15 @@ class _Pool:
             self.queue += sorted(new, key=lambda one: -one.size)
             if is_urgent:
                 self.queue.sort(key=lambda one: one not in kernels)
-            for _ in range(min(workers - self.threads, len(self.queue))):
-                self.threads += 1
-                threading.Thread(target=self._serve, name="tvgraver-compile", daemon=True).start()
+            for _ in range(min(workers - self.threads, len(self.queue) - self.idle_threads)):
+                self.add_worker()
+            self.lock.notify_all()
             return [self.jobs.setdefault(one, Future()) for one in kernels]
+
+    def add_worker(self) -> None:
+        with self.lock:
+            self.threads += 1
+            threading.Thread(target=self._serve, name="tvgraver-compile", daemon=True).start()
 
     def close(self) -> None:
         with self.lock:
@@ -94,6 +100,9 @@ class _Pool:
 
     def _take(self) -> Compilable | None:
         with self.lock:
+            self.idle_threads += 1
+            self.lock.wait_for(lambda: self.queue or self.is_closed, IDLE_SECONDS)
+            self.idle_threads -= 1
             if self.queue and not self.is_closed:
                 return self.queue.pop(0)
             self.threads -= 1
@@ -132,6 +141,12 @@ def _ask(process: subprocess.Popen[bytes] | None, kernel: Compilable) -> bytes |
 _pool = _Pool()
 _interpreted_seconds = 0.0
 _has_told = False
+
+
+def anticipate() -> None:
+    """On a first use, start a worker now, so that it loads numba while this process does."""
+    if core_count() > 1 and not _pool.threads and cache.is_empty():
+        _pool.add_worker()
 
 
 def request(kernels: Sequence[Compilable]) -> None:

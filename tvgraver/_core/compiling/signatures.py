@@ -149,7 +149,10 @@ def _fill_structure(reference: Reference, named_tuple: Any, call: Any) -> Any:
         for index, part in enumerate(_parts(numba_type)):
             item = call.pyapi.tuple_getitem(source, index)
             waiting.append((part, item, cgutils.gep_inbounds(builder, place, 0, index)))
-        if not _parts(numba_type):
+        if isinstance(numba_type, types.Array):
+            # The dispatcher has checked its type, so this needs none of numba's error handling.
+            call.pyapi.numba_array_adaptor(source, builder.bitcast(place, cgutils.voidptr_t))
+        elif not _parts(numba_type):
             native = call.unbox(numba_type, source)
             builder.store(native.value, place)
             failed = builder.or_(failed, native.is_error)
