@@ -6,8 +6,10 @@ of words keep their exact text.
 
 import csv
 import io
+import itertools
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +20,7 @@ from tvgraver.files.matrices import (
     LOOKS_NUMERIC,
     Row,
     check_separators,
+    counts_up,
     find_delimiter,
     is_number,
     is_value,
@@ -25,7 +28,7 @@ from tvgraver.files.matrices import (
     split_lines,
 )
 from tvgraver.files.metadata import Metadata, TableText
-from tvgraver.files.picture import Interpretation, Picture
+from tvgraver.files.picture import Interpretation, Picture, Signals
 from tvgraver.files.signals import MOST_COLUMNS, find_signals, names_a_position, with_signals
 from tvgraver.files.text import all_lines, is_blank_or_comment
 
@@ -74,7 +77,9 @@ def parse_signal_table(text: str) -> Picture | None:
         delimiter,
         any("," in cell for row in signal_cells for cell in row.cells),
     )
-    return with_signals(Picture(values, "TEXT", Interpretation(), Metadata(table=table)), signals)
+    notices = _mistakes(rows, body, columns, signals, lambda row: f"Line {row.line}")
+    picture = Picture(values, "TEXT", Interpretation(), Metadata(table=table), notices)
+    return with_signals(picture, signals)
 
 
 def _parse_rows_of_signals(
@@ -100,7 +105,8 @@ def _parse_rows_of_signals(
         delimiter,
         any("," in cell for row in signal_cells for cell in row.cells),
     )
-    picture = Picture(values.T.copy(), "TEXT", Interpretation(), Metadata(table=table))
+    notices = _mistakes(samples, body, numeric, signals, lambda row: f"Column {row.line + 1}")
+    picture = Picture(values.T.copy(), "TEXT", Interpretation(), Metadata(table=table), notices)
     return with_signals(picture, replace(signals, in_rows=True))
 
 
@@ -153,6 +159,63 @@ def _find_body(rows: list[Row]) -> tuple[list[Row], list[int], bool]:
         return [], [], False
     last = next(index for index in reversed(range(len(rows))) if is_data(rows[index]))
     return [row for row in rows[first : last + 1] if any(row.cells)], numeric, bool(dates)
+
+
+def _mistakes(
+    rows: list[Row],
+    body: list[Row],
+    columns: list[int],
+    signals: Signals,
+    title: Callable[[Row], str],
+) -> list[str]:
+    """Notices for mistyped times, and for rows next to the data that may be mistyped data."""
+    width = Counter(len(row.cells) for row in body).most_common(1)[0][0]
+    dates = [
+        n for n in range(width) if all(_kind(_cell(r, n)) == DATE for r in (body[0], body[-1]))
+    ]
+    times = dates + [columns[index] for index in signals.positions]
+
+    def wrong_cells(row: Row, among: list[int]) -> list[str]:
+        cells = ((column, _cell(row, column)) for column in among)
+        return [c for n, c in cells if not (_kind(c) == DATE if n in dates else is_number(c))]
+
+    def quoted(cells: list[str]) -> str:
+        return repr(cells[0][:30]) if cells[0] else "an empty cell"
+
+    def may_be_data(row: Row) -> bool:
+        wrong = wrong_cells(row, dates + columns)
+        # Headings can be numbers, as in "wavelength,10,20", or in ",0,1" from pandas.
+        is_numbered = wrong == [""] and len(row.cells) > 1 and counts_up(row.cells[1:])
+        is_heading = row.line < body[0].line and (is_numbered or any(map(names_a_position, wrong)))
+        has_values = 0 < len(wrong) < len(dates + columns) and len(row.cells) >= width
+        return has_values and not is_heading
+
+    notices = []
+    above = (row for row in reversed(rows) if row.line < body[0].line)
+    below = (row for row in rows if row.line > body[-1].line)
+    for beside in (above, below):
+        if left_out := list(itertools.takewhile(may_be_data, beside)):
+            row = left_out[0]
+            notices.append(
+                f"{title(row)} has {quoted(wrong_cells(row, dates + columns))} where a time or a "
+                "number should be, so it was taken for a heading or a note and was not denoised."
+                + _and_more(len(left_out) - 1)
+            )
+    if mistyped := [row for row in body if wrong_cells(row, times)]:
+        notices.append(
+            f"{title(mistyped[0])} has {quoted(wrong_cells(mistyped[0], times))} where a time "
+            "should be. Its samples were denoised all the same." + _and_more(len(mistyped) - 1)
+        )
+    if long := [row for row in body if any(map(is_number, row.cells[width:]))]:
+        notices.append(
+            f"{title(long[0])} has more numbers than the others, so check that they lie in the "
+            "right columns." + _and_more(len(long) - 1)
+        )
+    return notices
+
+
+def _and_more(count: int) -> str:
+    return f" The same holds for {count:,} more." if count else ""
 
 
 def _headings(lines: list[tuple[int, str]], first: Row, delimiter: str) -> list[Row]:

@@ -67,10 +67,13 @@ def _looks_like_table(values: Array, names: Sequence[str], ordered: list[int]) -
 
 
 def _is_ordered(column: Array) -> bool:
-    """Whether the values only rise or only fall. A coarse clock may repeat some of them."""
+    """Whether the values only rise or only fall.
+
+    A coarse clock may repeat some of them, and one mistyped value in a long column is allowed.
+    """
     with np.errstate(invalid="ignore", over="ignore"):
         steps = np.diff(column[~np.isnan(column)].astype(np.float64))
-    is_monotone = (steps >= 0).all() or (steps <= 0).all()
+    is_monotone = len(steps) - max((steps >= 0).sum(), (steps <= 0).sum()) <= (len(steps) >= 50)
     return bool(is_monotone and np.count_nonzero(steps) >= max(LEAST_SAMPLES - 1, len(steps) / 20))
 
 
@@ -79,6 +82,14 @@ def is_evenly_spaced(column: Array) -> bool:
     with np.errstate(invalid="ignore", over="ignore"):
         steps = np.diff(column.astype(np.float64))
         return bool((np.abs(steps - steps.mean()) <= np.abs(steps.mean()) / 2).all())
+
+
+def _are_even_times(times: Array) -> bool:
+    """A time that is missing or mistyped is taken to lie between its neighbours."""
+    known = np.flatnonzero(~np.isnan(times))
+    if len(known) < 2:
+        return True
+    return is_evenly_spaced(np.interp(np.arange(known[0], known[-1] + 1), known, times[known]))
 
 
 def with_signals(picture: Picture, signals: Signals) -> Picture:
@@ -91,7 +102,7 @@ def with_signals(picture: Picture, signals: Signals) -> Picture:
             "were" if len(positions) > 1 else "was",
         )
         notices.append(f"{titles} {verb} taken for times or positions, and left unchanged.")
-    if positions and not is_evenly_spaced(values[:, next(iter(positions))]):
+    if positions and not _are_even_times(values[:, next(iter(positions))]):
         notices.append("Its samples are not evenly spaced, but were denoised as if they were.")
     interpretation = replace(picture.interpretation, signals=signals)
     return replace(picture, interpretation=interpretation, notices=notices)
