@@ -73,11 +73,14 @@ def denoised(folder, data, suffix=".tif", name="in", **options):
     return done
 
 
+def run(program, *arguments):
+    if shutil.which(program) is None:
+        pytest.skip(f"{program} is not on PATH")
+    return subprocess.run([program, *arguments], capture_output=True).stdout
+
+
 def exiftool(*paths):
-    if shutil.which("exiftool") is None:
-        pytest.skip("exiftool is not on PATH")
-    found = subprocess.run(["exiftool", "-json", "-n", *paths], capture_output=True).stdout
-    return json.loads(found)
+    return json.loads(run("exiftool", "-json", "-n", *paths))
 
 
 _BYTES = np.arange(6 * 8 * 3, dtype=np.uint8).reshape(6, 8, 3)

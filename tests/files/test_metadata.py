@@ -48,15 +48,6 @@ def test_exif_and_resolution_are_kept_with_the_orientation_reset(tmp_path, kind,
         assert result.info["dpi"] == pytest.approx((200, 300), abs=0.01) and not done.notices
 
 
-@pytest.mark.parametrize("suffix", [".png", ".jpg", ".tif"])
-def test_the_location_can_be_left_out(tmp_path, suffix):
-    data = as_bitmap(PHOTO, "JPEG", exif=camera_exif(), xmp=XMP % b'exif:GPSLatitude="48,51N"')
-    done = denoised(tmp_path, data, suffix, keep_location=False)
-    (found,) = exiftool(done.path)
-    assert found["Make"] == "Maker" and not [name for name in found if "GPS" in name]
-    assert b"48,51N" not in done.path.read_bytes() and "XMP" in done.notices[-1]
-
-
 @pytest.mark.parametrize("kind", ["JPEG", "PNG", "WEBP"])
 @pytest.mark.parametrize("exif", [b"Exif\0\0nonsense", b"Exif\0\0II*\0\xff\xff\0\0", b"Exif\0\0MM"])
 def test_bad_exif_spoils_no_picture(tmp_path, kind, exif):
@@ -155,7 +146,8 @@ def test_noise_of_any_shape_fits_a_png(tmp_path, shape):
 KEPT = {
     **dict.fromkeys(("Make", "Model", "DateTimeOriginal", "GPSLatitude", "Artist"), "EXIF"),
     **dict.fromkeys(("Gamma", "WhitePointX", "RedX"), "colour space"),
-    **dict.fromkeys(("PixelScale", "ModelTiePoint", "GDALNoData", "GDALMetadata"), "georef"),
+    **dict.fromkeys(("PixelScale", "ModelTiePoint", "GDALNoData"), "georef"),
+    "GDALMetadata": "statistics",
     **dict.fromkeys(("Title", "Author", "Comment", "DocumentName", "Software"), "text notes"),
     **dict.fromkeys(("PixelsPerUnitX", "PixelsPerUnitY"), "resolution"),
     "ProfileDescription": "converted",

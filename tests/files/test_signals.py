@@ -126,3 +126,62 @@ def test_a_picture_in_text_is_still_a_picture(tmp_path, slope, labelled):
     heading = ["," + ",".join(map(str, range(12)))] * labelled
     done = denoised(tmp_path, "\n".join(heading + rows).encode(), ".npy", weight=5)
     assert np.array_equal(np.load(done.path), tg.denoise(values, 5))
+
+
+def with_line(form, number, line):
+    lines = FORMS[form][0].splitlines()
+    lines[number - 1] = line
+    return "\n".join(lines).encode()
+
+
+@pytest.mark.parametrize("number", [2, 100, COUNT + 1])
+@pytest.mark.parametrize("form", ["plain", "iso dates"])
+@pytest.mark.parametrize("time", ["0.0O1", "oops", ""])
+def test_a_mistyped_time_is_named_wherever_it_is(tmp_path, form, number, time):
+    done = denoised(tmp_path, with_line(form, number, f"{time},9.5"), ".csv", weight=0.5)
+    (notice,) = done.notices
+    assert notice.startswith(f"Line {number} has {repr(time) if time else 'an empty cell'} where")
+    is_unchanged = done.path.read_text().splitlines()[number - 1] == f"{time},9.5"
+    assert is_unchanged == ("was not denoised" in notice)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"), [("0.299,oops", "Line 301 has 'oops'"), ("0,299,1.5", "more numbers")]
+)
+def test_other_mistakes_in_the_last_row_are_named(tmp_path, line, words):
+    assert words in denoised(tmp_path, with_line("plain", 301, line), ".csv", weight=0).notices[0]
+
+
+def test_one_wrong_digit_does_not_make_the_times_a_signal(tmp_path):
+    done = denoised(tmp_path, with_line("no heading", 1, "0.9,1.5"), ".csv", weight=0.5)
+    assert np.array_equal(np.loadtxt(done.path, delimiter=",")[:, 0], [0.9, *TIME[1:]])
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_correct_table_has_no_notice_of_a_mistake(tmp_path, form):
+    notices = denoised(tmp_path, FORMS[form][0].encode(), ".txt", weight=0).notices
+    assert not [text for text in notices if text.startswith("Line") or "formula" in text]
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".tsv"])
+@pytest.mark.parametrize("formula", ["=1+1", "@SUM(A1:A2)", "-A1", "+2+3", "=A1:20"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("{0}\n# note,{0}\ntime,{0},state\n", "{t},{v},{{0}}"),
+        "{0}\n,{0},b\n{0},1.5,-2\ny,-3e-2,4\n",
+    ],
+    ids=["signals", "matrix"],
+)
+def test_no_text_can_run_as_a_formula(tmp_path, text, formula, suffix):
+    done = denoised(tmp_path, text.format(formula).encode(), suffix, weight=0)
+    result = done.path.read_text()
+    assert result.count(formula) == result.count(f"'{formula}") == text.count("{0}")
+    assert result.count("'") == text.count("{0}") and "apostrophe" in done.notices[-1]
+
+
+def test_without_its_location_a_table_loses_its_comments(tmp_path):
+    text = FORMS["plain"][0]
+    data = f"# Atlantis\n{text}Measured in Atlantis\n".encode()
+    done = denoised(tmp_path, data, ".csv", weight=0, keep_location=False)
+    assert done.path.read_text() == text and "titles and comments" in done.notices[0]

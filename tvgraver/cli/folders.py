@@ -7,6 +7,7 @@ from tvgraver._core.errors import InputError
 from tvgraver.files.destinations import identity, is_recorded_result
 from tvgraver.files.opening import opened
 from tvgraver.files.reader import guess_format
+from tvgraver.files.sidecars import find_sidecars
 
 # A file with one of these suffixes is a damaged picture if we do not recognise its content.
 PICTURE_SUFFIXES = {
@@ -63,6 +64,10 @@ def find_sources(inputs: list[Path], output: Path, *, recursive: bool) -> Source
             add_folder(path, Path(), identity(path) == identity(output))
         else:
             add_file(path, Path())
+    # A sidecar is dealt with together with its picture, though a mask or an overview is a TIFF too.
+    sidecars = {sidecar for path in found.formats for sidecar in find_sidecars(path)}
+    found.formats = {path: kind for path, kind in found.formats.items() if path not in sidecars}
+    found.other_files = [path for path in found.other_files if path not in sidecars]
     return found
 
 

@@ -20,13 +20,8 @@ from PIL import ExifTags, Image, ImageCms, ImageFile, PngImagePlugin, Unidentifi
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
 from tvgraver.files.colour import COLOUR_CHUNKS, chunks_for_nclx
-from tvgraver.files.metadata import (
-    ORIENTATION,
-    Metadata,
-    checked_exif,
-    decode_note,
-    load_exif,
-)
+from tvgraver.files.exif import PREFIX, read_exif
+from tvgraver.files.metadata import GEOREFERENCING, Metadata, decode_note
 from tvgraver.files.picture import (
     Interpretation,
     Picture,
@@ -48,7 +43,15 @@ _AVIF_BRANDS = (b"avif", b"avis")
 _SIGNATURE = re.compile(
     rb"\x89PNG|\xff\xd8\xff|GIF8|BM|P[1-6]\s|RIFF....WEBP|....jP  |\xff\x4f\xff\x51", re.DOTALL
 )
-_XMP_ORIENTATION = re.compile(rb'tiff:Orientation(?:="|>)(\d)')
+# The starts of a JPEG's segments, with a name for each that is not kept. Any other is "private".
+_SEGMENTS = {
+    **dict.fromkeys((b"JFIF", b"Exif", b"ICC_", b"Adobe", b"Ducky", b"MPF", b"Photoshop"), ""),
+    b"http://ns.adobe.com/xap/": "",
+    b"http://ns.adobe.com/xmp/extension/": "extended XMP data",
+    b"JFXX": "thumbnail",
+}
+_PNG_NOT_KEPT = {b"pCAL": "calibration", b"sCAL": "pixel size", b"caBX": "content credentials"}
+_MAP_IN_JPEG2000 = re.compile(rb"uuid\xb1\x4b\xf8\xbd|gml\.root-instance")
 _note_limit = threading.Lock()
 
 
@@ -118,7 +121,9 @@ def _decode_image(image: ImageFile.ImageFile, stream: BinaryIO) -> Picture:
         metadata = _with_nclx(metadata, *struct.unpack(">HH", box[1]))
     elif kind == "JPEG":
         metadata = _with_jpeg_segments(metadata, image)
-    orientation = _orientation(metadata)
+    elif kind == "JPEG2000" and _MAP_IN_JPEG2000.search(data):
+        metadata = replace(metadata, not_kept=[GEOREFERENCING])
+    orientation = metadata.orientation
     pixels, metadata = upright(pixels, orientation), metadata.upright(orientation)
     return Picture(pixels, kind, interpretation, metadata, notices, _stored_bits(image, data))
 
@@ -148,39 +153,44 @@ def _plain_pixels(image: Image.Image, notices: list[str]) -> tuple[Array, Interp
 
 
 def _read_metadata(info: Mapping[Any, Any], notices: list[str]) -> Metadata:
-    exif, xmp, comment = info.get("exif"), info.get("xmp"), info.get("comment")
-    if not exif and (spelled := info.get("Raw profile type exif")):  # ImageMagick writes hex
-        digits = re.sub(r"[^\da-fA-F]", "", "".join(str(spelled).split("\n")[3:]))
-        exif = bytes.fromhex(digits[: len(digits) // 2 * 2])
+    exif = info.get("exif") or _raw_profile(info, "exif") or _raw_profile(info, "APP1")
+    exif = exif.removeprefix(PREFIX).removeprefix(PREFIX) if isinstance(exif, bytes) else b""
+    xmp, comment = info.get("xmp") or _raw_profile(info, "xmp"), info.get("comment")
     dpi = tuple(map(float, info.get("dpi", ())))
     is_valid_dpi = len(dpi) == 2 and all(0 < each < math.inf for each in dpi)
     return Metadata(
         profile=info.get("icc_profile") or None,
         dpi=(dpi[0], dpi[1]) if is_valid_dpi else None,
-        exif=checked_exif(exif if isinstance(exif, bytes) else None, notices),
+        exif=read_exif(io.BytesIO(exif), notices) if exif else None,
         xmp=(xmp.encode() if isinstance(xmp, str) else xmp) or None,
         notes={"Comment": decode_note(comment)} if isinstance(comment, bytes) else {},
     )
 
 
-def _orientation(metadata: Metadata) -> object:
-    tagged = metadata.exif and load_exif(metadata.exif).get(ORIENTATION)
-    noted = _XMP_ORIENTATION.search(metadata.xmp or b"")
-    return tagged or (noted and int(noted[1]))
+def _raw_profile(info: Mapping[Any, Any], name: str) -> bytes:
+    """A block that ImageMagick has written in hexadecimal, as a PNG's text."""
+    lines = str(info.get(f"Raw profile type {name}", "")).split("\n")
+    digits = re.sub(r"[^0-9a-fA-F]", "", "".join(lines[3:]))
+    return bytes.fromhex(digits[: len(digits) // 2 * 2])
 
 
 def _with_png_chunks(metadata: Metadata, image: Any, data: bytes) -> Metadata:
-    colour, stream = {}, io.BytesIO(data[8:])
+    colour, not_kept, stream = {}, [], io.BytesIO(data[8:])
     chunks = PngImagePlugin.ChunkStream(stream)
     while (chunk := chunks.read())[0] not in (b"IDAT", b"IEND"):
         content = stream.read(chunk[2] + 4)[:-4]
         if chunk[0] in COLOUR_CHUNKS:
             colour[chunk[0]] = content
-    read_separately = ("XML:com.adobe.xmp", "Raw profile type exif", "Raw profile type APP1")
+        elif chunk[0] in _PNG_NOT_KEPT:
+            not_kept.append(_PNG_NOT_KEPT[chunk[0]])
+    read_separately = [
+        "XML:com.adobe.xmp",
+        *(f"Raw profile type {n}" for n in ("exif", "APP1", "xmp")),
+    ]
     notes = {key: str(text) for key, text in image.text.items() if key not in read_separately}
     aspect = image.info.get("aspect")
     aspect = aspect if isinstance(aspect, tuple) and aspect[0] != aspect[1] else None
-    return replace(metadata, colour=colour, notes=notes, aspect=aspect)
+    return replace(metadata, colour=colour, notes=notes, aspect=aspect, not_kept=not_kept)
 
 
 def _with_nclx(metadata: Metadata, primaries: int, transfer: int) -> Metadata:
@@ -189,11 +199,14 @@ def _with_nclx(metadata: Metadata, primaries: int, transfer: int) -> Metadata:
     return replace(metadata, colour=chunks_for_nclx(primaries, transfer))
 
 
-def _with_jpeg_segments(metadata: Metadata, image: Image.Image) -> Metadata:
+def _with_jpeg_segments(metadata: Metadata, image: Any) -> Metadata:
     not_kept = ["IPTC captions"] * (0x0404 in image.info.get("photoshop", {}))
     not_kept += [EXTRA_IMAGES] * (image.format == "MPO")
+    for content in (content for marker, content in image.applist if marker != "COM"):
+        names = (name for start, name in _SEGMENTS.items() if content.startswith(start))
+        not_kept += filter(None, [next(names, "private data")])
     # Pillow makes up 72 dpi for a file that states none.
-    in_exif = metadata.exif and ExifTags.Base.XResolution in load_exif(metadata.exif)
+    in_exif = metadata.exif and ExifTags.Base.XResolution in metadata.exif.tags
     stated = image.info.get("jfif_unit") in (1, 2) or in_exif
     return replace(metadata, not_kept=not_kept, dpi=metadata.dpi if stated else None)
 
@@ -273,5 +286,5 @@ def _decode_heif(stream: BinaryIO) -> Picture:
         metadata = _with_nclx(metadata, *codes)
     if heif.info.get("aux") or heif.info.get("depth_images"):
         metadata = replace(metadata, not_kept=[EXTRA_IMAGES])
-    metadata = metadata.upright(_orientation(metadata))
+    metadata = metadata.upright(metadata.orientation)
     return Picture(pixels, "HEIF", Interpretation.usual(pixels), metadata, notices, bits)

@@ -27,6 +27,7 @@ from tvgraver.files.findings import findings_of
 from tvgraver.files.opening import reading
 from tvgraver.files.reader import guess_format, open_stack
 from tvgraver.files.settings import NoiseSettings, ResultSettings, checked_dtype, checked_spacing
+from tvgraver.files.sidecars import copy_sidecars, find_sidecars, with_missing_pixels
 from tvgraver.files.stack_denoiser import StackDenoiser
 from tvgraver.files.stack_writer import write_stack
 from tvgraver.files.writer import check_suffix, lossless_suffix
@@ -74,8 +75,9 @@ def denoise_file(
     """Denoise a picture, a stack or a table of signals, and keep everything else about the file.
 
     Every plane is denoised, and every channel but alpha. The axes, calibration, colour profile,
-    EXIF data and no-data pixels are written back, and so is the time column of a table. Each of
-    the result's notices is also given as a warning.
+    EXIF data and no-data pixels are written back, and so is the time column of a table. A map's
+    world file, .prj, .aux.xml and .msk files are copied beside the result. Each of the result's
+    notices is also given as a warning.
 
     Parameters
     ----------
@@ -98,7 +100,8 @@ def denoise_file(
     along : {"none", "depth", "time", "both"}
         The axes of a stack along which neighbouring planes are also smoothed.
     keep_location : bool
-        False leaves out a photograph's GPS position.
+        False keeps only the metadata that is known to hold no place. The GPS position, a map's
+        georeferencing, XMP data and all free text are left out, and a notice names them.
     progress : callable, optional
         Called with the fraction done. An exception from it, or Ctrl-C, ends the work.
     spacing : sequence of float, optional
@@ -154,9 +157,12 @@ def denoise_to(
     with open_stack(source, as_volume=noise_settings.along != "none") as stack:
         check_output(path, Path(source))
         suffix = check_suffix(path)
+        sidecars, is_new = find_sidecars(Path(source)), not path.exists()
+        stack = with_missing_pixels(stack, sidecars)
         denoiser = StackDenoiser(stack, noise_settings, may_refine=settings.refine)
         remove_stale_drafts(path.parent)
         with replacing(path) as stream:
             notices = write_stack(denoiser, stream, suffix, settings, Stop(), report)
+    notices += copy_sidecars(sidecars, denoiser.first, path, settings.keep_location, is_new)
     findings = findings_of(denoiser)
     return DenoisedFile(path, findings.weights, findings.sentences, tuple(notices))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tvgraver.files.colour import chunks_matter, profile_for_chunks
-from tvgraver.files.metadata import load_exif, save_exif
+from tvgraver.files.formulas import without_formulas
 from tvgraver.files.picture import Interpretation, Picture, straight_alpha, upright
 from tvgraver.files.tiff_writer import is_packed
 
@@ -26,6 +26,9 @@ def fit_to_format(picture: Picture, suffix: str) -> tuple[Picture, list[str]]:
     lost = list(picture.metadata.not_kept)
     picture = _fit_interpretation(_fit_metadata(picture, suffix, lost), suffix, lost)
     notices = [f"The {suffix} file does not keep the source’s {listed(lost)}."] if lost else []
+    if suffix in TEXT_SUFFIXES:
+        metadata, guarded = without_formulas(picture.metadata)
+        picture, notices = replace(picture, metadata=metadata), notices + guarded
     keeps_white = suffix in (".pgm", ".ppm", ".npy", *TEXT_SUFFIXES)
     if (
         picture.interpretation.white
@@ -56,9 +59,11 @@ def _fit_metadata(picture: Picture, suffix: str, lost: list[str]) -> Picture:
         lost += ["colour space (the colours will look different)"] * (profile is None)
     if kept.profile and not room:
         lost.append("colour profile")
-    if kept.exif and (len(kept.exif) > room or (is_tiff and not save_exif(load_exif(kept.exif)))):
+    if kept.exif and len(kept.exif.block) > room:
         kept = replace(kept, exif=None)
         lost.append("EXIF data")
+    if kept.exif and is_tiff:
+        lost += kept.exif.not_movable
     if kept.xmp and len(kept.xmp) > room:
         kept = replace(kept, xmp=None)
         lost.append("XMP data")
@@ -98,12 +103,16 @@ def _fit_interpretation(picture: Picture, suffix: str, lost: list[str]) -> Pictu
         table = None
     if interpretation.inverted and table is None:
         lost.append("white-is-zero setting (it will look like a negative)")
-    if interpretation.no_data is not None:
-        lost.append(f"no-data value of {interpretation.no_data:g}")
+    if not picture.metadata.has_sidecars:
+        lost += ["mask of missing pixels"] * (picture.valid is not None)
+        if interpretation.no_data is not None:
+            lost.append(f"no-data value of {interpretation.no_data:g}")
     usual = Interpretation.usual(pixels)
     if suffix != ".npy" and usual.alpha is not None and interpretation.alpha is None:
         lost.append("channel types (other programs will take the last channel for transparency)")
     pixels = upright(straight_alpha(pixels, interpretation), interpretation.orientation)
     metadata = picture.metadata.upright(interpretation.orientation)
     interpretation = replace(usual, white=interpretation.white, table=table)
-    return replace(picture, pixels=pixels, interpretation=interpretation, metadata=metadata)
+    return replace(
+        picture, pixels=pixels, interpretation=interpretation, metadata=metadata, valid=None
+    )

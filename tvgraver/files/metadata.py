@@ -1,19 +1,21 @@
 """A file's metadata: its colour profile, resolution, EXIF, XMP, comments and TIFF tags."""
 
 import re
-import warnings
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from PIL import ExifTags, Image
+from PIL import TiffTags
 
 from tvgraver._core.arrays import Floats
+from tvgraver.files.exif import GPS, PHOTO, Exif, Tags, rebuilt
 
-ORIENTATION = ExifTags.Base.Orientation
-EXIF_PREFIX = b"Exif\0\0"
-DAMAGED_EXIF = "Its EXIF data is damaged, and was left out."
-_XMP_ORIENTATION = re.compile(rb"""(tiff:Orientation(?:=["']|>))\d""")
-_XMP_LOCATION = re.compile(rb"(?i)GPS(Latitude|Longitude)|:(Latitude|Longitude)\b")
+ORIENTATION, GEOREFERENCING = 274, "georeferencing"
+# The tags for the size and the resolution, which trade places when a picture is turned on its side.
+_TURNED = {256: 257, 257: 256, 282: 283, 283: 282, 40962: 40963, 40963: 40962}
+_XMP_ORIENTATION = re.compile(rb"""(tiff:Orientation(?:=["']|>))(\d)""")
+_PLACE_IN_TEXT = re.compile(
+    rb"(?i)latitude|longitude|:(city|country|location)|\x1c\x02[\x5a\x5c\x65]"  # or IPTC's codes
+)
 
 
 @dataclass(frozen=True)
@@ -59,68 +61,55 @@ class Metadata:
     colour: dict[bytes, bytes] = field(default_factory=dict)  # as PNG's chunks: gAMA, cICP, ...
     dpi: tuple[float, float] | None = None  # horizontal and vertical
     aspect: tuple[int, int] | None = None  # the ratio of the two, if the file gives no unit
-    exif: bytes | None = None
+    exif: Exif | None = None
     xmp: bytes | None = None
     notes: dict[str, str] = field(default_factory=dict)
     labels: Labels | None = None
     table: TableText | None = None
     tiff: TiffPage | None = None
     not_kept: list[str] = field(default_factory=list)  # names for a notice, of what we never write
+    was_turned: bool = False  # the pixels no longer lie as they did in the file
+    has_sidecars: bool = False  # its mask and no-data value come from files beside it
 
     @property
     def has_location(self) -> bool:
-        in_exif = self.exif is not None and bool(_gps_position(load_exif(self.exif)))
-        return in_exif or bool(_XMP_LOCATION.search(self.xmp or b""))
+        """Whether it plainly gives a place. Free text can give one that this does not find."""
+        texts = [self.xmp, *(f"{key} {text}".encode() for key, text in self.notes.items())]
+        texts += [tag[3] for tag in self.tiff.tags] if self.tiff else []
+        return bool(
+            (self.exif and set(self.exif.value(GPS, {})) - {0})  # tag 0 is only a version number
+            or (self.tiff and GEOREFERENCING in self.tiff.contents)
+            or any(isinstance(text, bytes) and _PLACE_IN_TEXT.search(text) for text in texts)
+        )
 
-    def without_location(self) -> "Metadata":
-        """Remove the GPS position.
-
-        If the XMP data mentions a position, all of the XMP is removed, because it may repeat the
-        position under names that we do not know.
-        """
-        kept = self
-        if _XMP_LOCATION.search(self.xmp or b""):
-            kept = replace(kept, xmp=None, not_kept=[*kept.not_kept, "XMP data"])
-        if self.exif is not None and _gps_position(exif := load_exif(self.exif)):
-            del exif[ExifTags.IFD.GPSInfo]
-            kept = kept._with_exif(exif)
-        return kept
+    @property
+    def orientation(self) -> object:
+        noted = _XMP_ORIENTATION.search(self.xmp or b"")
+        return (self.exif and self.exif.value(ORIENTATION)) or (noted and int(noted[2]))
 
     def upright(self, orientation: object) -> "Metadata":
         """Update the metadata for pixels that have been turned by this EXIF orientation."""
         kept = replace(self, xmp=self.xmp and _XMP_ORIENTATION.sub(rb"\g<1>1", self.xmp))
-        turned = orientation in (5, 6, 7, 8)
-        if turned:
+        if orientation not in range(2, 9):
+            return kept
+        if is_sideways := orientation in (5, 6, 7, 8):
             dpi, aspect = self.dpi, self.aspect
             kept = replace(kept, dpi=dpi and dpi[::-1], aspect=aspect and aspect[::-1])
-        if turned and self.tiff and (pair := self.tiff.options.get("resolution")):
+        if is_sideways and self.tiff and (pair := self.tiff.options.get("resolution")):
             options = self.tiff.options | {"resolution": pair[::-1]}
             kept = replace(kept, tiff=replace(self.tiff, options=options))
-        if self.exif is None or (exif := load_exif(self.exif)).get(ORIENTATION, 1) == 1:
-            return kept
-        exif[ORIENTATION] = 1
-        if turned:
-            _swap(exif, ExifTags.Base.XResolution, ExifTags.Base.YResolution)
-            _swap(exif, ExifTags.Base.ImageWidth, ExifTags.Base.ImageLength)
-            sides = ExifTags.Base.ExifImageWidth, ExifTags.Base.ExifImageHeight
-            _swap(exif.get_ifd(ExifTags.IFD.Exif), *sides)
-        return kept._with_exif(exif)
-
-    def _with_exif(self, exif: Image.Exif) -> "Metadata":
-        """Replace the EXIF data. Maker notes are dropped, as their offsets would now be wrong."""
-        moved = exif.get_ifd(ExifTags.IFD.Exif).pop(ExifTags.IFD.MakerNote, None) is not None
-        data = save_exif(exif)
-        lost = ["EXIF data"] if data is None else ["camera maker’s notes"] * moved
-        return replace(self, exif=data, not_kept=[*self.not_kept, *lost])
+        if self.exif:
+            tags = _turned(self.exif.tags) if is_sideways else self.exif.tags
+            exif = rebuilt(self.exif, tags | {ORIENTATION: (TiffTags.SHORT, 1)})
+            kept = replace(kept, exif=exif, not_kept=[*self.not_kept, *self.exif.not_movable])
+        return replace(kept, was_turned=True)
 
 
-def _gps_position(exif: Image.Exif) -> set[int]:
-    return set(exif.get_ifd(ExifTags.IFD.GPSInfo)) - {ExifTags.GPS.GPSVersionID}
-
-
-def _swap(tags: Any, first: int, second: int) -> None:
-    if first in tags and second in tags:
-        tags[first], tags[second] = tags[second], tags[first]
+def _turned(tags: Tags) -> Tags:
+    return {
+        _TURNED.get(code, code): (kind, _turned(value) if code == PHOTO else value)
+        for code, (kind, value) in tags.items()
+    }
 
 
 def decode_note(data: bytes) -> str:
@@ -128,35 +117,3 @@ def decode_note(data: bytes) -> str:
         return data.decode()
     except UnicodeDecodeError:
         return data.decode("latin-1")
-
-
-def load_exif(data: bytes) -> Image.Exif:
-    exif = Image.Exif()
-    with warnings.catch_warnings(action="ignore"):
-        exif.load(data)
-        dict(exif)  # Pillow reads lazily, and would fail later
-        for pointer in (ExifTags.IFD.Exif, ExifTags.IFD.GPSInfo):
-            if pointer in exif:
-                exif.get_ifd(pointer)
-    return exif
-
-
-def checked_exif(data: bytes | None, notices: list[str]) -> bytes | None:
-    """Return the EXIF block if Pillow can read it. Otherwise add a notice and return None."""
-    if not data:
-        return None
-    try:
-        load_exif(data)
-    except Exception:  # Pillow raises all kinds of error on it
-        notices.append(DAMAGED_EXIF)
-        return None
-    return EXIF_PREFIX + data.removeprefix(EXIF_PREFIX)
-
-
-def save_exif(exif: Image.Exif) -> bytes | None:
-    """Encode the EXIF block. Return None if a tag has a value that its type cannot hold."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return exif.tobytes()
-    except Exception:  # as in `checked_exif`
-        return None

@@ -1,5 +1,6 @@
 """A decoded picture or matrix, and the steps that every decoder shares."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -54,6 +55,12 @@ class Picture:
     metadata: Metadata = field(default_factory=Metadata)
     notices: list[str] = field(default_factory=list)  # what was converted or left out
     bits: int | None = None  # of a value in the file, if the values were scaled to a wider type
+    valid: Flags | None = None  # the file's mask: (rows, columns), and False where data is missing
+
+    def rearranged(self, rearrange: Callable[[Array], Array]) -> "Picture":
+        """Crop or turn the pixels and the mask together."""
+        valid = None if self.valid is None else rearrange(self.valid)
+        return replace(self, pixels=rearrange(self.pixels), valid=valid)
 
     @property
     def depth(self) -> str:
@@ -98,8 +105,9 @@ class Picture:
         seen = Interpretation(
             interpretation.rgb, interpretation.alpha, no_data=interpretation.no_data
         )
-        pixels = upright(straight_alpha(pixels, interpretation), interpretation.orientation)
-        return replace(self, pixels=pixels, interpretation=seen, notices=notices)
+        pixels = straight_alpha(pixels, interpretation)
+        shown = replace(self, pixels=pixels, interpretation=seen, notices=notices)
+        return shown.rearranged(lambda array: upright(array, interpretation.orientation))
 
 
 def straight_alpha(pixels: Array, interpretation: Interpretation) -> Array:

@@ -13,7 +13,7 @@ import numpy as np
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
 from tvgraver.files.metadata import TiffPage
-from tvgraver.files.picture import Picture
+from tvgraver.files.picture import Picture, is_no_data
 from tvgraver.files.targets import white_level
 from tvgraver.files.tiff_pages import COLOUR_MAP, DESCRIPTION, VALUE_TAGS
 from tvgraver.files.tiff_writer import SHORT, colour_map
@@ -34,6 +34,15 @@ def cast_values(picture: Picture, values: Array, dtype: np.dtype) -> Array:
     wide, alpha = values.astype(np.float64), picture.interpretation.alpha
     if alpha is not None:
         wide[..., alpha] *= white_level(np.zeros(0, dtype)) / white_level(values)
+    if (mark := picture.interpretation.no_data) is not None and (
+        marked := is_no_data(values, mark)
+    ).any():
+        if dtype.kind != "f" and not mark.is_integer():
+            raise InputError(
+                f"The type {dtype} cannot hold this file’s no-data value, {mark:g}. Choose float32."
+            )
+        if dtype.kind == "f" and dtype.itemsize > values.itemsize:
+            wide[marked] = mark  # the narrower type may have rounded it
     limits: Any = np.finfo(dtype) if dtype.kind == "f" else np.iinfo(dtype)
     if dtype.kind != "f":
         np.rint(wide, out=wide)

@@ -37,7 +37,6 @@ class Series:
     size: int  # the number of values in a plane
     dtype: np.dtype
     read: Callable[[int], Picture]  # decodes one plane, so that the whole file is never in memory
-    is_mask: bool = False  # a transparency mask, which is not denoised
     spacing: Spacing | None = None
     planes_last: bool = False  # it is an array of shape (rows, columns, planes)
     names: tuple[str, ...] = ()  # of the channels along the C axis, or else of those in a plane

@@ -67,7 +67,7 @@ class StackDenoiser:
         with self._measuring:
             if key not in self.measured:
                 picture = picture or series.read(place[1])
-                parts = [] if series.is_mask else _parts(self._values(place, picture), picture)
+                parts = _parts(*self._values(place, picture), picture)
                 self.measured[key] = tuple(self._plan(each, picture, place, stop) for each in parts)
             return self.measured[key]
 
@@ -88,18 +88,24 @@ class StackDenoiser:
             stop=stop,
         )
 
-    def _values(self, place: PlaneId, picture: Picture) -> Array:
-        """The values of the plane, or of the volume that it belongs to, with channels last."""
+    def _values(self, place: PlaneId, picture: Picture) -> tuple[Array, Flags | None]:
+        """The values of the plane or of its volume, with channels last, and the mask of those."""
         series, planes = self.stack.series[place[0]], self.joined(place)
         if not planes.ndim:
-            return np.atleast_3d(picture.pixels)
+            return np.atleast_3d(picture.pixels), picture.valid
         if planes.size * picture.pixels.size > MOST_JOINED_CELLS:
             raise InputError(
                 f"Smoothing along {planes.size:,} planes of this size is past the limit of "
                 f"{MOST_JOINED_CELLS:,} values. Denoise the planes one by one, or crop the stack."
             )
-        each = [np.atleast_3d(series.read(int(plane)).pixels) for plane in planes.flat]
-        return np.stack(each).reshape(*planes.shape, *each[0].shape)
+        each = [series.read(int(plane)) for plane in planes.flat]
+        values = np.stack([one.pixels for one in each])
+        values = values.reshape(*planes.shape, *np.atleast_3d(picture.pixels).shape)
+        if all(one.valid is None for one in each):
+            return values, None
+        whole = np.ones(picture.pixels.shape[:2], np.bool_)
+        valid = np.stack([whole if one.valid is None else one.valid for one in each])
+        return values, valid.reshape(values.shape[:-1])
 
     def denoised(
         self, place: PlaneId, settings: ResultSettings, stop: Stop, report: Report
@@ -117,12 +123,10 @@ class StackDenoiser:
     ) -> Picture:
         series, planes = self.stack.series[place[0]], self.joined(place)
         picture = series.read(place[1])
-        if series.is_mask:
-            return picture
         plans = self.plans(place, stop, picture)
 
         def solve() -> Array:
-            return _apply(plans, self._values(place, picture), picture, settings, stop, report)
+            return _apply(plans, *self._values(place, picture), picture, settings, stop, report)
 
         if planes.ndim:
             # The planes of different channels alternate in a file, so each channel keeps a volume.
@@ -154,7 +158,9 @@ class StackDenoiser:
         """Denoise a crop of a plane quickly, with the noise that was measured in all of it."""
         plane = int(np.flatnonzero(self.joined(place) == place[1])[0])
         plans, values = self.plans(place, Stop()), np.atleast_3d(crop.pixels)
-        result = _apply(plans, values, crop, settings, Stop(), lambda fraction: None, plane)
+        result = _apply(
+            plans, values, crop.valid, crop, settings, Stop(), lambda fraction: None, plane
+        )
         return result.reshape(crop.pixels.shape)
 
 
@@ -165,6 +171,7 @@ def needs_floats(plans: Plans) -> bool:
 def _apply(
     plans: Plans,
     values: Array,
+    valid: Flags | None,
     picture: Picture,
     settings: ResultSettings,
     stop: Stop,
@@ -175,7 +182,7 @@ def _apply(
     if interpretation.signals and dtype.kind != "f" and values.dtype.kind == "f":
         raise InputError(f"Rounding a table to {dtype} could change its times. Choose float64.")
     result = cast_values(picture, values, dtype)
-    for done, (plan, part) in enumerate(zip(plans, _parts(values, picture), strict=False)):
+    for done, (plan, part) in enumerate(zip(plans, _parts(values, valid, picture), strict=False)):
         if plan is None or (part.missing is not None and part.missing.all()):
             continue
         smooth = plan.apply(
@@ -195,11 +202,13 @@ def _apply(
             # A colour that has been multiplied by alpha cannot exceed it.
             highest = np.maximum(values[..., interpretation.alpha, None], part.values)
             smooth = np.minimum(smooth, highest)
+        if part.missing is not None and dtype != values.dtype:
+            smooth = np.where(part.missing, result[part.index], smooth)  # as `cast_values` set them
         result[part.index] = smooth
     return result
 
 
-def _parts(values: Array, picture: Picture) -> list[_Part]:
+def _parts(values: Array, valid: Flags | None, picture: Picture) -> list[_Part]:
     indices: list[Any]
     if (signals := picture.interpretation.signals) is not None:
         indices = [np.s_[n] if signals.in_rows else np.s_[:, n] for n in signals.names]
@@ -207,15 +216,17 @@ def _parts(values: Array, picture: Picture) -> list[_Part]:
         indices = [np.s_[..., picture.data_channels]]
     else:
         indices = [...]
-    return [_Part(index, values[index], _missing(values, index, picture)) for index in indices]
+    return [
+        _Part(index, values[index], _missing(values, valid, index, picture)) for index in indices
+    ]
 
 
-def _missing(values: Array, index: Any, picture: Picture) -> Flags | None:
-    """No-data values, infinities, fully transparent pixels, and channels that are all NaN."""
+def _missing(values: Array, valid: Flags | None, index: Any, picture: Picture) -> Flags | None:
+    """Masked and fully transparent pixels, no-data values, infinities, and channels of all NaN."""
     interpretation, part = picture.interpretation, values[index]
-    missing = np.zeros((), dtype=np.bool_)
+    missing = np.zeros((), dtype=np.bool_) if valid is None else ~valid[..., None]
     if interpretation.alpha is not None:
-        missing = values[..., interpretation.alpha, None] == 0
+        missing = missing | (values[..., interpretation.alpha, None] == 0)
     if interpretation.no_data is not None:
         missing = missing | is_no_data(part, interpretation.no_data)
     if part.dtype.kind == "f":

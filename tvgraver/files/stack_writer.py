@@ -11,6 +11,7 @@ from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
 from tvgraver.denoising.plan import ROUNDING_NOTICE, Report, part_of
 from tvgraver.files.findings import findings_of
+from tvgraver.files.location import without_location
 from tvgraver.files.losses import TIFF_SUFFIXES, fit_to_format
 from tvgraver.files.metadata import Metadata, TiffPage
 from tvgraver.files.picture import Picture, depth_in_words
@@ -118,13 +119,15 @@ def notices_for(denoiser: StackDenoiser, suffix: str, settings: ResultSettings) 
             raise InputError(f"{suffix} cannot hold {dtype} values. Use .tif or .npy.")
         picture = with_pixels(picture, np.zeros(picture.pixels.shape, dtype))
     picture = _fitted(picture, suffix, settings, notices)
-    encode_picture(replace(picture, pixels=picture.pixels[:2, :2], metadata=Metadata()), suffix)
+    corner = picture.rearranged(lambda array: array[:2, :2])
+    encode_picture(replace(corner, metadata=Metadata()), suffix)
     return notices
 
 
 def _fitted(picture: Picture, suffix: str, settings: ResultSettings, notices: list[str]) -> Picture:
     if not settings.keep_location:
-        picture = replace(picture, metadata=picture.metadata.without_location())
+        metadata, left_out = without_location(picture.metadata)
+        picture = replace(picture, metadata=metadata, notices=[*picture.notices, *left_out])
     picture, losses = fit_to_format(picture, suffix)
     notices += [each for each in (*picture.notices, *losses) if each not in notices]
     return picture

@@ -6,18 +6,14 @@ from dataclasses import replace
 from typing import Any, BinaryIO
 
 import numpy as np
-from PIL import ExifTags, Image, UnidentifiedImageError
+from PIL import Image, UnidentifiedImageError
 
-from tvgraver._core.arrays import Array
+from tvgraver._core.arrays import Array, Flags
 from tvgraver._core.errors import InputError
+from tvgraver.files import gdal
 from tvgraver.files.bitmaps import pillow_pixels
-from tvgraver.files.metadata import (
-    DAMAGED_EXIF,
-    ORIENTATION,
-    Metadata,
-    TiffPage,
-    save_exif,
-)
+from tvgraver.files.exif import GPS, PHOTO, read_exif, rebuilt
+from tvgraver.files.metadata import GEOREFERENCING, ORIENTATION, Metadata, TiffPage
 from tvgraver.files.picture import (
     Interpretation,
     Picture,
@@ -30,6 +26,7 @@ from tvgraver.files.picture import (
 # Values of the PhotometricInterpretation tag, and then of the ExtraSamples tag.
 MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE, MASK, CMYK, YCBCR, LAB = 0, 1, 2, 3, 4, 5, 6, 8
 PREMULTIPLIED_ALPHA, ALPHA = 1, 2
+ASCII, RATIONALS = 2, {5: "u4", 10: "i4"}  # types of tag
 JPEG_COMPRESSIONS = (6, 7)
 LOSSLESS_COMPRESSIONS, DEFLATE = (1, 5, 8, 32773, 32946, 34925, 50000), 8
 RAW_DATA = "it holds raw sensor data or unusual colours. Export it as RGB or grey."
@@ -40,7 +37,7 @@ EXIF_TEXTS = (271, 272, 306, 315, 33432)  # make, model, date, artist and copyri
 # Tags that are not copied, because the writer makes them anew.
 _REWRITTEN = {254, 255, 256, 257, 258, 259, 262, 266, 273, 274, 277, 278, 279, 282, 283, 284, 288}
 _REWRITTEN |= {289, 292, 293, 296, 305, 317, 320, 322, 323, 324, 325, 330, 338, 339, 347, XMP}
-_REWRITTEN |= {*range(512, 533), 32997, 32998, 34665, 34675, 34853}
+_REWRITTEN |= {*range(512, 533), 32997, 32998, 34665, 34675, 34853, 50674}
 # Tags about the range or the inks of the values. They are wrong once the values are converted.
 VALUE_TAGS = {280, 281, 301, 332, 333, 334, 336, 340, 341}
 # Tags that cannot be copied, because they hold offsets into the file or a copy of the noisy pixels.
@@ -50,12 +47,14 @@ _NOT_MOVABLE = {
     34412: "LSM metadata",
     37724: "Photoshop layers",
 }
-_ONLY_IN_TIFF = {
-    **dict.fromkeys((33550, 33922, 34264, 34735, 50844), "georeferencing"),
+ONLY_IN_TIFF = {
+    **dict.fromkeys((33550, 33922, 34264, 34735, 34736, 34737, 50844), GEOREFERENCING),
     **dict.fromkeys((318, 319), "chromaticities"),
     **dict.fromkeys((269, 285), "document name"),
-    42112: "band descriptions",
+    gdal.METADATA: "GDAL metadata",
     33723: "IPTC captions",
+    34377: "Photoshop data",
+    **dict.fromkeys((50838, 50839), "ImageJ labels and colour tables"),
 }
 
 
@@ -78,7 +77,7 @@ def needs_converting(page: Any) -> bool:
     return page.photometric in (CMYK, LAB) or (page.photometric == YCBCR and not is_jpeg)
 
 
-def converted_picture(page: Any, stream: BinaryIO) -> Picture:
+def converted_picture(page: Any, valid: Flags | None, stream: BinaryIO) -> Picture:
     """Read a CMYK, Lab or YCbCr page as RGB. Pillow also applies the orientation."""
     stream.seek(0)
     try:
@@ -90,37 +89,45 @@ def converted_picture(page: Any, stream: BinaryIO) -> Picture:
     except UnidentifiedImageError:
         raise InputError("its kind of colour is not supported. Export it as RGB.") from None
     metadata = replace(_read_metadata(page, stream, notices, converted=True), profile=None)
-    metadata = metadata.upright(page.tags.valueof(ORIENTATION))
-    return Picture(pixels, "TIFF", Interpretation.usual(pixels), metadata, notices)
+    if (mark := _no_data(page)) is not None:
+        metadata = replace(metadata, not_kept=[*metadata.not_kept, f"no-data value of {mark:g}"])
+    metadata = metadata.upright(orientation := page.tags.valueof(ORIENTATION))
+    valid = None if valid is None else upright(valid, orientation)
+    return Picture(pixels, "TIFF", Interpretation.usual(pixels), metadata, notices, valid=valid)
 
 
-def stored_picture(page: Any, samples: Array, stream: BinaryIO, may_turn: bool) -> Picture:
+def stored_picture(
+    page: Any, samples: Array, valid: Flags | None, stream: BinaryIO, may_turn: bool
+) -> Picture:
     """Make a picture from a page's `samples`, which have the shape (rows, columns, channels).
 
     The orientation is applied only if `may_turn`. Turning a map or a microscope's stack would make
     its coordinates wrong, so there the orientation is recorded in the interpretation instead.
     """
     notices: list[str] = []
+    # A map's values are measurements, and scaling them would make its no-data value wrong.
+    if is_map := page.is_geotiff or NO_DATA in page.tags or gdal.METADATA in page.tags:
+        samples = samples.astype(np.uint8) if samples.dtype == np.bool_ else samples
     interpretation, converted = _interpretation(page, samples), False
-    if interpretation.table is not None and not is_display_table(
-        interpretation.table, samples[..., 0]
-    ):
-        samples, interpretation, converted = (
-            interpretation.table[samples[..., 0].astype(np.intp)],
-            Interpretation(rgb=True),
-            True,
-        )
+    table, bits = (
+        interpretation.table,
+        page.bitspersample if page.bitspersample in range(1, 8) else None,
+    )
+    if table is not None and not is_display_table(table, samples[..., 0]):
         notices.append("Its palette was converted to RGB.")
-    elif isinstance(bits := page.bitspersample, int) and bits < 8 and interpretation.table is None:
+        if interpretation.no_data is not None:
+            has_data = samples[..., 0] != interpretation.no_data
+            valid = has_data if valid is None else valid & has_data
+            notices.append("Its no-data value was converted to a mask.")
+        samples, converted = table[samples[..., 0].astype(np.intp)], True
+        interpretation = Interpretation(rgb=True)
+    elif bits and table is None and is_map and samples.dtype.kind == "u":
+        interpretation = replace(interpretation, white=2**bits - 1)
+    elif bits and table is None:
         notices.append(f"Its {bits}-bit values were converted to 8 bits.")
-        samples = scale_to_full_range(samples, bits, notices)
-        samples = (
-            Picture(samples, "TIFF", replace(interpretation, orientation=1)).as_displayed().pixels
-        )
-        interpretation, converted = (
-            replace(interpretation, inverted=False, premultiplied=False),
-            True,
-        )
+        samples, converted = scale_to_full_range(samples, bits, notices), True
+        samples = Picture(samples, "TIFF", interpretation).as_displayed().pixels
+        interpretation = replace(interpretation, inverted=False, premultiplied=False)
     pixels = samples[..., 0] if samples.shape[-1] == 1 else samples
     metadata = _read_metadata(page, stream, notices, converted)
     orientation = page.tags.valueof(ORIENTATION)
@@ -129,8 +136,8 @@ def stored_picture(page: Any, samples: Array, stream: BinaryIO, may_turn: bool) 
         metadata = metadata.upright(orientation)
     else:
         interpretation, orientation = replace(interpretation, orientation=orientation), 1
-    bits = page.bitspersample if page.bitspersample in range(1, 8) else None
-    return Picture(upright(pixels, orientation), "TIFF", interpretation, metadata, notices, bits)
+    picture = Picture(pixels, "TIFF", interpretation, metadata, notices, bits, valid)
+    return picture.rearranged(lambda array: upright(array, orientation))
 
 
 def _interpretation(page: Any, samples: Array) -> Interpretation:
@@ -175,14 +182,19 @@ def _no_data(page: Any) -> float | None:
 
 def _read_metadata(page: Any, stream: BinaryIO, notices: list[str], converted: bool) -> Metadata:
     codes = {tag.code for tag in page.tags}
-    left_out = _REWRITTEN | set(_NOT_MOVABLE) | (VALUE_TAGS if converted else set())
+    left_out = _REWRITTEN | set(_NOT_MOVABLE) | ({*VALUE_TAGS, NO_DATA} if converted else set())
     if page.photometric == MIN_IS_BLACK and not converted:
         left_out.remove(COLOUR_MAP)  # ImageJ's lookup table for 16-bit and float pictures
     is_pointer = (13, 18)
     tags = [
         _as_stored(t) for t in page.tags if t.code not in left_out and t.dtype not in is_pointer
     ]
-    contents = [_ONLY_IN_TIFF[code] for code in sorted(codes & set(_ONLY_IN_TIFF))]
+    not_kept = sorted({_NOT_MOVABLE[code] for code in codes & set(_NOT_MOVABLE)})
+    for tag in [tag for tag in tags if tag[0] == gdal.METADATA]:
+        tags.remove(tag)
+        if tag[1] == ASCII and (xml := gdal.without_statistics(tag[3].rstrip(b"\0"), not_kept)):
+            tags.append((gdal.METADATA, ASCII, 0, xml, True))
+    contents = [ONLY_IN_TIFF[tag[0]] for tag in tags if tag[0] in ONLY_IN_TIFF]
     text, notes = str(page.description), {}
     if text.startswith("ImageJ=") or text.endswith("OME>"):
         contents.append("ImageJ calibration" if text[0] == "I" else "OME metadata")
@@ -196,22 +208,29 @@ def _read_metadata(page: Any, stream: BinaryIO, notices: list[str], converted: b
         options["compression"] = DEFLATE
     xmp, profile = page.tags.valueof(XMP), page.iccprofile
     xmp = xmp.encode() if isinstance(xmp, str) else xmp
+    exif_tags = codes & {*EXIF_TEXTS, PHOTO, GPS}
+    if exif := read_exif(stream, notices, page.offset) if exif_tags else None:
+        not_kept += exif.not_movable
+        exif = rebuilt(exif, {code: exif.tags[code] for code in exif_tags & set(exif.tags)})
     return Metadata(
         profile=profile if isinstance(profile, bytes) else None,
         dpi=dpi,
-        exif=_exif(page, stream, notices),
+        exif=exif,
         xmp=xmp if isinstance(xmp, bytes) else None,
         notes=notes,
         tiff=TiffPage(options, tags, list(dict.fromkeys(contents))),
-        not_kept=sorted({_NOT_MOVABLE[code] for code in codes & set(_NOT_MOVABLE)}),
+        not_kept=not_kept,
     )
 
 
-def _as_stored(tag: Any) -> tuple[int, int, int, bytes, bool]:
+def _as_stored(tag: Any) -> tuple[int, int, int, Any, bool]:
     """The tag as `TiffWriter.write` takes it, with its value as bytes in the file's byte order."""
     handle = tag.parent.filehandle
     handle.seek(tag.valueoffset)
-    return tag.code, int(tag.dtype), tag.count, handle.read(tag.valuebytecount), True
+    value = handle.read(tag.valuebytecount)
+    if tag.dtype in RATIONALS:  # as bytes, tifffile would count each fraction twice
+        value = np.frombuffer(value, tag.parent.byteorder + RATIONALS[tag.dtype]).tolist()
+    return tag.code, int(tag.dtype), tag.count, value, True
 
 
 def _storage(page: Any) -> dict[str, Any]:
@@ -223,9 +242,9 @@ def _storage(page: Any) -> dict[str, Any]:
     if page.planarconfig == 2 and page.samplesperpixel > 1:
         options["planarconfig"] = "separate"
     if lossless and page.compression != 1 and page.predictor in (2, 3):
-        options["predictor"] = True
-    if page.subfiletype in (2, 4, 6):
-        options["subfiletype"] = page.subfiletype
+        options["predictor"] = 3 if page.dtype.kind == "f" else 2
+    if page.subfiletype == 2:  # one page of several
+        options["subfiletype"] = 2
     return options
 
 
@@ -239,25 +258,3 @@ def _resolution(page: Any, options: dict[str, Any]) -> tuple[float, float] | Non
     inch = {2: 1, 3: 2.54, 4: 25.4, 5: 25_400}.get(options["resolutionunit"], 0)
     across, down = (inch * top / bottom for top, bottom in pair)
     return (across, down) if across > 0 and down > 0 else None
-
-
-def _exif(page: Any, stream: BinaryIO, notices: list[str]) -> bytes | None:
-    exif, source = Image.Exif(), Image.Exif()
-    for code in EXIF_TEXTS:
-        if isinstance(text := page.tags.valueof(code), str) and text:
-            exif[code] = text
-    pointers = [code for code in (ExifTags.IFD.Exif, ExifTags.IFD.GPSInfo) if code in page.tags]
-    if pointers:
-        source.endian, source.bigtiff = page.parent.byteorder, page.parent.is_bigtiff
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                source.load_from_fp(stream, page.offset)
-                for code in pointers:
-                    exif[code] = source.get_ifd(code)
-                    exif[code].pop(ExifTags.IFD.Interop, None)
-        except Exception:  # Pillow raises all kinds of error on a bad directory
-            notices.append(DAMAGED_EXIF)
-    data = save_exif(exif) if len(exif) else None
-    if len(exif) and data is None:
-        notices.append(DAMAGED_EXIF)
-    return data

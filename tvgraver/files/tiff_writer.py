@@ -7,53 +7,66 @@ from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 import numpy as np
-from PIL import ExifTags, TiffImagePlugin
 
 from tvgraver._core.arrays import Array
-from tvgraver.files.metadata import ORIENTATION, load_exif
+from tvgraver.files.exif import GPS, PHOTO, Tags, as_stored, encode_tags
+from tvgraver.files.metadata import ORIENTATION
 from tvgraver.files.picture import Picture
 from tvgraver.files.stack import TiffLayout
-from tvgraver.files.tiff_pages import DESCRIPTION, EXIF_TEXTS, XMP
+from tvgraver.files.tiff_pages import DESCRIPTION, EXIF_TEXTS, SOFTWARE, XMP
 
 BYTE, ASCII, SHORT, LONG = 1, 2, 3, 4
 # tifffile refuses to write these two tags. We write a placeholder with the next higher code, which
 # sorts into the same position, and overwrite it in `_append_directories`.
-POINTERS = (ExifTags.IFD.Exif, ExifTags.IFD.GPSInfo)
+POINTERS = (PHOTO, GPS)
+# EXIF tags that a TIFF holds among its own. The last ones are Windows's ratings and captions.
+_CAPTIONS = (DESCRIPTION, SOFTWARE, *EXIF_TEXTS, 316, 18246, 18249, *range(40091, 40096))
+_MASK = {
+    "subfiletype": 4,
+    "photometric": "mask",
+    "compression": "zlib",
+    "metadata": None,
+    "software": False,
+}
 
 
 def write_tiff(stream: BinaryIO, pictures: Iterator[Picture], layout: TiffLayout) -> None:
-    """Write each picture as a page. The stream must be open for reading too."""
+    """Write each picture as a page, and any mask after it. The stream must be readable too."""
     import tifffile
 
-    directories: dict[int, dict[int, Any]] = {}
+    directories: list[tuple[int, int, Tags]] = []  # the page, the pointer and what it points to
     with tifffile.TiffWriter(stream, bigtiff=layout.big, byteorder=layout.byteorder) as writer:
-        for number, picture in enumerate(pictures):
+        number = 0
+        for picture in pictures:
             options = _options(picture)
-            if own := _exif_directories(picture):
-                directories[number] = own
-                options["extratags"] += [(code + 1, LONG, 1, 0, True) for code in own]
+            for code in POINTERS:
+                if picture.metadata.exif and (tags := picture.metadata.exif.value(code)):
+                    directories.append((number, code, tags))
+                    options["extratags"].append((code + 1, LONG, 1, 0, True))
             first = _in_layout(picture, options)
             if "bitspersample" in options:
                 _write_packed(writer, first, options)
-                continue
-            if not layout.contiguous:
+            elif layout.contiguous:
+                rest = (_in_layout(each, options) for each in pictures)
+                writer.write(
+                    itertools.chain([first], rest),
+                    shape=(len(layout.order), *first.shape),
+                    dtype=first.dtype,
+                    truncate=layout.one_directory,
+                    **options | {"compression": None, "predictor": None, "tile": None},
+                )
+            else:
                 writer.write(first, **options)
-                continue
-            rest = (_in_layout(each, options) for each in pictures)
-            options |= {"compression": None, "predictor": None, "tile": None}
-            writer.write(
-                itertools.chain([first], rest),
-                shape=(len(layout.order), *first.shape),
-                dtype=first.dtype,
-                truncate=layout.one_directory,
-                **options,
-            )
+            number += 1
+            if picture.valid is not None:
+                writer.write(picture.valid, tile=options.get("tile"), **_MASK)
+                number += 1
     if directories:
         _append_directories(stream, directories)
 
 
 def _write_packed(writer: Any, pixels: Array, options: dict[str, Any]) -> None:
-    """Write a page of 9 to 15 bits, with one strip for each separately stored channel.
+    """Write a page of an unusual depth, with one strip for each separately stored channel.
 
     Packed values are a stream of bits, which is the same in both byte orders. We pack them here,
     because tifffile would first swap the bytes of each value for a big-endian file.
@@ -115,9 +128,9 @@ def _options(picture: Picture) -> dict[str, Any]:
 
 
 def is_packed(picture: Picture) -> bool:
-    """Whether values of 9 to 15 bits keep that depth. Tiled or compressed pages get 16 bits."""
+    """Whether values of, say, 12 bits keep that depth. Tiled or compressed pages do not."""
     page, white = picture.metadata.tiff, picture.interpretation.white
-    if page is None or white is None or picture.pixels.dtype != np.uint16:
+    if page is None or white is None or picture.pixels.dtype not in (np.uint8, np.uint16):
         return False
     return page.options.get("compression") == 1 and "tile" not in page.options
 
@@ -131,44 +144,28 @@ def colour_map(table: Array, entries: int) -> Array:
 
 
 def _tags_from_exif(picture: Picture) -> list[Any]:
-    if picture.metadata.exif is None:
-        return []
-    exif = load_exif(picture.metadata.exif)
-    texts = {code: exif.get(code) for code in (DESCRIPTION, *EXIF_TEXTS)}
+    tags = picture.metadata.exif.tags if picture.metadata.exif else {}
     return [
-        (code, ASCII, 0, text.encode("latin-1", "replace"), True)
-        for code, text in texts.items()
-        if isinstance(text, str) and text
+        (code, kind, 1, as_stored(value), True)
+        for code, (kind, value) in tags.items()
+        if code in _CAPTIONS
+        and isinstance(value, str if code == DESCRIPTION else str | bytes | int)
     ]
 
 
-def _exif_directories(picture: Picture) -> dict[int, Any]:
-    if picture.metadata.exif is None:
-        return {}
-    exif = load_exif(picture.metadata.exif)
-    exif.get_ifd(ExifTags.IFD.Exif).pop(ExifTags.IFD.Interop, None)
-    return {code: exif.get_ifd(code) for code in POINTERS if exif.get_ifd(code)}
-
-
-def _append_directories(stream: BinaryIO, directories: dict[int, dict[int, Any]]) -> None:
+def _append_directories(stream: BinaryIO, directories: list[tuple[int, int, Tags]]) -> None:
     """Append the EXIF and GPS directories, and turn each placeholder tag into a pointer to one."""
     import tifffile
 
     stream.seek(0)
-    header = stream.read(16)
-    stream.seek(0)
     with tifffile.TiffFile(stream) as tiff:
         order, big = tiff.byteorder, tiff.is_bigtiff
-        entries = [
-            (tiff.pages[number].aspage().tags[code + 1], code, values)
-            for number, own in directories.items()
-            for code, values in own.items()
-        ]
-    for tag, code, values in entries:
-        directory = TiffImagePlugin.ImageFileDirectory_v2(header[: 16 if big else 8], group=code)
-        directory.update(values)
-        start = stream.seek(0, io.SEEK_END)
-        stream.write(b"\0" * (start % 2) + directory.tobytes(start + start % 2))
-        stream.seek(tag.offset)
-        layout = order + ("HHQQ" if big else "HHII")
-        stream.write(struct.pack(layout, code, 16 if big else LONG, 1, start + start % 2))
+        places = [tiff.pages[page].aspage().tags[code + 1].offset for page, code, _ in directories]
+    for place, (_, code, tags) in zip(places, directories, strict=True):
+        stream.write(b"\0" * (stream.seek(0, io.SEEK_END) % 2))
+        start = stream.tell()
+        stream.write(encode_tags(tags, b"II" if order == "<" else b"MM", start, big))
+        stream.seek(place)
+        stream.write(
+            struct.pack(order + ("HHQQ" if big else "HHII"), code, 16 if big else LONG, 1, start)
+        )

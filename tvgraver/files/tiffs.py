@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from tvgraver._core.arrays import Array
+from tvgraver._core.arrays import Array, Flags
 from tvgraver._core.errors import InputError
 from tvgraver.files.channel_names import channel_names
 from tvgraver.files.picture import Picture
@@ -26,6 +26,7 @@ from tvgraver.files.tiff_pages import (
     needs_converting,
     stored_picture,
 )
+from tvgraver.files.tiff_segments import decode_page
 
 PLAIN_KINDS, DESCRIBED_KINDS = ("generic", "uniform"), ("imagej", "ome", "shaped")
 # Many cameras' raw files are TIFFs whose ordinary pages are only previews, so we refuse them.
@@ -49,6 +50,7 @@ class _Tiff:
         self.stream, self.lock = stream, threading.Lock()
         self.length = stream.seek(0, io.SEEK_END)
         self.notices: list[str] = []
+        self.masks: dict[int, Any] = {}  # the page of each mask, by the offset of the page it masks
         self.file = self._open()
         if not self.file.pages:
             raise InputError("it is cut short, or holds no picture.")
@@ -73,6 +75,7 @@ class _Tiff:
         levels = [level for series in self.file.series for level in series.levels]
         if any(level.keyframe.photometric in RAW_PHOTOMETRICS for level in levels):
             raise InputError(RAW_DATA)
+        levels = [level for level in levels if not level.keyframe.is_mask] or levels
         full = [level for level in levels if not level.keyframe.is_reduced] or levels
         full = [level for level in full if not level.keyframe.is_subifd] or full
         if not full:
@@ -92,7 +95,33 @@ class _Tiff:
             contiguous=one_directory or (kind == "imagej" and first.is_final),
             one_directory=one_directory,
         )
-        return Stack(series, layout, self.notices, self._truncation(full, len(places)))
+        truncation = self._truncation(full, len(places))
+        if not truncation and not first.is_mask and len(self.file.pages) > len(places):
+            self._find_masks(can_write=not layout.contiguous or len(places) == 1)
+        return Stack(series, layout, self.notices, truncation)
+
+    def _find_masks(self, can_write: bool) -> None:
+        """A mask is a page that tells which pixels of the last picture before it hold data."""
+        owner = self.file.pages.first
+        for page in (frame.aspage() for frame in self.file.pages):
+            if page.is_reduced:
+                continue
+            if not page.is_mask:
+                owner = page
+            elif can_write and page.shaped == (1, 1, owner.imagelength, owner.imagewidth, 1):
+                check_page(page)
+                self.masks[owner.offset] = page
+            else:
+                self.notices.append(
+                    "Its mask is of an unusual kind, so it is neither used nor kept."
+                )
+
+    def _valid(self, page: Any) -> Flags | None:
+        if (mask := self.masks.get(page.offset)) is None:
+            return None
+        if self._is_cut(mask):
+            raise InputError("it is cut short.")
+        return np.asarray(decode_page(mask)[0, 0, ..., 0] != 0)
 
     def _series(self, level: Any) -> Series:
         page = level.keyframe
@@ -103,7 +132,7 @@ class _Tiff:
             raise InputError(f"it has no planes, or more than the limit of {MAX_PLANES:,}.")
         read = self._reader(level, axes, shape)
         spacing = voxel_spacing(self.file, level)
-        series = Series(axes, shape, size, page.dtype, read, bool(page.is_mask), spacing)
+        series = Series(axes, shape, size, page.dtype, read, spacing)
         return replace(series, names=channel_names(self.file, level, series))
 
     def _reader(self, level: Any, axes: str, shape: tuple[int, ...]) -> Callable[[int], Picture]:
@@ -130,17 +159,14 @@ class _Tiff:
         if page.shaped != key.shaped:
             raise InputError("its pages are damaged.")
         if needs_converting(key):
-            return converted_picture(page, self.stream)
-        if level.is_truncated:
-            stored = self._by_offset(level, number)
-        else:
-            stored = frame.asarray(squeeze=False)
+            return converted_picture(page, self._valid(page), self.stream)
+        stored = self._by_offset(level, number) if level.is_truncated else decode_page(frame)
         if stored.shape != key.shaped:
             raise InputError("its pages are damaged.")
         # tifffile's full shape is (planes, depth, rows, columns, interleaved samples).
         samples = np.moveaxis(stored[:, depth], 0, -1).reshape(*stored.shape[2:4], -1)
         may_turn = level.kind in PLAIN_KINDS and not key.is_geotiff
-        return stored_picture(page, samples, self.stream, may_turn)
+        return stored_picture(page, samples, self._valid(page), self.stream, may_turn)
 
     def _by_offset(self, level: Any, number: int) -> Array:
         key = level.keyframe

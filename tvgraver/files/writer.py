@@ -19,8 +19,9 @@ from tvgraver._core.arrays import Array
 from tvgraver._core.checks import numeric_array
 from tvgraver._core.errors import InputError
 from tvgraver._core.writing import PathLike, replacing
+from tvgraver.files.exif import PREFIX
 from tvgraver.files.losses import INCH, TIFF_SUFFIXES
-from tvgraver.files.metadata import EXIF_PREFIX, Labels, Metadata
+from tvgraver.files.metadata import Labels, Metadata
 from tvgraver.files.netpbm import encode_netpbm
 from tvgraver.files.picture import (
     MAX_CHANNELS,
@@ -144,7 +145,9 @@ def encode_picture(picture: Picture, suffix: str) -> bytes:
     pixels = np.ascontiguousarray(pixels, pixels.dtype.newbyteorder("="))
     pixels = scale_to_full_range(pixels, 8 * pixels.itemsize, [])
     if suffix in TIFF_SUFFIXES:
-        write_tiff(stream, iter([replace(picture, pixels=pixels)]), TiffLayout([(0, 0)]))
+        exif = picture.metadata.exif  # its values are right only in their own byte order
+        layout = TiffLayout([(0, 0)], ">" if exif and exif.block.startswith(b"MM") else "<")
+        write_tiff(stream, iter([replace(picture, pixels=pixels)]), layout)
         return stream.getvalue()
     if suffix in _TEXT and picture.metadata.table:
         return encode_signal_table(pixels, picture.metadata.table, suffix)
@@ -202,7 +205,7 @@ def _encode_with_pillow(pixels: Array, picture: Picture, suffix: str) -> bytes:
         raise InputError(f"{suffix} holds up to {most:,} pixels a side. Use .png or .tif.")
     described = {
         "icc_profile": metadata.profile,
-        "exif": metadata.exif,
+        "exif": metadata.exif and PREFIX + metadata.exif.block,
         "xmp": metadata.xmp,
         "dpi": metadata.dpi,
         "comment": metadata.notes.get("Comment"),
@@ -239,7 +242,7 @@ def _png_chunks(metadata: Metadata) -> list[tuple[bytes, bytes]]:
     elif metadata.aspect:
         chunks.append((b"pHYs", struct.pack(">IIB", *metadata.aspect, 0)))
     if metadata.exif:
-        chunks.append((b"eXIf", metadata.exif.removeprefix(EXIF_PREFIX)))
+        chunks.append((b"eXIf", metadata.exif.block))
     texts = {key.encode("latin-1"): text.encode() for key, text in metadata.notes.items()}
     if metadata.xmp:
         texts[b"XML:com.adobe.xmp"] = metadata.xmp

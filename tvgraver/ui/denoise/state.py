@@ -67,7 +67,7 @@ class ShownPlane:
         return replace(settings, dtype=dtype)
 
     def preview(self, box: Box, settings: ResultSettings) -> Array:
-        part = replace(self.picture, pixels=crop(self.picture.pixels, box))
+        part = self.picture.rearranged(lambda array: crop(array, box))
         return self.denoiser.preview(self.place, part, settings)
 
 

@@ -1,0 +1,91 @@
+"""EXIF data, which is a small TIFF of tags about a photograph.
+
+A block is copied whole where it can be. Where it must change, Pillow builds a new one from its
+tags, and each tag keeps its type. The byte order is kept too, since some values depend on it.
+"""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any, BinaryIO
+
+from PIL import ExifTags, TiffImagePlugin, TiffTags
+
+# The type and value of each tag, by its code. A pointer's value is the `Tags` that it points to.
+Tags = dict[int, tuple[int, Any]]
+PHOTO, GPS, INTEROP = ExifTags.IFD.Exif, ExifTags.IFD.GPSInfo, ExifTags.IFD.Interop
+PREFIX = b"Exif\0\0"
+DAMAGED_EXIF = "Its EXIF data is damaged, and was left out."
+_POINTERS = {0: (PHOTO, GPS), PHOTO: (INTEROP,)}  # in the main directory, and in PHOTO
+_MAKER_NOTES = {37500, 50740}
+# These hold offsets from the start of the block, which would be wrong in another block.
+_NOT_MOVABLE = {*_MAKER_NOTES, PHOTO, GPS, INTEROP, 273, 279, 324, 325, 330, 513, 514}
+
+
+@dataclass(frozen=True)
+class Exif:
+    block: bytes
+    tags: Tags
+    not_movable: list[str]  # names for a notice, of what is in the block but not in `tags`
+
+    def value(self, code: int, default: Any = None) -> Any:
+        return self.tags[code][1] if code in self.tags else default
+
+
+def read_exif(stream: BinaryIO, notices: list[str], page: int | None = None) -> Exif | None:
+    """Read a block, or with `page`, the tags at that offset of a TIFF, which have no block."""
+    stream.seek(0)
+    header, lost = stream.read(8), []
+
+    def tags_at(offset: int, pointer: int) -> Tags:
+        directory = _directory(header[:2], big=b"+" in header[2:4])
+        stream.seek(offset)
+        directory.load(stream)
+        lost.extend(["camera maker’s notes"] * bool(_MAKER_NOTES & set(directory)))
+        lost.extend(["thumbnail"] * bool(not pointer and page is None and directory.next))
+        tags = {c: (directory.tagtype[c], directory[c]) for c in set(directory) - _NOT_MOVABLE}
+        for code in set(_POINTERS.get(pointer, ())) & set(directory):
+            tags[code] = TiffTags.LONG, tags_at(directory[code], code)
+        return tags
+
+    try:
+        with warnings.catch_warnings(record=True, action="always") as damage:
+            tags = tags_at(page or TiffImagePlugin.ImageFileDirectory_v2(header).next, 0)
+            encode_tags(tags, header[:2], 8)
+    except Exception:  # Pillow raises all kinds of error on damaged tags
+        notices.append(DAMAGED_EXIF)
+        return None
+    stream.seek(0)
+    block = stream.read() if page is None else header
+    return Exif(block, tags, lost + ["damaged EXIF tags"] * bool(damage))
+
+
+def rebuilt(exif: Exif, tags: Tags) -> Exif | None:
+    """A block with only these tags, or None if there are none."""
+    order = exif.block[:2]
+    header = order + (b"*\0\x08\0\0\0" if order == b"II" else b"\0*\0\0\0\x08")
+    return Exif(header + encode_tags(tags, order, 8), tags, []) if tags else None
+
+
+def encode_tags(tags: Tags, order: bytes, start: int, big: bool = False) -> bytes:
+    """Encode a directory that will lie at `start`, followed by those that it points to."""
+    directory, rest = _directory(order, big), b""
+    pointers = [code for code in tags if isinstance(tags[code][1], dict)]
+    for code, (kind, value) in tags.items():
+        directory.tagtype[code] = TiffTags.LONG8 if big and code in pointers else kind
+        directory[code] = 0 if code in pointers else as_stored(value)
+    end = start + len(directory.tobytes(start))
+    for code in pointers:
+        directory[code] = end + len(rest)
+        rest += encode_tags(tags[code][1], order, end + len(rest), big)
+    return directory.tobytes(start) + rest
+
+
+def as_stored(value: Any) -> Any:
+    """Pillow decodes text as Latin-1, whatever it is, so this gives back the file's own bytes."""
+    return value.encode("latin-1") if isinstance(value, str) else value
+
+
+def _directory(order: bytes, big: bool) -> TiffImagePlugin.ImageFileDirectory_v2:
+    # Pillow knows no tags in group 0, so it imposes no type or length on them.
+    header = b"II+\0" + bytes(12) if big else b"II*\0" + bytes(4)
+    return TiffImagePlugin.ImageFileDirectory_v2(header, prefix=order, group=0)

@@ -1,0 +1,53 @@
+"""The XML in which GDAL, the library behind most mapping programs, keeps a raster's metadata.
+
+It stands in a TIFF tag, or in a file beside the raster whose name ends in .aux.xml.
+"""
+
+from collections.abc import Callable
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+METADATA = 42112  # the TIFF tag
+
+
+def without_statistics(xml: bytes, lost: list[str]) -> bytes:
+    """Remove what describes the noisy values, or the way in which they were stored."""
+
+    def is_statistic(element: Element) -> bool:
+        name = element.get("name") or element.get("key") or ""
+        return name.upper().startswith("STATISTICS_") or element.tag == "Histograms"
+
+    xml = _without(xml, is_statistic, "statistics (which are no longer true)", lost)
+    return _without(xml, lambda element: element.get("domain") == "IMAGE_STRUCTURE", "", [])
+
+
+def only_value_scales(xml: bytes, lost: list[str]) -> bytes:
+    """Keep only what says how to interpret the values of each band."""
+    roles = ("scale", "offset", "unittype", "colorinterp")
+    return _without(xml, lambda item: item.get("role") not in roles, "GDAL metadata", lost)
+
+
+def no_data_value(xml: bytes) -> float | None:
+    """The no-data value of the first band that has one, in an .aux.xml file."""
+    try:
+        return float(ElementTree.fromstring(xml).findtext("PAMRasterBand/NoDataValue", ""))
+    except (ValueError, LookupError, ElementTree.ParseError):
+        return None
+
+
+def _without(
+    xml: bytes, is_unwanted: Callable[[Element], bool], name: str, lost: list[str]
+) -> bytes:
+    """Return b"" if nothing is left. `name` is added to `lost` if anything is removed."""
+    try:
+        root = ElementTree.fromstring(xml.decode(errors="replace"))
+    except ElementTree.ParseError:
+        lost += ["damaged GDAL metadata"] * bool(xml)
+        return b""
+    unwanted = [(parent, each) for parent in root.iter() for each in parent if is_unwanted(each)]
+    if not unwanted:
+        return xml
+    for parent, element in unwanted:
+        parent.remove(element)
+    lost.append(name)
+    return ElementTree.tostring(root, "unicode").encode() if len(root) else b""
