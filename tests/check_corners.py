@@ -92,6 +92,10 @@ def download_all(page):
     buttons = page.get_by_test_id("stPopoverBody").get_by_role("button")
     buttons.first.wait_for()
     for name in buttons.all_inner_texts():
+        item = buttons.filter(has_text=name)
+        if not item.evaluate("item => item.closest('.stDownloadButton')"):  # a job must make it
+            item.click()
+            page.get_by_test_id("stDownloadButton").filter(has_text=name).wait_for()
         assert download(page, name).path().stat().st_size > 0, name
     page.keyboard.press("Escape")
 

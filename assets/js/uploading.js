@@ -1,5 +1,6 @@
 // Streamlit cancels an upload when its page is left. So during an upload, the first click on
-// another page only shows a warning.
+// another page only shows a warning. This script also answers the Upload button that the Denoise
+// page shows while its sidebar is hidden.
 //
 // Write nothing here that looks like an HTML tag, or Streamlit's sanitiser drops the whole script.
 
@@ -28,6 +29,19 @@
     }
     send.call(this, body);
   };
+
+  document.addEventListener(
+    "click",
+    (event) => {
+      if (!(/** @type {Element} */ (event.target).closest?.(".st-key-open_upload button"))) return;
+      event.stopPropagation();
+      // The sidebar opens too, because it shows the upload's progress and any errors.
+      for (const selector of ["[data-testid=stExpandSidebarButton]", ".st-key-upload_Picture input"]) {
+        /** @type {HTMLElement | null} */ (document.querySelector(selector))?.click();
+      }
+    },
+    true,
+  );
 
   const leave = () => {
     hasLeft = true;

@@ -12,6 +12,7 @@ from tests.files.examples import DISC, as_bitmap, as_tiff, camera_exif, denoised
 from tests.pictures import error, noisy
 from tests.serving import download, in_player, upload, wait_for_whole_run
 from tvgraver.files.writer import encode
+from tvgraver.problems.constructors import impulse_problem
 from tvgraver.problems.samples import sample
 
 
@@ -123,6 +124,17 @@ def test_a_stack_a_dim_frame_and_a_signal_are_shown_and_come_back_whole(visit, t
         assert np.array_equal(tiff.asarray(), tifffile.imread(denoised(tmp_path, data).path))
     page.keyboard.press("Escape")
 
+    frames = as_tiff(
+        grainy(np.stack([DISC] * 20), np.uint16), imagej=True, metadata={"axes": "TYX"}
+    )
+    upload(page, "long.tif", frames)  # too many planes to denoise on a click, so a job does it
+    expect(page.get_by_text("16-bit, 20 planes")).to_be_visible()
+    open_downloads(page)
+    page.get_by_role("button", name="All 20 planes").click()
+    page.keyboard.press("Escape")
+    result = tifffile.imread(download(page, "long-denoised.tif").path())
+    assert np.array_equal(result, tifffile.imread(denoised(tmp_path, frames).path))
+
     photons = np.random.default_rng(0).poisson(DISC / 250).astype(np.uint8)
     upload(page, "dim.png", encode(photons, ".png"))
     expect(page.get_by_text("download it as floating point")).to_be_visible()
@@ -143,22 +155,49 @@ def test_a_stack_a_dim_frame_and_a_signal_are_shown_and_come_back_whole(visit, t
 
 
 def test_several_files_come_back_as_a_zip_without_their_location(visit):
-    photo = as_bitmap(grainy(np.dstack([DISC] * 3), np.uint8), "JPEG", exif=camera_exif())
-    files = {"a.jpg": photo, "A.png": encode(noisy(DISC, 9), ".png"), "bad.png": b"\x89PNG"}
+    def choose(label):
+        page.get_by_role("combobox").first.click()
+        page.get_by_role("option", name=label, exact=True).click()
+
+    plain = "IMG.jpg", encode(noisy(DISC, 9), ".png")
+    photo = as_bitmap(grainy(np.dstack([DISC[:40]] * 3), np.uint8), "JPEG", exif=camera_exif())
     page = visit("denoise")
-    upload(page, *next(iter(files.items())), *list(files.items())[1:])
+    upload(page, *plain)
+    expect(page.get_by_text("56 × 48")).to_be_visible()
+    problem = io.BytesIO()  # accepted as an upload, but not something to denoise
+    np.savez(problem, **impulse_problem(np.eye(3), 1.0, 1).__getstate__())
+    upload(
+        page, "first.npz", problem.getvalue(), plain, ("IMG.jpg", photo), ("bad.png", b"\x89PNG")
+    )
     expect(page.get_by_text("Cannot read bad.png")).to_be_visible()
-    expect(page.get_by_text("This photo says where it was taken")).to_be_visible()
     open_downloads(page)
-    assert Image.open(download(page, "Lossless").path()).getexif().get_ifd(0x8825)
-    page.get_by_text("Leave the location out").click()
+    expect(page.get_by_role("button", name="Lossless files (ZIP)")).to_be_visible()
     page.keyboard.press("Escape")
-    page.get_by_role("button", name="Denoise all 2 files").click()
-    with zipfile.ZipFile(download(page, "2 denoised").path()) as archive:
-        assert archive.namelist() == ["a.jpg.png", "A.png"]
-        exif = Image.open(archive.open("a.jpg.png")).getexif()
+
+    choose("IMG.jpg")
+    expect(page.get_by_text("56 × 48")).to_be_visible()
+    nudge(page, "Strength")
+    expect(page).to_have_url(re.compile(r"strength=1\.2"))
+    open_downloads(page)
+    expect(page.get_by_text("Anyone who gets the download")).to_be_visible()
+    page.get_by_text("Leave the location out").click()
+    expect(page.get_by_text("records a location")).to_have_count(0)
+    page.reload()
+    expect(page.get_by_text("56 × 48")).to_be_visible()
+    open_downloads(page)
+    page.get_by_role("button", name="Lossless files (ZIP)").click()
+    expect(page.get_by_role("button", name="2 of 4 denoised")).to_be_visible()
+    page.keyboard.press("Escape")
+
+    choose("IMG.jpg (2)")
+    expect(page.get_by_text("56 × 40")).to_be_visible()
+    expect(page).to_have_url(re.compile(r"strength=1\.2"))
+    with zipfile.ZipFile(download(page, "2 of 4 denoised").path()) as archive:
+        assert archive.namelist() == ["IMG-denoised.png", "IMG-denoised-2.png", "notices.txt"]
+        assert error(np.asarray(Image.open(archive.open("IMG-denoised.png"))), DISC) < 4
+        exif = Image.open(archive.open("IMG-denoised-2.png")).getexif()
         assert exif[0x010F] == "Maker" and not exif.get_ifd(0x8825)
-        assert error(np.asarray(Image.open(archive.open("A.png"))), DISC) < 4
+        assert all(name in archive.read("notices.txt") for name in (b"first.npz", b"bad.png"))
 
 
 def test_a_download_right_after_a_change_has_the_new_strength(visit):

@@ -45,3 +45,13 @@ def test_a_table_with_dates_and_gaps_is_accepted(new_session):
     new_session("a")
     rows = (f"2024-01-{day:02},{day % 3 or ''},1.5\n" for day in range(1, 20))
     assert uploads.accept("log.csv", "".join(rows).encode()).content.pixels.shape == (19, 2)
+
+
+def test_every_file_that_is_left_out_of_a_batch_is_named(new_session, monkeypatch):
+    new_session("a")
+    monkeypatch.setattr(uploads, "MOST_TOGETHER", 2)
+    files = [("bad.png", b"\x89PNG"), *((f"{n}.png", picture(n)) for n in range(4))]
+    batch = uploads.accept_together(files)
+    assert [name for name, why in batch.refused if name in why] == ["bad.png", "2.png", "3.png"]
+    assert new_session("a") == ["0.png", "1.png"]
+    assert uploads.batch_of(batch.accepted[0][1]) == batch

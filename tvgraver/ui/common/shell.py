@@ -30,10 +30,20 @@ def download_menu(**options: Any) -> DeltaGenerator:
 
 
 def offer_download(
-    menu: DeltaGenerator, label: str, name: str, make: Callable[[], bytes | str]
+    menu: DeltaGenerator,
+    label: str,
+    name: str,
+    make: Callable[[], bytes | str],
+    *,
+    stands_alone: bool = False,
 ) -> None:
-    """`make` is called only once the file is asked for."""
-    menu.download_button(label, make, name, on_click="ignore", type="tertiary")
+    """An item of a Download menu, or a button that `stands_alone`.
+
+    `make` is called only once the file is asked for. The browser waits three minutes for it, so
+    anything that could take that long must be done beforehand, in a `Job`.
+    """
+    look: dict[str, Any] = {"icon": ":material/save_alt:"} if stands_alone else {"type": "tertiary"}
+    menu.download_button(label, make, name, on_click="ignore", **look)
 
 
 def offer_downloads(

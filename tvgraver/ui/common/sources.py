@@ -1,5 +1,6 @@
 """The top of the sidebar: a list of examples and uploads, and the box that takes a new file."""
 
+import itertools
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
+from tvgraver.files.losses import listed
 from tvgraver.files.picture import Picture
 from tvgraver.ui.common import runtime, uploads
 from tvgraver.ui.common.shell import notice, tell_on_page
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 ERROR_SECONDS = 20  # an error stays this long, or an automatic rerun could remove it unread
+MOST_ERRORS = 2  # any more refused files are only named
 
 
 @dataclass
@@ -44,7 +47,7 @@ def choose_source(
     listing = st.container()
     key = _upload_box(label, on_change, whole_files) or key
     titles = {kept.key: kept.name for kept in uploads.session_uploads().values()} | dict(built_in)
-    labels = _distinct(titles)
+    labels = _lasting_labels(built_in, titles)
     shown = key if key in titles else fallback
 
     def draw(widget_key: str) -> str:
@@ -71,14 +74,27 @@ def choose_source(
     return chosen
 
 
-def _distinct(titles: Mapping[str, str]) -> dict[str, str]:
-    """Make the titles distinct, because Streamlit tells options apart by their labels."""
-    labels: dict[str, str] = {}
-    for key, title in reversed(list(titles.items())):
-        while title in labels.values():
-            title += " (earlier)"
-        labels[key] = title
-    return labels
+def _lasting_labels(built_in: Mapping[str, str], titles: Mapping[str, str]) -> dict[str, str]:
+    """Give each source a label that no other source has had in this session.
+
+    The browser reports its choice by label. If a label passed to another file of the same name,
+    the next click would switch to that file.
+    """
+    given: dict[tuple[str, str], str] = st.session_state.setdefault("upload_labels", {})
+    for key, title in titles.items():
+        if key not in built_in and (key, title) not in given:
+            used = {*given.values(), *built_in.values()}
+            numbered = (title + f" ({n})" * (n > 1) for n in itertools.count(1))
+            given[key, title] = next(label for label in numbered if label not in used)
+    return {key: given.get((key, title), title) for key, title in titles.items()}
+
+
+def _errors(batch: uploads.Batch) -> list[str]:
+    errors = [reason for _, reason in batch.refused]
+    if len(errors) <= MOST_ERRORS + 1:
+        return errors
+    others = listed(name for name, _ in batch.refused[MOST_ERRORS:])
+    return [*errors[:MOST_ERRORS], f"These were left out too: {others}."]
 
 
 def _upload_box(label: str, on_upload: Callable[[str], object], several: bool) -> str | None:
@@ -104,10 +120,10 @@ def _upload_box(label: str, on_upload: Callable[[str], object], several: bool) -
         if pending.files:
             with st.spinner("Reading the file…"):
                 files = [(file.name, file.getvalue()) for file in pending.files]
-                accepted, pending.errors = uploads.accept_together(files)
-            pending.error_until = time.monotonic() + ERROR_SECONDS
-            if accepted:
-                on_upload(first := accepted[0].key)
+                batch = uploads.accept_together(files)
+            pending.errors, pending.error_until = _errors(batch), time.monotonic() + ERROR_SECONDS
+            if batch.accepted:
+                on_upload(first := batch.accepted[0][1])
             pending.files = []
         if time.monotonic() < pending.error_until:
             for error in pending.errors:

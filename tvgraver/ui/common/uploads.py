@@ -29,25 +29,41 @@ THUMBNAIL_SIDE = 512
 
 
 @dataclass(frozen=True)
+class Batch:
+    """Files that were uploaded together."""
+
+    accepted: tuple[tuple[str, str], ...]  # the name and key of each
+    refused: tuple[tuple[str, str], ...]  # the name of each, and a message that says why
+
+    @property
+    def names(self) -> list[str]:
+        return [name for name, _ in self.accepted + self.refused]
+
+
+@dataclass(frozen=True)
 class Upload:
     name: str
     data: bytes
     content: Picture | Problem  # a picture is kept only as a thumbnail
     key: str  # a hash of the data, so that a link works for anyone who uploads the same file
     has_location: bool = False
-    batch: tuple[tuple[str, str], ...] = ()  # the name and key of each file that came with it
+    batch: Batch | None = None  # if other files were accepted with it
     note: str = ""  # what to tell the visitor about a file that another page made
 
     @property
     def stem(self) -> str:
-        """The name as a safe start for the name of a download."""
-        return re.sub(r"[^\w.-]+", "_", PurePath(self.name).stem).strip("._")[:60] or "upload"
+        return stem_of(self.name)
 
     @property
     def memory_bytes(self) -> int:
         if isinstance(self.content, Picture):
             return len(self.data) + self.content.pixels.nbytes
         return len(self.data) + 40 * len(self.content.model.graph.head)
+
+
+def stem_of(name: str) -> str:
+    """A file's name as a safe start for the name of a download."""
+    return re.sub(r"[^\w.-]+", "_", PurePath(name).stem).strip("._")[:60] or "upload"
 
 
 # The latest uploads of all visitors, by visitor and key, so that a reload can find them again.
@@ -81,27 +97,25 @@ def accept(name: str, data: bytes, keep: str = "", note: str = "") -> Upload:
     return upload
 
 
-def accept_together(files: Sequence[tuple[str, bytes]]) -> tuple[list[Upload], list[str]]:
-    """Keep the files that can be read. Return them, and an error message for each of the rest."""
+def accept_together(files: Sequence[tuple[str, bytes]]) -> Batch:
+    """Keep the files that can be read, and say why each of the others was refused."""
     accepted: list[Upload] = []
-    errors, size = [], 0
+    refused, size = [], 0
     for name, data in files:
-        size += len(data)
-        if len(accepted) == MOST_TOGETHER or size > MOST_BYTES_TOGETHER:
-            errors.append(
-                f"{name} and the files after it were left out. Upload up to {MOST_TOGETHER} "
-                f"files and {MOST_BYTES_TOGETHER // 10**6} MB at a time."
-            )
-            break
         try:
+            if len(accepted) == MOST_TOGETHER or size + len(data) > MOST_BYTES_TOGETHER:
+                raise InputError(
+                    f"{name} was left out. Upload up to {MOST_TOGETHER} files and "
+                    f"{MOST_BYTES_TOGETHER // 10**6} MB at a time."
+                )
             with solver_slot():
                 accepted.append(_read(name, data))
+            size += len(data)
         except InputError as error:
-            errors.append(str(error))
-    batch = tuple((each.name, each.key) for each in accepted) if len(accepted) > 1 else ()
-    accepted = [replace(each, batch=batch) for each in accepted]
-    _keep(accepted, "")
-    return accepted, errors
+            refused.append((name, str(error) if name in str(error) else f"{name}: {error}"))
+    batch = Batch(tuple((each.name, each.key) for each in accepted), tuple(refused))
+    _keep([replace(each, batch=batch if len(accepted) > 1 else None) for each in accepted], "")
+    return batch
 
 
 def _keep(new: Sequence[Upload], spared: str) -> None:
@@ -151,3 +165,8 @@ def _decoded(name: str, data: bytes) -> Picture | Problem:
 
 def find(key: str) -> Upload | None:
     return session_uploads().get(key)
+
+
+def batch_of(key: str) -> Batch | None:
+    upload = find(key)
+    return upload.batch if upload else None

@@ -1,204 +1,245 @@
-"""The denoised file, and a ZIP of all the files that were uploaded with it."""
+"""The Download menu. A small file is made on the click, and anything longer by a job."""
 
 import functools
-import io
+import threading
 import time
-import zipfile
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from pathlib import PurePath
-from typing import NamedTuple
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
-from tvgraver.denoising.plan import Report, part_of
-from tvgraver.files.destinations import Wanted, result_names
-from tvgraver.files.reader import guess_format, read_stack
-from tvgraver.files.settings import SAME_TYPE, NoiseSettings, ResultSettings
-from tvgraver.files.stack_denoiser import StackDenoiser, needs_floats
-from tvgraver.files.stack_writer import float_type, notices_for, write_stack
-from tvgraver.files.writer import fits_jpeg, lossless_suffix
-from tvgraver.ui.common import controls, uploads
-from tvgraver.ui.common.jobs import (
-    follow,
-    forget,
-    job_for,
-    show_progress,
-    solver_slot,
-)
+from tvgraver.files.losses import listed
+from tvgraver.files.picture import Picture
+from tvgraver.files.settings import ResultSettings
+from tvgraver.files.stack_denoiser import StackDenoiser
+from tvgraver.files.stack_writer import notices_for
+from tvgraver.files.writer import fits_jpeg
+from tvgraver.ui.common import uploads
+from tvgraver.ui.common.jobs import follow, forget, job_for, show_progress, solver_slot
 from tvgraver.ui.common.presence import session_stop
-from tvgraver.ui.common.shell import download_menu, notice, offer_download
-from tvgraver.ui.denoise.state import OpenedFile
+from tvgraver.ui.common.shell import as_markdown_text, download_menu, notice, offer_download
+from tvgraver.ui.denoise.exports import Export, FileExport, ZipExport, written
+from tvgraver.ui.denoise.formats import Offer, offers_for, result_name
+from tvgraver.ui.denoise.settings import NO_LOCATION, PageSettings
+from tvgraver.ui.denoise.state import PlaneJob
 
-SETTLE_SECONDS = 0.3
+# A click is answered directly if it takes a few seconds: the most values to denoise, the most
+# planes or signals that they are in, and the most values that need only be written.
+QUICK_VALUES, QUICK_PARTS, QUICK_WRITTEN_VALUES = 2**22, 16, 2**26
+SETTLE_SECONDS, MOST_SETTLE_SECONDS = 0.3, 30.0
 
 
 @dataclass
-class DownloadRequest:
-    """The latest settings for a download.
+class _Latest:
+    """What the page's latest run shows.
 
-    A click can reach a button that the previous run of the page drew. So every run updates this one
-    object, and the button reads it only when it is clicked.
+    A click can reach a button that an earlier run drew, just after a setting has been changed. So
+    every run updates this one object, and a button reads it only when it is clicked.
     """
 
-    denoiser: StackDenoiser
-    settings: ResultSettings
-    stop: Stop
+    scope: Hashable = None  # the settings, and the file or the files that were uploaded together
+    denoiser: StackDenoiser | None = None
+    settings: ResultSettings = field(default_factory=ResultSettings)
+    stop: Stop = field(default_factory=Stop)
+    is_current: threading.Event = field(default_factory=threading.Event)
 
-    def make(self, suffix: str, dtype: str | None) -> bytes:
-        time.sleep(SETTLE_SECONDS)  # a slider may have been moved just before the click
-        stream, settings = io.BytesIO(), replace(self.settings, dtype=dtype)
+    def _settle(self) -> None:
+        time.sleep(SETTLE_SECONDS)  # for the run that answers the change to begin
+        self.is_current.wait(MOST_SETTLE_SECONDS)
+
+    def make(self, drawn_for: StackDenoiser, offer: Offer) -> bytes:
+        self._settle()
+        denoiser = self.denoiser
+        if denoiser is None or denoiser.stack is not drawn_for.stack:
+            denoiser = drawn_for
         with solver_slot():
-            write_stack(self.denoiser, stream, suffix, settings, self.stop, lambda fraction: None)
-        return stream.getvalue()
+            return written(denoiser, offer, self.settings, self.stop, lambda fraction: None)[0]
+
+    def hand_over(self, data: bytes, scope: Hashable) -> bytes:
+        """A finished export must not be sent once, say, the location is to be left out."""
+        self._settle()
+        if scope != self.scope:
+            raise InputError("The settings have changed since this file was made.")
+        return data
 
 
-def update_request(denoiser: StackDenoiser, settings: ResultSettings) -> DownloadRequest:
-    request: DownloadRequest | None = st.session_state.get("download")
-    chosen = controls.chosen()
-    chosen["no_location"] = st.session_state.get("no_location", chosen.get("no_location") is True)
-    settings = replace(settings, keep_location=not chosen["no_location"])
-    if request is None or request.denoiser.stack is not denoiser.stack:
-        request = st.session_state["download"] = DownloadRequest(denoiser, settings, session_stop())
-    request.denoiser, request.settings = denoiser, settings
-    return request
+def _latest() -> _Latest:
+    latest: _Latest = st.session_state.setdefault("download", _Latest())
+    return latest
 
 
-class Offer(NamedTuple):
-    label: str
-    suffix: str
-    dtype: str | None = None
-    remark: str = ""
+def hold_clicks() -> None:
+    """Make any click on a download wait until this run has drawn the menu."""
+    _latest().is_current.clear()
 
 
-def offers_for(denoiser: StackDenoiser) -> list[Offer]:
-    picture, stack = denoiser.first, denoiser.stack
-    suffix, plans = lossless_suffix(picture.format), list(denoiser.measured.values())
-    what = f"All {stack.count:,} planes" if stack.count > 1 else "Lossless"
-    if any(map(needs_floats, plans)):
-        floats = float_type(stack)
-        wide = lossless_suffix(picture.format, floats)
-        remark = "Rounding to whole numbers loses much of this result."
-        return [
-            Offer(f"{what}, floating point ({wide[1:].upper()})", wide, floats.name),
-            Offer(f"Whole numbers, as uploaded ({suffix[1:].upper()})", suffix, SAME_TYPE, remark),
-        ]
-    offers = [Offer(f"{what} ({suffix[1:].upper()})", suffix)]
-    if len(plans) < stack.count > 1 and picture.pixels.dtype.kind != "f":
-        remark = "If any plane is too dim for whole numbers, the file gets floating-point values."
-        offers = [offers[0]._replace(remark=remark)]
-    if stack.count == 1 and fits_jpeg(picture) and not picture.interpretation.signals:
-        offers.append(Offer("A smaller file (JPEG)", ".jpg"))
-    return offers
+@dataclass(eq=False)
+class _Asked:
+    """An export that the visitor has asked for. It is shown while its `scope` is the page's."""
+
+    scope: Hashable
+    item: Hashable  # which item of the menu it is
+    export: Export
+    job_key: object = field(default_factory=object)
 
 
-def offer_file(file: OpenedFile, request: DownloadRequest) -> None:
-    menu = download_menu(type="primary")
-    with menu:
-        batch = _batch_of(file)
-        if file.first.metadata.has_location or any(each.has_location for _, each in batch):
-            _choose_location(request)
-        # Bio-Formats recognises an OME-TIFF by the ending .ome.tif, so that must stay last.
-        is_ome = file.stem.lower().endswith(".ome")
-        stem = f"{file.stem[:-4]}-denoised.ome" if is_ome else f"{file.stem}-denoised"
-        for label, suffix, dtype, remark in offers_for(request.denoiser):
-            make = functools.partial(request.make, suffix, dtype)
-            offer_download(menu, label, stem + suffix, make)
-            losses = notices_for(request.denoiser, suffix, replace(request.settings, dtype=dtype))
-            for text in filter(None, [remark, *losses]):
-                notice(text)
+class Downloads:
+    """The downloads of one run of the page, for the file with this key. They go in `top`."""
 
+    def __init__(self, key: str, settings: PageSettings, top: DeltaGenerator) -> None:
+        self._top, self._place = top, top.container(horizontal=True, width="content", key="exports")
+        self._batch, self._settings = uploads.batch_of(key), settings
+        self._scope = self._batch or key, settings
+        held = uploads.session_uploads()
+        keys = [each for _, each in self._batch.accepted] if self._batch else [key]
+        self._found = {each: held[each] for each in keys if each in held}
+        self._located = sum(self._found[each].has_location for each in keys if each in held)
+        # The latest export of each kind, which is "file" or "zip".
+        self._asked: dict[str, _Asked] = st.session_state.setdefault("exports", {})
 
-def _choose_location(request: DownloadRequest) -> None:
-    notice("The download says where the photo was taken.")
-    st.checkbox("Leave the location out", not request.settings.keep_location, key="no_location")
-
-
-def _batch_of(file: OpenedFile) -> list[tuple[str, uploads.Upload]]:
-    upload = uploads.find(file.key)
-    members = ((name, uploads.find(key)) for name, key in (upload.batch if upload else ()))
-    return [(name, member) for name, member in members if member is not None]
-
-
-@dataclass
-class Batch:
-    """The denoising of several uploads into one ZIP, which runs in the background."""
-
-    files: list[tuple[str, uploads.Upload]]
-    noise_settings: NoiseSettings
-    settings: ResultSettings
-    fraction: float = 0.0
-    failures: list[str] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)
-    archive: bytes | None = None
-
-    def run(self, stop: Stop) -> None:
-        stream, count = io.BytesIO(), len(self.files)
-        paths = result_names([_wanted(name, upload) for name, upload in self.files])
-        with zipfile.ZipFile(stream, "w") as archive:
-            for done, ((name, upload), path) in enumerate(zip(self.files, paths, strict=True)):
-                report = part_of(
-                    functools.partial(setattr, self, "fraction"), done / count, 1 / count
-                )
-                try:
-                    result = self._denoised(name, upload.data, path.suffix.lower(), stop, report)
-                    archive.writestr(path.name, result)
-                except InputError as error:
-                    self.failures.append(str(error) if name in str(error) else f"{name}: {error}")
-            if lines := self.failures + self.notices:
-                archive.writestr("notices.txt", "\n".join(lines) + "\n")
-        self.archive = stream.getvalue()
-
-    def _denoised(self, name: str, data: bytes, suffix: str, stop: Stop, report: Report) -> bytes:
-        denoiser = StackDenoiser(read_stack(io.BytesIO(data), name), self.noise_settings)
-        result = io.BytesIO()
-        notices = write_stack(denoiser, result, suffix, self.settings, stop, report)
-        self.notices += [f"{name}: {text}" for text in notices]
-        return result.getvalue()
-
-
-def _wanted(name: str, upload: uploads.Upload) -> Wanted:
-    plain = PurePath(name.replace("\\", "/").strip("./") or "upload").name
-    return Wanted(PurePath(plain), lossless_suffix(guess_format(io.BytesIO(upload.data)) or "TEXT"))
-
-
-def offer_batch(
-    file: OpenedFile, request: DownloadRequest, top: DeltaGenerator, row: DeltaGenerator
-) -> None:
-    """The button goes in `top`, and the progress in `row`."""
-    files, noise_settings = _batch_of(file), request.denoiser.settings
-    key = [upload.key for _, upload in files], noise_settings, request.settings
-    if len(files) < 2:
-        return
-    place = top.empty()
-    if st.session_state.get("batch") != key:
-        forget("batch")
-        if not place.button(
-            f"Denoise all {len(files)} files", help="The noise is measured in each file separately."
-        ):
+    def show_menu(self, job: PlaneJob | None) -> None:
+        """`job` is that of the shown file, or None if that file cannot be denoised."""
+        remarks = self._remarks(job.plane.denoiser) if job else {}
+        latest = _latest()
+        latest.scope, latest.settings = self._scope, self._settings.result
+        latest.denoiser, latest.stop = job.plane.denoiser if job else None, session_stop()
+        latest.is_current.set()
+        if job is None and self._batch is None:
             return
-        st.session_state["batch"] = key
-    job = job_for(
-        "batch", repr(key), lambda: Batch(files, noise_settings, request.settings), Batch.run
-    )
-    batch, archive = job.state, job.state.archive
-    if archive is None:
-        place.empty()
-    else:
-        done = len(files) - len(batch.failures)
-        place.download_button(
-            f"{done} denoised (ZIP)",
-            archive,
-            "denoised.zip",
-            on_click="ignore",
-            icon=":material/folder_zip:",
+        with self._top:
+            menu = download_menu(type="primary")
+        with menu:
+            self._choose_location()
+            if job is not None:
+                if self._batch:
+                    st.caption("This file")
+                self._offer_file(menu, job, remarks)
+            if self._batch:
+                self._offer_zips(menu, self._batch)
+
+    def location_notices(self) -> list[str]:
+        if not self._located or not self._settings.result.keep_location:
+            return []
+        return [f"{self._who_has_location()} You can leave it out under Download."]
+
+    def _who_has_location(self) -> str:
+        if self._batch is None:
+            return "This file records a location."
+        if self._located == 1:
+            return "One of these files records a location."
+        return f"{self._located} of these files record a location."
+
+    def _choose_location(self) -> None:
+        keeps = self._settings.result.keep_location
+        if self._located or not keeps:
+            st.checkbox("Leave the location out", not keeps, key=NO_LOCATION)
+        if self._located and keeps:
+            notice(f"{self._who_has_location()} Anyone who gets the download can read it.")
+
+    def _remarks(self, denoiser: StackDenoiser) -> dict[Offer, list[str]]:
+        def remarks(offer: Offer) -> list[str]:
+            settings = replace(self._settings.result, dtype=offer.dtype)
+            return list(
+                filter(None, [offer.remark, *notices_for(denoiser, offer.suffix, settings)])
+            )
+
+        return {offer: remarks(offer) for offer in offers_for(denoiser)}
+
+    def _offer_file(
+        self, menu: DeltaGenerator, job: PlaneJob, remarks: dict[Offer, list[str]]
+    ) -> None:
+        file, denoiser = job.plane.file, job.plane.denoiser
+        first, *others = remarks.values()
+        shared = [text for text in first if all(text in each for each in others)]
+        for offer, texts in remarks.items():
+            name = result_name(file.stem, offer.suffix)
+            if _is_quick(job, offer):
+                make = functools.partial(_latest().make, denoiser, offer)
+                offer_download(menu, offer.label, name, make)
+            else:
+                begin = functools.partial(FileExport, name, denoiser, offer, self._settings.result)
+                self._offer_export(menu, "file", offer.label, (file.key, offer.label), begin)
+            for text in texts:
+                if text not in shared:
+                    notice(text)
+        for text in shared:
+            notice(text)
+
+    def _offer_zips(self, menu: DeltaGenerator, batch: uploads.Batch) -> None:
+        st.caption(f"All {len(batch.accepted)} files")
+        labels = {False: "Lossless files (ZIP)"}
+        contents = (upload.content for upload in self._found.values())
+        if any(isinstance(each, Picture) and fits_jpeg(each) for each in contents):
+            labels[True] = "Smaller JPEG files (ZIP)"
+        for as_jpeg, label in labels.items():
+            begin = functools.partial(ZipExport, batch, self._found, self._settings, as_jpeg)
+            self._offer_export(menu, "zip", label, as_jpeg, begin)
+
+    def _current(self, kind: str) -> _Asked | None:
+        asked = self._asked.get(kind)
+        return asked if asked is not None and asked.scope == self._scope else None
+
+    def _offer_export(
+        self,
+        menu: DeltaGenerator,
+        kind: str,
+        label: str,
+        item: Hashable,
+        begin: Callable[[], Export],
+    ) -> None:
+        """An item that starts an export, and that downloads it once it is ready."""
+        asked = self._current(kind)
+        export = asked.export if asked is not None and asked.item == item else None
+        if export is not None and export.data is not None:
+            offer_download(menu, label, export.name, self._sender(export.data))
+        elif menu.button(label, type="tertiary", disabled=export is not None):
+            self._asked[kind] = _Asked(self._scope, item, begin())
+            st.rerun()
+
+    def _sender(self, data: bytes) -> Callable[[], bytes]:
+        return functools.partial(_latest().hand_over, data, self._scope)
+
+    def follow_exports(self) -> None:
+        """Beside the menu, show each export's progress, and then a button that downloads it."""
+        for kind in ("file", "zip"):
+            if (asked := self._current(kind)) is None:
+                forget(kind)
+            else:
+                self._follow(kind, asked)
+
+    def _follow(self, kind: str, asked: _Asked) -> None:
+        export, place = asked.export, self._place
+        job = job_for(
+            kind, asked.job_key, lambda: export, Export.run, lambda it: bool(it.data), "denoise"
         )
-        with st.sidebar:
-            for text in batch.failures:
-                notice(text, error=True)
-            if batch.notices:
-                notice("Some files were converted or lost metadata. See notices.txt in the ZIP.")
-    with st.container():
-        follow(job, lambda: show_progress(job, row, batch.fraction, f"{len(files)} files"))
+        if not job.was_running and export.data is not None:
+            label = as_markdown_text(export.label)
+            offer_download(place, label, export.name, self._sender(export.data), stands_alone=True)
+            if isinstance(export, ZipExport):
+                with st.sidebar:
+                    _summarize(export)
+        elif not job.was_running and job.error is not None:
+            del self._asked[kind]  # so that it can be asked for again
+        with st.container():  # a fragment must come last in its container
+            follow(
+                job, lambda: show_progress(job, place, export.fraction, export.doing, 190, "Resume")
+            )
+
+
+def _is_quick(job: PlaneJob, offer: Offer) -> bool:
+    stack = job.plane.file.stack
+    values = sum(series.count * series.size for series in stack.series)
+    if stack.count == 1 and job.was_computed and offer.dtype is None:
+        return values <= QUICK_WRITTEN_VALUES
+    return values <= QUICK_VALUES and stack.count * len(job.plane.plans) <= QUICK_PARTS
+
+
+def _summarize(export: ZipExport) -> None:
+    if export.failures:
+        names = listed(name for name, _ in export.failures)
+        notice(f"The ZIP has no result for {names}. Its notices.txt says why.", error=True)
+    elif export.notices:
+        notice("The ZIP’s notices.txt says what was converted, kept or left out.")

@@ -1,6 +1,6 @@
 """Choosing what the viewer shows of a stack: the plane, the channel and the contrast."""
 
-from collections.abc import Callable
+import zlib
 
 import numpy as np
 import streamlit as st
@@ -28,13 +28,12 @@ def _slider(row: DeltaGenerator, name: str, label: str, index: int, count: int) 
     return held_widget(f"{name}{count}", index, draw, lambda new: None)
 
 
-def _list(
-    row: DeltaGenerator, name: str, label: str, index: int, count: int, title: Callable[[int], str]
-) -> int:
+def _list(row: DeltaGenerator, name: str, label: str, index: int, titles: list[str]) -> int:
     def draw(key: str) -> int:
-        return row.selectbox(label, range(count), index, title, key, width=170)
+        return row.selectbox(label, range(len(titles)), index, titles.__getitem__, key, width=170)
 
-    return held_widget(f"{name}{count}", index, draw, lambda new: None)
+    # The browser reports its choice by title, so a list with other titles must be another widget.
+    return held_widget(f"{name}{zlib.crc32(ascii(titles).encode())}", index, draw, lambda new: None)
 
 
 def choose_place(stack: Stack, row: DeltaGenerator) -> PlaneId:
@@ -46,7 +45,8 @@ def choose_place(stack: Stack, row: DeltaGenerator) -> PlaneId:
     for order, (axis, count) in enumerate(zip(series.axes, series.shape, strict=True)):
         name, index = f"axis{order}{axis}", int(current[order])
         if axis == CHANNEL:
-            indices.append(_list(row, name, "Channel", index, count, lambda n: f"Channel {n + 1}"))
+            titles = [series.channel_title(n) for n in range(count)]
+            indices.append(_list(row, name, "Channel", index, titles))
         else:
             indices.append(_slider(row, name, _AXIS_NAMES.get(axis, "Plane"), index, count))
     plane = int(np.ravel_multi_index(indices, series.shape)) if indices else 0
@@ -58,12 +58,13 @@ def choose_band(plane: ShownPlane, row: DeltaGenerator) -> int | None:
     bands = bands_of(plane.picture)
     index = _chosen("band", len(bands))
     if len(bands) > 1:
-        label, titles = "Channel", ["Colour" if n is None else f"Channel {n + 1}" for n in bands]
+        series = plane.file.stack.series[plane.place[0]]
+        label, titles = "Channel", ["Colour" if n is None else series.band_title(n) for n in bands]
         if signals := plane.picture.interpretation.signals:
             label, titles = "Signal", [signals.title(n) for n in signals.names]
             if len(set(titles)) < len(titles):  # Streamlit tells options apart by their labels
                 titles = [f"{title} ({n})" for n, title in enumerate(titles, start=1)]
-        index = _list(row, "band", label, index, len(bands), titles.__getitem__)
+        index = _list(row, "band", label, index, titles)
     controls.chosen()["band"] = index
     return bands[index]
 

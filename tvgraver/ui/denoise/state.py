@@ -80,6 +80,7 @@ class PlaneJob:
     key: Hashable  # everything that the result depends on
     fraction: float = 0.0
     result: Array | None = None
+    was_computed: bool = False  # and not found in the cache, so the denoiser holds the result too
 
     def run(self, stop: Stop) -> None:
         def report(fraction: float) -> None:
@@ -89,6 +90,7 @@ class PlaneJob:
         if result is None:
             result = plane.denoiser.denoised(plane.place, self.settings, stop, report).pixels
             kept.PLANES.put(self.key, result, result.nbytes)
+            self.was_computed = True
         self.result = result
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from tvgraver._core.arrays import Array
-from tvgraver.files.picture import Picture, depth_in_words
+from tvgraver.files.picture import Picture
 from tvgraver.ui.common.shell import as_markdown_text, notice
 from tvgraver.ui.denoise.layers import unknown, values_of
 from tvgraver.ui.denoise.state import PlaneJob
@@ -31,8 +31,6 @@ def show_summary(job: PlaneJob, band: int | None) -> None:
         notices.append("Raise Strength above 1 to smooth it anyway.")
     if plan and plan.needs_floats:
         notices.append("The result has fractions of a count, so download it as floating point.")
-    if picture.metadata.has_location:
-        notices.append("This photo says where it was taken. You can leave that out under Download.")
     for text in (*notices, *picture.notices):
         notice(text)
 
@@ -43,7 +41,7 @@ def _size(job: PlaneJob) -> str:
         count = len(signals.names)
         return f"{count} signal{'s' * (count > 1)} of {pixels.shape[signals.in_rows]:,} samples"
     planes = plane.file.stack.series[plane.place[0]].count
-    size = f"{pixels.shape[1]:,} × {pixels.shape[0]:,}, {depth_in_words(pixels.dtype)}"
+    size = f"{pixels.shape[1]:,} × {pixels.shape[0]:,}, {plane.picture.depth}"
     return size + f", {planes:,} planes" * (planes > 1)
 
 

@@ -1,6 +1,7 @@
 """The Denoise page: its settings, and what it shows."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -8,19 +9,20 @@ from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver._core.errors import InputError
 from tvgraver.files.picture import Picture
-from tvgraver.files.settings import ALONG, NoiseSettings, ResultSettings
+from tvgraver.files.settings import NoiseSettings
 from tvgraver.files.stack import PlaneId
 from tvgraver.files.stack_denoiser import StackDenoiser
 from tvgraver.problems.samples import NOISY_PHOTO, PHOTOS
 from tvgraver.ui.common import controls, uploads
 from tvgraver.ui.common.jobs import follow, job_for, show_progress, solver_slot
 from tvgraver.ui.common.presence import session_stop
-from tvgraver.ui.common.shell import notice, stop_on_bad_input
+from tvgraver.ui.common.shell import notice
 from tvgraver.ui.common.sources import choose_source
 from tvgraver.ui.denoise import downloads, navigation
 from tvgraver.ui.denoise.chart import show_signal
 from tvgraver.ui.denoise.layers import Display, bands_of
 from tvgraver.ui.denoise.patch import watch_patch
+from tvgraver.ui.denoise.settings import along_choices, current_settings
 from tvgraver.ui.denoise.state import (
     OpenedFile,
     PlaneJob,
@@ -40,8 +42,11 @@ def choose_picture() -> str:
     chosen = controls.chosen()
 
     def change(key: str) -> None:
+        # Files that were uploaded together share their settings, which their ZIP has too.
+        batch = uploads.batch_of(key)
+        stays = batch is not None and batch == uploads.batch_of(chosen.get("picture", ""))
         chosen["picture"] = key
-        for own in ("strength", "spacing", *navigation.LINK_KEYS):
+        for own in (*navigation.LINK_KEYS, *(() if stays else ("strength", "spacing"))):
             chosen.pop(own, None)
 
     # Until a picture is chosen on this page, show the one that was uploaded on another.
@@ -49,6 +54,8 @@ def choose_picture() -> str:
     default = upload.key if upload and isinstance(upload.content, Picture) else NOISY_PHOTO
     titles = {name: name.capitalize() for name in (NOISY_PHOTO, *PHOTOS)}
     key = chosen.get("picture", default)
+    if uploads.batch_of(key):
+        chosen["picture"] = key
     return choose_source("Picture", titles, key, NOISY_PHOTO, change, whole_files=True)
 
 
@@ -56,7 +63,7 @@ def _kept(name: str, key: object, make: Callable[[], Kept], doing: str) -> Kept:
     """Return the session's value of this name. It is made again whenever the key changes."""
     kept: tuple[object, Kept] | None = st.session_state.get(name)
     if kept is None or kept[0] != key:
-        with stop_on_bad_input(), st.spinner(doing), solver_slot():
+        with st.spinner(doing), solver_slot():
             kept = st.session_state[name] = key, make()
     return kept[1]
 
@@ -80,10 +87,14 @@ def choose_settings(key: str) -> tuple[OpenedFile, dict[str, Any]]:
     with later:
         if file.first.interpretation.rgb and settings["kind"] != "impulse":
             settings |= controls.choose(across=1, colour="luma-chroma")
-        axes = {axis for series in file.stack.series for axis in series.axes}
-        if axes & set(ALONG["both"]):
-            settings |= controls.choose(across=1, along="none")
-            if axes & set(ALONG["depth"]) and settings["along"] in ("depth", "both"):
+        if len(possible := along_choices(file.stack)) > 1:
+
+            def along() -> dict[str, str]:
+                return {"along": current_settings().noise_for(file.stack).along}
+
+            controls.widgets(along(), controls.chosen().__setitem__, 1, {"along": possible})
+            settings |= along()
+            if settings["along"] in ("depth", "both"):
                 settings |= controls.choose(across=1, spacing=None)
     return file, settings
 
@@ -94,16 +105,6 @@ def show_unprocessed(file: OpenedFile) -> None:
     if pixels.dtype == "uint8" and (pixels.ndim == 2 or file.first.interpretation.rgb):
         every = -(-max(pixels.shape[:2]) // 640)
         st.image(pixels[::every, ::every] if pixels.ndim == 2 else pixels[::every, ::every, :3])
-
-
-def _noise_settings(chosen: Mapping[str, Any]) -> NoiseSettings:
-    distance = chosen.get("spacing")
-    return NoiseSettings(
-        noise=chosen["kind"],
-        colour=chosen.get("colour", "luma-chroma"),
-        along=chosen.get("along", "none"),
-        spacing=None if distance is None else (distance, 1.0, 1.0),
-    )
 
 
 def _measured_plane(file: OpenedFile, settings: NoiseSettings, place: PlaneId) -> ShownPlane:
@@ -119,15 +120,15 @@ def _measured_plane(file: OpenedFile, settings: NoiseSettings, place: PlaneId) -
 
 
 def show(file: OpenedFile, chosen: Mapping[str, Any], top: DeltaGenerator) -> None:
-    settings = ResultSettings(chosen["refine"] == "on", chosen["strength"])
+    page_settings = current_settings()
+    settings = replace(page_settings.result, keep_location=True)  # which changes no pixel
     is_table = file.first.interpretation.signals is not None
     row = st.container(horizontal=True, vertical_alignment="center", key="toolbar")
     has_planes = file.stack.count > 1 or len(bands_of(file.first)) > 1
     planes_row = st.container(horizontal=True, gap="medium", key="planes") if has_planes else row
     place = navigation.choose_place(file.stack, planes_row)
     with st.container(key="waiting"):
-        plane = _measured_plane(file, _noise_settings(chosen), place)
-    request = downloads.update_request(plane.denoiser, settings)
+        plane = _measured_plane(file, page_settings.noise_for(file.stack), place)
     band = navigation.choose_band(plane, planes_row)
     controls.write_link({**chosen, **navigation.link()})
     key, shown = (st.session_state["plane"][0], settings), plane.as_shown(settings)
@@ -137,29 +138,45 @@ def show(file: OpenedFile, chosen: Mapping[str, Any], top: DeltaGenerator) -> No
         "View", VIEWS, default=VIEWS[0], required=True, label_visibility="collapsed"
     )
     display = None if is_table else _picture_tools(job.state, band, view == VIEWS[1], row)
-    batch_place = top.container(width="content")
-    with top, stop_on_bad_input():
-        downloads.offer_file(file, request)
+    offered = downloads.Downloads(file.key, page_settings, top)
+    error = job.error if isinstance(job.error, InputError) else None
+    offered.show_menu(None if error else job.state)
     with st.sidebar:
         show_summary(job.state, band)
-    if isinstance(job.error, InputError):
-        notice(str(job.error), error=True)
+        for text in offered.location_notices():
+            notice(text)
+    if error:
+        notice(str(error), error=True)
+        offered.follow_exports()
         return
     with st.container():  # a fragment must come last in its container
         if display is None:
             show_signal(job.state, band or 0, view == VIEWS[1])
         else:
             show_viewer(job.state, display)
-    downloads.offer_batch(file, request, batch_place, row)
+    offered.follow_exports()
     doing = "Denoising…" if is_table else "The dashed square is a preview."
     follow(job, lambda: show_progress(job, row, job.state.fraction, doing))
+
+
+def show_failure(key: str, error: InputError, top: DeltaGenerator) -> None:
+    """Say why this file cannot be denoised, and still offer any that were uploaded with it."""
+    notice(str(error), error=True)
+    if uploads.batch_of(key):
+        notice("The other files are in the list of pictures, and under Download.")
+    settings = controls.chosen()
+    controls.write_link(
+        {"picture": key} | {k: settings[k] for k in ("strength", "refine", "kind") if k in settings}
+    )
+    offered = downloads.Downloads(key, current_settings(), top)
+    offered.show_menu(None)
+    offered.follow_exports()
 
 
 def _picture_tools(
     job: PlaneJob, band: int | None, as_removed: bool, row: DeltaGenerator
 ) -> Display:
-    with stop_on_bad_input():
-        display = Display(band, *navigation.choose_contrast(job.plane, band, row), as_removed)
+    display = Display(band, *navigation.choose_contrast(job.plane, band, row), as_removed)
     explanation = "Opens the yellow square as a small problem on the Simplex page."
     if row.button("Watch this patch being solved", help=explanation):
         watch_patch(job, display)
