@@ -150,3 +150,26 @@ def test_an_argument_that_the_method_ignores_is_warned_of():
         tg.solve(problem, method="exact", schedule="exhaust")
     tg.solve(problem, p=1, init="zero", seed=3)
     tg.solve(problem, method="simplex", p=0.3, trials=3)
+
+
+def test_varying_p_gives_one_result_on_any_number_of_workers_and_names_its_p():
+    target = np.random.default_rng(5).uniform(0, 3, (9, 9))
+    problem = tg.image_problem(target, alpha=0.4, delta=0.5)
+    found_with = set()
+    for seed in range(8):
+        options = {"method": "simplex", "init": "zero", "trials": 11, "seed": seed}
+        one, three = (tg.solve(problem, p="auto", workers=n, **options) for n in (1, 3))
+        assert (one.x.tolist(), one.pivots, one.p) == (three.x.tolist(), three.pivots, three.p)
+        # The winning trial is also one of the trials that its own p makes with this seed.
+        alone = tg.solve(problem, p=one.p, **options)
+        assert alone.objective <= one.objective and alone.p == one.p
+        found_with.add(one.p)
+    assert len(found_with) > 1
+
+
+def test_varying_p_belongs_to_the_simplex():
+    problem = tg.image_problem([3, 3, 0], alpha=0.5, budget=4)
+    with pytest.warns(UserWarning, match="ignores p"):
+        assert tg.solve(problem, p="auto").p is None
+    with pytest.raises(tg.InputError, match="or \"auto\", not 'best'"):
+        tg.solve(problem, method="simplex", p="best")

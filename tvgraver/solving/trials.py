@@ -22,7 +22,8 @@ from tvgraver.simplex.polish import polish
 from tvgraver.simplex.run import Run
 
 # The values that p="auto" takes in turn. docs/transition.md says how they were chosen.
-P_CYCLE = (1.0, 0.5, 0.75, 0.25, 0.0)
+# The length is odd, so that each value is tried both with an up move and with a down move first.
+P_CYCLE = (1.0, 0.5, 0.75, 0.25, 0.875)
 
 
 @dataclass(frozen=True)
