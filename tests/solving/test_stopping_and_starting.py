@@ -1,3 +1,4 @@
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -5,6 +6,8 @@ import tvgraver as tg
 from tests.reference import random_case
 from tvgraver.cli.main import main
 from tvgraver.problems.families import even_gradient
+from tvgraver.search.iterated_search import IteratedSearch
+from tvgraver.solving import auto
 
 pytestmark = pytest.mark.slow
 HARD = even_gradient(64, 500, 3.0)  # "exact" would never finish it
@@ -33,6 +36,31 @@ def test_a_gap_ends_the_trials_at_the_same_one_on_any_number_of_workers():
     ]
     assert {(one.objective, one.status) for one in found} == {(few.objective, "feasible")}
     assert found[0].pivots == found[1].pivots <= few.pivots
+
+
+@pytest.fixture
+def searched(monkeypatch):
+    """The work that the search has done, after each of its iterations."""
+    works, advance = [], IteratedSearch.advance
+    monkeypatch.setattr(IteratedSearch, "advance", lambda s: (advance(s), works.append(s.work))[0])
+    return works
+
+
+def test_auto_ends_once_the_gap_cannot_matter_and_claims_no_proof(searched):
+    target = np.random.default_rng(0).uniform(0, 3, (200, 200))
+    problem = tg.image_problem(target, alpha=0.5, delta=0.5)
+    one, four = (tg.solve(problem, workers=workers) for workers in (1, 4))
+    assert max(searched) < 200 * auto.WORK_PER_SIDE / 10
+    assert one.status == "feasible" and 0 < one.gap <= 1e-6
+    assert np.array_equal(one.x, four.x) and one.lower_bound == four.lower_bound
+
+
+def test_a_large_constant_in_the_objective_does_not_end_the_search(searched):
+    costs = 1e6 + np.random.default_rng(0).normal(-1, 0.1, (32 * 32, 1)) * [0, 1]
+    terms = {"vertex_cost": costs, "edge_cost": [3, 0, 3], "budget_cost": [[0, 1]] * len(costs)}
+    problem = tg.Problem(nx.grid_2d_graph(32, 32), max_level=1, budget=300, **terms)
+    assert tg.solve(problem).gap < 1e-6
+    assert max(searched) >= 32 * auto.WORK_PER_SIDE
 
 
 @pytest.mark.parametrize("options", [{"method": "exact"}, {"method": "simplex", "trials": 10**9}])

@@ -20,6 +20,9 @@ does, the proof gets this many:
 - Both, with several budgets: at least 2 while the gap is below the cost of CLOSE edges, until the
   proof has had half of the standard work. Such a gap is usually closed in a few dozen nodes.
 
+With no time limit, "auto" also ends the search early once the gap is too small to matter. That
+proves nothing, so the status is still "feasible" unless the last attempt at a proof succeeds.
+
 On up to SMALL vertices the proof goes first, with SMALL_PROOF of work. It nearly always finishes
 in that, sooner than the search would finish one iteration.
 """
@@ -49,6 +52,8 @@ WORK_PER_SIDE = 1_100_000
 # "auto" shares work equally with the proof until the proof has done this much.
 SMALL_PROOF = 6_000_000
 CLOSE = 6  # in the search's cost units
+NEGLIGIBLE_GAP = 1e-6  # as a fraction of |J|
+LEAST_SEARCH = 6_000_000  # the work that the search does however small the gap: under 0.1 s
 SMALL = 40  # vertices
 SMALL_SOLVE = 70_000_000  # the total work of "auto" on a small problem: about half a second
 IN_PROGRESS = 16  # iterations of the search that run at once, if there is no time limit
@@ -121,9 +126,7 @@ class _SearchAndProof:
             return
         search, conditioned_model = self._new_search(tree.best, pool, halt)
         while not tree.is_proved and not self._stop.due:
-            is_searching = search is not None and (
-                self._is_open_ended or search.work < self._standard_work
-            )
+            is_searching = search is not None and self._search_goes_on(search, tree)
             if search is not None and is_searching and (proof_quota < tree.work or not can_prove):
                 before = search.work
                 if search.advance():
@@ -149,6 +152,17 @@ class _SearchAndProof:
             else:
                 return
             self._note_progress(tree, search.work if search else 0)
+
+    def _search_goes_on(self, search: IteratedSearch, tree: BranchAndBound) -> bool:
+        if self._is_open_ended:
+            return True
+        if search.work >= self._standard_work:
+            return False
+        if search.work < LEAST_SEARCH or self._options.gap:  # the user's gap is the one to reach
+            return True
+        # A large constant in J makes any gap a small fraction, so it must be below a cost unit too.
+        negligible = min(NEGLIGIBLE_GAP * abs(tree.best.objective), search.cost_unit)
+        return tree.best.objective - tree.bound > negligible
 
     def _new_search(
         self, first: Point, pool: Executor, halt: Stop
