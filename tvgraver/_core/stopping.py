@@ -4,12 +4,14 @@ A compiled kernel cannot be interrupted. So a long computation either runs in sh
 checks `Stop.due` between them, or reads `Stop.flag` from inside its kernel.
 """
 
+import contextlib
 import functools
 import math
 import os
 import threading
 import time
 import weakref
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +34,8 @@ class Stop:
         absorbs_interrupt: bool = False,
     ) -> None:
         self.absorbs_interrupt = absorbs_interrupt
-        self._deadline = math.inf if seconds is None else time.perf_counter() + seconds
+        self._began = time.perf_counter()
+        self._deadline = math.inf if seconds is None else self._began + seconds
         self.flag = np.zeros(1, dtype=np.bool_)  # set by `request`; a long kernel can read it
         self._parent = parent
         self._children: weakref.WeakSet[Stop] = weakref.WeakSet()
@@ -49,6 +52,17 @@ class Stop:
 
     def seconds_left(self) -> float:
         return self._deadline - time.perf_counter()
+
+    def seconds_used(self) -> float:
+        return time.perf_counter() - self._began
+
+    @contextlib.contextmanager
+    def paused(self) -> Iterator[None]:
+        """Leave the time inside this block out of the count, and move the deadline to match."""
+        began = time.perf_counter()
+        yield
+        pause = time.perf_counter() - began
+        self._began, self._deadline = self._began + pause, self._deadline + pause
 
     @property
     def due(self) -> bool:

@@ -205,7 +205,11 @@ class _Job:
         return self._offer(path, minimiser)
 
     def _best_multiplier(self, path: Path, least_value: float, to_go: Floats2D) -> float:
-        """Maximise the Lagrangian bound, by crossing two lines as cuts/lagrangian.py does."""
+        """Maximise the Lagrangian bound, by the method of cuts/multipliers.py for one budget.
+
+        Each μ to try is where the line of a feasible point crosses that of a point over budget.
+        That module's linear program gives the same μ, but would slow a short path by a third.
+        """
         tables, layout, edge_cost = path.tables, self._layout, self._model.edge_cost
         by_thresholds = not math.isnan(layout.jump_cost)
         zero_value, zero_used, _ = measure(tables, np.zeros(len(to_go), np.int32))

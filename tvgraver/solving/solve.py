@@ -9,7 +9,6 @@ On a path they first try the dynamic program of paths/, which nearly always fini
 from __future__ import annotations
 
 import math
-import time
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,7 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tvgraver._core import compiled
-from tvgraver._core.arrays import Ints
+from tvgraver._core.arrays import Floats, Ints
 from tvgraver._core.checks import one_of, progress_function, real_number, whole_number
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop, core_count
@@ -261,34 +260,23 @@ def _timed_solve(
     cancel: Stop | None,
     progress: Callable[[Progress], object],
 ) -> Result:
-    began, model = time.perf_counter(), problem.model
-    stop = Stop(options.time_limit, cancel, absorbs_interrupt=True)
+    model, stop = problem.model, Stop(options.time_limit, cancel, absorbs_interrupt=True)
 
     def report(fraction: float, objective: float, bound: float) -> None:
         nonlocal progress
         if options.time_limit:
-            fraction = max(fraction, (time.perf_counter() - began) / options.time_limit)
+            fraction = max(fraction, stop.seconds_used() / options.time_limit)
         try:
             progress(Progress(min(fraction, 1.0), objective, min(bound, objective)))
         except StopIteration:
             stop.request()
             progress = _ignore
 
-    on_path = solve_path(model, layout, options.init, stop, report) if layout else None
-    if on_path and (on_path.bound >= on_path.point.objective or stop.due):
-        outcome = Outcome(on_path.point, on_path.point.objective, finished=False)
-        multipliers = np.array([on_path.multiplier])
+    if layout:
+        outcome, multipliers = _solve_on_path(model, layout, options, stop, report)
     else:
-        if on_path:  # it ran out of memory or of precision, so the general method continues
-            options, spent = replace(options, init=on_path.point.x), time.perf_counter() - began
-            load_kernels(options.method)
-            began, limit = time.perf_counter() - spent, options.time_limit
-            stop = Stop(limit and limit - spent, cancel, absorbs_interrupt=True)
-        relaxation, start = _prepare(model, options, stop)
-        outcome = _run_method(model, options, relaxation, start, stop, report)
-        finished, multipliers = outcome.finished and relaxation.finished, relaxation.multipliers
-        outcome = replace(outcome, finished=finished, bound=max(outcome.bound, relaxation.bound))
-    point, bound = outcome.point, max(outcome.bound, on_path.bound if on_path else -math.inf)
+        outcome, multipliers = _solve_on_graph(model, options, stop, report)
+    point, bound = outcome.point, outcome.bound
     status: Status = "feasible" if outcome.finished else "time_limit"
     if bound >= point.objective or proves_optimal(model, bound, point):
         status, bound = "optimal", point.objective
@@ -302,12 +290,35 @@ def _timed_solve(
         status=status,
         pivots=outcome.pivots,
         moves=outcome.moves,
-        seconds=time.perf_counter() - began,
+        seconds=stop.seconds_used(),
         multiplier=per_budget(problem, multipliers),
         p=outcome.p,
     )
     report(1.0, result.objective, bound)
     return result
+
+
+def _solve_on_path(
+    model: Model, layout: Layout, options: SolveOptions, stop: Stop, report: Report
+) -> tuple[Outcome, Floats]:
+    """Run the dynamic program. If it runs out of memory or precision, go on as for any graph."""
+    point, bound, multiplier = solve_path(model, layout, options.init, stop, report)
+    if bound >= point.objective or stop.due:
+        return Outcome(point, point.objective, finished=False, bound=bound), np.array([multiplier])
+    with stop.paused():
+        load_kernels(options.method)
+    outcome, multipliers = _solve_on_graph(model, replace(options, init=point.x), stop, report)
+    return replace(outcome, bound=max(outcome.bound, bound)), multipliers
+
+
+def _solve_on_graph(
+    model: Model, options: SolveOptions, stop: Stop, report: Report
+) -> tuple[Outcome, Floats]:
+    """Run the chosen method. Return what it found, and the multipliers μ."""
+    relaxation, start = _prepare(model, options, stop)
+    outcome = _run_method(model, options, relaxation, start, stop, report)
+    finished, bound = outcome.finished and relaxation.finished, max(outcome.bound, relaxation.bound)
+    return replace(outcome, finished=finished, bound=bound), relaxation.multipliers
 
 
 def _prepare(model: Model, options: SolveOptions, stop: Stop) -> tuple[Relaxation, Ints]:
