@@ -3,7 +3,7 @@
 import streamlit as st
 from starlette.middleware import Middleware
 
-from tvgraver.ui.common.controls import read_link
+from tvgraver.ui.common import preloading
 from tvgraver.ui.common.garbage import collect_if_due
 from tvgraver.ui.common.presence import presence
 from tvgraver.ui.common.runtime import (
@@ -17,6 +17,9 @@ from tvgraver.ui.common.visitor import VisitorCookie
 
 def main() -> None:
     set_up_page()
+    preloading.wait()
+    from tvgraver.ui.common.controls import read_link  # which imports the solver
+
     presence()
     collect_if_due()
     read_link()
@@ -35,4 +38,4 @@ deliver_finished_runs()
 keep_downloads()
 never_look_up_own_address()
 # As a callable, `main` runs for every link. A script would be skipped on a deep link to pages/.
-app = st.App(main, middleware=[Middleware(VisitorCookie)])
+app = st.App(main, lifespan=preloading.lifespan, middleware=[Middleware(VisitorCookie)])

@@ -6,13 +6,11 @@ import socket
 from streamlit.web import cli
 
 from tvgraver._core.resources import APP_FOLDER
-from tvgraver.ui.common import compiling
 from tvgraver.ui.common.runtime import never_look_up_own_address
 
 
 def serve(host: str, port: int | None, *, open_browser: bool) -> None:
     """Do what `streamlit run app.py` does, which reads the config.toml beside the script."""
-    compiling.start()
     never_look_up_own_address()
     # Without an address to show, Streamlit asks an outside service for this machine's.
     shown = socket.gethostname() if host in ("0.0.0.0", "::") else host
