@@ -216,7 +216,7 @@ def _denoise_arguments(parser: _Parser) -> None:
         "it is the input's type, or a float type if rounding would lose the result. The word input "
         "always keeps the input's type",
     )
-    add("--no-location", action="store_true", help="leave out where a photo was taken")
+    add("--no-location", action="store_true", help="leave out metadata that could give a place")
     add = parser.add_argument_group("folders").add_argument
     add("--recursive", action="store_true", help="also denoise the files in subfolders")
     add("--skip-existing", action="store_true", help="skip files whose result already exists")
