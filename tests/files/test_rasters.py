@@ -225,3 +225,12 @@ def test_without_its_location_a_map_is_a_plain_picture(tmp_path):
 def test_the_georeferencing_of_a_jpeg_2000_file_is_named(tmp_path):
     raster(tmp_path / "in.jp2", noisy_bands(1, np.uint8), "JP2OpenJPEG", **PLACE).close()
     assert "georeferencing" in denoise(tmp_path / "in.jp2").notices[0]
+
+
+def test_a_sidecar_loses_a_no_data_value_that_scaling_made_untrue(tmp_path):
+    raster(tmp_path / "in.tif", np.where(VALID, 1, 15)[None].astype(np.uint8), nbits=4).close()
+    band = '<PAMRasterBand band="1"><NoDataValue>15</NoDataValue></PAMRasterBand>'
+    (tmp_path / "in.tif.aux.xml").write_text(f"<PAMDataset>{band}</PAMDataset>")
+    done = denoise(tmp_path / "in.tif", weight=0)
+    with rasterio.open(done.path) as result:
+        assert result.nodata is None and "no-data value" in done.notices[-1]

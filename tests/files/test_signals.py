@@ -2,6 +2,7 @@
 
 import csv
 import datetime
+import io
 
 import numpy as np
 import pytest
@@ -185,3 +186,19 @@ def test_without_its_location_a_table_loses_its_comments(tmp_path):
     data = f"# Atlantis\n{text}Measured in Atlantis\n".encode()
     done = denoised(tmp_path, data, ".csv", weight=0, keep_location=False)
     assert done.path.read_text() == text and "titles and comments" in done.notices[0]
+
+
+@pytest.mark.parametrize(
+    ("heading", "note"),
+    [
+        ("time,volts,note\n", "run 123456789 of 987654321 runs"),
+        ('"time\n(s)",volts,note\n', '"two\nlines"'),
+        ("time,volts,note\n", '"a 5"" disk"'),
+    ],
+)
+def test_a_column_of_notes_may_hold_numbers_and_line_breaks(tmp_path, heading, note):
+    text = table(heading, "{t},{v}," + note)
+    done = denoised(tmp_path, text.encode(), ".csv", weight=0.5)
+    before, after = (list(csv.reader(io.StringIO(each))) for each in (text, done.path.read_text()))
+    assert [row[::2] for row in after] == [row[::2] for row in before] and not done.notices
+    assert [float(row[1]) for row in after[1:]] == pytest.approx(tg.denoise(VOLTS, 0.5))

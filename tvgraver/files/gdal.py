@@ -18,6 +18,7 @@ def without_statistics(xml: bytes, lost: list[str]) -> bytes:
         return name.upper().startswith("STATISTICS_") or element.tag == "Histograms"
 
     xml = _without(xml, is_statistic, "statistics (which are no longer true)", lost)
+    # The result's own compression is plain to see, so this needs no notice.
     return _without(xml, lambda element: element.get("domain") == "IMAGE_STRUCTURE", "", [])
 
 
@@ -27,12 +28,17 @@ def only_value_scales(xml: bytes, lost: list[str]) -> bytes:
     return _without(xml, lambda item: item.get("role") not in roles, "GDAL metadata", lost)
 
 
-def no_data_value(xml: bytes) -> float | None:
-    """The no-data value of the first band that has one, in an .aux.xml file."""
+def no_data_value(xml: bytes, bands: int) -> float | None:
+    """The no-data value in an .aux.xml file, if it gives this many bands the same one."""
     try:
-        return float(ElementTree.fromstring(xml).findtext("PAMRasterBand/NoDataValue", ""))
+        marks = [e.text for e in ElementTree.fromstring(xml).findall("PAMRasterBand/NoDataValue")]
+        return float(marks[0] or "") if marks == marks[:1] * bands else None
     except (ValueError, LookupError, ElementTree.ParseError):
         return None
+
+
+def without_no_data(xml: bytes, lost: list[str]) -> bytes:
+    return _without(xml, lambda element: element.tag == "NoDataValue", "no-data value", lost)
 
 
 def _without(

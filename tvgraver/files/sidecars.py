@@ -67,27 +67,32 @@ def _read(path: Path) -> bytes:
 def with_missing_pixels(stack: Stack, sidecars: dict[Path, str]) -> Stack:
     """Give the first plane the mask and the no-data value that its sidecars hold."""
     paths = {kind: path for path, kind in sidecars.items()}
-    no_data = gdal.no_data_value(_read(paths[AUXILIARY])) if AUXILIARY in paths else None
-    valid = None
+    xml, valid = _read(paths[AUXILIARY]) if AUXILIARY in paths else b"", None
     if MASK in paths:
         with open_stack(paths[MASK]) as masks:
             valid = masks.series[0].read(0).pixels != 0
-    if no_data is None and valid is None:
-        return stack
     first, *others = stack.series
 
     def read(plane: int) -> Picture:
-        picture = first.read(plane)
+        picture = stored = first.read(plane)
         if plane or picture.metadata.was_turned:
             return picture
         if valid is not None and picture.valid is None and valid.shape == picture.pixels.shape[:2]:
             picture = replace(picture, valid=valid)
-        if no_data is not None:
+        if (no_data := _no_data_value(xml, picture)) is not None:
             interpretation = replace(picture.interpretation, no_data=no_data)
             picture = replace(picture, interpretation=interpretation)
-        return replace(picture, metadata=replace(picture.metadata, has_sidecars=True))
+        metadata = replace(picture.metadata, has_sidecars=picture is not stored)
+        return replace(picture, metadata=metadata)
 
-    return replace(stack, series=[replace(first, read=read), *others])
+    return replace(stack, series=[replace(first, read=read), *others]) if sidecars else stack
+
+
+def _no_data_value(xml: bytes, picture: Picture) -> float | None:
+    """None if the values were scaled or the channels converted, which makes the mark untrue."""
+    is_whole_bytes = picture.bits in (None, 8 * picture.pixels.itemsize)
+    is_unscaled = picture.interpretation.white or picture.interpretation.table is not None
+    return gdal.no_data_value(xml, picture.channels) if is_whole_bytes or is_unscaled else None
 
 
 def copy_sidecars(
@@ -98,38 +103,48 @@ def copy_sidecars(
     `picture` is the source's first plane. `is_new` says that the result replaced no file, so that
     any file which already has the name of its sidecar belongs to something else.
     """
-    suffix = result.suffix.lower()
+    suffix, names = result.suffix.lower(), [path.name for path in sidecars]
     is_turned = picture.metadata.was_turned or (
         picture.interpretation.orientation != 1 and suffix not in TIFF_SUFFIXES
     )
-    lost: list[str] = []
-    left, private, copied = [], [], set()
+    notices, left, copies = [], [], set()
+    if not keep_location:
+        notices, sidecars = location_notices(names), {}
     for path, kind in sidecars.items():
         if not kind or is_turned or suffix in MATRIX_SUFFIXES:
             left.append(path.name)
-        elif not keep_location and kind != MASK:
-            private.append(path.name)
-        else:
-            data, copy = _read(path), _path_beside(result, kind)
-            data = gdal.without_statistics(data, lost) if kind == AUXILIARY else data
-            # A .prj or .wld file also describes any other file with the same stem.
-            may_replace = not is_new and copy.suffix not in (PROJECTION, WORLD)
-            if data and (not os.path.lexists(copy) or (may_replace and not copy.is_symlink())):
-                with replacing(copy) as stream:
-                    stream.write(data)
-            if copy.is_file() and _read(copy) == data:
-                copied.add(copy)
-            elif data:
-                left.append(path.name)
-    notices = location_notices(private)
-    if lost:
-        notices.append(f"The .aux.xml file does not keep the source’s {listed(lost)}.")
+            continue
+        data = _true_auxiliary(path, picture, notices) if kind == AUXILIARY else _read(path)
+        if data and _write_copy(copy := _path_beside(result, kind), data, is_new):
+            copies.add(copy)
+        elif data:
+            left.append(path.name)
     if left:
         reason = ", because the picture was turned upright" * is_turned
         notices.append(f"The result has no copy of {listed(left)}{reason}.")
-    if stale := [path.name for path in find_sidecars(result) if path not in copied]:
+    if stale := [path.name for path in find_sidecars(result) if path not in copies]:
         notices.append(
             f"{listed(stale)} already lay beside the result. Other programs will use what is "
             "there, so check that it is true of the result."
         )
     return notices
+
+
+def _true_auxiliary(path: Path, picture: Picture, notices: list[str]) -> bytes:
+    lost: list[str] = []
+    xml = gdal.without_statistics(_read(path), lost)
+    if _no_data_value(xml, picture) is None:
+        xml = gdal.without_no_data(xml, lost)
+    if lost:
+        notices.append(f"The copy of {path.name} does not keep its {listed(lost)}.")
+    return xml
+
+
+def _write_copy(path: Path, data: bytes, is_new: bool) -> bool:
+    """Return whether the file now holds the data. Another picture's sidecar is never replaced."""
+    # A .prj or .wld file also describes any other file with the same stem.
+    is_own = not is_new and path.suffix not in (PROJECTION, WORLD) and not path.is_symlink()
+    if is_own or not os.path.lexists(path):
+        with replacing(path) as stream:
+            stream.write(data)
+    return path.is_file() and _read(path) == data

@@ -33,7 +33,9 @@ from tvgraver.files.signals import MOST_COLUMNS, find_signals, names_a_position,
 from tvgraver.files.text import all_lines, is_blank_or_comment
 
 NUMBER, DATE, WORDS, EMPTY = "number", "date", "words", "empty"
-SAMPLED_ROWS, MOST_HEADING_ROWS = 50, 3
+SAMPLED_ROWS, MOST_HEADING_ROWS, MOST_LINES_IN_A_CELL = 50, 3, 10
+# Text in which every quote belongs to a whole quoted cell.
+_CLOSED = re.compile(r'(?:[^"\n]|(?<![^,;\t])"(?:[^"]|"")*+"(?![^,;\t]))*+')
 # A date or a clock time, or a number with a unit of time. These are never parsed.
 _DATE = re.compile(
     r".*\d:\d\d.*|\d{1,4}([-/.])\w{1,9}\1\d{1,4}|\d{4}-\d\d|(\d\d? )?\w{3,9}\.? (\d\d?, )?\d{4}"
@@ -43,9 +45,9 @@ _DATE = re.compile(
 
 def parse_signal_table(text: str) -> Picture | None:
     """Return the columns of numbers as a picture, or None if the text is not a table of signals."""
-    lines = all_lines(text)
+    lines = _records(text)
     content = [(number, line) for number, line in lines if not is_blank_or_comment(line)]
-    delimiter = find_delimiter([(number, _plain(line)) for number, line in content])
+    delimiter = _delimiter([(n, _plain(line).replace("\n", " ")) for n, line in content])
     rows = split_lines(content, delimiter)
     if not rows:
         return None
@@ -71,7 +73,7 @@ def parse_signal_table(text: str) -> Picture | None:
     cells = {row.line: row.cells for row in (*body, *headings) if row.line > 0}
     table = TableText(
         [cells.get(number, line) for number, line in lines],
-        [row.line - 1 for row in body],
+        _indices(lines, body),
         columns,
         values,
         delimiter,
@@ -99,7 +101,7 @@ def _parse_rows_of_signals(
     cells = {row.line: row.cells for row in rows}
     table = TableText(
         [cells.get(number, line) for number, line in lines],
-        [rows[index].line - 1 for index in numeric],
+        _indices(lines, [rows[index] for index in numeric]),
         columns,
         values.T,
         delimiter,
@@ -108,6 +110,39 @@ def _parse_rows_of_signals(
     notices = _mistakes(samples, body, numeric, signals, lambda row: f"Column {row.line + 1}")
     picture = Picture(values.T.copy(), "TEXT", Interpretation(), Metadata(table=table), notices)
     return with_signals(picture, replace(signals, in_rows=True))
+
+
+def _records(text: str) -> list[tuple[int, str]]:
+    """The numbered lines. Lines are joined where a line break lies within a quoted cell."""
+    lines, records, start = all_lines(text), [], 0
+    while start < len(lines):
+        number, line = lines[start]
+        end = start + 1
+        if line.count('"') % 2 and not is_blank_or_comment(line):
+            ahead = range(end, min(end + MOST_LINES_IN_A_CELL, len(lines)))
+            joined = ((n, "\n".join(s for _, s in lines[start : n + 1])) for n in ahead)
+            end, line = next(((n + 1, s) for n, s in joined if _CLOSED.fullmatch(s)), (end, line))
+        records.append((number, line))
+        start = end
+    return records
+
+
+def _indices(lines: list[tuple[int, str]], rows: list[Row]) -> list[int]:
+    index_of = {number: index for index, (number, _) in enumerate(lines)}
+    return [index_of[row.line] for row in rows]
+
+
+def _delimiter(lines: list[tuple[int, str]]) -> str:
+    """A column of notes such as "run 12" favours spaces, so a heading that fits overrules them."""
+    if (found := find_delimiter(lines)) != " ":
+        return found
+    for mark in ",;\t":
+        widths = {len(row.cells) for row in split_lines(lines[len(lines) // 2 :][:20], mark)}
+        top = (row.cells for row in split_lines(lines[:20], mark))
+        headings = (cells for cells in top if not any(re.match(r"[-+.]?\d", c) for c in cells))
+        if any(widths == {len(cells)} and len(cells) > 2 for cells in headings):
+            return mark
+    return found
 
 
 def _plain(text: str) -> str:
@@ -224,7 +259,7 @@ def _headings(lines: list[tuple[int, str]], first: Row, delimiter: str) -> list[
     A heading in a comment, as NumPy writes it, gets line number 0, so that it stays a comment.
     """
     headings = []
-    above = [(number, line) for number, line in lines[: first.line - 1] if line.strip()]
+    above = [(number, line) for number, line in lines if number < first.line and line.strip()]
     for number, line in above[-MOST_HEADING_ROWS:]:
         is_comment = is_blank_or_comment(line)
         for row in split_lines([(number, line.lstrip("#% ") if is_comment else line)], delimiter):
