@@ -10,6 +10,7 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -34,8 +35,6 @@ from tvgraver.files.text import all_lines, is_blank_or_comment
 
 NUMBER, DATE, WORDS, EMPTY = "number", "date", "words", "empty"
 SAMPLED_ROWS, MOST_HEADING_ROWS, MOST_LINES_IN_A_CELL = 50, 3, 10
-# Text in which every quote belongs to a whole quoted cell.
-_CLOSED = re.compile(r'(?:[^"\n]|(?<![^,;\t])"(?:[^"]|"")*+"(?![^,;\t]))*+')
 # A date or a clock time, or a number with a unit of time. These are never parsed.
 _DATE = re.compile(
     r".*\d:\d\d.*|\d{1,4}([-/.])\w{1,9}\1\d{1,4}|\d{4}-\d\d|(\d\d? )?\w{3,9}\.? (\d\d?, )?\d{4}"
@@ -45,9 +44,12 @@ _DATE = re.compile(
 
 def parse_signal_table(text: str) -> Picture | None:
     """Return the columns of numbers as a picture, or None if the text is not a table of signals."""
-    lines = _records(text)
+    lines = all_lines(text)
+    delimiter = _delimiter(
+        [(n, _plain(line)) for n, line in lines if not is_blank_or_comment(line)]
+    )
+    lines = lines if delimiter == " " else _records(lines, delimiter)
     content = [(number, line) for number, line in lines if not is_blank_or_comment(line)]
-    delimiter = _delimiter([(n, _plain(line).replace("\n", " ")) for n, line in content])
     rows = split_lines(content, delimiter)
     if not rows:
         return None
@@ -112,18 +114,19 @@ def _parse_rows_of_signals(
     return with_signals(picture, replace(signals, in_rows=True))
 
 
-def _records(text: str) -> list[tuple[int, str]]:
-    """The numbered lines. Lines are joined where a line break lies within a quoted cell."""
-    lines, records, start = all_lines(text), [], 0
+def _records(lines: list[tuple[int, str]], delimiter: str) -> list[tuple[int, str]]:
+    """Join the lines between which a quoted cell has a line break."""
+    records, start = [], 0
     while start < len(lines):
-        number, line = lines[start]
-        end = start + 1
+        (number, line), count = lines[start], 1
         if line.count('"') % 2 and not is_blank_or_comment(line):
-            ahead = range(end, min(end + MOST_LINES_IN_A_CELL, len(lines)))
-            joined = ((n, "\n".join(s for _, s in lines[start : n + 1])) for n in ahead)
-            end, line = next(((n + 1, s) for n, s in joined if _CLOSED.fullmatch(s)), (end, line))
+            ahead = [text for _, text in lines[start : start + MOST_LINES_IN_A_CELL]]
+            reader = csv.reader(ahead, delimiter=delimiter, skipinitialspace=True, strict=True)
+            with suppress(csv.Error):  # the quote is never closed, so it is a stray one
+                next(reader)
+                line, count = "\n".join(ahead[: reader.line_num]), reader.line_num
         records.append((number, line))
-        start = end
+        start += count
     return records
 
 
