@@ -43,13 +43,8 @@ _AVIF_BRANDS = (b"avif", b"avis")
 _SIGNATURE = re.compile(
     rb"\x89PNG|\xff\xd8\xff|GIF8|BM|P[1-6]\s|RIFF....WEBP|....jP  |\xff\x4f\xff\x51", re.DOTALL
 )
-# The starts of a JPEG's segments, with a name for each that is not kept. Any other is "private".
-_SEGMENTS = {
-    **dict.fromkeys((b"JFIF", b"Exif", b"ICC_", b"Adobe", b"Ducky", b"MPF", b"Photoshop"), ""),
-    b"http://ns.adobe.com/xap/": "",
-    b"http://ns.adobe.com/xmp/extension/": "extended XMP data",
-    b"JFXX": "thumbnail",
-}
+_USUAL_SEGMENT = re.compile(rb"JFIF|Exif|ICC_|Adobe|Ducky|MPF|Photoshop|http://ns.adobe.com/xap/")
+_BLOCK = re.compile(r"XML:com.adobe.xmp|Raw profile type (exif|APP1|xmp)")  # among a PNG's text
 _PNG_NOT_KEPT = {b"pCAL": "calibration", b"sCAL": "pixel size", b"caBX": "content credentials"}
 _MAP_IN_JPEG2000 = re.compile(rb"uuid\xb1\x4b\xf8\xbd|gml\.root-instance")
 _note_limit = threading.Lock()
@@ -183,11 +178,7 @@ def _with_png_chunks(metadata: Metadata, image: Any, data: bytes) -> Metadata:
             colour[chunk[0]] = content
         elif chunk[0] in _PNG_NOT_KEPT:
             not_kept.append(_PNG_NOT_KEPT[chunk[0]])
-    read_separately = [
-        "XML:com.adobe.xmp",
-        *(f"Raw profile type {n}" for n in ("exif", "APP1", "xmp")),
-    ]
-    notes = {key: str(text) for key, text in image.text.items() if key not in read_separately}
+    notes = {key: str(text) for key, text in image.text.items() if not _BLOCK.fullmatch(key)}
     aspect = image.info.get("aspect")
     aspect = aspect if isinstance(aspect, tuple) and aspect[0] != aspect[1] else None
     return replace(metadata, colour=colour, notes=notes, aspect=aspect, not_kept=not_kept)
@@ -202,9 +193,9 @@ def _with_nclx(metadata: Metadata, primaries: int, transfer: int) -> Metadata:
 def _with_jpeg_segments(metadata: Metadata, image: Any) -> Metadata:
     not_kept = ["IPTC captions"] * (0x0404 in image.info.get("photoshop", {}))
     not_kept += [EXTRA_IMAGES] * (image.format == "MPO")
-    for content in (content for marker, content in image.applist if marker != "COM"):
-        names = (name for start, name in _SEGMENTS.items() if content.startswith(start))
-        not_kept += filter(None, [next(names, "private data")])
+    for marker, content in image.applist:
+        if marker != "COM" and not _USUAL_SEGMENT.match(content):
+            not_kept.append("extended XMP data" if b"/xmp/" in content[:35] else "private data")
     # Pillow makes up 72 dpi for a file that states none.
     in_exif = metadata.exif and ExifTags.Base.XResolution in metadata.exif.tags
     stated = image.info.get("jfif_unit") in (1, 2) or in_exif

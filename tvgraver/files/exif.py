@@ -14,11 +14,10 @@ from PIL import ExifTags, TiffImagePlugin, TiffTags
 Tags = dict[int, tuple[int, Any]]
 PHOTO, GPS, INTEROP = ExifTags.IFD.Exif, ExifTags.IFD.GPSInfo, ExifTags.IFD.Interop
 PREFIX = b"Exif\0\0"
-DAMAGED_EXIF = "Its EXIF data is damaged, and was left out."
 _POINTERS = {0: (PHOTO, GPS), PHOTO: (INTEROP,)}  # in the main directory, and in PHOTO
 _MAKER_NOTES = {37500, 50740}
-# These hold offsets from the start of the block, which would be wrong in another block.
-_NOT_MOVABLE = {*_MAKER_NOTES, PHOTO, GPS, INTEROP, 273, 279, 324, 325, 330, 513, 514}
+# Tags that would be wrong in another block: offsets, and the picture's size, which turning changes.
+_NOT_MOVABLE = {*_MAKER_NOTES, PHOTO, GPS, INTEROP, 273, 324, 330, 513, 256, 257, 40962, 40963}
 
 
 @dataclass(frozen=True)
@@ -52,11 +51,10 @@ def read_exif(stream: BinaryIO, notices: list[str], page: int | None = None) -> 
             tags = tags_at(page or TiffImagePlugin.ImageFileDirectory_v2(header).next, 0)
             encode_tags(tags, header[:2], 8)
     except Exception:  # Pillow raises all kinds of error on damaged tags
-        notices.append(DAMAGED_EXIF)
+        notices.append("Its EXIF data is damaged, and was left out.")
         return None
     stream.seek(0)
-    block = stream.read() if page is None else header
-    return Exif(block, tags, lost + ["damaged EXIF tags"] * bool(damage))
+    return Exif(header if page else stream.read(), tags, lost + ["damaged tags"] * bool(damage))
 
 
 def rebuilt(exif: Exif, tags: Tags) -> Exif | None:
@@ -72,17 +70,14 @@ def encode_tags(tags: Tags, order: bytes, start: int, big: bool = False) -> byte
     pointers = [code for code in tags if isinstance(tags[code][1], dict)]
     for code, (kind, value) in tags.items():
         directory.tagtype[code] = TiffTags.LONG8 if big and code in pointers else kind
-        directory[code] = 0 if code in pointers else as_stored(value)
+        # Pillow decodes any text as Latin-1, so this gives back the file's own bytes.
+        value = value.encode("latin-1") if isinstance(value, str) else value
+        directory[code] = 0 if code in pointers else value
     end = start + len(directory.tobytes(start))
     for code in pointers:
         directory[code] = end + len(rest)
         rest += encode_tags(tags[code][1], order, end + len(rest), big)
     return directory.tobytes(start) + rest
-
-
-def as_stored(value: Any) -> Any:
-    """Pillow decodes text as Latin-1, whatever it is, so this gives back the file's own bytes."""
-    return value.encode("latin-1") if isinstance(value, str) else value
 
 
 def _directory(order: bytes, big: bool) -> TiffImagePlugin.ImageFileDirectory_v2:

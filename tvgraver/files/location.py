@@ -19,14 +19,14 @@ from tvgraver.files.tiff_pages import COLOUR_MAP, DESCRIPTION, NO_DATA, ONLY_IN_
 
 # The equipment, its settings, the date and the form of the pixels. A time zone is a rough place.
 _PLACELESS_TAGS = {
-    *(256, 257, 258, 259, 262, 274, 277, 282, 283, 284, 296, 297),  # size and layout
+    *(258, 259, 262, 274, 277, 282, 283, 284, 296, 297),  # layout and resolution
     *(301, 318, 319, 529, 530, 531, 532, 40961, 42240, COLOUR_MAP),  # colour
     *(271, 272, 305, 42034, 42035, 42036),  # the camera, its software and its lens
     *(306, 36867, 36868, 37520, 37521, 37522),  # dates
     *(33434, 33437, 34850, 34855, *range(34864, 34870), *range(37377, 37387)),  # exposure
     *(37396, 41486, 41487, 41488, 41492, 41493, 41495, 41728, 41729, 41730),  # the sensor
     *(*range(41985, 41995), 41996, 42080),  # shooting modes
-    *(36864, 37121, 37122, 40960, 40962, 40963, INTEROP, PHOTO),  # EXIF's own bookkeeping
+    *(36864, 37121, 37122, 40960, INTEROP, PHOTO),  # EXIF's own bookkeeping
     *(*VALUE_TAGS, NO_DATA),
 }
 _PLACELESS_IMAGEJ = re.compile(

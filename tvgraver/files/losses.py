@@ -62,8 +62,7 @@ def _fit_metadata(picture: Picture, suffix: str, lost: list[str]) -> Picture:
     if kept.exif and len(kept.exif.block) > room:
         kept = replace(kept, exif=None)
         lost.append("EXIF data")
-    if kept.exif and is_tiff:
-        lost += kept.exif.not_movable
+    lost += kept.exif.not_movable if kept.exif and is_tiff else []
     if kept.xmp and len(kept.xmp) > room:
         kept = replace(kept, xmp=None)
         lost.append("XMP data")

@@ -7,11 +7,9 @@ from typing import Any
 from PIL import TiffTags
 
 from tvgraver._core.arrays import Floats
-from tvgraver.files.exif import GPS, PHOTO, Exif, Tags, rebuilt
+from tvgraver.files.exif import GPS, Exif, rebuilt
 
 ORIENTATION, GEOREFERENCING = 274, "georeferencing"
-# The tags for the size and the resolution, which trade places when a picture is turned on its side.
-_TURNED = {256: 257, 257: 256, 282: 283, 283: 282, 40962: 40963, 40963: 40962}
 _XMP_ORIENTATION = re.compile(rb"""(tiff:Orientation(?:=["']|>))(\d)""")
 _PLACE_IN_TEXT = re.compile(
     rb"(?i)latitude|longitude|:(city|country|location)|\x1c\x02[\x5a\x5c\x65]"  # or IPTC's codes
@@ -99,17 +97,11 @@ class Metadata:
             options = self.tiff.options | {"resolution": pair[::-1]}
             kept = replace(kept, tiff=replace(self.tiff, options=options))
         if self.exif:
-            tags = _turned(self.exif.tags) if is_sideways else self.exif.tags
+            swapped = {282: 283, 283: 282} if is_sideways else {}  # the two resolutions
+            tags = {swapped.get(code, code): tag for code, tag in self.exif.tags.items()}
             exif = rebuilt(self.exif, tags | {ORIENTATION: (TiffTags.SHORT, 1)})
             kept = replace(kept, exif=exif, not_kept=[*self.not_kept, *self.exif.not_movable])
         return replace(kept, was_turned=True)
-
-
-def _turned(tags: Tags) -> Tags:
-    return {
-        _TURNED.get(code, code): (kind, _turned(value) if code == PHOTO else value)
-        for code, (kind, value) in tags.items()
-    }
 
 
 def decode_note(data: bytes) -> str:

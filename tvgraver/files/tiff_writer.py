@@ -9,18 +9,15 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from tvgraver._core.arrays import Array
-from tvgraver.files.exif import GPS, PHOTO, Tags, as_stored, encode_tags
+from tvgraver.files.exif import GPS, PHOTO, Exif, encode_tags
 from tvgraver.files.metadata import ORIENTATION
 from tvgraver.files.picture import Picture
 from tvgraver.files.stack import TiffLayout
 from tvgraver.files.tiff_pages import DESCRIPTION, EXIF_TEXTS, SOFTWARE, XMP
 
 BYTE, ASCII, SHORT, LONG = 1, 2, 3, 4
-# tifffile refuses to write these two tags. We write a placeholder with the next higher code, which
-# sorts into the same position, and overwrite it in `_append_directories`.
-POINTERS = (PHOTO, GPS)
-# EXIF tags that a TIFF holds among its own. The last ones are Windows's ratings and captions.
-_CAPTIONS = (DESCRIPTION, SOFTWARE, *EXIF_TEXTS, 316, 18246, 18249, *range(40091, 40096))
+_TEXT_TAGS = (DESCRIPTION, SOFTWARE, *EXIF_TEXTS, 269, 316)  # with the document and the computer
+_WINDOWS_TAGS = (18246, 18249, *range(40091, 40096))  # EXIF's ratings and captions
 _MASK = {
     "subfiletype": 4,
     "photometric": "mask",
@@ -34,15 +31,13 @@ def write_tiff(stream: BinaryIO, pictures: Iterator[Picture], layout: TiffLayout
     """Write each picture as a page, and any mask after it. The stream must be readable too."""
     import tifffile
 
-    directories: list[tuple[int, int, Tags]] = []  # the page, the pointer and what it points to
+    has_exif = False
     with tifffile.TiffWriter(stream, bigtiff=layout.big, byteorder=layout.byteorder) as writer:
-        number = 0
         for picture in pictures:
             options = _options(picture)
-            for code in POINTERS:
-                if picture.metadata.exif and (tags := picture.metadata.exif.value(code)):
-                    directories.append((number, code, tags))
-                    options["extratags"].append((code + 1, LONG, 1, 0, True))
+            if exif := picture.metadata.exif:
+                options["extratags"] += _write_exif(stream, exif, layout.big)
+                has_exif = True
             first = _in_layout(picture, options)
             if "bitspersample" in options:
                 _write_packed(writer, first, options)
@@ -57,12 +52,10 @@ def write_tiff(stream: BinaryIO, pictures: Iterator[Picture], layout: TiffLayout
                 )
             else:
                 writer.write(first, **options)
-            number += 1
             if picture.valid is not None:
                 writer.write(picture.valid, tile=options.get("tile"), **_MASK)
-                number += 1
-    if directories:
-        _append_directories(stream, directories)
+    if has_exif:
+        _correct_pointers(stream)
 
 
 def _write_packed(writer: Any, pixels: Array, options: dict[str, Any]) -> None:
@@ -146,26 +139,26 @@ def colour_map(table: Array, entries: int) -> Array:
 def _tags_from_exif(picture: Picture) -> list[Any]:
     tags = picture.metadata.exif.tags if picture.metadata.exif else {}
     return [
-        (code, kind, 1, as_stored(value), True)
+        (code, kind, 1, value.encode("latin-1") if kind == ASCII else value, True)
         for code, (kind, value) in tags.items()
-        if code in _CAPTIONS
-        and isinstance(value, str if code == DESCRIPTION else str | bytes | int)
+        if code in (_TEXT_TAGS if kind == ASCII else _WINDOWS_TAGS) and not isinstance(value, tuple)
     ]
 
 
-def _append_directories(stream: BinaryIO, directories: list[tuple[int, int, Tags]]) -> None:
-    """Append the EXIF and GPS directories, and turn each placeholder tag into a pointer to one."""
+def _write_exif(stream: BinaryIO, exif: Exif, big: bool) -> Iterator[tuple[Any, ...]]:
+    """Write the EXIF and GPS directories, and yield pointers to them with codes 1 too high."""
+    for code in sorted(exif.tags.keys() & {PHOTO, GPS}):
+        stream.write(bytes(stream.seek(0, io.SEEK_END) % 2))
+        yield code + 1, 16 if big else LONG, 1, stream.tell(), True
+        stream.write(encode_tags(exif.value(code), exif.block[:2], stream.tell(), big))
+
+
+def _correct_pointers(stream: BinaryIO) -> None:
+    """Give the pointers of `_write_exif` their true codes, which tifffile refuses to write."""
     import tifffile
 
     stream.seek(0)
     with tifffile.TiffFile(stream) as tiff:
-        order, big = tiff.byteorder, tiff.is_bigtiff
-        places = [tiff.pages[page].aspage().tags[code + 1].offset for page, code, _ in directories]
-    for place, (_, code, tags) in zip(places, directories, strict=True):
-        stream.write(b"\0" * (stream.seek(0, io.SEEK_END) % 2))
-        start = stream.tell()
-        stream.write(encode_tags(tags, b"II" if order == "<" else b"MM", start, big))
-        stream.seek(place)
-        stream.write(
-            struct.pack(order + ("HHQQ" if big else "HHII"), code, 16 if big else LONG, 1, start)
-        )
+        for tag in [t for page in tiff.pages for t in page.tags if t.code - 1 in (PHOTO, GPS)]:
+            stream.seek(tag.offset)
+            stream.write(struct.pack(f"{tiff.byteorder}H", tag.code - 1))
