@@ -6,6 +6,7 @@ import pytest
 
 import tvgraver as tg
 from tests.reference import random_case
+from tvgraver.problems.loading import read_source
 
 STORED = Path(__file__).parents[1] / "stored"
 
@@ -76,3 +77,13 @@ def test_no_point_or_bound_contradicts_a_proved_optimum(data):
         result, best = tg.solve(problem, method="simplex", trials=2), float(row["best_objective"])
         assert result.lower_bound <= best + 1e-6
         assert result.objective >= best - 1e-4 * abs(best) - 1e-9
+
+
+@pytest.mark.parametrize("text", ["1,2,3\n4,,6", "1,2,3\n4,5", "1,2\n,\n3,4", "a,b,c\n1,2,\n4,5,"])
+def test_only_a_matrix_to_denoise_is_advised_to_have_nan(text, tmp_path):
+    (path := tmp_path / "m.csv").write_text(text)
+    with pytest.raises(tg.InputError, match=r"line \d") as raised:
+        read_source(path)
+    assert "nan" not in str(raised.value).replace(str(path), "")
+    with pytest.raises(tg.InputError, match="to denoise, nan marks"):
+        tg.read_image(path)

@@ -18,6 +18,7 @@ from tvgraver.files.text import all_lines, is_blank_or_comment
 
 DELIMITERS = (",", "\t", ";", "|", " ")  # the earlier one wins a tie
 MISSING = {"nan", "-nan", "na", "n/a", "#n/a"}
+NAN_ADVICE = " In a matrix to denoise, nan marks a missing number."
 _NUMBER = re.compile(r"[+-]?((\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?|inf|infinity)", re.I | re.A)
 LOOKS_NUMERIC = re.compile(r"[-+(]?[$€£]?[.,]?\d[\d.,'’ ]*[%)€-]?")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -115,7 +116,7 @@ def _check_no_row_is_left_out(
     if heading is not None and len(body[0].cells) < len(heading.cells) <= width:
         raise InputError(
             f"line {heading.line} names a column {heading.cells[-1][:30]!r}, which has no values. "
-            "Delete it, or write nan in each cell."
+            f"Delete it, or fill it in.{NAN_ADVICE}"
         )
     for index, (line, cells) in enumerate(split):
         if line in taken or len(cells) != width:
@@ -132,7 +133,7 @@ def _check_no_row_is_left_out(
             is_padding = width > len(body[0].cells) or (heading and line < heading.line)
             if is_row and (is_inside or not is_padding):
                 raise InputError(
-                    f"line {line} is a row of empty cells. Delete it, or write nan in each."
+                    f"line {line} is a row of empty cells. Delete it, or fill it in.{NAN_ADVICE}"
                 )
         elif line not in content:
             if _NO_VALUE.fullmatch(written[0]) and all(map(is_value, written)):
@@ -215,7 +216,9 @@ def _find_body(rows: list[Row]) -> tuple[list[Row], Row | None]:
     top = rows[first].cells
     if first < last and (not top[0] or (top[0].lower() in INDEX_HEADINGS and len(top) > 1)):
         if not top[0] and is_number(rows[first + 1].cells[0]) and _are_measurements(top[1:]):
-            raise InputError(f"line {rows[first].line} starts with an empty cell. Write nan there.")
+            raise InputError(
+                f"line {rows[first].line} starts with an empty cell. Fill it in.{NAN_ADVICE}"
+            )
         first += 1
     return rows[first : last + 1], rows[first - 1] if first else None
 
@@ -269,12 +272,12 @@ def _check_cells(rows: list[Row]) -> None:
                 found = f"{cell[:30]!r}" if cell else "an empty cell"
                 raise InputError(
                     f"line {row.line} has {found} where a number should be. "
-                    "Use plain numbers, and nan for a missing one."
+                    f"Put a plain number there.{NAN_ADVICE}"
                 )
         if len(row.cells) != width:
             raise InputError(
-                f"line {row.line} has {len(row.cells)} numbers, but line {rows[0].line} has "
-                f"{width}. Make the rows equally long, with nan for a missing number."
+                f"line {row.line} has {len(row.cells)} number{'s' * (len(row.cells) > 1)}, but "
+                f"line {rows[0].line} has {width}. Make the rows equally long.{NAN_ADVICE}"
             )
 
 

@@ -24,9 +24,10 @@ def to_target(picture: Picture, max_level: int, shape: tuple[int, int] | None = 
     """
     grey = grey_of(picture)
     if not np.isfinite(grey).all():
+        row, column = first_position(~np.isfinite(grey))
         raise InputError(
-            f"The pixel at {first_position(~np.isfinite(grey))} is NaN or infinite. "
-            "Denoise the picture first, which fills in missing pixels."
+            f"Row {row + 1}, column {column + 1} is NaN or infinite, and every cell needs a "
+            "target. Put a number there, or denoise the file first, which fills in missing values."
         )
     if shape is not None and shape != grey.shape:
         grey = _resized(grey, shape)

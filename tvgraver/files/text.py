@@ -10,6 +10,10 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 # A spreadsheet's #N/A or #DIV/0! in the first column does not start a comment.
 _BLANK_OR_COMMENT = re.compile(r"\s*($|%|#(?!N/A|[A-Z/0]+[!?]))")
 _NUMERIC = re.compile(r"[-+−]?\.?\d[\d.:/eETZ+-]*|(?i:nan)")
+_MARKDOWN = re.compile(r"\s*(```|~~~|[-=|: ]{3,}$)")  # a fence or a rule
+_PLAIN_FORMS = str.maketrans(
+    "\xa0\u2009\u202f\u3000\u2010\u2011\uff0c\uff1b", "    --,;", "\ufeff\u200b\u200e\u200f\u2060"
+)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -46,6 +50,12 @@ def all_lines(text: str) -> list[tuple[int, str]]:
 
 def is_blank_or_comment(line: str) -> bool:
     return bool(_BLANK_OR_COMMENT.match(line))
+
+
+def typed_lines(text: str) -> list[tuple[int, str]]:
+    """The numbered lines of typed or pasted text, without comments, Markdown and unseen marks."""
+    lines = numbered_lines(text.translate(_PLAIN_FORMS))
+    return [(n, re.sub(r"\s#\s.*", "", line)) for n, line in lines if not _MARKDOWN.match(line)]
 
 
 def numbered_lines(text: str) -> list[tuple[int, str]]:

@@ -17,6 +17,7 @@ from tvgraver._core.arrays import Array
 from tvgraver._core.checks import finite_array, real_number
 from tvgraver._core.errors import InputError
 from tvgraver._core.writing import PathLike
+from tvgraver.files.matrices import NAN_ADVICE
 from tvgraver.files.opening import decoding, reading
 from tvgraver.files.picture import Picture
 from tvgraver.files.reader import decode_picture, is_archive
@@ -51,8 +52,12 @@ def load_problem(path: PathLike) -> Problem:
 
 
 def read_source(path: PathLike) -> Picture | Problem:
+    """Read a file to solve. It cannot have missing numbers, so no error advises writing nan."""
     with reading(path) as stream:
-        return _decode_source(stream)
+        try:
+            return _decode_source(stream)
+        except InputError as error:
+            raise InputError(str(error).removesuffix(NAN_ADVICE)) from None
 
 
 def read_upload(data: bytes, name: str) -> Picture | Problem:

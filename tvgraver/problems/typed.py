@@ -9,14 +9,14 @@ from tvgraver._core.arrays import Floats
 from tvgraver._core.checks import finite_array
 from tvgraver._core.errors import InputError
 from tvgraver.files.edge_lists import parse_edge_list, split_names
-from tvgraver.files.matrices import parse_table
-from tvgraver.files.text import numbered_lines
+from tvgraver.files.text import typed_lines
+from tvgraver.files.typed_matrices import parse_numbers
 from tvgraver.model.graph import build_graph, grid_edges, read_edges
 from tvgraver.model.problem import Problem
 from tvgraver.problems.constructors import fitting_problem, image_problem
 
 MOST_CELLS, MOST_VERTICES, MOST_CHARACTERS = 256, 60, 2000
-_TARGET = re.compile(r"\s*(.*?)[\s,;:=]+([-−+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)[\s,;]*")
+_TARGET = re.compile(r"\s*(.*?)[\s,;:=]+([-−+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)[\s,;]*")
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,7 @@ class Example:
                 raise InputError(
                     f"A typed grid can have up to {MOST_CELLS} cells. Upload a larger one."
                 )
+            _check_spaced(grid, self.q)
             return image_problem(grid, alpha=self.alpha, max_level=self.q, budget=self.budget), None
         graph = parse_edge_list(self.edges)
         if len(graph) > MOST_VERTICES:
@@ -55,6 +56,16 @@ class Example:
         return drawn_as_graph(problem), names
 
 
+def _check_spaced(grid: Floats, highest: int) -> None:
+    """Refuse rows such as 330, whose digits are levels with no spaces between them."""
+    rows = format_numbers(grid).split("\n")
+    if all(row.isdigit() and int(max(row)) <= highest < int(row) for row in rows):
+        raise InputError(
+            f"Row 1 is the single number {rows[0]}, which is above the highest level. "
+            f"Put spaces between the targets: {' '.join(rows[0])}"
+        )
+
+
 def drawn_as_graph(problem: Problem) -> Problem:
     """Give a path zigzag positions. It would otherwise be drawn as a row of cells, unnamed."""
     (count,) = problem.shape
@@ -62,22 +73,6 @@ def drawn_as_graph(problem: Problem) -> Problem:
         return problem
     zigzag = np.stack([np.arange(count), 0.6 * (np.arange(count) % 2)], axis=1)
     return Problem._from_model(problem.model, problem.shape, problem.budget, positions=zigzag)
-
-
-def parse_numbers(text: str, name: str) -> Floats:
-    """Read rows of numbers, written plainly or as a Python, MATLAB or LaTeX matrix."""
-    text = re.sub(r"(?m)^\s*(```|~~~).*$|\\(begin|end)\{\w+\}", "", text).strip()
-    text = re.sub(r"\]\s*,?\s*\[|\\\\\s*", "\n", text)
-    text = re.sub(r"[\[\]&]", " ", text).strip()
-    if "\n" not in text and re.search(r"\d[ ,]+[-−+]?\d.*;", text):
-        text = text.replace(";", "\n")
-    text = re.sub(r"(?m)[;, ]+$", "", text)
-    if not numbered_lines(text):
-        raise InputError(f"{name} are missing. Type one row on each line: 3 3 0")
-    try:
-        return finite_array("the table", parse_table(text)[0])
-    except InputError as error:
-        raise InputError(f"{name} cannot be read: {error}") from None
 
 
 def format_numbers(rows: Floats) -> str:
@@ -90,7 +85,7 @@ def targets_for(example: Example) -> str:
         names = list(parse_edge_list(example.edges))
     except InputError:
         return example.targets
-    lines = {_read_target(line, names)[0]: line for _, line in numbered_lines(example.targets)}
+    lines = {_read_target(line, names)[0]: line for _, line in typed_lines(example.targets)}
     return "\n".join(lines.get(name, f"{name} 0") for name in names)
 
 
@@ -98,19 +93,20 @@ def _read_target(line: str, names: list[str]) -> tuple[str | None, float]:
     found = _TARGET.fullmatch(line)
     if found is None:
         return None, 0.0
-    spellings = found[1], *split_names(found[1])[0][:1]
-    return next((name for name in spellings if name in names), None), float(
-        found[2].replace("−", "-")
-    )
+    cells = split_names(found[1])[0]
+    spellings = [found[1], *cells] if len(cells) == 1 else [found[1]]
+    name = next((name for name in spellings if name in names), None)
+    return name, float(found[2].replace("−", "-"))
 
 
 def _named_targets(text: str, names: list[str]) -> Floats:
     given: dict[str, float] = {}
-    for number, line in numbered_lines(text):
+    for number, line in typed_lines(text):
         name, target = _read_target(line, names)
         if name is None:
             raise InputError(
-                f"Line {number} of the targets must be a vertex and a number: {names[0]} 2"
+                f"Line {number} of the targets must be one vertex of the graph and one number, "
+                f"such as: {names[0]} 1.5"
             )
         if name in given:
             raise InputError(f"Line {number} gives {name} a second target. Remove one.")

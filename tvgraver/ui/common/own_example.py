@@ -9,12 +9,13 @@ import numpy as np
 import streamlit as st
 
 from tvgraver._core.errors import InputError
+from tvgraver.files.edge_lists import parse_edge_list, reading_notes
+from tvgraver.files.typed_matrices import parse_numbers
 from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.problems.typed import (
     MOST_CHARACTERS,
     Example,
     format_numbers,
-    parse_numbers,
     targets_for,
 )
 from tvgraver.ui.common import controls
@@ -88,15 +89,24 @@ def edit() -> Example:
         )
         if current().edges != before:
             _change(targets=targets_for(current()))
+        with st.container(), contextlib.suppress(InputError):  # the page shows any error
+            for note in reading_notes(parse_edge_list(current().edges)):
+                notice(note)
         field(
             "targets", lambda v, key: st.text_area("A target for each vertex", v, key=key, **area)
         )
     else:
-        field(
-            "targets",
-            lambda v, key: st.text_area("Targets, a row on each line", v, key=key, **area),
-        )
-        _paint()
+        place = st.empty()
+
+        def draw(text: str, key: str) -> Any:
+            return place.text_area("Targets, a row on each line", text, key=key, **area)
+
+        # Typed text and a click can arrive together, so the text is read before the click acts.
+        field("targets", draw)
+        if _raise_clicked_cells():
+            field("targets", draw)
+        with st.container():
+            _paint()
     levels, alpha, budget = st.columns([5, 4, 3.4], gap="xsmall")
     real: dict[str, Any] = {"min_value": 0.0, "max_value": LARGEST_NUMBER, "format": "%g"}
     field("q", lambda v, key: levels.number_input("Highest level Q", 0, LARGEST_Q, v, key=key))
@@ -151,17 +161,29 @@ def _choose_kind() -> None:
     )
 
 
+def _clicked_cells() -> list[int]:
+    cells: list[int] = st.session_state.setdefault("own_clicks", [])
+    return cells
+
+
+def _raise_clicked_cells() -> bool:
+    """Return whether the targets have changed."""
+    before, cells = current().targets, _clicked_cells()
+    with contextlib.suppress(InputError):
+        while cells:
+            vertex, grid = cells.pop(0), parse_numbers(current().targets, "")
+            if vertex < grid.size:
+                grid.flat[vertex] = (np.floor(grid.flat[vertex]) + 1) % (current().q + 1)
+                _change(targets=format_numbers(grid))
+    cells.clear()
+    return current().targets != before
+
+
 def _paint() -> None:
     try:
         problem, _ = current().build()
     except InputError:
         return  # the page shows this error when it builds the problem
-
-    def raise_cell(vertex: int) -> None:
-        grid = parse_numbers(current().targets, "")
-        if vertex < grid.size:
-            grid.flat[vertex] = (np.floor(grid.flat[vertex]) + 1) % (current().q + 1)
-            _change(targets=format_numbers(grid))
 
     st.caption("Or click a cell to raise its target by 1. After Q it returns to 0.")
     height = min(50 * problem.shape[0], 250 * problem.shape[0] // problem.shape[1], 200) + 6
@@ -170,5 +192,5 @@ def _paint() -> None:
         LabelledProblem(problem),
         problem.model.vertex_cost.centre,
         height=height,
-        on_tap=raise_cell,
+        on_tap=_clicked_cells().append,
     )

@@ -9,7 +9,7 @@ import numpy as np
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
 from tvgraver.cuts.lagrangian import least_optimum
-from tvgraver.files.edge_lists import parse_edge_list
+from tvgraver.files.edge_lists import parse_edge_list, reading_notes
 from tvgraver.graver.basis import as_networkx, conformal_pieces, graver_basis, indicator
 from tvgraver.model.graph import build_graph, read_edges
 from tvgraver.model.model import objective
@@ -82,8 +82,8 @@ def polytope_edges() -> list[tuple[Array, Array]]:
 
 
 @functools.lru_cache(maxsize=32)
-def typed_graph(text: str) -> tuple[LabelledProblem, str | None]:
-    """The graph of an edge list, and its first line if that was read as a title."""
+def typed_graph(text: str) -> tuple[LabelledProblem, list[str]]:
+    """The graph of an edge list, and notes on how it was read."""
     graph = parse_edge_list(text)
     if len(graph) > MOST_VERTICES:
         raise InputError(
@@ -92,7 +92,7 @@ def typed_graph(text: str) -> tuple[LabelledProblem, str | None]:
         )
     ends = read_edges(graph).ends
     problem = fitting_problem(np.zeros(len(graph)), build_graph(len(graph), ends), 1.0, 1, None)
-    return LabelledProblem(drawn_as_graph(problem), names=tuple(graph)), graph.graph["title"]
+    return LabelledProblem(drawn_as_graph(problem), names=tuple(graph)), reading_notes(graph)
 
 
 @functools.lru_cache(maxsize=32)

@@ -11,6 +11,7 @@ import streamlit as st
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
 from tvgraver.files.tables import as_csv
+from tvgraver.files.typed_matrices import parse_numbers
 from tvgraver.graver.basis import matrix_a
 from tvgraver.graver.lattice import (
     LatticeProblem,
@@ -19,11 +20,10 @@ from tvgraver.graver.lattice import (
     lattice_problem,
     unit_steps,
 )
-from tvgraver.graver.matrix_basis import matrix_graver_basis
+from tvgraver.graver.matrix_basis import LARGEST_ENTRY, matrix_graver_basis
 from tvgraver.player.bundle import PALETTE
 from tvgraver.player.charts import MAIN
 from tvgraver.problems.catalogue import LabelledProblem
-from tvgraver.problems.typed import parse_numbers
 from tvgraver.teaching.wording import format_count, format_number, format_vector
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.charts import show_figure
@@ -49,6 +49,11 @@ def typed_matrix() -> str:
 @functools.lru_cache(maxsize=64)
 def _basis(text: str) -> tuple[Array, Array]:
     matrix = parse_numbers(text.replace(";", "\n"), "The rows of A")
+    for row, column in np.argwhere((matrix % 1 != 0) | (np.abs(matrix) > LARGEST_ENTRY)):
+        raise InputError(
+            f"Row {row + 1}, column {column + 1} of A has {format_number(matrix[row, column])}. "
+            f"Use whole numbers of at most {LARGEST_ENTRY:,}."
+        )
     return matrix, matrix_graver_basis(matrix)
 
 

@@ -77,9 +77,9 @@ def graver_moves(own: LabelledProblem | None) -> None:
                 lambda key: st.text_area("One edge on each line", text, max_chars=4000, key=key),
                 functools.partial(memory().__setitem__, "graph"),
             )
-            labelled, title = examples.typed_graph(text)
-            if title:
-                notice(f"“{title}” was read as a title, and not as an edge.")
+            labelled, notes = examples.typed_graph(text)
+            for note in notes:
+                notice(note)
         _paint(labelled, names_of(labelled))
         _browse(labelled)
     except InputError as error:
