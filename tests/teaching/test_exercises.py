@@ -173,6 +173,24 @@ def test_improving_moves():
             assert {frozenset(cells.split(", ")) for cells in all_listed} == accepted
 
 
+def test_a_count_of_moves_counts_each_set_once():
+    example = posed(Example("2 2 2\n2 2 2\n2 2 2", alpha=0.1, budget=None))
+    counted = set()
+    for lesson, number in itertools.product(("augmentation", "budget"), range(6)):
+        one = exercise(lesson, number, example)
+        sheet = read(one)
+        ways = (1, -1) if lesson == "budget" else (1,) if "an up move" in one.question else (-1,)
+        moves = list(itertools.product(sheet.connected_sets(), ways))
+        counts = {
+            "right answers": sum(sheet.change(*move) < -1e-9 for move in moves),
+            "such moves": sum(sheet.is_flat(m[0]) and sheet.change(*m) < math.inf for m in moves),
+        }
+        for count, what in re.findall(r"(\d+) (right answers|such moves)", one.solution):
+            assert int(count) == counts[what]
+            counted.add(what)
+    assert len(counted) == 2
+
+
 @pytest.mark.slow
 def test_graver_optimality():
     answers = []

@@ -14,21 +14,20 @@ from tvgraver.model.model import Model, has_budget, is_feasible, least_budget_po
 TRIES = 30
 
 
-def improving_moves(model: Model, x: Array) -> tuple[list[Move], list[Move]]:
-    """The improving moves that are within the budget, and those that are over it, best first."""
-    improving = sorted(
-        (move for move in moves_in_the_box(model, x) if move.change < -1e-9),
-        key=lambda move: move.change,
-    )
-    fits = [is_feasible(model, x + m.length * m.element) for m in improving]
-    within = [move for move, fit in zip(improving, fits, strict=True) if fit]
-    return within, [move for move, fit in zip(improving, fits, strict=True) if not fit]
+def feasible_improvements(model: Model, x: Array) -> list[Move]:
+    """The multiples of Graver moves that improve x within the budget, best first.
+
+    A set is listed once for each step length, so the list's length is not a number of moves.
+    """
+    improving = (move for move in moves_in_the_box(model, x) if move.change < -1e-9)
+    feasible = (m for m in improving if is_feasible(model, x + m.length * m.element))
+    return sorted(feasible, key=lambda move: move.change)
 
 
 def random_descent(model: Model, rng: np.random.Generator) -> list[Array]:
     """The points visited by random improving moves, from Zero to a Graver-optimal point."""
     path = [least_budget_point(model).astype(np.int64)]
-    while within := improving_moves(model, path[-1])[0]:
+    while within := feasible_improvements(model, path[-1]):
         move = within[rng.integers(len(within))]
         path.append(path[-1] + move.length * move.element)
     return path

@@ -6,10 +6,11 @@ import numpy as np
 from tvgraver._core.arrays import Array
 from tvgraver.graver.augmentation import Move, moves_in_the_box
 from tvgraver.graver.basis import as_networkx, conformal_pieces
-from tvgraver.graver.local_optima import improving_moves, random_descent
+from tvgraver.graver.local_optima import feasible_improvements, random_descent
 from tvgraver.graver.matrix_basis import matrix_graver_basis
 from tvgraver.model.costs import values
 from tvgraver.model.model import Model, budget_used, differences, objective, vertex_count
+from tvgraver.player.scene import grid_shape
 from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.teaching.exercise import (
     Answer,
@@ -185,10 +186,9 @@ def split_by_layers(labelled: LabelledProblem, rng: np.random.Generator) -> Exer
         "Neighbours in the same layer belong to the same move.": np.abs(change).sum(),
         "A Graver move changes a level by 1, so a change of +2 is in two layers.": one_layer,
     }
-    labels = [
-        f"{name}: {format_number(entry, signed=True)}"
-        for name, entry in zip(names_of(labelled), change, strict=True)
-    ]
+    labels = [format_number(entry, signed=True) for entry in change]
+    if grid_shape(labelled.problem):  # a graph has its names beside the vertices
+        labels = list(map("{}: {}".format, names_of(labelled), labels))
     light_grey = np.full(len(change), 0.9 * model.max_level)
     return Exercise(
         "Split this change of the levels into Graver moves by layers. How many moves do you get? "
@@ -272,7 +272,7 @@ def graver_optimal(labelled: LabelledProblem, rng: np.random.Generator) -> Exerc
             f"{format_number(model.budget - used)}."
         )
     feasible = [m for m in _flat_moves(model, x) if used + m.element.sum() <= model.allowance]
-    if improving_moves(model, x)[0]:
+    if feasible_improvements(model, x):
         right = "No"
         sentences += [
             _explain_move(labelled, x, min(feasible, key=lambda move: move.change).element),
