@@ -145,9 +145,15 @@ def test_pins_last_and_the_end_tells_the_true_optimum(visit):
     wait_for_whole_run(page)
     page.keyboard.press("End")
     expect(page.locator(".sentence")).to_contain_text(
-        re.compile("10 variables with r < 0 are all over budget.*the 9 of the up subproblem")
+        re.compile("10 variables with r < 0 are all over budget.*up subproblem, which has 9")
     )
     expect(page.locator(".tally")).to_have_text("0 variables can enter, and 9 are over budget")
+    for pivot in range(in_player(page, "return player.run.timeline.pivots") + 1):
+        in_player(
+            page, "player.jumpTo(arg); player.panel.list.dispatchEvent(new Event('scroll'))", pivot
+        )
+        counts = re.findall(r"\d+", page.locator(".tally").inner_text())
+        assert page.locator(".candidates .reduced").count() == sum(map(int, counts))
 
     page.goto(page.url.replace("tiny-4", "camera").replace("p=1", "p=0").replace("rounded", "zero"))
     wait_for_whole_run(page, "p = 0,")
@@ -172,3 +178,16 @@ def test_pins_last_and_the_end_tells_the_true_optimum(visit):
     expect(page).to_have_url(re.compile("lesson="))
     page.go_back()
     expect(keys).to_have_count(2)
+
+    for row in (1, 2):
+        wait_for_whole_run(page)
+        in_player(page, "player.jumpTo(0)")
+        page.locator(".candidates button").nth(row).click()
+        wait_for_whole_run(page)
+        page.keyboard.press("p")
+    page.keyboard.press("p")
+    assert len(set(keys.all_inner_texts())) == keys.count() == 4
+    page.get_by_role("slider", name="Exponent p").press("Home")
+    expect(page.locator(".remark")).to_contain_text("your 1 choice by hand")
+    page.get_by_role("slider", name="TV weight α").press("Home")
+    expect(page.locator(".remark")).to_contain_text("your 4 pinned runs")

@@ -9,9 +9,29 @@ from playwright.sync_api import expect
 
 import tvgraver as tg
 from tests.serving import download, in_player, wait_for_whole_run
+from tvgraver.player.bundle import PALETTE
 from tvgraver.teaching.homework import exercise
 
 NAMES = ("<b>a&b</b>", r"\input $x_1^2$ %#~", "Zoë Δ 北")
+UNWRITABLE = "*[a]\uffff\ufffe\x07\x7f\u202e😀"
+GRAPH_LINK = "source=typed&targets=A+3%0AB+3%0AC+2%0AD+0%0AE+2&edges=AB+BC+CA+CD+DE&budget=7"
+# The words of an SVG that touch an edge or an arrow, as the browser lays them out. A path of
+# straight lines is one of those, unless it has the colour of a grid's lines or a set's outline.
+WORDS_ON_EDGES = """() => {
+  const edges = [...document.querySelectorAll("path[stroke]")].flatMap((path) => {
+    if (["#808080", ENTERING].includes(path.getAttribute("stroke"))) return [];
+    const lines = path.cloneNode();
+    lines.setAttribute("d", path.getAttribute("d").replace(/M[^M]*[ah][^M]*/g, ""));
+    return [path.parentNode.appendChild(lines)];
+  });
+  return [...document.querySelectorAll("text")].filter((text) => {
+    const { x, y, width, height } = text.getBBox();
+    for (let across = x + 1; across < x + width - 1; across++)
+      for (const down of [0.25, 0.5, 0.75])
+        if (edges.some((edge) => edge.isPointInStroke({ x: across, y: y + down * height })))
+          return true;
+  }).map((text) => text.textContent);
+}""".replace("ENTERING", repr(PALETTE["entering"]))
 
 
 @pytest.fixture
@@ -38,10 +58,44 @@ def type_into(page, label, text):
     page.keyboard.press("Control+Enter")
 
 
+def saved_frame(page, form, path):
+    page.get_by_role("button", name="Save frame").click()
+    return saved(page, f"Frame as {form}", path)
+
+
+def check_typing_on_a_phone(visit):
+    page = visit("?source=typed", viewport={"width": 390, "height": 780}, has_touch=True)
+    wait_for_whole_run(page)
+    page.get_by_test_id("stExpandSidebarButton").tap()
+    page.get_by_label("Targets, a row on each line").fill("1 1 1\n0 0 0\n2 2 2")
+    for _ in range(3):  # the first tap only applies the text
+        page.locator(".st-key-own_paint canvas").tap()
+    expect(page).to_have_url(re.compile("targets=1.1.1%2F0.2.0%2F2.2.2"))
+
+
+def check_figures_of_a_graph_and_a_zoomed_grid(visit, compiled, folder):
+    for link, zooms, pivot in ((GRAPH_LINK, 0, 0), ("source=camera&size=64", 5, 3000)):
+        page = visit(f"?{link}")
+        wait_for_whole_run(page)
+        in_player(page, "player.jumpTo(arg)", pivot)
+        for _ in range(zooms):
+            page.keyboard.press("+")
+        figure = visit(saved_frame(page, "SVG", folder / "figure.svg").as_uri())
+        assert figure.evaluate(WORDS_ON_EDGES) == []
+        words = figure.locator("text").all_text_contents()
+        assert {"non-tree edge", "33,33" if zooms else "A = 0"} <= set(words) and len(words) < 200
+        assert "non-tree edge" in compiled(saved_frame(page, "TikZ", folder / "figure.tex"))
+
+
 def test_from_a_typed_grid_to_slides_and_a_worksheet(visit, compiled, tmp_path):
-    page = visit("?source=typed")
+    check_typing_on_a_phone(visit)
+    page = visit("?source=chelsea")
+    page.get_by_role("button", name="Type your own numbers").click()
     type_into(page, "Targets, a row on each line", "2 2 0\n2 1 0\n0 0 1")
     expect(page).to_have_url(re.compile("targets=2.2.0"))
+    page.wait_for_timeout(500)
+    page.keyboard.press("ArrowRight")
+    expect(page.locator(".where")).to_contain_text("Pivot 2 of")
     page.locator(".st-key-own_paint canvas").click()
     expect(page).to_have_url(re.compile("2.2.0%2F2.2.0"))
     type_into(page, "Budget Δ", "7")
@@ -62,8 +116,7 @@ def test_from_a_typed_grid_to_slides_and_a_worksheet(visit, compiled, tmp_path):
         1,
     ]
     page.keyboard.press("ArrowRight")
-    page.get_by_role("button", name="Save frame").click()
-    assert "tree edge" in compiled(saved(page, "Frame as TikZ", tmp_path / "frame.tex"))
+    assert "tree edge" in compiled(saved_frame(page, "TikZ", tmp_path / "frame.tex"))
     page.get_by_role("button", name="Save frame").click()
     page.get_by_label("Last pivot").fill("6")
     assert Image.open(download(page, "GIF").path()).n_frames == 5
@@ -89,10 +142,13 @@ def test_from_a_typed_grid_to_slides_and_a_worksheet(visit, compiled, tmp_path):
     assert "The end" in compiled(tmp_path / "slides.tex")
 
 
-def test_typed_names_stay_text_everywhere(visit, compiled, tmp_path):
+def test_labels_keep_off_the_edges_and_typed_names_stay_text(visit, compiled, tmp_path):
+    check_figures_of_a_graph_and_a_zoomed_grid(visit, compiled, tmp_path)
     page = visit("learn?lesson=forest&own=on")
     page.get_by_text("Graph", exact=True).click()
-    type_into(page, "Edges, one on each line", "{0},{1}\n{1},{2}".format(*NAMES))
+    type_into(
+        page, "Edges, one on each line", "{0},{1}\n{1},{2}\n{2},{3}".format(*NAMES, UNWRITABLE)
+    )
     expect(page.locator(".st-key-forest .tableau")).to_contain_text(f"Δ{NAMES[0]}")
     for what in ("Forest", "Tableau"):
         svg = ElementTree.parse(download(page, f"{what} as SVG").path()).getroot()
@@ -105,7 +161,7 @@ def test_typed_names_stay_text_everywhere(visit, compiled, tmp_path):
     page.get_by_role("button", name="Download").click()
     replay = visit(saved(page, "HTML", tmp_path / "replay.html").as_uri())
     wait_for_whole_run(replay)
-    assert in_player(replay, "return player.run.scene.names") == list(NAMES)
+    assert in_player(replay, "return player.run.scene.names") == [*NAMES, UNWRITABLE]
     assert not page.locator("b", has_text=re.compile("^a&b$")).count()
 
 

@@ -7,7 +7,7 @@ from PIL import Image
 
 from tvgraver._core.errors import InputError
 
-MOST_FRAMES, LONGEST_SIDE = 120, 1000
+MOST_FRAMES, LONGEST_SIDE = 120, 1200
 FRAME_MILLISECONDS, LAST_MILLISECONDS = 900, 2500
 
 

@@ -35,8 +35,8 @@ MESH_POINTS = 55
 TYPED = "typed"
 TITLES = {
     TYPED: "Your own numbers…",
-    **{name: name.capitalize() for name in (*DRAWINGS, *PHOTOS)},
     **{name: f"Tiny, {len(rows)} × {len(rows)}" for name, rows in TINY.items()},
+    **{name: name.capitalize() for name in (*DRAWINGS, *PHOTOS)},
     "control-first": "Trust region, first step",
     "control-later": "Trust region, later step",
     "mesh": "Mesh (not a grid)",

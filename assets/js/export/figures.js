@@ -10,9 +10,12 @@ import { Drawing } from "./drawing.js";
  * @typedef {import("../shared/paint.js").Frame} Frame
  * @typedef {Record<string, string>} Palette
  * @typedef {{text: string, mark?: string}} TableCell `mark` names a colour
+ * @typedef {{left: number, top: number, width: number, height: number}} Region a part of the drawing,
+ *   in which neighbours are about 1 apart
  */
 
-const [FIGURE_MARGIN, LEGEND_WIDTH, LEGEND_ROW, LETTER_WIDTH] = [10, 170, 24, 8];
+const [FIGURE_MARGIN, LEGEND_ROW, LETTER_WIDTH] = [10, 24, 8];
+export const USUAL_SIDE = 520;
 
 /**
  * The colours for print. Level 0 is light grey instead of black, which saves ink and lets every
@@ -37,21 +40,33 @@ export function caption(pen, text, x, y, align = "left", weight = 400) {
  * @param {Scene} scene
  * @param {Palette} palette
  * @param {Frame[]} frames every frame that will be drawn, so that the legend lists all their symbols
+ * @param {{side?: number, region?: Region}} options `side` is the longest that the picture may be
  */
-export function framePlan(scene, palette, frames, side = 520) {
-  const scale = Math.min(side / Math.max(scene.width, scene.height), scene.isGrid ? 100 : 130);
-  const inset = FIGURE_MARGIN + (scene.names && !scene.isGrid ? 24 : 0);
-  const [width, height] = [scene.width * scale + 2 * inset, scene.height * scale + 2 * FIGURE_MARGIN];
+export function framePlan(scene, palette, frames, { side = USUAL_SIDE, region = { left: 0, top: 0, width: scene.width, height: scene.height } } = {}) {
+  const scale = Math.min(side / Math.max(region.width, region.height), scene.isGrid ? 100 : 130);
+  const isCropped = region.width < scene.width || region.height < scene.height;
+  const inset = FIGURE_MARGIN + (scene.names && !scene.isGrid && !isCropped ? 24 : 0);
+  const [width, height] = [region.width * scale + 2 * inset, region.height * scale + 2 * FIGURE_MARGIN];
+  const placement = { left: inset - region.left * scale, top: FIGURE_MARGIN - region.top * scale, scale };
   const entries = legendEntries(scene, frames, scale);
   return {
-    width: width + (entries.length ? LEGEND_WIDTH : 0),
+    width: width + Math.max(0, ...entries.map(([, text]) => 40 + 7 * text.length)),
     height: Math.max(height, entries.length * LEGEND_ROW + 2 * FIGURE_MARGIN),
     /**
      * @param {Drawing | CanvasRenderingContext2D} pen
      * @param {Frame} frame
      */
     draw(pen, frame) {
-      paintFrame({ pen, width, height }, scene, frame, { left: inset, top: FIGURE_MARGIN, scale }, inPrint(palette));
+      pen.save();
+      if (isCropped) {
+        // A graph's labels may use the margin. A grid shows just enough more to tell that it goes on.
+        const cut = scene.isGrid ? FIGURE_MARGIN - 3 : 0;
+        pen.beginPath();
+        pen.rect(cut, cut, width - 2 * cut, height - 2 * cut);
+        pen.clip();
+      }
+      paintFrame({ pen, width, height }, scene, frame, placement, inPrint(palette));
+      pen.restore();
       entries.forEach(([kind, text], row) => {
         const y = FIGURE_MARGIN + (row + 0.5) * LEGEND_ROW;
         drawKey(pen, kind, palette, width + 14, y);
@@ -115,9 +130,10 @@ function drawKey(pen, kind, palette, x, y) {
  * @param {Scene} scene
  * @param {Frame} frame
  * @param {Palette} palette
+ * @param {{side?: number, region?: Region}} options as for framePlan
  */
-export function frameFigure(scene, frame, palette, side = 520) {
-  const { width, height, draw } = framePlan(scene, palette, [frame], side);
+export function frameFigure(scene, frame, palette, options = {}) {
+  const { width, height, draw } = framePlan(scene, palette, [frame], options);
   const drawing = Object.assign(new Drawing(), { width, height });
   draw(drawing, frame);
   return drawing;
@@ -177,7 +193,7 @@ export function basisFigure(scene, sets, title, palette) {
   const scale = scene.isGrid ? 20 : 28;
   const [across, down] = [scene.width * scale + 14, scene.height * scale + 14];
   const columns = Math.max(Math.min(Math.ceil(Math.sqrt((1.7 * sets.length * down) / across)), sets.length), 1);
-  const [key, x] = [framePlan(scene, palette, [], 260), new Float64Array(scene.count).fill(1e9)];
+  const [key, x] = [framePlan(scene, palette, [], { side: 260 }), new Float64Array(scene.count).fill(1e9)];
   const width = Math.max(key.width + columns * across, 60 + 7 * title.length) + FIGURE_MARGIN;
   const height = Math.max(Math.ceil(sets.length / columns) * down + FIGURE_MARGIN, key.height);
   const drawing = Object.assign(new Drawing(), { width, height: height + LEGEND_ROW + FIGURE_MARGIN });

@@ -8,7 +8,7 @@ const LATEX_FOR = {
   ...Object.fromEntries([..."#$%&_{}"].map((mark) => [mark, `\\${mark}`])),
   ...Object.fromEntries(GREEK.split(" ").map((name, index) => [String.fromCharCode(945 + index), name === "o" ? name : `$\\${name}$`])),
   "\\": "\\textbackslash{}", "^": "\\^{}", "~": "\\~{}", "<": "$<$", ">": "$>$", "|": "$|$", '"': "''", "`": "{`}",
-  "[": "{[}", "]": "{]}", "-": "{-}", "−": "$-$", "–": "--", "—": "---", "’": "'", "‘": "`", "“": "``", "”": "''",
+  "*": "{*}", "[": "{[}", "]": "{]}", "-": "{-}", "−": "$-$", "–": "--", "—": "---", "’": "'", "‘": "`", "“": "``", "”": "''",
   "→": "$\\to$", "·": "$\\cdot$", "×": "$\\times$", "≤": "$\\le$", "≥": "$\\ge$", "²": "$^2$", "′": "$'$", "…": "\\ldots{}",
   Δ: "$\\Delta$", Γ: "$\\Gamma$", Σ: "$\\Sigma$", Ω: "$\\Omega$", ß: "\\ss{}", æ: "\\ae{}", Æ: "\\AE{}", ø: "\\o{}", Ø: "\\O{}",
   ł: "\\l{}", Ł: "\\L{}",
@@ -49,11 +49,15 @@ function tikzSegment([kind, ...numbers]) {
 /** @param {import("./drawing.js").Drawing} drawing */
 export function tikzPicture({ shapes, width, height }) {
   const lines = [`\\begin{tikzpicture}[x=${POINTS_PER_PIXEL}pt, y=-${POINTS_PER_PIXEL}pt, line cap=round, line join=round, inner sep=0]`];
-  for (const colour of new Set(shapes.map((shape) => shape.colour))) {
+  for (const colour of new Set(shapes.flatMap((shape) => ("colour" in shape ? [shape.colour] : [])))) {
     lines.push(`\\definecolor{tv${colour}}{HTML}{${colour.toUpperCase()}}`);
   }
   lines.push(`\\useasboundingbox (0,0) rectangle (${rounded(width)},${rounded(height)});`);
   for (const shape of shapes) {
+    if ("clip" in shape) {
+      lines.push(shape.clip ? `\\begin{scope}\\clip ${tikzSegment(shape.clip)};` : "\\end{scope}");
+      continue;
+    }
     const paint = `tv${shape.colour}${shape.opacity < 1 ? `, opacity=${rounded(shape.opacity)}` : ""}`;
     if ("text" in shape) {
       const size = rounded(shape.size * POINTS_PER_PIXEL);

@@ -1,12 +1,10 @@
 // A drawing as SVG.
 
+import { xmlText } from "../shared/xml.js";
 import { rounded } from "./drawing.js";
 
 /** @type {Record<string, string>} */
 const SVG_ANCHORS = { left: "start", center: "middle", right: "end" };
-
-/** @param {string} text */
-const xmlText = (text) => text.replace(/\p{Cc}/gu, " ").replace(/[<>&"]/g, (mark) => `&#${mark.charCodeAt(0)};`);
 
 /** @param {import("./drawing.js").Segment} segment */
 function svgSegment([kind, ...numbers]) {
@@ -19,6 +17,9 @@ function svgSegment([kind, ...numbers]) {
 /** @param {import("./drawing.js").Drawing} drawing */
 export function asSvg({ shapes, width, height }) {
   const parts = shapes.map((shape) => {
+    if ("clip" in shape) {
+      return shape.clip ? `<clipPath id="view"><path d="${svgSegment(shape.clip)}"/></clipPath>\n<g clip-path="url(#view)">` : "</g>";
+    }
     const opacity = shape.opacity < 1 ? ` opacity="${rounded(shape.opacity)}"` : "";
     if ("text" in shape) {
       const place = `x="${rounded(shape.x)}" y="${rounded(shape.y + 0.34 * shape.size)}" text-anchor="${SVG_ANCHORS[shape.align]}"`;

@@ -38,8 +38,8 @@ function transposedTable(table) {
  * @param {Record<string, string>} palette
  */
 function exerciseLatex({ given, table, question, form, options, scene, frame }, palette) {
-  const figure = scene && tikzPicture(frameFigure(new Scene(scene), frame, palette, FIGURE_SIDE));
-  const data = figure ? [latexSentences(given), `${transposedTable(table)} \\qquad ${figure}`] : [];
+  const figure = scene && tikzPicture(frameFigure(new Scene(scene), frame, palette, { side: FIGURE_SIDE }));
+  const data = figure ? [latexSentences(given), `${transposedTable(table)} \\quad ${figure}`] : [];
   const box = form === "one" ? "$\\bigcirc$" : "\\framebox(7,7){}";
   const choices = options.map((option) => `\\mbox{${box} ${latexText(option)}}`).join(" \\quad ");
   const paragraphs = [...data, latexSentences(question), form === "number" ? "Answer: \\rule{3cm}{0.4pt}" : choices];

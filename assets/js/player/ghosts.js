@@ -2,8 +2,11 @@
 // pinned run, or the run as it was before the last pivot chosen by hand. Pinned runs are stored
 // for the browser's tab, so they survive Back, a visit to another page and a reload.
 
+import { counted, whole } from "../shared/format.js";
+
 /**
  * @typedef {object} Ghost
+ * @property {string} key the run's settings and choices, which tell it from every other run
  * @property {string} label
  * @property {boolean} pinned
  * @property {Float64Array} objective J after each pivot or polishing step
@@ -18,7 +21,8 @@ export const GHOST_LOOKS = [
   { hue: "#6b9a1f", dash: [4, 4] },
   { hue: "#8a8f98", dash: [5, 3] },
 ];
-const [UNPINNED_LOOK, MOST_PINNED, MOST_CORNERS, MOST_PROBLEMS] = [5, 5, 1500, 12];
+const [UNPINNED_LOOK, MOST_CORNERS, MOST_PROBLEMS] = [5, 1500, 12];
+export const MOST_PINNED = 5;
 const PINS = "tvgraver-pinned-runs-1";
 
 /**
@@ -28,15 +32,53 @@ const PINS = "tvgraver-pinned-runs-1";
  * @returns {Ghost[]}
  */
 export function withGhost(ghosts, added) {
-  const others = ghosts.filter(({ label, pinned }) => label !== added.label && (pinned || added.pinned));
-  if (!added.pinned) return [...others, { ...added, look: UNPINNED_LOOK }];
+  const others = ghosts.filter(({ key, pinned }) => (added.pinned ? key !== added.key : pinned));
+  if (!added.pinned) return others.some(({ key }) => key === added.key) ? others : [...others, { ...added, look: UNPINNED_LOOK }];
   const pinned = others.filter((ghost) => ghost.pinned).slice(1 - MOST_PINNED);
   const look = GHOST_LOOKS.findIndex((_, index) => pinned.every((ghost) => ghost.look !== index));
-  return [...pinned, { ...added, look }, ...others.filter((ghost) => !ghost.pinned)];
+  let label = added.label;
+  for (let copy = 2; pinned.some((ghost) => ghost.label === label); copy++) label = `${added.label} (${copy})`;
+  return [...pinned, { ...added, label, look }, ...others.filter((ghost) => !ghost.pinned)];
+}
+
+/**
+ * @typedef {object} GhostRun
+ * @property {string} label the run's settings
+ * @property {string} problemKey
+ * @property {[number, number][]} choices the pivots chosen by hand: each one's position and vertex
+ * @property {import("../shared/scene.js").Scene} scene
+ * @property {{ending: object | null}} timeline
+ */
+
+/**
+ * The name of a run in the chart's key.
+ * @param {GhostRun} run
+ */
+export function runLabel({ label, choices, scene, timeline }) {
+  const chosen = choices.map(([at, vertex]) => `${scene.name(vertex)} at pivot ${whole(at + 1)}`);
+  const byHand = chosen.length > 1 ? `${chosen.length} choices by hand, the last ${chosen.at(-1)}` : `chose ${chosen[0]}`;
+  return [label, chosen.length && byHand, !timeline.ending && "unfinished"].filter(Boolean).join(", ");
+}
+
+/**
+ * Say which of the visitor's choices and pins a new run does not show, and how to get them back.
+ * @param {GhostRun} before
+ * @param {Ghost[]} ghosts those that were shown with it
+ * @param {Pick<GhostRun, "label" | "problemKey" | "choices">} after
+ */
+export function whatIsLeftBehind(before, ghosts, after) {
+  const isNewProblem = before.problemKey !== after.problemKey;
+  const choices = (isNewProblem || before.label !== after.label) && !after.choices.length ? before.choices.length : 0;
+  const pins = isNewProblem ? ghosts.filter(({ pinned }) => pinned).length : 0;
+  const sentences = [
+    choices && `The new run does not have your ${counted(choices, "choice")} by hand, which the browser’s Back button restores.`,
+    pins && `This is another problem, so your ${counted(pins, "pinned run")} will be hidden until you return to the last one.`,
+  ];
+  return sentences.filter(Boolean).join(" ");
 }
 
 /** A curve is stored as the steps at which J changes, with its new values.
- * @typedef {{label: string, look: number, corners: [number, number][]}} StoredGhost */
+ * @typedef {{key?: string, label: string, look: number, corners: [number, number][]}} StoredGhost */
 
 /** @returns {[string, StoredGhost[]][]} */
 function storedPins() {
@@ -52,10 +94,10 @@ function storedPins() {
  * @returns {Ghost[]}
  */
 export function pinnedRuns(problemKey) {
-  return (new Map(storedPins()).get(problemKey) ?? []).map(({ label, look, corners }) => {
+  return (new Map(storedPins()).get(problemKey) ?? []).map(({ label, key = label, look, corners }) => {
     const objective = new Float64Array(corners[corners.length - 1][0] + 1);
     corners.forEach(([step, value], index) => objective.fill(value, step, corners[index + 1]?.[0]));
-    return { label, look, pinned: true, objective };
+    return { key, label, look, pinned: true, objective };
   });
 }
 
@@ -64,12 +106,12 @@ export function pinnedRuns(problemKey) {
  * @param {Ghost[]} ghosts
  */
 export function keepPinnedRuns(problemKey, ghosts) {
-  const own = ghosts.filter(({ pinned }) => pinned).map(({ label, look, objective }) => {
+  const own = ghosts.filter(({ pinned }) => pinned).map(({ key, label, look, objective }) => {
     const last = objective.length - 1;
     const changes = [...objective.keys()].filter((step) => step === last || objective[step] !== objective[step - 1]);
     const stride = Math.ceil(changes.length / MOST_CORNERS);
     const kept = changes.filter((step, index) => index % stride === 0 || step === last);
-    return { label, look, corners: kept.map((step) => [step, objective[step]]) };
+    return { key, label, look, corners: kept.map((step) => [step, objective[step]]) };
   });
   const others = storedPins().filter(([key]) => key !== problemKey);
   try {

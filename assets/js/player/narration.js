@@ -87,7 +87,7 @@ function describeStop({ timeline, forest }) {
   if (reason === "limit") return `The simplex was stopped at the player’s limit of ${whole(timeline.pivots)} pivots.`;
   if (reason === "exhausted") return "The simplex stopped because no variable has r < 0 in either subproblem.";
   const which = count === 1 ? "the only variable with r < 0 is" : `the ${whole(count)} variables with r < 0 are ${count === 2 ? "both" : "all"}`;
-  const listed = forest && here < count ? ` The table lists the ${whole(here)} of the ${subproblemName(direction)}.` : "";
+  const listed = forest && here < count ? ` The table is for the ${subproblemName(direction)}, which has ${here ? whole(here) : "none"} of them.` : "";
   return `The simplex stopped because ${which} over budget.${listed}`;
 }
 

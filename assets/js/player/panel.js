@@ -24,6 +24,7 @@ export class Panel {
   /** `actions` has showBeat(beat), pointAt(vertex, cellOfItsR), and if the run can branch, hold(position) and choose(vertex). */
   constructor(actions) {
     this.actions = actions;
+    this.remark = el("p", { class: "remark", role: "status" });
     this.where = el("div", { class: "where" });
     this.figures = el("div", { class: "figures" });
     this.sentence = el("p", { class: "sentence" });
@@ -48,7 +49,7 @@ export class Panel {
     this.node = el(
       "div",
       { class: "panel" },
-      el("div", { class: "status" }, this.where, this.figures),
+      el("div", { class: "status" }, this.remark, this.where, this.figures),
       this.sentence,
       el("div", { class: "pricing" }, this.tally, this.list, this.notes),
       el("ol", { class: "algorithm", title: "Click a line to see that part of the pivot" }, this.lines),
@@ -83,15 +84,23 @@ export class Panel {
     const allowed = candidates.filter(({ refused }) => !refused);
     const chosen = allowed.find(({ vertex }) => vertex === step?.entering);
     const others = bestOf(allowed, most, (candidate) => candidate !== chosen);
-    const refused = bestOf(candidates, chosen ? REFUSED_ROWS : most, ({ refused }) => refused);
+    const refused = bestOf(candidates, most, ({ refused }) => refused);
+    // Most rows that are over budget go last, or they could push all the others out of sight.
+    const later = chosen ? refused.splice(REFUSED_ROWS) : [];
     // The variable that entered goes first among its ties.
     const rank = (candidate) => candidate.score * (candidate === chosen ? 1 + 1e-9 : 1);
     const shown = [chosen, ...others, ...refused].filter(Boolean).sort((a, b) => rank(a) - rank(b));
     const over = candidates.length - allowed.length;
-    this.tally.textContent = `${counted(allowed.length, "variable")} can enter${over ? `, and ${whole(over)} ${over === 1 ? "is" : "are"} over budget` : ""}`;
-    const empty = forest ? "No variable has r < 0." : "Polishing does not use the forest.";
-    const rows = shown.map((candidate) => this.#row(scene, candidate, candidate === chosen));
-    this.rows.replaceChildren(...(rows.length ? rows : [el("tr", {}, el("td", { colspan: 5, class: "none" }, empty))]));
+    const tally = `${counted(allowed.length, "variable")} can enter${over ? `, and ${whole(over)} ${over === 1 ? "is" : "are"} over budget` : ""}`;
+    this.tally.textContent = forest ? tally : "The simplex has stopped";
+    const rowsOf = (list) => list.map((candidate) => this.#row(scene, candidate, candidate === chosen));
+    const remark = (text) => el("tr", {}, el("td", { colspan: 5, class: "none" }, text));
+    const unlisted = candidates.length - shown.length - later.length;
+    const rows = rowsOf(shown);
+    if (later.length) rows.push(remark("Also over budget:"), ...rowsOf(later));
+    if (unlisted) rows.push(remark(`${whole(unlisted)} more ${unlisted === 1 ? "is" : "are"} not listed.`));
+    if (!rows.length) rows.push(remark(forest ? "No variable of this subproblem has r < 0." : "Polishing does not use the forest, so there is nothing to list."));
+    this.rows.replaceChildren(...rows);
   }
 
   #row(scene, { vertex, backward, size, cost, spend, score, refused }, isChosen) {

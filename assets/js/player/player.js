@@ -6,7 +6,7 @@ import { Stage } from "../shared/stage.js";
 import { counterInFileName, counterText, subproblemName } from "../shared/words.js";
 import { Chart } from "./chart.js";
 import { introduction } from "./explanations.js";
-import { keepPinnedRuns, pinnedRuns, withGhost } from "./ghosts.js";
+import { MOST_PINNED, keepPinnedRuns, pinnedRuns, runLabel, whatIsLeftBehind, withGhost } from "./ghosts.js";
 import { Legend } from "./legend.js";
 import { DRAW, ENTER, frameOf, momentAt } from "./moment.js";
 import { describeVertex, narrate } from "./narration.js";
@@ -55,7 +55,10 @@ export class Player {
   load({ id, opening, choices, optimum }) {
     const scene = new Scene(opening.scene);
     const sameProblem = this.run?.problemKey === opening.problemKey;
+    const remark = this.run ? whatIsLeftBehind(this.run, this.ghosts, { ...opening, choices }) : "";
     this.ghosts = sameProblem ? this.ghosts.filter(({ pinned }) => pinned) : pinnedRuns(opening.problemKey);
+    if (sameProblem && remark) this.#addGhost(runLabel(this.run), false);
+    this.panel.remark.textContent = remark;
     if (this.run?.scene.count !== scene.count) {
       this.speedIndex = scene.count <= 400 ? 1 : SPEEDS.findIndex((speed) => speed > scene.count / 12);
     }
@@ -128,6 +131,7 @@ export class Player {
 
   #branch(position, choices) {
     this.#addGhost(this.run.choices.length ? "before the last choice" : "with no choices by hand", false);
+    this.panel.remark.textContent = "";
     this.run.choices = choices;
     this.run.timeline.truncate(position);
     Object.assign(this, { pointedAt: NONE, hovered: null });
@@ -136,8 +140,10 @@ export class Player {
   }
 
   pin() {
-    const { label, timeline, choices } = this.run;
-    this.#addGhost(label + (choices.length ? ", by hand" : "") + (timeline.ending ? "" : ", unfinished"), true);
+    const before = this.ghosts;
+    this.#addGhost(runLabel(this.run), true);
+    const dropped = before.find(({ key, pinned }) => pinned && !this.ghosts.some((ghost) => ghost.key === key));
+    this.panel.remark.textContent = dropped ? `The chart holds ${MOST_PINNED} pinned runs, so the oldest was removed: ${dropped.label}.` : "";
     this.#render();
   }
 
@@ -149,7 +155,7 @@ export class Player {
 
   #addGhost(label, pinned) {
     const { objective, length } = this.run.timeline;
-    this.ghosts = withGhost(this.ghosts, { label, pinned, objective: objective.slice(0, length + 1) });
+    this.ghosts = withGhost(this.ghosts, { key: `${this.run.label} ${this.run.choices}`, label, pinned, objective: objective.slice(0, length + 1) });
     if (pinned) keepPinnedRuns(this.run.problemKey, this.ghosts);
   }
 

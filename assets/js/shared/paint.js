@@ -30,15 +30,23 @@ export function paintFrame({ pen, width, height }, scene, frame, placement, colo
   pen.lineCap = pen.lineJoin = "round";
   paintCells(pen, scene, pixels, placement, colours);
   for (const set of frame.sets ?? []) outlineSet(sheet, set);
-  if (frame.forest) paintForest(sheet, frame.forest);
-  else if (!scene.isGrid) paintPlainEdges(sheet);
-  for (const mark of frame.marks ?? []) paintMark(sheet, mark);
   const inkOn = (vertex) => (isLight(vertex) ? DARK_INK : LIGHT_INK);
-  if (scale >= LABELS_FROM) paintLabels({ ...sheet, width, inkOn, greyOf: (level) => greyOf(scene, level, colours) }, frame);
+  const sizes = { width, height, disc: DISC_RADIUS * scale, halo: haloRadius(sheet), barb: barbWidth(scale) };
+  const label = () => scale >= LABELS_FROM && paintLabels({ ...sheet, ...sizes, inkOn, greyOf: (level) => greyOf(scene, level, colours) }, frame);
+  // Labels go under a forest, so that they hide no arrow even where there is no room beside it.
+  if (frame.forest) {
+    label();
+    paintForest(sheet, frame.forest);
+  } else if (!scene.isGrid) paintPlainEdges(sheet);
+  for (const mark of frame.marks ?? []) paintMark(sheet, mark);
+  if (!frame.forest) label();
 }
 
 const pathFor = (pen) => pen.newPath?.() ?? new Path2D();
 const ringRadius = (scale) => Math.min(scale * 0.15, 11);
+// In a cell with labels, the halo is smaller, to keep clear of the corners.
+const haloRadius = ({ scene, scale }) => Math.min(Math.max(scale * (scene.isGrid && scale >= LABELS_FROM ? 0.26 : 0.36), 7), 36);
+const barbWidth = (scale) => Math.min(scale * 0.1, 7);
 const lineWeight = (scale) => Math.min(Math.max(scale * 0.075, 1.2), 4.5);
 
 function stroke(pen, path, style, weight) {
@@ -72,7 +80,7 @@ function addSegment(path, from, to) {
 function addArrow(sheet, arc, tailPath, headPath = tailPath) {
   const { point, length } = ruler(sheet, arc);
   const gap = sheet.scale * (sheet.scene.isGrid ? 0.29 : DISC_RADIUS + 0.07);
-  const barb = Math.min(sheet.scale * 0.1, 7);
+  const barb = barbWidth(sheet.scale);
   addSegment(tailPath, point(gap), point(length / 2));
   addSegment(headPath, point(length / 2), point(-gap));
   addSegment(headPath, point(-gap - barb * 1.2, barb), point(-gap));
@@ -153,7 +161,7 @@ function paintMark(sheet, { colour, arrows = [], lines = [], dots = [], rings = 
   }
   for (const vertex of dots) addCircle(path, at(vertex), scale < EDGES_FROM ? 0.01 : lineWeight(scale) / 2);
   for (const vertex of rings) addCircle(path, at(vertex), ringRadius(scale));
-  if (halo) for (const spot of spots) addCircle(path, spot, Math.min(Math.max(scale * 0.36, 7), 36));
+  if (halo) for (const spot of spots) addCircle(path, spot, haloRadius(sheet));
   const weight = Math.max(lineWeight(scale), scale < ARROWS_FROM && !halo ? 3.5 : 2);
   if (spots.length < MOST_CASED) stroke(pen, path, "rgba(16, 18, 22, 0.85)", weight + 2);
   stroke(pen, path, colours[colour], weight);

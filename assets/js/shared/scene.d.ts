@@ -12,6 +12,7 @@ export class Scene {
   lower: Int32Array;
   upper: Int32Array;
   minLevel: number;
+  maxLevel: number;
   vertexCost: object;
   names?: string[];
   target?: Float64Array;

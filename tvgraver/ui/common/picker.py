@@ -95,6 +95,14 @@ def choose_problem(default: Settings) -> Choice:
         remember(current())
 
     key = choose_source("Problem", TITLES, current().source, default.source, change)
+    if key != TYPED:  # the list opens at the current problem, and may hide this entry
+        st.button(
+            "Type your own numbers",
+            on_click=change,
+            args=(TYPED,),
+            type="tertiary",
+            icon=":material/edit:",
+        )
     upload = uploads.find(key)
     source = key if upload is None else upload.content
     if upload is not None and upload.note:

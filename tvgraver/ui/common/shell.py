@@ -19,7 +19,8 @@ def set_up_page() -> None:
     st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"))
     st.html(f"<style>{palette_css(':root')}{(ASSETS / 'css/page.css').read_text('utf-8')}</style>")
     script = "".join(
-        (ASSETS / "js" / name).read_text("utf-8") for name in ("history.js", "uploading.js")
+        (ASSETS / "js" / name).read_text("utf-8")
+        for name in ("history.js", "typing.js", "uploading.js")
     )
     st.session_state["page_notices"] = st.container(key="notices")
     st.container(key="scripts").html(f"<script>{script}</script>", unsafe_allow_javascript=True)
