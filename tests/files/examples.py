@@ -85,12 +85,17 @@ def exiftool(*paths):
 
 _BYTES = np.arange(6 * 8 * 3, dtype=np.uint8).reshape(6, 8, 3)
 _STACK = _BYTES.reshape(2, 2, 6, 6)
+_STATISTICS = '<GDALMetadata><Item name="STATISTICS_MEAN" sample="0">3</Item></GDALMetadata>'
 SMALL_FILES = {
     "imagej": as_tiff(_STACK, imagej=True, resolution=(2, 2), metadata={"axes": "ZCYX"}),
     "one directory": as_tiff(_STACK[0], imagej=True, truncate=True, metadata={"axes": "ZYX"}),
     "ome": as_tiff(_STACK, ome=True, metadata={"axes": "TCYX", "UUID": "urn:uuid:1"}),
     "shaped": as_tiff(_STACK, compression="zlib", bigtiff=True),
     "map": as_tiff(_STACK[0, 0], extratags=[*GEOREFERENCE, (42113, "s", 0, "0")], metadata=None),
+    "masked map": as_pages(
+        (_STACK[0, 0], {"extratags": [(42112, "s", 0, _STATISTICS)]}),
+        (_STACK[0, 0] > 9, {"subfiletype": 4, "photometric": "mask"}),
+    ),
     "palette": as_tiff(_STACK[0, 0], colormap=GREEN, metadata=None),
     "rgba": as_tiff(_BYTES.reshape(6, 6, 4), extrasamples=[1], photometric="rgb", metadata=None),
     "exif tiff": as_bitmap(_BYTES, "TIFF", exif=camera_exif(6)),

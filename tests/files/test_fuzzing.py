@@ -70,7 +70,7 @@ def test_a_bug_in_a_reader_is_not_taken_for_damage(monkeypatch):
 @pytest.mark.parametrize("name", SMALL_FILES)
 def test_a_changed_picture_is_denoised_or_is_refused(name):
     rng, original = np.random.default_rng(0), np.frombuffer(SMALL_FILES[name], np.uint8)
-    for _ in range(int(os.environ.get("TVGRAVER_FUZZ_ROUNDS", 60))):
+    for turn in range(int(os.environ.get("TVGRAVER_FUZZ_ROUNDS", 60))):
         data = original.copy()
         data[rng.integers(len(data), size=2)] = rng.choice([0, 1, 2, 3, 8, 16, 50, 128, 255], 2)
         with warnings.catch_warnings(action="ignore"), refused_on_purpose():
@@ -81,8 +81,9 @@ def test_a_changed_picture_is_denoised_or_is_refused(name):
                 continue
             denoiser, out = StackDenoiser(stack, NoiseSettings(weight=0)), io.BytesIO()
             suffix = lossless_suffix(denoiser.first.format)
+            chosen = ResultSettings(refine=False, keep_location=turn % 2 == 0)
             write_stack(
-                denoiser, out, suffix, ResultSettings(refine=False), Stop(), lambda done: None
+                denoiser, out, suffix if turn % 3 else ".tif", chosen, Stop(), lambda _: None
             )
             assert out.getvalue()
 
