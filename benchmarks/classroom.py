@@ -3,7 +3,7 @@
 The browsers share the server's cores. The response time is compared with that of one visitor alone.
 Every third round, all the visitors download a file at once. The script fails if any download does.
 
-python benchmarks/classroom.py [ROUNDS]
+python benchmarks/classroom.py [ROUNDS [VISITORS]]
 """
 
 import re
@@ -21,7 +21,8 @@ from tvgraver.files.writer import encode
 from tvgraver.solving.solve import load_kernels
 from tvgraver.ui.common.presence import GRACE_SECONDS
 
-VISITORS, ROUNDS = 20, int(sys.argv[1]) if sys.argv[1:] else 72
+ROUNDS = int(sys.argv[1]) if sys.argv[1:] else 72
+VISITORS = int(sys.argv[2]) if sys.argv[2:] else 20
 # Each kind of visitor: a page, and the slider that they keep moving.
 KINDS = (
     ("?size=32", "Exponent p"),

@@ -51,9 +51,12 @@ def values_of(pixels: Array, band: int | None) -> Array:
     return np.atleast_3d(pixels)[..., slice(3) if band is None else slice(band, band + 1)]
 
 
-def unknown(values: Array, interpretation: Interpretation) -> Flags:
-    marked = interpretation.no_data is not None and is_no_data(values, interpretation.no_data)
-    return np.asarray(~np.isfinite(values) | marked)
+def unknown(picture: Picture, band: int | None) -> Flags:
+    """Which values are not measurements: NaN, infinity, the no-data value, and masked pixels."""
+    values, mark = values_of(picture.pixels, band), picture.interpretation.no_data
+    marked = mark is not None and is_no_data(values, mark)
+    masked = picture.valid is not None and ~picture.valid[..., None]
+    return np.asarray(~np.isfinite(values) | marked | masked)
 
 
 def usual_contrast(picture: Picture, band: int | None) -> tuple[float, float]:
@@ -63,8 +66,8 @@ def usual_contrast(picture: Picture, band: int | None) -> tuple[float, float]:
     stretched to fill the screen's range.
     """
     step = math.isqrt(picture.pixels.size // 2**18) + 1
-    values = values_of(picture.pixels[::step, ::step], band)
-    values = values[~unknown(values, picture.interpretation)].astype(np.float64)
+    sampled = picture.rearranged(lambda each: each[::step, ::step])
+    values = values_of(sampled.pixels, band)[~unknown(sampled, band)].astype(np.float64)
     white = picture.interpretation.white or white_level(picture.pixels)
     if not values.size or (picture.pixels.dtype == np.uint8 and band is None):
         return 0.0, white
@@ -88,7 +91,7 @@ def detail_box(plane: ShownPlane, view: Box) -> Box | None:
 def tile(plane: ShownPlane, box: Box, pixels: Array, display: Display) -> dict[str, object]:
     """Encode `pixels`, which lie in the given box of the plane, as a PNG for the browser."""
     picture = plane.picture
-    shown = _eight_bits(pixels, crop(picture.pixels, box), picture.interpretation, display)
+    shown = _eight_bits(pixels, picture.rearranged(lambda each: crop(each, box)), display)
     if box[2] * box[3] > MOST_DETAIL_PIXELS:
         shown = np.asarray(Image.fromarray(shown).reduce(math.ceil(max(box[2:]) / OVERVIEW_SIDE)))
     own = picture.metadata
@@ -98,10 +101,9 @@ def tile(plane: ShownPlane, box: Box, pixels: Array, display: Display) -> dict[s
     return {"box": box, "png": np.frombuffer(data, dtype=np.uint8)}
 
 
-def _eight_bits(
-    pixels: Array, original: Array, interpretation: Interpretation, display: Display
-) -> Array:
-    """The 8-bit values to draw. No-data pixels become transparent."""
+def _eight_bits(pixels: Array, source: Picture, display: Display) -> Array:
+    """The 8-bit values to draw. Pixels that the source has no measurement for are transparent."""
+    original, interpretation = source.pixels, source.interpretation
     values = values_of(straight_alpha(pixels, interpretation), display.band)
     spread, real = display.white - display.black, np.result_type(values, np.float32)
     shown = values
@@ -120,7 +122,7 @@ def _eight_bits(
     if interpretation.table is not None and not display.as_removed:
         entries = np.linspace(0, len(interpretation.table) - 1, 256).astype(np.intp)
         shown = eight_bit_table(interpretation.table[entries])[shown[..., 0]]
-    opacity = ~unknown(values, interpretation).any(axis=2)
+    opacity = ~unknown(source, display.band).any(axis=2)
     if interpretation.alpha is not None:
         opacity = opacity * np.nan_to_num(
             pixels[..., interpretation.alpha] / white_level(pixels)

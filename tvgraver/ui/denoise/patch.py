@@ -42,8 +42,8 @@ def watch_patch(job: PlaneJob, display: Display) -> None:
 
 
 def _grey_patch(job: PlaneJob, display: Display) -> Floats:
-    picture = job.plane.picture
-    values = values_of(crop(picture.pixels, middle_of_view(job.plane, PATCH_SIDE)), display.band)
-    missing = unknown(values, picture.interpretation)
+    box = middle_of_view(job.plane, PATCH_SIDE)
+    patch = job.plane.picture.rearranged(lambda each: crop(each, box))
+    values, missing = values_of(patch.pixels, display.band), unknown(patch, display.band)
     filler = 0.0 if missing.all() else np.median(values[~missing])
     return to_grey(np.where(missing, filler, values).astype(np.float64))

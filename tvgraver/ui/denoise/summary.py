@@ -50,10 +50,11 @@ def change_in_words(picture: Picture, result: Array, band: int | None) -> str:
     pair = picture.pixels, result
     if signals := picture.interpretation.signals:
         before, after = (np.take(each, band or 0, axis=1 - signals.in_rows) for each in pair)
+        known = np.isfinite(before)
     else:
         step = math.isqrt(result.size // SAMPLED_VALUES) + 1
         before, after = (values_of(each[::step, ::step], band) for each in pair)
-    known = ~unknown(before, picture.interpretation)
+        known = ~unknown(picture.rearranged(lambda each: each[::step, ::step]), band)
     change = (
         float(np.abs(after[known] - before[known].astype(np.float64)).mean()) if known.any() else 0
     )
