@@ -34,6 +34,25 @@ def _private(module: str, path: str, purpose: str) -> Any:
         return None
 
 
+def _patch(purpose: str, *needs: str) -> Callable[[Callable[..., None]], Callable[[], None]]:
+    """Make a function run once, with the parts that it `needs`, unless one of them is missing.
+
+    Each part is named as "module:path".
+    """
+
+    def decorate(apply: Callable[..., None]) -> Callable[[], None]:
+        @functools.cache
+        @functools.wraps(apply)
+        def apply_if_possible() -> None:
+            parts = [_private(*name.split(":"), purpose) for name in needs]
+            if None not in parts:
+                apply(*parts)
+
+        return apply_if_possible
+
+    return decorate
+
+
 def _run_context() -> Any:
     find = _private(
         "scriptrunner", "get_script_run_ctx", "notice the Back button and to free uploads"
@@ -71,21 +90,20 @@ def never_look_up_own_address() -> None:
         vars(importlib.import_module("streamlit.net_util"))["get_external_ip"] = lambda: None
 
 
-@functools.cache
-def deliver_finished_runs() -> None:
+@_patch(
+    "finish drawing a page on a busy server",
+    "app_session:AppSession",
+    "app_session:AppSession._create_scriptrunner",
+    "app_session:AppSession._handle_scriptrunner_event_on_event_loop",
+    "scriptrunner:ScriptRunnerEvent.SHUTDOWN",
+)
+def deliver_finished_runs(session_class: Any, create: Any, handle: Any, shutdown: Any) -> None:
     """Patch a race in Streamlit 1.69, which leaves a page half drawn and no longer polling.
 
     A run queues its output for the event loop. If a fragment's request is handled after the run
     ends but before that queue is empty, a new runner takes over and the rest is ignored. We
     relabel the remaining output as the new runner's. It was queued first, so it stays in order.
     """
-    purpose = "finish drawing a page on a busy server"
-    create = _private("app_session", "AppSession._create_scriptrunner", purpose)
-    handle = _private("app_session", "AppSession._handle_scriptrunner_event_on_event_loop", purpose)
-    shutdown = _private("scriptrunner", "ScriptRunnerEvent.SHUTDOWN", purpose)
-    if None in (create, handle, shutdown):
-        return
-    session_class = _private("app_session", "AppSession", purpose)
     finished: weakref.WeakSet[object] = weakref.WeakSet()
 
     def create_runner(session: Any, *args: Any, **options: Any) -> None:
@@ -103,20 +121,20 @@ def deliver_finished_runs() -> None:
     session_class._handle_scriptrunner_event_on_event_loop = handle_event
 
 
-@functools.cache
-def keep_downloads() -> None:
+@_patch(
+    "keep downloads from failing on a busy server",
+    "media_file_manager:MediaFileManager",
+    "media_file_manager:MediaFileManager._delete_file",
+    "media_file_manager:MediaFileManager._drop_deferred_id",
+    "memory_media_file_storage:_PARTIAL_HASH_THRESHOLD",
+)
+def keep_downloads(patched: Any, delete_file: Any, drop_function: Any, _threshold: int) -> None:
     """Make Streamlit 1.69 wait DOWNLOAD_SECONDS before it deletes a download.
 
     Whenever any visitor's run ends, Streamlit deletes what no page refers to. That includes a file
     that has just been made for a click, and the function behind a button that is being redrawn.
     On a busy server, both would be gone before the browser could ask for them.
     """
-    purpose = "keep downloads from failing on a busy server"
-    delete_file = _private("media_file_manager", "MediaFileManager._delete_file", purpose)
-    drop_function = _private("media_file_manager", "MediaFileManager._drop_deferred_id", purpose)
-    threshold = _private("memory_media_file_storage", "_PARTIAL_HASH_THRESHOLD", purpose)
-    if None in (delete_file, drop_function, threshold):
-        return
 
     def delayed(
         delete: Callable[[Any, str], None], record: Callable[[Any, str], dict[str, Any]]
@@ -129,7 +147,6 @@ def keep_downloads() -> None:
 
         return delete_if_due
 
-    patched = _private("media_file_manager", "MediaFileManager", purpose)
     patched._delete_file = delayed(delete_file, lambda m, key: vars(m._file_metadata[key]))
     patched._drop_deferred_id = delayed(drop_function, lambda m, key: m._deferred_callables[key])
     # Streamlit identifies a large file by three samples of it. Two results can agree in all three,
