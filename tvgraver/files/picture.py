@@ -62,6 +62,13 @@ class Picture:
         valid = None if self.valid is None else rearrange(self.valid)
         return replace(self, pixels=rearrange(self.pixels), valid=valid)
 
+    def marked_missing(self) -> Flags:
+        """For each value, whether it is the no-data value or its pixel is masked."""
+        mark, missing = self.interpretation.no_data, np.zeros(self.pixels.shape, bool)
+        if self.valid is not None:
+            missing[~self.valid] = True
+        return missing if mark is None else missing | is_no_data(self.pixels, mark)
+
     @property
     def depth(self) -> str:
         """The depth of the file's own values, such as "12-bit" or "32-bit floating-point"."""
@@ -90,7 +97,7 @@ class Picture:
                 and (interpretation.table == interpretation.table[:, :1]).all()
             )
             pixels = interpretation.table[pixels, 0] if is_grey else interpretation.table[pixels]
-            interpretation = replace(interpretation, rgb=not is_grey, no_data=None)
+            interpretation = replace(interpretation, rgb=not is_grey)
         elif interpretation.white is not None:
             pixels = _stretched(pixels, interpretation.white)
             if interpretation.white > 255:
@@ -102,11 +109,13 @@ class Picture:
         if self.format == "PPM" and interpretation.rgb and pixels.dtype == np.uint16:
             pixels = np.rint(pixels / 257).astype(np.uint8)
             notices = ["Its 16-bit colours were reduced to 8 bits. PNG and TIFF keep all 16."]
-        seen = Interpretation(
-            interpretation.rgb, interpretation.alpha, no_data=interpretation.no_data
-        )
-        pixels = straight_alpha(pixels, interpretation)
-        shown = replace(self, pixels=pixels, interpretation=seen, notices=notices)
+        pixels, no_data, valid = straight_alpha(pixels, interpretation), None, self.valid
+        if pixels is self.pixels:
+            no_data = interpretation.no_data
+        elif interpretation.no_data is not None:  # that value has changed too, so a mask takes over
+            valid = np.asarray(~np.atleast_3d(self.marked_missing()).any(axis=2))
+        seen = Interpretation(interpretation.rgb, interpretation.alpha, no_data=no_data)
+        shown = replace(self, pixels=pixels, interpretation=seen, notices=notices, valid=valid)
         return shown.rearranged(lambda array: upright(array, interpretation.orientation))
 
 

@@ -6,7 +6,7 @@ from PIL import Image
 from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.checks import first_position
 from tvgraver._core.errors import InputError
-from tvgraver.files.picture import Interpretation, Picture, is_no_data
+from tvgraver.files.picture import Interpretation, Picture
 
 LUMA = (0.299, 0.587, 0.114)
 
@@ -64,11 +64,11 @@ def white_level(pixels: Array) -> float:
 
 
 def grey_of(picture: Picture) -> Array:
-    """Channels other than RGB are averaged, and no-data pixels take the lowest measured value."""
+    """Channels other than RGB are averaged, and missing pixels take the lowest measured value."""
     interpretation, pixels = picture.interpretation, picture.pixels
-    if interpretation.no_data is not None:
-        missing = is_no_data(pixels, interpretation.no_data)
-        pixels = np.where(missing, 0 if missing.all() else pixels[~missing].min(), pixels)
+    if (missing := picture.marked_missing()).any():
+        measured = pixels[~missing & np.isfinite(pixels)]
+        pixels = np.where(missing, measured.min() if measured.size else 0, pixels)
     if interpretation.alpha is None and picture.channels in (2, 4):
         return to_grey(pixels[..., :3]) if interpretation.rgb else np.asarray(pixels.mean(axis=2))
     return to_grey(pixels)

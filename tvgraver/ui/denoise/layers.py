@@ -12,7 +12,6 @@ from tvgraver.files.picture import (
     Interpretation,
     Picture,
     eight_bit_table,
-    is_no_data,
     straight_alpha,
 )
 from tvgraver.files.targets import white_level
@@ -53,10 +52,8 @@ def values_of(pixels: Array, band: int | None) -> Array:
 
 def unknown(picture: Picture, band: int | None) -> Flags:
     """Which values are not measurements: NaN, infinity, the no-data value, and masked pixels."""
-    values, mark = values_of(picture.pixels, band), picture.interpretation.no_data
-    marked = mark is not None and is_no_data(values, mark)
-    masked = picture.valid is not None and ~picture.valid[..., None]
-    return np.asarray(~np.isfinite(values) | marked | masked)
+    marked = values_of(picture.marked_missing(), band)
+    return np.asarray(~np.isfinite(values_of(picture.pixels, band)) | marked)
 
 
 def usual_contrast(picture: Picture, band: int | None) -> tuple[float, float]:
