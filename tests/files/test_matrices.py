@@ -80,6 +80,12 @@ def test_a_missing_value_is_nan():
         ("1.5,2,3\n4,5,6\nerr,err,err\n", "line 3 has 'err'"),
         ("1.5\n4\nNULL\n", "line 3 has 'NULL'"),
         ("a,b,c\n1.5,2,\n4,5,\n", "line 1 names a column 'c'"),
+        # Totals are not data.
+        (",a,b\nx,1.5,2\ny,4,5\nTotal,5.5,7\n", "line 4, 'Total', adds up"),
+        ("x;1,4;2,2\ny;4,3;5,4\nGrand total:;6;8\n", "line 3, 'Grand total:', adds up"),
+        ("Mean 3 4\nx 2 7\ny 4 1\n", "line 1, 'Mean', averages"),
+        ("a,1,7\nb,4,2\nSubtotal,5,9\nc,3,3\nd,8,1\nSubtotal,11,4", "line 3, 'Subtotal'"),
+        (",a,b,Sum\nx,1.5,2,3.5\ny,4,NA,4\n", "column 4, 'Sum', adds up"),
         # Found by fuzzing.
         ("\t200\t35\n1200\t7\t64\n33\t90\t15", "line 1 starts with an empty cell"),
         ("about 10\t200\t35\n1200\t7\t64\n33\t90\t15", "line 1 has 'about 10'"),
@@ -98,6 +104,11 @@ def test_a_doubtful_file_is_refused_by_line(text, message):
 )
 def test_a_matrix_that_looks_like_those_is_read(text):
     assert read(text).tolist() == [[1.2, 2], [3, 4]]
+
+
+def test_a_row_that_only_looks_like_a_total_is_data():
+    assert read("x,1,2\ny,3,4\nTotal,9,1").tolist() == [[1, 2], [3, 4], [9, 1]]
+    assert read("x,1,2\ny,3,4\nz,4,6").tolist() == [[1, 2], [3, 4], [4, 6]]
 
 
 @pytest.mark.parametrize(

@@ -202,3 +202,18 @@ def test_a_column_of_notes_may_hold_numbers_and_line_breaks(tmp_path, heading, n
     before, after = (list(csv.reader(io.StringIO(each))) for each in (text, done.path.read_text()))
     assert [row[::2] for row in after] == [row[::2] for row in before] and not done.notices
     assert [float(row[1]) for row in after[1:]] == pytest.approx(tg.denoise(VOLTS, 0.5))
+
+
+@pytest.mark.parametrize("on_its_side", [False, True])
+def test_a_total_is_not_taken_for_a_sample(tmp_path, on_its_side):
+    rows = [["site", "volts"], *([f"s{n}", str(v)] for n, v in enumerate(VOLTS))]
+    rows.append(["Total", f"{VOLTS.sum():.2f}"])
+    text = "\n".join(map(",".join, zip(*rows, strict=True) if on_its_side else rows))
+    with pytest.raises(tg.InputError, match=f"{'column' if on_its_side else 'line'} 302, 'Total'"):
+        denoised(tmp_path, text.encode())
+
+
+def test_a_mistyped_end_of_the_only_column_of_numbers_is_named(tmp_path):
+    text = table("site,probe 1.5\nfirst,about 1.5\n", "s{n},{v}") + "last,2O\n"
+    first, last = denoised(tmp_path, text.encode(), ".csv").notices
+    assert first.startswith("Line 2 has 'about 1.5'") and last.startswith("Line 303 has '2O'")

@@ -70,6 +70,10 @@ def test_each_spelling_of_a_path_gives_that_path(text, names):
 
 
 def test_a_doubtful_reading_is_told():
+    assert "“Dock” and “DOCK.”" in reading_notes(parse_edge_list("Bank,Dock\nDOCK.,Bank"))[0]
+    assert "B–C, has weight 1" in reading_notes(parse_edge_list("A,B,2\nB,C,"))[0]
+    accents = parse_edge_list("Zo\u00eb,A\nZoe\u0308,a")
+    assert len(accents) == 3 and not reading_notes(accents)
     triangle = parse_edge_list("AB\nBC\nCA")
     assert sorted(map("".join, triangle.edges)) == ["AB", "AC", "BC"]
     assert reading_notes(triangle) == ["Each entry was read as an edge. The first joins A to B."]
@@ -107,6 +111,7 @@ def test_a_typed_graph_has_its_targets_and_weights():
     [
         (Example("1 2\n3"), "row 2 has 1 number, but row 1 has 2"),
         (Example("1 2\n3 4\nx y"), "row 3, column 1 has 'x'"),
+        (Example("a 1 2\nb 0 1\nTotal 1 3"), "row 3, 'Total', adds up"),
         (Example("1,,2"), "row 1, column 2 is empty"),
         (Example("1 2\n3 (1)"), "in brackets"),
         (Example("330\n320"), "spaces between the targets: 3 3 0"),

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import re
+import unicodedata
 from typing import NamedTuple
 
 import networkx as nx
@@ -288,9 +289,18 @@ def _is_title(lines: list[_Line]) -> bool:
 
 
 def reading_notes(graph: "nx.Graph[str]") -> list[str]:
-    """What the user should check in a parsed graph. A mistyped name often leaves it in parts."""
-    parts = list(nx.connected_components(graph))
-    if len(parts) == 1:
-        return list(graph.graph["notes"])
-    u, v = (next(name for name in graph if name in part) for part in parts[:2])
-    return [*graph.graph["notes"], f"The graph is not connected: no path joins {u} to {v}."]
+    """What the user should check in a parsed graph, such as the signs of a mistyped name."""
+    notes = list(graph.graph["notes"])
+    spellings: dict[str, str] = {}
+    for name in graph:
+        plain = unicodedata.normalize("NFKC", name).strip(".*_")
+        # The letters a and A are often meant as two vertices.
+        if (other := spellings.setdefault(plain.casefold() if plain[1:] else plain, name)) != name:
+            notes.append(f"“{other}” and “{name}” were read as two different vertices.")
+    unweighted = [edge for edge in graph.edges if "weight" not in graph.edges[edge]]
+    if 0 < len(unweighted) < len(graph.edges):
+        notes.append("An edge with no weight, such as {}–{}, has weight 1.".format(*unweighted[0]))
+    if len(parts := list(nx.connected_components(graph))) > 1:
+        u, v = (next(name for name in graph if name in part) for part in parts[:2])
+        notes.append(f"The graph is not connected: no path joins {u} to {v}.")
+    return notes

@@ -15,6 +15,7 @@ from tvgraver._core.checks import MAX_MAGNITUDE
 from tvgraver._core.errors import InputError
 from tvgraver.files.metadata import Labels
 from tvgraver.files.text import all_lines, is_blank_or_comment
+from tvgraver.files.totals import check_no_totals
 
 DELIMITERS = (",", "\t", ";", "|", " ")  # the earlier one wins a tie
 MISSING = {"nan", "-nan", "na", "n/a", "#n/a"}
@@ -49,6 +50,11 @@ def parse_table(text: str) -> tuple[Floats, Labels | None]:
     check_separators(rows, delimiter)
     matrix = np.array([[number_in(cell) for cell in row.cells] for row in rows])
     _check_no_index(rows, matrix)
+    if has_labels:
+        check_no_totals([row.cells[0] for row in body], matrix, lambda n: f"line {body[n].line}")
+    if heading is not None and len(heading.cells) >= matrix.shape[1]:
+        names = heading.cells[-matrix.shape[1] :]
+        check_no_totals(names, matrix.T, lambda n: f"column {has_labels + n + 1}")
     return matrix, _labels(original, filled, body, has_labels)
 
 

@@ -32,6 +32,7 @@ from tvgraver.files.metadata import Metadata, TableText
 from tvgraver.files.picture import Interpretation, Picture, Signals
 from tvgraver.files.signals import MOST_COLUMNS, find_signals, names_a_position, with_signals
 from tvgraver.files.text import all_lines, is_blank_or_comment
+from tvgraver.files.totals import check_no_totals
 
 NUMBER, DATE, WORDS, EMPTY = "number", "date", "words", "empty"
 SAMPLED_ROWS, MOST_HEADING_ROWS, MOST_LINES_IN_A_CELL = 50, 3, 10
@@ -72,6 +73,7 @@ def parse_signal_table(text: str) -> Picture | None:
     if len(columns) == 1 < width and not has_dates and names_a_position(names[0]):
         raise InputError(f"its only column of numbers is {names[0]!r}, so it has no signal.")
     signal_cells = _checked_cells(body, [columns[index] for index in signals.names], delimiter)
+    _check_no_totals(body, values, signals, lambda row: f"line {row.line}")
     cells = {row.line: row.cells for row in (*body, *headings) if row.line > 0}
     table = TableText(
         [cells.get(number, line) for number, line in lines],
@@ -100,6 +102,7 @@ def _parse_rows_of_signals(
         return None
     columns = [sample.line for sample in body]
     signal_cells = _checked_cells([rows[numeric[n]] for n in signals.names], columns, delimiter)
+    _check_no_totals(body, values, signals, lambda row: f"column {row.line + 1}")
     cells = {row.line: row.cells for row in rows}
     table = TableText(
         [cells.get(number, line) for number, line in lines],
@@ -112,6 +115,13 @@ def _parse_rows_of_signals(
     notices = _mistakes(samples, body, numeric, signals, lambda row: f"Column {row.line + 1}")
     picture = Picture(values.T.copy(), "TEXT", Interpretation(), Metadata(table=table), notices)
     return with_signals(picture, replace(signals, in_rows=True))
+
+
+def _check_no_totals(
+    body: list[Row], values: Floats, signals: Signals, place: Callable[[Row], str]
+) -> None:
+    labels = [row.cells[0] for row in body]
+    check_no_totals(labels, values[:, list(signals.names)], lambda index: place(body[index]))
 
 
 def _records(lines: list[tuple[int, str]], delimiter: str) -> list[tuple[int, str]]:
@@ -211,6 +221,7 @@ def _mistakes(
     dates = [
         n for n in range(width) if all(_kind(_cell(r, n)) == DATE for r in (body[0], body[-1]))
     ]
+    top = next(row for row in rows if len(row.cells) == width)
     times = dates + [columns[index] for index in signals.positions]
 
     def wrong_cells(row: Row, among: list[int]) -> list[str]:
@@ -225,8 +236,10 @@ def _mistakes(
         # Headings can be numbers, as in "wavelength,10,20", or in ",0,1" from pandas.
         is_numbered = wrong == [""] and len(row.cells) > 1 and counts_up(row.cells[1:])
         is_heading = row.line < body[0].line and (is_numbered or any(map(names_a_position, wrong)))
-        has_values = 0 < len(wrong) < len(dates + columns) and len(row.cells) >= width
-        return has_values and not is_heading
+        has_values = 0 < len(wrong) < len(dates + columns)
+        if len(dates + columns) == 1 and wrong and row is not top:  # no other cell can tell
+            has_values = bool(re.search(r"\d[.,．]\d|^\d", wrong[0]))
+        return has_values and len(row.cells) >= width and not is_heading
 
     notices = []
     above = (row for row in reversed(rows) if row.line < body[0].line)

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from tvgraver._core.errors import InputError
 
@@ -54,7 +55,7 @@ def is_blank_or_comment(line: str) -> bool:
 
 def typed_lines(text: str) -> list[tuple[int, str]]:
     """The numbered lines of typed or pasted text, without comments, Markdown and unseen marks."""
-    lines = numbered_lines(text.translate(_PLAIN_FORMS))
+    lines = numbered_lines(unicodedata.normalize("NFC", text.translate(_PLAIN_FORMS)))
     return [(n, re.sub(r"\s#\s.*", "", line)) for n, line in lines if not _MARKDOWN.match(line)]
 
 

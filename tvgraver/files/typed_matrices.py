@@ -13,6 +13,7 @@ from tvgraver._core.checks import MAX_MAGNITUDE
 from tvgraver._core.errors import InputError
 from tvgraver.files.matrices import Row, check_separators, is_number, is_value, number_in
 from tvgraver.files.text import typed_lines
+from tvgraver.files.totals import check_no_totals
 
 _WRAPPING = re.compile(
     r"^\s*[A-Za-z]\w*\s*:?=|[A-Za-z][\w.]*(?=\(\s*\[)"  # "A =" and "np.array"
@@ -26,16 +27,20 @@ _CELL_MARKS = "\t;|&"  # between these, a comma is a decimal mark
 
 def parse_numbers(text: str, name: str) -> Floats:
     """Read rows of numbers, written plainly or as a Python, MATLAB, Markdown or LaTeX matrix."""
-    rows = _without_labels(_rows(text))
+    rows, row_labels, headings = _split_off_labels(_rows(text))
     if not rows:
         raise InputError(f"{name} are missing. Type a row of numbers, such as 3 3 0.")
     try:
         for number, cells in enumerate(rows, start=1):
             _check_row(number, cells, len(rows[0]))
         check_separators([Row(*row) for row in enumerate(rows, start=1)], " ")
+        matrix = np.array([[number_in(cell) for cell in cells] for cells in rows])
+        check_no_totals(row_labels, matrix, lambda index: f"row {index + 1}")
+        if len(headings) >= (width := matrix.shape[1]):
+            check_no_totals(headings[-width:], matrix.T, lambda index: f"column {index + 1}")
     except InputError as error:
         raise InputError(f"{name} cannot be read: {error}") from None
-    return np.array([[number_in(cell) for cell in cells] for cells in rows])
+    return matrix
 
 
 def _rows(text: str) -> list[list[str]]:
@@ -62,17 +67,18 @@ def _cells(line: str) -> list[str]:
     return line.split() if has_decimal_commas else re.split(r"\s*,\s*|\s+", line.strip())
 
 
-def _without_labels(rows: list[list[str]]) -> list[list[str]]:
-    """Drop headings above the numbers, and a first column that holds only words."""
+def _split_off_labels(rows: list[list[str]]) -> tuple[list[list[str]], list[str], list[str]]:
+    """Return the rows of numbers, any first column of words, and any headings above them."""
 
     def is_word(cell: str) -> bool:
         return cell[:1].isalpha() and not is_value(cell)
 
+    headings: list[str] = []
     while len(rows) > 1 and any(rows[0]) and all(is_word(cell) for cell in rows[0] if cell):
-        rows = rows[1:]
+        headings, rows = rows[0], rows[1:]
     if len(rows) > 1 and all(len(cells) > 1 and is_word(cells[0]) for cells in rows):
-        return [cells[1:] for cells in rows]
-    return rows
+        return [cells[1:] for cells in rows], [cells[0] for cells in rows], headings
+    return rows, [], headings
 
 
 def _check_row(number: int, cells: list[str], width: int) -> None:
