@@ -2,8 +2,8 @@
 
     python benchmarks/design.py [compare] [timing] [refined] [weights]
 
-Both methods use the same finite-element code. Times are processor
-seconds, so set OMP_NUM_THREADS=1 to keep idle threads of the linear algebra out of them.
+Both methods use the same finite-element code. Times are processor seconds, so set
+OMP_NUM_THREADS=1 to keep idle threads of the linear algebra out of them.
 """
 
 import statistics
@@ -15,7 +15,7 @@ from common import print_table, run_parts
 from scipy.ndimage import correlate
 
 from tvgraver.design import running
-from tvgraver.design.setup import DEFAULTS, Box, Load, Setup, Support, most_solid
+from tvgraver.design.setup import DEFAULTS, Box, Load, Setup, Support, fixed, most_solid
 from tvgraver.trust_region.elastic import VOID_STIFFNESS
 
 STATED = {"Half MBB beam": DEFAULTS["beam"], "Cantilever": DEFAULTS["cantilever"]}
@@ -26,6 +26,10 @@ UNSEEN = {
         "cantilever", 50, 80, 0.4, 0.16, (Load(1, 1),), (Support(Box(0, 0, 1, 0)),)
     ),
     "Arch": Setup("bridge", 50, 100, 0.3, 0.04, (Load(1, 0.5),), _PINS),
+    "Bridge": DEFAULTS["bridge"],
+    "Long beam": replace(DEFAULTS["beam"], columns=160, volume=0.4, alpha=0.8),
+    "Heavy beam": replace(DEFAULTS["beam"], volume=0.65, alpha=0.35),
+    "Long cantilever": replace(DEFAULTS["cantilever"], columns=120, volume=0.4, alpha=0.35),
 }
 FILTER_CELLS, PENALTY, MOVE_LIMIT, TOLERANCE, MOST_ITERATIONS = 3, 3, 0.2, 0.01, 300
 
@@ -40,21 +44,22 @@ def simp(setup):
     offsets = np.indices((2 * FILTER_CELLS - 1,) * 2) - (FILTER_CELLS - 1)
     cone = np.maximum(FILTER_CELLS - np.hypot(*offsets), 0)
     totals = correlate(np.ones(shape), cone, mode="constant")
-    density, analyses, change = np.full(shape, setup.volume), 0, 1.0
+    least = fixed(setup).astype(float)  # the only region here is the bridge's solid deck
+    density, analyses, change = np.maximum(least, setup.volume), 0, 1.0
     while change > TOLERANCE and analyses < MOST_ITERATIONS:
         _, derivative = model.analyse(VOID_STIFFNESS + (1 - VOID_STIFFNESS) * density**PENALTY)
         sums = correlate(-PENALTY * density**PENALTY * derivative, cone, mode="constant")
         gain = sums / totals / np.maximum(density, 1e-3)
-        updated = optimality_criteria(density, np.maximum(gain, 0), solid)
+        updated = optimality_criteria(density, np.maximum(gain, 0), least, solid)
         density, analyses, change = updated, analyses + 1, np.abs(updated - density).max()
     x = np.zeros(density.size, dtype=int)
     x[np.argsort(density, axis=None)[-solid:]] = 1
     return x.reshape(shape), analyses
 
 
-def optimality_criteria(density, gain, solid):
+def optimality_criteria(density, gain, least, solid):
     """Scale each density by √(gain / μ), where bisection finds the μ that gives the volume."""
-    lowest, highest = np.maximum(density - MOVE_LIMIT, 0), np.minimum(density + MOVE_LIMIT, 1)
+    lowest, highest = np.maximum(density - MOVE_LIMIT, least), np.minimum(density + MOVE_LIMIT, 1)
     scaled, low, high = density * np.sqrt(gain), 0.0, 1e9
     while high - low > 1e-3 * (high + low):
         middle = (low + high) / 2
@@ -104,11 +109,11 @@ def compare():
 
 
 def timing():
-    """The median of three runs, in which the two methods take turns."""
+    """The median of nine runs, in which the two methods take turns."""
     load_solver()
     rows = []
     for name, setup in STATED.items():
-        runs = [[measured(method, setup)[-1] for method in METHODS.values()] for _ in range(3)]
+        runs = [[measured(method, setup)[-1] for method in METHODS.values()] for _ in range(9)]
         medians = [statistics.median(seconds) for seconds in zip(*runs, strict=True)]
         rows.append([named(name, setup), *(f"{seconds:.2f}" for seconds in medians)])
     print_table(["Problem", *METHODS], rows)
@@ -130,7 +135,7 @@ def weights():
     """How much the result depends on α."""
     rows = []
     for name, setup in STATED.items():
-        for factor in (0.5, 0.75, 1, 1.5, 2):
+        for factor in (0.5, 0.75, 1, 1.25, 1.5, 2):
             changed = replace(setup, alpha=factor * setup.alpha)
             compliance, length, analyses, _ = measured(ours, changed)
             rows.append([name, f"{changed.alpha:g}", f"{compliance:.2f}", length, analyses])

@@ -13,6 +13,7 @@ from playwright.sync_api import expect
 
 from tests.browser.test_corners import DRAWN, ODD_PICTURES
 from tests.serving import download, running_app, running_browser, upload
+from tvgraver.design.setup import KINDS
 from tvgraver.files.writer import encode
 from tvgraver.problems.samples import sample
 
@@ -110,15 +111,48 @@ def try_lessons(page):
             assert not page.get_by_test_id("stException").all_inner_texts() + faults, name
 
 
+def try_design(page):
+    """Download each example, and run it with each slider at both ends."""
+
+    def optimise():
+        page.get_by_role("button", name="Optimise").click()
+        page.wait_for_timeout(1000 * WATCH_SECONDS)
+        expect(account).to_contain_text(re.compile("[Rr]esult,? after"))
+        assert not page.get_by_test_id("stException").all_inner_texts() + faults, page.url
+
+    account = page.locator(".account")
+    for kind in KINDS:
+        page.goto(f"{server.url}/design?design={kind}")
+        expect(account).to_contain_text("Result")
+        download_all(page)
+        for _, move in ends_of(page):
+            move()
+            expect(account).to_contain_text("Press Optimise")
+            optimise()
+            page.go_back()
+            expect(page.get_by_role("button", name="Reset this problem")).to_be_disabled()
+            expect(account).to_contain_text("Result")
+
+
+def new_page():
+    page = browser.new_page(viewport={"width": 1366, "height": 768}, reduced_motion="reduce")
+    page.set_default_timeout(PATIENCE)
+    page.on("pageerror", faults.append)
+    return page
+
+
 files = {f"{name}.png": encode(pixels, ".png") for name, pixels in ODD_PICTURES.items()}
 files["photo.jpg"] = phone_photo()
 expect.set_options(timeout=PATIENCE)
 with running_app() as server, running_browser() as browser:
-    for name in sys.argv[1:] or files:
+    for name in sys.argv[1:] or [*files, "design"]:
         faults, waits = [], []
-        page = browser.new_page(viewport={"width": 1366, "height": 768}, reduced_motion="reduce")
-        page.set_default_timeout(PATIENCE)
-        page.on("pageerror", faults.append)
+        page = new_page()
+        if name == "design":  # this page takes no picture
+            try_design(page)
+            print("design: every run ended.")
+            page.close()
+            continue
         page.goto(server.url)
         upload(page, name, files[name])
         page.wait_for_url(re.compile("upload-"))

@@ -1,5 +1,6 @@
 import itertools
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -29,6 +30,14 @@ def test_a_stretched_bar_has_the_compliance_length_over_area():
     assert stretched_bar()(np.ones((2, 6)))[0] == pytest.approx(3)
 
 
+def test_a_bar_that_is_cut_through_has_no_finite_compliance():
+    x = np.ones((2, 6))
+    x[0, 3] = 0
+    assert 3 < stretched_bar()(x)[0] < np.inf
+    x[1, 3] = 0
+    assert not np.isfinite(stretched_bar()(x)[0])
+
+
 @pytest.mark.parametrize(("model", "shape"), [(stretched_bar(), (2, 6)), (Heating(9), (9, 9))])
 def test_a_gradient_matches_differences(model, shape):
     x, way = np.random.default_rng(0).uniform(0.3, 1, (2, *shape))
@@ -45,6 +54,41 @@ def test_stationary_holds_by_brute_force(volume):
     for y in POINTS:
         if abs(y - x).sum() <= found.history["radius"][-1] and volume[0] <= y.sum() <= volume[1]:
             assert (gradient * (y - x)).sum() + 0.1 * (variation(y) - variation(x)) > -1e-9
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"volume": 60},
+        {"volume": (150, 160), "boundary": 0, "spacing": (0.5, 2)},
+        {"volume": (None, 2.5), "cell_size": 0.1, "min_level": -1, "max_level": 2, "boundary": 2},
+        {"min_level": -1, "boundary": 0, "fixed": np.eye(14, dtype=bool)},
+        {"volume": 60, "filter_radius": 2, "fixed": np.eye(14, dtype=bool)},
+        {"volume": 60, "graph": nx.cycle_graph(196)},
+    ],
+)
+def test_each_step_is_feasible_for_its_subproblem_and_predicts_its_objective(options):
+    rng = np.random.default_rng(1)
+    wanted, start = rng.uniform(-1, 1.5, (14, 14)), rng.random((14, 14)) < 0.6
+
+    def fun(x):
+        return ((x - wanted) ** 2).sum() / 8 - (x * wanted).sum(), (x - wanted) / 4 - wanted
+
+    found = tg.minimize(fun, start.astype(int), alpha=0.1, **options)
+    assert found.feasible and len(found.history["step"]) > 3
+    for k, predicted in enumerate(found.history["predicted"]):
+        problem, x = found.subproblem(k), found.trial(k)
+        assert problem.objective(x) == pytest.approx(-predicted, abs=1e-9)
+        assert np.all(problem.budget_used(x) <= problem.budget + 1e-9)
+
+
+def test_a_filtered_run_reaches_the_volume_however_steeply_f_rises():
+    def fun(x):
+        value = 2.0 ** -x.sum()
+        return value, np.linspace(-1, -2, 60) * value
+
+    found = tg.minimize(fun, np.ones(60), alpha=0, volume=50, filter_radius=2)
+    assert found.x.tolist() == [0] * 10 + [1] * 50
 
 
 def test_a_filtered_run_is_never_stationary():
@@ -74,7 +118,7 @@ def test_a_failure_keeps_the_best_point(error, status):
     assert (found.status, found.evaluations) == (status, len(seen))
     assert found.x.sum() == 4 and (found.x == seen[1]).all()
     assert found.subproblem(0).objective(found.x) == pytest.approx(-found.history["predicted"][0])
-    assert found.figure().data
+    assert found.figure().data and ("NaN" in found.message) == (not error)
 
 
 def test_a_step_that_fails_at_the_smallest_radius_is_not_called_stationary():

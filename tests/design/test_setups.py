@@ -26,6 +26,14 @@ def test_a_faulty_setup_gets_a_plain_message(change, words):
         check(replace(SMALL, **change))
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("kind", "simp"), [("beam", 190.6), ("cantilever", 62.28)])
+def test_a_design_is_about_as_stiff_as_that_of_simp(kind, simp):
+    """SIMP's figures are from benchmarks/design.py. Rounding can change a run by a per cent."""
+    found = run(DEFAULTS[kind])
+    assert found.feasible and found.fun < 1.02 * simp and found.evaluations <= 60
+
+
 def test_the_script_and_a_resumed_run_repeat_the_run(tmp_path, monkeypatch):
     def stop(found):
         if found.evaluations == 5:

@@ -24,7 +24,7 @@ from tvgraver._core.checks import (
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
 from tvgraver.design.minimum import Minimum
-from tvgraver.design.steps import solve_step
+from tvgraver.design.steps import StepSolver
 from tvgraver.problems.domains import build_domain
 from tvgraver.trust_region.filtering import Filter
 from tvgraver.trust_region.loop import TrustRegion
@@ -92,9 +92,9 @@ def minimize(
     fixed : array_like of bool, optional
         True for each cell that must keep the level that it has in `x0`.
     filter_radius : float, optional
-        Smooth the gradient over this distance on the grid, in the units of `spacing`, and average
-        it with that of earlier steps. Topology optimisation needs this, because its gradient is 0
-        in void. About two cells is usual. The status is then never "stationary".
+        Smooth the gradient over this distance on the grid, in the units of `spacing`. Topology
+        optimisation needs this, because its gradient is 0 in void. About two cells is usual. Until
+        the volume is met, a wider filter is used. The status is never "stationary" with a filter.
     max_evaluations : int
         The most times to call `fun`.
 
@@ -150,7 +150,7 @@ def minimize_with(
     method = TrustRegion(
         domain,
         checked,
-        lambda problem, state: solve_step(problem, state, stop),
+        StepSolver(domain, start, stop),
         _checked_radius(radius, domain),
         _checked_filter(filter_radius, start.shape, options),
         whole_number("max_evaluations", max_evaluations, least=1),

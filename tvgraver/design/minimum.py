@@ -13,7 +13,7 @@ from tvgraver._core.checks import whole_number
 from tvgraver._core.display import draw
 from tvgraver._core.errors import InputError
 from tvgraver.model.problem import Problem
-from tvgraver.trust_region.records import Domain, State, Step
+from tvgraver.trust_region.records import Domain, State, Step, Subproblem
 
 _COLUMNS = {
     "step": int,
@@ -92,7 +92,7 @@ class Minimum:
         """The problem that step k solved, as `trust_region_problem` builds it."""
         step = self._step(k)
         return self._domain.subproblem(
-            step.gradient, step.center.x, step.radius, step.volume, step.alpha
+            Subproblem(step.gradient, step.center.x, step.radius, step.volume, step.alpha)
         )
 
     def figure(self) -> Any:

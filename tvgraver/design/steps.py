@@ -1,7 +1,7 @@
 """How `minimize` solves a subproblem. It needs a good step, and a proof only if there is no gain.
 
 Successive subproblems are alike. If only one budget had a multiplier in the last step, a few cuts
-near that multiplier often give a step that is provably good enough. Otherwise `solve` is called.
+near that multiplier often give a step that is good enough. Otherwise `solve` is called.
 """
 
 import math
@@ -9,34 +9,109 @@ from concurrent.futures import CancelledError
 
 import numpy as np
 
-from tvgraver._core.arrays import Floats
+from tvgraver._core.arrays import Array, Ints
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import in_parallel
 from tvgraver.cuts.augmentation import minimise, new_cut_solver
-from tvgraver.model.budgets import meets
+from tvgraver.model.budgets import used_by
+from tvgraver.model.costs import LINEAR, ROUNDING, formula
+from tvgraver.model.model import Model, build_model, objective
 from tvgraver.model.options import SolveOptions
-from tvgraver.model.point import Point, evaluate
-from tvgraver.model.problem import Problem, as_given, as_point, per_budget
-from tvgraver.model.result import Result, relative_gap
+from tvgraver.model.problem import Problem, as_given, as_point
+from tvgraver.model.result import relative_gap
 from tvgraver.solving.solve import solve_with
-from tvgraver.trust_region.records import State
+from tvgraver.trust_region.records import Domain, Solution, State, Subproblem, solution_of
 
 # The relative gaps at which a step is good enough. A gap of 1 means half of the best possible gain.
 GAP, GAP_TOWARD_VOLUME = 1.0, 0.3
 MOST_CUTS = 7
-FIRST_FACTOR = 1.1  # the multiplier is changed by this, then by its square, and so on
+STEEPEST_TREND = 1.3
+FIRST_FACTOR = 1.04  # the multiplier is changed by this, then by its square, and so on
 
 
-def solve_step(problem: Problem, state: State, stop: Stop) -> Result:
-    """Raise `CancelledError` if `stop` becomes due, since the step would then depend on timing."""
-    gap = GAP if state.current.feasible else GAP_TOWARD_VOLUME
-    result = _near_last_multiplier(problem, state, gap, stop) or _solved(problem, gap, stop)
-    if stop.due:
-        raise CancelledError
-    return result
+class StepSolver:
+    """It raises `CancelledError` if `stop` becomes due, since a step must not depend on timing."""
+
+    def __init__(self, domain: Domain, start: Array, stop: Stop) -> None:
+        self._domain, self._stop = domain, stop
+        # The cuts take the graph, the box and the costs at α = 1 from this problem, because
+        # building each step's own `Problem` would take longer than they do.
+        self._plain = domain.subproblem(
+            Subproblem(np.zeros(start.shape), start, 0.0, domain.volume, 1.0)
+        )
+
+    def __call__(self, subproblem: Subproblem, state: State) -> Solution:
+        gap = GAP if state.current.feasible else GAP_TOWARD_VOLUME
+        found = self._near_last_multiplier(subproblem, state, gap)
+        found = found or _solved(self._domain.subproblem(subproblem), gap, self._stop)
+        if self._stop.due:
+            raise CancelledError
+        return found
+
+    def _near_last_multiplier(
+        self, subproblem: Subproblem, state: State, gap: float
+    ) -> Solution | None:
+        """Look for a feasible minimiser of J + μH that is within `gap` of the Lagrangian bound.
+
+        A step toward the volume need not gain, so for it the last feasible minimiser is enough.
+        """
+        if not state.steps or np.count_nonzero(last := state.steps[-1].multipliers) != 1:
+            return None
+        if self._plain.model.vertex_cost.form != LINEAR:  # the boundary is at a middle level
+            return None
+        x = as_point(self._plain, subproblem.center)
+        budget, limits = int(last.argmax()), subproblem.limits
+        model = self._model(subproblem, x)
+        solver, at_center = new_cut_solver(model), objective(model, x)
+        # The last scale of the multiplier, and the excess that it gave, on each side of the budget.
+        sides: dict[bool, tuple[float, float]] = {}
+        scale, found = _trend(state, budget), None
+        for cut in range(MOST_CUTS):
+            if not minimise(model, solver, x, scale * last, self._stop):
+                return None
+            excess = used_by(model.budgets, x) - limits
+            is_over = excess > ROUNDING * np.abs(limits)
+            if not is_over.any():
+                value = objective(model, x) - at_center
+                found = Solution(as_given(self._plain, x), value, scale * last)
+                if relative_gap(value, value + found.multipliers @ excess) <= gap:
+                    return found if value < 0 or not state.current.feasible else None
+            sides[bool(is_over[budget])] = scale, excess[budget]
+            scale = _next_scale(sides, cut)
+        return found if len(sides) == 2 and not state.current.feasible else None
+
+    def _model(self, subproblem: Subproblem, center: Ints) -> Model:
+        """The subproblem, without its limits and without the constant in its objective."""
+        plain, alpha = self._plain.model, subproblem.alpha
+        slopes = subproblem.gradient.ravel() + alpha * plain.vertex_cost.weight
+        distance, *volumes = plain.budgets.costs
+        costs = (
+            formula(LINEAR, len(center), slopes, center),
+            plain.edge_cost._replace(weight=alpha * plain.edge_cost.weight),
+            distance._replace(centre=center.astype(np.float64)),
+            *volumes,
+        )
+        return build_model(plain.graph, costs, plain.max_level, box=(plain.lower, plain.upper))
 
 
-def _solved(problem: Problem, gap: float, stop: Stop) -> Result:
+def _trend(state: State, budget: int) -> float:
+    """On the way to the volume, the multiplier tends to grow by the same factor as last time."""
+    recent = [float(step.multipliers[budget]) for step in state.steps[-2:]]
+    if state.current.feasible or not recent[0]:
+        return 1.0
+    return min(max(recent[-1] / recent[0], 1.0), STEEPEST_TREND)
+
+
+def _next_scale(sides: dict[bool, tuple[float, float]], cut: int) -> float:
+    if len(sides) == 1:
+        ((is_over, (scale, _)),) = sides.items()
+        return scale * math.pow(FIRST_FACTOR, 2**cut if is_over else -(2**cut))
+    (low, over), (high, under) = sides[True], sides[False]
+    # Interpolate, but keep away from the ends, so that the interval always shrinks.
+    return low + (high - low) * min(max(over / (over - under), 0.25), 0.8)
+
+
+def _solved(problem: Problem, gap: float, stop: Stop) -> Solution:
     """Solve on another thread, because on this one the solver would absorb Ctrl-C."""
     options, results = SolveOptions("auto", init="penalized", gap=gap), []
     try:
@@ -45,48 +120,4 @@ def _solved(problem: Problem, gap: float, stop: Stop) -> Result:
         if stop.due:
             raise CancelledError from None
         raise
-    return results[0]
-
-
-def _near_last_multiplier(problem: Problem, state: State, gap: float, stop: Stop) -> Result | None:
-    """Look for a feasible minimiser of J + μH that is within `gap` of the Lagrangian bound."""
-    if not state.steps or np.count_nonzero(last := state.steps[-1].multipliers) != 1:
-        return None
-    model, budget = problem.model, int(np.argmax(last))
-    solver, x = new_cut_solver(model), as_point(problem, state.current.x)
-    # The last scale of the multiplier, and the excess that it gave, on each side of the budget.
-    sides: dict[bool, tuple[float, float]] = {}
-    scale, bound = 1.0, -math.inf
-    for cut in range(MOST_CUTS):
-        if not minimise(model, solver, x, scale * last, stop):
-            return None
-        point = evaluate(model, x)
-        excess = float(point.used[budget] - model.budgets.limit[budget])
-        bound = max(bound, point.objective + scale * last[budget] * excess)
-        is_useful = point.objective < 0 or not state.current.feasible
-        if meets(model.budgets, point.used) and relative_gap(point.objective, bound) <= gap:
-            return _as_result(problem, point, bound, scale * last) if is_useful else None
-        sides[excess > 0] = scale, excess
-        if len(sides) == 1:
-            scale *= FIRST_FACTOR ** (2**cut if excess > 0 else -(2**cut))
-        else:
-            (low, over), (high, under) = sides[True], sides[False]
-            # Interpolate, but keep away from the ends, so that the interval always shrinks.
-            scale = low + (high - low) * min(max(over / (over - under), 0.25), 0.8)
-    return None
-
-
-def _as_result(problem: Problem, point: Point, bound: float, multipliers: Floats) -> Result:
-    return Result(
-        x=as_given(problem, point.x),
-        objective=point.objective,
-        unpolished_objective=point.objective,
-        budget_used=per_budget(problem, point.used),
-        lower_bound=bound,
-        gap=relative_gap(point.objective, bound),
-        status="feasible",
-        pivots=0,
-        moves=0,
-        seconds=0.0,
-        multiplier=per_budget(problem, multipliers),
-    )
+    return solution_of(results[0])

@@ -20,6 +20,7 @@ def minimum_figure(found: Minimum) -> Any:
         (True, "feasible", MAIN),
     ):
         shown = history["feasible"] == feasible
+        shown[1:] |= shown[:-1]  # so that the two lines join
         figure.add_scatter(
             x=history["step"][shown],
             y=history["objective"][shown],

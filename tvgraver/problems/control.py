@@ -9,6 +9,7 @@ from tvgraver.problems.domains import build_domain
 from tvgraver.solving.solve import solve
 from tvgraver.trust_region.heating import Heating
 from tvgraver.trust_region.loop import TrustRegion
+from tvgraver.trust_region.records import solution_of
 
 ALPHA = 4e-3
 
@@ -25,7 +26,9 @@ def subproblem(side: int, step: int) -> Problem:
         domain,
         # Dividing f by α times a cell's width makes the weight of the total variation 1.
         Heating(side, divisor=ALPHA * side),
-        lambda problem, _: solve(problem, method="simplex", p=0.0, trials=2, workers=1),
+        lambda posed, _: solution_of(
+            solve(domain.subproblem(posed), method="simplex", p=0.0, trials=2, workers=1)
+        ),
         radius=max(side**2 // 16, 1),
         growth=1.0,
     )

@@ -78,4 +78,6 @@ class Compliance:
         # slope 1 in solid, and slope 0 in void, where the displacements mean nothing.
         share, slope = x**2 * (2 - x), x * (4 - 3 * x)
         compliance, derivative = self.analyse(VOID_STIFFNESS + (1 - VOID_STIFFNESS) * share)
+        if -VOID_STIFFNESS * derivative.sum() > compliance / 2:
+            compliance = np.inf  # the void carries a load, so the structure has come apart
         return compliance, (1 - VOID_STIFFNESS) * slope * derivative

@@ -6,9 +6,11 @@ The trial point is accepted if its objective is lower. The radius shrinks if muc
 predicted decrease came true, and grows again if most of it did.
 
 While the centre breaks the volume, each step must move the volume part of the way to its limit,
-and is accepted even if the objective rises. A run with a filter then also uses continuation: the
-filter starts wider and α lower, and both reach their given values with the volume. The wide filter
-makes few members form, and the low α lets holes open at all.
+and is accepted even if the objective rises.
+
+A run with a filter uses continuation: the filter starts coarse, the subproblem's α starts near 0,
+and both change gradually as the volume nears its limit. A linear approximation underestimates the
+harm of cutting through a part, so with the full α the early steps would do that to save perimeter.
 
 Three things keep the calls of f few. No point is evaluated twice, f is not called if no gain is
 predicted, and after a rejected step the radius is halved until it excludes that step.
@@ -23,19 +25,26 @@ import numpy as np
 from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.errors import InputError
 from tvgraver.model.costs import ROUNDING
-from tvgraver.model.problem import Problem
-from tvgraver.model.result import Result
 from tvgraver.trust_region.filtering import Filter
-from tvgraver.trust_region.records import Domain, Evaluation, State, Step, Volume
+from tvgraver.trust_region.records import (
+    Domain,
+    Evaluation,
+    Solution,
+    State,
+    Step,
+    Subproblem,
+    Volume,
+)
 
 # The radius shrinks or grows if the actual decrease is below or above this share of the predicted.
 POOR, GOOD = 0.1, 0.75
-# A step moves a volume that breaks its limit by a share of the radius plus a share of the excess,
-# but by at most half the radius.
-SHARE_OF_RADIUS, SHARE_OF_EXCESS = 0.1, 0.08
-# Continuation begins to fade once the excess volume is this share of the possible range.
-FADING_EXCESS = 0.3
-FILTER_WIDENING, ALPHA_LOWERING = 3.0, 4.0  # the factors before it fades
+# A step moves a volume that breaks its limit by a share of the excess plus a share of the radius,
+# but by at most half the radius. With a filter the last steps are shorter, so the shape can settle.
+SHARE_OF_EXCESS, SHARE_OF_RADIUS, FILTERED_SHARE_OF_RADIUS = 0.13, 0.1, 0.015
+# The filter and α begin to change once the excess volume is this share of the possible range.
+FILTER_EXCESS, ALPHA_EXCESS = 0.02, 0.1
+FIRST_ALPHA = 0.04  # the share of α until then
+JUMP = 0.3  # with a filter, a long step is rejected if the objective rises by this share
 # A filtered gradient has no fine detail, so its run ends at this share of the first radius.
 LAST_RADIUS = 1 / 30
 
@@ -46,7 +55,7 @@ class TrustRegion:
 
     domain: Domain
     fun: Callable[[Array], tuple[float, Floats]]
-    solve: Callable[[Problem, State], Result]  # it may take hints from the state
+    solve: Callable[[Subproblem, State], Solution]  # it may take hints from the state
     radius: float  # the first, beyond which it grows only to reach the volume
     filter: Filter | None = None
     max_evaluations: float = math.inf
@@ -82,10 +91,10 @@ class TrustRegion:
             radius,
             volume,
             self._alpha(center),
-            np.atleast_1d(result.multiplier),
+            result.multipliers,
             trial,
             predicted if has_gain else 0.0,
-            trial.objective < self._highest_acceptable(center, radius),
+            trial.objective < self._highest_acceptable(center, trial, radius),
             evaluations,
         )
         state = replace(
@@ -96,7 +105,7 @@ class TrustRegion:
             steps=(*state.steps, step),
             evaluations=evaluations,
         )
-        return self._with_status(state, is_proved=not has_gain and result.status == "optimal")
+        return self._with_status(state, is_proved=not has_gain and result.is_optimal)
 
     def _evaluate(self, x: Array) -> Evaluation:
         domain, (value, gradient) = self.domain, self.fun(x)
@@ -106,7 +115,7 @@ class TrustRegion:
         volume, feasible = domain.volume_of(x), domain.meets_volume(x)
         return Evaluation(x, value, gradient, variation, objective, volume, feasible)
 
-    def _solve_subproblem(self, state: State) -> tuple[float, Volume, Result | None]:
+    def _solve_subproblem(self, state: State) -> tuple[float, Volume, Solution | None]:
         """Return the radius and volume of the subproblem, and its solution if one was found.
 
         If no point within the radius has the volume that is asked for, the radius is doubled.
@@ -116,9 +125,7 @@ class TrustRegion:
         may_grow = not center.feasible and (not state.steps or state.steps[-1].accepted)
         while True:
             volume = self._next_volume(center, radius)
-            problem = domain.subproblem(
-                state.gradient, center.x, radius, volume, self._alpha(center)
-            )
+            problem = Subproblem(state.gradient, center.x, radius, volume, self._alpha(center))
             try:
                 return radius, volume, self.solve(problem, state)
             except (InputError, TimeoutError) as error:
@@ -136,34 +143,37 @@ class TrustRegion:
         least, greatest = limits = self.domain.volume
         if center.feasible:
             return limits
-        share = SHARE_OF_RADIUS + SHARE_OF_EXCESS * self.domain.excess(center.volume) / self.radius
+        share = SHARE_OF_RADIUS if self.filter is None else FILTERED_SHARE_OF_RADIUS
+        share += SHARE_OF_EXCESS * self.domain.excess(center.volume) / self.radius
         shift = max(min(share, 0.5) * radius, self.domain.smallest_change)
         return Volume(
             None if least is None else min(least, center.volume + shift),
             None if greatest is None else max(greatest, center.volume - shift),
         )
 
-    def _continuation(self, point: Evaluation, factor: float) -> float:
-        """`factor` far from the volume, falling to 1 as the volume is met."""
-        if self.filter is None or point.feasible:
-            return 1.0
-        far = FADING_EXCESS * self.domain.widest_change
-        return 1 + (factor - 1) * min(self.domain.excess(point.volume) / far, 1.0)
+    def _remaining(self, point: Evaluation, share: float) -> float:
+        """1 while the excess volume is over this share of the possible range, then falling to 0."""
+        if point.feasible:
+            return 0.0
+        return min(self.domain.excess(point.volume) / (share * self.domain.widest_change), 1.0)
 
     def _alpha(self, center: Evaluation) -> float:
-        return self.domain.alpha / self._continuation(center, ALPHA_LOWERING)
+        if self.filter is None:
+            return self.domain.alpha
+        return self.domain.alpha * math.pow(FIRST_ALPHA, self._remaining(center, ALPHA_EXCESS))
 
     def _filtered(self, point: Evaluation) -> Floats:
         if self.filter is None:
             return point.gradient
-        return self.filter.apply(point.gradient, self._continuation(point, FILTER_WIDENING))
+        return self.filter.apply(point, self._remaining(point, FILTER_EXCESS))
 
-    def _highest_acceptable(self, center: Evaluation, radius: float) -> float:
+    def _highest_acceptable(self, center: Evaluation, trial: Evaluation, radius: float) -> float:
         if center.feasible:
             return center.objective
-        # If a structure's objective doubles, a member was cut, and a shorter step may avoid that.
-        if self.filter is not None and radius > 4 * self._last_radius:
-            return center.objective + (abs(center.objective) or math.inf)
+        # If a structure's objective jumps, a part was cut, and a shorter step may avoid that.
+        is_long = self.domain.distance(center.x, trial.x) > 4 * self.domain.smallest_change
+        if self.filter is not None and is_long and radius > 4 * self._last_radius:
+            return center.objective + JUMP * (abs(center.objective) or math.inf)
         return math.inf
 
     @property
@@ -177,11 +187,14 @@ class TrustRegion:
         return ROUNDING * (linear + self.domain.alpha * center.variation)
 
     def _next_gradient(self, step: Step) -> Floats:
-        if not step.accepted:
-            return step.gradient
         if self.filter is None:
-            return step.trial.gradient
-        # Averaging keeps cells from being removed and put back in turn.
+            return step.after.gradient
+        if not step.center.feasible:
+            return self._filtered(step.trial) if step.accepted else step.gradient
+        if math.isnan(step.trial.objective):
+            return step.gradient
+        # Averaging keeps cells from being removed and put back in turn. After a rejected step, it
+        # also shows the next subproblem where that step did harm.
         return (step.gradient + self._filtered(step.trial)) / 2
 
     def _next_radius(self, step: Step) -> float:
@@ -209,14 +222,15 @@ class TrustRegion:
             radius = state.steps[-1].radius
             message = f"It is proved that no step within the radius {radius:g} predicts a gain."
             return replace(state, status="stationary", message=message)
+        least = self._last_radius if state.current.feasible else self.domain.smallest_change
         if is_proved:
             message = "The filtered gradient predicts no gain from any step within the radius."
-        elif state.radius < (
-            self._last_radius if state.current.feasible else self.domain.smallest_change
-        ):
-            message = "The radius shrank to its limit, because the last steps gained too little."
-        else:
+        elif state.radius >= least:
             return state
+        elif math.isnan(state.steps[-1].trial.objective):
+            message = "Even the shortest step made fun return NaN or infinity."
+        else:
+            message = "The radius shrank to its limit, because the last steps gained too little."
         return replace(state, status="stalled", message=message)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from tvgraver._core.arrays import Array, Floats
 from tvgraver.model.costs import ROUNDING
 from tvgraver.model.problem import Problem
+from tvgraver.model.result import Result
 
 Status = Literal["running", "stationary", "stalled", "max_evaluations", "stopped", "error"]
 
@@ -19,6 +20,23 @@ class Volume(NamedTuple):
 
     least: float | None = None
     greatest: float | None = None
+
+
+class Subproblem(NamedTuple):
+    """What differs from one step's problem to the next."""
+
+    gradient: Floats
+    center: Array
+    radius: float
+    volume: Volume
+    alpha: float
+
+    @property
+    def limits(self) -> Floats:
+        """The budgets, in the order of `trust_region_problem`."""
+        least, greatest = self.volume
+        limits = self.radius, greatest, None if least is None else -least
+        return np.array([limit for limit in limits if limit is not None])
 
 
 @dataclass(frozen=True)
@@ -33,11 +51,11 @@ class Domain:
     widest_change: float  # a radius that holds every point
     volume: Volume
 
-    def subproblem(
-        self, gradient: Floats, center: Array, radius: float, volume: Volume, alpha: float
-    ) -> Problem:
-        limits = None if volume == Volume() else volume
-        return self.pose(gradient, center, radius=radius, volume=limits, alpha=alpha)
+    def subproblem(self, step: Subproblem) -> Problem:
+        volume = None if step.volume == Volume() else step.volume
+        return self.pose(
+            step.gradient, step.center, radius=step.radius, volume=volume, alpha=step.alpha
+        )
 
     def excess(self, volume: float) -> float:
         """How far a volume is outside the limits."""
@@ -70,6 +88,20 @@ class Evaluation:
     objective: float
     volume: float
     feasible: bool
+
+
+class Solution(NamedTuple):
+    """What the loop needs to know of a subproblem's solution."""
+
+    x: Array
+    objective: float
+    multipliers: Floats  # of the subproblem's budgets
+    is_optimal: bool = False  # whether that is proved
+
+
+def solution_of(result: Result) -> Solution:
+    multipliers = np.atleast_1d(result.multiplier)
+    return Solution(result.x, result.objective, multipliers, result.status == "optimal")
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,16 @@ import { clamp } from "./shapes.js";
 
 const CATCH_UP_MS = 700; // steps arrive in batches, and each batch is played in about this time
 
+/**
+ * @param {import("./chart.js").Run} run
+ * @param {number} step
+ */
+function whyRejected(run, step) {
+  if (Number.isNaN(run.objective[step])) return " The structure would have come apart.";
+  const center = run.accepted.lastIndexOf(1, step - 1);
+  return center < run.shrinking ? " The objective rose too sharply." : " The objective did not fall.";
+}
+
 class DesignView {
   /** @param {HTMLElement} host */
   constructor(host) {
@@ -135,7 +145,7 @@ class DesignView {
       " and ",
       el("mark", { class: "lowered" }, `removed ${changed(-1)}`),
       ` cells, of at most ${whole(Math.floor(run.radius[step]))} changes (the trust-region radius).`,
-      run.accepted[step] ? "" : " The objective did not fall enough.",
+      run.accepted[step] ? "" : whyRejected(run, step),
     ];
     const title = `Step ${step}${isRunning ? "" : ` of ${count - 1}`}${run.accepted[step] ? "" : ", rejected"}`;
     this.account.replaceChildren(

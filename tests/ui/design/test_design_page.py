@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+import scipy
 from PIL import Image
 from streamlit.testing.v1 import AppTest
 
@@ -81,10 +82,11 @@ def test_an_opened_step_is_the_runs_own_with_the_volume_as_a_penalty(found):
 
 
 @pytest.mark.slow
-def test_the_stored_example_is_true_to_the_model_and_to_the_method():
+@pytest.mark.parametrize("kind", DEFAULTS)
+def test_a_stored_example_is_true_to_the_model_and_to_the_method(kind):
     """If this fails, run `python -m tvgraver.ui.design.stored`."""
-    record, setup = stored.stored_run(), stored.SETUP
-    with np.load(stored.PATH) as file:
+    record, setup = stored.stored_run(kind), DEFAULTS[kind]
+    with np.load(stored.path_of(kind)) as file:
         assert file["setup"] == repr(setup)
     assert record.is_finished and (record.designs[0] == start(setup)).all()
     assert record.result.sum() <= most_solid(setup)
@@ -156,14 +158,21 @@ def test_the_downloads_hold_the_result_and_its_history(found):
     assert float(last["compliance"]) == pytest.approx(found.fun)
 
 
-def test_a_structure_that_came_apart_is_not_called_an_optimum(found):
+def test_a_volume_too_small_for_any_structure_is_not_called_an_optimum(found):
+    assert "local optimum" in canvas._outcome(record_of(SMALL, found), "", is_running=False)[1]
+    setup = dataclasses.replace(SMALL, volume=0.05)  # 10 cells cannot span 20
+    with pytest.warns(RuntimeWarning, match="volume is not met"):
+        record = record_of(setup, running.run(setup))
+    assert "came apart" in canvas._outcome(record, "", is_running=False)[1]
+    assert scipy.ndimage.label(record.result, np.ones((3, 3)))[1] == 1
+
+
+def test_a_design_that_lost_a_main_part_is_called_poor(found):
     record = record_of(SMALL, found)
-    assert "local optimum" in canvas._outcome(record, "", is_running=False)[1]
-    designs, objective = record.designs.copy(), record.objective.copy()
-    designs[record.best, :, 10] = 0
-    objective[record.best] = running.model(SMALL)(designs[record.best])[0]
-    cut = dataclasses.replace(record, designs=designs, objective=objective)
-    assert "came apart" in canvas._outcome(cut, "", is_running=False)[1]
+    step = np.flatnonzero(record.accepted)[5]
+    objective = np.where(np.arange(len(record.objective)) < step, 1, 10) * record.objective
+    cut = dataclasses.replace(record, objective=objective)
+    assert f"Step {step} cut through" in canvas._outcome(cut, "", is_running=False)[1]
 
 
 def page():
@@ -200,6 +209,12 @@ def test_a_link_with_nonsense_opens_the_finished_example_and_says_what_was_ignor
     app, sent = visit(design="tower", volume="7", design_alpha="nan", marks="load_1")
     assert sum("ignored" in html.proto.body for html in app.get("html")) == 4
     assert sent["outcome"][0].startswith("Result") and not sent["isRunning"]
+
+
+@pytest.mark.parametrize("kind", DEFAULTS)
+def test_each_example_opens_finished_and_a_changed_one_shows_no_old_run(visit, kind):
+    assert visit(design=kind)[1]["outcome"][0].startswith("Result")
+    assert visit(design=kind, volume="0.65")[1]["run"] is None
 
 
 @pytest.mark.parametrize(

@@ -19,8 +19,7 @@ from tvgraver.ui.design.record import Record
 from tvgraver.ui.design.runs import DesignRun
 from tvgraver.ui.design.wording import wording_of
 
-# A compliance this many times that of the solid block means that void is carrying a load.
-BROKEN = 1e4
+CUT_FACTOR = 2  # removing material in the usual way raises the compliance by a few per cent a step
 
 
 def identity_of(state: DesignRun) -> str:
@@ -74,6 +73,14 @@ def _run_fields(record: Record) -> dict[str, object]:
     }
 
 
+def _step_that_cut(record: Record) -> int | None:
+    """The first step that multiplied the compliance, if the run never recovered from it."""
+    value = record.value
+    before = CUT_FACTOR * value[record.centers]
+    cuts = np.flatnonzero(record.accepted & (value > before) & (value[record.best] > before))
+    return int(cuts[0]) if len(cuts) else None
+
+
 def _outcome(record: Record | None, fault: str, *, is_running: bool) -> tuple[str, str]:
     if fault:
         return "This cannot be optimised yet", fault
@@ -85,12 +92,18 @@ def _outcome(record: Record | None, fault: str, *, is_running: bool) -> tuple[st
     after = f"after {steps} {'step' if steps == 1 else 'steps'}"
     if not record.is_finished:
         return f"Stopped {after}", "Press Continue to go on from here."
-    if record.status == "error" or record.result.sum() > most_solid(record.setup):
-        return f"No result {after}", record.message
-    if record.setup.kind != "heating" and record.value[record.best] > BROKEN * record.value[0]:
+    is_over = record.result.sum() > most_solid(record.setup)
+    if is_over and record.status == "stalled" and record.setup.kind != "heating":
         return f"No result {after}", (
-            "The structure came apart, so that a load no longer reaches a support. "
-            "Allow more volume, or lower α."
+            "The volume was not reached, because the structure came apart whenever more material "
+            "was removed. Allow more volume, or lower α."
+        )
+    if is_over or record.status == "error":
+        return f"No result {after}", record.message
+    if record.setup.kind != "heating" and (step := _step_that_cut(record)):
+        return f"A poor result, {after}", (
+            f"Step {step} cut through a main part, because the parts were too thin for this grid. "
+            "Allow more volume."
         )
     ending = record.message
     if record.status != "max_evaluations":

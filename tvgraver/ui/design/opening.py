@@ -24,12 +24,13 @@ def open_step(record: Record, step: int, page: str) -> None:
     stream = io.BytesIO()
     np.savez(stream, **problem.__getstate__())
     pricing = (
-        f"The volume is priced into the gradient, at {multiplier:.3g} for each cell"
+        f"The volume is priced into the gradient: its limit is replaced by a cost of "
+        f"{multiplier:.3g} for each filled cell"
         if multiplier
-        else "The volume is priced into the gradient at 0, since its limit had no effect"
+        else "The limit on the volume had no effect on it, and is left out"
     )
     note = (
-        f"This is step {step} of the {record.setup.kind} design. {pricing}, so the only budget is "
+        f"This is step {step} of the {record.setup.kind} design. {pricing}. The only budget is "
         f"the radius. Level 1 is {'heated' if record.setup.kind == 'heating' else 'material'}."
     )
     upload = uploads.accept(f"{record.setup.kind}-step-{step}.npz", stream.getvalue(), note=note)

@@ -19,7 +19,7 @@ class Record:
     setup: Setup
     designs: Array  # int8, with shape (entries, rows, columns)
     accepted: Flags
-    objective: Floats  # NaN for a design that was rejected with no analysis
+    objective: Floats  # NaN for a structure that came apart
     radius: Floats
     best: int  # the entry that is the result
     status: str

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from tvgraver._core.stopping import Stop
 from tvgraver.design.minimum import Minimum
 from tvgraver.design.running import run
-from tvgraver.design.setup import Setup
+from tvgraver.design.setup import DEFAULTS, Setup
 from tvgraver.ui.common import kept
 from tvgraver.ui.common.jobs import Job, job_for
 from tvgraver.ui.common.memory import memory
@@ -38,7 +38,8 @@ class DesignRun:
     def record(self) -> Record | None:
         if (found := self.found) is not None:
             return record_of(self.setup, found)
-        return stored.stored_run() if self.key == (stored.SETUP, 0) else None
+        kind = self.setup.kind
+        return stored.stored_run(kind) if self.key == (DEFAULTS[kind], 0) else None
 
     @property
     def is_finished(self) -> bool:

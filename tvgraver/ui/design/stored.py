@@ -1,9 +1,10 @@
-"""The finished run on which the Design page opens, so that it has no wait, even to compile.
+"""The finished runs of the four examples, so that the Design page shows each with no wait.
 
-After a change to the beam or to the method, run `python -m tvgraver.ui.design.stored`.
+After a change to an example or to the method, run `python -m tvgraver.ui.design.stored`.
 """
 
 import functools
+from pathlib import Path
 
 import numpy as np
 
@@ -12,14 +13,16 @@ from tvgraver.design.running import run
 from tvgraver.design.setup import DEFAULTS
 from tvgraver.ui.design.record import Record, record_of
 
-PATH = ASSETS / "samples" / "beam.npz"
-SETUP = DEFAULTS["beam"]
 _ARRAYS = "designs", "accepted", "objective", "radius"
 
 
+def path_of(kind: str) -> Path:
+    return ASSETS / "samples" / f"{kind}.npz"
+
+
 @functools.cache
-def stored_run() -> Record:
-    with np.load(PATH, allow_pickle=False) as file:
+def stored_run(kind: str) -> Record:
+    with np.load(path_of(kind), allow_pickle=False) as file:
         arrays = dict(file)
 
     def gradient(step: int) -> tuple[np.ndarray, float]:
@@ -27,18 +30,19 @@ def stored_run() -> Record:
         return scaled.astype(np.float64) * scale, float(arrays["multipliers"][step - 1])
 
     words = {name: arrays[name].item() for name in ("best", "status", "message")}
-    return Record(SETUP, **{name: arrays[name] for name in _ARRAYS}, **words, gradient=gradient)
+    columns = {name: arrays[name] for name in _ARRAYS}
+    return Record(DEFAULTS[kind], **columns, **words, gradient=gradient)
 
 
-def store() -> None:
-    record = record_of(SETUP, run(SETUP))
+def store(kind: str) -> None:
+    record = record_of(DEFAULTS[kind], run(DEFAULTS[kind]))
     priced, multipliers = zip(*map(record.gradient, range(1, len(record.accepted))), strict=True)
     # Half precision keeps three digits of each gradient, in a quarter of the space.
     scales = np.abs(priced).max(axis=(1, 2)) / 2**15
     np.savez_compressed(
-        PATH,
+        path_of(kind),
         **{name: getattr(record, name) for name in (*_ARRAYS, "best", "status", "message")},
-        setup=repr(SETUP),
+        setup=repr(record.setup),
         gradients=(priced / scales[:, None, None]).astype(np.float16),
         scales=scales,
         multipliers=multipliers,
@@ -46,4 +50,5 @@ def store() -> None:
 
 
 if __name__ == "__main__":
-    store()
+    for example in DEFAULTS:
+        store(example)
