@@ -74,7 +74,7 @@ class StepSolver:
             if not is_over.any():
                 value = objective(model, x) - at_center
                 found = Solution(as_given(self._plain, x), value, scale * last)
-                if relative_gap(value, value + found.multipliers @ excess) <= gap:
+                if relative_gap(value, value + float(found.multipliers @ excess)) <= gap:
                     return found if value < 0 or not state.current.feasible else None
             sides[bool(is_over[budget])] = scale, excess[budget]
             scale = _next_scale(sides, cut)
