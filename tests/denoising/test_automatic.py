@@ -55,7 +55,7 @@ def test_a_clean_texture_changes_by_less_than_a_grey_level(blur, refine, rng):
 @both_ways
 def test_the_check_catches_a_wrong_noise_model_and_says_so(monkeypatch, refine):
     monkeypatch.setattr(measure, "measure_noise", lambda *_: [white_noise(40, 0, 255)])
-    monkeypatch.setattr(choice, "limited_by_close_pairs", lambda noise, grid: noise)
+    monkeypatch.setattr(choice, "limited_by_close_pairs", lambda noise, *_: noise)
     clean = np.rint(gaussian_filter(SCENE, 1)).astype(np.uint8)
     with pytest.warns(UserWarning, match="only a little was removed"):
         assert error(tg.denoise(clean, refine=refine), clean) < 1.1

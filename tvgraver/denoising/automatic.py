@@ -38,10 +38,7 @@ def take_steps(
     if not any(smoothing.weights):
         return smoothing.exact(values, False, False, stop, report)
     noisy = values if steps.speckle is None else to_logarithm(values, steps.speckle, strength, stop)
-    if refine:
-        result = smoothing.refined(noisy, stop, report)
-    else:
-        result = smoothing.exact(noisy, False, False, stop, report)
+    result = smoothing.approximate(noisy, refine, stop, report)
     noise = steps.smoothing.noises[0]
     if noise.sigma and noise.is_fine:
         steps.smoothing.restore_peaks(noisy, result, stop)

@@ -56,7 +56,7 @@ def photon_counts(grids: list[Floats], step: float) -> Noise | None:
     # A sum of counts is a count, and luma is a multiple of that sum.
     grid, step = sum(grids[1:], grids[0]) / len(grids) ** 0.5, step / len(grids) ** 0.5
     low, high = float(grid.min()), float(np.quantile(grid, 0.9999))
-    if not 0 < 1.5 * step < grid.max() - low:
+    if not 1.5 * step < grid.max() - low < 1e12 * step:
         return None
     curve = _curve((grid - low) / step)
     if curve is None:

@@ -16,11 +16,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tvgraver._core.arrays import Array
-from tvgraver.denoising.neighbours import opposite_pairs
+from tvgraver.denoising.blocks import is_clipped
+from tvgraver.denoising.neighbours import box_mean, opposite_pairs
 from tvgraver.denoising.noise import Gain, Noise
+from tvgraver.denoising.wiener import SIDE
 
 TOLERANCE = 0.85  # in grey levels. Rounding the result takes the rest of one level.
 LOWER_QUARTILE = 0.319  # of the absolute value of a standard normal variable
+# The factor by which taking differences multiplies the power at each frequency of a block.
+DIFFERENCING = 4 * np.sin(np.pi / 2 * (np.arange(SIDE) + 0.5) / SIDE) ** 2
 MOST_GRAIN = 0.5  # of the standard deviation of the result
 
 
@@ -67,21 +71,28 @@ def safe_fraction(
     return float(min(max(product, 0) / change + tolerance / np.sqrt(change), 1.0))
 
 
-def limited_by_close_pairs(noise: Noise, grid: Array) -> Noise:
-    """Scale white noise down if far too many neighbours are nearly equal for it to be there.
+def limited_by_close_pairs(noise: Noise, grid: Array, step: float) -> Noise:
+    """Scale the noise down if far too many differences between neighbours are too small for it.
 
     Small print has a flat spectrum in every block, but the paper between its strokes is smooth.
-    Exactly equal neighbours are not counted, since they may be clipped or blank.
+    So is a wrapped phase between its jumps, which only the second differences show. The values
+    were rounded to multiples of `step`.
     """
+    if not noise.sigma:
+        return noise
     # Dark strokes pass for noise that is strongest in the dark, so such a gain is not believed.
     line = noise.gain if noise.gain.slope > 0 else Gain(noise.gain.low, noise.gain.high)
-    gain = line.at(grid)
-    steps = np.abs(np.diff(grid)) / np.sqrt(gain[..., 1:] + gain[..., :-1])
-    steps = steps[steps > 1e-9 * noise.sigma]
-    if not noise.sigma or not noise.is_white or steps.size < 100:
-        return noise
-    ratio = float(np.quantile(steps, 0.25)) / (LOWER_QUARTILE * noise.sigma)
-    return replace(noise.scaled(ratio**2), gain=line) if ratio < 0.6 else noise
+    size = np.sqrt(line.at(grid))
+    # Clipped pixels and blank areas have no noise, whatever the rest of the picture has.
+    activity = box_mean(np.abs(grid - box_mean(grid)), 2)
+    is_live = ~is_clipped(grid) & (activity > 1e-6 * noise.sigma)
+    ratio = 1.0
+    for a, b in opposite_pairs(grid)[:2] if is_live.sum() >= 100 else ():
+        for order, differences in enumerate((a - grid, a + b - 2 * grid), start=1):
+            found = np.quantile((np.maximum(np.abs(differences), step / 2) / size)[is_live], 0.25)
+            expected = LOWER_QUARTILE * np.sqrt(np.mean(noise.spectrum() * DIFFERENCING**order))
+            ratio = min(ratio, found / expected)
+    return replace(noise.scaled(max(ratio, 1e-3) ** 2), gain=line) if ratio < 0.6 else noise
 
 
 def prediction_error(grid: Array) -> float:

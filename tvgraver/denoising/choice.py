@@ -78,7 +78,7 @@ def choose_steps(
     if speckle is not None:
         sample = to_logarithm(sample, speckle, 1.0, stop)
         source = Source(False, False, False, 2 * source.grey_level / (high + speckle.offset), True)
-        noises = noises_of(sample, sample, source)
+        noises = _limited(noises_of(sample, sample, source), sample, step / (mean + speckle.offset))
     elif dithered or all(_least_step(grid) == np.ptp(grid) for grid in grids):
         noises = (white_noise(0.0),) * len(grids)
     elif dtype == np.uint8 and any(each.is_smeared for each in impulses):
@@ -98,7 +98,8 @@ def _filled(values: Array) -> Array:
     return np.array([fill_from_nearest(channel) for channel in values])
 
 
-def _least_step(grid: Floats) -> float:
+def _least_step(grid: Array) -> float:
+    """The least difference between two of the values, or 0 if they are all equal."""
     gaps = np.diff(np.unique(grid))
     return float(gaps.min()) if gaps.size else 0.0
 
@@ -143,10 +144,14 @@ def _additive_noises(
     if step > 8 * source.grey_level and len(np.unique(grids[0])) <= PALETTE_LEVELS:
         return (white_noise(0.0),) * len(grids)
     noises = noises_of(values, sample, source)
-    luma = plane_of(np.array(grids), 0)
-    noises = (limited_by_close_pairs(noises[0], luma), *noises[1:])
+    if noises[0].is_white:  # a camera flattens the calm parts, which leaves many close pairs
+        noises = _limited(noises, sample, step)
     photons = single_photons(grids[0], noises[0]) if len(grids) == 1 else None
     return (photons,) if photons else noises
+
+
+def _limited(noises: tuple[Noise, ...], sample: Floats, step: float) -> tuple[Noise, ...]:
+    return limited_by_close_pairs(noises[0], plane_of(_filled(sample), 0), step), *noises[1:]
 
 
 def _has_few_levels(noise: Noise, mean: float, span: float, source: Source) -> bool:

@@ -46,7 +46,7 @@ def smooth_with(
         measured = given.measured.smoothing.with_weights(smoothing.weights)
         result = Smoothing(
             smoothing.weights, smoothing.capacity, measured.noises, measured.refinings
-        ).refined(noisy, stop, report)
+        ).approximate(noisy, True, stop, report)
     else:
         result = smoothing.exact(noisy, whole and speckle is None, given.is_impulse, stop, report)
     return result if speckle is None else from_logarithm(result, values, speckle)

@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tvgraver._core.arrays import Array, Floats
-from tvgraver.denoising.impulses import is_periodic, thin_features
+from tvgraver.denoising.impulses import TILE_SIDE, is_periodic, thin_features
 from tvgraver.denoising.neighbours import finest_detail
 from tvgraver.denoising.noise import MAD_TO_SIGMA
 
 MOST_SHOULDER = 0.09  # of the peak. A spot that is 1.2 pixels wide at half its height has 0.15.
 LEAST_HEIGHT = 5.5  # in standard deviations of the noise
-MOST_CANDIDATES = 0.02  # of the pixels
+MOST_CANDIDATES = MOST_CROWDING = 0.02  # of the pixels
 _ROWS, _COLUMNS = np.indices((5, 5)).reshape(2, -1) - 2
 _RING = np.maximum(np.abs(_ROWS), np.abs(_COLUMNS))
 _BESIDE = [7, 17, 11, 13]  # above, below, left and right, among the 5 × 5
@@ -69,9 +69,9 @@ def find_hot_pixels(grid: Array, sample: Floats, step: float, is_colour: bool) -
     if is_periodic(is_thin) and heights.max() < 2 * np.median(heights) and thin < 3 * len(heights):
         return None
     # Many outliers that barely pass the threshold are the tail of the noise, such as the single
-    # photons of an amplifying camera.
+    # photons of an amplifying camera. Outliers that crowd together are a pattern of dots.
     share = found.is_likely.sum() / grid.size
-    is_tail = share > 0.02 or (
+    is_tail = _crowding(found, grid.shape) > MOST_CROWDING or (
         share > 0.003 and np.median(found.height[found.is_likely]) < 2.2 * least
     )
     if is_tail:
@@ -95,6 +95,14 @@ def remove_hot_pixels(grid: Array, hot: HotPixels) -> None:
         found = _candidates(grid, hot.least_height, hot.sigma)
         chosen = _are_defects(found, hot)
         grid[tuple(index[chosen] for index in found.places)] = found.replacement[chosen]
+
+
+def _crowding(found: _Candidates, shape: tuple[int, ...]) -> float:
+    """The share of the pixels near a typical likely defect that are likely defects too."""
+    *planes, rows, columns = (index[found.is_likely] for index in found.places)
+    tiles = np.ravel_multi_index((*planes, rows // TILE_SIDE, columns // TILE_SIDE), shape)
+    _, own, counts = np.unique(tiles, return_inverse=True, return_counts=True)
+    return float(np.median(counts[own]) - 1) / TILE_SIDE**2
 
 
 def _stuck_values(found: _Candidates) -> tuple[float, ...]:

@@ -96,9 +96,13 @@ def find_impulses(grid: Floats, step: float, is_expected: bool) -> Impulses | No
     near, other = (distance[is_smooth & ~far & (is_beside == each)] for each in (True, False))
     has_ripples = min(near.size, other.size) > 0 and near.mean() > 1.35 * other.mean() + step
     in_picture = low_is_used, high_is_used
-    return Impulses(
+    found = Impulses(
         low, high, centre, contrast, ends, rates[1:-1], in_picture, is_two_valued, bool(has_ripples)
     )
+    # If most pixels would be impulses, only their values can tell them from a pattern such as a
+    # QR code.
+    is_plausible = found.share < 0.5 or (found.is_salt_and_pepper and not is_two_valued)
+    return found if is_plausible or is_expected else None
 
 
 def _are_random(
@@ -118,7 +122,7 @@ def _are_random(
         return False
     if rate < 0.15 * thin_features(grid, threshold).mean() or _unevenness(found, is_smooth) > 0.7:
         return False
-    if is_periodic(found):
+    if is_periodic(found) or _have_shoulders(grid, found, deviation[found]):
         return False
     # The tail of any noise thins out with distance, where impulses reach both ends of the
     # range, or at least have evenly spread sizes.
@@ -129,6 +133,19 @@ def _are_random(
     sides = ((sign * deviation - threshold)[found] for sign in (-1, 1))
     beyond = [side[side > 0] for side in sides]
     return any(4 * len(each) >= count and _is_even(each) for each in beyond)
+
+
+def _have_shoulders(grid: Floats, found: Flags, heights: Floats) -> bool:
+    """Whether the outliers' nearest neighbours, or their diagonal ones, deviate the same way.
+
+    That is so for thin lines and for grains of texture. An impulse tells nothing of its neighbours.
+    """
+    sums = [a[found] + b[found] for a, b in opposite_pairs(grid - box_mean(grid, 6))]
+    for around in (sums[0] + sums[1], sums[2] + sums[3]):
+        shoulders = np.sign(heights) * around
+        if shoulders.mean() > 2 * shoulders.std() / math.sqrt(len(heights)):
+            return True
+    return False
 
 
 def _unevenness(found: Flags, among: Flags) -> float:

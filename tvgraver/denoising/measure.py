@@ -20,7 +20,6 @@ ROUNDING = 0.6  # in levels. Rounding alone gives 0.29, and the camera model dou
 PHOTO_BLACK = 1 / 10  # of white, at most. A microscope's offset can be anything.
 FAINTEST = 1e-6  # of the range: float32's own rounding
 MOST_PHOTO_GRAIN = 0.06  # of white
-USUAL_CAMERA_WEIGHT, CAMERA_PULL = 0.0135, 0.3
 
 
 @dataclass(frozen=True)
@@ -87,17 +86,12 @@ def choose_smoothing(
     kernels.wait_for(kernels.REFINING, stop)
     estimators = _estimators(sample, noises, stop)
     first, capacity = estimators[0].best_weight_and_capacity(capacity)
-    white = _white_level(np.nan_to_num(sample)[:, None])
-    factor = camera_factor(first / (white * np.sqrt(count))) ** (
-        min(3 * noises[0].processed, 1) * source.is_from_camera
-    )
-    if photons := noises[0].photons:
-        # The probe is far smaller than one photon, which makes the chosen weight too high.
-        factor = (photons / (photons + 0.9)) ** 0.22
     # JPEG blurs the noise in the chroma so far that blocks can no longer measure it.
     least = first * CHROMA_FACTOR ** noises[0].processed
     weights = first, *(max(each.best_weight(capacity)[0], least) for each in estimators[1:])
-    if factor != 1:
+    if photons := noises[0].photons:
+        # The probe is far smaller than one photon, which makes the chosen weight too high.
+        factor = (photons / (photons + 0.9)) ** 0.22
         weights = tuple(factor * weight for weight in weights)
         noises = tuple(noise.scaled(factor) for noise in noises)
         for estimator, noise in zip(estimators, noises, strict=True):
@@ -106,24 +100,13 @@ def choose_smoothing(
         *(each.try_out(weight, capacity) for each, weight in zip(estimators, weights, strict=True)),
         strict=True,
     )
-    most_grain = MOST_PHOTO_GRAIN * white * source.is_photo
+    most_grain = MOST_PHOTO_GRAIN * _white_level(np.nan_to_num(sample)[:, None]) * source.is_photo
     most_grain = np.inf if source.is_speckled else most_grain
     plain, refined = (
         safe_fraction(results, noises, source.grey_level, most_grain)
         for results in zip(*trials, strict=True)
     )
     return Smoothing(weights, capacity, noises, refinings), (plain, refined)
-
-
-def camera_factor(
-    weight: float, usual: float = USUAL_CAMERA_WEIGHT, pull: float = CAMERA_PULL
-) -> float:
-    """Moves a weight, given as a share of white, part of the way toward a typical camera's.
-
-    A camera's noise is measured only roughly, so the weights that follow from it scatter more
-    widely than the best weights do. `benchmarks/real_noise.py cameras` chooses the constants.
-    """
-    return float(min((usual / weight) ** pull, 1.5))
 
 
 def _estimators(sample: Floats, noises: tuple[Noise, ...], stop: Stop) -> list[RiskEstimator]:

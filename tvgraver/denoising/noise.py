@@ -5,14 +5,20 @@ In a block of the picture, the noise's variance at each frequency of the discret
 detail. The blocks are then divided by it, and the smoothest of them give the spectrum.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 import scipy
 
 from tvgraver._core.arrays import Array, Floats
 from tvgraver.denoising.blocks import Blocks
-from tvgraver.denoising.neighbours import box_mean, finest_detail, median_of_nine, opposite_pairs
+from tvgraver.denoising.neighbours import (
+    box_mean,
+    finest_detail,
+    is_line,
+    median_of_nine,
+    opposite_pairs,
+)
 from tvgraver.denoising.spectrum import BAND_MIDDLES, FREQUENCY, Prior, fit_spectrum, ramp
 from tvgraver.denoising.wiener import SIDE
 
@@ -22,7 +28,8 @@ OVERSHOOT_PENALTY = 3  # texture only ever adds power, so the line belongs under
 LEAST_FOR_A_SLOPE = 150  # blocks. They overlap, so these cover only about 50 × 50 pixels.
 MOST_CLIPPED = 0.75
 MAD_TO_SIGMA = 1.4826
-RIPPLE_FACTOR = 1.5  # ripples come in bursts, which take more smoothing than even noise does
+CALMEST_TENTH = 0.35  # of the variance of white noise, as measured in windows of about 4 × 4 pixels
+COARSE_RIPPLE_FACTOR = 1.5
 
 
 @dataclass(frozen=True)
@@ -36,8 +43,8 @@ class Gain:
     least: float = 1.0
 
     def at(self, brightness: Array) -> Array:
-        above = brightness.clip(self.low, self.high) - self.low
-        return np.asarray(np.maximum(self.at_low + self.slope * above, self.least))
+        low, high, at_low, slope, least = map(float, astuple(self))  # float32 then stays float32
+        return np.asarray(np.maximum(at_low + slope * (brightness.clip(low, high) - low), least))
 
 
 @dataclass(frozen=True)
@@ -190,7 +197,16 @@ def noise_from_differences(grid: Floats) -> Noise:
     low, high = np.nanquantile(grid, [0.1, 0.9])
     reach = high - low + SIDE * sigma
     noise = white_noise(sigma, low - reach, high + reach)
-    return replace(noise, certainty=ramp((finer or sigma) / sigma, 0.7, 0.9))
+    certainty = ramp((finer or sigma) / sigma, 0.7, 0.9)
+    if not is_line(grid) and grid.shape[-1] > 2:
+        # A thumbnail is detailed down to its pixels. Unlike noise, that detail is weaker in some
+        # places, and is smaller than the steps between neighbours.
+        calmest = np.nanquantile(box_mean(np.nan_to_num(finest_detail(grid) / sigma) ** 2, 2), 0.1)
+        steps = np.mean([_robust_size(np.diff(grid, axis=axis)) for axis in (-2, -1)]) / 2**0.5
+        certainty = min(
+            certainty, calmest / CALMEST_TENTH, ramp(sigma / (steps or sigma), 0.6, 0.9)
+        )
+    return replace(noise, certainty=float(certainty))
 
 
 def ripples_in(grid: Floats) -> Noise:
@@ -200,8 +216,12 @@ def ripples_in(grid: Floats) -> Noise:
     """
     smooth = median_of_nine(median_of_nine(grid))
     slope = box_mean(np.hypot(*(a - b for a, b in opposite_pairs(box_mean(smooth))[:2])))
-    ripples = (grid - smooth)[slope <= np.median(slope)]
-    return white_noise(RIPPLE_FACTOR * float(ripples.std()), float(grid.min()), float(grid.max()))
+    is_smooth, ripples = slope <= np.median(slope), grid - smooth
+    sigma = float(ripples[is_smooth].std())
+    # Strong compression leaves coarse ripples, of which the median has hidden a part.
+    fineness = finest_detail(ripples * is_smooth).std() / ((ripples * is_smooth).std() or 1)
+    factor = np.interp(fineness, [1.1, 1.4], [COARSE_RIPPLE_FACTOR, 1])
+    return white_noise(float(factor * sigma), float(grid.min()), float(grid.max()))
 
 
 def _robust_size(details: Floats) -> float:

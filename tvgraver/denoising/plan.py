@@ -155,7 +155,8 @@ def make_plan(
     stop, shape = stop or Stop(), pixels.shape[:-1]
     capacity = capacity_of(spacing, shape)
     is_measured = weight is None or (refine and noise != "impulse")
-    compiled.start_loading(*kernels.REFINING * is_measured, *kernels.EXACT * (not refine))
+    is_exact = weight is not None and not refine
+    compiled.start_loading(*kernels.REFINING * is_measured, *kernels.EXACT * is_exact)
     order = plane_order(shape, capacity) if is_measured else tuple(range(len(shape)))
     capacity = np.r_[[1.0] * (len(shape) == 1), capacity[list(order)]]
     values = _as_floats(pixels, missing, order, pixels.dtype)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import scipy
+from numpy.typing import DTypeLike
 
 from tvgraver._core.arrays import Array, Flags, Floats
 
@@ -25,21 +26,26 @@ def full_range(image: Array) -> float:
     return next(2.0**bits - 1 for bits in (8, 16, 32, 64) if spread < 2**bits)
 
 
-def plane_of(values: Array, index: int) -> Floats:
+def plane_of(values: Array, index: int, dtype: DTypeLike = np.float64) -> Array:
     """A new array with a group's only channel, or with one opponent colour of its three."""
     if len(values) == 1:
-        return np.array(values[0], dtype=np.float64, order="C")
-    plane = np.zeros(values.shape[1:])
-    for channel, share in zip(values, OPPONENT[index], strict=True):
-        plane += share * channel
-    return plane
+        return np.array(values[0], dtype=dtype, order="C")
+    return _mixed(list(values), OPPONENT[index], dtype)
 
 
 def channel_of(planes: list[Array], channel: int) -> Array:
     """The inverse of `plane_of`."""
     if len(planes) == 1:
         return planes[0]
-    return np.asarray(sum(OPPONENT[index, channel] * plane for index, plane in enumerate(planes)))
+    return _mixed(planes, OPPONENT[:, channel], planes[0].dtype)
+
+
+def _mixed(planes: list[Array], shares: Floats, dtype: DTypeLike) -> Array:
+    total = np.multiply(planes[0], shares[0], dtype=dtype, order="C")
+    for plane, share in zip(planes[1:], shares[1:], strict=True):
+        if share:
+            total += np.multiply(plane, share, dtype=dtype)
+    return np.asarray(total)
 
 
 def filled_in(values: Array) -> Array:

@@ -15,6 +15,7 @@ from tvgraver.denoising.scale import narrow_gaps
 from tvgraver.denoising.wiener import wiener_filter
 
 LEAST_SIDE = 8  # a thinner picture has no texture to bring back
+PLAIN_STEPS = 64  # without refining. More bring the result no closer to the clean picture.
 PILOT_STEPS, PILOT_WEIGHT = 32, 0.85  # the filter can remove what the pilot leaves, not the reverse
 # The pilot keeps some noise, which the filter would take for signal. More of it stays where a
 # camera's smoothing has left the noise uneven.
@@ -35,23 +36,32 @@ def step_factor(weight: float, noise: Noise) -> float:
     return min(max(weight / (1.2 * noise.sigma), 1), 5) if noise.is_white else 1
 
 
-def refine_in_place(
-    values: Floats,
+def smooth_in_place(
+    values: Array,
     weight: float,
     capacity: Floats,
     noise: Noise,
     gain: Array,
-    refining: Refining,
+    refining: Refining | None,
     stop: Stop,
 ) -> None:
-    """Refine one channel of a tile, in place. Any leading axes are the planes of a volume."""
-    weight, noise = refining.factor * weight, noise.scaled(refining.factor)
-    unit = max(noise.sigma, weight / 100)
+    """Smooth one channel of a tile, in place. Any leading axes are the planes of a volume.
+
+    With no `refining`, the result is total variation alone.
+    """
+    if refining is not None:
+        weight, noise = refining.factor * weight, noise.scaled(refining.factor)
+    unit = float(max(noise.sigma, weight / 100))
     gaps = narrow_gaps(values, max(WIDEST_GAP * unit, 5 * values.ndim * weight))
     offset = float(np.median(values[..., ::16, ::16]))
-    noisy = ((values - offset) / unit).clip(-1e12, 1e12).astype(np.float32)
-    pilot, filtered = pilot_and_filtered(noisy, weight, capacity, noise, gain, unit, stop)
-    values[...] = filtered + refining.pilot_share * (pilot - filtered)
+    with np.errstate(over="ignore"):
+        noisy = ((values - offset) / unit).clip(-1e12, 1e12).astype(np.float32, copy=False)
+    if refining is None:
+        steps = int(PLAIN_STEPS * step_factor(weight, noise))
+        values[...] = roughly_smoothed(noisy, max(weight / unit, 1e-6), steps, stop, 1, capacity)
+    else:
+        pilot, filtered = pilot_and_filtered(noisy, weight, capacity, noise, gain, unit, stop)
+        values[...] = filtered + refining.pilot_share * (pilot - filtered)
     values *= unit
     values += offset
     gaps.widen(values)

@@ -19,7 +19,7 @@ from tvgraver.denoising.noise import Noise, white_noise
 from tvgraver.denoising.peaks import restore_peaks
 from tvgraver.denoising.planes import channel_of, filled_in, plane_of
 from tvgraver.denoising.progress import Report, part_of
-from tvgraver.denoising.refine import LEAST_SIDE, Refining, refine_in_place, step_factor
+from tvgraver.denoising.refine import LEAST_SIDE, Refining, smooth_in_place, step_factor
 from tvgraver.denoising.signals import LEAST_LENGTH, refined_signal
 from tvgraver.denoising.tiles import HALO, Tile, tiles_of
 
@@ -61,21 +61,25 @@ class Smoothing:
                 planes[own] = [channel_of(list(planes[own]), index) for index in range(3)]
         return planes if any(self.weights) else np.where(np.isnan(values), planes, values)
 
-    def refined(self, values: Array, stop: Stop, report: Report) -> Array:
+    def approximate(self, values: Array, refine: bool, stop: Stop, report: Report) -> Array:
+        """A result from dual steps alone, tile by tile, which is much faster than the exact one."""
         if not any(self.weights) or min(values.shape[-2:]) < LEAST_SIDE:
-            return self._refined_line(values, stop, report)
+            result = self.exact(values, False, False, stop, report)
+            return self._refined_line(values, result) if refine else result
         kernels.wait_for(kernels.REFINING, stop)
         filled, result = filled_in(values), np.empty_like(values)
         capacity = self.capacity[1 - values.ndim :]
 
         def work(tile: Tile) -> None:
-            planes = [plane_of(filled[(..., *tile.outer)], index) for index in range(len(values))]
+            own = filled[(..., *tile.outer)]
+            planes = [plane_of(own, index, own.dtype) for index in range(len(values))]
             gain = self.noises[0].gain.at(planes[0])
             for plane, weight, noise, refining in zip(
                 planes, self.weights, self.noises, self.refinings, strict=True
             ):
                 if weight > 0:
-                    refine_in_place(plane, weight, capacity, noise, gain, refining, stop)
+                    chosen = refining if refine else None
+                    smooth_in_place(plane, weight, capacity, noise, gain, chosen, stop)
             planes = [plane[(..., *tile.own)] for plane in planes]
             for index in range(len(values)):
                 result[(index, ..., *tile.inner)] = channel_of(planes, index)
@@ -84,9 +88,8 @@ class Smoothing:
         for_each(work, tiles_of(values.shape, halo), stop, report)
         return result
 
-    def _refined_line(self, values: Array, stop: Stop, report: Report) -> Array:
+    def _refined_line(self, values: Array, result: Array) -> Array:
         """A signal has its own refining. A picture that is merely thin has none."""
-        result = self.exact(values, False, False, stop, report)
         if any(self.weights) and values[0].size == values.shape[-1] >= LEAST_LENGTH:
             noisy = np.where(np.isnan(values), result, values)
             planes = [
@@ -99,22 +102,24 @@ class Smoothing:
 
     def restore_peaks(self, values: Array, result: Array, stop: Stop) -> None:
         """Give the stars and beads in `result` their brightness back, in place."""
-        noise, before = self.noises[0], result.copy()
+        noise, luma = self.noises[0], plane_of(result, 0, result.dtype)
+        unit, black = noise.sigma, float(noise.gain.low)
         coarseness = max(float(noise.power[:4].mean()) / noise.sigma**2, 1)
 
         def work(tile: Tile) -> None:
             outer = (..., *tile.outer)
-            noisy, smooth = plane_of(values[outer], 0), plane_of(before[outer], 0)
-            removed = np.nan_to_num(noisy - smooth) / noise.sigma
+            noisy, smooth = plane_of(values[outer], 0, values.dtype), luma[outer]
+            np.copyto(noisy, smooth, where=np.isnan(noisy))
             # At the spot's own brightness, since a chance cluster of photons is a spot too.
-            sigma = np.sqrt(coarseness * noise.gain.at(box_mean(smooth + removed * noise.sigma)))
-            start = ((smooth - noise.gain.low) / noise.sigma).clip(-1e6, 1e6).astype(np.float32)
-            restored = start.copy()
-            restore_peaks(start + removed.clip(-1e3, 1e3).astype(np.float32), restored, sigma)
-            added = (restored - start)[(..., *tile.own)].astype(result.dtype)
-            result[(..., *tile.inner)] += added * (noise.sigma / len(values) ** 0.5)
+            sigma = np.sqrt(coarseness * noise.gain.at(box_mean(noisy)))
+            start = (smooth - black).clip(-1e6 * unit, 1e6 * unit) / unit
+            removed = (noisy - smooth).clip(-1e3 * unit, 1e3 * unit) / unit
+            restored = start.astype(np.float32)
+            restore_peaks(restored + removed.astype(np.float32, copy=False), restored, sigma)
+            added = restored[(..., *tile.own)] - start[(..., *tile.own)].astype(np.float32)
+            result[(..., *tile.inner)] += added.astype(result.dtype) * (unit / len(values) ** 0.5)
 
-        for_each(work, tiles_of(values.shape, 2 * HALO), stop, lambda fraction: None)
+        for_each(work, tiles_of(values.shape, 3 * HALO // 2), stop, lambda fraction: None)
 
 
 def _noise_for(weight: float, automatic: float, measured: Noise) -> Noise:

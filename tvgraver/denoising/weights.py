@@ -19,6 +19,7 @@ from tvgraver.denoising.noise import Noise
 from tvgraver.denoising.refine import (
     LEAST_PILOT_SHARE,
     LEAST_SIDE,
+    PLAIN_STEPS,
     Refining,
     pilot_and_filtered,
     step_factor,
@@ -27,7 +28,7 @@ from tvgraver.denoising.wiener import SIDE
 
 SAMPLE_CELLS, TILE_CELLS = 2**17, 2**12
 TRIED = 0.1 * 1.5 ** np.arange(13)  # in units of the noise's standard deviation
-FIRST_TRIED, TRIAL_STEPS, PROBE = 5, 64, 0.3
+FIRST_TRIED, PROBE = 5, 0.3
 REFINING_FACTORS, BRIGHT_GAIN = (1.0, 1.4), 6
 SHRINK = 0.92  # the probe adds noise of its own, which makes the chosen weight too high
 DEPTH_FACTORS = (1.0, 0.4, 0.12, 0.01)
@@ -123,7 +124,7 @@ class RiskEstimator:
         return Refining(share, factor), mixed
 
     def _smoothed(self, weight: float, capacity: Floats) -> list[Array]:
-        steps = int(TRIAL_STEPS * step_factor(weight * self.sigma, self.noise))
+        steps = int(PLAIN_STEPS * step_factor(weight * self.sigma, self.noise))
         return [
             roughly_smoothed(each, max(weight, 1e-6), steps, self.stop, capacity=capacity)
             for each in (self.noisy, self.nudged)
