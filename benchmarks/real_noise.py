@@ -4,7 +4,6 @@ python benchmarks/real_noise.py [crops] [cameras] [frames] [speed] [beside_bm3d]
 """
 
 import itertools
-from unittest import mock
 
 import cv2
 import numpy as np
@@ -13,7 +12,6 @@ from denoising import default, psnr
 from skimage.restoration import denoise_tv_chambolle
 
 import tvgraver as tg
-from tvgraver.denoising import measure
 from tvgraver.denoising.plan import make_plan
 
 SETS = ("nam", "polyu", "fmd")
@@ -85,30 +83,33 @@ def camera_of(folder, name):
 
 
 def cameras():
-    """Choose the constants of `camera_factor` on three cameras, and score them on the fourth."""
-    factors, found = 1.5 ** np.arange(-2.0, 3), {}
+    """Whether it would help to adjust the automatic weight for cameras.
+
+    The adjustment multiplies the weight by factor · (0.0135 / weight) ** pull, where 0.0135 of
+    white is a typical camera's weight. Its two constants are chosen on three cameras, and scored
+    on the fourth.
+    """
+    strengths, found = 1.5 ** np.arange(-2.0, 3), {}
     for folder in SETS[:2]:
         for name, image, clean in list(pairs(folder))[:: 1 if folder == "nam" else 2]:
-            with mock.patch.object(measure, "camera_factor", lambda weight: 1.0):
-                plan = make_plan(image)
-            scores = [psnr(plan.apply(image, strength=each), clean) for each in factors]
+            plan = make_plan(image)
+            scores = [psnr(plan.apply(image, strength=each), clean) for each in strengths]
             found.setdefault(camera_of(folder, name), []).append((plan.weights[0] / 3**0.5, scores))
 
-    def loss(camera, constants):
-        chosen = (np.log(measure.camera_factor(weight, *constants)) for weight, _ in found[camera])
-        both = zip(chosen, (scores for _, scores in found[camera]), strict=True)
-        return np.mean(
-            [max(scores) - np.interp(at, np.log(factors), scores) for at, scores in both]
-        )
+    def loss(camera, factor, pull):
+        losses = []
+        for weight, scores in found[camera]:
+            strength = factor * min((0.0135 / weight) ** pull, 1.5)
+            losses.append(max(scores) - np.interp(np.log(strength), np.log(strengths), scores))
+        return np.mean(losses)
 
-    grid = list(itertools.product((0.009, 0.011, 0.0135, 0.017, 0.021), (0, 0.15, 0.3, 0.45, 0.6)))
-    shipped, rows = (measure.USUAL_CAMERA_WEIGHT, measure.CAMERA_PULL), []
+    grid, rows = list(itertools.product((0.8, 0.9, 1, 1.1, 1.25), (0, 0.15, 0.3, 0.45, 0.6))), []
     for camera in found:
-        chosen = min(grid, key=lambda each: sum(loss(o, each) for o in found if o != camera))
-        losses = (f"{loss(camera, each):.2f}" for each in (chosen, shipped, grid[0]))
+        chosen = min(grid, key=lambda each: sum(loss(o, *each) for o in found if o != camera))
+        losses = (f"{loss(camera, *each):.2f}" for each in (chosen, (1, 0)))
         rows.append((f"{camera} ({len(found[camera])})", *chosen, *losses))
-    scored = "dB below the best strength", "With the constants in use", "With no pull"
-    print_table(("Camera left out", "Usual weight", "Pull", *scored), rows)
+    scored = "dB below the best strength, adjusted", "Not adjusted"
+    print_table(("Camera left out", "Factor", "Pull", *scored), rows)
 
 
 def frames():

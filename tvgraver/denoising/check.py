@@ -86,6 +86,9 @@ def limited_by_close_pairs(noise: Noise, grid: Array, step: float) -> Noise:
     # Clipped pixels and blank areas have no noise, whatever the rest of the picture has.
     activity = box_mean(np.abs(grid - box_mean(grid)), 2)
     is_live = ~is_clipped(grid) & (activity > 1e-6 * noise.sigma)
+    if line.slope:
+        # Nor have the darkest parts of a picture of photons, where most pixels received none.
+        is_live &= line.at(box_mean(grid)) > line.least
     ratio = 1.0
     for a, b in opposite_pairs(grid)[:2] if is_live.sum() >= 100 else ():
         for order, differences in enumerate((a - grid, a + b - 2 * grid), start=1):
