@@ -93,7 +93,7 @@ function describeStop({ timeline, forest }) {
 
 function describeQuality({ timeline, optimum }) {
   const { objective, gap, optimal } = timeline.ending;
-  if (optimal) return "The lower bound proves that x is optimal.";
+  if (optimal) return "J can take no value between this one and its lower bound, so x is optimal.";
   if (typeof optimum !== "number") {
     return gap === null ? "The lower bound does not prove that x is optimal." : `The gap between J and the lower bound is ${number(100 * gap)}% of |J|.`;
   }

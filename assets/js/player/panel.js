@@ -12,7 +12,7 @@ import { bestOf } from "./sums.js";
 const ALGORITHM = [
   [PRICE, "While some variable has r < 0 and is within the budget:"],
   [ENTER, "The one with the lowest score enters the basis."],
-  [DRAW, "A random blocking variable leaves the basis."],
+  [DRAW, "If any variables block, a random one leaves the basis."],
   [RESULT, "If nothing blocks, make the Graver move."],
   [RESULT, "Otherwise x stays as it is: the pivot is degenerate."],
   [null, "Polish x until no polishing step lowers J."],

@@ -214,12 +214,12 @@ def test_where_to_start(delta):
     best = tg.solve(problem, method="simplex", trials=5)
     assert best.objective >= np.interp(best.budget_used, used, values) - 1e-9
     assert says(
-        "start", "smallest μ at which that solution is within", "Rounded also lies on the hull"
+        "start", "smallest μ at which that solution is within", "Rounded is optimal in the same"
     )
     assert zero.used == 0 and zero.objective >= max(penalized.objective, rounded.objective)
     assert penalized.used == used[used <= model.budget].max()
     assert rounded.objective == pytest.approx(np.interp(rounded.used.item(), used, values))
-    assert says("start", "leaves at least as much unused") and rounded.used <= penalized.used
+    assert says("start", "no more budget than Penalized") and rounded.used <= penalized.used
 
 
 def test_p_changes_the_entering_variable():
