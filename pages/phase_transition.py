@@ -7,7 +7,7 @@ from tvgraver.ui.common import controls
 from tvgraver.ui.common.compiling import compile_first
 from tvgraver.ui.common.picker import choose_problem
 from tvgraver.ui.common.shell import heading
-from tvgraver.ui.phase_transition import opened, scaling, sweeps, transition_map, view
+from tvgraver.ui.phase_transition import opened, problem_set, scaling, sweeps, transition_map, view
 
 top = heading("How the exponent p changes the work and the result of the simplex.")
 st.caption(
@@ -15,13 +15,15 @@ st.caption(
     "is, the more a pivot favours variables that use little of the budget."
 )
 row = st.container(horizontal=True, vertical_alignment="center", key="toolbar")
-shown = "transition" if opened.is_open() else view.choose_view(row)
+saved = opened.current()
+shown = view.choose_view(row, opened.VIEWS if saved else view.VIEWS)
 with st.sidebar:
     if shown == "scaling":
         link = family = scaling.choose_family()
     else:
         choice = choose_problem(Settings("control-first", size=48))
-        link = choice.link
+        members = problem_set.choose_members(choice)
+        link = choice.link | {"set": "on" * (len(members) > 1)}
     st.divider()
     run = controls.choose(
         page="sweep",
@@ -34,15 +36,17 @@ with st.sidebar:
         limit=5.0,
         seed=0,
     )
+    if shown != "scaling":
+        problem_set.offer_to_upload(choice)
     opened.offer_to_open()
-controls.write_link(link | run | {"view": shown})
+controls.write_link(link | run | {"view": shown, "saved": saved.key if saved else ""})
 
 compile_first()  # the job waits for the kernels, so that the page can be drawn meanwhile
-if opened.is_open():
-    opened.show(top, row)
+if saved:
+    opened.show(saved, shown, top, row)
 elif shown == "scaling":
     scaling.show(family, sweeps.design_of(run), top, row)
 elif shown == "map":
     transition_map.show(choice, sweeps.design_of(run), top, row)
 else:
-    view.show(shown, choice, sweeps.design_of(run), top, row)
+    view.show(shown, choice, members, sweeps.design_of(run), top, row)

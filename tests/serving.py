@@ -71,7 +71,7 @@ def wait_for_whole_run(page, label=""):
 def upload(page, name, data, *others):
     kind = "application/octet-stream"
     files = [{"name": n, "mimeType": kind, "buffer": d} for n, d in ((name, data), *others)]
-    box = page.locator("input[type=file]:not(.st-key-upload_sweep *)")
+    box = page.locator("input[type=file]:not(.st-key-upload_sweep *, .st-key-upload_set *)")
     expect(box).to_have_count(1, timeout=120_000)  # a used box lingers while its successor loads
     box.set_input_files(files)
 

@@ -77,12 +77,12 @@ def test_trials_survive_everything_and_a_stopped_sweep_continues(visit):
     page.get_by_text("Open a saved sweep").click()
     file = {"name": "old.csv", "mimeType": "text/csv", "buffer": "\n".join(done).encode()}
     page.locator(".st-key-upload_sweep input").set_input_files(file)
-    expect(
-        button(page, "arrow_back icon Back to the live sweep")
-        .or_(page.get_by_text("Back to the live sweep"))
-        .first
-    ).to_be_visible()
+    expect(page).to_have_url(re.compile("saved="))
+    page.reload()
+    expect(page.get_by_text("Back to the live sweep")).to_be_visible()
     assert list(csv.reader(rows(page))) == list(csv.reader(done))
+    page.get_by_text("Back to the live sweep").click()
+    expect(page).not_to_have_url(re.compile("saved="))
 
 
 def test_map_beside_another_visitor_neither_ends_a_sweep_nor_leaves_it_running(visit):

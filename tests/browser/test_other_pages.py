@@ -25,6 +25,10 @@ def test_a_sweep_is_stopped_and_one_of_its_trials_opens_in_the_player(visit):
     expect(page.get_by_role("button", name="Continue")).to_be_visible()
     rows = downloaded_rows(page, "Trials (CSV)")
     assert 9 <= len(rows) < 1400
+    for view, drawn in (("Which p?", "excess"), ("Transition", "pivots")):
+        page.get_by_role("radio", name=view).click()
+        expect(page.locator(f".st-key-{drawn} .point").first).to_be_attached()
+        expect(page.get_by_text(f"Stopped. {len(rows):,} trials.")).to_be_visible()
 
     box = page.locator(".st-key-pivots .point").nth(1).bounding_box()
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
@@ -43,20 +47,36 @@ def test_every_view_of_a_sweep_draws(visit):
     page = visit("phase_transition?source=camera&size=12&trials=3&p_step=0.5")
     for view, drawn in (
         ("Trajectories", ".st-key-mean-trajectories .js-line"),
-        ("Which p?", ".st-key-success .point"),
+        ("Which p?", ".st-key-excess .point"),
         ("Why it happens", ".st-key-forest_above canvas"),
         ("Map", ".st-key-map .hm"),
     ):
-        page.get_by_text(view, exact=True).click()
+        page.get_by_role("radio", name=view).click()
         expect(page.locator(drawn).first).to_be_attached()
     expect(page.get_by_role("button", name="Stop", exact=True)).to_be_hidden()
-    assert len(downloaded_rows(page, "Map (CSV)")) == 5 * 4 * 4
+    assert len(downloaded_rows(page, "Map (CSV)")) == 5 * 4 * 3
     assert page.locator(".colorbar .ycbcoloraxistick, .colorbar [class$=tick]").count() >= 3
     page.goto(
         page.url.partition("?")[0] + "?view=scaling&family_size=24&family_budget=256&trials=5"
     )
     expect(page.get_by_text("As the grid grows from")).to_be_visible()
     expect(page.get_by_text("transitions line up best")).to_be_visible()
+
+    targets = {"a.csv": [[3, 3, 0], [3, 2, 1]], "b.csv": [[0, 1, 3], [2, 3, 3]]}
+    files = [
+        {"name": name, "mimeType": "text/csv", "buffer": b"%d,%d,%d\n%d,%d,%d" % (*top, *bottom)}
+        for name, (top, bottom) in targets.items()
+    ]
+    page.goto(page.url.partition("?")[0] + "?trials=5&p_step=0.5")
+    page.get_by_text("Sweep a set of problems").click()
+    page.locator(".st-key-upload_set input").set_input_files(files)
+    problems = [tg.image_problem(target, alpha=1, delta=0.75) for target in targets.values()]
+    words = tg.sweep(problems, [0, 0.5, 1, 1.5], trials=5).recommendation
+    words = words.partition(" The default method")[0]  # that sentence depends on the clock
+    expect(page.get_by_text(words)).to_be_visible()
+    page.reload()
+    expect(page.get_by_text(words)).to_be_visible()
+    assert {row["file"] for row in downloaded_rows(page, "Trials (CSV)")} == set(targets)
 
 
 def test_the_figure_is_saved_on_white_with_its_title_and_every_trial(visit):
@@ -71,6 +91,7 @@ def test_the_figure_is_saved_on_white_with_its_title_and_every_trial(visit):
     svg = ElementTree.parse(file.path()).getroot()
     assert file.suggested_filename == "a_b_c-transition.svg"
     assert {"a <b> & c.csv", "pivots in a trial", "exponent p"} <= set(svg.itertext())
+    assert "mean before polishing" not in svg.itertext()  # it is not drawn
     assert sum("point" in node.get("class", "").split() for node in svg.iter()) == 2 * 4 * 3
     pixels = tg.read_image(download(page, "Figure (PNG)").path())
     assert pixels.shape[1] > 3000 and np.median(pixels) == 255 and pixels.min() < 60

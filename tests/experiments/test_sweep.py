@@ -8,8 +8,8 @@ import pytest
 import tvgraver as tg
 from tvgraver._core.stopping import Stop
 from tvgraver.experiments import sweep as sweeping
-from tvgraver.experiments.findings import Findings, by_p, find
-from tvgraver.experiments.scaling import describe_trend, fit_errors, members
+from tvgraver.experiments.findings import Findings, best_mean, by_p, find
+from tvgraver.experiments.scaling import describe_missing, describe_trend, fit_errors, members
 from tvgraver.experiments.store import Store
 from tvgraver.experiments.sweep import Design, Sweep, p_range
 from tvgraver.experiments.trial import COLUMNS, Trial, read_trials, trials_csv
@@ -39,10 +39,10 @@ def test_the_intervals_hold_a_planted_answer_wherever_it_lies_between_the_values
             lambda p, at=place: 100 * 50 ** np.clip((p - at) / 0.1 + 0.5, 0, 1),
             lambda p, at=place: 60 * abs(p - at),
         )
-        found = find(made_up(*curves, step, seed))
+        found = find(trials := made_up(*curves, step, seed))
         for estimate, truth in (
             (found.transition, place),
-            (found.best, place),
+            (best_mean(trials), place),
             (found.width, 0.05),
         ):
             assert estimate.low <= truth <= estimate.high <= estimate.low + 3 * step + 0.03
@@ -60,6 +60,14 @@ def test_the_trend_with_size_is_stated_only_if_the_intervals_are_apart(last, wor
     assert ("sharper" in said, "more gradual" in said) == (last == 0.3, last == 0.9)
 
 
+def test_a_size_without_an_estimate_is_named_with_the_reason():
+    found = Findings(True, transition=tg.Estimate(0.9, 0.8, 1.0))
+    findings = [Findings(True), found, found, Findings(cut_short=1), Findings(cut_short=9)]
+    said = describe_missing(dict(zip(members(48, 512, 1, grows=True), findings, strict=True)), 0.1)
+    assert "at 12 × 12, because the number of pivots has no clear jump" in said
+    assert "at 34 × 34 or 48 × 48, because the time limit of 0.1 s" in said and "24" not in said
+
+
 def test_the_rescaling_that_was_planted_fits_exactly():
     family = members(48, 512, 1.0, grows=True)
     errors = fit_errors({member: 1 - 2 / member.budget**0.5 for member in family})
@@ -67,15 +75,15 @@ def test_the_rescaling_that_was_planted_fits_exactly():
 
 
 def test_noise_alone_shows_nothing():
-    found = find(made_up(lambda p: 100, lambda p: 0))
-    assert (found.transition, found.best) == (None, None) and "no transition" in str(found)
+    found = find(trials := made_up(lambda p: 100, lambda p: 0))
+    assert (found.transition, best_mean(trials)) == (None, None) and "no transition" in str(found)
 
 
 def test_one_trial_cut_short_leaves_no_estimate_and_no_mean_at_its_p():
     trials = made_up(lambda p: 5000 if p > 0.75 else 100, lambda p: 30 * abs(p - 1.2))
     trials[-1] = dataclasses.replace(trials[-1], finished=False)
     found = find(trials)
-    assert (found.transition, found.best) == (None, None) and "lower bounds" in str(found)
+    assert (found.transition, best_mean(trials)) == (None, None) and "lower bounds" in str(found)
     assert 1.5 not in by_p(trials, "pivots") and 1.4 in by_p(trials, "pivots")
     cut = tg.sweep(SMALL, [0, 1, 2], trials=3, trial_limit=0)
     assert cut.trials["finished"].tolist() == [False] * 9 and cut.transition is None

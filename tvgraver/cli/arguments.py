@@ -281,9 +281,9 @@ def _scheduler_argument(parser: _Parser) -> None:
 
 def _sweep_arguments(parser: _Parser) -> None:
     parser.description = _paragraphs(
-        "Run many trials of the simplex at each of several values of the exponent p, and estimate "
-        "the transition: the p at which the number of pivots jumps. If the command is stopped, "
-        "running it again resumes it.",
+        "Run many trials of the simplex at each of several values of the exponent p. Estimate the "
+        "transition, the p at which the number of pivots jumps, and recommend a p. Several files "
+        "get one recommendation. If the command is stopped, running it again resumes it.",
         *PROBLEM,
         f"{SIMPLEX} {EXPONENT}",
     )
@@ -301,8 +301,11 @@ def _sweep_arguments(parser: _Parser) -> None:
         "--output",
         type=Path,
         required=True,
-        metavar="CSV",
-        help="the file to write, with a row for each trial",
+        action="append",
+        metavar="PATH",
+        help="the file to write: a .csv with a row for each trial, or a figure as .html, .pdf, "
+        ".svg or .png. Give the flag twice to get both. All figures but .html need the package "
+        "Kaleido, and Chrome or Chromium",
     )
     _scheduler_argument(parser)
 

@@ -1,7 +1,8 @@
-"""`tvgraver sweep`: sweep p on each file, write the trials as CSV, and print a summary."""
+"""`tvgraver sweep`: sweep p on each file, write the trials or a figure, and recommend a p."""
 
 import argparse
 import functools
+from collections.abc import Sequence
 from pathlib import Path
 
 from tvgraver._core.errors import InputError
@@ -9,66 +10,99 @@ from tvgraver._core.stopping import Stop
 from tvgraver._core.writing import check_output, replacing
 from tvgraver.cli.shared import progress_bar, tell
 from tvgraver.cli.source import problem_from
+from tvgraver.cli.suffixes import names_a_format
+from tvgraver.experiments import figure_files
 from tvgraver.experiments.cluster import on_cluster
-from tvgraver.experiments.findings import by_p, describe_success, unit_warning
+from tvgraver.experiments.excess import tabulate
+from tvgraver.experiments.findings import by_p, unit_warning
 from tvgraver.experiments.journal import JournalledTrials
-from tvgraver.experiments.public_sweep import checked_design
-from tvgraver.experiments.sweep import Sweep, p_range
+from tvgraver.experiments.public_sweep import SweepResult, checked_design
+from tvgraver.experiments.sweep import Sweep, mean_fraction, p_range, run_all
 from tvgraver.experiments.trial import COLUMNS, trial_rows
 from tvgraver.files.tables import as_csv
-from tvgraver.solving.optimum import proved_value
 from tvgraver.solving.solve import checked_workers, load_kernels
+
+TEXT_SUFFIXES = (".csv", ".txt")
 
 
 def run(options: argparse.Namespace) -> int:
-    workers, sweeps = checked_workers(options.workers), {}
-    given = (
-        _values(options.p),
-        options.trials,
-        options.init,
-        options.schedule,
-        options.seed,
-        options.trial_limit,
-    )
-    store = JournalledTrials(options.output.parent / f"{options.output.name}.journal")
-    for path in dict.fromkeys(options.files):
-        check_output(options.output, path)
-        problem = problem_from(path, options)
-        sweeps[path] = Sweep(problem, checked_design(problem, *given), store)
+    workers = checked_workers(options.workers)
+    tables, figures = _outputs(options.output, options.files)
+    store = JournalledTrials(Path(f"{(tables + figures)[0]}.journal"))
+    sweeps = _sweeps(options, store)
+    for path in figures:
+        figure_files.check_can_draw(path)
     if store.count_at_start:
         tell(f"Resuming from the {store.count_at_start:,} trials in {store.journal.path}.")
-    stop = Stop(absorbs_interrupt=True)
     try:
-        for path, sweep in sweeps.items():
-            if not stop.due:
-                _run_one(path, sweep, options.scheduler, workers, stop)
+        _run_all(list(sweeps.values()), options.scheduler, workers)
     except KeyboardInterrupt:
-        stop.request()
-    _write(options.output, sweeps)
-    if stop.due:
-        tell("Stopped. The CSV has the trials so far, and the same command resumes from there.")
-    else:
-        store.journal.path.unlink(missing_ok=True)
-    for path, sweep in sweeps.items():
-        if len(sweeps) > 1:
-            print(f"\n{path}")
-        _print(sweep, with_optimum=not stop.due)
+        _print_tables(sweeps)
+        _keep_unfinished(tables, figures, sweeps)
+        raise
+    for path in tables:
+        _write_trials(path, sweeps)
+    _print_tables(sweeps)
+    result = SweepResult(list(sweeps.values()))
+    print(f"\n{result.recommendation}")
+    for path in figures:
+        figure_files.write_figure(result.figure(), path)
+    store.journal.path.unlink(missing_ok=True)
     return 0
 
 
-def _run_one(path: Path, sweep: Sweep, scheduler: str | None, workers: int, stop: Stop) -> None:
-    if warning := unit_warning(sweep.problem.model):
-        tell(f"{path}: {warning}")
-    with progress_bar(f"Sweeping {path.name}") as show:
+def _outputs(outputs: Sequence[Path], inputs: Sequence[Path]) -> tuple[list[Path], list[Path]]:
+    """Check the files to write, and divide them into tables of trials and figures."""
+    figures = [path for path in outputs if path.suffix.lower() in figure_files.SUFFIXES]
+    tables = [path for path in outputs if path not in figures]
+    for path in outputs:
+        for source in inputs:
+            check_output(path, source)
+        if path in tables and names_a_format(path) and path.suffix.lower() not in TEXT_SUFFIXES:
+            raise InputError(
+                f"sweep cannot write {path.name}. End the name in .csv for the trials, or in one "
+                f"of {' '.join(figure_files.SUFFIXES)} for a figure."
+            )
+    return tables, figures
+
+
+def _sweeps(options: argparse.Namespace, store: JournalledTrials) -> dict[Path, Sweep]:
+    settings = options.trials, options.init, options.schedule, options.seed, options.trial_limit
+    values, sweeps = _values(options.p), {}
+    for path in dict.fromkeys(options.files):
+        problem = problem_from(path, options)
+        sweeps[path] = Sweep(problem, checked_design(problem, values, *settings), store)
+        if warning := unit_warning(problem.model):
+            tell(f"{path}: {warning}")
+    return sweeps
+
+
+def _run_all(sweeps: list[Sweep], scheduler: str | None, workers: int) -> None:
+    with progress_bar("Sweeping") as show:
+
+        def report() -> None:
+            show(mean_fraction(sweeps))
+
         if scheduler:
-            run_tasks = functools.partial(on_cluster, address=scheduler)
-            sweep.run_elsewhere(run_tasks, lambda: show(sweep.fraction))
+            for sweep in sweeps:
+                sweep.run_elsewhere(functools.partial(on_cluster, address=scheduler), report)
         else:
             load_kernels("simplex")
-            sweep.run(workers, stop, lambda: show(sweep.fraction))
+            run_all(sweeps, workers, Stop(), report)
 
 
-def _write(output: Path, sweeps: dict[Path, Sweep]) -> None:
+def _keep_unfinished(tables: list[Path], figures: list[Path], sweeps: dict[Path, Sweep]) -> None:
+    """Write the trials so far, but never over a file, which may hold a finished sweep."""
+    for path in tables + figures:
+        if path.exists():
+            tell(f"{path} is left as it was.")
+        elif path in tables and any(sweep.trials for sweep in sweeps.values()):
+            _write_trials(path, sweeps)
+            tell(f"{path} has only the trials so far.")
+    tell("The sweep is not finished. The same command resumes it.")
+
+
+def _write_trials(output: Path, sweeps: dict[Path, Sweep]) -> None:
     """With several input files, a last column names the file of each trial."""
     several = len(sweeps) > 1
     rows = [
@@ -80,18 +114,30 @@ def _write(output: Path, sweeps: dict[Path, Sweep]) -> None:
         stream.write(as_csv(COLUMNS + ["file"] * several, rows).encode())
 
 
-def _print(sweep: Sweep, *, with_optimum: bool) -> None:
+def _print_tables(sweeps: dict[Path, Sweep]) -> None:
+    for path, sweep in sweeps.items():
+        if len(sweeps) > 1:
+            print(f"{path}: {sweep.findings}")
+        else:
+            _print_means(sweep)
+    table = tabulate([sweep.trials for sweep in sweeps.values()])
+    heading, rows = table.as_text()
+    if rows:
+        print(f"\n{table.explanation}")
+        for p, *cells in (heading, *rows):
+            print(f"{p:>6}", *(f"{cell:>15}" for cell in cells))
+
+
+def _print_means(sweep: Sweep) -> None:
     trials = sweep.trials
     objectives = by_p(trials, "objective")
-    print(f"{'p':>6} {'finished trials':>16} {'mean pivots':>12} {'mean objective':>15}")
+    print(f"{'p':>6} {'finished trials':>15} {'mean pivots':>15} {'mean objective':>15}")
     for p in sorted({trial.p for trial in trials}):
         own = [trial for trial in trials if trial.p == p]
         pivots = f"{'' if p in objectives else '> '}{sum(t.pivots for t in own) / len(own):,.0f}"
         mean = f"{objectives[p].mean():.8g}" if p in objectives else "cut short"
-        print(f"{p:6g} {sum(t.finished for t in own):16} {pivots:>12} {mean:>15}")
+        print(f"{p:6g} {sum(t.finished for t in own):15} {pivots:>15} {mean:>15}")
     print(sweep.findings)
-    if with_optimum and trials and (optimum := proved_value(sweep.problem)) is not None:
-        print(describe_success(trials, optimum))
 
 
 def _values(text: str) -> list[float] | None:

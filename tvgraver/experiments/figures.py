@@ -1,6 +1,6 @@
 """The charts of a sweep. Each marker carries its [p, trial], so a click can open that trial."""
 
-import textwrap
+import html
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,7 +9,7 @@ from plotly.colors import sample_colorscale
 from plotly.subplots import make_subplots
 
 from tvgraver._core.arrays import Floats
-from tvgraver.experiments.estimates import Estimate
+from tvgraver.experiments.excess import Table
 from tvgraver.experiments.findings import (
     Findings,
     by_p,
@@ -17,6 +17,7 @@ from tvgraver.experiments.findings import (
     seconds_to_optimum,
     success_rates,
 )
+from tvgraver.experiments.recommendation import NEGLIGIBLE, Advice
 from tvgraver.experiments.trial import Trial
 from tvgraver.player.bundle import PALETTE
 from tvgraver.player.charts import MAIN, faded, new_figure
@@ -24,7 +25,7 @@ from tvgraver.player.charts import MAIN, faded, new_figure
 P_AXIS = "exponent p"
 P_SCALE = [PALETTE[name] for name in ("lowered", "blocker", "entering")]
 MOST_CURVES = 12  # trajectories drawn for each p
-HEIGHT = 410
+HEIGHT = 360
 
 
 def p_colour(share: float) -> str:
@@ -80,25 +81,40 @@ def _add_trials(figure: Any, trials: Sequence[Trial], measure: str) -> None:
             )
 
 
-def _mark(figure: Any, estimate: Estimate | None, name: str) -> None:
-    if estimate is None:
-        return
-    band = {"fillcolor": faded("entering", 0.2), "line_width": 0, "layer": "below"}
-    figure.add_vrect(estimate.low, estimate.high, **band)
-    has_room_on_left = estimate.value > np.mean(figure.layout.xaxis.range)
+def _add_points(figure: Any, values: Sequence[float] | Floats, heights: Floats) -> None:
+    figure.add_scatter(
+        x=values, y=heights, mode="lines+markers", line_color=MAIN, showlegend=False, name=""
+    )
+
+
+def _add_line(figure: Any, p: float, label: str) -> None:
+    has_room_on_left = p > np.mean(figure.layout.xaxis.range)
     figure.add_vline(
-        estimate.value,
+        p,
         line={"color": PALETTE["entering"], "width": 2},
-        annotation_text=f" {name} {estimate.value:.2f} ",
+        annotation_text=f" {label} ",
         annotation_position="top left" if has_room_on_left else "top right",
     )
 
 
+def _mark_transition(figure: Any, findings: Findings) -> None:
+    if estimate := findings.transition:
+        band = {"fillcolor": faded("entering", 0.2), "line_width": 0, "layer": "below"}
+        figure.add_vrect(estimate.low, estimate.high, **band)
+        _add_line(figure, estimate.value, f"transition at p = {estimate.value:.2f}")
+
+
+def _against(values: Sequence[float], title: str, height: int) -> Any:
+    """An empty chart whose horizontal axis spans these values of p."""
+    figure = new_figure(P_AXIS, title, height)
+    first, last = min(values, default=0), max(values, default=1.5)
+    margin = 0.04 * max(last - first, 1)
+    figure.update_xaxes(range=[first - margin, last + margin])
+    return figure if values else figure.update_yaxes(showticklabels=False)
+
+
 def _against_p(trials: Sequence[Trial], title: str, height: int) -> Any:
-    figure, values = new_figure(P_AXIS, title, height), _values(trials)
-    margin = 0.04 * max(values[-1] - values[0], 1)
-    figure.update_xaxes(range=[values[0] - margin, values[-1] + margin])
-    return figure if trials else figure.update_yaxes(showticklabels=False)
+    return _against(_values(trials) if trials else [], title, height)
 
 
 def pivots(trials: Sequence[Trial], findings: Findings) -> Any:
@@ -109,14 +125,14 @@ def pivots(trials: Sequence[Trial], findings: Findings) -> Any:
         figure.update_yaxes(type="log", dtick="D2", tickformat=",", minorloglabels="complete")
     _add_mean(figure, trials, "pivots", "mean", MAIN)
     _add_trials(figure, trials, "pivots")
-    _mark(figure, findings.transition, "transition at p =")
+    _mark_transition(figure, findings)
     if findings.cut_short:
         corner = {"xref": "x domain", "yref": "y domain", "x": 0, "y": 1, "showarrow": False}
         figure.add_annotation(text="No estimate: trials were cut short", **corner)
     return figure
 
 
-def objective(trials: Sequence[Trial], findings: Findings) -> Any:
+def objective(trials: Sequence[Trial]) -> Any:
     figure = _against_p(trials, "objective J (lower is better)", HEIGHT)
     _add_mean(figure, trials, "objective", "mean", MAIN)
     # This curve can be so high that it flattens the rest, so it is hidden until its legend entry
@@ -131,7 +147,6 @@ def objective(trials: Sequence[Trial], findings: Findings) -> Any:
         visible="legendonly",
     )
     _add_trials(figure, trials, "objective")
-    _mark(figure, findings.best, "best p =")
     values = [trial.objective for trial in trials]
     if values and np.allclose(values, values[0], rtol=1e-9, atol=0):
         # Plotly would zoom in on the rounding errors.
@@ -142,7 +157,7 @@ def objective(trials: Sequence[Trial], findings: Findings) -> Any:
 def explanation(trials: Sequence[Trial], findings: Findings, measure: str, title: str) -> Any:
     figure = _against_p(trials, title, 250)
     _add_mean(figure, trials, measure, title, MAIN)
-    _mark(figure, findings.transition, "transition at p =")
+    _mark_transition(figure, findings)
     figure.update_layout(showlegend=False, margin_t=10)
     return figure.update_yaxes(tickformat=".1%" if measure == "degenerate_share" else None)
 
@@ -201,9 +216,7 @@ def success(trials: Sequence[Trial], optimum: float) -> Any:
     middle, reach = share + weight / 2, np.sqrt(weight * (share * (1 - share) + weight / 4))
     low, high = (list((middle + way * reach) / (1 + weight)) for way in (-1, 1))
     _add_band(figure, values, low, high, MAIN)
-    figure.add_scatter(
-        x=values, y=share, mode="lines+markers", line_color=MAIN, showlegend=False, name="share"
-    )
+    _add_points(figure, values, share)
     return figure.update_yaxes(tickformat=".0%", rangemode="tozero")
 
 
@@ -225,10 +238,7 @@ def success_by_time(trials: Sequence[Trial], optimum: float) -> Any:
             name=f"p = {p:g}",
             mode="lines",
             showlegend=True,
-            line={
-                "color": p_colour((p - values[0]) / (values[-1] - values[0] or 1)),
-                "width": 4 if expected == min(times.values()) else 1.5,
-            },
+            line_color=p_colour((p - values[0]) / (values[-1] - values[0] or 1)),
         )
     figure.update_xaxes(type="log", dtick=1, tickformat="~g")
     return figure.update_yaxes(tickformat=".0%", range=[-0.02, 1.02])
@@ -251,23 +261,53 @@ def scores(
     return figure.update_xaxes(type="log", dtick=1).update_yaxes(tickformat=".0%")
 
 
-def summary(trials: Sequence[Trial], findings: Findings, optimum: float | None) -> Any:
-    """The main charts, side by side in one figure."""
-    charts = [pivots(trials, findings), objective(trials, findings)]
-    charts += [success(trials, optimum)] if optimum is not None else []
+def excess(table: Table, advice: Advice) -> Any:
+    """The excess of the best of k trials at each p, with its 95% interval."""
+    values = table.values.tolist()
+    figure = _against(values, f"excess of the best of {table.k} (lower is better)", HEIGHT)
+    if values:
+        low, high = np.quantile(table.resampled, [0.025, 0.975], axis=0).tolist()
+        _add_band(figure, values, low, high, MAIN)
+        _add_points(figure, values, table.best_of_k_excess)
+    if advice.p is not None and not advice.is_any_good:
+        _add_line(figure, advice.p, f"the data favour p = {advice.p:g}")
+    # With no upper end, Plotly would magnify differences that are too small to matter.
+    at_least = {"include": [0, NEGLIGIBLE]}
+    return figure.update_yaxes(tickformat=".2~%", autorangeoptions=at_least)
+
+
+def wins(table: Table) -> Any:
+    figure = _against(table.values.tolist(), "share of the problems won", HEIGHT)
+    _add_points(figure, table.values, table.wins)
+    return figure.update_yaxes(tickformat=".0%", range=[-0.02, 1.02])
+
+
+def relative_pivots(table: Table) -> Any:
+    title = f"pivots, relative to p = {min(table.values, default=0):g}"
+    figure = _against(table.values.tolist(), title, HEIGHT)
+    _add_points(figure, table.values, table.relative_pivots)
+    return figure.update_yaxes(rangemode="tozero")
+
+
+def joined(charts: Sequence[Any], title: str) -> Any:
+    """The charts side by side in one figure, without the curves that start hidden."""
     figure = make_subplots(cols=len(charts), horizontal_spacing=0.1)
     for column, chart in enumerate(charts, start=1):
         place = {"row": 1, "col": column}
         for trace in chart.data:
-            figure.add_trace(trace.update(showlegend=False) if column != 2 else trace, **place)
+            if trace.visible != "legendonly":
+                figure.add_trace(trace.update(showlegend=False) if column > 1 else trace, **place)
         figure.update_xaxes(chart.layout.xaxis, **place).update_yaxes(chart.layout.yaxis, **place)
         for shape in chart.layout.shapes:
             figure.add_shape(shape, **place)
         for note in chart.layout.annotations:
             figure.add_annotation(note, **place)
-    title = {"text": "<br>".join(textwrap.wrap(str(findings), 125)), "font_size": 13}
     return figure.update_layout(
-        template="plotly_white", height=HEIGHT, title=title, legend={"orientation": "h", "y": -0.2}
+        template="plotly_white",
+        height=HEIGHT + 50,
+        margin={"l": 70, "r": 20, "t": 50, "b": 50},
+        title={"text": html.escape(title, quote=False), "font_size": 14},
+        legend={"orientation": "h", "y": -0.2},
     )
 
 

@@ -1,4 +1,4 @@
-"""What a sweep shows: the transition, the best p, and how often trials reach the optimum."""
+"""What a sweep shows: the transition, the best mean, and how often trials reach the optimum."""
 
 import math
 from collections.abc import Sequence
@@ -27,7 +27,6 @@ class Findings:
     transition: Estimate | None = None
     width: Estimate | None = None
     jump: float = 1.0  # the factor by which pivots rise
-    best: Estimate | None = None
     cut_short: int = 0  # how many trials the time limit stopped
 
     def __str__(self) -> str:
@@ -38,18 +37,15 @@ class Findings:
             )
         if not self.enough_data:
             return f"An estimate needs {LEAST_TRIALS} finished trials at each of three values of p."
-        jump = (
-            "The data show no transition: the number of pivots does not clearly rise "
-            f"{LEAST_JUMP:.0f}-fold as p grows."
-        )
         if self.transition and self.width:
-            jump = (
+            return (
                 f"The number of pivots rises {self.jump:.0f}-fold, with the transition at "
                 f"p = {self.transition}. The transition’s width in p is {self.width}."
             )
-        if self.best:
-            return f"{jump} The mean objective is best (lowest) at p = {self.best}."
-        return f"{jump} No p has a clearly better objective than the rest."
+        return (
+            "The data show no transition: the number of pivots does not clearly rise "
+            f"{LEAST_JUMP:.0f}-fold as p grows."
+        )
 
 
 def by_p(trials: Sequence[Trial], measure: str) -> dict[float, Floats]:
@@ -66,18 +62,26 @@ def by_p(trials: Sequence[Trial], measure: str) -> dict[float, Floats]:
 
 
 def find(trials: Sequence[Trial]) -> Findings:
-    if cut := sum(not trial.finished for trial in trials):
-        return Findings(cut_short=cut)
-    pivots = {p: group for p, group in by_p(trials, "pivots").items() if len(group) >= LEAST_TRIALS}
-    if len(pivots) < 3:
-        return Findings()
-    values, objectives = np.array(list(pivots)), by_p(trials, "objective")
-    groups = [objectives[p] for p in pivots]
-    best = least_mean(values, groups) if _differ(groups) else None
-    rise = largest_rise(values, list(pivots.values()))
+    pivots = _enough(trials, "pivots")
+    if not pivots:
+        return Findings(cut_short=sum(not trial.finished for trial in trials))
+    rise = largest_rise(np.array(list(pivots)), list(pivots.values()))
     if rise.least_factor < LEAST_JUMP:
-        return Findings(True, jump=float(rise.factor), best=best)
-    return Findings(True, rise.midpoint, rise.width, float(rise.factor), best)
+        return Findings(True, jump=float(rise.factor))
+    return Findings(True, rise.midpoint, rise.width, float(rise.factor))
+
+
+def best_mean(trials: Sequence[Trial]) -> Estimate | None:
+    """The p with the lowest mean objective, if the objective clearly depends on p."""
+    objectives = _enough(trials, "objective")
+    groups = list(objectives.values())
+    return least_mean(np.array(list(objectives)), groups) if groups and _differ(groups) else None
+
+
+def _enough(trials: Sequence[Trial], measure: str) -> dict[float, Floats]:
+    """The groups of `by_p` that an estimate can use. It is empty if there can be no estimate."""
+    groups = {p: own for p, own in by_p(trials, measure).items() if len(own) >= LEAST_TRIALS}
+    return groups if len(groups) >= 3 and all(trial.finished for trial in trials) else {}
 
 
 def _differ(groups: list[Floats]) -> bool:
@@ -130,18 +134,6 @@ def seconds_to_optimum(trials: Sequence[Trial], optimum: float) -> dict[float, f
         for p, rate in rates.items()
         if rate
     }
-
-
-def describe_success(trials: Sequence[Trial], optimum: float) -> str:
-    rates, times = success_rates(trials, optimum), seconds_to_optimum(trials, optimum)
-    if not times:
-        return f"No trial reached the optimum, J = {optimum:,.6g}."
-    often, soon = max(rates, key=rates.__getitem__), min(times, key=times.__getitem__)
-    return (
-        f"The optimum, J = {optimum:,.6g}, is reached most often at p = {often:g}, by "
-        f"{rates[often]:.0%} of the trials. If trials are repeated until one reaches it, "
-        f"p = {soon:g} is fastest, and takes {times[soon]:.2g} s on average."
-    )
 
 
 def unit_warning(model: Model) -> str | None:

@@ -7,7 +7,7 @@ import functools
 import html
 import json
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,24 +16,39 @@ from numpy.typing import ArrayLike, NDArray
 from tvgraver._core.checks import finite_array, progress_function, real_number, whole_number
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
+from tvgraver.experiments.default_method import proves_sooner
 from tvgraver.experiments.estimates import Estimate
-from tvgraver.experiments.findings import describe_success, success_rates, unit_warning
-from tvgraver.experiments.sweep import MOST_VALUES, Design, Sweep
+from tvgraver.experiments.excess import tabulate
+from tvgraver.experiments.findings import Findings, best_mean, success_rates, unit_warning
+from tvgraver.experiments.recommendation import advise, recommend
+from tvgraver.experiments.sweep import MOST_VALUES, Design, Sweep, mean_fraction, run_all
 from tvgraver.experiments.trial import COLUMNS, Trial
-from tvgraver.model.problem import Problem
+from tvgraver.model.problem import Problem, check_problem
 from tvgraver.solving.optimum import proved_value
 from tvgraver.solving.solve import checked_workers, load_kernels
 from tvgraver.solving.stepper import checked_options
 
 
 class SweepResult:
-    """The trials of a sweep, and the estimates made from them. Print it for a summary in words.
+    """The trials of a sweep, and what they show. Print it for a summary in words.
+
+    If several problems were swept, `transition`, `width`, `best_p` and `optimum` are None.
 
     Attributes
     ----------
+    recommendation : str
+        A paragraph that says which p to use if you keep the best of several trials, or that p
+        does not matter, or how many more trials are needed to tell. When this is first needed, the
+        default method of `solve` runs too, for at most about as long as the trials took.
+    table : dict of ndarray
+        A table with one entry for each p, which `pandas.DataFrame` accepts. A result's excess is
+        its relative distance above the lowest objective found on its problem. The columns are "p",
+        "mean_excess", "k", "best_of_k_excess", "wins" (the share of the problems on which this p
+        found that lowest objective) and "relative_pivots" (relative to the smallest p).
     trials : dict of ndarray
         A table with one entry for each trial, which `pandas.DataFrame` accepts. Its columns are
         those of the CSV that ``tvgraver sweep`` writes, such as "p", "pivots" and "objective".
+        With several problems, the column "problem" has the index of each trial's problem.
     transition : Estimate or None
         The p at which the number of pivots jumps: halfway up its rise, on a logarithmic scale.
         None if there is no clear threefold rise, or if any trial was cut short.
@@ -41,7 +56,7 @@ class SweepResult:
         The distance in p from a quarter of that rise to three quarters. None if `transition` is.
     best_p : Estimate or None
         The p with the lowest mean objective. None if the objective does not clearly depend on p,
-        or if any trial was cut short.
+        or if any trial was cut short. To choose p, use `recommendation` instead.
     optimum : float or None
         The optimal objective. The exact solver runs for up to two seconds when this is first
         needed. If that does not prove the optimum, this is None.
@@ -49,47 +64,66 @@ class SweepResult:
         For each p, the share of its trials that reached the optimum. None if `optimum` is.
     """
 
-    def __init__(self, done: Sweep) -> None:
-        self._problem, self._trials, self._findings = done.problem, done.trials, done.findings
+    def __init__(self, done: Sequence[Sweep]) -> None:
+        self._problems, self._design = [sweep.problem for sweep in done], done[0].design
+        self._sweeps = [sweep.trials for sweep in done]
+        self._is_unfinished = any(sweep.missing() for sweep in done)
+        self._is_single = len(done) == 1
+        self._findings = done[0].findings if self._is_single else Findings()
+        self._table = tabulate(self._sweeps)
+        self.table: dict[str, NDArray[Any]] = self._table.columns()
+        every = [trial for trials in self._sweeps for trial in trials]
         self.trials: dict[str, NDArray[Any]] = {
-            name: np.array(
-                [getattr(trial, name) for trial in self._trials], Trial.__annotations__[name]
-            )
+            name: np.array([getattr(trial, name) for trial in every], Trial.__annotations__[name])
             for name in COLUMNS
         }
+        if not self._is_single:
+            self.trials["problem"] = np.repeat(range(len(done)), list(map(len, self._sweeps)))
         self.transition: Estimate | None = self._findings.transition
         self.width: Estimate | None = self._findings.width
-        self.best_p: Estimate | None = self._findings.best
+        self.best_p: Estimate | None = best_mean(every) if self._is_single else None
+
+    @functools.cached_property
+    def recommendation(self) -> str:
+        proved = 0 if self._is_unfinished else sum(map(proves_sooner, self._problems, self._sweeps))
+        return recommend(self._table, self._design.options, proved)
 
     @functools.cached_property
     def optimum(self) -> float | None:
-        return proved_value(self._problem)
+        return proved_value(self._problems[0]) if self._is_single else None
 
     @property
     def success_rate(self) -> dict[float, float] | None:
-        return None if self.optimum is None else success_rates(self._trials, self.optimum)
+        return None if self.optimum is None else success_rates(self._sweeps[0], self.optimum)
 
     def figure(self) -> Any:
         """Plot the number of pivots and the objective against p.
 
-        If `optimum` is known, a third chart shows the share of trials that reach it.
+        If `optimum` is known, a third chart shows the share of trials that reach it. For several
+        problems, the charts show the excess, the wins and the pivots of `table` instead.
 
         Returns
         -------
         plotly.graph_objects.Figure
         """
-        from tvgraver.experiments.figures import summary
+        from tvgraver.experiments import figures
 
-        return summary(self._trials, self._findings, self.optimum)
+        table, trials = self._table, self._sweeps[0]
+        title = self._design.describe(is_unfinished=self._is_unfinished)
+        if not self._is_single:
+            excess = figures.excess(table, advise(table))
+            charts = [excess, figures.wins(table), figures.relative_pivots(table)]
+            return figures.joined(charts, f"{table.problems} problems · {title}")
+        charts = [figures.pivots(trials, self._findings), figures.objective(trials)]
+        charts += [] if self.optimum is None else [figures.success(trials, self.optimum)]
+        return figures.joined(charts, title)
 
     def __repr__(self) -> str:
-        return f"{len(self._trials):,} trials. {self._findings}"
+        findings = f" {self._findings}" if self._is_single else ""
+        return f"{len(self.trials['p']):,} trials.{findings}\n{self.recommendation}"
 
     def _repr_html_(self) -> str:
-        words = repr(self) + (
-            f" {describe_success(self._trials, self.optimum)}" if self.optimum is not None else ""
-        )
-        return f"<p>{html.escape(words)}</p>"
+        return "".join(f"<p>{html.escape(words)}</p>" for words in repr(self).splitlines())
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, object]:
         """Notebooks that can draw Plotly figures use this. Others fall back on `_repr_html_`."""
@@ -97,7 +131,7 @@ class SweepResult:
 
 
 def sweep(
-    problem: Problem,
+    problem: Problem | Sequence[Problem],
     p: ArrayLike | None = None,
     *,
     trials: int = 20,
@@ -108,7 +142,7 @@ def sweep(
     workers: int | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> SweepResult:
-    """Run many trials of the simplex at each of several p, and find the phase transition.
+    """Run many trials of the simplex at each of several p, and recommend a p.
 
     A trial is one randomized run of the simplex. At each pivot, the variable with the lowest score
     r / (1 + max(ΔH, 0))^p enters the basis, where r is its reduced cost and ΔH is its change in
@@ -117,8 +151,9 @@ def sweep(
 
     Parameters
     ----------
-    problem : Problem
-        The problem that every trial solves.
+    problem : Problem or list of Problem
+        The problem that the trials solve. With a list, each problem is swept, and the result
+        gives one recommendation for them all.
     p : array_like, optional
         The values of the exponent p to run. By default they go from 0 to 1.5 in steps of 0.25,
         and up to 12 more are added near the transition.
@@ -142,13 +177,13 @@ def sweep(
     Returns
     -------
     SweepResult
-        Every trial, and estimates of the transition and of the best p.
+        Every trial, a table for each p, the recommendation, and an estimate of the transition.
 
     Raises
     ------
     InputError
-        If `problem` is not a `Problem`, or another argument is invalid. For example, `p` is empty,
-        has a negative value or has over 1,000 values, or `init` is a point that is not feasible.
+        If an argument is invalid. For example, `p` is empty, has a negative value or has over
+        1,000 values, or `init` is a point that is not feasible.
 
     Warns
     -----
@@ -164,13 +199,15 @@ def sweep(
     >>> bool(0.5 < found.transition.value < 1)
     True
     """
-    design = checked_design(problem, p, trials, init, schedule, seed, trial_limit)
+    problems = list(problem) if isinstance(problem, Sequence) and len(problem) else [problem]
+    given = p, trials, init, schedule, seed, trial_limit
+    running = [Sweep(one, checked_design(one, *given)) for one in map(check_problem, problems)]
     threads, tell = checked_workers(workers), progress_function(progress)
-    if warning := unit_warning(problem.model):
-        warnings.warn(warning, stacklevel=2)
+    for warning in dict.fromkeys(unit_warning(each.problem.model) for each in running):
+        if warning:
+            warnings.warn(warning, stacklevel=2)
     load_kernels("simplex")
-    running = Sweep(problem, design)
-    running.run(threads, Stop(absorbs_interrupt=True), lambda: tell(running.fraction))
+    run_all(running, threads, Stop(absorbs_interrupt=True), lambda: tell(mean_fraction(running)))
     tell(1.0)
     return SweepResult(running)
 

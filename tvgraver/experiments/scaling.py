@@ -70,6 +70,24 @@ def describe_trend(findings: Mapping[FamilyMember, Findings]) -> str:
     ) + (f" The jump becomes {sharpens}." if sharpens else "")
 
 
+def describe_missing(findings: Mapping[FamilyMember, Findings], limit: float | None) -> str:
+    """Name the sizes that have no estimate of the transition, and say why."""
+    sizes: dict[str, list[str]] = {}
+    for member, found in findings.items():
+        if found.cut_short:
+            reason = f"the time limit of {limit:g} s cut trials short. Raise it in the sidebar"
+        elif not found.enough_data:
+            reason = "there are too few trials or values of p"
+        else:
+            reason = "the number of pivots has no clear jump"
+        if not found.transition:
+            sizes.setdefault(reason, []).append(f"{member.side} × {member.side}")
+    return " ".join(
+        f"There is no estimate at {' or '.join(names)}, because {reason}."
+        for reason, names in sizes.items()
+    )
+
+
 def _change(first: Estimate, last: Estimate, if_higher: str, if_lower: str) -> str | None:
     """None if the two intervals overlap."""
     return if_higher if last.low > first.high else if_lower if last.high < first.low else None

@@ -7,8 +7,8 @@ import functools
 import hashlib
 import threading
 import time
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from tvgraver._core.arrays import Ints
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import in_parallel
-from tvgraver.experiments.findings import Findings, find, values_to_add
+from tvgraver.experiments.findings import LEAST_TRIALS, Findings, find, values_to_add
 from tvgraver.experiments.store import Store, digest
 from tvgraver.experiments.trial import Trial, run_one
 from tvgraver.model.model import Model
@@ -47,6 +47,15 @@ class Design:
         values = {first, last, *(between or [round((first + last) / 2, 2)])}
         return cls(tuple(sorted(values)), options, refines=True)
 
+    def describe(self, *, is_unfinished: bool = False) -> str:
+        """The settings, for the title of a figure."""
+        options, up_to = self.options, "up to " * is_unfinished
+        start = f"{options.init.capitalize()} initializer" if isinstance(options.init, str) else ""
+        return (
+            f"{up_to}{options.trials} trials at each p · {start or 'given starting point'} · "
+            f"{options.schedule} schedule · seed {options.seed}"
+        )
+
 
 def p_range(first: float, last: float, step: float) -> tuple[float, ...]:
     if not (0 <= first <= last < np.inf and 0 < step < np.inf):
@@ -74,7 +83,7 @@ class Sweep:
         self._key = digest(problem), init, options.schedule, options.seed
         self._trials: dict[TrialId, Trial] = {}
         self._may_refine, self._found = design.refines, (-1, Findings())
-        self._lock = threading.RLock()
+        self._fraction, self._lock = 0.0, threading.RLock()
 
     @property
     def trials(self) -> list[Trial]:
@@ -91,13 +100,16 @@ class Sweep:
 
     @property
     def fraction(self) -> float:
-        """The share that is done. An adaptive sweep is assumed to add MOST_ADDED / 2 values."""
+        """The share that is done. An adaptive sweep is assumed to add MOST_ADDED / 2 values.
+
+        If it adds more, the share waits instead of going back.
+        """
         expected = max(
             len(self.values), len(self.design.values) + self._may_refine * MOST_ADDED // 2
         )
-        return min(
-            len(self._trials) / (self.design.options.trials * expected), 1 - 0.01 * self._may_refine
-        )
+        share = len(self._trials) / (self.design.options.trials * expected)
+        self._fraction = max(self._fraction, min(share, 1 - 0.01 * self._may_refine))
+        return self._fraction
 
     def missing(self) -> list[TrialId]:
         """The trials that remain to be run. If none does, an adaptive sweep first adds a p.
@@ -135,6 +147,13 @@ class Sweep:
         )
         with self._lock:
             self._trials[trial_id] = trial
+
+    def preview(self) -> "Sweep":
+        """A sweep of this one's first few trials, which both then have."""
+        options = replace(self.design.options, trials=min(self.design.options.trials, LEAST_TRIALS))
+        preview = Sweep(self.problem, Design(self.design.values, options), self._store)
+        preview._trials, preview._lock = self._trials, self._lock
+        return preview
 
     def prepared(self, stop: Stop) -> tuple[Model, Ints]:
         """The model that the trials solve, and their starting point."""
@@ -184,6 +203,19 @@ class Sweep:
                 for trial in trials:
                     self._keep(trial)
                 report()
+
+
+def mean_fraction(sweeps: Collection[Sweep]) -> float:
+    return sum(sweep.fraction for sweep in sweeps) / len(sweeps)
+
+
+def run_all(
+    sweeps: Sequence[Sweep], workers: int, stop: Stop, report: Callable[[], object] = lambda: None
+) -> None:
+    """Run several sweeps. Each gets a few trials first, so that an early stop covers them all."""
+    for sweep in [each.preview() for each in sweeps if len(sweeps) > 1] + list(sweeps):
+        if not stop.due:
+            sweep.run(workers, stop, report)
 
 
 def _run_batch(

@@ -4,8 +4,9 @@ import csv
 import math
 import time
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -108,6 +109,12 @@ def trial_rows(trials: Sequence[Trial]) -> list[list[object]]:
 
 def trials_csv(trials: Sequence[Trial]) -> str:
     return as_csv(COLUMNS, trial_rows(trials))
+
+
+def joint_csv(column: str, sweeps: Mapping[Any, Sequence[Trial]]) -> str:
+    """The trials of several sweeps, with each sweep's label in a first column."""
+    rows = [[label, *row] for label, trials in sweeps.items() for row in trial_rows(trials)]
+    return as_csv([column, *COLUMNS], rows)
 
 
 def trajectories_csv(trials: Sequence[Trial]) -> str:

@@ -3,6 +3,7 @@
 
 import { el, mountOnce } from "../shared/dom.js";
 import { unpack } from "../shared/packet.js";
+import { xmlText } from "../shared/xml.js";
 
 const [WIDTH, HEIGHT, TITLE_HEIGHT, PNG_SCALE] = [1120, 440, 52, 3];
 const [INK, FONT] = ["#1d2129", "Helvetica, Arial, sans-serif"];
@@ -15,13 +16,14 @@ async function chartAsSvg({ data, layout }, width) {
   const margin = { l: 70, r: 24, t: 34, b: 56 };
   const printed = { template: { layout: ON_PAPER }, xaxis, yaxis, shapes, annotations, showlegend, legend, margin };
   const options = { format: "svg", width, height: HEIGHT, imageDataOnly: true };
-  return window.Plotly.toImage({ data, layout: printed }, options);
+  const drawn = data.filter((trace) => trace.visible !== "legendonly");
+  return window.Plotly.toImage({ data: drawn, layout: printed }, options);
 }
 
 async function figureAsSvg(charts, { title, subtitle }) {
   const width = WIDTH / charts.length;
   const line = (words, y, style) =>
-    `<text x="16" y="${y}" font-family="${FONT}" fill="${INK}" ${style}>${el("p", {}, words).innerHTML.replaceAll("&nbsp;", " ")}</text>`;
+    `<text x="16" y="${y}" font-family="${FONT}" fill="${INK}" ${style}>${xmlText(words)}</text>`;
   const parts = [];
   for (const [index, chart] of charts.entries()) {
     parts.push(`<g transform="translate(${index * width} ${TITLE_HEIGHT})">${await chartAsSvg(chart, width)}</g>`);

@@ -7,7 +7,13 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver.experiments import scaling_figures
-from tvgraver.experiments.scaling import FamilyMember, describe_trend, fit_errors, members
+from tvgraver.experiments.scaling import (
+    FamilyMember,
+    describe_missing,
+    describe_trend,
+    fit_errors,
+    members,
+)
 from tvgraver.experiments.sweep import Design
 from tvgraver.model.problem import Problem
 from tvgraver.problems.families import break_even_size, even_gradient
@@ -17,7 +23,6 @@ from tvgraver.ui.common.shell import notice
 from tvgraver.ui.phase_transition import exports, sweeps
 from tvgraver.ui.phase_transition.view import side_by_side
 
-MOST_TRIALS = 10
 LEAST_SIZES = 3  # with a transition, before the rescalings of p are compared
 DEFINITIONS = (
     "The transition is halfway up the rise in pivots, and its width spans the middle half of that "
@@ -41,11 +46,7 @@ def _problem(seed: int, member: FamilyMember) -> Problem:
 
 
 def show(family: dict[str, Any], design: Design, top: DeltaGenerator, row: DeltaGenerator) -> None:
-    alpha, seed, design = (
-        family["family_alpha"],
-        family["family_seed"],
-        sweeps.with_trials(design, MOST_TRIALS),
-    )
+    alpha, seed = family["family_alpha"], family["family_seed"]
     chosen = members(
         family["family_size"], family["family_budget"], alpha, grows=family["family_grows"] == "on"
     )
@@ -59,10 +60,9 @@ def show(family: dict[str, Any], design: Design, top: DeltaGenerator, row: Delta
         transitions = {member: f.transition for member, (_, f) in found.items() if f.transition}
         errors = fit_errors({m: e.value for m, e in transitions.items()}) if transitions else {}
         best = min(errors, key=errors.__getitem__) if len(transitions) >= LEAST_SIZES else None
-        words = describe_trend({member: findings for member, (_, findings) in found.items()})
-        if any(findings.cut_short for _, findings in found.values()):
-            words += " Sizes with trials cut short have no estimate. Raise the time limit for them."
-        notice(words)
+        findings = {member: own for member, (_, own) in found.items()}
+        missing = "" if job.running else describe_missing(findings, design.options.trial_limit)
+        notice(f"{describe_trend(findings)} {missing}")
         side_by_side(
             {name: scaling_figures.against_size(found, name) for name in ("transition", "width")}
         )
@@ -76,10 +76,11 @@ def show(family: dict[str, Any], design: Design, top: DeltaGenerator, row: Delta
 
     follow(job, draw)
     with top:
-        details = f"α = {alpha:g}, problem seed {seed} · {exports.describe(design, job)}"
+        settings = design.describe(is_unfinished=job.is_unfinished)
+        details = f"α = {alpha:g}, problem seed {seed} · {settings}"
         exports.offer(
             "scaling",
-            {"scaling": lambda: exports.joint_csv("problem", job.state)},
+            {"scaling": lambda: job.state.as_csv("problem")},
             "even-gradient",
             "An even gradient",
             details,

@@ -1,28 +1,51 @@
 """The page's background job, which runs the current view's sweeps. Views share cached trials."""
 
-import dataclasses
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from typing import Any
 
 from tvgraver._core.stopping import Stop, core_count
-from tvgraver.experiments.sweep import Design, Sweep, p_range
+from tvgraver.experiments.default_method import known_answer, proves_sooner
+from tvgraver.experiments.excess import Table, tabulate
+from tvgraver.experiments.recommendation import recommend
+from tvgraver.experiments.sweep import Design, Sweep, mean_fraction, p_range, run_all
+from tvgraver.experiments.trial import joint_csv
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.problem import Problem
-from tvgraver.solving.optimum import proved_value
-from tvgraver.ui.common import kept
+from tvgraver.ui.common import compiling, kept
 from tvgraver.ui.common.jobs import Job, job_for
 
 
 @dataclass
 class Sweeps:
     by_label: dict[Any, Sweep]
-    optimum: float | None = None
-    has_sought_optimum: bool = False
+    design: Design
+    _tabulated: tuple[int, Table] | None = None  # the last table, and its number of trials
 
     @property
     def fraction(self) -> float:
-        return sum(sweep.fraction for sweep in self.by_label.values()) / len(self.by_label)
+        return mean_fraction(self.by_label.values())
+
+    @property
+    def table(self) -> Table:
+        trials = [sweep.trials for sweep in self.by_label.values()]
+        count = sum(map(len, trials))
+        if self._tabulated is None or self._tabulated[0] != count:
+            self._tabulated = count, tabulate(trials)
+        return self._tabulated[1]
+
+    @property
+    def proofs(self) -> list[bool | None]:
+        """For each sweep, whether the default method proves the optimum sooner, if known."""
+        return [known_answer(sweep.problem, sweep.trials) for sweep in self.by_label.values()]
+
+    @property
+    def recommendation(self) -> str:
+        return recommend(self.table, self.design.options, self.proofs.count(True))
+
+    def as_csv(self, column: str) -> str:
+        return joint_csv(column, {label: sweep.trials for label, sweep in self.by_label.items()})
 
 
 def design_of(run: Mapping[str, Any]) -> Design:
@@ -34,33 +57,37 @@ def design_of(run: Mapping[str, Any]) -> Design:
     return Design(p_range(first, last, run["p_step"]), options)
 
 
-def with_trials(design: Design, most: int) -> Design:
-    options = dataclasses.replace(design.options, trials=min(design.options.trials, most))
-    return dataclasses.replace(design, options=options)
-
-
 def start(
     key: Hashable,
     labels: Sequence[Any],
     build: Callable[[Any], Problem],
     design: Design,
     *,
-    proves: bool = False,
+    recommends: bool = False,
 ) -> Job[Sweeps]:
-    """Sweep the problem `build(label)` for each label. With `proves`, seek its optimum too."""
+    """Sweep the problem `build(label)` for each label.
+
+    With `recommends`, the job ends by timing the default method, which the recommendation reports.
+    Views of the same sweeps must give the same arguments, or Stop in one would not hold in another.
+    """
 
     def begin() -> Sweeps:
         # Cached trials are shown at once, even while the job waits for its turn.
-        return Sweeps({label: Sweep(build(label), design, kept.TRIALS) for label in labels})
+        return Sweeps({label: Sweep(build(label), design, kept.TRIALS) for label in labels}, design)
 
     def work(sweeps: Sweeps, stop: Stop) -> None:
-        for sweep in sweeps.by_label.values():
-            if proves and not stop.due:
-                sweeps.optimum, sweeps.has_sought_optimum = proved_value(sweep.problem), True
-            sweep.run(core_count(), stop)
+        def end_if_stopped() -> None:
+            if stop.due:
+                raise CancelledError
+
+        run_all(list(sweeps.by_label.values()), core_count(), stop)
+        for sweep in sweeps.by_label.values() if recommends else ():
+            end_if_stopped()
+            compiling.wait_for("proof", end_if_stopped)
+            proves_sooner(sweep.problem, sweep.trials, stop)
 
     def is_done(sweeps: Sweeps) -> bool:
-        return not proves and not any(sweep.missing() for sweep in sweeps.by_label.values())
+        is_missing = any(sweep.missing() for sweep in sweeps.by_label.values())
+        return not is_missing and not (recommends and None in sweeps.proofs)
 
-    kernels = "proof" if proves else "player"
-    return job_for("sweep", (key, design, proves), begin, work, is_done, kernels)
+    return job_for("sweep", (key, design), begin, work, is_done, "player")

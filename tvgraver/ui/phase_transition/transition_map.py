@@ -1,4 +1,4 @@
-"""The Map view: a short sweep for each of several values of α, or of the budget."""
+"""The Map view: a sweep for each of several values of α, or of the budget."""
 
 import dataclasses
 from typing import Any
@@ -21,7 +21,7 @@ AXES = {
     "alpha_scale": (0.25, 0.5, 1.0, 1.5, 2.0, 3.0),
     "budget_scale": (0.25, 0.5, 1.0, 2.0, 3.0),
 }
-TRIALS, STEP = 4, 0.125
+STEP = 0.125
 
 
 def show(choice: Choice, design: Design, top: DeltaGenerator, row: DeltaGenerator) -> None:
@@ -35,7 +35,7 @@ def show(choice: Choice, design: Design, top: DeltaGenerator, row: DeltaGenerato
     )
     # Every row of the map needs the same values of p, so these sweeps are not adaptive.
     values = p_range(design.values[0], design.values[-1], STEP) if design.refines else design.values
-    design = Design(values, dataclasses.replace(design.options, trials=TRIALS))
+    design = Design(values, design.options)
 
     def build(value: float) -> Problem:
         change: dict[str, Any] = {axis: value}
@@ -56,17 +56,18 @@ def show(choice: Choice, design: Design, top: DeltaGenerator, row: DeltaGenerato
         }
         show_figure(figures.transition_map(rows, CONTROLS[axis].label, values), "map")
         st.caption(
-            f"Each row is a sweep of the problem at one value of the setting chosen above, with "
-            f"{TRIALS} trials at each p. A diamond marks the transition, where the number of "
-            "pivots jumps. A row without one has no clear threefold rise, or has trials cut short."
+            "Each row is a sweep of the problem at one value of the setting chosen above. A "
+            "diamond marks the transition, where the number of pivots jumps. A row without one "
+            "has no clear threefold rise, or has trials cut short."
         )
 
     follow(job, draw)
     with top:
-        details = f"{choice.details(varied=axis)} · {exports.describe(design, job)}"
+        settings = design.describe(is_unfinished=job.is_unfinished)
+        details = f"{choice.details(varied=axis)} · {settings}"
         exports.offer(
             "map",
-            {"map": lambda: exports.joint_csv(axis, job.state)},
+            {"map": lambda: job.state.as_csv(axis)},
             choice.stem,
             choice.title,
             details,

@@ -1,13 +1,13 @@
-"""The four views of a single sweep: Transition, Which p?, Trajectories and Why it happens."""
+"""The four views that share one job: Transition, Which p?, Trajectories and Why it happens."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver.experiments import figures
-from tvgraver.experiments.findings import Findings, describe_success, unit_warning
+from tvgraver.experiments.findings import Findings, unit_warning
 from tvgraver.experiments.sweep import Design
 from tvgraver.experiments.trial import Trial, trajectories_csv, trials_csv
 from tvgraver.ui.common import controls
@@ -16,7 +16,7 @@ from tvgraver.ui.common.jobs import follow, show_progress
 from tvgraver.ui.common.picker import Choice, open_in_player
 from tvgraver.ui.common.shell import notice
 from tvgraver.ui.common.widgets import held_widget
-from tvgraver.ui.phase_transition import cause, exports, sweeps
+from tvgraver.ui.phase_transition import advice, cause, exports, sweeps
 
 VIEWS = {
     "transition": "Transition",
@@ -27,49 +27,69 @@ VIEWS = {
     "scaling": "Scaling",
 }
 BANDS = (
-    "Blue bands hold the middle 80% of the trials, and yellow marks an estimate with its 95% "
+    "Blue bands hold the middle 80% of the trials, and yellow marks the transition with its 95% "
     "interval. The transition is halfway up the rise in pivots, and its width spans the middle "
     "half of that rise. Polishing is the local search that ends a trial."
 )
 CLICK = "Click one to watch it on the Simplex page."
 
 
-def choose_view(row: DeltaGenerator) -> str:
+def choose_view(row: DeltaGenerator, views: Collection[str]) -> str:
     chosen = controls.chosen()
-    view = chosen["view"] if chosen.get("view") in VIEWS else "transition"
+    view = chosen["view"] if chosen.get("view") in views else "transition"
     look: dict[str, Any] = {"required": True, "label_visibility": "collapsed"}
 
     def draw(key: str) -> str:
         return str(
             row.segmented_control(
-                "View", VIEWS, default=view, format_func=VIEWS.__getitem__, key=key, **look
+                "View", views, default=view, format_func=VIEWS.__getitem__, key=key, **look
             )
         )
 
-    return held_widget("view", view, draw, lambda new: chosen.update(view=new))
+    return held_widget(f"view_of_{len(views)}", view, draw, lambda new: chosen.update(view=new))
 
 
 def show(
-    view: str, choice: Choice, design: Design, top: DeltaGenerator, row: DeltaGenerator
+    view: str,
+    choice: Choice,
+    members: Mapping[str, Choice],
+    design: Design,
+    top: DeltaGenerator,
+    row: DeltaGenerator,
 ) -> None:
-    """The downloads go in `top`, and the progress in `row`."""
-    problem = choice.labelled().problem
-    job = sweeps.start(choice.settings, [None], lambda _: problem, design, proves=view == "which")
-    sweep = job.state.by_label[None]
-    if warning := unit_warning(problem.model):
+    """Sweep all the `members`, of which `choice` is one. Only "Which p?" shows the others.
+
+    The downloads go in `top`, and the progress in `row`.
+    """
+    names = {member.settings: name for name, member in members.items()}
+    job = sweeps.start(
+        tuple(names),
+        list(members),
+        lambda name: members[name].labelled().problem,
+        design,
+        recommends=True,
+    )
+    every, sweep = job.state.by_label.values(), job.state.by_label[names[choice.settings]]
+    if warning := unit_warning(sweep.problem.model):
         notice(warning)
 
     def draw() -> None:
+        is_running = job.running  # read first, so that a finished job's trials are all there
         trials, findings = sweep.trials, sweep.findings
-        show_progress(job, row, sweep.fraction, f"{len(trials):,} trials.", again="Continue")
+        count = sum(len(each.trials) for each in every)
+        show_progress(job, row, job.state.fraction, f"{count:,} trials.", again="Continue")
         if view == "which":
-            _show_success(job.state, trials)
+            advice.show(job.state.table, None if is_running else job.state.recommendation)
+            if len(members) == 1 and not is_running:
+                advice.offer_success(sweep.problem, trials)
         elif view == "why":
             notice(str(findings))
-            cause.show(sweep, choice.labelled(), is_running=job.running)
+            cause.show(sweep, choice.labelled(), is_running=is_running)
         elif view == "transition":
             _open_if_clicked(show_transition(trials, findings), choice, design)
             st.caption(f"Each dot is a trial. {CLICK} {BANDS}")
+            if not is_running:
+                notice(job.state.recommendation)
         else:
             notice(str(findings))
             log = st.toggle("Logarithmic axis for pivots", value=True)
@@ -80,24 +100,24 @@ def show(
             }
             _open_if_clicked(side_by_side(charts, clickable=True), choice, design)
             st.caption(
-                f"On the left, each line follows one trial, coloured by its p. {CLICK} On the "
-                "right is the mean at each p. The last drop in a line comes from polishing, a "
-                "local search that changes one or two vertices at a time."
+                f"On the left, each line follows one of the first {figures.MOST_CURVES} trials at "
+                f"its p, and is coloured by that p. {CLICK} On the right is the mean of all the "
+                "trials at each p. The last drop in a line comes from polishing, a local search "
+                "that changes one or two vertices at a time."
             )
 
     follow(job, draw)
     tables = {
-        "trials": lambda: trials_csv(sweep.trials),
+        "trials": lambda: job.state.as_csv("file") if len(every) > 1 else trials_csv(sweep.trials),
+        "summary": lambda: job.state.table.as_csv(),
         "trajectories": lambda: trajectories_csv(sweep.trials),
     }
+    stem, title = choice.stem, choice.title
+    if view == "which" and len(members) > 1:
+        stem, title = "set", f"{len(members)} problems"
     with top:
-        exports.offer(
-            view,
-            tables,
-            choice.stem,
-            choice.title,
-            f"{choice.details()} · {exports.describe(design, job)}",
-        )
+        settings = design.describe(is_unfinished=job.is_unfinished)
+        exports.offer(view, tables, stem, title, f"{choice.details()} · {settings}")
 
 
 def show_transition(
@@ -106,7 +126,7 @@ def show_transition(
     notice(str(findings))
     charts = {
         "pivots": figures.pivots(trials, findings),
-        "objective": figures.objective(trials, findings),
+        "objective": figures.objective(trials),
     }
     return side_by_side(charts, clickable=clickable)
 
@@ -118,29 +138,6 @@ def side_by_side(charts: Mapping[str, Any], *, clickable: bool = False) -> list[
         with column:
             clicked = show_figure(figure, name, clickable=clickable) or clicked
     return clicked
-
-
-def _show_success(state: sweeps.Sweeps, trials: list[Trial]) -> None:
-    if state.optimum is None:
-        notice(
-            "This view counts the trials that reach the optimum, but the exact solver could not "
-            "prove the optimum within two seconds. Try a smaller size."
-            if state.has_sought_optimum
-            else "Proving the optimum…"
-        )
-        return
-    notice(describe_success(trials, state.optimum).replace(" -", " −"))
-    side_by_side(
-        {
-            "success": figures.success(trials, state.optimum),
-            "work": figures.success_by_time(trials, state.optimum),
-        }
-    )
-    st.caption(
-        "On the left is the share of trials that reach the optimum, with its 95% interval. On the "
-        "right is the chance that at least one does, if trials at one p are repeated on one core "
-        "for that long. The thick line is the fastest p."
-    )
 
 
 def _open_if_clicked(clicked: list[Any] | None, choice: Choice, design: Design) -> None:

@@ -1,0 +1,50 @@
+"""The view "Which p?": the recommendation, and the table and charts behind it."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from tvgraver.experiments import figures
+from tvgraver.experiments.excess import Table
+from tvgraver.experiments.recommendation import Advice, advise
+from tvgraver.experiments.trial import Trial
+from tvgraver.model.problem import Problem
+from tvgraver.solving.optimum import proved_value
+from tvgraver.ui.common.charts import show_figure
+from tvgraver.ui.common.compiling import message_unless_ready, wait_for
+from tvgraver.ui.common.jobs import solver_slot
+from tvgraver.ui.common.shell import notice, text_table
+
+
+def show(table: Table, words: str | None) -> None:
+    """`words` is the recommendation, or None while the sweep is running."""
+    notice(words or "The recommendation appears here when the sweep ends or is stopped.")
+    chart, numbers = st.columns(2)
+    with chart:
+        show_figure(figures.excess(table, advise(table) if words else Advice()), "excess")
+    with numbers.container(key="by_p"):
+        st.html(text_table(*table.as_text()))
+    st.caption(f"{table.explanation} The band is a 95% interval.")
+
+
+def offer_success(problem: Problem, trials: Sequence[Trial]) -> None:
+    if not st.toggle("Show how often trials reach the optimum"):
+        return
+    with message_unless_ready("proof"):
+        wait_for("proof")
+    with st.spinner("Proving the optimum…"), solver_slot():
+        optimum = proved_value(problem)
+    if optimum is None:
+        notice("The exact solver could not prove the optimum in two seconds. Try a smaller size.")
+        return
+    left, right = st.columns(2)
+    with left:
+        show_figure(figures.success(trials, optimum), "success")
+    with right:
+        show_figure(figures.success_by_time(trials, optimum), "work")
+    value = f"{optimum:,.6g}".replace("-", "−")
+    st.caption(
+        f"On the left is the share of trials that reach the optimum, J = {value}, with its 95% "
+        "interval. On the right is the chance that at least one does, if trials at one p are "
+        "repeated on one core for that long."
+    )
