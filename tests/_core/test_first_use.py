@@ -149,3 +149,21 @@ print(main(["compile"]))
 """
     printed = start(script).communicate(timeout=900)[0].splitlines()
     assert (printed[0], printed[-1]) == ("True True", "0")
+
+
+@pytest.mark.parametrize(("side", "prepares"), [(5, False), (64, True)])
+def test_the_search_is_compiled_while_a_large_problem_is_posed(side, prepares, start):
+    script = f"""
+import contextlib, numpy as np, tvgraver as tg
+from tvgraver._core.compiling import pool
+
+def interrupt(kernels):
+    raise KeyboardInterrupt
+
+requested = []
+pool.request, pool.wait_for = requested.extend, interrupt
+with contextlib.suppress(KeyboardInterrupt):
+    tg.image_problem(np.eye({side}), alpha=1, delta=0.5)
+print(any(kernel.name.startswith("tvgraver.search") for kernel in requested))
+"""
+    assert start(script).communicate(timeout=300)[0].strip() == str(prepares)

@@ -74,6 +74,11 @@ def load(*modules: str, check: Callable[[], object] = lambda: None) -> None:
     pool.wait_for(_missing(modules), check=check)
 
 
+def is_first_wait(*args: Any) -> bool:
+    """Whether nothing is compiled yet, and these arguments are too large for plain Python."""
+    return not interpreter.is_suitable(args) and cache.is_empty()
+
+
 def _missing(modules: tuple[str, ...]) -> list["Kernel"]:
     return [one for one in KERNELS if one.name.startswith(modules) and not one.load_cached()]
 
