@@ -26,7 +26,7 @@ def problem_statement(problem: Problem) -> str:
 
 
 def _written(value: float) -> str:
-    return f"{value:.6g}".replace("-", "−")
+    return f"{value:,.6g}".replace("-", "−")
 
 
 def _is_unweighted(costs: Costs, form: int) -> bool:

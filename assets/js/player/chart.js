@@ -100,7 +100,7 @@ function drawRule(plot, y, value, name) {
 
 function ghostKey({ label, objective, look }) {
   const swatch = el("i", { style: `border-top: 3px ${look % 2 ? "dotted" : "dashed"} ${GHOST_LOOKS[look].hue}` });
-  return el("li", {}, swatch, `${label}: ${number(objective.at(-1), true)}`);
+  return el("li", {}, swatch, `${label}: J = ${number(objective.at(-1), true)}`);
 }
 
 function drawPolishBand(plot, { pivots, length }, bottom) {

@@ -70,11 +70,8 @@ export function whatIsLeftBehind(before, ghosts, after) {
   const isNewProblem = before.problemKey !== after.problemKey;
   const choices = (isNewProblem || before.label !== after.label) && !after.choices.length ? before.choices.length : 0;
   const pins = isNewProblem ? ghosts.filter(({ pinned }) => pinned).length : 0;
-  const sentences = [
-    choices && `The new run does not have your ${counted(choices, "choice")} by hand, which the browser’s Back button restores.`,
-    pins && `This is another problem, so your ${counted(pins, "pinned run")} will be hidden until you return to the last one.`,
-  ];
-  return sentences.filter(Boolean).join(" ");
+  const left = [choices && `your ${counted(choices, "choice")} by hand`, pins && `your ${counted(pins, "pinned run")}`].filter(Boolean);
+  return left.length ? `The new settings leave behind ${left.join(" and ")}. To return, use the browser’s Back button.` : "";
 }
 
 /** A curve is stored as the steps at which J changes, with its new values.

@@ -85,8 +85,8 @@ function describeEnding(moment) {
 function describeStop({ timeline, forest }) {
   const { reason, over_budget: count, over_budget_here: here, direction } = timeline.ending;
   if (reason === "limit") return `The simplex was stopped at the player’s limit of ${whole(timeline.pivots)} pivots.`;
-  if (reason === "exhausted") return "The simplex stopped because no variable has r < 0 in either subproblem.";
-  const which = count === 1 ? "the only variable with r < 0 is" : `the ${whole(count)} variables with r < 0 are ${count === 2 ? "both" : "all"}`;
+  if (reason === "exhausted") return "The simplex stopped because no variable has r\u00a0<\u00a00 in either subproblem.";
+  const which = count === 1 ? "the only variable with r\u00a0<\u00a00 is" : `the ${whole(count)} variables with r\u00a0<\u00a00 are ${count === 2 ? "both" : "all"}`;
   const listed = forest && here < count ? ` The table is for the ${subproblemName(direction)}, which has ${here ? whole(here) : "none"} of them.` : "";
   return `The simplex stopped because ${which} over budget.${listed}`;
 }

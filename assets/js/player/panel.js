@@ -33,7 +33,7 @@ export class Panel {
     this.lines = ALGORITHM.map(([beat, text]) =>
       el("li", {}, el("button", { disabled: beat === null, onclick: () => actions.showBeat(beat) }, text)),
     );
-    const head = el("tr", {}, ["subtree", "r", "ΔH", "score", ""].map((name) => el("th", {}, name)));
+    this.head = el("tr", {}, ["subtree", "r", "ΔH", "score", ""].map((name) => el("th", {}, name)));
     this.notes = el("dl", { class: "notes" });
     // Rows are slow to lay out, so those out of sight wait until the list is scrolled.
     const onscroll = () => !this.isHeld && this.listed < MOST_ROWS && this.#listCandidates(MOST_ROWS);
@@ -45,7 +45,7 @@ export class Panel {
       const release = () => setTimeout(() => (this.isHeld = false));
       for (const name of ["pointerup", "pointercancel"]) document.addEventListener(name, release, { once: true });
     };
-    this.list = el("div", { class: "candidates", onscroll, onpointerdown }, el("table", {}, el("thead", {}, head), this.rows));
+    this.list = el("div", { class: "candidates", onscroll, onpointerdown }, el("table", {}, el("thead", {}, this.head), this.rows));
     this.node = el(
       "div",
       { class: "panel" },
@@ -101,6 +101,7 @@ export class Panel {
     if (unlisted) rows.push(remark(`${whole(unlisted)} more ${unlisted === 1 ? "is" : "are"} not listed.`));
     if (!rows.length) rows.push(remark(forest ? "No variable of this subproblem has r < 0." : "Polishing does not use the forest, so there is nothing to list."));
     this.rows.replaceChildren(...rows);
+    this.head.hidden = !candidates.length;
   }
 
   #row(scene, { vertex, backward, size, cost, spend, score, refused }, isChosen) {
