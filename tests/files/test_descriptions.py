@@ -57,3 +57,8 @@ DEPTHS = [
 @pytest.mark.parametrize(("depth", "data"), DEPTHS, ids=range(len(DEPTHS)))
 def test_the_depth_is_that_of_the_file(depth, data):
     assert series_of(data).read(0).depth == depth
+
+
+@pytest.mark.parametrize(("stated", "bits"), [(12, 12), (16, None), (0, None)])
+def test_ome_metadata_can_state_a_smaller_depth(stated, bits):
+    assert series_of(as_tiff(COUNTS, ome=True, metadata={"SignificantBits": stated})).bits == bits

@@ -40,6 +40,7 @@ class Series:
     spacing: Spacing | None = None
     planes_last: bool = False  # it is an array of shape (rows, columns, planes)
     names: tuple[str, ...] = ()  # of the channels along the C axis, or else of those in a plane
+    bits: int | None = None  # that the camera measured, if the file says that it stores more
 
     @property
     def count(self) -> int:

@@ -7,8 +7,10 @@ import re
 import struct
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, BinaryIO
+from xml.etree.ElementTree import ParseError
 
 import numpy as np
 
@@ -16,7 +18,7 @@ from tvgraver._core.arrays import Array, Flags
 from tvgraver._core.errors import InputError
 from tvgraver.files.channel_names import channel_names
 from tvgraver.files.picture import Picture
-from tvgraver.files.spacing import voxel_spacing
+from tvgraver.files.spacing import ome_pixels, voxel_spacing
 from tvgraver.files.stack import MAX_PLANES, PlaneId, Series, Stack, TiffLayout
 from tvgraver.files.tiff_pages import (
     DESCRIPTION,
@@ -132,8 +134,18 @@ class _Tiff:
             raise InputError(f"it has no planes, or more than the limit of {MAX_PLANES:,}.")
         read = self._reader(level, axes, shape)
         spacing = voxel_spacing(self.file, level)
-        series = Series(axes, shape, size, page.dtype, read, spacing)
+        series = Series(
+            axes, shape, size, page.dtype, read, spacing, bits=self._measured_bits(level)
+        )
         return replace(series, names=channel_names(self.file, level, series))
+
+    def _measured_bits(self, level: Any) -> int | None:
+        """A microscope stores 12-bit values in 16 bits, and says so in its OME metadata."""
+        stated = ""
+        if level.kind == "ome" and level.dtype.kind == "u":
+            with suppress(IndexError, ParseError):
+                stated = ome_pixels(self.file, level).get("SignificantBits", "")
+        return next((n for n in range(1, 8 * level.dtype.itemsize) if str(n) == stated), None)
 
     def _reader(self, level: Any, axes: str, shape: tuple[int, ...]) -> Callable[[int], Picture]:
         def read(plane: int) -> Picture:

@@ -194,7 +194,8 @@ def show_progress(
             st.progress(fraction, text, width=width)
             st.button("Stop", key=f"stop_{job.name}", on_click=stop)
         elif job.is_unfinished:
-            st.progress(fraction, f"Stopped. {text}", width=width)
+            is_activity = text.endswith("…")  # such as "Denoising…", which is no longer true
+            st.progress(fraction, "Stopped." if is_activity else f"Stopped. {text}", width=width)
             if st.button(again, key=f"restart_{job.name}"):
                 _stopped().discard((job.name, job.key))
                 forget(job.name)

@@ -169,7 +169,8 @@ class Downloads:
             notice(text)
 
     def _offer_zips(self, menu: DeltaGenerator, batch: uploads.Batch) -> None:
-        st.caption(f"All {len(batch.accepted)} files")
+        count = len(batch.accepted)
+        st.caption("Both files" if count == 2 else f"All {count} files")
         labels = {False: "Lossless files (ZIP)"}
         contents = (upload.content for upload in self._found.values())
         if any(isinstance(each, Picture) and fits_jpeg(each) for each in contents):
@@ -223,9 +224,10 @@ class Downloads:
                     _summarize(export)
         elif not job.was_running and job.error is not None:
             del self._asked[kind]  # so that it can be asked for again
+        again = "Continue" if isinstance(export, ZipExport) else "Start again"
         with st.container():  # a fragment must come last in its container
             follow(
-                job, lambda: show_progress(job, place, export.fraction, export.doing, 190, "Resume")
+                job, lambda: show_progress(job, place, export.fraction, export.doing, 190, again)
             )
 
 

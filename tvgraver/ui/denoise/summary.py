@@ -12,6 +12,20 @@ from tvgraver.ui.denoise.layers import unknown, values_of
 from tvgraver.ui.denoise.state import PlaneJob
 
 SAMPLED_VALUES = 2**19
+TYPICAL_SHARE = 0.995  # of the changes. One replaced hot pixel could outweigh all the others.
+TERMS = """\
+The size of the noise is its standard deviation, in the file’s own values. An 8-bit picture has \
+*grey levels* from 0 to 255. With more bits, one step in the values is a *count*, which a camera’s \
+manual may call an ADU.
+
+- *White noise* is independent from one pixel to the next.
+- *Camera noise* is grain that spans several pixels.
+- *Photon noise*, or shot noise, grows with the brightness.
+- *Speckle* is proportional to the brightness, as in radar or ultrasound.
+- *Salt and pepper* and *impulses* are single pixels with wrong values.
+
+The typical change is the average difference between before and after, without the largest 0.5%.
+"""
 
 
 def show_summary(job: PlaneJob, band: int | None) -> None:
@@ -25,7 +39,7 @@ def show_summary(job: PlaneJob, band: int | None) -> None:
         before, after = _psnr(picture.pixels, clean), _psnr(job.result, clean)
         lines.append(f"PSNR {before:.1f} dB before, **{after:.1f} dB** after (higher is better)")
     st.divider()
-    st.markdown("  \n".join(lines))
+    st.markdown("  \n".join(lines), help=TERMS)
     notices = list(plan.notices if plan else ())
     if plan and plan.changes_nothing and job.settings.strength <= 1:
         notices.append("Raise Strength above 1 to smooth it anyway.")
@@ -40,13 +54,14 @@ def _size(job: PlaneJob) -> str:
     if signals := plane.picture.interpretation.signals:
         count = len(signals.names)
         return f"{count} signal{'s' * (count > 1)} of {pixels.shape[signals.in_rows]:,} samples"
-    planes = plane.file.stack.series[plane.place[0]].count
-    size = f"{pixels.shape[1]:,} × {pixels.shape[0]:,}, {plane.picture.depth}"
-    return size + f", {planes:,} planes" * (planes > 1)
+    series = plane.file.stack.series[plane.place[0]]
+    depth = f"{series.bits}-bit" if series.bits else plane.picture.depth
+    size = f"{pixels.shape[1]:,} × {pixels.shape[0]:,}, {depth}"
+    return size + f", {series.count:,} planes" * (series.count > 1)
 
 
 def change_in_words(picture: Picture, result: Array, band: int | None) -> str:
-    """The mean absolute change, in the unit in which the file's values are usually given."""
+    """The trimmed mean of the absolute change, in the file's own unit."""
     pair = picture.pixels, result
     if signals := picture.interpretation.signals:
         before, after = (np.take(each, band or 0, axis=1 - signals.in_rows) for each in pair)
@@ -55,16 +70,16 @@ def change_in_words(picture: Picture, result: Array, band: int | None) -> str:
         step = math.isqrt(result.size // SAMPLED_VALUES) + 1
         before, after = (values_of(each[::step, ::step], band) for each in pair)
         known = ~unknown(picture.rearranged(lambda each: each[::step, ::step]), band)
-    change = (
-        float(np.abs(after[known] - before[known].astype(np.float64)).mean()) if known.any() else 0
-    )
-    if change == 0:
+    changes = np.sort(np.abs(after[known] - before[known].astype(np.float64)))
+    if not changes.any():
         return "Nothing was changed"
+    if (change := changes[: math.ceil(TYPICAL_SHARE * len(changes))].mean()) == 0:
+        return "Only a few values were changed"
     figure = np.format_float_positional(change, 2, fractional=False, trim="-")
     if before.dtype.kind == "f":
-        return f"Average change: {figure}"
+        return f"Typical change: {figure}"
     unit = "grey level" if before.dtype == result.dtype == np.uint8 else "count"
-    return f"Average change: {figure} {unit}{'s' * (figure != '1')}"
+    return f"Typical change: {figure} {unit}{'s' * (figure != '1')}"
 
 
 def _psnr(pixels: Array, clean: Array) -> float:
