@@ -41,16 +41,22 @@ def _sorted(a: Array, b: Array, c: Array) -> tuple[Array, Array, Array]:
 def box_mean(grid: Array, passes: int = 1) -> Array:
     """The mean over 3 × 3 pixels. Each pass adds 2/3 to the variance of the blur."""
     for _ in range(passes):
-        for axis in (-2, -1):
-            values = grid.swapaxes(0, axis)
-            total = values.copy(order="K")
-            total[1:] += values[:-1]
-            total[:-1] += values[1:]
-            total[0] += values[0]
-            total[-1] += values[-1]
-            grid = total.swapaxes(0, axis)
-        grid /= 9
+        grid = _sum_of_three(_sum_of_three(np.ascontiguousarray(grid), -2), -1)
+        grid *= 1 / 9
     return grid
+
+
+def _sum_of_three(grid: Array, axis: int) -> Array:
+    """The array is summed as one long row, which is fastest, and its borders are then corrected."""
+    if grid.shape[axis] == 1:
+        return np.asarray(3 * grid)
+    step, total = 1 if axis == -1 else grid.shape[-1], np.empty(grid.shape, grid.dtype)
+    row, inner = grid.ravel(), total.ravel()[step:-step]
+    np.add(row[: -2 * step], row[2 * step :], out=inner)
+    inner += row[step:-step]
+    values, sums = grid.swapaxes(0, axis), total.swapaxes(0, axis)
+    sums[0], sums[-1] = 2 * values[0] + values[1], 2 * values[-1] + values[-2]
+    return total
 
 
 def finest_detail(grid: Array, order: int = 2) -> Array:

@@ -7,12 +7,14 @@ by adding a little artificial noise, called the probe, and seeing how much of it
 
 import functools
 from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 import scipy
 
 from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.stopping import Stop
+from tvgraver._core.threads import for_each
 from tvgraver.denoising.check import TrialResult
 from tvgraver.denoising.dual import roughly_smoothed
 from tvgraver.denoising.noise import Noise
@@ -32,6 +34,7 @@ FIRST_TRIED, PROBE = 5, 0.3
 REFINING_FACTORS, BRIGHT_GAIN = (1.0, 1.4), 6
 SHRINK = 0.92  # the probe adds noise of its own, which makes the chosen weight too high
 DEPTH_FACTORS = (1.0, 0.4, 0.12, 0.01)
+Result = TypeVar("Result")
 
 
 def sample_of(planes: Array) -> Array:
@@ -112,9 +115,10 @@ class RiskEstimator:
         The risk is a parabola in the share. A camera's noise is known too roughly to minimise it.
         """
         gain, noise = self.gain.clip(self.noise.gain.least), self.noise.scaled(factor)
-        (pilot, filtered), (nudged_pilot, nudged_filtered) = (
-            pilot_and_filtered(each, factor * weight, capacity, noise, gain, self.sigma, self.stop)
-            for each in (self.noisy, self.nudged)
+        (pilot, filtered), (nudged_pilot, nudged_filtered) = self._on_both(
+            lambda grid: pilot_and_filtered(
+                grid, factor * weight, capacity, noise, gain, self.sigma, self.stop
+            )
         )
         step, nudged_step = pilot - filtered, nudged_pilot - nudged_filtered
         passed = (nudged_step - step) / PROBE
@@ -125,10 +129,19 @@ class RiskEstimator:
 
     def _smoothed(self, weight: float, capacity: Floats) -> list[Array]:
         steps = int(PLAIN_STEPS * step_factor(weight * self.sigma, self.noise))
-        return [
-            roughly_smoothed(each, max(weight, 1e-6), steps, self.stop, capacity=capacity)
-            for each in (self.noisy, self.nudged)
-        ]
+        return self._on_both(
+            lambda grid: roughly_smoothed(grid, max(weight, 1e-6), steps, self.stop, 1, capacity)
+        )
+
+    def _on_both(self, method: Callable[[Array], Result]) -> list[Result]:
+        """Its results without and with the probe, each on a core of its own."""
+        grids, results = (self.noisy, self.nudged), {}
+
+        def work(index: int) -> None:
+            results[index] = method(grids[index])
+
+        for_each(work, range(2), self.stop, lambda fraction: None)
+        return [results[0], results[1]]
 
     def _result(self, result: Array, nudged: Array) -> TrialResult:
         removed = 1 - _mean(self.probe * (nudged - result)) / PROBE
