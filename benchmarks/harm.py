@@ -1,13 +1,13 @@
 """Whether automatic denoising ever harms a picture, and whether it recognises each kind of noise.
 
-python benchmarks/harm.py [held_out] [tuning] [recognition]
+python benchmarks/harm.py [held_out] [tuning] [recognition] [stars]
 """
 
 import warnings
 
 import numpy as np
 from common import print_table, run_parts
-from scenes import noisy_versions, scenes
+from scenes import held_out_scenes, noisy_versions, tuning_scenes
 
 import tvgraver as tg
 from tvgraver.denoising.plan import make_plan
@@ -15,15 +15,16 @@ from tvgraver.denoising.plan import make_plan
 REPLACES_PIXELS = ("hot pixels", "salt", "random impulses")
 RECOGNISED = ("photons", "speckle", *REPLACES_PIXELS)
 COMPARED = ("cell", "beads", "BPAE_G", "head CT", "ascent")
+COMPARED_HELD_OUT = ("leaves", "notice", "sinogram")
 
 
 def error(x, clean):
     return max(float(np.sqrt(np.mean((x - clean.astype(float)) ** 2))), 1e-9)
 
 
-def cases(is_held_out):
-    for index, (kind, name, picture) in enumerate(scenes(is_held_out)):
-        for version in noisy_versions(picture, 100 * is_held_out + index):
+def cases(scenes):
+    for kind, name, picture, seed in scenes:
+        for version in noisy_versions(picture, seed):
             yield kind, name, *version
 
 
@@ -37,10 +38,10 @@ def automatic(image):
     ]
 
 
-def harm(is_held_out):
+def harm(scenes):
     """A grey level is 1 for 8 bits, and otherwise the clean picture's range over 255."""
     by_noise, by_picture, broken = {}, {}, []
-    for kind, name, noise, size, image, clean in cases(is_held_out):
+    for kind, name, noise, size, image, clean in cases(scenes):
         level = 1 if image.dtype == np.uint8 else np.ptp(clean.astype(float)) / 255
         results, before = automatic(image), error(image, clean)
         rise = max(error(result, clean) - before for result in results) / level
@@ -68,11 +69,11 @@ def summary(name, rows):
 
 
 def held_out():
-    harm(True)
+    harm(held_out_scenes())
 
 
 def tuning():
-    harm(False)
+    harm(tuning_scenes())
 
 
 def other_settings(image, clean, noise):
@@ -93,25 +94,52 @@ def other_settings(image, clean, noise):
             yield tg.denoise(values, weight, noise=kind, refine=refine)
 
 
-def recognition():
-    """How far the automatic result is below our own best setting in hindsight."""
+def losses(scenes):
     found = {}
-    for _, name, noise, size, image, clean in cases(True):
-        if name in COMPARED and noise.startswith(RECOGNISED):
+    for _, name, noise, size, image, clean in cases(scenes):
+        if noise.startswith(RECOGNISED):
             best = min(error(result, clean) for result in other_settings(image, clean, noise))
             loss = max(20 * np.log10(error(automatic(image)[0], clean) / best), 0)
             found.setdefault(f"{noise}, {size}", {})[name] = loss
-    rows = [
-        (
-            noise,
-            f"{np.mean(list(losses.values())):.2f}",
-            f"{max(losses.values()):.2f}, {max(losses, key=losses.get)}",
+    return {
+        noise: (
+            f"{np.mean(list(own.values())):.2f}",
+            f"{max(own.values()):.2f}, {max(own, key=own.get)}",
         )
-        for noise, losses in found.items()
-    ]
-    print_table(("Noise", "Mean dB below the best setting", "Worst"), rows)
+        for noise, own in found.items()
+    }
+
+
+def recognition():
+    """How far the automatic result is below our own best setting in hindsight."""
+    tuned = losses(each for each in tuning_scenes() if each[1] in COMPARED and each[3] >= 100)
+    fresh = losses(each for each in held_out_scenes() if each[1] in COMPARED_HELD_OUT)
+    columns = "Mean dB below the best, tuning", "Worst", "Mean, held out", "Worst"
+    print_table(("Noise", *columns), [(noise, *tuned[noise], *fresh[noise]) for noise in tuned])
+
+
+def stars():
+    """The share of its true height that a star keeps, among hot pixels and noise of σ = 20."""
+    rng, rows, bands = np.random.default_rng(7), [], ((4, 7), (7, 15), (15, 100))
+    for width in (1.3, 2, 3, 6):  # at half the height
+        centres = 14 + 24 * np.indices((20, 20)).reshape(2, -1) + rng.uniform(-3, 3, (2, 400))
+        down, across = 0.5 ** ((2 * (np.arange(484) - centres[..., None]) / width) ** 2)
+        clean = (down.T * rng.permutation(np.geomspace(4, 100, 400))) @ across
+        noisy = np.rint(1000 + 20 * (clean + rng.normal(size=clean.shape))).astype(np.uint16)
+        is_hot = (rng.random(clean.shape) < 0.002) & (clean < 0.01)
+        result = automatic(np.where(is_hot, np.uint16(4095), noisy))[0]
+        peaks = tuple(np.rint(centres).astype(int))
+        heights, row = clean[peaks], [width]
+        kept, given = ((each[peaks] - 1000.0) / 20 / heights for each in (result, noisy))
+        for low, high in bands:
+            own = (low < heights) & (heights <= high)
+            row.append(f"{kept[own].mean():.0%}, {kept[own].min():.0%} ({given[own].min():.0%})")
+        light = [(each[clean > 0.01] - 1000.0).sum() for each in (result, noisy)]
+        rows.append((*row, f"{light[0] / light[1]:.1%}"))
+    columns = (f"{low} to {high} σ: mean, least (least in the input)" for low, high in bands)
+    print_table(("Width", *columns, "Light"), rows)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
-    run_parts(held_out, tuning, recognition)
+    run_parts(held_out, tuning, recognition, stars)

@@ -1,6 +1,6 @@
 """Clean pictures of many kinds, and the noise that the benchmark of harm adds to them.
 
-Each kind has pictures for tuning and pictures that are held out. Most are real, and come with
+Some pictures were used in tuning, and the others are held out. Most are real, and come with
 scikit-image, matplotlib, pydicom and PyWavelets, or from the folder that TVGRAVER_DATA names.
 """
 
@@ -15,6 +15,7 @@ import skimage.data
 from common import data_folder
 from PIL import Image, ImageDraw, ImageFont
 from scipy.ndimage import gaussian_filter
+from skimage.transform import radon
 
 import tvgraver as tg
 
@@ -102,8 +103,8 @@ def ordered(picture):
     return np.uint8(255) * (picture > np.tile(16 * bayer + 8, (SIDE // 4, SIDE // 4)))
 
 
-def scenes(is_held_out):
-    """Yield each picture's kind, name and pixels."""
+def tuning_scenes():
+    """Yield each picture's kind, name, pixels and seed. Each kind has two batches."""
     mri = np.frombuffer(gzip.decompress(matplotlib_file("s1045.ima.gz").read_bytes()), ">u2")
     hopper = np.asarray(Image.open(matplotlib_file("grace_hopper.jpg")))
     web_palette = Image.fromarray(photo("coffee")).convert("P").convert("RGB")
@@ -156,9 +157,49 @@ def scenes(is_held_out):
             | {"ascent": wavelet_photo("ascent"), "Hopper": middle(hopper)},
         ),
     }
-    for kind, halves in kinds.items():
-        for name, pixels in halves[is_held_out].items():
-            yield kind, name, pixels
+    for batch in (0, 1):
+        listed = [(kind, *each) for kind, own in kinds.items() for each in own[batch].items()]
+        for seed, scene in enumerate(listed, start=100 * batch):
+            yield *scene, seed
+
+
+def held_out_scenes():
+    """No constant or rule was changed on account of these. One that is must move to the others."""
+
+    def halved(name):
+        return middle(np.asarray(Image.fromarray(tg.read_image(data_folder() / name)).reduce(2)))
+
+    rows, columns = np.indices((SIDE, SIDE)) - SIDE / 2
+    phantom = skimage.data.shepp_logan_phantom()[::2, ::2]
+    aperture = (np.hypot(rows, columns) < 20) & (np.abs(rows) > 2) & (np.abs(columns) > 2)
+    hills = clouds(16, 10)
+    kinds = {
+        "photographs": {
+            "Paris": outside("images/avif/paris_icc_exif_xmp.avif"),
+            "sofa": grey(halved("images/avif/sofa_grid1x5_420.avif")),
+            "leaves": grey(halved("noisy/nam/5dmark3_iso3200_2.clean.png")),
+            "circuit": halved("noisy/polyu/Canon5D2_5_160_6400_circuit_3.clean.jpg"),
+            "blurred clock": photo("clock"),
+        },
+        "text": {"notice": grey(halved("noisy/polyu/NikonD800_8_100_6400_bulletin_5.clean.jpg"))},
+        "drawings": {"logo": grey(photo("logo")), "colour wheel": photo("colorwheel")},
+        "medical scans": {
+            "bone scan": dicom("JPEG2000"),
+            "ultrasound": grey(dicom("examples_jpeg2k")),
+            "skull CT": dicom("693_J2KI"),
+            "sinogram": radon(phantom, np.linspace(0, 180, SIDE)),
+        },
+        "optics": {
+            "diffraction": np.abs(np.fft.fftshift(np.fft.fft2(aperture))) ** 0.5,
+            "fringes": np.cos(8 * hills / hills.std()),
+        },
+        "elevation": {
+            "rough terrain": sum(2 ** (1.6 * k) * clouds(2**k, 20 + k) for k in range(6))
+        },
+    }
+    listed = [(kind, *each) for kind, own in kinds.items() for each in own.items()]
+    for seed, scene in enumerate(listed, start=200):
+        yield *scene, seed
 
 
 def as_bytes(values):

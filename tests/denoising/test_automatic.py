@@ -139,6 +139,62 @@ def test_detail_as_fine_as_noise_is_not_harmed(clean, sigma):
     assert error(automatic(image), clean) < error(image, clean) + 1
 
 
+@pytest.mark.filterwarnings("ignore:The noise could not be told")
+@pytest.mark.parametrize("exponent", [1.5, 2, 2.5])
+@pytest.mark.parametrize("sigma", [0, 4])
+def test_a_rough_surface_is_not_taken_for_grain(exponent, sigma, rng):
+    frequency = np.hypot(*np.meshgrid(*[np.fft.fftfreq(SIDE)] * 2)).clip(1 / SIDE)
+    surface = np.fft.ifft2(np.fft.fft2(rng.normal(size=(SIDE, SIDE))) / frequency ** (exponent / 2))
+    clean = 255 * surface.real / np.ptp(surface.real)
+    image = clean + rng.normal(0, sigma, clean.shape)
+    assert error(automatic(image), clean) < error(image, clean) + 1
+
+
+@pytest.mark.filterwarnings("ignore:The noise could not be told")
+def test_dark_foliage_under_a_smooth_sky_is_not_taken_for_noise(rng):
+    shade = np.linspace(0, 1, SIDE)[:, None]
+    clean = 220 - 160 * shade + 12 * shade**2 * rng.normal(size=(SIDE, SIDE))
+    image = clean + rng.normal(0, 1.5, clean.shape)
+    assert error(automatic(image), clean) < error(image, clean) + 1
+
+
+def test_a_confocal_frame_with_a_dark_background_has_its_noise_measured(rng):
+    light = 3 * discs(SIDE)
+    photons = rng.gamma(4 * rng.poisson(light) + 1e-9, 5)
+    image = np.rint(3 + photons + rng.normal(0, 0.4, light.shape)).astype(np.uint16)
+    clean = 3 + 20 * light
+    assert error(automatic(image), clean) < 0.25 * error(image, clean)
+
+
+def test_faint_sharp_stars_keep_their_height(rng):
+    stars = np.zeros((SIDE, SIDE))
+    stars[10::20, 10::20] = rng.permutation(np.geomspace(8, 100, 64)).reshape(8, 8)
+    stars = gaussian_filter(stars, 0.8) * 2 * np.pi * 0.8**2
+    result = automatic(counts(1000 + 20 * stars, 20, rng)) - 1000.0
+    heights, kept = stars[10::20, 10::20], result[10::20, 10::20] / 20
+    assert np.mean((kept / heights)[heights < 13]) > 0.9
+
+
+def test_stuck_pixels_go_from_beads_and_from_a_dark_background(rng):
+    clean = 200 + 2000 * spots(SIDE, 60, 2).clip(0, 1.2)
+    image = counts(clean, 30, rng)
+    is_stuck = rng.random(clean.shape) < 0.003
+    image[is_stuck] = rng.choice([0, 4095], is_stuck.sum())
+    assert np.abs(automatic(image) - clean)[is_stuck].max() < 400
+    assert np.median(np.abs(automatic(image) - clean)[image == 0]) < 20
+
+
+def test_saturated_stars_are_not_taken_for_stuck_pixels(rng):
+    stars = np.zeros((SIDE, SIDE))
+    stars[10::20, 10::20] = 4500 * 2 * np.pi
+    clean = 300 + gaussian_filter(stars, 1)
+    image = counts(clean, 20, rng).clip(0, 4095)
+    is_hot = (rng.random(clean.shape) < 0.003) & (clean < 301)
+    image[is_hot] = 4095
+    result = automatic(image)
+    assert result[10::20, 10::20].min() > 4000 and result[is_hot].max() < 400
+
+
 def test_computed_spots_with_no_noise_are_unchanged():
     clean = spots(256, 40, 0.8)
     assert error(automatic(clean), clean) < 1e-3
@@ -185,7 +241,11 @@ def test_a_weight_for_speckle_is_for_the_logarithm(rng):
         tg.denoise(np.log(image), noise="speckle")
 
 
-@pytest.mark.parametrize("clean", [SCENE, np.uint8(40 + 140 * discs(SIDE))], ids=["photo", "discs"])
+@pytest.mark.parametrize(
+    "clean",
+    [SCENE, np.uint8(40 + 140 * discs(SIDE)), np.uint8(255 * discs(SIDE))],
+    ids=["photo", "discs", "discs on black"],
+)
 @pytest.mark.parametrize("kind", ["5% random", "25% random", "JPEG"])
 def test_impulses_end_near_the_best_weight_in_hindsight(kind, clean, rng):
     if kind == "JPEG":

@@ -60,6 +60,10 @@ def safe_fraction(
     variances = []
     for trial, noise in zip(trials, noises, strict=True):
         variance = noise.certainty * trial.noise_variance
+        if noise.gain.slope < 0 and not noise.processed:
+            # Foliage and shadows pass for noise that is strongest in the dark. Unless a camera's
+            # tone curve explains that, no more is certain than the bright parts show.
+            variance *= min(noise.gain.least, 1)
         if noise.is_white or not may_be_grain:
             variance = min(variance, prediction_error(trial.noisy) ** 2 * 1.1)
         variances.append(variance)

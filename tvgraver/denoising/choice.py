@@ -26,6 +26,7 @@ from tvgraver.denoising.weights import sample_of
 LARGE_PHOTO = 10**6  # pixels. So large a picture has smooth parts, where grain can be measured.
 SPARE_WEIGHT = 0.01  # of the range, for each unit of strength above 1, where no noise was found
 PALETTE_LEVELS = 8  # a picture with so few was drawn or dithered, unless it counts photons
+MOST_RIPPLES = 11  # in grey levels: what JPEG of quality 50 leaves around impulses
 FEW_LEVELS, FEW_LEVELS_OF_NOISE = 32, 4
 
 
@@ -82,7 +83,8 @@ def choose_steps(
     elif dithered or all(_least_step(grid) == np.ptp(grid) for grid in grids):
         noises = (white_noise(0.0),) * len(grids)
     elif dtype == np.uint8 and any(each.is_smeared for each in impulses):
-        noises = tuple(ripples_in(plane_of(grids, index)) for index in range(len(grids)))
+        most = MOST_RIPPLES * len(grids) ** 0.5
+        noises = tuple(ripples_in(plane_of(grids, index), most) for index in range(len(grids)))
     else:
         noises = _additive_noises(values, sample, step, source)
     smoothing, fractions = choose_smoothing(sample, noises, capacity, source, stop)

@@ -19,6 +19,7 @@ MOST_CANDIDATES = MOST_CROWDING = 0.02  # of the pixels
 _ROWS, _COLUMNS = np.indices((5, 5)).reshape(2, -1) - 2
 _RING = np.maximum(np.abs(_ROWS), np.abs(_COLUMNS))
 _BESIDE = [7, 17, 11, 13]  # above, below, left and right, among the 5 × 5
+_DIAGONAL = [6, 8, 16, 18]
 Places = tuple[Array, ...]
 
 
@@ -79,7 +80,7 @@ def find_hot_pixels(grid: Array, sample: Floats, step: float, is_colour: bool) -
     elif len(heights) >= max(3, thin / 10):
         sides = (heights[found.is_bright[found.is_clear] == side] for side in (False, True))
         dead, hot = (0.6 * np.quantile(each, 0.25) if len(each) > 2 else np.inf for each in sides)
-        chosen = HotPixels(least, sigma, (dead, hot), 0, _stuck_values(found))
+        chosen = HotPixels(least, sigma, (dead, hot), 0, _stuck_values(found, sample, sigma))
     elif thin < 10 * len(heights):
         least = max(least, (high - low) / 2, 3 * LEAST_HEIGHT * sigma)
         chosen = HotPixels(least, sigma, (np.inf, np.inf), 0)
@@ -105,10 +106,16 @@ def _crowding(found: _Candidates, shape: tuple[int, ...]) -> float:
     return float(np.median(counts[own]) - 1) / TILE_SIDE**2
 
 
-def _stuck_values(found: _Candidates) -> tuple[float, ...]:
+def _stuck_values(found: _Candidates, sample: Floats, sigma: float) -> tuple[float, ...]:
     values, counts = np.unique(found.value[found.is_clear], return_counts=True)
     is_shared = (counts >= 3) & ((values == values[0]) | (values == values[-1]))
-    return tuple(values[is_shared]) if counts[is_shared].sum() >= 0.9 * counts.sum() else ()
+    if counts[is_shared].sum() < 0.9 * counts.sum():
+        return ()
+    # On a dark background, dead pixels hardly stand out. But no noise comes near their value.
+    low = found.value.min()
+    is_apart = not ((sample != low) & (sample < low + sigma)).any() and sigma > 0
+    is_dead = is_apart and (found.value == low).sum() >= 3
+    return tuple(np.union1d(values[is_shared], [low] if is_dead else []))
 
 
 def _are_defects(found: _Candidates, hot: HotPixels) -> Array:
@@ -148,8 +155,12 @@ def _candidates(grid: Array, least: float, sigma: float) -> _Candidates:
     is_hot &= height > 2 * near_range.clip(None, 4 * sigma + least)
     is_clear = is_hot & (height > 5 * roughness) & (near[:, -1] < 0.25 * height)
     # On the flank of a spot some neighbours are raised, but at its peak all four are.
-    is_possible = (clearance > least / 2) & (beside[:, 0] - background < 0.1 * height)
-    kept, value = is_hot | is_possible, grid[places]
+    is_peak = beside[:, 0] - background >= 0.1 * height
+    # The peak of a Gaussian spot, times its diagonal neighbours, is the square of its nearest ones.
+    nearest, diagonal = (rise[:, each].mean(axis=1) - background for each in (_BESIDE, _DIAGONAL))
+    is_peak &= (height - background) * (diagonal - sigma) < 1.6 * nearest**2
+    value = grid[places]
+    kept = is_hot | ((clearance > least / 4) & ~(is_peak & (value > middle)))
     facts = height, value, value > middle, is_hot, is_clear, np.median(around[:, _BESIDE], axis=1)
     return _Candidates(tuple(index[kept] for index in places), *(each[kept] for each in facts))
 

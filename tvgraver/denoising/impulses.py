@@ -22,6 +22,8 @@ TILE_SIDE = 16
 BINS, ROUNDS = 16, 3
 LEAST_SCALE = 0.002  # of the picture's contrast
 LEAST_DENSITY = 1e-3  # of impulses at a pixel's value, below which the pixel is kept
+SURE_DENSITY = 5.0  # above which pixels in a row are still impulses, and not a line
+MOST_RIPPLE = 0.15  # of the range
 Places = Array | slice  # in a flattened array
 
 
@@ -249,9 +251,26 @@ def without_impulses(values: Array, impulses: Impulses, strength: float = 1.0) -
     result = values.copy()
     replaced = clean.ravel()[places] * values.dtype.type(contrast) + impulses.centre
     result.ravel()[places] = np.where(chance > 0.05, replaced, result.ravel()[places])
+    if any(impulses.in_picture):
+        _keep_black_and_white(result, values, impulses)
     if impulses.is_two_valued:
         return np.where(result > (low + high) / 2, high, low).astype(values.dtype)
     return result
+
+
+def _keep_black_and_white(result: Array, values: Array, impulses: Impulses) -> None:
+    """Undo the repairs where the picture itself is at an end of the range.
+
+    Black beside an edge looks like pepper. And JPEG's ripples on black can only go up, so any mean
+    of them is grey. A median has neither fault.
+    """
+    reach = MOST_RIPPLE * (impulses.high - impulses.low) * impulses.is_smeared
+    median = median_of_nine(median_of_nine(values))
+    for end in (impulses.low, impulses.high):
+        is_at_end = (np.abs(median - end) <= reach / 3) & (np.abs(values - end) <= reach)
+        if is_at_end.any():
+            is_at_end &= box_mean((values == end).astype(np.float32), 3) > 0.2 + impulses.share
+            np.copyto(result, median, where=is_at_end)
 
 
 def _first_guess(noisy: Array, rate: Array, share: float) -> Array:
@@ -265,7 +284,7 @@ def _first_guess(noisy: Array, rate: Array, share: float) -> Array:
         off_line = np.minimum.reduce(
             [np.maximum(np.abs(noisy - a), np.abs(noisy - b)) for a, b in pairs]
         )
-        is_kept |= off_line < 0.4 * np.abs(noisy - median)
+        is_kept |= (off_line < 0.4 * np.abs(noisy - median)) & (rate < SURE_DENSITY)
     return np.where(is_kept, noisy, median)
 
 

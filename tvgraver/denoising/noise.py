@@ -29,7 +29,7 @@ LEAST_FOR_A_SLOPE = 150  # blocks. They overlap, so these cover only about 50 ×
 MOST_CLIPPED = 0.75
 MAD_TO_SIGMA = 1.4826
 CALMEST_TENTH = 0.35  # of the variance of white noise, as measured in windows of about 4 × 4 pixels
-COARSE_RIPPLE_FACTOR = 1.5
+RIPPLE_FACTOR = 1.1  # ripples come in bursts, which take more smoothing than even noise does
 
 
 @dataclass(frozen=True)
@@ -209,19 +209,22 @@ def noise_from_differences(grid: Floats) -> Noise:
     return replace(noise, certainty=float(certainty))
 
 
-def ripples_in(grid: Floats) -> Noise:
+def ripples_in(grid: Floats, most: float) -> Noise:
     """The ripples that JPEG leaves around each impulse, as white noise.
 
-    They are missing from the calmest blocks, so they are measured in all the smooth places.
+    They are missing from the calmest blocks, so they are measured in all the smooth places. A
+    picture with none would show too much, so `most` limits their standard deviation.
     """
     smooth = median_of_nine(median_of_nine(grid))
     slope = box_mean(np.hypot(*(a - b for a, b in opposite_pairs(box_mean(smooth))[:2])))
     is_smooth, ripples = slope <= np.median(slope), grid - smooth
-    sigma = float(ripples[is_smooth].std())
-    # Strong compression leaves coarse ripples, of which the median has hidden a part.
-    fineness = finest_detail(ripples * is_smooth).std() / ((ripples * is_smooth).std() or 1)
-    factor = np.interp(fineness, [1.1, 1.4], [COARSE_RIPPLE_FACTOR, 1])
-    return white_noise(float(factor * sigma), float(grid.min()), float(grid.max()))
+    # Near black and white, the ripples have been clipped or flattened.
+    is_live = np.minimum(smooth - grid.min(), grid.max() - smooth) > np.ptp(grid) / 20
+    is_live &= box_mean(slope, 3) <= max(np.median(slope), np.ptp(grid) / 50)
+    if is_live.sum() >= 200 and (is_live & is_smooth).sum() < is_smooth.sum() / 2:
+        is_smooth = is_live
+    sigma = min(RIPPLE_FACTOR * float(ripples[is_smooth].std()), most)
+    return white_noise(sigma, float(grid.min()), float(grid.max()))
 
 
 def _robust_size(details: Floats) -> float:

@@ -14,6 +14,7 @@ import numpy as np
 
 from tvgraver._core.arrays import Array
 from tvgraver.denoising.neighbours import box_mean, opposite_pairs
+from tvgraver.denoising.noise import Noise
 
 
 class Size(NamedTuple):
@@ -22,8 +23,22 @@ class Size(NamedTuple):
     least_height: float  # in standard deviations of the blurred noise
 
 
-BROAD, WIDE, NARROW = Size(2, 6, 15.0), Size(4, 5, 6.0), Size(1, 2, 3.5)
-CORE_SHARE = 0.7  # of what is still missing at the very top of a narrow spot
+BROAD, WIDE, NARROW = Size(2, 6, 15.0), Size(4, 5, 6.0), Size(1, 2, 3.2)
+CORE_SHARE = 0.85  # of what is still missing at the very top of a narrow spot
+EVEN_NOISE = 0.7  # the darkest parts have at least this share of the mean variance
+
+
+def gain_at_spots(noisy: Array, noise: Noise) -> Array:
+    """The multiple of the noise's variance that a spot at each pixel must stand clear of.
+
+    Among few photons it is taken at the spot's own brightness, since a chance cluster of them is a
+    spot too. Even noise has no such clusters, so there it is taken from the spot's surroundings.
+    """
+    brightness = box_mean(noisy)
+    if noise.gain.slope > 0 and noise.gain.least > EVEN_NOISE and not noise.photons:
+        around = itertools.chain(*opposite_pairs(brightness, 3)[:2])
+        brightness = np.minimum(brightness, functools.reduce(np.maximum, around))
+    return noise.gain.at(brightness)
 
 
 def restore_peaks(noisy: Array, smooth: Array, sigma: Array) -> None:

@@ -14,9 +14,8 @@ from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import for_each
 from tvgraver.denoising import kernels
 from tvgraver.denoising.channel import solve_plane
-from tvgraver.denoising.neighbours import box_mean
 from tvgraver.denoising.noise import Noise, white_noise
-from tvgraver.denoising.peaks import restore_peaks
+from tvgraver.denoising.peaks import gain_at_spots, restore_peaks
 from tvgraver.denoising.planes import channel_of, filled_in, plane_of
 from tvgraver.denoising.progress import Report, part_of
 from tvgraver.denoising.refine import LEAST_SIDE, Refining, smooth_in_place, step_factor
@@ -110,8 +109,7 @@ class Smoothing:
             outer = (..., *tile.outer)
             noisy, smooth = plane_of(values[outer], 0, values.dtype), luma[outer]
             np.copyto(noisy, smooth, where=np.isnan(noisy))
-            # At the spot's own brightness, since a chance cluster of photons is a spot too.
-            sigma = np.sqrt(coarseness * noise.gain.at(box_mean(noisy)))
+            sigma = np.sqrt(coarseness * gain_at_spots(noisy, noise))
             start = (smooth - black).clip(-1e6 * unit, 1e6 * unit) / unit
             removed = (noisy - smooth).clip(-1e3 * unit, 1e3 * unit) / unit
             restored = start.astype(np.float32)

@@ -10,6 +10,9 @@ Fine texture has the same shape as grain. So grain counts as noise only if its v
 or if the picture has no floor, which shows that any noise it had was blurred. Even then it may be
 texture, so the fit also reports what share of the noise is certain. `check.py` limits the change
 that is made on account of the rest.
+
+Clouds, terrain and rough surfaces are Gaussian too. But they have detail of every size (they are
+fractal), so their power follows a power law. What such a law explains better is not certain noise.
 """
 
 from dataclasses import dataclass
@@ -26,9 +29,11 @@ FREQUENCY = np.hypot(*np.indices((SIDE, SIDE)))
 _EDGES = np.array([1.5, 2.5, 3.5, 5, 7, 9, 11, 13, 15.5, 18, 22])
 BAND_MIDDLES = (_EDGES[:-1] + _EDGES[1:]) / 2
 _IN_BAND = np.digitize(FREQUENCY.ravel(), _EDGES) - 1 == np.arange(len(BAND_MIDDLES))[:, None]
+_WAVES = FREQUENCY.ravel().clip(1)
 _EVEN = np.indices((SIDE, SIDE)).sum(axis=0).ravel() % 2 == 0
 MIDDLE, HIGH = slice(1, 5), slice(6, 8)  # of the bands
 WIDTHS = (3, 3.7, 4.5, 5.5, 6.5, 8, 10, 12)
+FRACTAL_EXPONENTS = np.arange(1, 3.6, 0.25)
 CALM_SHARE = 0.2
 SPECKLE_FACTOR = 1.15
 CALM_KURTOSIS = 2.92  # of Gaussian noise, in blocks that were chosen for being calm
@@ -74,6 +79,8 @@ class _Fit:
     excess: float  # the kurtosis above a Gaussian's, of all but the floor
     peak: float  # the most that a band exceeds a lower one, as a factor
     strength: float  # of the floor and the grain at middle frequencies, as a share of white
+    fractal: float  # from 0 to 1: how surely a power law over a floor fits better than these parts
+    sure_floor: float  # the share of the floor that such a power law does not explain
 
     @property
     def steepness(self) -> float:
@@ -119,6 +126,7 @@ def fit_spectrum(
     power = power if has_grain else floor
     # A floor that is reached only in the last bands may be the tail of a texture's spectrum.
     is_level = ramp(calm[5] / calm[-1], 3.4, 2.2) * (calm[-3:].mean() < 2 * calm[MIDDLE].min())
+    is_level *= fit.sure_floor
     if prior.has_smooth_chroma and not processed:
         # A sensor's white noise is in the chroma too, so a faint floor in luma alone may be detail.
         is_level *= ramp(np.sqrt(_variance(floor)) / prior.grey_level, 3, 4)
@@ -135,12 +143,18 @@ def _fit(coefficients: Array, unit: float, white: float, is_luma: bool) -> _Fit:
     ceiling = np.minimum.accumulate(calm)
     peak = (calm / ceiling).max()
     calm = np.minimum(calm, 2 * ceiling) if is_luma else calm
-    floor, grain, picture = _three_parts(calm)
+    (floor, grain, picture), misfit = _three_parts(calm)
+    fractals = (_mixture(calm, _WAVES**-exponent) for exponent in FRACTAL_EXPONENTS)
+    (other_floor, _), other_misfit = min(fractals, key=lambda fit: fit[1])
+    fractal = ramp(other_misfit / (misfit or 1), 1.2, 0.7)
+    left = min(_variance(other_floor) / (_variance(floor) or 1), 1)
+    # Where the power law explains most of the floor, the rest is within the error of the fit.
+    sure_floor = 1 - fractal * (1 - left * ramp(left, 0.2, 0.5))
     # The floor is Gaussian, and dilutes the excess kurtosis of the rest by its share squared.
     above_floor = max(1 - floor[MIDDLE].sum() / calm[MIDDLE].sum(), 0.2)
     excess = (_kurtosis(coefficients, activity) - CALM_KURTOSIS) / above_floor**2
     strength = np.sqrt((floor + grain)[2:5].mean()) / white
-    return _Fit(calm, floor, grain, picture, excess, peak, strength)
+    return _Fit(calm, floor, grain, picture, excess, peak, strength, fractal, sure_floor)
 
 
 def _evidence_of_grain(fit: _Fit) -> tuple[float, float]:
@@ -170,6 +184,7 @@ def _trust_in_grain(
     trust = max(is_gaussian, is_flat * (prior.most_grain > 0))
     if prior.has_colour_grain:
         trust = max(trust, ramp(fit.excess, 0.9, 0.6) * ramp(fit.steepness, 2.5, 2.1))
+    trust *= 1 - fit.fractal
     if prior.is_from_camera:
         is_camera = ramp(processed, 0.1, 0.25) * ramp(fit.excess, 2.1, 1.7)
         is_camera *= ramp(fit.excess * fit.strength, 0.03, 0.022)
@@ -233,18 +248,18 @@ def _calm_power(coefficients: Array) -> tuple[Floats, Floats]:
     return (halves[0, calm[1]] + halves[1, calm[0]]).mean(axis=0) / 2, activity.sum(axis=0)
 
 
-def _three_parts(power: Floats) -> Floats:
-    """Floor, grain and picture. The fit gives their shares, and they add up to `power`."""
-    counts, frequency = np.sqrt(_IN_BAND.sum(axis=1)), FREQUENCY.ravel().clip(1)
-    fits = []
-    for width in WIDTHS:
-        shapes = _band_means(
-            np.array([frequency**0, np.exp(-((frequency / width) ** 2)), frequency**-4])
-        )
-        sizes, misfit = scipy.optimize.nnls((shapes * counts * power.max() / power).T, counts)
-        fits.append((misfit, sizes[:, None] * shapes))
-    parts = min(fits, key=lambda fit: fit[0])[1]
-    return np.asarray(parts * power / parts.sum(axis=0))
+def _three_parts(power: Floats) -> tuple[Floats, float]:
+    """Floor, grain and picture, which add up to `power`, and the misfit of their shapes."""
+    fits = (_mixture(power, np.exp(-((_WAVES / width) ** 2)), _WAVES**-4) for width in WIDTHS)
+    parts, misfit = min(fits, key=lambda fit: fit[1])
+    return parts * power / parts.sum(axis=0), misfit
+
+
+def _mixture(power: Floats, *shapes: Floats) -> tuple[Floats, float]:
+    """The multiples of a floor and of these shapes whose sum fits `power` best, and its misfit."""
+    counts, means = np.sqrt(_IN_BAND.sum(axis=1)), _band_means(np.array([_WAVES**0, *shapes]))
+    sizes, misfit = scipy.optimize.nnls((means * counts * power.max() / power).T, counts)
+    return power.max() * sizes[:, None] * means, misfit
 
 
 def _kurtosis(coefficients: Array, activity: Floats) -> float:
