@@ -57,6 +57,9 @@ def test_it_opens_on_a_move_and_the_keys_step_after_any_control(visit):
     download(page, "CSV")
     assert steps_on(page)
     page.keyboard.press("Escape")
+    page.get_by_role("button", name="Download").focus()
+    slider.press("End")  # as a screen reader would, which moves the focus without the Tab key
+    wait_for_whole_run(page, "p = 3,")
 
     page.get_by_role("spinbutton", name="Seed").click()
     while not slider.evaluate("node => node === document.activeElement"):

@@ -3,6 +3,7 @@
 // so that a lecturer can move a slider and then go on with the arrow keys.
 
 const TEXT_FIELD = "textarea, input:not([type=range], [type=radio], [type=checkbox], [type=file], [role=combobox])";
+const SLIDER = "[type=range], [role=slider]";
 const CONTROL = "input, select, textarea, [role=slider], [role=radio], [role=listbox], [role=option]";
 
 /**
@@ -28,15 +29,19 @@ export function watchFocus(signal) {
     },
     options,
   );
-  /** @type {EventTarget | null} */
-  let clicked = null;
-  document.addEventListener("pointerup", () => setTimeout(() => (clicked = null)), options);
-  document.addEventListener("pointerdown", (event) => (clicked = targetOf(event)), options);
+  let [isPressed, wasOnSlider] = [false, false];
+  document.addEventListener("pointerup", () => setTimeout(() => (isPressed = false)), options);
+  document.addEventListener(
+    "pointerdown",
+    (event) => ([isPressed, wasOnSlider] = [true, Boolean(targetOf(event).closest(`${SLIDER}, [data-testid=stSlider]`))]),
+    options,
+  );
   // A screen reader or a script can move the focus too, which counts as using the keyboard.
   document.addEventListener(
     "focusin",
     (event) => {
-      if (!clicked && !event.relatedTarget && targetOf(event).matches("[type=range], [role=slider]")) cameByPointer = false;
+      const followsClick = isPressed || (wasOnSlider && event.relatedTarget);
+      if (!followsClick && targetOf(event).matches(SLIDER)) cameByPointer = false;
     },
     options,
   );
