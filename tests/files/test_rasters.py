@@ -15,6 +15,7 @@ from tests.pictures import error
 from tvgraver.cli.main import main
 from tvgraver.files.reader import read_picture, read_stack
 from tvgraver.files.targets import to_target
+from tvgraver.problems.loading import read_source
 
 pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
 PLACE = {"crs": "EPSG:32633", "transform": Affine(10, 0, 500_000, 0, -10, 4_000_000)}
@@ -63,14 +64,18 @@ def test_a_mask_is_kept_and_what_it_hides_does_not_bleed(tmp_path, count, option
     assert ("mask" in " ".join(denoise(tmp_path / "in.tif", "out.png").notices)) == internal
 
 
+@pytest.mark.parametrize("internal", [True, False])
 @pytest.mark.parametrize("options", [{}, {"nodata": 4095}, {"nodata": 4095, "nbits": 12}])
-def test_missing_pixels_do_not_set_the_range_of_a_problems_targets(tmp_path, options):
+def test_missing_pixels_do_not_set_the_range_of_a_problems_targets(tmp_path, options, internal):
     ramp = 100 + np.indices(VALID.shape)[0] % 4
     bands = np.where(VALID, ramp, 4095).astype(np.uint16)[None]
-    with raster(tmp_path / "in.tif", bands, **PLACE, **options) as source:
+    with (
+        rasterio.Env(GDAL_TIFF_INTERNAL_MASK=internal),
+        raster(tmp_path / "in.tif", bands, **PLACE, **options) as source,
+    ):
         if not options:
             source.write_mask(VALID)
-    target = to_target(read_picture(tmp_path / "in.tif"), 3)
+    target = to_target(read_source(tmp_path / "in.tif"), 3)
     assert np.allclose(target, np.where(VALID, ramp - 100, 0), atol=0.01)
 
 

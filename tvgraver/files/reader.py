@@ -78,8 +78,11 @@ def read_picture(path: PathLike) -> Picture:
         return decode_picture(stream)
 
 
-def decode_picture(stream: BinaryIO) -> Picture:
-    return _first_as_displayed(_decode_stack(stream))
+def decode_picture(
+    stream: BinaryIO, amend: Callable[[Stack], Stack] = lambda stack: stack
+) -> Picture:
+    """`amend` can add what is known from outside the file, such as a mask that lies beside it."""
+    return _first_as_displayed(amend(_decode_stack(stream)))
 
 
 def is_archive(stream: BinaryIO) -> bool:

@@ -9,6 +9,7 @@ import io
 import math
 import zipfile
 from collections.abc import Mapping
+from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
@@ -21,6 +22,7 @@ from tvgraver.files.matrices import NAN_ADVICE
 from tvgraver.files.opening import decoding, reading
 from tvgraver.files.picture import Picture
 from tvgraver.files.reader import decode_picture, is_archive
+from tvgraver.files.sidecars import find_sidecars, with_missing_pixels
 from tvgraver.model.problem import Problem, check_one_budget, check_problem
 from tvgraver.model.storage import VERSION_KEY
 from tvgraver.problems.constructors import trust_region_problem
@@ -55,7 +57,7 @@ def read_source(path: PathLike) -> Picture | Problem:
     """Read a file to solve. It cannot have missing numbers, so no error advises writing nan."""
     with reading(path) as stream:
         try:
-            return _decode_source(stream)
+            return _decode_source(stream, find_sidecars(Path(path)))
         except InputError as error:
             raise InputError(str(error).removesuffix(NAN_ADVICE)) from None
 
@@ -64,12 +66,14 @@ def read_upload(data: bytes, name: str) -> Picture | Problem:
     """Read a file for the app, whose pages all run the simplex and so take only one budget."""
     stream = io.BytesIO(data)
     with decoding(stream, name):
-        source = _decode_source(stream)
+        source = _decode_source(stream, {})
     return check_one_budget(source) if isinstance(source, Problem) else source
 
 
-def _decode_source(stream: BinaryIO) -> Picture | Problem:
-    return check_problem(decode_problem(stream)) if is_archive(stream) else decode_picture(stream)
+def _decode_source(stream: BinaryIO, sidecars: dict[Path, str]) -> Picture | Problem:
+    if is_archive(stream):
+        return check_problem(decode_problem(stream))
+    return decode_picture(stream, lambda stack: with_missing_pixels(stack, sidecars))
 
 
 def decode_problem(stream: BinaryIO) -> Problem:
