@@ -24,7 +24,7 @@ from tvgraver.model.options import SolveOptions
 from tvgraver.problems.samples import PHOTOS, paper_problem
 from tvgraver.solving.solve import load_kernels
 
-SEEDS = range(6)
+SEEDS, COARSE = range(6), Design.adaptive(SolveOptions()).values
 STORE = JournalledTrials(Path(tempfile.gettempdir(), "tvgraver-recommendation.journal"))
 HEADING = (
     "Problems",
@@ -34,6 +34,8 @@ HEADING = (
     "Cannot tell",
     "Compatible pairs",
     "On the worst problem",
+    "Compatible, different problems",
+    "Share of 0, 0.25, …, 1.5 ruled out",
     "Mean gain, best of 5",
     "Best of 20",
     "Worst gain",
@@ -68,6 +70,16 @@ def allows(table, advice, p):
     return table.values[np.abs(table.values - p).argmin()] not in advice.ruled_out
 
 
+def are_compatible(first, second):
+    """Both agree on whether p matters, and neither rules out the p that the other names."""
+    (_, table, advice), (_, other_table, other) = first, second
+    return (
+        advice.is_any_good == other.is_any_good
+        and allows(table, advice, other.p)
+        and allows(other_table, other, advice.p)
+    )
+
+
 def on_other_seeds(problem, init, seed, p):
     """The gain of p over p = 1 for the best of 5 and of 20, and the log of their pivots' ratio."""
     others = [other for other in SEEDS if other != seed]
@@ -83,25 +95,28 @@ def on_other_seeds(problem, init, seed, p):
 
 def row(name, cases, init):
     """A case is a list of problems that get one recommendation."""
-    every, pairs, fresh, intervals = [], [], [], []
+    every, answers, pairs, fresh, intervals = [], [], [], [], []
     for problems in cases:
         tables = [tabulate([trials(one, init, s) for one in problems]) for s in SEEDS]
         every += (advice := [advise(table) for table in tables])
         given = [
             (s, t, a) for s, t, a in zip(SEEDS, tables, advice, strict=True) if a.p is not None
         ]
-        pairs.append(
-            [
-                allows(*first, second[1].p) and allows(*second, first[1].p)
-                for (_, *first), (_, *second) in itertools.combinations(given, 2)
-            ]
-        )
+        answers.append(given)
+        pairs.append([are_compatible(*pair) for pair in itertools.combinations(given, 2)])
         for seed, table, own in given:
             fresh.append(np.mean([on_other_seeds(one, init, seed, own.p) for one in problems], 0))
             intervals += [(*gain(table, own.p, 1.0)[1:], fresh[-1][0])] * (own.p != 1)
     (five, twenty, pivots), (low, high, true) = np.array(fresh).T, np.reshape(intervals, (-1, 3)).T
     any_good, unsure = sum(a.is_any_good for a in every), sum(a.p is None for a in every)
     claimed = true[(low > 5e-5) & (high > NEGLIGIBLE)]
+    # If advice for different problems were compatible as often, the test would mean nothing.
+    unrelated = [
+        are_compatible(*pair)
+        for two_cases in itertools.combinations(answers, 2)
+        for pair in itertools.product(*two_cases)
+    ]
+    ruled_out = [p in a.ruled_out for a in every if a.ruled_out for p in COARSE]
     return (
         name,
         len(every),
@@ -110,6 +125,8 @@ def row(name, cases, init):
         unsure,
         f"{sum(map(sum, pairs))} of {sum(map(len, pairs))}",
         f"{min(np.mean(own) for own in pairs if own):.0%}",
+        f"{sum(unrelated)} of {len(unrelated)}",
+        f"{np.mean(ruled_out):.0%}",
         *(f"{value:.2%}" for value in (five.mean(), twenty.mean(), five.min())),
         f"{(five < -NEGLIGIBLE).sum()} of {len(five)}",
         f"{np.exp(pivots.mean()):.2f}",
@@ -142,11 +159,10 @@ def more_trials():
             asked += [needed] * bool(needed)
             if 0 < needed <= 100:
                 # The other seeds' trials stand for the new ones, at the coarse values of p.
-                values = Design.adaptive(SolveOptions()).values
                 seeds = np.roll(SEEDS, -seed).tolist()
-                runs = [trials(problem, init, other, values) for other in seeds]
+                runs = [trials(problem, init, other, COARSE) for other in seeds]
                 chosen = [
-                    t for p in values for t in [t for r in runs for t in r if t.p == p][:needed]
+                    t for p in COARSE for t in [t for r in runs for t in r if t.p == p][:needed]
                 ]
                 settled.append(advise(tabulate([chosen])).p is not None)
     print(f"Trials asked for: {sorted(asked)}. Settled: {sum(settled)} of {len(settled)}\n")

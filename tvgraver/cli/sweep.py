@@ -122,7 +122,7 @@ def _print_tables(sweeps: dict[Path, Sweep]) -> None:
             _print_means(sweep)
     table = tabulate([sweep.trials for sweep in sweeps.values()])
     heading, rows = table.as_text()
-    if rows:
+    if len(rows) > 1:
         print(f"\n{table.explanation}")
         for p, *cells in (heading, *rows):
             print(f"{p:>6}", *(f"{cell:>15}" for cell in cells))

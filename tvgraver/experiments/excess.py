@@ -50,7 +50,8 @@ class Table:
     @property
     def explanation(self) -> str:
         excess = "The excess is how far an objective lies above the lowest that was found"
-        columns = f"It is given for one trial, and for the best of {self.k}."
+        best_of_k = f", and for the best of {self.k}" if self.k > 1 else ""
+        columns = f"It is given for one trial{best_of_k}."
         if self.problems < 2:
             return f"{excess}. {columns}"
         return (
@@ -67,6 +68,8 @@ class Table:
             "wins": (self.wins, ".0%"),
             f"pivots vs p = {min(self.values, default=0):g}": (self.relative_pivots, ",.2f"),
         }
+        if self.k == 1:
+            del columns["best of 1"]  # it is the mean excess again
         if self.problems < 2:
             del columns["wins"]  # on one problem, a win can be a single lucky trial
         return list(columns), [
