@@ -65,7 +65,7 @@ def test_a_size_without_an_estimate_is_named_with_the_reason():
     findings = [Findings(True), found, found, Findings(cut_short=1), Findings(cut_short=9)]
     said = describe_missing(dict(zip(members(48, 512, 1, grows=True), findings, strict=True)), 0.1)
     assert "at 12 × 12, because the number of pivots has no clear jump" in said
-    assert "at 34 × 34 or 48 × 48, because the time limit of 0.1 s" in said and "24" not in said
+    assert "at 34 × 34 and 48 × 48, because the time limit of 0.1 s" in said and "24" not in said
 
 
 def test_the_rescaling_that_was_planted_fits_exactly():

@@ -223,12 +223,9 @@ def success(trials: Sequence[Trial], optimum: float) -> Any:
 def success_by_time(trials: Sequence[Trial], optimum: float) -> Any:
     """The chance that at least one of several trials reaches the optimum, against their time."""
     figure = new_figure("seconds of repeated trials", "chance of reaching the optimum", HEIGHT)
-    rates, times, values = (
-        success_rates(trials, optimum),
-        seconds_to_optimum(trials, optimum),
-        _values(trials),
-    )
-    for p, expected in times.items():
+    rates, times = success_rates(trials, optimum), seconds_to_optimum(trials, optimum)
+    # Colours go by rank, because the values of p that reach the optimum can be very close.
+    for rank, (p, expected) in enumerate(times.items()):
         repeats = np.unique(
             np.geomspace(1, 4 * max(times.values()) / (expected * rates[p]), 40).round()
         )
@@ -238,7 +235,7 @@ def success_by_time(trials: Sequence[Trial], optimum: float) -> Any:
             name=f"p = {p:g}",
             mode="lines",
             showlegend=True,
-            line_color=p_colour((p - values[0]) / (values[-1] - values[0] or 1)),
+            line_color=p_colour(rank / max(len(times) - 1, 1)),
         )
     figure.update_xaxes(type="log", dtick=1, tickformat="~g")
     return figure.update_yaxes(tickformat=".0%", range=[-0.02, 1.02])

@@ -7,6 +7,7 @@ import numpy as np
 
 from tvgraver.experiments.estimates import Estimate
 from tvgraver.experiments.findings import Findings
+from tvgraver.files.losses import listed
 from tvgraver.problems.families import break_even_size
 
 SIZES = 5
@@ -83,7 +84,7 @@ def describe_missing(findings: Mapping[FamilyMember, Findings], limit: float | N
         if not found.transition:
             sizes.setdefault(reason, []).append(f"{member.side} × {member.side}")
     return " ".join(
-        f"There is no estimate at {' or '.join(names)}, because {reason}."
+        f"There is no estimate at {listed(names)}, because {reason}."
         for reason, names in sizes.items()
     )
 
