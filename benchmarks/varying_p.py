@@ -57,7 +57,8 @@ def medium():
 
 
 def large():
-    report(held_out(96)[::2])
+    """Only small radii, because one instance with a large radius takes minutes."""
+    report(case for case in held_out(96)[::2] if case[0].budget <= 144)
 
 
 def pictures():
