@@ -22,8 +22,9 @@ function withTerms(text) {
 export function introduction(statement, { nouns }) {
   const method =
     `A *Graver move* raises or lowers a connected set of ${nouns} by 1. The simplex finds such moves in two linear ` +
-    "programs, the *up* and *down subproblems*. A *pivot* is one simplex step. The nonbasic edges are drawn as a forest. " +
-    `At the end, *polishing* tries changes of one or two ${nouns}.`;
+    "programs, the *up* and *down subproblems*, with variables for the " +
+    `${nouns} and their edges. A *pivot* is one simplex step. ` +
+    `Last, *polishing* tries changes of one or two ${nouns}.`;
   return [statement, method].map((text) => el("p", {}, withTerms(text)));
 }
 
@@ -35,7 +36,7 @@ export function introduction(statement, { nouns }) {
 export function columnNotes({ noun }, p) {
   const notes = [
     ["subtree", `The ${noun} and its descendants, which would move.`],
-    ["backward", "Its pivot cuts off a subtree that worsens the move."],
+    ["backward", "A variable that changes the trees, but never x."],
     ["r", "The *reduced cost*: J changes by r if nothing blocks."],
     ["ΔH", "The change in the budget used."],
     ["score", `r / (1 + max(ΔH, 0))ᵖ. A larger *exponent p* favours moves that use less budget. Here p = ${number(p)}.`],

@@ -9,11 +9,11 @@ export const [PRICE, ENTER, DRAW, RESULT] = [0, 1, 2, 3];
 
 export const colourOf = (direction) => (direction > 0 ? "raised" : "lowered");
 
-export function momentAt({ scene, timeline, p, choices, optimum }, position) {
+export function momentAt({ scene, timeline, p, choices, optimum, bound }, position) {
   const state = timeline.stateAt(position);
   const step = timeline.step(position);
   const direction = step?.direction ?? timeline.ending?.direction ?? timeline.step(position - 1)?.direction ?? 1;
-  const moment = { scene, timeline, position, state, step, direction, optimum, candidates: [] };
+  const moment = { scene, timeline, position, state, step, direction, optimum, bound, candidates: [] };
   moment.byHand = choices.some(([at]) => at === position);
   // Polishing does not keep the forests, so they are shown only up to its first step.
   if (position > timeline.pivots || step?.changes) return moment;

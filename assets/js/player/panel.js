@@ -14,7 +14,7 @@ const ALGORITHM = [
   [ENTER, "The one with the lowest score enters the basis."],
   [DRAW, "If any variables block, a random one leaves the basis."],
   [RESULT, "If nothing blocks, make the Graver move."],
-  [RESULT, "Otherwise x stays as it is: the pivot is degenerate."],
+  [RESULT, "After a block, x stays as it is: the pivot is degenerate."],
   [null, "Polish x until no polishing step lowers J."],
 ];
 const [MOVE_LINE, PIVOT_LINE, POLISH_LINE] = [3, 4, 5];

@@ -9,8 +9,8 @@ import { whole } from "./format.js";
  */
 export const SYMBOLS = {
   root: { name: "root", meaning: "one in each tree" },
-  line: { name: "tree edge", meaning: "nonbasic; part of a tree" },
-  arrow: { name: "non-tree edge", meaning: "basic; head moves only if tail does" },
+  line: { name: "tree edge", meaning: "nonbasic, so it can enter" },
+  arrow: { name: "non-tree edge", meaning: "basic, so it can block" },
   tint: { name: "one tree", meaning: "zoom in to see its edges" },
   entering: { name: "entering subtree", meaning: "the set that tries to move" },
   blocker: { name: "blocking variable", meaning: "prevents that move" },
