@@ -98,7 +98,8 @@ def assert_exports_use_the_words_on_screen(page):
     on_screen = set(page.locator(".legend li span").all_text_contents())
     page.get_by_role("button", name="Save frame").click()
     saved = download(page, "Frame as SVG")
-    words = {text for text in ElementTree.parse(saved.path()).getroot().itertext() if len(text) > 3}
+    texts = ElementTree.parse(saved.path()).getroot().itertext()
+    words = {text for text in texts if re.search("[a-z]", text)}  # and not a zoomed cell's "6,10"
     assert {"non-tree edge", "leaving variable"} <= words <= on_screen
     assert saved.suggested_filename == "shapes-pivot-2.svg"
     for place in (1, in_player(page, "return player.run.timeline.length - 1"), 10**9):
