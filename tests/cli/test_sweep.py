@@ -102,9 +102,8 @@ def test_a_suffix_gives_that_kind_of_figure(command, monkeypatch):
         ("sweep a.npz --output s.csv --output g.pdf", "browser", "Chrome or Chromium"),
         *(
             (f"sweep a.npz --output g.{suffix}", "", "End the name in .csv")
-            for suffix in ("eps", "TIF", "json", "tsv", "xlsx", "npz")
+            for suffix in ("eps", "TIF", "gif")
         ),
-        ("experiment images --output tables.csv", "", "Name a folder"),
     ],
 )
 def test_what_cannot_be_written_is_refused_before_any_work(
@@ -143,3 +142,10 @@ def test_a_stored_journal_and_a_stored_table_open(command):
     )
     assert Path("s.csv").read_text() == (stored / "sweep-v1.csv").read_text()  # even the seconds
     assert len(pivots("s.csv")[""]) == 4
+
+
+@pytest.mark.parametrize("name", ["trials.dat", "trials.tsv", "alpha-0.5"])
+def test_any_other_name_gets_csv_and_a_notice(command, name):
+    even_gradient(6, 8, 1.0).save("a.npz")
+    status, _, error = command(f"sweep a.npz --p 0,1 --trials 2 --output {name}")
+    assert status == 0 and "as CSV" in error and len(pivots(name)[""]) == 4

@@ -8,7 +8,6 @@ from tvgraver import __version__
 from tvgraver._core.checks import one_of, real_number, whole_number
 from tvgraver._core.errors import InputError
 from tvgraver.cli.shared import tell
-from tvgraver.cli.suffixes import names_a_format
 from tvgraver.experiments import protocol
 from tvgraver.experiments.cluster import on_cluster
 from tvgraver.experiments.comparison import CONFIGURATIONS, HIGHS
@@ -20,11 +19,6 @@ from tvgraver.solving.solve import checked_workers
 
 
 def run(options: argparse.Namespace) -> int:
-    if names_a_format(options.output) and not options.output.is_dir():
-        raise InputError(
-            f"experiment writes a folder of tables, but {options.output.name} is the name of a "
-            f"file. Name a folder, such as {options.output.stem}."
-        )
     simplex = SolveOptions(
         trials=whole_number("--trials", options.trials, least=1),
         time_limit=real_number("--time-limit", options.time_limit, least=0),

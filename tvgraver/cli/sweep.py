@@ -10,7 +10,6 @@ from tvgraver._core.stopping import Stop
 from tvgraver._core.writing import check_output, replacing
 from tvgraver.cli.shared import progress_bar, tell
 from tvgraver.cli.source import problem_from
-from tvgraver.cli.suffixes import names_a_format
 from tvgraver.experiments import figure_files
 from tvgraver.experiments.cluster import on_cluster
 from tvgraver.experiments.excess import tabulate
@@ -22,7 +21,8 @@ from tvgraver.experiments.trial import COLUMNS, trial_rows
 from tvgraver.files.tables import as_csv
 from tvgraver.solving.solve import checked_workers, load_kernels
 
-TEXT_SUFFIXES = (".csv", ".txt")
+# Picture formats that cannot be drawn. A name with any other suffix gets the trials as CSV.
+OTHER_PICTURES = ".avif .bmp .emf .eps .gif .heic .jxl .pgf .pgm .ppm .ps .svgz .tif .tiff .tikz"
 
 
 def run(options: argparse.Namespace) -> int:
@@ -58,11 +58,13 @@ def _outputs(outputs: Sequence[Path], inputs: Sequence[Path]) -> tuple[list[Path
     for path in outputs:
         for source in inputs:
             check_output(path, source)
-        if path in tables and names_a_format(path) and path.suffix.lower() not in TEXT_SUFFIXES:
+        if path.suffix.lower() in OTHER_PICTURES.split():
             raise InputError(
                 f"sweep cannot write {path.name}. End the name in .csv for the trials, or in one "
                 f"of {' '.join(figure_files.SUFFIXES)} for a figure."
             )
+        if path in tables and path.suffix.lower() not in ("", ".csv", ".txt"):
+            tell(f"{path.name} will hold the trials as CSV, whatever its suffix.")
     return tables, figures
 
 
