@@ -3,6 +3,7 @@
 python benchmarks/denoising.py [peers] [automatic] [clean] [colour] [scaling]
 """
 
+import os
 import signal
 import statistics
 import subprocess
@@ -164,8 +165,10 @@ def scaling():
         tg.write_image(f"{folder}/salt.tif", np.where(rng.random(image.shape) < 0.1, specks, image))
         start = [sys.executable, "-m", "tvgraver", "denoise", "--output", f"{folder}/out.tif"]
         for name, *flags in (("grain",), ("grain", "--no-refine"), ("salt",)):
+            before = sum(os.times()[2:4])
             seconds, peak = timed(peak_memory, [*start, f"{folder}/{name}.tif", *flags])
-            print(f"12 megapixels, {name} {flags}: {seconds:.1f} s, {peak / 1e9:.2f} GB")
+            used = f"{sum(os.times()[2:4]) - before:.1f} s of processor time"
+            print(f"12 megapixels, {name} {flags}: {seconds:.1f} s, {used}, {peak / 1e9:.2f} GB")
         command = [*start, f"{folder}/grain.tif"]
         with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
             time.sleep(2.5)

@@ -4,6 +4,7 @@ python benchmarks/real_noise.py [crops] [cameras] [frames] [speed] [beside_bm3d]
 """
 
 import itertools
+import time
 
 import cv2
 import numpy as np
@@ -121,12 +122,19 @@ def frames():
     print_table(("Frame", "Noisy", "OpenCV", "Unrefined", "Refined", "Best weight"), rows)
 
 
+def times(method, image):
+    """The median wall time of three runs, and their mean processor time."""
+    began = time.process_time()
+    return median_time(3, method, image)[0], (time.process_time() - began) / 3
+
+
 def speed():
     rows = []
     for name, image, _ in pairs("polyu-full"):
-        theirs, ours = (median_time(3, method, image)[0] for method in (non_local_means, default))
-        rows.append((name, f"{theirs:.1f}", f"{ours:.1f}", f"{ours / theirs:.2f}"))
-    print_table(("Frame", "OpenCV, s", "Refined, s", "Ratio"), rows)
+        both = (times(method, image) for method in (non_local_means, default))
+        for clock, theirs, ours in zip(("Wall", "Processor"), *both, strict=True):
+            rows.append((name, clock, f"{theirs:.1f}", f"{ours:.1f}", f"{ours / theirs:.2f}"))
+    print_table(("Frame", "Time", "OpenCV, s", "Refined, s", "Ratio"), rows)
 
 
 def beside_bm3d():
