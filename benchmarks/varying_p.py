@@ -1,6 +1,6 @@
 """p="auto" against single values of p, on problems that were not used to choose its values.
 
-python benchmarks/varying_p.py [small] [medium] [large] [pictures]
+python benchmarks/varying_p.py [small] [medium] [large] [pictures] [tuning]
 """
 
 import itertools
@@ -67,5 +67,10 @@ def pictures():
     report((problem, tg.solve(problem).objective) for problem in problems)
 
 
+def tuning():
+    """The other half, which shows whether the best single p is the same on both halves."""
+    report([(problem, best) for _, problem, best in trust_region_instances(32)][::2], seeds=2)
+
+
 if __name__ == "__main__":
-    run_parts(small, medium, large, pictures)
+    run_parts(small, medium, large, pictures, tuning)
