@@ -23,7 +23,7 @@ from tests.serving import running_app, running_browser
 
 HERE = Path(__file__).parents[1]
 PEER = os.environ.get("TVGRAVER_PEER")
-HEADING = ["The peer, empty cache, s"] * bool(PEER) + ["Empty cache, s", "Compiled, s"]
+HEADING = ["Earlier version, empty cache, s"] * bool(PEER) + ["Empty cache, s", "Compiled, s"]
 
 CAMERA = f"tg.read_image({str(HERE / 'assets/samples/camera.png')!r})"
 SMALL = "tg.image_problem(np.random.default_rng(0).uniform(0, 3, (5, 5)), alpha=0.5, delta=0.75)"
