@@ -44,12 +44,17 @@ COMMANDS = {
         *("--output", "clean.png"),
     ]
 }
+PICTURE = "body:has([data-testid=stSlider]) .cards img"  # once the page's controls are there too
 # What shows that a page has drawn something, and that it has drawn a result of the solver.
 PAGES = {
     "Simplex": ("", ".sentence mark", ".sentence mark"),
     "Learn": ("learn", ".board canvas", ".board canvas"),
-    "Phase transition": ("phase_transition", ".js-plotly-plot", ".js-plotly-plot .point"),
-    "Compare": ("compare", ".cards img", ".cards mark"),
+    "Phase transition": (
+        "phase_transition",
+        f"{PICTURE}, .js-plotly-plot",
+        ".js-plotly-plot .point",
+    ),
+    "Compare": ("compare", PICTURE, ".cards mark"),
     "Design": ("design", ".account dl", ".account dl"),
     "Denoise": (
         "denoise",

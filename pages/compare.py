@@ -4,9 +4,9 @@ import streamlit as st
 
 from tvgraver.problems.catalogue import Settings
 from tvgraver.ui.common import controls
-from tvgraver.ui.common.compiling import compile_first
 from tvgraver.ui.common.picker import choose_problem
 from tvgraver.ui.common.shell import heading
+from tvgraver.ui.common.waiting import compile_beside_problem
 from tvgraver.ui.compare import view
 
 with st.sidebar:
@@ -19,6 +19,7 @@ top = heading(
     "Twelve methods minimise the same objective J, each on one core and with the same time limit."
 )
 with st.container():
-    compile_first()  # the job waits for the kernels, so that the page can be drawn meanwhile
+    # Posing the problem needs the cuts. The job waits for the other kernels.
+    compile_beside_problem("cuts", choice)
     job = view.start(choice, run)
 view.show(job, choice, run, top)

@@ -7,6 +7,7 @@ from tvgraver.ui.common import controls
 from tvgraver.ui.common.compiling import compile_first
 from tvgraver.ui.common.picker import choose_problem
 from tvgraver.ui.common.shell import heading
+from tvgraver.ui.common.waiting import compile_beside_problem
 from tvgraver.ui.phase_transition import opened, problem_set, scaling, sweeps, transition_map, view
 
 top = heading("How the exponent p changes the work and the result of the simplex.")
@@ -41,7 +42,11 @@ with st.sidebar:
     opened.offer_to_open()
 controls.write_link(link | run | {"view": shown, "saved": saved.key if saved else ""})
 
-compile_first()  # the job waits for the kernels, so that the page can be drawn meanwhile
+with st.container():
+    if saved or shown == "scaling":
+        compile_first()  # a job waits for the kernels, so that the page can be drawn meanwhile
+    else:
+        compile_beside_problem("player", choice)
 if saved:
     opened.show(saved, shown, top, row)
 elif shown == "scaling":

@@ -6,9 +6,9 @@ Every other p is compared with it. docs/transition.md gives the rule, and how re
 
 import itertools
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
-from scipy.special import ndtri
 
 from tvgraver._core.arrays import Floats
 from tvgraver.experiments.excess import Table
@@ -59,7 +59,8 @@ def _trials_needed(trials: int, mean: Floats, error: Floats) -> int:
     The standard `error` shrinks with the square root of the number of trials. The number that this
     gives is doubled, because the differences that were seen tend to be larger than the true ones.
     """
-    below, above = -ndtri(RISK) * error, ndtri(UPPER) * error
+    quantile = NormalDist().inv_cdf
+    below, above = -quantile(RISK) * error, quantile(UPPER) * error
     to_rule_out = (below[mean > TIED] / (mean[mean > TIED] - TIED)).min(initial=np.inf)
     to_show_equal = (above / np.maximum(NEGLIGIBLE - mean, 1e-12)).max()
     needed = 2 * trials * max(min(to_rule_out, to_show_equal), 1) ** 2

@@ -104,9 +104,18 @@ class _Pool:
             self.lock.wait_for(lambda: self.queue or self.is_closed, IDLE_SECONDS)
             self.idle_threads -= 1
             if self.queue and not self.is_closed:
-                return self.queue.pop(0)
+                return self.queue.pop(self._next_index())
             self.threads -= 1
             return None
+
+    def _next_index(self) -> int:
+        """Leave a module to the worker that is on it, which has compiled its helpers already."""
+        busy = {
+            _module(one)
+            for one, job in self.jobs.items()
+            if not job.done() and one not in self.queue
+        }
+        return next((i for i, one in enumerate(self.queue) if _module(one) not in busy), 0)
 
     def _start_process(self) -> subprocess.Popen[bytes] | None:
         # It must import this copy of the package, installed or not, and nothing from where we run.
@@ -123,6 +132,10 @@ class _Pool:
                 self.processes.append(process)
                 return process
         return None
+
+
+def _module(kernel: Compilable) -> str:
+    return kernel.name.partition(":")[0]
 
 
 def _ask(process: subprocess.Popen[bytes] | None, kernel: Compilable) -> bytes | None:

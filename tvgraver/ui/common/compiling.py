@@ -4,6 +4,7 @@ import functools
 import gc
 import importlib
 import threading
+import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 
@@ -17,6 +18,7 @@ from tvgraver.solving.solve import KERNEL_MODULES
 from tvgraver.ui.common.runtime import end_if_unwanted
 
 MESSAGE = "Compiling the solver. This happens once on a machine, and takes up to half a minute."
+DRAWING_SECONDS = 2.0
 # In the order in which they are compiled, unless a page is waiting for a later one.
 GROUPS = {
     "cuts": ("tvgraver.cuts.augmentation",),
@@ -64,9 +66,18 @@ def compile_first(*groups: str, meanwhile: Callable[[], object] = lambda: None) 
                 message = st.container()
                 meanwhile()
                 with message, message_unless_ready(group):
+                    _let_browser_draw(group)
                     wait_for(group)
             place.empty()
     _freeze_imports(groups)
+
+
+def _let_browser_draw(group: str) -> None:
+    """Waiting for kernels puts a worker on every core, and the browser may share those cores."""
+    deadline = time.monotonic() + DRAWING_SECONDS
+    while time.monotonic() < deadline and not is_ready(group):
+        end_if_unwanted()
+        time.sleep(0.2)
 
 
 def compile_unless_small(vertices: int) -> None:
