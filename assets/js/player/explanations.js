@@ -35,7 +35,7 @@ export function introduction(statement, { nouns }) {
  */
 export function columnNotes({ noun }, p) {
   const notes = [
-    ["subtree", `The ${noun} and its descendants, which would move.`],
+    ["subtree", `The ${noun} and all beyond it, seen from its root.`],
     ["backward", "A variable that changes the trees, but never x."],
     ["r", "The *reduced cost*: J changes by r if nothing blocks."],
     ["ΔH", "The change in the budget used."],

@@ -94,7 +94,7 @@ function describeStop({ timeline, forest }) {
 function describeQuality({ timeline, optimum, bound }) {
   const { objective, gap, optimal } = timeline.ending;
   if (optimal && objective - bound <= 1e-6 * Math.abs(objective) + 1e-9) return "J equals its lower bound, so x is optimal.";
-  if (optimal) return "J can fall only in steps of one size, and one more step would pass its lower bound. So x is optimal.";
+  if (optimal) return "Here J takes only evenly spaced values, and the next one down is below the lower bound. So x is optimal.";
   if (typeof optimum !== "number") {
     return gap === null ? "The lower bound does not prove that x is optimal." : `The gap between J and the lower bound is ${number(100 * gap)}% of |J|.`;
   }

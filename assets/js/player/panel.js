@@ -91,7 +91,7 @@ export class Panel {
     const rank = (candidate) => candidate.score * (candidate === chosen ? 1 + 1e-9 : 1);
     const shown = [chosen, ...others, ...refused].filter(Boolean).sort((a, b) => rank(a) - rank(b));
     const over = candidates.length - allowed.length;
-    const tally = `${counted(allowed.length, "variable")} can enter${over ? `, and ${whole(over)} ${over === 1 ? "is" : "are"} over budget` : ""}`;
+    const tally = `${counted(allowed.length, "variable")} can enter${over ? `, and ${whole(over)} ${over === 1 ? "other is" : "others are"} over budget` : ""}`;
     this.tally.textContent = forest ? tally : "The simplex has stopped";
     const rowsOf = (list) => list.map((candidate) => this.#row(scene, candidate, candidate === chosen));
     const remark = (text) => el("tr", {}, el("td", { colspan: 5, class: "none" }, text));
