@@ -150,7 +150,9 @@ def test_pins_last_and_the_end_tells_the_true_optimum(visit):
     expect(page.locator(".sentence")).to_contain_text(
         re.compile(r"10 variables with r\s<\s0 are all over budget.*up subproblem, which has 9")
     )
-    expect(page.locator(".tally")).to_have_text("0 variables can enter, and 9 others are over budget")
+    expect(page.locator(".tally")).to_have_text(
+        "0 variables can enter, and 9 others are over budget"
+    )
     for pivot in range(in_player(page, "return player.run.timeline.pivots") + 1):
         in_player(
             page, "player.jumpTo(arg); player.panel.list.dispatchEvent(new Event('scroll'))", pivot
