@@ -12,6 +12,7 @@ import threading
 import time
 import weakref
 from collections.abc import Iterator
+from concurrent.futures import CancelledError
 from pathlib import Path
 
 import numpy as np
@@ -71,6 +72,11 @@ class Stop:
             or time.perf_counter() >= self._deadline
             or (self._parent is not None and self._parent.due)
         )
+
+    def raise_if_due(self) -> None:
+        """For work that has no partial result to return."""
+        if self.due:
+            raise CancelledError
 
 
 def core_count() -> int:

@@ -1,7 +1,7 @@
 """Running kernels on worker threads, while the calling thread reports progress and sees Ctrl-C."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 from tvgraver._core.stopping import Stop, core_count
@@ -58,5 +58,4 @@ def for_each(
                 done.append(task(item))
 
     in_parallel(work, min(core_count(), len(items)), stop, lambda: report(len(done) / len(items)))
-    if stop.due:
-        raise CancelledError
+    stop.raise_if_due()

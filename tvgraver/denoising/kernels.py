@@ -1,7 +1,5 @@
 """Which compiled kernels each stage needs, so that a first run compiles only those."""
 
-from concurrent.futures import CancelledError
-
 from tvgraver._core import compiled
 from tvgraver._core.stopping import Stop
 
@@ -11,9 +9,4 @@ EXACT = ("tvgraver.denoising.dual", "tvgraver.denoising.state", "tvgraver.denois
 
 def wait_for(modules: tuple[str, ...], stop: Stop) -> None:
     """Raises `CancelledError` if stopped."""
-
-    def check() -> None:
-        if stop.due:
-            raise CancelledError
-
-    compiled.load(*modules, check=check)
+    compiled.load(*modules, check=stop.raise_if_due)

@@ -44,8 +44,7 @@ class StepSolver:
         gap = GAP if state.current.feasible else GAP_TOWARD_VOLUME
         found = self._near_last_multiplier(subproblem, state, gap)
         found = found or _solved(self._domain.subproblem(subproblem), gap, self._stop)
-        if self._stop.due:
-            raise CancelledError
+        self._stop.raise_if_due()
         return found
 
     def _near_last_multiplier(

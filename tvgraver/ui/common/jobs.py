@@ -69,7 +69,7 @@ class Job(Generic[State]):
             if not self.waiting:
                 _working.add(self)
                 if self.kernels is not None:
-                    compiling.wait_for(self.kernels, self._end_if_stopped)
+                    compiling.wait_for(self.kernels, self.stop.raise_if_due)
                 work(self.state, self.stop)
         except CancelledError:
             pass
@@ -81,10 +81,6 @@ class Job(Generic[State]):
                 _job_slots.release()
             self.is_unfinished, self.displaces = self.stop.due, []
             self.running = False
-
-    def _end_if_stopped(self) -> None:
-        if self.stop.due:
-            raise CancelledError
 
 
 _working: set[Job[Any]] = set()

@@ -1,7 +1,6 @@
 """The page's background job, which runs the current view's sweeps. Views share cached trials."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from typing import Any
 
@@ -76,14 +75,10 @@ def start(
         return Sweeps({label: Sweep(build(label), design, kept.TRIALS) for label in labels}, design)
 
     def work(sweeps: Sweeps, stop: Stop) -> None:
-        def end_if_stopped() -> None:
-            if stop.due:
-                raise CancelledError
-
         run_all(list(sweeps.by_label.values()), core_count(), stop)
         for sweep in sweeps.by_label.values() if recommends else ():
-            end_if_stopped()
-            compiling.wait_for("proof", end_if_stopped)
+            stop.raise_if_due()
+            compiling.wait_for("proof", stop.raise_if_due)
             proves_sooner(sweep.problem, sweep.trials, stop)
 
     def is_done(sweeps: Sweeps) -> bool:
