@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 NEEDS_PYTHON := import sys; sys.version_info >= (3, 11) or sys.exit('tvgraver needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.12')
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --dist loadgroup
-KERNEL_TESTS := cuts paths simplex search solving denoising
+KERNEL_TESTS := solvers denoising
 
 .PHONY: run test quick bounds oldest lint lint-js
 

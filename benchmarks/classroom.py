@@ -17,8 +17,8 @@ from playwright.sync_api import TimeoutError as NoAnswer
 from playwright.sync_api import expect
 
 from tests.serving import running_app, running_browser, upload, uploads_offered
-from tvgraver.files.writer import encode
-from tvgraver.solving.solve import load_kernels
+from tvgraver.formats.writer import encode
+from tvgraver.solvers.solve import load_kernels
 from tvgraver.ui.common.presence import GRACE_SECONDS
 
 ROUNDS = int(sys.argv[1]) if sys.argv[1:] else 72

@@ -19,8 +19,8 @@ from PIL import Image
 from skimage.restoration import denoise_tv_bregman
 
 import tvgraver as tg
-from tvgraver.files.targets import to_grey
-from tvgraver.problems.samples import PHOTOS, sample
+from tvgraver.examples.samples import PHOTOS, sample
+from tvgraver.problems.targets import to_grey
 
 SIGMAS = (10, 20, 40)
 

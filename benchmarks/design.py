@@ -15,8 +15,8 @@ from common import print_table, run_parts
 from scipy.ndimage import correlate
 
 from tvgraver.design import running
+from tvgraver.design.physics.elastic import VOID_STIFFNESS
 from tvgraver.design.setup import DEFAULTS, Box, Load, Setup, Support, fixed, most_solid
-from tvgraver.trust_region.elastic import VOID_STIFFNESS
 
 STATED = {"Half MBB beam": DEFAULTS["beam"], "Cantilever": DEFAULTS["cantilever"]}
 # These played no part in choosing the method's constants.

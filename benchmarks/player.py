@@ -13,7 +13,7 @@ import psutil
 from common import print_table
 
 from tests.serving import in_player, running_app, running_browser, wait_for_whole_run
-from tvgraver.solving.solve import load_kernels
+from tvgraver.solvers.solve import load_kernels
 
 LONG_RUN = "?source=camera&size=128&levels=15&alpha=10&p=1.5"
 FRAME_RATE = """

@@ -15,7 +15,7 @@ from search import CLOSE, image_spread, recomputed
 
 import tvgraver as tg
 from tests.mixed_scales import Mixed
-from tvgraver.experiments.highs import solve_with_highs
+from tvgraver.paper.highs import solve_with_highs
 
 
 def published():

@@ -16,13 +16,13 @@ import numpy as np
 from common import print_table, run_parts, trust_region_instances
 
 from tvgraver._core.stopping import Stop
-from tvgraver.experiments.excess import expected_best, tabulate
-from tvgraver.experiments.journal import JournalledTrials
-from tvgraver.experiments.recommendation import NEGLIGIBLE, advise, gain
-from tvgraver.experiments.sweep import Design, Sweep
+from tvgraver.examples.samples import PHOTOS, paper_problem
 from tvgraver.model.options import SolveOptions
-from tvgraver.problems.samples import PHOTOS, paper_problem
-from tvgraver.solving.solve import load_kernels
+from tvgraver.solvers.solve import load_kernels
+from tvgraver.sweeps.excess import expected_best, tabulate
+from tvgraver.sweeps.journal import JournalledTrials
+from tvgraver.sweeps.recommendation import NEGLIGIBLE, advise, gain
+from tvgraver.sweeps.sweep import Design, Sweep
 
 SEEDS, COARSE = range(6), Design.adaptive(SolveOptions()).values
 STORE = JournalledTrials(Path(tempfile.gettempdir(), "tvgraver-recommendation.journal"))

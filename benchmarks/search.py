@@ -11,10 +11,10 @@ import numpy as np
 from common import data_folder, print_table, run_parts, timed, trust_region_instances
 
 import tvgraver as tg
-from tvgraver.experiments.highs import solve_with_highs
-from tvgraver.problems.samples import PHOTOS, paper_problem
-from tvgraver.search import iterated_search, iteration, perturbation
-from tvgraver.search.step_costs import Solution
+from tvgraver.examples.samples import PHOTOS, paper_problem
+from tvgraver.paper.highs import solve_with_highs
+from tvgraver.solvers.search import iterated_search, iteration, perturbation
+from tvgraver.solvers.search.step_costs import Solution
 
 CLOSE = 1e-6
 

@@ -22,7 +22,7 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from tests.serving import running_app
-from tvgraver.problems.samples import PHOTOS
+from tvgraver.examples.samples import PHOTOS
 
 VISITORS, PAUSE_SECONDS = 20, 2
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))

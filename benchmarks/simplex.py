@@ -8,9 +8,9 @@ import statistics
 from common import median_time, print_table, run_parts, timed, trust_region_instances
 
 import tvgraver as tg
-from tvgraver.experiments.highs import solve_with_highs
-from tvgraver.files.targets import to_target
-from tvgraver.problems.samples import paper_problem, sample
+from tvgraver.examples.samples import paper_problem, sample
+from tvgraver.paper.highs import solve_with_highs
+from tvgraver.problems.targets import to_target
 
 
 def simplex(problem, **options):

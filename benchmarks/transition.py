@@ -12,9 +12,9 @@ from common import data_folder, print_table, run_parts, trust_region_instances
 from scipy.stats import mannwhitneyu
 
 import tvgraver as tg
-from tvgraver.problems.control import subproblem
-from tvgraver.problems.families import break_even_size, even_gradient
-from tvgraver.problems.samples import paper_problem
+from tvgraver.examples.control import subproblem
+from tvgraver.examples.families import break_even_size, even_gradient
+from tvgraver.examples.samples import paper_problem
 
 
 def ten_problems():

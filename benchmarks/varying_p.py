@@ -9,7 +9,7 @@ import numpy as np
 from common import print_table, run_parts, trust_region_instances
 
 import tvgraver as tg
-from tvgraver.problems.samples import paper_problem
+from tvgraver.examples.samples import paper_problem
 
 CHOICES = (0, 0.25, 0.5, 0.75, 0.875, 1, "auto")
 STARTS = ("zero", "penalized")

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from tvgraver.problems.catalogue import Settings
+from tvgraver.examples.catalogue import Settings
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.picker import choose_problem
 from tvgraver.ui.common.shell import heading

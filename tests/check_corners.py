@@ -14,8 +14,8 @@ from playwright.sync_api import expect
 from tests.browser.test_corners import DRAWN, ODD_PICTURES
 from tests.serving import download, running_app, running_browser, upload
 from tvgraver.design.setup import KINDS
-from tvgraver.files.writer import encode
-from tvgraver.problems.samples import sample
+from tvgraver.examples.samples import sample
+from tvgraver.formats.writer import encode
 
 PATIENCE = 90_000
 WATCH_SECONDS = 1.5  # how long a job may run before the next change interrupts it

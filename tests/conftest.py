@@ -38,7 +38,7 @@ def kernels_are_called_as_annotated():
 @pytest.fixture
 def without_path_method(monkeypatch):
     """Send problems on a path to the search and to branch and bound, like any others."""
-    monkeypatch.setattr("tvgraver.solving.solve.path_layout", lambda model: None)
+    monkeypatch.setattr("tvgraver.solvers.solve.path_layout", lambda model: None)
 
 
 @pytest.fixture(scope="session")

@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image
 from scipy.ndimage import gaussian_filter
 
-from tvgraver.problems.samples import sample
+from tvgraver.examples.samples import sample
 
 CAMERA = sample("camera").pixels[100:228, 180:308]
 

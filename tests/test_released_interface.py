@@ -9,7 +9,7 @@ import pytest
 import tvgraver as tg
 from tvgraver._core.resources import APP_FOLDER
 from tvgraver.cli.main import main
-from tvgraver.problems.catalogue import TITLES
+from tvgraver.examples.catalogue import TITLES
 from tvgraver.ui.common.controls import CONTROLS
 from tvgraver.ui.denoise import navigation
 from tvgraver.ui.learn.lessons import NAMES

@@ -4,25 +4,25 @@ from tvgraver._core.compiling import cache
 
 
 def test_an_edit_to_an_indirect_import_changes_the_key(monkeypatch):
-    before, source = cache.source_digest("tvgraver.simplex.augmentation"), cache._source
-    edited = "tvgraver.simplex.tournament"
+    before, source = cache.source_digest("tvgraver.solvers.simplex.augmentation"), cache._source
+    edited = "tvgraver.solvers.simplex.tournament"
     monkeypatch.setattr(cache, "_source", lambda name: source(name) + "#" * (name == edited))
-    assert cache.source_digest("tvgraver.simplex.augmentation") != before
+    assert cache.source_digest("tvgraver.solvers.simplex.augmentation") != before
 
 
 @pytest.mark.parametrize(
     "line",
     [
-        "from tvgraver.simplex import tournament",
-        "from tvgraver.simplex import (\n    forest,\n    tournament as tree,\n)",
-        "import tvgraver.simplex.tournament as tree",
-        "def late():\n    from tvgraver.simplex.tournament import set_key",
+        "from tvgraver.solvers.simplex import tournament",
+        "from tvgraver.solvers.simplex import (\n    forest,\n    tournament as tree,\n)",
+        "import tvgraver.solvers.simplex.tournament as tree",
+        "def late():\n    from tvgraver.solvers.simplex.tournament import set_key",
     ],
 )
 def test_the_key_follows_every_form_of_import(monkeypatch, line):
     source, digests = cache._source, set()
     for edit in ("#", "##"):
-        texts = {"tvgraver.user": line, "tvgraver.simplex.tournament": edit}
+        texts = {"tvgraver.user": line, "tvgraver.solvers.simplex.tournament": edit}
         monkeypatch.setattr(cache, "_source", lambda name, t=texts: t.get(name) or source(name))
         digests.add(cache.source_digest("tvgraver.user"))
     assert len(digests) == 2

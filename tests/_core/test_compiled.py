@@ -9,7 +9,7 @@ import pytest
 import tvgraver as tg
 from tvgraver._core import compiled
 from tvgraver._core.arrays import Floats
-from tvgraver.simplex.pricing import weight
+from tvgraver.solvers.simplex.pricing import weight
 
 
 def test_reference_counting_is_really_off():

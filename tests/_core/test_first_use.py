@@ -18,7 +18,7 @@ pytestmark = pytest.mark.slow
 WAITS = """
 import numpy as np
 from tvgraver._core import compiled
-from tvgraver.cuts.branch_and_bound import contraction
+from tvgraver.solvers.cuts.branch_and_bound import contraction
 print("began", flush=True)
 compiled.load(contraction.__name__ + ":_number_groups")
 print(contraction._number_groups.is_loaded)
@@ -109,7 +109,7 @@ def test_compiling_goes_on_after_ctrl_c_and_in_a_forked_child(start):
     script = """
 import os
 from tvgraver._core import compiled
-from tvgraver.cuts.branch_and_bound import contraction
+from tvgraver.solvers.cuts.branch_and_bound import contraction
 
 def interrupt():
     raise KeyboardInterrupt
@@ -140,7 +140,7 @@ from tvgraver.cli.main import main
 compiled.Kernel.compile = None
 pool.IDLE_SECONDS = 600
 pool.anticipate()
-from tvgraver.cuts.branch_and_bound import contraction
+from tvgraver.solvers.cuts.branch_and_bound import contraction
 compiled.load(contraction.__name__ + ":_number_groups")
 before = set(psutil.Process().children())
 compiled.load(contraction.__name__ + ":_merge_arcs")
@@ -164,6 +164,6 @@ requested = []
 pool.request, pool.wait_for = requested.extend, interrupt
 with contextlib.suppress(KeyboardInterrupt):
     tg.image_problem(np.eye({side}), alpha=1, delta=0.5)
-print(any(kernel.name.startswith("tvgraver.search") for kernel in requested))
+print(any(kernel.name.startswith("tvgraver.solvers.search") for kernel in requested))
 """
     assert start(script).communicate(timeout=300)[0].strip() == str(prepares)

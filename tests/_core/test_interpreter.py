@@ -13,7 +13,7 @@ from tests.reference import random_case
 from tests.several_budgets import Several
 from tvgraver._core import compiled
 from tvgraver._core.compiling import interpreter
-from tvgraver.solving import auto
+from tvgraver.solvers import auto
 
 pytestmark = pytest.mark.slow
 
@@ -73,7 +73,7 @@ def test_every_method_gives_the_same_result(without_path_method):
     expected = list(results())
     with as_plain_python() as names:
         assert list(results()) == expected
-    wanted = ("tvgraver.cuts", "tvgraver.simplex")
+    wanted = ("tvgraver.solvers.cuts", "tvgraver.solvers.simplex")
     assert names >= {kernel.name for kernel in compiled.KERNELS if kernel.name.startswith(wanted)}
 
 

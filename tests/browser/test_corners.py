@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.serving import in_player, upload, wait_for_whole_run
-from tvgraver.files.writer import encode
+from tvgraver.formats.writer import encode
 from tvgraver.ui.common.controls import CONTROLS
 
 ODD_PICTURES = {

@@ -8,12 +8,12 @@ from PIL import Image, ImageCms
 from playwright.sync_api import expect
 
 import tvgraver as tg
-from tests.files.examples import DISC, as_bitmap, as_tiff, camera_exif, denoised, grainy
+from tests.formats.examples import DISC, as_bitmap, as_tiff, camera_exif, denoised, grainy
 from tests.pictures import error, noisy
 from tests.serving import download, in_player, upload, wait_for_whole_run
-from tvgraver.files.writer import encode
+from tvgraver.examples.samples import sample
+from tvgraver.formats.writer import encode
 from tvgraver.problems.constructors import impulse_problem
-from tvgraver.problems.samples import sample
 
 
 def in_viewer(page, expression):

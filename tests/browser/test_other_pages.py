@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 import tvgraver as tg
 from tests.serving import download, in_player, upload, wait_for_whole_run
-from tvgraver.problems.catalogue import Settings, pose
+from tvgraver.examples.catalogue import Settings, pose
 
 
 def downloaded_rows(page, button):

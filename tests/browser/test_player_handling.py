@@ -7,8 +7,8 @@ from playwright.sync_api import expect
 
 import tvgraver as tg
 from tests.serving import download, in_player, upload, wait_for_whole_run
-from tvgraver.files.writer import encode
-from tvgraver.problems.catalogue import Settings, pose
+from tvgraver.examples.catalogue import Settings, pose
+from tvgraver.formats.writer import encode
 
 
 def position(page):

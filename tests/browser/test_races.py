@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from tests.serving import upload, uploads_offered, wait_for_whole_run
-from tvgraver.files.writer import encode
+from tvgraver.formats.writer import encode
 
 # What the browser says then arrives after the server has already moved on.
 SLOW_NETWORK = """() => {

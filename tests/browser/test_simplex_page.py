@@ -11,8 +11,8 @@ from playwright.sync_api import expect
 import tvgraver as tg
 from tests.reference import convex_rows
 from tests.serving import download, in_player, upload, wait_for_whole_run
-from tvgraver.files.writer import encode
-from tvgraver.problems.catalogue import Settings, pose
+from tvgraver.examples.catalogue import Settings, pose
+from tvgraver.formats.writer import encode
 
 SNAPSHOT = """
 const { state, forest, scene, direction, candidates } = player.moment;

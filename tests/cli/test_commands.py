@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import tvgraver as tg
-from tvgraver.problems.samples import sample
+from tvgraver.examples.samples import sample
 
 TARGET = np.random.default_rng(0).uniform(0, 3, (6, 9))
 

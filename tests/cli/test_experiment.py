@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 import tvgraver as tg
-from tvgraver.problems.samples import paper_problem
+from tvgraver.examples.samples import paper_problem
 
 pytestmark = pytest.mark.slow
 STORED = Path(__file__).parents[1] / "stored"

@@ -14,7 +14,7 @@ import pytest
 import tvgraver as tg
 from tvgraver._core.stopping import cpu_quota
 from tvgraver.cli import solve
-from tvgraver.problems.families import even_gradient
+from tvgraver.examples.families import even_gradient
 
 PROGRAM = [sys.executable, "-m", "tvgraver"]
 ON_FOLDER = "experiment trust-region --data data --highs-limit 0 --trials 2 --output run"

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 import tvgraver as tg
-from tests.files.examples import DISC, grainy
+from tests.formats.examples import DISC, grainy
 
 QUICK = "--weight 0"
 

@@ -13,9 +13,9 @@ import pytest
 
 import tvgraver as tg
 from tests.serving import chromium_path
-from tvgraver.experiments import sweep as sweeping
-from tvgraver.experiments.trial import read_trials
-from tvgraver.problems.families import even_gradient
+from tvgraver.examples.families import even_gradient
+from tvgraver.sweeps import sweep as sweeping
+from tvgraver.sweeps.trial import read_trials
 
 pytestmark = pytest.mark.slow
 LINE = "sweep a.npz b.npz --trials 30"

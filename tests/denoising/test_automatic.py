@@ -11,7 +11,7 @@ from tvgraver.denoising import choice, measure
 from tvgraver.denoising.neighbours import median_of_nine
 from tvgraver.denoising.noise import white_noise
 from tvgraver.denoising.plan import make_plan
-from tvgraver.problems.samples import NOISY_PHOTO, sample
+from tvgraver.examples.samples import NOISY_PHOTO, sample
 
 pytestmark = pytest.mark.slow
 SIDE = 160

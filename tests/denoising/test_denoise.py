@@ -9,7 +9,7 @@ from tests.pictures import CAMERA, error, noisy
 from tests.reference import total_variation
 from tvgraver._core.stopping import Stop
 from tvgraver.denoising import dual
-from tvgraver.problems.samples import sample
+from tvgraver.examples.samples import sample
 
 
 def fidelity(x, image, noise):

@@ -7,7 +7,7 @@ from PIL import Image, ImageDraw, ImageFont
 import tvgraver as tg
 from tests.pictures import CAMERA, as_bytes, decibels, error, grain, noisy, salted, through_jpeg
 from tvgraver.denoising.plan import make_plan
-from tvgraver.problems.samples import DRAWINGS, sample
+from tvgraver.examples.samples import DRAWINGS, sample
 
 pytestmark = pytest.mark.slow
 SCENE = sample("camera").pixels[20:276, 130:386]

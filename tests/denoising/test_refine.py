@@ -9,7 +9,7 @@ from tests.pictures import CAMERA, decibels, error, noisy, through_jpeg
 from tvgraver._core import threads
 from tvgraver.denoising import tiles
 from tvgraver.denoising.wiener import wiener_filter
-from tvgraver.problems.samples import sample
+from tvgraver.examples.samples import sample
 
 CAT = sample("chelsea").pixels[60:220, 120:320]
 

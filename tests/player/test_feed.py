@@ -4,9 +4,9 @@ import networkx as nx
 import numpy as np
 
 import tvgraver as tg
+from tvgraver.examples.catalogue import LabelledProblem
 from tvgraver.model.options import SolveOptions
 from tvgraver.player.feed import Feed, Presentation
-from tvgraver.problems.catalogue import LabelledProblem
 
 
 def array_in(packet, path):

@@ -14,8 +14,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from tvgraver.problems.catalogue import TYPED, Settings, pose
-from tvgraver.problems.typed import Example
+from tvgraver.examples.catalogue import TYPED, Settings, pose
+from tvgraver.examples.typed import Example
 from tvgraver.teaching.homework import exercise, worksheet
 from tvgraver.teaching.wording import names_of
 

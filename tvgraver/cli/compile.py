@@ -9,7 +9,7 @@ from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import core_count
 
 # Importing these makes every kernel known. A test checks that none is left out.
-MODULES = "tvgraver.solving.solve", "tvgraver.solving.stepper", "tvgraver.denoising.denoise"
+MODULES = "tvgraver.solvers.solve", "tvgraver.solvers.stepper", "tvgraver.denoising.denoise"
 
 
 def run(_: argparse.Namespace) -> int:

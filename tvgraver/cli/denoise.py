@@ -8,20 +8,20 @@ from pathlib import Path
 from tvgraver._core.checks import one_of, real_number
 from tvgraver._core.errors import InputError
 from tvgraver._core.writing import check_output, made_folder, names_folder, remove_stale_drafts
-from tvgraver.cli.folders import Sources, find_sources
-from tvgraver.cli.shared import progress_bar, tell
-from tvgraver.denoising.plan import COLOUR_SPACES, NOISES
-from tvgraver.files.denoise_file import denoise_to
-from tvgraver.files.destinations import OutputFolder, has_suffix
-from tvgraver.files.losses import listed
-from tvgraver.files.settings import (
+from tvgraver.batch.denoise_file import denoise_to
+from tvgraver.batch.destinations import OutputFolder, has_suffix
+from tvgraver.batch.settings import (
     ALONG,
     NoiseSettings,
     ResultSettings,
     checked_dtype,
     checked_spacing,
 )
-from tvgraver.files.writer import SUFFIXES, lossless_suffix
+from tvgraver.cli.folders import Sources, find_sources
+from tvgraver.cli.shared import progress_bar, tell
+from tvgraver.denoising.plan import COLOUR_SPACES, NOISES
+from tvgraver.formats.losses import listed
+from tvgraver.formats.writer import SUFFIXES, lossless_suffix
 
 MOST_FILES_NAMED = 10
 Denoise = Callable[[Path, Path], None]  # takes a source, and the path of its result

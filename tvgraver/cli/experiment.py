@@ -8,14 +8,14 @@ from tvgraver import __version__
 from tvgraver._core.checks import one_of, real_number, whole_number
 from tvgraver._core.errors import InputError
 from tvgraver.cli.shared import tell
-from tvgraver.experiments import protocol
-from tvgraver.experiments.cluster import on_cluster
-from tvgraver.experiments.comparison import CONFIGURATIONS, HIGHS
-from tvgraver.experiments.journal import experiment_journal, finished_jobs
-from tvgraver.experiments.tables import as_markdown, build_tables, write_tables
+from tvgraver.examples.samples import DRAWINGS, PHOTOS
 from tvgraver.model.options import SolveOptions
-from tvgraver.problems.samples import DRAWINGS, PHOTOS
-from tvgraver.solving.solve import checked_workers
+from tvgraver.paper import protocol
+from tvgraver.paper.cluster import on_cluster
+from tvgraver.paper.comparison import CONFIGURATIONS, HIGHS
+from tvgraver.paper.journal import experiment_journal, finished_jobs
+from tvgraver.paper.tables import as_markdown, build_tables, write_tables
+from tvgraver.solvers.solve import checked_workers
 
 
 def run(options: argparse.Namespace) -> int:

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from tvgraver._core.errors import InputError
-from tvgraver.files.destinations import identity, is_recorded_result
-from tvgraver.files.opening import opened
-from tvgraver.files.reader import guess_format
-from tvgraver.files.sidecars import find_sidecars
+from tvgraver.batch.destinations import identity, is_recorded_result
+from tvgraver.formats.opening import opened
+from tvgraver.formats.reader import guess_format
+from tvgraver.formats.sidecars import find_sidecars
 
 # A file with one of these suffixes is a damaged picture if we do not recognise its content.
 PICTURE_SUFFIXES = {

@@ -12,15 +12,15 @@ from tvgraver._core.errors import InputError
 from tvgraver._core.writing import check_output
 from tvgraver.cli.shared import progress_bar, tell
 from tvgraver.cli.source import problem_from
-from tvgraver.files.opening import reading
-from tvgraver.files.reader import read_picture
-from tvgraver.files.targets import levels_to_pixels
-from tvgraver.files.writer import MATRIX_SUFFIXES, check_suffix, encode, write_pixels
+from tvgraver.formats.opening import reading
+from tvgraver.formats.reader import read_picture
+from tvgraver.formats.writer import MATRIX_SUFFIXES, check_suffix, encode, write_pixels
 from tvgraver.model.problem import Problem
 from tvgraver.model.program_files import WRITERS
 from tvgraver.model.result import Result, in_words, listed
-from tvgraver.solving.initializers import INITIALIZERS
-from tvgraver.solving.solve import solve
+from tvgraver.problems.targets import levels_to_pixels
+from tvgraver.solvers.initializers import INITIALIZERS
+from tvgraver.solvers.solve import solve
 
 
 def run(options: argparse.Namespace) -> int:

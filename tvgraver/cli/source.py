@@ -6,11 +6,11 @@ from pathlib import Path
 from tvgraver._core.checks import whole_number
 from tvgraver._core.errors import InputError
 from tvgraver.cli.shared import tell
-from tvgraver.files.targets import fitted_shape, to_target
 from tvgraver.model.graph import check_size
 from tvgraver.model.problem import MAX_LEVEL, Problem
 from tvgraver.problems.constructors import image_problem
 from tvgraver.problems.loading import read_source
+from tvgraver.problems.targets import fitted_shape, to_target
 
 
 def problem_from(file: Path, options: argparse.Namespace) -> Problem:

@@ -10,16 +10,16 @@ from tvgraver._core.stopping import Stop
 from tvgraver._core.writing import check_output, replacing
 from tvgraver.cli.shared import progress_bar, tell
 from tvgraver.cli.source import problem_from
-from tvgraver.experiments import figure_files
-from tvgraver.experiments.cluster import on_cluster
-from tvgraver.experiments.excess import tabulate
-from tvgraver.experiments.findings import by_p, unit_warning
-from tvgraver.experiments.journal import JournalledTrials
-from tvgraver.experiments.public_sweep import SweepResult, checked_design
-from tvgraver.experiments.sweep import Sweep, mean_fraction, p_range, run_all
-from tvgraver.experiments.trial import COLUMNS, trial_rows
-from tvgraver.files.tables import as_csv
-from tvgraver.solving.solve import checked_workers, load_kernels
+from tvgraver.formats.tables.reports import as_csv
+from tvgraver.paper.cluster import on_cluster
+from tvgraver.solvers.solve import checked_workers, load_kernels
+from tvgraver.sweeps import figure_files
+from tvgraver.sweeps.excess import tabulate
+from tvgraver.sweeps.findings import by_p, unit_warning
+from tvgraver.sweeps.journal import JournalledTrials
+from tvgraver.sweeps.public_sweep import SweepResult, checked_design
+from tvgraver.sweeps.sweep import Sweep, mean_fraction, p_range, run_all
+from tvgraver.sweeps.trial import COLUMNS, trial_rows
 
 # Picture formats that cannot be drawn. A name with any other suffix gets the trials as CSV.
 OTHER_PICTURES = ".avif .bmp .emf .eps .gif .heic .jxl .pgf .pgm .ppm .ps .svgz .tif .tiff .tikz"

@@ -12,9 +12,9 @@ import numpy as np
 
 from tvgraver._core.arrays import Counters, Counters2D, Flags, Floats, Ints
 from tvgraver._core.compiled import helper
-from tvgraver.cuts.maxflow import SOURCE, WORK, Network, begin_cut, continue_cut, gather
 from tvgraver.denoising.state import GridState, cost_decrease
 from tvgraver.model.graph import Graph
+from tvgraver.solvers.cuts.maxflow import SOURCE, WORK, Network, begin_cut, continue_cut, gather
 
 WORK_BETWEEN_HALTS = 1_000_000
 MOST_PENDING = 64  # the smaller side goes first, so this is enough for 2^63 cells

@@ -14,10 +14,10 @@ import numpy as np
 from tvgraver._core.arrays import NONE, Counters, Flags, Ints
 from tvgraver._core.compiled import helper, kernel
 from tvgraver._core.stopping import Stop
-from tvgraver.cuts.maxflow import Network, empty_network, new_cursor
 from tvgraver.denoising.halving import Pieces, empty_pieces, solve_by_halving
 from tvgraver.denoising.state import GridState, is_violated, net_inflow
 from tvgraver.model.graph import Graph
+from tvgraver.solvers.cuts.maxflow import Network, empty_network, new_cursor
 
 FIRST_ROOM = 2**13
 NEARLY_FULL = 1 - 2**-52

@@ -1,1 +1,1 @@
-"""The public `minimize`, and the design problems that the app solves with it."""
+"""The design problems that the app solves with `minimize`."""

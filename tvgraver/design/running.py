@@ -6,13 +6,13 @@ from typing import Any
 from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.stopping import Stop
 from tvgraver.design.faults import check
-from tvgraver.design.minimize import minimize_with
-from tvgraver.design.minimum import Minimum
+from tvgraver.design.physics.elastic import Compliance
+from tvgraver.design.physics.heating import Heating
 from tvgraver.design.setup import Setup, cells, fixed, forces, held, most_solid, start
 from tvgraver.model.problem import Problem
 from tvgraver.problems.constructors import trust_region_problem
-from tvgraver.trust_region.elastic import Compliance
-from tvgraver.trust_region.heating import Heating
+from tvgraver.trust_region.minimize import minimize_with
+from tvgraver.trust_region.minimum import Minimum
 
 __all__ = ["cells", "check", "start"]
 

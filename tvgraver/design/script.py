@@ -3,9 +3,9 @@
 import inspect
 
 from tvgraver.design.faults import check
+from tvgraver.design.physics import elastic, heating
 from tvgraver.design.running import options
 from tvgraver.design.setup import DIRECTIONS, Setup, cells, node, nodes
-from tvgraver.trust_region import elastic, heating
 
 _LAST_IMPORT = {elastic: "solveh_banded\n", heating: "import NDArray\n"}
 

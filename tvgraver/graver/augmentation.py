@@ -1,7 +1,7 @@
 """Algorithms 1 and 2 of the paper, one move at a time, so that a lesson can show each move.
 
 Both ignore the budget. Algorithm 2 tries every element of the Graver basis at every step length, so
-it suits only tiny graphs. The fast version of Algorithm 1 is in cuts/augmentation.py.
+it suits only tiny graphs. The fast version of Algorithm 1 is in solvers/cuts/augmentation.py.
 """
 
 import functools
@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tvgraver._core.arrays import Array
-from tvgraver.cuts.lagrangian import least_optimum
 from tvgraver.graver.basis import as_networkx, graver_basis, indicator
 from tvgraver.model.costs import LINEAR, changes, formula, tabulated, values
 from tvgraver.model.model import Model, build_model, differences, objective
+from tvgraver.solvers.cuts.lagrangian import least_optimum
 
 
 class Move(NamedTuple):

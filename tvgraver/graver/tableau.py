@@ -13,7 +13,7 @@ from tvgraver._core.arrays import NONE, Array, Flags, Floats
 from tvgraver.graver.basis import matrix_a_prime
 from tvgraver.model.costs import values
 from tvgraver.model.model import Model, differences
-from tvgraver.simplex.forest import LEADS, TRAILS, Forest
+from tvgraver.solvers.simplex.forest import LEADS, TRAILS, Forest
 
 
 class Tableau(NamedTuple):

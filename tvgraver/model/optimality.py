@@ -8,7 +8,7 @@ So a bound that is less than one unit below J is already a proof.
 
 Where huge terms of J cancel, floating point may be unable to reach that tolerance. Branch and bound
 then sets `allows_rounding`, which widens it to 10⁻¹² of the sum of the terms' absolute values.
-cuts/branch_and_bound/tree.py says when.
+solvers/cuts/branch_and_bound/tree.py says when.
 
 While no feasible point is known, the cutoff is above the objective of every point. A bound that
 reaches it then proves that the budgets cannot be met.

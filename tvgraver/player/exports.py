@@ -8,12 +8,12 @@ import string
 from tvgraver import __version__
 from tvgraver._core.arrays import Array
 from tvgraver._core.resources import ASSETS
-from tvgraver.files.targets import levels_to_pixels
-from tvgraver.files.writer import encode
+from tvgraver.formats.writer import encode
 from tvgraver.player.bundle import script, stylesheet
 from tvgraver.player.feed import PACKET_STEPS, Feed
 from tvgraver.player.recording import Recording, trajectory_csv
 from tvgraver.player.scene import grid_shape
+from tvgraver.problems.targets import levels_to_pixels
 
 
 def _result(feed: Feed) -> Array:

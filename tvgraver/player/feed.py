@@ -18,7 +18,7 @@ import numpy as np
 
 from tvgraver._core.arrays import Array, Ints
 from tvgraver._core.stopping import Stop
-from tvgraver.cuts.lagrangian import Relaxation, relax
+from tvgraver.examples.catalogue import LabelledProblem
 from tvgraver.model.model import Model
 from tvgraver.model.narrowing import conditioned
 from tvgraver.model.options import SolveOptions
@@ -29,9 +29,9 @@ from tvgraver.player.packet import pack
 from tvgraver.player.recording import STEP, Choices, RecordedRun, Recording, possible_choices
 from tvgraver.player.scene import cost_fields, labelled_fields
 from tvgraver.player.statement import problem_statement
-from tvgraver.problems.catalogue import LabelledProblem
-from tvgraver.solving.initializers import starting_point
-from tvgraver.solving.optimum import proved_value
+from tvgraver.solvers.cuts.lagrangian import Relaxation, relax
+from tvgraver.solvers.initializers import starting_point
+from tvgraver.solvers.optimum import proved_value
 
 PACKET_STEPS, PACKET_SECONDS = 2**15, 0.15
 MOST_CHOICES = 2000

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from plotly.subplots import make_subplots
 
-from tvgraver.design.minimum import Minimum
 from tvgraver.player.charts import MAIN, faded
+from tvgraver.trust_region.minimum import Minimum
 
 LOWEST, HIGHEST = "#f4f5f9", "#23263a"  # material is dark, as in a drawing of a structure
 

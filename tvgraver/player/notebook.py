@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from tvgraver._core.errors import InputError
 from tvgraver._core.writing import PathLike, replacing
+from tvgraver.examples.catalogue import LabelledProblem
 from tvgraver.model.model import objective
 from tvgraver.model.problem import Problem
 from tvgraver.model.result import Result, in_words, listed
@@ -28,9 +29,8 @@ from tvgraver.player.scene import (
     positions_of,
     reference_picture,
 )
-from tvgraver.problems.catalogue import LabelledProblem
-from tvgraver.simplex.run import Run
-from tvgraver.solving.stepper import checked_options
+from tvgraver.solvers.simplex.run import Run
+from tvgraver.solvers.stepper import checked_options
 
 LONGEST_SIDE = 512  # a larger grid is subsampled for drawing
 

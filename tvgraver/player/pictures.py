@@ -9,7 +9,7 @@ import numpy as np
 from PIL import ImageColor
 
 from tvgraver._core.arrays import Array, Floats
-from tvgraver.files.writer import encode
+from tvgraver.formats.writer import encode
 from tvgraver.model.costs import ABSOLUTE
 from tvgraver.model.model import Model
 from tvgraver.player.bundle import PALETTE

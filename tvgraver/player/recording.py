@@ -17,10 +17,10 @@ from tvgraver.model.optimality import proves_optimal
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.point import Point, evaluate
 from tvgraver.model.result import relative_gap
-from tvgraver.simplex.polish import polish
-from tvgraver.simplex.pricing import CANDIDATE, list_improving
-from tvgraver.simplex.run import Run
-from tvgraver.solving.stepper import candidates_of
+from tvgraver.solvers.simplex.polish import polish
+from tvgraver.solvers.simplex.pricing import CANDIDATE, list_improving
+from tvgraver.solvers.simplex.run import Run
+from tvgraver.solvers.stepper import candidates_of
 
 MAX_PIVOTS = 2_000_000
 # A step's `kind` is POLISH, or for a pivot, the sum of whichever of BACKWARD and LOWERING (down

@@ -7,11 +7,11 @@ import scipy  # its subpackages load on first use, and a grid needs none of them
 
 from tvgraver._core.arrays import Floats
 from tvgraver._core.errors import InputError
+from tvgraver.examples.catalogue import LabelledProblem
 from tvgraver.model.costs import LINEAR, SQUARED, Costs, minimisers
 from tvgraver.model.graph import grid_edges
 from tvgraver.model.model import Model, budget_used, least_budget_point, vertex_count
 from tvgraver.model.problem import Problem
-from tvgraver.problems.catalogue import LabelledProblem
 
 MAX_VERTICES, MAX_EDGES, MAX_TABLE_ENTRIES = 128 * 128, 60_000, 1_000_000
 LANDMARKS = 12

@@ -1,1 +1,1 @@
-"""The ways to make a problem: from arrays, files, samples, typed text, or the control example."""
+"""The ways to make a problem from arrays and files."""

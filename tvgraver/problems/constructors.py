@@ -16,12 +16,12 @@ from tvgraver._core import compiled
 from tvgraver._core.arrays import Floats
 from tvgraver._core.checks import finite_array, numeric_array, real_number, whole_number
 from tvgraver._core.errors import InputError
-from tvgraver.cuts.lagrangian import least_optimum
 from tvgraver.model.costs import ABSOLUTE, LINEAR, SQUARED, formula, values
 from tvgraver.model.graph import Graph, build_graph, check_size, grid_edges, read_edges
 from tvgraver.model.model import budget_used, build_model, least_budget_point
 from tvgraver.model.problem import MAX_LEVEL, Problem, as_levels
 from tvgraver.problems import discretisation
+from tvgraver.solvers.cuts.lagrangian import least_optimum
 
 
 def image_problem(
@@ -98,7 +98,7 @@ def fitting_problem(
         share = real_number("delta", delta, least=0)
         if compiled.is_first_wait(model):
             # The cuts below need only one core to compile, so the others can prepare `solve`.
-            from tvgraver.solving.solve import KERNEL_MODULES
+            from tvgraver.solvers.solve import KERNEL_MODULES
 
             compiled.start_loading(*KERNEL_MODULES["auto"])
         # 0.29 · 100 is just under 29 in floating point.

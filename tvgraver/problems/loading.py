@@ -18,11 +18,11 @@ from tvgraver._core.arrays import Array
 from tvgraver._core.checks import finite_array, real_number
 from tvgraver._core.errors import InputError
 from tvgraver._core.writing import PathLike
-from tvgraver.files.matrices import NAN_ADVICE
-from tvgraver.files.opening import decoding, reading
-from tvgraver.files.picture import Picture
-from tvgraver.files.reader import decode_picture, is_archive
-from tvgraver.files.sidecars import find_sidecars, with_missing_pixels
+from tvgraver.formats.opening import decoding, reading
+from tvgraver.formats.picture import Picture
+from tvgraver.formats.reader import decode_picture, is_archive
+from tvgraver.formats.sidecars import find_sidecars, with_missing_pixels
+from tvgraver.formats.tables.matrices import NAN_ADVICE
 from tvgraver.model.problem import Problem, check_one_budget, check_problem
 from tvgraver.model.storage import VERSION_KEY
 from tvgraver.problems.constructors import trust_region_problem

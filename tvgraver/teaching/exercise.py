@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from tvgraver._core.arrays import Array
-from tvgraver.problems.catalogue import LabelledProblem
+from tvgraver.examples.catalogue import LabelledProblem
 from tvgraver.teaching.wording import format_number
 
 Answer = float | str | frozenset[str]

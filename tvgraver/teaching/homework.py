@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tvgraver.problems.catalogue import LabelledProblem
+from tvgraver.examples.catalogue import LabelledProblem
 from tvgraver.problems.constructors import image_problem
 from tvgraver.teaching import move_exercises, pivot_exercises
 from tvgraver.teaching.exercise import Exercise

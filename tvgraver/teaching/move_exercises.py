@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 
 from tvgraver._core.arrays import Array
+from tvgraver.examples.catalogue import LabelledProblem
 from tvgraver.graver.augmentation import Move, moves_in_the_box
 from tvgraver.graver.basis import as_networkx, conformal_pieces
 from tvgraver.graver.local_optima import feasible_improvements, random_descent
@@ -11,7 +12,6 @@ from tvgraver.graver.matrix_basis import matrix_graver_basis
 from tvgraver.model.costs import values
 from tvgraver.model.model import Model, budget_used, differences, objective, vertex_count
 from tvgraver.player.scene import grid_shape
-from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.teaching.exercise import (
     Answer,
     Exercise,

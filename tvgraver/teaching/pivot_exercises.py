@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tvgraver._core.arrays import NONE, Array
+from tvgraver.examples.catalogue import LabelledProblem
 from tvgraver.graver.tableau import (
     Tableau,
     blocking_variables_of,
@@ -14,9 +15,8 @@ from tvgraver.graver.tableau import (
 )
 from tvgraver.model.model import Model, least_budget_point, objective, with_budget
 from tvgraver.model.options import SolveOptions
-from tvgraver.problems.catalogue import LabelledProblem
-from tvgraver.simplex.forest import TREE, Forest
-from tvgraver.simplex.run import Run
+from tvgraver.solvers.simplex.forest import TREE, Forest
+from tvgraver.solvers.simplex.run import Run
 from tvgraver.teaching.exercise import (
     Answer,
     Exercise,

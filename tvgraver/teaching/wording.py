@@ -6,9 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from tvgraver._core.arrays import Array
+from tvgraver.examples.catalogue import LabelledProblem
 from tvgraver.model.model import vertex_count
 from tvgraver.player.scene import grid_shape
-from tvgraver.problems.catalogue import LabelledProblem
 
 
 def format_number(value: float, *, signed: bool = False) -> str:

@@ -1,4 +1,1 @@
-"""The trust-region loop, and two models whose objectives it can minimise.
-
-The models import only NumPy and SciPy, so that their source can be copied into a user's script.
-"""
+"""The public `minimize` and its trust-region loop, which know nothing of physics."""

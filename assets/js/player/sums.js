@@ -1,5 +1,5 @@
 // What a forest implies, worked out for display only: subtree sums, candidates and blockers.
-// The formulas are those of simplex/forest.py and simplex/pricing.py.
+// The formulas are those of solvers/simplex/forest.py and solvers/simplex/pricing.py.
 
 import { LEADS, NONE, TRAILS, TREE, stepCost } from "../shared/scene.js";
 

@@ -37,7 +37,7 @@ export class Scene {
     return best;
   }
 
-  /** The change in an edge's cost when the arc's tail moves alone, as in simplex/forest.py. */
+  /** The change in an edge's cost when the arc's tail moves alone, as in solvers/simplex/forest.py. */
   toll(arc, difference, step) {
     if (Math.abs(difference + step) > this.maxLevel) {
       return this.maxLevel > 0 ? -this.toll(arc, difference, -step) : 0;

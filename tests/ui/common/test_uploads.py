@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from tvgraver.files.writer import encode
+from tvgraver.formats.writer import encode
 from tvgraver.ui.common import uploads
 
 

@@ -6,10 +6,10 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import tvgraver as tg
-from tvgraver.experiments import comparison
-from tvgraver.experiments.comparison import MethodResult
-from tvgraver.experiments.store import Store
+from tvgraver._core.store import Store
 from tvgraver.model.options import SolveOptions
+from tvgraver.paper import comparison
+from tvgraver.paper.comparison import MethodResult
 from tvgraver.ui.common import kept
 from tvgraver.ui.compare import view
 
@@ -17,7 +17,7 @@ from tvgraver.ui.compare import view
 def page():
     import streamlit as st
 
-    from tvgraver.problems.catalogue import Settings
+    from tvgraver.examples.catalogue import Settings
     from tvgraver.ui.common.picker import Choice
     from tvgraver.ui.compare import view
 

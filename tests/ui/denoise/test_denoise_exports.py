@@ -10,11 +10,11 @@ import tifffile
 from PIL import Image
 
 import tvgraver as tg
-from tests.files.examples import DISC, as_bitmap, as_tiff, camera_exif, grainy
+from tests.formats.examples import DISC, as_bitmap, as_tiff, camera_exif, grainy
 from tvgraver._core.stopping import Stop
-from tvgraver.files.reader import read_stack
-from tvgraver.files.settings import NoiseSettings, ResultSettings
-from tvgraver.files.writer import encode
+from tvgraver.batch.settings import NoiseSettings, ResultSettings
+from tvgraver.formats.reader import read_stack
+from tvgraver.formats.writer import encode
 from tvgraver.ui.common.uploads import Batch, Upload
 from tvgraver.ui.denoise.exports import ZipExport
 from tvgraver.ui.denoise.formats import result_name

@@ -1,6 +1,6 @@
 import numpy as np
 
-from tvgraver.files.picture import Interpretation, Picture
+from tvgraver.formats.picture import Interpretation, Picture
 from tvgraver.ui.denoise import layers
 from tvgraver.ui.denoise.summary import change_in_words
 

@@ -17,9 +17,9 @@ from streamlit.testing.v1 import AppTest
 import tvgraver as tg
 from tests.reference import total_variation
 from tvgraver._core.stopping import Stop
+from tvgraver._core.store import Store
 from tvgraver.design import running
 from tvgraver.design.setup import DEFAULTS, Box, Load, Region, Support, most_solid, start
-from tvgraver.experiments.store import Store
 from tvgraver.ui.common import kept
 from tvgraver.ui.design import canvas, exports, runs, stored
 from tvgraver.ui.design.marks import as_text, from_text, marks_of, with_marks

@@ -11,7 +11,6 @@ import tvgraver as tg
 from tests.reference import total_variation
 from tvgraver._core.resources import ASSETS
 from tvgraver._core.stopping import Stop
-from tvgraver.cuts.lagrangian import lagrangian_hull, relax
 from tvgraver.graver.augmentation import cut_steps, graver_steps, moves_in_the_box
 from tvgraver.graver.basis import conformal_pieces, matrix_a, multiplicity
 from tvgraver.graver.tableau import (
@@ -22,10 +21,11 @@ from tvgraver.graver.tableau import (
 )
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.point import evaluate
-from tvgraver.simplex.polish import polish
-from tvgraver.simplex.run import Run
-from tvgraver.solving.initializers import INITIALIZERS, starting_point
-from tvgraver.solving.stepper import candidates_of
+from tvgraver.solvers.cuts.lagrangian import lagrangian_hull, relax
+from tvgraver.solvers.initializers import INITIALIZERS, starting_point
+from tvgraver.solvers.simplex.polish import polish
+from tvgraver.solvers.simplex.run import Run
+from tvgraver.solvers.stepper import candidates_of
 from tvgraver.ui.learn import examples, lessons, matrices
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import streamlit as st
 
 from tvgraver._core.arrays import Array
+from tvgraver.examples.catalogue import LabelledProblem
 from tvgraver.player.packet import pack
 from tvgraver.player.scene import labelled_fields
-from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.ui.common.components import mount
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import streamlit as st
 
 from tvgraver._core.arrays import Array
+from tvgraver.examples.catalogue import LabelledProblem
 from tvgraver.player.pictures import (
     graph_address,
     greys,
@@ -16,7 +17,6 @@ from tvgraver.player.pictures import (
     tinted,
 )
 from tvgraver.player.scene import grid_shape, positions_of
-from tvgraver.problems.catalogue import LabelledProblem
 
 
 @dataclass(frozen=True)

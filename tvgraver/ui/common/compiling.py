@@ -13,15 +13,15 @@ import streamlit as st
 from tvgraver._core import compiled
 from tvgraver._core.compiling import pool
 from tvgraver.denoising.kernels import REFINING
-from tvgraver.solving.auto import SMALL
-from tvgraver.solving.solve import KERNEL_MODULES
+from tvgraver.solvers.auto import SMALL
+from tvgraver.solvers.solve import KERNEL_MODULES
 from tvgraver.ui.common.runtime import end_if_unwanted
 
 MESSAGE = "Compiling the solver. This happens once on a machine, and takes up to half a minute."
 DRAWING_SECONDS = 2.0
 # In the order in which they are compiled, unless a page is waiting for a later one.
 GROUPS = {
-    "cuts": ("tvgraver.cuts.augmentation",),
+    "cuts": ("tvgraver.solvers.cuts.augmentation",),
     "player": KERNEL_MODULES["simplex"],
     "proof": (*KERNEL_MODULES["simplex"], *KERNEL_MODULES["exact"]),
     "denoise": REFINING,

@@ -10,11 +10,11 @@ from typing import Any
 
 import streamlit as st
 
+from tvgraver.batch.settings import ALONG
 from tvgraver.denoising.plan import COLOUR_SPACES, NOISES
 from tvgraver.design.setup import KINDS
-from tvgraver.files.settings import ALONG
-from tvgraver.simplex.state import SCHEDULES
-from tvgraver.solving.initializers import INITIALIZERS
+from tvgraver.solvers.initializers import INITIALIZERS
+from tvgraver.solvers.simplex.state import SCHEDULES
 from tvgraver.ui.common.runtime import came_by_history
 from tvgraver.ui.common.shell import tell_on_page
 from tvgraver.ui.common.widgets import held_widget

@@ -1,10 +1,10 @@
 """Caches of finished work, which survive a reload of the page and are shared by all visitors."""
 
 from tvgraver._core.arrays import Array
-from tvgraver.design.minimum import Minimum
-from tvgraver.experiments.comparison import MethodResult
-from tvgraver.experiments.store import Store
-from tvgraver.experiments.trial import Trial
+from tvgraver._core.store import Store
+from tvgraver.paper.comparison import MethodResult
+from tvgraver.sweeps.trial import Trial
+from tvgraver.trust_region.minimum import Minimum
 
 TRIALS: Store[Trial] = Store(96 * 2**20)
 METHOD_RESULTS: Store[MethodResult] = Store(32 * 2**20)

@@ -9,15 +9,15 @@ import numpy as np
 import streamlit as st
 
 from tvgraver._core.errors import InputError
-from tvgraver.files.edge_lists import parse_edge_list, reading_notes
-from tvgraver.files.typed_matrices import parse_numbers
-from tvgraver.problems.catalogue import LabelledProblem
-from tvgraver.problems.typed import (
+from tvgraver.examples.catalogue import LabelledProblem
+from tvgraver.examples.typed import (
     MOST_CHARACTERS,
     Example,
     format_numbers,
     targets_for,
 )
+from tvgraver.formats.tables.edge_lists import parse_edge_list, reading_notes
+from tvgraver.formats.tables.typed_matrices import parse_numbers
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.board import board
 from tvgraver.ui.common.memory import memory

@@ -6,8 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from tvgraver.player.scene import check_drawable
-from tvgraver.problems.catalogue import (
+from tvgraver.examples.catalogue import (
     TITLES,
     TYPED,
     LabelledProblem,
@@ -16,6 +15,7 @@ from tvgraver.problems.catalogue import (
     pose,
     settings_that_apply,
 )
+from tvgraver.player.scene import check_drawable
 from tvgraver.ui.common import controls, own_example, uploads
 from tvgraver.ui.common.compiling import message_unless_ready
 from tvgraver.ui.common.jobs import solver_slot

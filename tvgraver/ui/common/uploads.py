@@ -12,12 +12,12 @@ import streamlit as st
 from cachetools import LRUCache
 
 from tvgraver._core.errors import InputError
-from tvgraver.files.metadata import Metadata
-from tvgraver.files.picture import Picture
-from tvgraver.files.reader import guess_format, read_stack
-from tvgraver.files.targets import thumbnail
+from tvgraver.formats.metadata.metadata import Metadata
+from tvgraver.formats.picture import Picture
+from tvgraver.formats.reader import guess_format, read_stack
 from tvgraver.model.problem import Problem
 from tvgraver.problems.loading import read_upload
+from tvgraver.problems.targets import thumbnail
 from tvgraver.ui.common.jobs import solver_slot
 from tvgraver.ui.common.visitor import COOKIE
 

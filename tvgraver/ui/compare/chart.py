@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from tvgraver.experiments.comparison import (
+from tvgraver.paper.comparison import (
     AUTO,
     CONFIGURATIONS,
     EXACT,

@@ -10,7 +10,13 @@ from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
-from tvgraver.experiments.comparison import (
+from tvgraver.examples.catalogue import LabelledProblem
+from tvgraver.formats.tables.reports import as_csv
+from tvgraver.model.digest import digest
+from tvgraver.model.options import SolveOptions
+from tvgraver.model.problem import Problem
+from tvgraver.model.result import relative_gap
+from tvgraver.paper.comparison import (
     AUTO,
     CONFIGURATIONS,
     EXACT,
@@ -20,13 +26,7 @@ from tvgraver.experiments.comparison import (
     run_method,
     ties_best,
 )
-from tvgraver.experiments.store import digest
-from tvgraver.files.tables import as_csv
-from tvgraver.model.options import SolveOptions
-from tvgraver.model.problem import Problem
-from tvgraver.model.result import relative_gap
 from tvgraver.player.scene import reference_picture
-from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.ui.common import kept
 from tvgraver.ui.common.cards import Card, show_cards
 from tvgraver.ui.common.charts import show_figure

@@ -11,12 +11,12 @@ from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
-from tvgraver.files.losses import listed
-from tvgraver.files.picture import Picture
-from tvgraver.files.settings import ResultSettings
-from tvgraver.files.stack_denoiser import StackDenoiser
-from tvgraver.files.stack_writer import notices_for
-from tvgraver.files.writer import fits_jpeg
+from tvgraver.batch.settings import ResultSettings
+from tvgraver.batch.stack_denoiser import StackDenoiser
+from tvgraver.batch.stack_writer import notices_for
+from tvgraver.formats.losses import listed
+from tvgraver.formats.picture import Picture
+from tvgraver.formats.writer import fits_jpeg
 from tvgraver.ui.common import uploads
 from tvgraver.ui.common.jobs import follow, forget, job_for, show_progress, solver_slot
 from tvgraver.ui.common.presence import session_stop

@@ -10,11 +10,11 @@ from dataclasses import replace
 
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
+from tvgraver.batch.settings import ResultSettings
+from tvgraver.batch.stack_denoiser import StackDenoiser
+from tvgraver.batch.stack_writer import write_stack
 from tvgraver.denoising.plan import Report, part_of
-from tvgraver.files.reader import read_stack
-from tvgraver.files.settings import ResultSettings
-from tvgraver.files.stack_denoiser import StackDenoiser
-from tvgraver.files.stack_writer import write_stack
+from tvgraver.formats.reader import read_stack
 from tvgraver.ui.common.uploads import Batch, Upload, stem_of
 from tvgraver.ui.denoise.formats import JPEG, Offer, free_name, offers_for, result_name
 from tvgraver.ui.denoise.settings import PageSettings

@@ -4,10 +4,10 @@ import itertools
 from collections.abc import Container
 from typing import NamedTuple
 
-from tvgraver.files.settings import SAME_TYPE
-from tvgraver.files.stack_denoiser import StackDenoiser, needs_floats
-from tvgraver.files.stack_writer import float_type
-from tvgraver.files.writer import fits_jpeg, lossless_suffix
+from tvgraver.batch.settings import SAME_TYPE
+from tvgraver.batch.stack_denoiser import StackDenoiser, needs_floats
+from tvgraver.batch.stack_writer import float_type
+from tvgraver.formats.writer import fits_jpeg, lossless_suffix
 
 JPEG = ".jpg"
 

@@ -7,15 +7,15 @@ import numpy as np
 from PIL import Image
 
 from tvgraver._core.arrays import Array, Flags
-from tvgraver.files.metadata import Metadata
-from tvgraver.files.picture import (
+from tvgraver.formats.metadata.metadata import Metadata
+from tvgraver.formats.picture import (
     Interpretation,
     Picture,
     eight_bit_table,
     straight_alpha,
+    white_level,
 )
-from tvgraver.files.targets import white_level
-from tvgraver.files.writer import encode_picture
+from tvgraver.formats.writer import encode_picture
 from tvgraver.ui.denoise.state import Box, ShownPlane, crop
 
 OVERVIEW_SIDE = 1200

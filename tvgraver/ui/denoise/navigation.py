@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tvgraver.files.stack import CHANNEL, DEPTH, TIME, PlaneId, Stack
+from tvgraver.formats.stack import CHANNEL, DEPTH, TIME, PlaneId, Stack
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.widgets import held_widget
 from tvgraver.ui.denoise.layers import bands_of, usual_contrast

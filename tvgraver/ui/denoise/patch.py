@@ -5,10 +5,10 @@ import io
 import numpy as np
 
 from tvgraver._core.arrays import Floats
-from tvgraver.files.targets import to_grey
-from tvgraver.files.writer import encode
-from tvgraver.problems.catalogue import Settings
+from tvgraver.examples.catalogue import Settings
+from tvgraver.formats.writer import encode
 from tvgraver.problems.constructors import impulse_problem
+from tvgraver.problems.targets import to_grey
 from tvgraver.ui.common import controls, uploads
 from tvgraver.ui.common.picker import open_in_player
 from tvgraver.ui.denoise.layers import Display, unknown, values_of

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import streamlit as st
 
-from tvgraver.files.settings import ALONG, NoiseSettings, ResultSettings
-from tvgraver.files.stack import Stack
+from tvgraver.batch.settings import ALONG, NoiseSettings, ResultSettings
+from tvgraver.formats.stack import Stack
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.memory import memory
 

@@ -8,14 +8,14 @@ import numpy as np
 
 from tvgraver._core.arrays import Array
 from tvgraver._core.stopping import Stop
+from tvgraver.batch.settings import ResultSettings
+from tvgraver.batch.stack_denoiser import Plans, StackDenoiser, needs_floats
+from tvgraver.batch.stack_writer import float_type
 from tvgraver.denoising.plan import Plan
-from tvgraver.files.picture import Picture
-from tvgraver.files.reader import read_stack
-from tvgraver.files.settings import ResultSettings
-from tvgraver.files.stack import PlaneId, Stack
-from tvgraver.files.stack_denoiser import Plans, StackDenoiser, needs_floats
-from tvgraver.files.stack_writer import float_type
-from tvgraver.problems.samples import NOISY_PHOTO, sample
+from tvgraver.examples.samples import NOISY_PHOTO, sample
+from tvgraver.formats.picture import Picture
+from tvgraver.formats.reader import read_stack
+from tvgraver.formats.stack import PlaneId, Stack
 from tvgraver.ui.common import kept
 from tvgraver.ui.common.uploads import Upload
 

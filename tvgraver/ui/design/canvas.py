@@ -7,11 +7,11 @@ import numpy as np
 import streamlit as st
 from PIL import ImageColor
 
+from tvgraver.design.physics.heating import Heating
 from tvgraver.design.setup import most_solid
-from tvgraver.files.writer import encode
+from tvgraver.formats.writer import encode
 from tvgraver.player.bundle import PALETTE
 from tvgraver.player.packet import pack
-from tvgraver.trust_region.heating import Heating
 from tvgraver.ui.common.components import mount
 from tvgraver.ui.design import settings
 from tvgraver.ui.design.marks import marks_of

@@ -7,8 +7,8 @@ import numpy as np
 
 from tvgraver._core.arrays import Array
 from tvgraver.design.script import script
-from tvgraver.files.tables import as_csv
-from tvgraver.files.writer import encode
+from tvgraver.formats.tables.reports import as_csv
+from tvgraver.formats.writer import encode
 from tvgraver.ui.design.record import Record
 
 CELL_PIXELS = 10

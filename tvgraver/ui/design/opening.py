@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from tvgraver.problems.catalogue import Settings
+from tvgraver.examples.catalogue import Settings
 from tvgraver.ui.common import picker, uploads
 from tvgraver.ui.design.record import Record
 from tvgraver.ui.design.settings import CANVAS

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from tvgraver._core.arrays import Array, Flags, Floats
-from tvgraver.design.minimum import Minimum
 from tvgraver.design.running import one_budget_problem, priced_gradient
 from tvgraver.design.setup import Setup, start
 from tvgraver.model.problem import Problem
+from tvgraver.trust_region.minimum import Minimum
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ import time
 from dataclasses import dataclass
 
 from tvgraver._core.stopping import Stop
-from tvgraver.design.minimum import Minimum
 from tvgraver.design.running import run
 from tvgraver.design.setup import DEFAULTS, Setup
+from tvgraver.trust_region.minimum import Minimum
 from tvgraver.ui.common import kept
 from tvgraver.ui.common.jobs import Job, job_for
 from tvgraver.ui.common.memory import memory

@@ -7,13 +7,13 @@ import numpy as np
 import streamlit as st
 
 from tvgraver._core.arrays import Array
+from tvgraver.examples.catalogue import LabelledProblem
 from tvgraver.graver.augmentation import Move, cut_steps, graver_steps
 from tvgraver.graver.basis import conformal_pieces
 from tvgraver.graver.local_optima import find_local_optimum
 from tvgraver.model.model import objective
-from tvgraver.problems.catalogue import LabelledProblem
-from tvgraver.simplex.polish import polish
-from tvgraver.solving.optimum import proved_optimum
+from tvgraver.solvers.optimum import proved_optimum
+from tvgraver.solvers.simplex.polish import polish
 from tvgraver.teaching.wording import describe_settings, format_count, format_number
 from tvgraver.ui.common.board import board, lit
 from tvgraver.ui.common.compiling import compile_first

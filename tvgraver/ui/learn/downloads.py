@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from tvgraver._core.arrays import Array
+from tvgraver.examples.catalogue import LabelledProblem
 from tvgraver.player.packet import pack
 from tvgraver.player.scene import labelled_fields
-from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.ui.common.components import mount
 
 Item = dict[str, object]

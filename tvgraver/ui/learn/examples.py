@@ -8,16 +8,16 @@ import numpy as np
 
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
-from tvgraver.cuts.lagrangian import least_optimum
-from tvgraver.files.edge_lists import parse_edge_list, reading_notes
+from tvgraver.examples.catalogue import LabelledProblem, Settings, pose
+from tvgraver.examples.typed import drawn_as_graph
+from tvgraver.formats.tables.edge_lists import parse_edge_list, reading_notes
 from tvgraver.graver.basis import as_networkx, conformal_pieces, graver_basis, indicator
 from tvgraver.model.graph import build_graph, read_edges
 from tvgraver.model.model import objective
 from tvgraver.model.problem import Problem
-from tvgraver.problems.catalogue import LabelledProblem, Settings, pose
 from tvgraver.problems.constructors import fitting_problem, image_problem
-from tvgraver.problems.typed import drawn_as_graph
-from tvgraver.simplex.forest import LEADS, TREE, UP, Forest, single_vertex_forest
+from tvgraver.solvers.cuts.lagrangian import least_optimum
+from tvgraver.solvers.simplex.forest import LEADS, TREE, UP, Forest, single_vertex_forest
 
 MOST_VERTICES, MOST_ELEMENTS = 30, 5000
 

@@ -14,7 +14,7 @@ from typing import Any
 import streamlit as st
 
 from tvgraver._core.resources import ASSETS
-from tvgraver.problems.catalogue import TYPED, LabelledProblem, Settings
+from tvgraver.examples.catalogue import TYPED, LabelledProblem, Settings
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.memory import memory
 from tvgraver.ui.common.picker import forget, open_in_player

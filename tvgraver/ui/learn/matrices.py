@@ -10,8 +10,9 @@ import streamlit as st
 
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
-from tvgraver.files.tables import as_csv
-from tvgraver.files.typed_matrices import parse_numbers
+from tvgraver.examples.catalogue import LabelledProblem
+from tvgraver.formats.tables.reports import as_csv
+from tvgraver.formats.tables.typed_matrices import parse_numbers
 from tvgraver.graver.basis import matrix_a
 from tvgraver.graver.lattice import (
     LatticeProblem,
@@ -23,7 +24,6 @@ from tvgraver.graver.lattice import (
 from tvgraver.graver.matrix_basis import LARGEST_ENTRY, matrix_graver_basis
 from tvgraver.player.bundle import PALETTE
 from tvgraver.player.charts import MAIN
-from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.teaching.wording import format_count, format_number, format_vector
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.charts import show_figure

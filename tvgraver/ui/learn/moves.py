@@ -8,12 +8,12 @@ import streamlit as st
 
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
-from tvgraver.files.tables import as_csv
+from tvgraver.examples.catalogue import LabelledProblem
+from tvgraver.formats.tables.reports import as_csv
 from tvgraver.graver.basis import conformal_pieces, incidence, multiplicity
 from tvgraver.model.costs import values
 from tvgraver.model.model import differences
 from tvgraver.player.scene import grid_shape, labelled_fields
-from tvgraver.problems.catalogue import LabelledProblem
 from tvgraver.teaching.wording import edge_names, format_count, format_number, names_of
 from tvgraver.ui.common.board import board, lit
 from tvgraver.ui.common.cards import Card, show_cards

@@ -7,9 +7,9 @@ from typing import Any
 import streamlit as st
 
 from tvgraver._core.errors import InputError
+from tvgraver.examples.catalogue import TYPED, LabelledProblem, Settings, pose
+from tvgraver.examples.typed import Example
 from tvgraver.model.model import vertex_count
-from tvgraver.problems.catalogue import TYPED, LabelledProblem, Settings, pose
-from tvgraver.problems.typed import Example
 from tvgraver.teaching.wording import names_of
 from tvgraver.ui.common import controls, own_example
 from tvgraver.ui.common.shell import notice

@@ -7,6 +7,7 @@ import numpy as np
 import streamlit as st
 
 from tvgraver._core.arrays import NONE
+from tvgraver.examples.catalogue import LabelledProblem
 from tvgraver.graver.tableau import (
     blocking_variables_of,
     entering_variable,
@@ -18,9 +19,8 @@ from tvgraver.graver.tableau import (
 from tvgraver.model.model import least_budget_point, objective, with_budget
 from tvgraver.model.options import SolveOptions
 from tvgraver.player.charts import MAIN
-from tvgraver.problems.catalogue import LabelledProblem
-from tvgraver.simplex.run import Run
-from tvgraver.solving.stepper import candidates_of
+from tvgraver.solvers.simplex.run import Run
+from tvgraver.solvers.stepper import candidates_of
 from tvgraver.teaching.pivot_exercises import forest_frame
 from tvgraver.teaching.wording import describe_settings, format_list, format_number, names_of
 from tvgraver.ui.common.board import board, lit

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from tvgraver._core.resources import ASSETS
-from tvgraver.problems.catalogue import LabelledProblem
+from tvgraver.examples.catalogue import LabelledProblem
 from tvgraver.teaching import homework
 from tvgraver.teaching.exercise import Answer, Exercise
 from tvgraver.ui.common import controls

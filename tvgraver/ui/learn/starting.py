@@ -3,14 +3,14 @@
 import streamlit as st
 
 from tvgraver._core.stopping import Stop
-from tvgraver.cuts.lagrangian import lagrangian_hull, relax
+from tvgraver.examples.catalogue import LabelledProblem
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.point import evaluate
 from tvgraver.player.bundle import PALETTE
 from tvgraver.player.charts import MAIN, new_figure
 from tvgraver.player.feed import Presentation
-from tvgraver.problems.catalogue import LabelledProblem
-from tvgraver.solving.initializers import INITIALIZERS, starting_point
+from tvgraver.solvers.cuts.lagrangian import lagrangian_hull, relax
+from tvgraver.solvers.initializers import INITIALIZERS, starting_point
 from tvgraver.ui.common.cards import Card, show_cards
 from tvgraver.ui.common.charts import show_figure
 from tvgraver.ui.common.compiling import compile_first

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from tvgraver.experiments import figures
-from tvgraver.experiments.excess import Table
-from tvgraver.experiments.recommendation import Advice, advise
-from tvgraver.experiments.trial import Trial
 from tvgraver.model.problem import Problem
-from tvgraver.solving.optimum import proved_value
+from tvgraver.solvers.optimum import proved_value
+from tvgraver.sweeps import figures
+from tvgraver.sweeps.excess import Table
+from tvgraver.sweeps.recommendation import Advice, advise
+from tvgraver.sweeps.trial import Trial
 from tvgraver.ui.common.charts import show_figure
 from tvgraver.ui.common.compiling import message_unless_ready, wait_for
 from tvgraver.ui.common.jobs import solver_slot

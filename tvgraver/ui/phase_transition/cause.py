@@ -7,11 +7,11 @@ import numpy as np
 import streamlit as st
 
 from tvgraver._core.stopping import Stop
-from tvgraver.experiments import figures
-from tvgraver.experiments.findings import by_p
-from tvgraver.experiments.snapshots import Snapshot, entering_by_size, halfway_snapshot
-from tvgraver.experiments.sweep import Sweep
-from tvgraver.problems.catalogue import LabelledProblem
+from tvgraver.examples.catalogue import LabelledProblem
+from tvgraver.sweeps import figures
+from tvgraver.sweeps.findings import by_p
+from tvgraver.sweeps.snapshots import Snapshot, entering_by_size, halfway_snapshot
+from tvgraver.sweeps.sweep import Sweep
 from tvgraver.ui.common.board import board
 from tvgraver.ui.common.cards import Card, show_cards
 from tvgraver.ui.common.charts import show_figure

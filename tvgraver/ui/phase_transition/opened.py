@@ -8,11 +8,11 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver._core.errors import InputError
-from tvgraver.experiments.excess import Table, tabulate
-from tvgraver.experiments.findings import find
-from tvgraver.experiments.recommendation import recommend
-from tvgraver.experiments.store import Store
-from tvgraver.experiments.trial import Trial, joint_csv, read_trials, trials_csv
+from tvgraver._core.store import Store
+from tvgraver.sweeps.excess import Table, tabulate
+from tvgraver.sweeps.findings import find
+from tvgraver.sweeps.recommendation import recommend
+from tvgraver.sweeps.trial import Trial, joint_csv, read_trials, trials_csv
 from tvgraver.ui.common import controls, runtime
 from tvgraver.ui.common.shell import notice, tell_on_page
 from tvgraver.ui.common.visitor import COOKIE

@@ -6,17 +6,17 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tvgraver.experiments import scaling_figures
-from tvgraver.experiments.scaling import (
+from tvgraver.examples.families import break_even_size, even_gradient
+from tvgraver.model.problem import Problem
+from tvgraver.sweeps import scaling_figures
+from tvgraver.sweeps.scaling import (
     FamilyMember,
     describe_missing,
     describe_trend,
     fit_errors,
     members,
 )
-from tvgraver.experiments.sweep import Design
-from tvgraver.model.problem import Problem
-from tvgraver.problems.families import break_even_size, even_gradient
+from tvgraver.sweeps.sweep import Design
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.jobs import follow, show_progress
 from tvgraver.ui.common.shell import notice

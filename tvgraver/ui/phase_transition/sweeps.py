@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from tvgraver._core.stopping import Stop, core_count
-from tvgraver.experiments.default_method import known_answer, proves_sooner
-from tvgraver.experiments.excess import Table, tabulate
-from tvgraver.experiments.recommendation import recommend
-from tvgraver.experiments.sweep import Design, Sweep, mean_fraction, p_range, run_all
-from tvgraver.experiments.trial import joint_csv
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.problem import Problem
+from tvgraver.sweeps.default_method import known_answer, proves_sooner
+from tvgraver.sweeps.excess import Table, tabulate
+from tvgraver.sweeps.recommendation import recommend
+from tvgraver.sweeps.sweep import Design, Sweep, mean_fraction, p_range, run_all
+from tvgraver.sweeps.trial import joint_csv
 from tvgraver.ui.common import compiling, kept
 from tvgraver.ui.common.jobs import Job, job_for
 

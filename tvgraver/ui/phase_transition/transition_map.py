@@ -6,9 +6,9 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tvgraver.experiments import figures
-from tvgraver.experiments.sweep import Design, p_range
 from tvgraver.model.problem import Problem
+from tvgraver.sweeps import figures
+from tvgraver.sweeps.sweep import Design, p_range
 from tvgraver.ui.common.charts import show_figure
 from tvgraver.ui.common.controls import CONTROLS
 from tvgraver.ui.common.jobs import follow, show_progress

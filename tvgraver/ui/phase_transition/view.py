@@ -6,10 +6,10 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tvgraver.experiments import figures
-from tvgraver.experiments.findings import Findings, unit_warning
-from tvgraver.experiments.sweep import Design
-from tvgraver.experiments.trial import Trial, trajectories_csv, trials_csv
+from tvgraver.sweeps import figures
+from tvgraver.sweeps.findings import Findings, unit_warning
+from tvgraver.sweeps.sweep import Design
+from tvgraver.sweeps.trial import Trial, trajectories_csv, trials_csv
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.charts import show_figure
 from tvgraver.ui.common.jobs import follow, show_progress

@@ -1,0 +1,73 @@
+"""The file of finished work from which a killed command resumes. See docs/stored-formats.md."""
+
+import json
+import threading
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from tvgraver._core.errors import InputError
+
+Entry = Mapping[str, Any]
+
+
+class Journal:
+    """Lines of JSON: a heading with the format and the settings, then one line for each result.
+
+    Each line is appended with one write, so two commands can share the file. A line that
+    a kill or a full disk has cut off is skipped, and its result is computed again.
+    """
+
+    def __init__(
+        self, path: Path, form: tuple[str, int], fields: Iterable[str], settings: Entry
+    ) -> None:
+        self.path, self._form, self._fields, self._settings = path, form, set(fields), settings
+        self._heading = json.dumps({form[0]: form[1], **settings}).encode() + b"\n"
+        self._lock = threading.Lock()
+
+    def read(self) -> list[dict[str, Any]]:
+        """Call this before `append`, because it refuses a file that is not this run's journal."""
+        try:
+            data = self.path.read_bytes() if self.path.exists() else b""
+        except OSError as error:
+            raise InputError(f"Cannot read {self.path}: {error.strerror}.") from error
+        if self._heading.startswith(data):
+            return []
+        (name, version), (heading, *entries) = self._form, map(_parsed, data.splitlines())
+        if name not in heading:
+            raise InputError(f"{self.path} is not a journal. Move it, or choose another --output.")
+        check_resumable(self.path, heading.pop(name) == version, heading, self._settings)
+        return [entry for entry in entries if set(entry) == self._fields]
+
+    def append(self, entry: Entry | None = None) -> None:
+        """With no entry, write only the heading."""
+        line = b"" if entry is None else json.dumps(entry).encode() + b"\n"
+        try:
+            with self._lock, self.path.open("a+b") as stream:
+                size = stream.tell()
+                stream.seek(max(size - 1, 0))
+                # Complete the heading, or end a line that was cut off.
+                stream.write((self._heading[size:] or b"\n" * (stream.read(1) != b"\n")) + line)
+        except OSError as error:
+            raise InputError(
+                f"Cannot write {self.path}: {error.strerror}. The work in it is kept, and the "
+                "same command resumes from there."
+            ) from error
+
+
+def _parsed(line: bytes) -> dict[str, Any]:
+    try:
+        return dict(json.loads(line))
+    except (ValueError, TypeError):
+        return {}
+
+
+def check_resumable(path: Path, is_known_version: bool, stored: Entry, settings: Entry) -> None:
+    if not is_known_version:
+        raise InputError(f"{path} is from a newer tvgraver. Upgrade to resume it.")
+    for name in (*stored, *settings):
+        if (old := stored.get(name)) != (new := settings.get(name)):
+            raise InputError(
+                f"{path} holds results for other settings: {name} was {old}, and is now {new}. "
+                "Use the earlier settings, or choose another --output."
+            )

@@ -1,0 +1,1 @@
+"""Denoising whole files, stacks and folders."""

@@ -1,1 +1,0 @@
-"""Sweeps over the exponent p, the paper's two experiments, and comparison with HiGHS."""

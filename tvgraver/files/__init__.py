@@ -1,1 +1,0 @@
-"""Reading, denoising and writing files of pictures, stacks, matrices and signals."""

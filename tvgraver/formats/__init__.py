@@ -1,0 +1,1 @@
+"""Reading and writing files of pictures, stacks and tables. Nothing here denoises."""

@@ -1,0 +1,1 @@
+"""What a file says about its pixels: colour, EXIF data, location and map data."""

@@ -1,0 +1,1 @@
+"""The picture formats other than TIFF, with a module for each family."""

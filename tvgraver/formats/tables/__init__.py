@@ -1,0 +1,1 @@
+"""Tables as text: matrices, signals, edge lists, and reports of results."""

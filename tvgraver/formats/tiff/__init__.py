@@ -1,0 +1,1 @@
+"""Reading and writing TIFF files, including stacks and maps."""

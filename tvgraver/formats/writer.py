@@ -1,0 +1,249 @@
+"""Writing pictures and matrices. A format that cannot hold the pixels is refused."""
+
+from __future__ import annotations
+
+import csv
+import io
+import struct
+import warnings
+import zlib
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PIL import Image, PngImagePlugin
+
+from tvgraver._core.arrays import Array
+from tvgraver._core.checks import numeric_array
+from tvgraver._core.errors import InputError
+from tvgraver._core.writing import PathLike, replacing
+from tvgraver.formats.losses import INCH, TIFF_SUFFIXES
+from tvgraver.formats.metadata.exif import PREFIX
+from tvgraver.formats.metadata.metadata import Labels, Metadata
+from tvgraver.formats.picture import (
+    MAX_CHANNELS,
+    Interpretation,
+    Picture,
+    channel_count,
+    depth_in_words,
+    eight_bit_table,
+    scale_to_full_range,
+)
+from tvgraver.formats.pictures.netpbm import encode_netpbm
+from tvgraver.formats.stack import TiffLayout
+from tvgraver.formats.tables.signal_tables import encode_signal_table
+from tvgraver.formats.tiff.writer import write_tiff
+
+# For each suffix: Pillow's format, the channel counts that it holds at 8 bits, and its options.
+_EIGHT_BIT: dict[str, tuple[str, tuple[int, ...], dict[str, Any]]] = {
+    ".jpg": ("JPEG", (1, 3), {"quality": 95, "subsampling": 0}),
+    ".jpeg": ("JPEG", (1, 3), {"quality": 95, "subsampling": 0}),
+    ".webp": ("WEBP", (1, 3, 4), {"lossless": True, "exact": True}),
+    ".bmp": ("BMP", (1, 3), {}),
+}
+_NETPBM = {".pgm": 1, ".ppm": 3}
+_TEXT = {".csv": ",", ".tsv": "\t", ".txt": " "}
+MATRIX_SUFFIXES = (".npy", *_TEXT)
+SUFFIXES = (".png", *TIFF_SUFFIXES, *MATRIX_SUFFIXES, *_EIGHT_BIT, *_NETPBM)
+_LONGEST_SIDE = {"JPEG": 65_500, "WEBP": 16_383}
+_PNG_HEADER_BYTES = 33
+DARK = 16  # shades below this look black
+
+
+def write_image(path: PathLike, image: ArrayLike) -> None:
+    """Write an array as a picture or a matrix, in the format that the path's suffix names.
+
+    TIFF and .npy hold values of any type, and PNG holds 8 and 16 bits. JPEG is the only lossy
+    format. No metadata is written. To denoise a file and keep its metadata, use `denoise_file`.
+
+    Values are written as they are, so a picture of the levels 0 and 1 looks black. Write
+    `result.x > 0` to get black and white, or `result.x * (255 // max_level)` for more levels.
+
+    Parameters
+    ----------
+    path : str or path
+        The file to write. An existing file is replaced only once the new one is complete.
+    image : array_like
+        The shape is (rows, columns) or (rows, columns, channels). The last of two or four channels
+        is alpha. A .npy file takes any shape.
+
+    Raises
+    ------
+    InputError
+        If `image` is not an array of real numbers, if the suffix is unknown, if the format cannot
+        hold the array's type, channels or size, or if the file cannot be written.
+
+    Warns
+    -----
+    UserWarning
+        If a picture is written from 64-bit integers, as in a `Result`, that are all below 16.
+    """
+    pixels = numeric_array("image", image)
+    write_pixels(path, pixels)
+    is_picture = check_suffix(path) not in (*MATRIX_SUFFIXES, *TIFF_SUFFIXES)
+    if is_picture and pixels.dtype == np.int64 and 0 < (highest := pixels.max()) < DARK:
+        warnings.warn(
+            f"The highest value is {highest} of 255, so the picture will look black. To see the "
+            f"levels, write image * {255 // highest}, or use Result.figure().",
+            stacklevel=2,
+        )
+
+
+def write_pixels(path: PathLike, pixels: Array) -> None:
+    data = encode(pixels, check_suffix(path))
+    with replacing(path) as stream:
+        stream.write(data)
+
+
+def check_suffix(path: PathLike) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in SUFFIXES:
+        raise InputError(
+            f"Cannot tell which format to write {path} in. "
+            f"End its name in one of {' '.join(SUFFIXES)}."
+        )
+    return suffix
+
+
+def lossless_suffix(source_format: str, dtype: np.dtype | None = None) -> str:
+    """The suffix of a result whose format was not chosen, and whose type may have been.
+
+    TIFF, .npy and text keep their format. Others become PNG, or TIFF if PNG cannot hold the type.
+    """
+    own = {"NPY": ".npy", "TEXT": ".csv", "TIFF": ".tif", "PFM": ".tif"}
+    return own.get(source_format, ".png" if dtype is None or holds_type(".png", dtype) else ".tif")
+
+
+def holds_type(suffix: str, dtype: np.dtype) -> bool:
+    if suffix in (*TIFF_SUFFIXES, *MATRIX_SUFFIXES):
+        return True
+    return bool(dtype == np.uint8 or (dtype == np.uint16 and suffix not in _EIGHT_BIT))
+
+
+def fits_jpeg(picture: Picture) -> bool:
+    is_small = max(picture.pixels.shape) <= _LONGEST_SIDE["JPEG"]
+    return is_small and picture.pixels.dtype == np.uint8 and picture.channels in (1, 3)
+
+
+def encode(pixels: Array, suffix: str) -> bytes:
+    """Encode an array that has no metadata. The last of two or four channels is alpha."""
+    return encode_picture(Picture(pixels, "", Interpretation.usual(pixels)), suffix)
+
+
+def encode_picture(picture: Picture, suffix: str) -> bytes:
+    """Encode a picture. Call `losses.fit_to_format` first, to learn what the format loses."""
+    stream, pixels = io.BytesIO(), picture.pixels
+    if suffix == ".npy":
+        np.save(stream, pixels, allow_pickle=False)
+        return stream.getvalue()
+    if pixels.ndim not in (2, 3) or pixels.size == 0 or channel_count(pixels) > MAX_CHANNELS:
+        raise InputError(f"An array of shape {pixels.shape} is not a picture. Write it as .npy.")
+    channels = channel_count(pixels)
+    pixels = pixels.reshape(pixels.shape[:2]) if channels == 1 else pixels
+    pixels = np.ascontiguousarray(pixels, pixels.dtype.newbyteorder("="))
+    pixels = scale_to_full_range(pixels, 8 * pixels.itemsize, [])
+    if suffix in TIFF_SUFFIXES:
+        exif = picture.metadata.exif  # its values are right only in their own byte order
+        layout = TiffLayout([(0, 0)], ">" if exif and exif.block.startswith(b"MM") else "<")
+        write_tiff(stream, iter([replace(picture, pixels=pixels)]), layout)
+        return stream.getvalue()
+    if suffix in _TEXT and picture.metadata.table:
+        return encode_signal_table(pixels, picture.metadata.table, suffix)
+    if suffix in _TEXT and channels == 1:
+        return _encode_text(pixels, _TEXT[suffix], picture.metadata.labels)
+    if suffix == ".png" and channels <= 4:
+        return _encode_png(_unsigned(pixels, suffix, 16), picture)
+    if _NETPBM.get(suffix) == channels:
+        comment = picture.metadata.notes.get("Comment", "")
+        return encode_netpbm(_unsigned(pixels, suffix, 16), picture.interpretation.white, comment)
+    if suffix in _EIGHT_BIT and channels in _EIGHT_BIT[suffix][1]:
+        return _encode_with_pillow(_unsigned(pixels, suffix, 8), picture, suffix)
+    raise InputError(f"{suffix} cannot hold {channels} channels. Use .png or .tif.")
+
+
+def _unsigned(pixels: Array, suffix: str, most_bits: int) -> Array:
+    """Return uint8 or uint16 values. Other integers get the smaller type that holds them all."""
+    if pixels.dtype == np.uint8 or (pixels.dtype == np.uint16 and most_bits == 16):
+        return pixels
+    if pixels.dtype.kind in "iu" and pixels.dtype != np.uint16 and pixels.min() >= 0:
+        narrowest = np.min_scalar_type(pixels.max())
+        if 8 * narrowest.itemsize <= most_bits:
+            return pixels.astype(narrowest)
+    depth = depth_in_words(pixels.dtype)
+    raise InputError(f"{suffix} cannot hold these {depth} values. Use .tif or .npy.")
+
+
+def _encode_text(matrix: Array, delimiter: str, labels: Labels | None) -> bytes:
+    text, labels = io.StringIO(), labels or Labels([], None, [])
+    rows: list[Any] = matrix.astype(str).tolist()
+    if labels.rows:
+        rows = [[label, *row] for label, row in zip(labels.rows, rows, strict=True)]
+    for line in (*labels.above, *rows, *labels.below):
+        if isinstance(line, str):
+            text.write(f"{line}\n")
+        else:
+            # Between spaces, an empty cell would vanish.
+            quoting: Any = csv.QUOTE_ALL if delimiter == " " and "" in line else csv.QUOTE_MINIMAL
+            csv.writer(text, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerow(
+                line
+            )
+    return text.getvalue().encode()
+
+
+def _as_image(pixels: Array, table: Array | None) -> Image.Image:
+    image = Image.fromarray(pixels)
+    if table is not None:
+        image.putpalette(eight_bit_table(table).tobytes())
+    return image
+
+
+def _encode_with_pillow(pixels: Array, picture: Picture, suffix: str) -> bytes:
+    (kind, _, options), metadata = _EIGHT_BIT[suffix], picture.metadata
+    if max(pixels.shape) > (most := _LONGEST_SIDE.get(kind, np.inf)):
+        raise InputError(f"{suffix} holds up to {most:,} pixels a side. Use .png or .tif.")
+    described = {
+        "icc_profile": metadata.profile,
+        "exif": metadata.exif and PREFIX + metadata.exif.block,
+        "xmp": metadata.xmp,
+        "dpi": metadata.dpi,
+        "comment": metadata.notes.get("Comment"),
+    }
+    stream, given = io.BytesIO(), {key: value for key, value in described.items() if value}
+    _as_image(pixels, picture.interpretation.table).save(stream, kind, **options, **given)
+    return stream.getvalue()
+
+
+def _encode_png(pixels: Array, picture: Picture) -> bytes:
+    import imagecodecs
+
+    stream = io.BytesIO()
+    if picture.interpretation.table is not None:
+        _as_image(pixels, picture.interpretation.table).save(stream, "PNG", compress_level=3)
+        data = stream.getvalue()
+    else:
+        # The encoder's own buffer is too small for narrow pictures, as each row has an extra byte.
+        room = int(1.01 * (pixels.nbytes + len(pixels))) + 1024
+        data = bytes(imagecodecs.png_encode(pixels, level=3, out=room))
+    chunks = io.BytesIO()
+    for name, content in _png_chunks(picture.metadata):
+        PngImagePlugin.putchunk(chunks, name, content)
+    return data[:_PNG_HEADER_BYTES] + chunks.getvalue() + data[_PNG_HEADER_BYTES:]
+
+
+def _png_chunks(metadata: Metadata) -> list[tuple[bytes, bytes]]:
+    chunks = list(metadata.colour.items())
+    if metadata.profile:
+        chunks.append((b"iCCP", b"ICC profile\0\0" + zlib.compress(metadata.profile)))
+    if metadata.dpi:
+        per_metre = (round(each / INCH) for each in metadata.dpi)
+        chunks.append((b"pHYs", struct.pack(">IIB", *per_metre, 1)))
+    elif metadata.aspect:
+        chunks.append((b"pHYs", struct.pack(">IIB", *metadata.aspect, 0)))
+    if metadata.exif:
+        chunks.append((b"eXIf", metadata.exif.block))
+    texts = {key.encode("latin-1"): text.encode() for key, text in metadata.notes.items()}
+    if metadata.xmp:
+        texts[b"XML:com.adobe.xmp"] = metadata.xmp
+    return chunks + [(b"iTXt", key + bytes(5) + text) for key, text in texts.items()]

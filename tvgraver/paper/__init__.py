@@ -1,0 +1,1 @@
+"""The paper's two experiments, and the comparison with HiGHS."""

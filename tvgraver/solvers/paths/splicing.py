@@ -1,0 +1,31 @@
+"""A good feasible point, from one point that is over budget and one that leaves budget unused."""
+
+import numpy as np
+
+from tvgraver._core.arrays import Array, Ints
+from tvgraver.solvers.paths.tables import Path
+
+
+def splice(path: Path, head: Ints, tail: Ints) -> Ints:
+    """The best point within the capacity that follows `head` up to some position, and then `tail`.
+
+    If both minimise the Lagrangian, it is worse than the bound by about one jump.
+    """
+    tables, positions = path.tables, np.arange(len(head))
+    highest = tables.cost.shape[1] - 1
+
+    def values(before: Ints, levels: Ints) -> Array:
+        jumps = tables.jump[positions, highest + levels - np.roll(before, 1)]
+        return np.asarray(tables.cost[positions, levels] + jumps)
+
+    def totals(of_head: Array, at_join: Array, of_tail: Array) -> Array:
+        """Entry i is the sum over the point whose tail starts at position i."""
+        return np.asarray(
+            of_head.cumsum() - of_head + at_join + of_tail[::-1].cumsum()[::-1] - of_tail
+        )
+
+    value = totals(values(head, head), values(head, tail), values(tail, tail))
+    tail_uses = tables.use[positions, tail]
+    used = totals(tables.use[positions, head], tail_uses, tail_uses)
+    join = np.where(used <= path.capacity, value, np.inf).argmin()
+    return np.concatenate([head[:join], tail[join:]])

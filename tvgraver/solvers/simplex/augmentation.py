@@ -1,0 +1,89 @@
+"""Algorithms 3 and 4 of the paper. `solve`, `Stepper` and the player all run this one loop.
+
+A Graver move adds 1 to, or takes 1 from, every vertex of a connected set. Algorithm 3 finds a move
+that lowers J and stays within the budget. It runs the simplex method on the up or the down
+subproblem (see forest.py), and stops at the first pivot that is not degenerate. Algorithm 4 applies
+such moves until neither direction yields one.
+
+The comments in quotation marks follow the paper's lines. We keep each direction's basis from one
+move to the next. The paper draws a new one, which would take time proportional to the number of
+edges for each move. A run can also pause between pivots and continue later, with the same result.
+`bits` is the run's source of random numbers.
+"""
+
+from tvgraver._core.arrays import NONE
+from tvgraver._core.compiled import helper, kernel
+from tvgraver._core.random_numbers import Bits
+from tvgraver.model.model import Model
+from tvgraver.solvers.simplex.slices import (
+    PAUSED,
+    apply_user_choice,
+    begin_slice,
+    log_pivot,
+    must_pause,
+)
+from tvgraver.solvers.simplex.state import FINISHED, PivotLog, Simplex
+from tvgraver.solvers.simplex.steps import (
+    augment,
+    choose_leaving,
+    current_basis,
+    is_nondegenerate,
+    pivot,
+    reverse_direction,
+    select_entering,
+)
+
+
+@helper
+def sample_graver_basis(model: Model, simplex: Simplex, bits: Bits, log: PivotLog) -> int:
+    """Algorithm 3. Return the vertex whose subtree is the Graver move g.
+
+    Return NONE if no variable can enter, and PAUSED if the current slice of work is used up.
+    """
+    # "Randomly initialize": done once for each direction, by `single_vertex_forest`.
+    basis = current_basis(simplex)
+    while True:
+        # "While some nonbasic z has r_z < 0 and H(x) + ΔH_z ≤ Δ,
+        #  select the entering variable z that minimises r_z / w(ΔH_z, p)."
+        entering = select_entering(simplex, basis)
+        if entering == NONE:
+            return NONE
+        if must_pause(simplex, log):
+            return PAUSED
+        entering = apply_user_choice(simplex, entering)
+        # "Choose the exiting variable from the candidates uniformly at random."
+        leaving = choose_leaving(model, simplex, basis, entering, bits)
+        log_pivot(simplex, basis, entering, leaving, log)
+        # "If the pivot is nondegenerate, return the corresponding Graver move g."
+        if is_nondegenerate(leaving):
+            return entering
+        # "Perform the pivot."
+        pivot(model, simplex, basis, entering, leaving)
+
+
+@kernel
+def randomized_augmentation(
+    model: Model, simplex: Simplex, bits: Bits, log: PivotLog, chosen: int
+) -> None:
+    """Algorithm 4, for one slice of work. Its last line, polishing, is in solvers/trials.py.
+
+    Unless `chosen` is NONE, that vertex's variable enters first, in place of the best one.
+    """
+    begin_slice(simplex, chosen)
+    unchanged = 0  # how many directions in a row had no move; after a pause, both are tried again
+    # "Exit the loop if neither augmentation changed x."
+    while unchanged < 2:
+        # "Δx ← SampleGraverBasis(x, direction)", up and down in turn.
+        move_top = sample_graver_basis(model, simplex, bits, log)
+        if move_top == PAUSED:
+            return
+        if move_top == NONE:
+            unchanged += 1
+        else:
+            # "x ← x + Δx"
+            augment(model, simplex, move_top)
+            unchanged = 0
+        # The paper always alternates. The "exhaust" schedule switches only when no move is left.
+        if simplex.alternate or move_top == NONE:
+            reverse_direction(simplex)
+    simplex.counters[FINISHED] = 1

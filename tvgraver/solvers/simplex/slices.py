@@ -1,0 +1,50 @@
+"""Pausing the simplex between pivots, and logging each pivot.
+
+A compiled kernel cannot be interrupted. So the simplex returns to Python after a bounded amount of
+work, called a slice, and Python can then check the time limit or draw the logged pivots.
+"""
+
+from tvgraver._core.arrays import NONE
+from tvgraver._core.compiled import helper
+from tvgraver.solvers.simplex.pricing import best_variable
+from tvgraver.solvers.simplex.state import CHOSEN, LOGGED, PIVOTS, WORK, Basis, PivotLog, Simplex
+from tvgraver.solvers.simplex.steps import Leaving
+
+SLICE_WORK = 400_000  # in vertices visited, which takes a few milliseconds
+PAUSED = NONE - 1
+
+
+@helper
+def begin_slice(simplex: Simplex, chosen: int) -> None:
+    simplex.counters[LOGGED] = simplex.counters[WORK] = 0
+    simplex.counters[CHOSEN] = chosen
+
+
+@helper
+def must_pause(simplex: Simplex, log: PivotLog) -> bool:
+    """Whether the log is full or the slice's work is used up.
+
+    This is checked only after a variable is found to enter, so a paused run always has a next
+    pivot.
+    """
+    return bool(simplex.counters[LOGGED] == len(log) or simplex.counters[WORK] > SLICE_WORK)
+
+
+@helper
+def apply_user_choice(simplex: Simplex, entering: int) -> int:
+    """A user may choose the first variable of a slice by hand."""
+    chosen = simplex.counters[CHOSEN]
+    return int(chosen) if chosen != NONE and simplex.counters[LOGGED] == 0 else entering
+
+
+@helper
+def log_pivot(
+    simplex: Simplex, basis: Basis, entering: int, leaving: Leaving, log: PivotLog
+) -> None:
+    forest, row = basis.forest, log[simplex.counters[LOGGED]]
+    row["reduced_cost"], row["budget_change"], row["backward"] = best_variable(forest, entering)
+    row["entering"], row["size"] = entering, forest.size[entering]
+    row["blocker"], row["blocking_arc"] = leaving
+    row["direction"] = forest.direction
+    simplex.counters[LOGGED] += 1
+    simplex.counters[PIVOTS] += 1
