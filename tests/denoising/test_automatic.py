@@ -7,9 +7,10 @@ from scipy.ndimage import gaussian_filter, maximum_filter, median_filter
 
 import tvgraver as tg
 from tests.pictures import CAMERA, decibels, discs, error, grain, noisy, salted, spots, through_jpeg
-from tvgraver.denoising import choice, measure
-from tvgraver.denoising.neighbours import median_of_nine
-from tvgraver.denoising.noise import white_noise
+from tvgraver.denoising import choice
+from tvgraver.denoising.arrays.neighbours import median_of_nine
+from tvgraver.denoising.noise import measure
+from tvgraver.denoising.noise.model import white_noise
 from tvgraver.denoising.plan import make_plan
 from tvgraver.examples.samples import NOISY_PHOTO, sample
 

@@ -8,7 +8,7 @@ import tvgraver as tg
 from tests.pictures import CAMERA, error, noisy
 from tests.reference import total_variation
 from tvgraver._core.stopping import Stop
-from tvgraver.denoising import dual
+from tvgraver.denoising.exact import dual
 from tvgraver.examples.samples import sample
 
 

@@ -7,8 +7,8 @@ import scipy.fft
 import tvgraver as tg
 from tests.pictures import CAMERA, decibels, error, noisy, through_jpeg
 from tvgraver._core import threads
-from tvgraver.denoising import tiles
-from tvgraver.denoising.wiener import wiener_filter
+from tvgraver.denoising.arrays import tiles
+from tvgraver.denoising.smoothing.wiener import wiener_filter
 from tvgraver.examples.samples import sample
 
 CAT = sample("chelsea").pixels[60:220, 120:320]

@@ -14,10 +14,10 @@ from tvgraver._core.arrays import Array
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import for_each
 from tvgraver.denoising.choice import Steps
-from tvgraver.denoising.impulses import Impulses
-from tvgraver.denoising.outliers import without_outliers
+from tvgraver.denoising.noise.speckle import from_logarithm, to_logarithm
+from tvgraver.denoising.outliers.impulses import Impulses
+from tvgraver.denoising.outliers.replacing import without_outliers
 from tvgraver.denoising.progress import Report, part_of
-from tvgraver.denoising.speckle import from_logarithm, to_logarithm
 
 
 def take_steps(

@@ -10,18 +10,18 @@ import numpy as np
 
 from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.stopping import Stop
-from tvgraver.denoising.brightness import is_speckled, photon_counts, single_photons
-from tvgraver.denoising.check import limited_by_close_pairs
-from tvgraver.denoising.hot_pixels import find_hot_pixels
-from tvgraver.denoising.impulses import Impulses, find_impulses
-from tvgraver.denoising.measure import Source, choose_smoothing, noises_of
-from tvgraver.denoising.noise import Noise, ripples_in, white_noise
-from tvgraver.denoising.outliers import Outliers, without_outliers
-from tvgraver.denoising.planes import fill_from_nearest, plane_of
-from tvgraver.denoising.smoothing import CHROMA_FACTOR, Smoothing
-from tvgraver.denoising.speckle import Speckle, measure_speckle, to_logarithm
-from tvgraver.denoising.spectrum import is_dithered
-from tvgraver.denoising.weights import sample_of
+from tvgraver.denoising.arrays.planes import fill_from_nearest, plane_of
+from tvgraver.denoising.noise.brightness import is_speckled, photon_counts, single_photons
+from tvgraver.denoising.noise.doubt import limited_by_close_pairs
+from tvgraver.denoising.noise.measure import Source, choose_smoothing, noises_of
+from tvgraver.denoising.noise.model import Noise, ripples_in, white_noise
+from tvgraver.denoising.noise.speckle import Speckle, measure_speckle, to_logarithm
+from tvgraver.denoising.noise.spectrum import is_dithered
+from tvgraver.denoising.outliers.impulses import Impulses, find_impulses
+from tvgraver.denoising.outliers.points import find_hot_pixels
+from tvgraver.denoising.outliers.replacing import Outliers, without_outliers
+from tvgraver.denoising.smoothing.smoother import CHROMA_FACTOR, Smoothing
+from tvgraver.denoising.smoothing.weights import sample_of
 
 LARGE_PHOTO = 10**6  # pixels. So large a picture has smooth parts, where grain can be measured.
 SPARE_WEIGHT = 0.01  # of the range, for each unit of strength above 1, where no noise was found

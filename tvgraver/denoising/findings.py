@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from tvgraver.denoising.choice import Steps
-from tvgraver.denoising.hot_pixels import HotPixels
-from tvgraver.denoising.impulses import Impulses
+from tvgraver.denoising.outliers.impulses import Impulses
+from tvgraver.denoising.outliers.points import HotPixels
 
 ROUNDING_NOTICE = "The result varies by only a few counts, so whole numbers lose much of it."
 DOUBT_NOTICE = (

@@ -6,13 +6,13 @@ import numpy as np
 
 from tvgraver._core.arrays import Array
 from tvgraver._core.stopping import Stop
+from tvgraver.denoising.arrays.planes import blend_in
 from tvgraver.denoising.automatic import take_steps
 from tvgraver.denoising.choice import Steps, choose_steps
-from tvgraver.denoising.impulses import changed_impulses
-from tvgraver.denoising.planes import blend_in
+from tvgraver.denoising.noise.speckle import Speckle, from_logarithm, to_logarithm
+from tvgraver.denoising.outliers.impulses import changed_impulses
 from tvgraver.denoising.progress import Report, part_of
-from tvgraver.denoising.smoothing import Smoothing
-from tvgraver.denoising.speckle import Speckle, from_logarithm, to_logarithm
+from tvgraver.denoising.smoothing.smoother import Smoothing
 
 
 @dataclass(frozen=True)

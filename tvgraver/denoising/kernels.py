@@ -3,8 +3,15 @@
 from tvgraver._core import compiled
 from tvgraver._core.stopping import Stop
 
-REFINING = ("tvgraver.denoising.dual", "tvgraver.denoising.wiener")  # measuring uses these too
-EXACT = ("tvgraver.denoising.dual", "tvgraver.denoising.state", "tvgraver.denoising.repair")
+REFINING = (
+    "tvgraver.denoising.exact.dual",
+    "tvgraver.denoising.smoothing.wiener",
+)  # measuring uses these too
+EXACT = (
+    "tvgraver.denoising.exact.dual",
+    "tvgraver.denoising.exact.state",
+    "tvgraver.denoising.exact.repair",
+)
 
 
 def wait_for(modules: tuple[str, ...], stop: Stop) -> None:

@@ -18,18 +18,23 @@ from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import for_each
 from tvgraver.denoising import findings, kernels
+from tvgraver.denoising.arrays.planes import full_range
+from tvgraver.denoising.arrays.volumes import (
+    capacity_of,
+    has_large_planes,
+    plane_order,
+    planes_differ,
+)
 from tvgraver.denoising.automatic import take_steps
 from tvgraver.denoising.choice import Steps, choose_steps
 from tvgraver.denoising.findings import ROUNDING_NOTICE
 from tvgraver.denoising.given_weight import GivenWeight, smooth_with
-from tvgraver.denoising.impulses import impulse_weight
+from tvgraver.denoising.noise.speckle import check_not_negative, measure_speckle
+from tvgraver.denoising.outliers.impulses import impulse_weight
 from tvgraver.denoising.output import output_type, store
-from tvgraver.denoising.planes import full_range
 from tvgraver.denoising.progress import Report, part_of
-from tvgraver.denoising.smoothing import CHROMA_FACTOR, Smoothing
-from tvgraver.denoising.speckle import check_not_negative, measure_speckle
-from tvgraver.denoising.volumes import capacity_of, has_large_planes, plane_order, planes_differ
-from tvgraver.denoising.weights import sample_of
+from tvgraver.denoising.smoothing.smoother import CHROMA_FACTOR, Smoothing
+from tvgraver.denoising.smoothing.weights import sample_of
 
 __all__ = ["COLOUR_SPACES", "NOISES", "ROUNDING_NOTICE", "Plan", "Report", "make_plan", "part_of"]
 

@@ -13,8 +13,8 @@ import numpy as np
 import scipy
 
 from tvgraver._core.arrays import Array, Flags, Floats
-from tvgraver.denoising.blocks import is_clipped
-from tvgraver.denoising.neighbours import box_mean, is_line, median_of_nine, opposite_pairs
+from tvgraver.denoising.arrays.neighbours import box_mean, is_line, median_of_nine, opposite_pairs
+from tvgraver.denoising.noise.blocks import is_clipped
 
 LEAST_RATE, LEAST_COUNT = 0.004, 15  # rarer impulses are treated as hot pixels
 MOST_CLUSTERING = 0.2

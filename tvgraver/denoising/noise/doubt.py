@@ -16,10 +16,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tvgraver._core.arrays import Array
-from tvgraver.denoising.blocks import is_clipped
-from tvgraver.denoising.neighbours import box_mean, opposite_pairs
-from tvgraver.denoising.noise import Gain, Noise
-from tvgraver.denoising.wiener import SIDE
+from tvgraver.denoising.arrays.neighbours import box_mean, opposite_pairs
+from tvgraver.denoising.noise.blocks import is_clipped
+from tvgraver.denoising.noise.model import Gain, Noise
+from tvgraver.denoising.smoothing.wiener import SIDE
 
 TOLERANCE = 0.85  # in grey levels. Rounding the result takes the rest of one level.
 LOWER_QUARTILE = 0.319  # of the absolute value of a standard normal variable

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from tvgraver._core.arrays import Floats
-from tvgraver.denoising.impulses import is_periodic
-from tvgraver.denoising.neighbours import box_mean, finest_detail, median_of_nine
-from tvgraver.denoising.noise import Gain, Noise, white_noise
+from tvgraver.denoising.arrays.neighbours import box_mean, finest_detail, median_of_nine
+from tvgraver.denoising.noise.model import Gain, Noise, white_noise
+from tvgraver.denoising.outliers.impulses import is_periodic
 
 BINS, LEAST_IN_A_BIN = 8, 60
 LEAST_SPECKLE, CLEAR_SPECKLE = 0.05, 0.16  # standard deviation over mean

@@ -8,7 +8,7 @@ import itertools
 import math
 from dataclasses import dataclass
 
-from tvgraver.denoising.wiener import STRIDE
+from tvgraver.denoising.smoothing.wiener import STRIDE
 
 TILE_ROWS, TILE_COLUMNS, HALO = 512, 1024, 24
 Span = tuple[slice, slice]

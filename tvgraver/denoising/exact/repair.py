@@ -14,8 +14,8 @@ import numpy as np
 from tvgraver._core.arrays import NONE, Counters, Flags, Ints
 from tvgraver._core.compiled import helper, kernel
 from tvgraver._core.stopping import Stop
-from tvgraver.denoising.halving import Pieces, empty_pieces, solve_by_halving
-from tvgraver.denoising.state import GridState, is_violated, net_inflow
+from tvgraver.denoising.exact.halving import Pieces, empty_pieces, solve_by_halving
+from tvgraver.denoising.exact.state import GridState, is_violated, net_inflow
 from tvgraver.model.graph import Graph
 from tvgraver.solvers.cuts.maxflow import Network, empty_network, new_cursor
 

@@ -7,9 +7,9 @@ import numpy as np
 from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
-from tvgraver.denoising.brightness import speckle_contrast
-from tvgraver.denoising.dual import roughly_smoothed
-from tvgraver.denoising.planes import fill_from_nearest
+from tvgraver.denoising.arrays.planes import fill_from_nearest
+from tvgraver.denoising.exact.dual import roughly_smoothed
+from tvgraver.denoising.noise.brightness import speckle_contrast
 
 LIFT = 0.5
 GUIDE_WEIGHT, GUIDE_STEPS = 1.5, 48

@@ -7,14 +7,14 @@ import numpy as np
 from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.stopping import Stop
 from tvgraver.denoising import kernels
-from tvgraver.denoising.blocks import is_clipped, noisy_blocks
-from tvgraver.denoising.check import safe_fraction
-from tvgraver.denoising.noise import Noise, measure_noise, noise_from_differences, white_noise
-from tvgraver.denoising.planes import OPPONENT, fill_from_nearest, plane_of
-from tvgraver.denoising.refine import Refining
-from tvgraver.denoising.smoothing import CHROMA_FACTOR, Smoothing
-from tvgraver.denoising.spectrum import Prior
-from tvgraver.denoising.weights import RiskEstimator
+from tvgraver.denoising.arrays.planes import OPPONENT, fill_from_nearest, plane_of
+from tvgraver.denoising.noise.blocks import is_clipped, noisy_blocks
+from tvgraver.denoising.noise.doubt import safe_fraction
+from tvgraver.denoising.noise.model import Noise, measure_noise, noise_from_differences, white_noise
+from tvgraver.denoising.noise.spectrum import Prior
+from tvgraver.denoising.smoothing.refine import Refining
+from tvgraver.denoising.smoothing.smoother import CHROMA_FACTOR, Smoothing
+from tvgraver.denoising.smoothing.weights import RiskEstimator
 
 ROUNDING = 0.6  # in levels. Rounding alone gives 0.29, and the camera model doubles the variance.
 PHOTO_BLACK = 1 / 10  # of white, at most. A microscope's offset can be anything.

@@ -11,16 +11,16 @@ import numpy as np
 import scipy
 
 from tvgraver._core.arrays import Array, Floats
-from tvgraver.denoising.blocks import Blocks
-from tvgraver.denoising.neighbours import (
+from tvgraver.denoising.arrays.neighbours import (
     box_mean,
     finest_detail,
     is_line,
     median_of_nine,
     opposite_pairs,
 )
-from tvgraver.denoising.spectrum import BAND_MIDDLES, FREQUENCY, Prior, fit_spectrum, ramp
-from tvgraver.denoising.wiener import SIDE
+from tvgraver.denoising.noise.blocks import Blocks
+from tvgraver.denoising.noise.spectrum import BAND_MIDDLES, FREQUENCY, Prior, fit_spectrum, ramp
+from tvgraver.denoising.smoothing.wiener import SIDE
 
 FINE = 7, 13, 17  # frequencies above which a picture has less and less power of its own
 BINS, LEAST_IN_A_BIN = 10, 8

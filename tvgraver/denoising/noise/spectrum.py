@@ -21,7 +21,7 @@ import numpy as np
 import scipy
 
 from tvgraver._core.arrays import Array, Floats
-from tvgraver.denoising.wiener import SIDE
+from tvgraver.denoising.smoothing.wiener import SIDE
 
 # Frequencies are in half waves across a block, and are grouped in bands.
 # Below the first edge lie a block's mean and slope.

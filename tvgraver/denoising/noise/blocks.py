@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tvgraver._core.arrays import Array, Flags, Floats
-from tvgraver.denoising.wiener import SIDE
+from tvgraver.denoising.smoothing.wiener import SIDE
 
 MOST_BLOCKS, LEAST_BLOCKS = 3000, 24
 FLAT_SIDE = 5  # noise that was enlarged four times, pixel by pixel, still has no such square

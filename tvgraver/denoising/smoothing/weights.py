@@ -15,10 +15,10 @@ import scipy
 from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import for_each
-from tvgraver.denoising.check import TrialResult
-from tvgraver.denoising.dual import roughly_smoothed
-from tvgraver.denoising.noise import Noise
-from tvgraver.denoising.refine import (
+from tvgraver.denoising.exact.dual import roughly_smoothed
+from tvgraver.denoising.noise.doubt import TrialResult
+from tvgraver.denoising.noise.model import Noise
+from tvgraver.denoising.smoothing.refine import (
     LEAST_PILOT_SHARE,
     LEAST_SIDE,
     PLAIN_STEPS,
@@ -26,7 +26,7 @@ from tvgraver.denoising.refine import (
     pilot_and_filtered,
     step_factor,
 )
-from tvgraver.denoising.wiener import SIDE
+from tvgraver.denoising.smoothing.wiener import SIDE
 
 SAMPLE_CELLS, TILE_CELLS = 2**17, 2**12
 TRIED = 0.1 * 1.5 ** np.arange(13)  # in units of the noise's standard deviation

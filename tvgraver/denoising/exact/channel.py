@@ -13,11 +13,11 @@ import numpy as np
 from tvgraver._core.arrays import NONE, Flags, Floats, Ints
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import for_each
-from tvgraver.denoising.dual import find_flow
-from tvgraver.denoising.planes import fill_from_nearest
-from tvgraver.denoising.repair import repair_edges
-from tvgraver.denoising.scale import MOST_LEVELS, narrow_gaps, scale_of, usual_spread
-from tvgraver.denoising.state import GridState, set_levels
+from tvgraver.denoising.arrays.planes import fill_from_nearest
+from tvgraver.denoising.exact.dual import find_flow
+from tvgraver.denoising.exact.repair import repair_edges
+from tvgraver.denoising.exact.scale import MOST_LEVELS, narrow_gaps, scale_of, usual_spread
+from tvgraver.denoising.exact.state import GridState, set_levels
 
 BAND_CELLS = 2**19
 LEAST_BAND_SLABS = 24

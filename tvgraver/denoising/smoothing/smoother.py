@@ -13,14 +13,14 @@ from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import for_each
 from tvgraver.denoising import kernels
-from tvgraver.denoising.channel import solve_plane
-from tvgraver.denoising.noise import Noise, white_noise
-from tvgraver.denoising.peaks import gain_at_spots, restore_peaks
-from tvgraver.denoising.planes import channel_of, filled_in, plane_of
+from tvgraver.denoising.arrays.planes import channel_of, filled_in, plane_of
+from tvgraver.denoising.arrays.tiles import HALO, Tile, tiles_of
+from tvgraver.denoising.exact.channel import solve_plane
+from tvgraver.denoising.noise.model import Noise, white_noise
 from tvgraver.denoising.progress import Report, part_of
-from tvgraver.denoising.refine import LEAST_SIDE, Refining, smooth_in_place, step_factor
-from tvgraver.denoising.signals import LEAST_LENGTH, refined_signal
-from tvgraver.denoising.tiles import HALO, Tile, tiles_of
+from tvgraver.denoising.smoothing.peaks import gain_at_spots, restore_peaks
+from tvgraver.denoising.smoothing.refine import LEAST_SIDE, Refining, smooth_in_place, step_factor
+from tvgraver.denoising.smoothing.signals import LEAST_LENGTH, refined_signal
 
 CHROMA_FACTOR = 1.5  # colour carries less detail than brightness, and takes more smoothing
 USUAL_WEIGHT = 0.7  # in standard deviations of white noise

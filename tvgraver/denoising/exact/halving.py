@@ -12,7 +12,7 @@ import numpy as np
 
 from tvgraver._core.arrays import Counters, Counters2D, Flags, Floats, Ints
 from tvgraver._core.compiled import helper
-from tvgraver.denoising.state import GridState, cost_decrease
+from tvgraver.denoising.exact.state import GridState, cost_decrease
 from tvgraver.model.graph import Graph
 from tvgraver.solvers.cuts.maxflow import SOURCE, WORK, Network, begin_cut, continue_cut, gather
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from tvgraver._core.arrays import Array, Floats, Singles
 from tvgraver._core.stopping import Stop
-from tvgraver.denoising.dual import roughly_smoothed
-from tvgraver.denoising.noise import Noise
-from tvgraver.denoising.scale import narrow_gaps
-from tvgraver.denoising.wiener import wiener_filter
+from tvgraver.denoising.exact.dual import roughly_smoothed
+from tvgraver.denoising.exact.scale import narrow_gaps
+from tvgraver.denoising.noise.model import Noise
+from tvgraver.denoising.smoothing.wiener import wiener_filter
 
 LEAST_SIDE = 8  # a thinner picture has no texture to bring back
 PLAIN_STEPS = 64  # without refining. More bring the result no closer to the clean picture.

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tvgraver._core.arrays import Array
-from tvgraver.denoising.neighbours import box_mean, opposite_pairs
-from tvgraver.denoising.noise import Noise
+from tvgraver.denoising.arrays.neighbours import box_mean, opposite_pairs
+from tvgraver.denoising.noise.model import Noise
 
 
 class Size(NamedTuple):

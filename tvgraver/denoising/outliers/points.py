@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tvgraver._core.arrays import Array, Floats
-from tvgraver.denoising.impulses import TILE_SIDE, is_periodic, thin_features
-from tvgraver.denoising.neighbours import finest_detail
-from tvgraver.denoising.noise import MAD_TO_SIGMA
+from tvgraver.denoising.arrays.neighbours import finest_detail
+from tvgraver.denoising.noise.model import MAD_TO_SIGMA
+from tvgraver.denoising.outliers.impulses import TILE_SIDE, is_periodic, thin_features
 
 MOST_SHOULDER = 0.09  # of the peak. A spot that is 1.2 pixels wide at half its height has 0.15.
 LEAST_HEIGHT = 5.5  # in standard deviations of the noise

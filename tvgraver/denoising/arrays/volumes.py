@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.checks import finite_array
 from tvgraver._core.errors import InputError
-from tvgraver.denoising.neighbours import finest_detail
+from tvgraver.denoising.arrays.neighbours import finest_detail
 
 LEAST_SIDE, SAMPLED_SIDE = 32, 256  # of a plane that is measured on its own
 MOST_NOISE_RATIO = 1.3

@@ -5,11 +5,11 @@ import numpy as np
 from tvgraver._core.arrays import Array
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import for_each
-from tvgraver.denoising.hot_pixels import HotPixels, remove_hot_pixels
-from tvgraver.denoising.impulses import Impulses, without_impulses
-from tvgraver.denoising.planes import fill_from_nearest
+from tvgraver.denoising.arrays.planes import fill_from_nearest
+from tvgraver.denoising.arrays.tiles import Tile, tiles_of
+from tvgraver.denoising.outliers.impulses import Impulses, without_impulses
+from tvgraver.denoising.outliers.points import HotPixels, remove_hot_pixels
 from tvgraver.denoising.progress import Report
-from tvgraver.denoising.tiles import Tile, tiles_of
 
 Outliers = Impulses | HotPixels | None
 

@@ -1,0 +1,1 @@
+"""Tools for the arrays of a picture: its planes, neighbours, tiles and samples."""

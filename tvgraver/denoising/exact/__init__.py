@@ -1,0 +1,1 @@
+"""The exact minimiser of total variation, and the dual steps that approximate it."""

@@ -1,0 +1,1 @@
+"""Stage 4: choosing the weight, smoothing, and restoring texture and small spots."""
