@@ -86,6 +86,9 @@ class TiffLayout:
     big: bool = False  # BigTIFF
     contiguous: bool = False  # ImageJ finds planes by their offset from the first
     one_directory: bool = False  # only the first plane has tags, as in ImageJ's largest files
+    takes_masks: bool = True  # a page may be followed by its mask, without breaking a series
+    ome_images: tuple[int, ...] = ()  # for each series, the number of its image in the OME XML
+    source_pages: tuple[int, ...] = ()  # for each of `order`, the page that the OME XML names
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,14 @@ from typing import Any
 from xml.etree import ElementTree
 
 from tvgraver.formats.stack import CHANNEL, Series
-from tvgraver.formats.tiff.spacing import ome_pixels
 
 # Bio-Formats labels each plane with its position and the file's title, as in "c:1/2 z:3/9 - cells".
 _POSITION = re.compile(r"c:\d+/\d+")
 
 
-def channel_names(file: Any, level: Any, series: Series) -> tuple[str, ...]:
+def channel_names(
+    file: Any, level: Any, series: Series, ome_pixels: ElementTree.Element | None
+) -> tuple[str, ...]:
     """A name, or "", for each channel along the C axis, or else for each channel of a plane.
 
     `file` is a `tifffile.TiffFile`, and `level` is its series from which `series` was made.
@@ -19,8 +20,8 @@ def channel_names(file: Any, level: Any, series: Series) -> tuple[str, ...]:
     has_axis, samples = CHANNEL in series.axes, level.keyframe.samplesperpixel
     count = series.shape[series.axes.index(CHANNEL)] if has_axis else samples
     try:
-        if level.kind == "ome":
-            names = [each.get("Name", "") for each in ome_pixels(file, level).findall("{*}Channel")]
+        if ome_pixels is not None:
+            names = [each.get("Name", "") for each in ome_pixels.findall("{*}Channel")]
         elif level.kind == "imagej":
             names = _imagej_names(file.imagej_metadata.get("Labels", []), series, count)
         else:

@@ -243,8 +243,8 @@ def _storage(page: Any) -> dict[str, Any]:
         options["planarconfig"] = "separate"
     if lossless and page.compression != 1 and page.predictor in (2, 3):
         options["predictor"] = 3 if page.dtype.kind == "f" else 2
-    if page.subfiletype == 2:  # one page of several
-        options["subfiletype"] = 2
+    if page.subfiletype in (1, 2, 3):  # a thumbnail, one page of several, or both
+        options["subfiletype"] = page.subfiletype
     return options
 
 

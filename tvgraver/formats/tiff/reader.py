@@ -5,12 +5,11 @@ import json
 import math
 import re
 import struct
+import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any, BinaryIO
-from xml.etree.ElementTree import ParseError
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
@@ -18,9 +17,12 @@ from tvgraver._core.arrays import Array, Flags
 from tvgraver._core.errors import InputError
 from tvgraver.formats.picture import Picture
 from tvgraver.formats.stack import MAX_PLANES, PlaneId, Series, Stack, TiffLayout
+from tvgraver.formats.tiff import ome
 from tvgraver.formats.tiff.channel_names import channel_names
 from tvgraver.formats.tiff.pages import (
+    ASCII,
     DESCRIPTION,
+    PALETTE,
     RAW_DATA,
     check_page,
     converted_picture,
@@ -28,14 +30,12 @@ from tvgraver.formats.tiff.pages import (
     stored_picture,
 )
 from tvgraver.formats.tiff.segments import decode_page
-from tvgraver.formats.tiff.spacing import ome_pixels, voxel_spacing
+from tvgraver.formats.tiff.spacing import voxel_spacing
 
-PLAIN_KINDS, DESCRIBED_KINDS = ("generic", "uniform"), ("imagej", "ome", "shaped")
+PLAIN_KINDS, DESCRIBED_KINDS = ("generic", "uniform"), ("imagej", "shaped")
 # Many cameras' raw files are TIFFs whose ordinary pages are only previews, so we refuse them.
 CANON_RAW = b"CR\x02"
 RAW_PHOTOMETRICS = (32803, 34892)
-_OME_FILE = re.compile(rb"<(?:\w+:)?UUID\b[^>]*>([^<]*)</(?:\w+:)?UUID>")
-_OME_OWN_ID = re.compile(rb"""(<(?:\w+:)?OME\b[^>]*?)\sUUID=["']([^"']*)["']""")
 
 
 def is_tiff(head: bytes) -> bool:
@@ -53,6 +53,8 @@ class _Tiff:
         self.length = stream.seek(0, io.SEEK_END)
         self.notices: list[str] = []
         self.masks: dict[int, Any] = {}  # the page of each mask, by the offset of the page it masks
+        self.ome_xml: bytes | None = None  # if it is true of a copy, which has it on its first page
+        self.first_place: PlaneId = (0, 0)  # the plane on that page
         self.file = self._open()
         if not self.file.pages:
             raise InputError("it is cut short, or holds no picture.")
@@ -60,7 +62,7 @@ class _Tiff:
         if self.file.is_dng or stream.read(3) == CANON_RAW:
             raise InputError(RAW_DATA)
         check_page(self.file.pages.first)
-        self.is_part = self.file.is_ome and _spans_files(self.file.ome_metadata.encode())
+        self.is_part = self.file.is_ome and ome.spans_files(self.file.ome_metadata.encode())
         if self.is_part:
             self.notices.append("Its OME metadata refers to other files, so it is not kept.")
             self.file = self._open(is_ome=False, is_imagej=False)
@@ -74,33 +76,87 @@ class _Tiff:
         return tifffile.TiffFile(self.stream, is_mmstack=False, is_ndtiff=False, **flags)
 
     def stack(self) -> Stack:
+        levels = self._kept_levels()
+        kind, first = levels[0].kind, levels[0].keyframe
+        images = self._ome_images(levels) if kind == "ome" else []
+        series = [
+            self._series(number, level, images[number][1] if images else None)
+            for number, level in enumerate(levels)
+        ]
+        if images and not any(map(self._is_converted, levels)):
+            self.ome_xml = ome.without_file_names(self.file.ome_metadata.encode())
+        layout = self._layout(levels, series, tuple(number for number, _ in images))
+        self.first_place, count = layout.order[0], len(layout.order)
+        truncation = self._truncation(levels, count)
+        if not truncation and not first.is_mask and len(self.file.pages) > count:
+            self._find_masks(can_write=layout.takes_masks)
+            if images:
+                self._note_unlisted_pages(levels)
+        return Stack(series, layout, self.notices, truncation)
+
+    def _kept_levels(self) -> list[Any]:
+        """tifffile's series, without masks and smaller copies."""
         levels = [level for series in self.file.series for level in series.levels]
+        if not levels:
+            raise InputError("it is cut short, or holds no picture.")
         if any(level.keyframe.photometric in RAW_PHOTOMETRICS for level in levels):
             raise InputError(RAW_DATA)
         levels = [level for level in levels if not level.keyframe.is_mask] or levels
         full = [level for level in levels if not level.keyframe.is_reduced] or levels
         full = [level for level in full if not level.keyframe.is_subifd] or full
-        if not full:
-            raise InputError("it is cut short, or holds no picture.")
+        if full[0].kind == "ome":
+            # The XML may refer to any image that it lists, so those thumbnails stay. They come
+            # last, so that they are never taken for the picture.
+            listed = [each for each in self.file.series if not each.keyframe.is_mask]
+            full += [each for each in listed if each.keyframe.is_reduced and each not in full]
         if len(full) < len(levels):
             self.notices.append("Its thumbnails or smaller copies are not kept.")
-        series = [self._series(level) for level in full]
-        kind, first = full[0].kind, full[0].keyframe
+        return full
+
+    def _ome_images(self, levels: list[Any]) -> list[tuple[int, Element]]:
+        found = zip(self.file.series, ome.find_images(self.file), strict=False)
+        images = {id(level): image for series, image in found for level in series.levels}
+        if not all(id(level) in images for level in levels):
+            raise InputError("its OME metadata does not match its pages.")
+        return [images[id(level)] for level in levels]
+
+    def _is_converted(self, level: Any) -> bool:
+        """Whether a copy's pages will differ from this series' own in their type or shape."""
+        key = level.keyframe
+        if key.photometric != PALETTE and not needs_converting(key):
+            return bool(key.dtype == np.bool_ or key.imagedepth > 1)
+        return not _is_as_stored(self._picture(level, 0), key)
+
+    def _layout(
+        self, levels: list[Any], series: list[Series], images: tuple[int, ...]
+    ) -> TiffLayout:
+        kind, first = levels[0].kind, levels[0].keyframe
         places = [(n, plane) for n, each in enumerate(series) for plane in range(each.count)]
-        if kind in (*PLAIN_KINDS, "ome") and len(places) == sum(len(level) for level in full):
-            places.sort(key=lambda place: _position(full, place))
-        one_directory = len(full) == 1 and full[0].is_truncated
-        layout = TiffLayout(
+        # Other descriptions rely on the planes of a series being consecutive pages.
+        is_any_order = kind in PLAIN_KINDS or self.ome_xml is not None
+        pages: tuple[int, ...] = ()
+        if is_any_order and len(places) == sum(len(level) for level in levels):
+            places.sort(key=lambda place: _page_number(levels, place))
+            pages = tuple(_page_number(levels, place) for place in places)
+        one_directory = len(levels) == 1 and levels[0].is_truncated
+        return TiffLayout(
             places,
             self.file.byteorder,
             self.file.is_bigtiff,
             contiguous=one_directory or (kind == "imagej" and first.is_final),
             one_directory=one_directory,
+            takes_masks=is_any_order or len(places) == len(series),
+            ome_images=images if self.ome_xml else (),
+            source_pages=pages,
         )
-        truncation = self._truncation(full, len(places))
-        if not truncation and not first.is_mask and len(self.file.pages) > len(places):
-            self._find_masks(can_write=not layout.contiguous or len(places) == 1)
-        return Stack(series, layout, self.notices, truncation)
+
+    def _note_unlisted_pages(self, levels: list[Any]) -> None:
+        listed = {page.index for level in levels for page in level}
+        others = [page.aspage() for page in self.file.pages if page.index not in listed]
+        if count := sum(not page.is_mask for page in others):
+            self.notices.append(
+                f"Its OME metadata leaves out {count:,} of its pages, and so does the result."
+            )
 
     def _find_masks(self, can_write: bool) -> None:
         """A mask is a page that tells which pixels of the last picture before it hold data."""
@@ -125,39 +181,29 @@ class _Tiff:
             raise InputError("it is cut short.")
         return np.asarray(decode_page(mask)[0, 0, ..., 0] != 0)
 
-    def _series(self, level: Any) -> Series:
+    def _series(self, number: int, level: Any, ome_pixels: Element | None) -> Series:
         page = level.keyframe
         check_page(page)
         size = page.imagelength * page.imagewidth * page.samplesperpixel
         axes, shape = _leading_axes(level, size)
         if not 0 < math.prod(shape) <= MAX_PLANES:
             raise InputError(f"it has no planes, or more than the limit of {MAX_PLANES:,}.")
-        read = self._reader(level, axes, shape)
-        spacing = voxel_spacing(self.file, level)
-        series = Series(
-            axes, shape, size, page.dtype, read, spacing, bits=self._measured_bits(level)
-        )
-        return replace(series, names=channel_names(self.file, level, series))
 
-    def _measured_bits(self, level: Any) -> int | None:
-        """A microscope stores 12-bit values in 16 bits, and says so in its OME metadata."""
-        stated = ""
-        if level.kind == "ome" and level.dtype.kind == "u":
-            with suppress(IndexError, ParseError):
-                stated = ome_pixels(self.file, level).get("SignificantBits", "")
-        return next((n for n in range(1, 8 * level.dtype.itemsize) if str(n) == stated), None)
-
-    def _reader(self, level: Any, axes: str, shape: tuple[int, ...]) -> Callable[[int], Picture]:
         def read(plane: int) -> Picture:
             with self.lock:
                 picture = self._picture(level, plane)
+            if self.ome_xml:
+                is_first = (number, plane) == self.first_place
+                return _with_ome_xml(picture, self.ome_xml if is_first else None)
             if self.is_part or level.kind not in PLAIN_KINDS:
-                return self._with_series_metadata(
-                    picture, level, (axes, shape) if plane == 0 else None
-                )
+                leading = (axes, shape) if plane == 0 else None
+                return self._with_series_metadata(picture, level, leading)
             return picture
 
-        return read
+        spacing = voxel_spacing(self.file, level, ome_pixels)
+        bits = _measured_bits(level.dtype, ome_pixels)
+        series = Series(axes, shape, size, page.dtype, read, spacing, bits=bits)
+        return replace(series, names=channel_names(self.file, level, series, ome_pixels))
 
     def _picture(self, level: Any, plane: int) -> Picture:
         key = level.keyframe
@@ -204,11 +250,11 @@ class _Tiff:
         """
         page = picture.metadata.tiff
         assert page is not None
-        is_unconverted = picture.pixels.size == level.keyframe.size and not self.is_part
-        is_unconverted = is_unconverted and picture.pixels.dtype == level.keyframe.dtype
+        is_true = level.kind in DESCRIBED_KINDS and _is_as_stored(picture, level.keyframe)
+        is_true = is_true and not self.is_part
         tags, not_kept = [t for t in page.tags if t[0] != DESCRIPTION], picture.metadata.not_kept
-        if is_unconverted and level.kind in DESCRIBED_KINDS:
-            texts = [_without_file_names(t[3]) for t in page.tags if t[0] == DESCRIPTION]
+        if is_true:
+            texts = [t[3] for t in page.tags if t[0] == DESCRIPTION]
         elif leading and leading[0] and not self.is_part:
             own = "YXS"[: picture.pixels.ndim]
             shaped = {"shape": [*leading[1], *picture.pixels.shape], "axes": leading[0] + own}
@@ -217,14 +263,10 @@ class _Tiff:
             ]
         else:
             texts = []
-        if leading and not self.is_part and not (is_unconverted and level.kind in DESCRIBED_KINDS):
-            not_kept = (
-                [*not_kept, f"{level.kind.upper()} metadata"]
-                if level.kind != "shaped"
-                else not_kept
-            )
-        tags += [(DESCRIPTION, 2, 0, text, True) for text in texts]
-        tiff = replace(page, tags=tags, is_imagej=is_unconverted and level.kind == "imagej")
+        if leading and not self.is_part and not is_true and level.kind != "shaped":
+            not_kept = [*not_kept, f"{level.kind.upper()} metadata"]
+        tags += [(DESCRIPTION, ASCII, 0, text, True) for text in texts]
+        tiff = replace(page, tags=tags, is_imagej=is_true and level.kind == "imagej")
         not_kept = list(dict.fromkeys(not_kept))
         return replace(picture, metadata=replace(picture.metadata, tiff=tiff, not_kept=not_kept))
 
@@ -264,9 +306,34 @@ class _Tiff:
         return 0
 
 
-def _position(levels: list[Any], place: PlaneId) -> float:
+def _page_number(levels: list[Any], place: PlaneId) -> int:
+    """A plane that the file lacks comes after all others."""
     page = levels[place[0]][place[1]]
-    return math.inf if page is None else float(page.index)
+    return sys.maxsize if page is None else int(page.index)
+
+
+def _is_as_stored(picture: Picture, page: Any) -> bool:
+    return bool(picture.pixels.size == page.size and picture.pixels.dtype == page.dtype)
+
+
+def _measured_bits(dtype: np.dtype, ome_pixels: Element | None) -> int | None:
+    """A microscope stores 12-bit values in 16 bits, and says so in its OME metadata."""
+    if ome_pixels is None or dtype.kind != "u":
+        return None
+    stated = ome_pixels.get("SignificantBits")
+    return next((n for n in range(1, 8 * dtype.itemsize) if str(n) == stated), None)
+
+
+def _with_ome_xml(picture: Picture, xml: bytes | None) -> Picture:
+    """Put the XML on the copy's first page and on no other, wherever the source had it."""
+    page = picture.metadata.tiff
+    assert page is not None
+    tags = [t for t in page.tags if t[0] != DESCRIPTION or b"OME>" not in t[3]]
+    if xml:
+        contents = list(dict.fromkeys([*page.contents, "OME metadata"]))
+        page = replace(page, contents=contents)
+        tags.insert(0, (DESCRIPTION, ASCII, 0, xml, True))
+    return replace(picture, metadata=replace(picture.metadata, tiff=replace(page, tags=tags)))
 
 
 def _leading_axes(level: Any, plane_size: int) -> tuple[str, tuple[int, ...]]:
@@ -279,14 +346,3 @@ def _leading_axes(level: Any, plane_size: int) -> tuple[str, tuple[int, ...]]:
             ]
             return "".join(axis for axis, _ in kept), tuple(int(side) for _, side in kept)
     return "I", (count,)
-
-
-def _spans_files(xml: bytes) -> bool:
-    own = _OME_OWN_ID.search(xml)
-    files = set(_OME_FILE.findall(xml)) | ({own[2]} if own else set())
-    return len(files) > 1 or b"BinaryOnly" in xml
-
-
-def _without_file_names(text: bytes) -> bytes:
-    """Remove OME's file references, which would make a reader of the copy open the original."""
-    return _OME_OWN_ID.sub(rb"\1", _OME_FILE.sub(b"", text))

@@ -2,7 +2,7 @@
 
 import math
 from typing import Any
-from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
 
 from tvgraver.formats.stack import Spacing
 
@@ -20,26 +20,19 @@ _MICROMETRES = {
 Length = tuple[float | None, str]  # a size, and its unit
 
 
-def voxel_spacing(file: Any, series: Any) -> Spacing | None:
+def voxel_spacing(file: Any, series: Any, ome_pixels: Element | None) -> Spacing | None:
     """The spacing of one series of a `tifffile.TiffFile`, or None if it is missing or unusable."""
     try:
-        if series.kind == "ome":
-            return _in_one_unit(*_ome_lengths(file, series))
+        if ome_pixels is not None:
+            return _in_one_unit(*_ome_lengths(ome_pixels))
         if series.kind == "imagej":
             return _in_one_unit(*_imagej_lengths(file.imagej_metadata, series.keyframe))
-    except (ValueError, TypeError, IndexError, ZeroDivisionError, ElementTree.ParseError):
+    except (ValueError, TypeError, ZeroDivisionError):
         pass  # the pixels can still be denoised, as those of a file with no calibration are
     return None
 
 
-def ome_pixels(file: Any, series: Any) -> ElementTree.Element:
-    """The element of the OME metadata that describes this series."""
-    number = next(n for n, each in enumerate(file.series) if any(series is s for s in each.levels))
-    return ElementTree.fromstring(file.ome_metadata).findall(".//{*}Pixels")[number]
-
-
-def _ome_lengths(file: Any, series: Any) -> list[Length]:
-    pixels = ome_pixels(file, series)
+def _ome_lengths(pixels: Element) -> list[Length]:
     sizes = [pixels.get(f"PhysicalSize{axis}") for axis in "ZYX"]
     units = [pixels.get(f"PhysicalSize{axis}Unit", "µm") for axis in "ZYX"]
     return [(float(size) if size else None, unit) for size, unit in zip(sizes, units, strict=True)]

@@ -13,6 +13,7 @@ from tvgraver.formats.metadata.exif import GPS, PHOTO, Exif, encode_tags
 from tvgraver.formats.metadata.metadata import ORIENTATION
 from tvgraver.formats.picture import Picture
 from tvgraver.formats.stack import TiffLayout
+from tvgraver.formats.tiff.ome import with_page_numbers
 from tvgraver.formats.tiff.pages import DESCRIPTION, EXIF_TEXTS, SOFTWARE, XMP
 
 BYTE, ASCII, SHORT, LONG = 1, 2, 3, 4
@@ -31,9 +32,11 @@ def write_tiff(stream: BinaryIO, pictures: Iterator[Picture], layout: TiffLayout
     """Write each picture as a page, and any mask after it. The stream must be readable too."""
     import tifffile
 
-    has_exif = False
+    has_exif, masks = False, 0
+    pages: list[int] = []  # the page number of each picture
     with tifffile.TiffWriter(stream, bigtiff=layout.big, byteorder=layout.byteorder) as writer:
         for picture in pictures:
+            pages.append(len(pages) + masks)
             options = _options(picture)
             if exif := picture.metadata.exif:
                 options["extratags"] += _write_exif(stream, exif, layout.big)
@@ -52,8 +55,11 @@ def write_tiff(stream: BinaryIO, pictures: Iterator[Picture], layout: TiffLayout
                 )
             else:
                 writer.write(first, **options)
-            if picture.valid is not None:
+            if picture.valid is not None and layout.takes_masks:
                 writer.write(picture.valid, tile=options.get("tile"), **_MASK)
+                masks += 1
+    if layout.ome_images and tuple(pages) != layout.source_pages:
+        _correct_page_numbers(stream, layout, pages)
     if has_exif:
         _correct_pointers(stream)
 
@@ -151,6 +157,19 @@ def _write_exif(stream: BinaryIO, exif: Exif, big: bool) -> Iterator[tuple[Any, 
         stream.write(bytes(stream.seek(0, io.SEEK_END) % 2))
         yield code + 1, 16 if big else LONG, 1, stream.tell(), True
         stream.write(encode_tags(exif.value(code), exif.block[:2], stream.tell(), big))
+
+
+def _correct_page_numbers(stream: BinaryIO, layout: TiffLayout, pages: list[int]) -> None:
+    """OME XML finds planes by their page numbers, which change if a page is added or left out."""
+    import tifffile
+
+    by_image: dict[int, list[int]] = {}
+    for (series, _), page in sorted(zip(layout.order, pages, strict=True)):
+        by_image.setdefault(layout.ome_images[series], []).append(page)
+    stream.seek(0)
+    with tifffile.TiffFile(stream) as tiff:
+        if xml := tiff.ome_metadata:
+            tiff.pages.first.tags[DESCRIPTION].overwrite(with_page_numbers(xml, by_image))
 
 
 def _correct_pointers(stream: BinaryIO) -> None:
