@@ -9,6 +9,7 @@ import numpy as np
 
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
+from tvgraver._core.pixels import white_level
 from tvgraver._core.writing import check_output
 from tvgraver.cli.shared import progress_bar, tell
 from tvgraver.cli.source import problem_from
@@ -81,7 +82,7 @@ def _levels_of_shades(problem: Problem, pixels: Array, path: Path) -> Array:
         raise InputError(
             f"{path} is not a grey picture of whole numbers. Give the levels as .npy or .csv."
         )
-    white = 1 if pixels.dtype.kind == "b" else np.iinfo(pixels.dtype).max
+    white = white_level(pixels.dtype)
     return np.asarray(np.rint(pixels * (problem.model.max_level / white)) + problem._min_level)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from tvgraver._core.arrays import Array, Flags
 from tvgraver._core.errors import InputError
+from tvgraver._core.pixels import white_level
 from tvgraver.formats.metadata.metadata import Metadata
 
 MAX_PIXELS = 80_000_000
@@ -123,14 +124,14 @@ def straight_alpha(pixels: Array, interpretation: Interpretation) -> Array:
     """Undo the multiplication of the colours by alpha, if the file stores them that way."""
     if not interpretation.premultiplied or pixels.dtype.kind != "u":
         return pixels
-    top, alpha = np.iinfo(pixels.dtype).max, pixels[..., interpretation.alpha]
+    top, alpha = white_level(pixels.dtype), pixels[..., interpretation.alpha]
     straight = np.rint(pixels * (top / np.maximum(alpha, 1))[..., None]).clip(0, top)
     straight[..., interpretation.alpha] = alpha
     return np.asarray(straight.astype(pixels.dtype))
 
 
 def _stretched(pixels: Array, white: float) -> Array:
-    top = np.iinfo(pixels.dtype).max
+    top = white_level(pixels.dtype)
     return np.asarray(np.rint(pixels * (top / white)).clip(0, top), pixels.dtype)
 
 
@@ -155,7 +156,7 @@ def is_display_table(colours: Array, indices: Array) -> bool:
 
     In such a table neighbouring indices have similar colours, so the indices can be denoised.
     """
-    scaled = colours * (255 / np.iinfo(colours.dtype).max)
+    scaled = colours * (255 / white_level(colours.dtype))
     steps = np.abs(np.diff(scaled, axis=0)).max(axis=1)
     # A dim picture uses only a few entries, so a table without padding is also judged as a whole.
     is_full = np.count_nonzero(steps) > len(steps) / 2
@@ -216,7 +217,3 @@ def first_frame_notice(frames: int) -> list[str]:
 def depth_in_words(dtype: np.dtype) -> str:
     kind = {"f": " floating-point", "i": " signed"}.get(dtype.kind, "")
     return f"{8 * dtype.itemsize}-bit{kind}"
-
-
-def white_level(pixels: Array) -> float:
-    return float(np.iinfo(pixels.dtype).max) if pixels.dtype.kind in "iu" else 1.0

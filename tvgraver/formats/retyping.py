@@ -12,8 +12,9 @@ import numpy as np
 
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
+from tvgraver._core.pixels import white_level
 from tvgraver.formats.metadata.metadata import TiffPage
-from tvgraver.formats.picture import Picture, is_no_data, white_level
+from tvgraver.formats.picture import Picture, is_no_data
 from tvgraver.formats.tiff.pages import COLOUR_MAP, DESCRIPTION, VALUE_TAGS
 from tvgraver.formats.tiff.writer import SHORT, colour_map
 
@@ -32,7 +33,7 @@ def cast_values(picture: Picture, values: Array, dtype: np.dtype) -> Array:
         return values.copy()
     wide, alpha = values.astype(np.float64), picture.interpretation.alpha
     if alpha is not None:
-        wide[..., alpha] *= white_level(np.zeros(0, dtype)) / white_level(values)
+        wide[..., alpha] *= white_level(dtype) / white_level(values.dtype)
     if (mark := picture.interpretation.no_data) is not None and (
         marked := is_no_data(values, mark)
     ).any():

@@ -6,7 +6,8 @@ from PIL import Image
 from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.checks import first_position
 from tvgraver._core.errors import InputError
-from tvgraver.formats.picture import Interpretation, Picture, white_level
+from tvgraver._core.pixels import white_level
+from tvgraver.formats.picture import Interpretation, Picture
 
 LUMA = (0.299, 0.587, 0.114)
 
@@ -36,7 +37,9 @@ def to_target(picture: Picture, max_level: int, shape: tuple[int, int] | None = 
     if picture.is_matrix and low >= 0 and high <= max_level:
         return grey
     if high - low <= 1e-6 * abs(high):
-        return np.full(grey.shape, np.clip(low / white_level(picture.pixels), 0, 1) * max_level)
+        return np.full(
+            grey.shape, np.clip(low / white_level(picture.pixels.dtype), 0, 1) * max_level
+        )
     return np.asarray((grey - low) / (high - low) * max_level)
 
 
@@ -45,7 +48,7 @@ def thumbnail(picture: Picture, side: int) -> Picture:
     if max(picture.pixels.shape[:2]) <= side:
         return picture
     grey = _resized(grey_of(picture), fitted_shape(picture.pixels.shape, side))
-    white = 1.0 if picture.is_matrix else white_level(picture.pixels)
+    white = 1.0 if picture.is_matrix else white_level(picture.pixels.dtype)
     return Picture(grey / white, picture.format, Interpretation(), notices=picture.notices)
 
 
@@ -80,7 +83,7 @@ def to_grey(pixels: Array) -> Array:
         return np.asarray(values.mean(axis=2))
     grey = values[..., 0] if channels < 3 else values[..., :3] @ np.array(LUMA, values.dtype)
     if channels in (2, 4):
-        white = white_level(pixels)
+        white = white_level(pixels.dtype)
         grey = white + (grey - white) * (values[..., -1] / white)
     return np.asarray(grey)
 
@@ -88,4 +91,4 @@ def to_grey(pixels: Array) -> Array:
 def levels_to_pixels(x: Array, max_level: int) -> Array:
     """Level 0 is black and `max_level` is white."""
     dtype = np.uint8 if max_level <= 255 else np.uint16
-    return np.atleast_2d(np.rint(x * (np.iinfo(dtype).max / max(max_level, 1))).astype(dtype))
+    return np.atleast_2d(np.rint(x * (white_level(dtype) / max(max_level, 1))).astype(dtype))

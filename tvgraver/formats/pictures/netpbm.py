@@ -11,6 +11,7 @@ import numpy as np
 
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
+from tvgraver._core.pixels import white_level
 from tvgraver.formats.metadata.metadata import Metadata, decode_note
 from tvgraver.formats.picture import Interpretation, Picture, check_dimensions, upright
 
@@ -37,7 +38,7 @@ def decode_netpbm(stream: BinaryIO) -> Picture | None:
     pixels = values.reshape((rows, columns, 3) if channels == 3 else (rows, columns))
     pixels = upright(pixels, 4 if kind in b"fF" else 1)  # PFM's rows run upward
     interpretation = Interpretation.usual(pixels)
-    if kind not in b"fF" and maximum != np.iinfo(pixels.dtype).max:
+    if kind not in b"fF" and maximum != white_level(pixels.dtype):
         interpretation = replace(interpretation, white=maximum)
     comment = decode_note(b"\n".join(_COMMENT.findall(header[0])))
     return Picture(
@@ -67,7 +68,7 @@ def _values(stream: BinaryIO, kind: bytes, count: int, maximum: float) -> Array:
 
 
 def encode_netpbm(pixels: Array, white: float | None, comment: str) -> bytes:
-    maximum = max(int(white or np.iinfo(pixels.dtype).max), int(pixels.max()))
+    maximum = max(int(white or white_level(pixels.dtype)), int(pixels.max()))
     lines = ["P6" if pixels.ndim == 3 else "P5", *(f"# {line}" for line in comment.splitlines())]
     lines += [f"{pixels.shape[1]} {pixels.shape[0]}", f"{maximum}\n"]
     return "\n".join(lines).encode() + pixels.astype(">u2" if maximum > 255 else "u1").tobytes()

@@ -7,13 +7,13 @@ import numpy as np
 from PIL import Image
 
 from tvgraver._core.arrays import Array, Flags
+from tvgraver._core.pixels import white_level
 from tvgraver.formats.metadata.metadata import Metadata
 from tvgraver.formats.picture import (
     Interpretation,
     Picture,
     eight_bit_table,
     straight_alpha,
-    white_level,
 )
 from tvgraver.formats.writer import encode_picture
 from tvgraver.ui.denoise.state import Box, ShownPlane, crop
@@ -65,7 +65,7 @@ def usual_contrast(picture: Picture, band: int | None) -> tuple[float, float]:
     step = math.isqrt(picture.pixels.size // 2**18) + 1
     sampled = picture.rearranged(lambda each: each[::step, ::step])
     values = values_of(sampled.pixels, band)[~unknown(sampled, band)].astype(np.float64)
-    white = picture.interpretation.white or white_level(picture.pixels)
+    white = picture.interpretation.white or white_level(picture.pixels.dtype)
     if not values.size or (picture.pixels.dtype == np.uint8 and band is None):
         return 0.0, white
     first, middle, third = np.quantile(values, [0.25, 0.5, 0.75], method="nearest")
@@ -122,7 +122,7 @@ def _eight_bits(pixels: Array, source: Picture, display: Display) -> Array:
     opacity = ~unknown(source, display.band).any(axis=2)
     if interpretation.alpha is not None:
         opacity = opacity * np.nan_to_num(
-            pixels[..., interpretation.alpha] / white_level(pixels)
+            pixels[..., interpretation.alpha] / white_level(pixels.dtype)
         ).clip(0, 1)
     if interpretation.alpha is not None or not opacity.all():
         shown = np.dstack([shown, np.rint(255 * opacity).astype(np.uint8)])
