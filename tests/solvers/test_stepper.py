@@ -53,3 +53,19 @@ def test_a_variable_that_cannot_enter_is_refused_and_changes_nothing():
     stepper.x[:] = 2
     assert stepper.x.tolist() == [[0, 0]]
     assert stepper.step(0).entering == 0
+
+
+def test_a_variable_that_does_not_block_is_refused_and_changes_nothing():
+    problem = paper_problem("horse", 8, alpha=1, delta=0.7)
+    stepper, untouched = tg.Stepper(problem), tg.Stepper(problem)
+    refused = set()
+    while candidates := stepper.candidates():
+        message = "does not block" if stepper.blockers(candidates[0]) else "Nothing blocks"
+        for leaving in (0, 63), 3, "a":
+            with pytest.raises(tg.InputError, match=message):
+                stepper.step(leaving=leaving)
+        refused.add(message)
+        # Choosing the variable that would have been drawn leaves the rest of the run as it was.
+        pivot = untouched.step()
+        assert stepper.step(leaving=pivot.leaving or None) == pivot
+    assert len(refused) == 2

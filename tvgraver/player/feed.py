@@ -62,13 +62,14 @@ class Presentation:
 
 
 def parse_choices(text: str) -> Choices:
-    """Read a link's `choices`, such as "0-7_12-3". Whatever is not such a pair is skipped."""
-    pairs = re.findall(r"(\d{1,9})-(\d{1,9})", text)[:MOST_CHOICES]
-    return tuple(sorted({int(at): int(vertex) for at, vertex in pairs}.items()))
+    """Read a link's `choices`, such as "0-7_12-3-3-4". Whatever is not a choice is skipped."""
+    found = re.findall(r"\d{1,9}(?:-\d{1,9}){1,3}", text)[:MOST_CHOICES]
+    choices = [tuple(map(int, choice.split("-"))) for choice in found]
+    return tuple(sorted({choice[0]: choice for choice in choices}.values()))
 
 
 def format_choices(choices: Choices) -> str:
-    return "_".join(f"{at}-{vertex}" for at, vertex in choices)
+    return "_".join("-".join(map(str, choice)) for choice in choices)
 
 
 def _hashable(init: str | Ints) -> str | tuple[int, ...]:
@@ -147,7 +148,7 @@ class Feed:
         have, opens = 0, True
         if request is not None and request["id"] == self._id:
             have, opens = int(request["have"]), False
-            choices = tuple((int(at), int(vertex)) for at, vertex in request["choices"])
+            choices = tuple(tuple(map(int, choice)) for choice in request["choices"])
             self.recorded_run = dataclasses.replace(self.recorded_run, choices=choices)
         if opens and not self.recorded_run.choices:
             shared = _first_steps(

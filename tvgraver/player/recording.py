@@ -20,7 +20,8 @@ from tvgraver.model.result import relative_gap
 from tvgraver.solvers.simplex.polish import polish
 from tvgraver.solvers.simplex.pricing import CANDIDATE, list_improving
 from tvgraver.solvers.simplex.run import Run
-from tvgraver.solvers.stepper import candidates_of
+from tvgraver.solvers.simplex.steps import Leaving
+from tvgraver.solvers.stepper import blockers_of, candidates_of
 
 MAX_PIVOTS = 2_000_000
 # A step's `kind` is POLISH, or for a pivot, the sum of whichever of BACKWARD and LOWERING (down
@@ -39,8 +40,9 @@ STEP = np.dtype(
     ]
 )
 
-# The pivots chosen by hand. Each is the number of pivots before it, and the vertex that enters.
-Choices = tuple[tuple[int, int], ...]
+# The pivots chosen by hand. Each holds the number of pivots before it, the vertex that enters, and
+# then the leaving variable as in `Pivot.leaving`, if that was chosen too.
+Choices = tuple[tuple[int, ...], ...]
 
 
 @dataclass(frozen=True)
@@ -99,13 +101,12 @@ class Recording:
 
     def _record(self) -> Iterator[Array]:
         run, recorded_run = self._run, self.recorded_run
-        choices = dict(recorded_run.choices)
+        choices = {choice[0]: choice for choice in recorded_run.choices}
         while not run.finished and run.pivots < MAX_PIVOTS:
-            chosen = choices.get(run.pivots, NONE)
-            if chosen != NONE and all(found.vertex != chosen for found in candidates_of(run)):
-                chosen = NONE  # the choice may come from a link, and name any vertex
+            chosen = _chosen_variables(run, choices[run.pivots]) if run.pivots in choices else None
             pause = min([MAX_PIVOTS, *(at for at in choices if at > run.pivots)])
-            yield _pivot_steps(run.advance(pause - run.pivots, chosen))
+            entering, leaving = chosen or (NONE, (NONE, NONE))
+            yield _pivot_steps(run.advance(pause - run.pivots, entering, leaving))
         rows = np.empty(len(run.x), dtype=CANDIDATE)
         counts = {
             forest.direction: list_improving(forest, pricing, np.inf, rows)
@@ -128,18 +129,29 @@ class Recording:
 
 
 def possible_choices(recorded_run: RecordedRun) -> Choices:
-    """The run's choices, without those whose variable cannot enter at their pivot."""
+    """The run's choices, without those that the simplex does not allow at their pivot."""
     run, kept = (
         Run(recorded_run.model, recorded_run.start, recorded_run.options, recorded_run.trial),
         [],
     )
-    for at, vertex in recorded_run.choices:
+    for choice in recorded_run.choices:
+        at = choice[0]
         while run.pivots < min(at, MAX_PIVOTS) and not run.finished:
             run.advance(at - run.pivots)
-        if run.pivots == at and any(found.vertex == vertex for found in candidates_of(run)):
-            run.advance(1, vertex)
-            kept.append((at, vertex))
+        if run.pivots == at and (chosen := _chosen_variables(run, choice)):
+            run.advance(1, *chosen)
+            kept.append(choice)
     return tuple(kept)
+
+
+def _chosen_variables(run: Run, choice: tuple[int, ...]) -> tuple[int, Leaving] | None:
+    """The entering and the leaving variable. None if either is not allowed, as in a link's typo."""
+    _, vertex, *leaving = choice
+    entering = next((found for found in candidates_of(run) if found.vertex == vertex), None)
+    if entering is None:
+        return None
+    blocker = blockers_of(run, entering).get(tuple(leaving)) if leaving else (NONE, NONE)
+    return None if blocker is None else (vertex, blocker)
 
 
 def _pivot_steps(log: Array) -> Array:

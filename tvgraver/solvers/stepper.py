@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -17,9 +18,11 @@ from tvgraver.model.narrowing import conditioned
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.problem import Problem, as_given, check_one_budget, check_problem
 from tvgraver.solvers.initializers import checked_init, overuse, starting_point
+from tvgraver.solvers.simplex.forest import LEADS, TRAILS, TREE
 from tvgraver.solvers.simplex.pricing import CANDIDATE, list_improving
 from tvgraver.solvers.simplex.run import Run
 from tvgraver.solvers.simplex.state import SCHEDULES
+from tvgraver.solvers.simplex.steps import Leaving
 
 if TYPE_CHECKING:
     import networkx
@@ -156,7 +159,30 @@ class Stepper:
         """
         return candidates_of(self._run)
 
-    def step(self, entering: Candidate | int | None = None) -> Pivot | None:
+    def blockers(self, candidate: Candidate | int) -> list[tuple[int, ...]]:
+        """List the basic variables that would block a candidate, and so could leave the basis.
+
+        Parameters
+        ----------
+        candidate : Candidate or int
+            One of `candidates()`, or its vertex.
+
+        Returns
+        -------
+        list of tuple of int
+            The variables in increasing order, each in the form of `Pivot.leaving`. The list is
+            empty if nothing blocks, so that the pivot would move x. Parallel edges are listed once.
+
+        Raises
+        ------
+        InputError
+            If `candidate` is not one of the current candidates.
+        """
+        return sorted(blockers_of(self._run, self._checked_candidate(candidate)))
+
+    def step(
+        self, entering: Candidate | int | None = None, leaving: Sequence[int] | None = None
+    ) -> Pivot | None:
         """Make one pivot.
 
         Parameters
@@ -164,6 +190,9 @@ class Stepper:
         entering : Candidate or int, optional
             The variable to enter: one of `candidates()`, or its vertex. By default it is the one
             with the lowest score.
+        leaving : tuple of int, optional
+            The variable to leave: one of `blockers(entering)`. By default it is drawn from them
+            uniformly at random.
 
         Returns
         -------
@@ -173,14 +202,17 @@ class Stepper:
         Raises
         ------
         InputError
-            If `entering` is not one of the current candidates.
+            If `entering` is not one of the current candidates, or `leaving` does not block it.
         """
         run = self._run
-        chosen = NONE if entering is None else self._checked_vertex(entering)
+        chosen = None if entering is None else self._checked_candidate(entering)
         if run.finished:
             return None
+        blocker = NONE, NONE
+        if leaving is not None:
+            blocker = self._checked_blocker(chosen or self.candidates()[0], leaving)
         before = run.x.copy()
-        row = run.advance(1, chosen)[0]
+        row = run.advance(1, NONE if chosen is None else chosen.vertex, blocker)[0]
         leaving = [int(row["blocker"])] if row["blocker"] != NONE else []
         if row["blocking_arc"] != NONE:
             leaving.append(int(run.model.graph.head[row["blocking_arc"]]))
@@ -202,25 +234,55 @@ class Stepper:
         networkx.DiGraph
             It has an edge from each vertex to its parent, so a root has no outgoing edge. Its
             `graph["direction"]` is +1 for the up subproblem, and −1 for the down subproblem.
+
+            `graph["arrows"]` lists a pair (u, v) for each edge outside the forest, in the direction
+            in which the app draws it. That edge's basic variable is Δx_u − Δx_v, so v cannot move
+            unless u does.
+
+            Each edge's `"flow"` is its value in the dual solution, from the child to the parent. It
+            is negative if the flow runs the other way. Every vertex supplies the change in F if it
+            moves, or 0 if it is at its bound. An arrow (u, v) carries, from v to u, the change in G
+            if only u moves. A tree edge carries what the child's subtree then has left over.
         """
         import networkx
 
-        state = self._run.basis.forest
-        forest: networkx.DiGraph[int] = networkx.DiGraph(direction=state.direction)
+        state, graph = self._run.basis.forest, self._run.model.graph
+        arcs = np.flatnonzero(state.role == LEADS)
+        tails, heads = graph.head[graph.twin[arcs]].tolist(), graph.head[arcs].tolist()
+        forest: networkx.DiGraph[int] = networkx.DiGraph(
+            direction=state.direction, arrows=list(zip(tails, heads, strict=True))
+        )
         forest.add_nodes_from(range(len(state.parent)))
-        forest.add_edges_from(link for link in enumerate(state.parent.tolist()) if link[1] != NONE)
+        for child in np.flatnonzero(state.parent != NONE).tolist():
+            forest.add_edge(child, int(state.parent[child]), flow=float(state.cost_sum[child]))
         return forest
 
     def _repr_html_(self) -> Any:
         return draw("Stepper", self._problem, self._run)
 
-    def _checked_vertex(self, entering: object) -> int:
+    def _checked_candidate(self, entering: object) -> Candidate:
         for candidate in self.candidates():
             if entering == candidate or (
                 isinstance(entering, int | np.integer) and entering == candidate.vertex
             ):
-                return candidate.vertex
+                return candidate
         raise InputError(f"{entering!r} cannot enter now. Choose one of candidates().")
+
+    def _checked_blocker(self, entering: Candidate, leaving: object) -> Leaving:
+        blockers = blockers_of(self._run, entering)
+        named = tuple(leaving) if isinstance(leaving, tuple | list) else None
+        for name, blocker in blockers.items():
+            if name == named:
+                return blocker
+        if not blockers:
+            raise InputError(
+                f"Nothing blocks the variable of vertex {entering.vertex}, so this pivot moves x. "
+                "Leave out `leaving`."
+            )
+        raise InputError(
+            f"{leaving!r} does not block the variable of vertex {entering.vertex}. "
+            f"Choose one of blockers({entering.vertex}), such as {min(blockers)}."
+        )
 
 
 def checked_options(
@@ -243,3 +305,24 @@ def candidates_of(run: Run) -> list[Candidate]:
     rows = rows[: list_improving(forest, pricing, run.simplex.slack[0], rows)]
     ranked = rows[np.argsort(rows["score"], kind="stable")]
     return [Candidate(vertex, forest.direction, *rest) for vertex, *rest in ranked.tolist()]
+
+
+def blockers_of(run: Run, entering: Candidate) -> dict[tuple[int, ...], Leaving]:
+    """The variables that block, by the rules in ratio_test.py, keyed as in `Pivot.leaving`."""
+    forest, graph = run.basis.forest, run.model.graph
+    blocking_role = LEADS if entering.backward else TRAILS
+    blockers: dict[tuple[int, ...], Leaving] = {}
+    members, blocking_arcs = [entering.vertex], []
+    for vertex in members:
+        if entering.backward or forest.fixed[vertex]:
+            blockers[(vertex,)] = vertex, NONE
+        for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
+            if forest.role[arc] == TREE and arc != forest.parent_arc[vertex]:
+                members.append(int(graph.head[arc]))
+            elif forest.role[arc] == blocking_role:
+                blocking_arcs.append((vertex, arc))
+    inside = set(members)
+    for vertex, arc in blocking_arcs:
+        if (head := int(graph.head[arc])) not in inside:
+            blockers.setdefault((vertex, head), (vertex, arc))
+    return blockers

@@ -5,6 +5,7 @@ from collections import Counter
 import networkx as nx
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 from scipy.stats import chisquare
 
 import tvgraver as tg
@@ -28,7 +29,7 @@ class Tableau:
         incidence = np.zeros((m, n))
         incidence[np.arange(m), graph.ends[:, 0]] = 1
         incidence[np.arange(m), graph.ends[:, 1]] = -1
-        matrix = np.hstack([incidence, -np.eye(m), np.eye(m)])
+        self.matrix = matrix = np.hstack([incidence, -np.eye(m), np.eye(m)])
         self.fixed = (x + way < 0) | (x + way > run.model.max_level)
         role = np.zeros(m)
         role[graph.edge[graph.sign > 0]] = forest.role[graph.sign > 0]
@@ -122,6 +123,60 @@ def test_every_pivot_is_a_simplex_pivot(p):
     assert pivots > 400
 
 
+def steps_by_hand(count):
+    """Random runs through `Stepper`, which is paused before each pivot and at the end."""
+    rng = np.random.default_rng(0)
+    for seed in range(count):
+        case = random_case(seed, budgeted=False, loops=False)
+        if not case.graph.edges:
+            continue
+        stepper = tg.Stepper(case.problem, seed=seed)
+        while candidates := stepper.candidates():
+            yield case, stepper
+            entering = candidates[rng.integers(len(candidates))]
+            blockers = stepper.blockers(entering)
+            leaving = blockers[rng.integers(len(blockers))] if blockers else None
+            assert stepper.step(entering, leaving).leaving == (leaving or ())
+        assert case.objective(stepper.x) == pytest.approx(case.optimum)
+        yield case, stepper
+
+
+def test_the_steppers_blockers_are_those_of_the_ratio_test():
+    kinds = set()
+    for _, stepper in steps_by_hand(40):
+        tableau = Tableau(stepper._run, stepper._run.basis.forest)
+        ends = tableau.graph.ends
+        for candidate in stepper.candidates():
+            blockers = tableau.blockers(tableau.variable(candidate.vertex, candidate.backward))
+            expected = {frozenset([at] if kind == "x" else ends[at]) for kind, at in blockers}
+            assert set(map(frozenset, stepper.blockers(candidate))) == expected
+            kinds |= {(candidate.backward, len(blocker)) for blocker in expected}
+    assert len(kinds) == 4
+
+
+def test_the_flows_are_the_duals_of_the_basis():
+    """HiGHS solves the subproblem with every nonbasic variable held at 0, and reports its duals."""
+    compared = 0
+    for case, stepper in steps_by_hand(25):
+        forest, run = stepper.forest(), stepper._run
+        tableau, ends = Tableau(run, run.basis.forest), run.model.graph.ends.tolist()
+        costs, _ = lp_costs(case, stepper.x, forest.graph["direction"])
+        bounds = [(None, None) if z in tableau.basic else (0, 0) for z in range(len(costs))]
+        solved = linprog(costs, A_eq=tableau.matrix, b_eq=np.zeros(tableau.m), bounds=bounds)
+        duals, arrows = solved.eqlin.marginals, []  # each from the edge's first end to its second
+        for edge, (u, v) in enumerate(ends):
+            if tableau.n + edge in tableau.basic:
+                arrows.append((u, v))
+            elif tableau.n + tableau.m + edge in tableau.basic:
+                arrows.append((v, u))
+            else:
+                flow = forest[u][v]["flow"] if forest.has_edge(u, v) else -forest[v][u]["flow"]
+                assert flow == pytest.approx(duals[edge], abs=1e-7)
+                compared += 1
+        assert sorted(forest.graph["arrows"]) == sorted(arrows)
+    assert compared > 200
+
+
 def arrays_in(state):
     for part in state:
         if isinstance(part, np.ndarray):
@@ -145,7 +200,7 @@ def test_the_leaving_variable_is_uniform_among_the_blockers():
             tested[kind] += 1
             saved, drawn = [array.copy() for array in live], Counter()
             for _ in range(100 * len(blockers)):
-                randomized_augmentation(model, run.simplex, rng.bit_generator, log, -1)
+                randomized_augmentation(model, run.simplex, rng.bit_generator, log)
                 drawn[Tableau.leaving(tableau, log[0])] += 1
                 for array, copy in zip(live, saved, strict=True):
                     array[:] = copy

@@ -17,8 +17,9 @@ from tvgraver._core.random_numbers import Bits
 from tvgraver.model.model import Model
 from tvgraver.solvers.simplex.slices import (
     PAUSED,
-    apply_user_choice,
     begin_slice,
+    entering_by_hand,
+    leaving_by_hand,
     log_pivot,
     must_pause,
 )
@@ -50,9 +51,10 @@ def sample_graver_basis(model: Model, simplex: Simplex, bits: Bits, log: PivotLo
             return NONE
         if must_pause(simplex, log):
             return PAUSED
-        entering = apply_user_choice(simplex, entering)
+        entering = entering_by_hand(simplex, entering)
         # "Choose the exiting variable from the candidates uniformly at random."
         leaving = choose_leaving(model, simplex, basis, entering, bits)
+        leaving = leaving_by_hand(simplex, leaving)
         log_pivot(simplex, basis, entering, leaving, log)
         # "If the pivot is nondegenerate, return the corresponding Graver move g."
         if is_nondegenerate(leaving):
@@ -62,14 +64,9 @@ def sample_graver_basis(model: Model, simplex: Simplex, bits: Bits, log: PivotLo
 
 
 @kernel
-def randomized_augmentation(
-    model: Model, simplex: Simplex, bits: Bits, log: PivotLog, chosen: int
-) -> None:
-    """Algorithm 4, for one slice of work. Its last line, polishing, is in solvers/trials.py.
-
-    Unless `chosen` is NONE, that vertex's variable enters first, in place of the best one.
-    """
-    begin_slice(simplex, chosen)
+def randomized_augmentation(model: Model, simplex: Simplex, bits: Bits, log: PivotLog) -> None:
+    """Algorithm 4, for one slice of work. Its last line, polishing, is in solvers/trials.py."""
+    begin_slice(simplex)
     unchanged = 0  # how many directions in a row had no move; after a pause, both are tried again
     # "Exit the loop if neither augmentation changed x."
     while unchanged < 2:

@@ -11,6 +11,9 @@ from tvgraver.model.options import SolveOptions
 from tvgraver.solvers.simplex.augmentation import randomized_augmentation
 from tvgraver.solvers.simplex.forest import DOWN, UP
 from tvgraver.solvers.simplex.state import (
+    CHOSEN_ARC,
+    CHOSEN_BLOCKER,
+    CHOSEN_ENTERING,
     DIRECTION,
     FINISHED,
     LOGGED,
@@ -20,7 +23,7 @@ from tvgraver.solvers.simplex.state import (
     Basis,
     new_simplex,
 )
-from tvgraver.solvers.simplex.steps import refresh
+from tvgraver.solvers.simplex.steps import Leaving, refresh
 
 LOG_ROWS = 8192
 
@@ -64,16 +67,22 @@ class Run:
             )
         return self.simplex.bases[0 if self.simplex.counters[DIRECTION] == UP else 1]
 
-    def advance(self, most: int = LOG_ROWS, chosen: int = NONE) -> Array:
+    def advance(
+        self, most: int = LOG_ROWS, entering: int = NONE, leaving: Leaving = (NONE, NONE)
+    ) -> Array:
         """Make up to `most` pivots, in a few milliseconds at most, and return their log.
 
-        The log has a PIVOT row for each pivot, and the next call overwrites it. Unless `chosen` is
-        NONE, that vertex's variable enters first.
+        The log has a PIVOT row for each pivot, and the next call overwrites it. `entering` and
+        `leaving` choose the variables of the first pivot. The caller must check that the one may
+        enter and that the other blocks it.
         """
         if self.finished:
             return self._log[:0]
         log = self._log[: min(most, self._refresh_at - self.pivots)]
-        randomized_augmentation(self.model, self.simplex, self._bits, log, chosen)
+        counters = self.simplex.counters
+        counters[CHOSEN_ENTERING] = entering
+        counters[CHOSEN_BLOCKER], counters[CHOSEN_ARC] = leaving
+        randomized_augmentation(self.model, self.simplex, self._bits, log)
         log = log[: self.simplex.counters[LOGGED]]
         if self.pivots == self._refresh_at and not self.finished:
             self._refresh()
@@ -84,5 +93,5 @@ class Run:
         count = len(self.x)
         refresh(self.model, self.simplex, np.arange(count, dtype=np.int32))
         # An empty log allows no pivot, so this only sets DIRECTION and FINISHED.
-        randomized_augmentation(self.model, self.simplex, self._bits, self._log[:0], NONE)
+        randomized_augmentation(self.model, self.simplex, self._bits, self._log[:0])
         self._refresh_at = self.pivots + 4 * count + 64

@@ -7,7 +7,17 @@ work, called a slice, and Python can then check the time limit or draw the logge
 from tvgraver._core.arrays import NONE
 from tvgraver._core.compiled import helper
 from tvgraver.solvers.simplex.pricing import best_variable
-from tvgraver.solvers.simplex.state import CHOSEN, LOGGED, PIVOTS, WORK, Basis, PivotLog, Simplex
+from tvgraver.solvers.simplex.state import (
+    CHOSEN_ARC,
+    CHOSEN_BLOCKER,
+    CHOSEN_ENTERING,
+    LOGGED,
+    PIVOTS,
+    WORK,
+    Basis,
+    PivotLog,
+    Simplex,
+)
 from tvgraver.solvers.simplex.steps import Leaving
 
 SLICE_WORK = 400_000  # in vertices visited, which takes a few milliseconds
@@ -15,9 +25,8 @@ PAUSED = NONE - 1
 
 
 @helper
-def begin_slice(simplex: Simplex, chosen: int) -> None:
+def begin_slice(simplex: Simplex) -> None:
     simplex.counters[LOGGED] = simplex.counters[WORK] = 0
-    simplex.counters[CHOSEN] = chosen
 
 
 @helper
@@ -31,10 +40,22 @@ def must_pause(simplex: Simplex, log: PivotLog) -> bool:
 
 
 @helper
-def apply_user_choice(simplex: Simplex, entering: int) -> int:
-    """A user may choose the first variable of a slice by hand."""
-    chosen = simplex.counters[CHOSEN]
+def entering_by_hand(simplex: Simplex, entering: int) -> int:
+    """The entering variable that a user chose for the slice's first pivot, or else `entering`."""
+    chosen = simplex.counters[CHOSEN_ENTERING]
     return int(chosen) if chosen != NONE and simplex.counters[LOGGED] == 0 else entering
+
+
+@helper
+def leaving_by_hand(simplex: Simplex, leaving: Leaving) -> Leaving:
+    """The leaving variable that a user chose for the slice's first pivot, or else `leaving`.
+
+    The random draw is made in either case, so choosing the drawn variable changes nothing.
+    """
+    counters = simplex.counters
+    if counters[CHOSEN_BLOCKER] != NONE and counters[LOGGED] == 0:
+        return int(counters[CHOSEN_BLOCKER]), int(counters[CHOSEN_ARC])
+    return leaving
 
 
 @helper

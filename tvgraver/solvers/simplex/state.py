@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from tvgraver._core.arrays import Array, Counters, Flags, Floats, Ints
+from tvgraver._core.arrays import NONE, Array, Counters, Flags, Floats, Ints
 from tvgraver.model.model import Model, budget_used, vertex_count
 from tvgraver.solvers.simplex.forest import DOWN, UP, Forest, single_vertex_forest
 from tvgraver.solvers.simplex.pricing import Pricing, new_pricing
@@ -13,8 +13,10 @@ from tvgraver.solvers.simplex.subtree import Subtree, empty_subtree
 SCHEDULES = ("alternate", "exhaust")
 # The fields of `Simplex.counters`.
 DIRECTION, FINISHED, PIVOTS, MOVES = range(4)
-WORK, LOGGED, CHOSEN = range(4, 7)  # of the current slice
-IS_LARGE = 7  # 1 if the entering subtree is in `Basis.large`, and 0 if in `Simplex.small`
+WORK, LOGGED = range(4, 6)  # of the current slice
+# What a user chose for the slice's first pivot, as in a PIVOT row, or NONE.
+CHOSEN_ENTERING, CHOSEN_BLOCKER, CHOSEN_ARC = range(6, 9)
+IS_LARGE = 9  # 1 if the entering subtree is in `Basis.large`, and 0 if in `Simplex.small`
 
 # One row for each pivot. "entering" is the vertex of the entering variable, and "size" counts its
 # subtree. "blocker" is the vertex of the leaving variable, or NONE for a move. "blocking_arc" is
@@ -69,6 +71,7 @@ def new_simplex(
     )
     counters = np.zeros(IS_LARGE + 1, dtype=np.int64)
     counters[DIRECTION] = direction
+    counters[[CHOSEN_ENTERING, CHOSEN_BLOCKER, CHOSEN_ARC]] = NONE
     return Simplex(
         start.copy(),
         (up_basis, down_basis),
