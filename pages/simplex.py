@@ -11,11 +11,13 @@ from tvgraver.ui.simplex import view
 # Shapes was once the default problem, so an old link that has settings but no source means Shapes.
 given = set(controls.chosen())
 means_shapes = "source" not in given and given & {"size", "levels", "alpha", "delta", "noise"}
-with st.sidebar:
-    choice = choose_problem(Settings() if means_shapes else Settings("tiny-5"))
-    st.divider()
-    run = controls.choose(across=1, p=1.0)
-    run |= controls.choose(init="zero", schedule="alternate", seed=0, trial=0)
+main, more = st.sidebar.container(), st.sidebar.expander("More")
+with main:
+    choice = choose_problem(Settings() if means_shapes else Settings("tiny-5"), more)
+    run = controls.choose(across=1, p=1.0, init="zero")
+with more:
+    run |= controls.choose(across=1, schedule="alternate")
+    run |= controls.choose(seed=0, trial=0)
 
 top = heading("Watch the randomized simplex solve this problem, one pivot at a time.")
 with st.container():

@@ -16,6 +16,7 @@ from tests.serving import download, running_app, running_browser, upload
 from tvgraver.design.setup import KINDS
 from tvgraver.examples.samples import sample
 from tvgraver.formats.writer import encode
+from tvgraver.ui.common.controls import CONTROLS
 
 PATIENCE = 90_000
 WATCH_SECONDS = 1.5  # how long a job may run before the next change interrupts it
@@ -44,15 +45,18 @@ def settle(page, title, action):
 def ends_of(page):
     """For each control in the sidebar: its name, and a function for each of its ends."""
     sidebar = page.get_by_test_id("stSidebar")
-    for role in ("slider", "spinbutton", "combobox"):
+    if (more := sidebar.locator("details:not([open]) summary", has_text="More")).count():
+        more.click()
+    ranges = {c.label: c.stops for c in CONTROLS.values() if isinstance(c.stops, range)}
+    for role in ("slider", "textbox", "combobox"):
         for name in [box.get_attribute("aria-label") for box in sidebar.get_by_role(role).all()]:
             box = sidebar.locator(f'input[aria-label="{name}"]')
             if role == "slider":
                 yield name, lambda box=box: box.press("Home")
                 yield name, lambda box=box: box.press("End")
-            elif role == "spinbutton":
-                for end in ("min", "max"):
-                    yield name, lambda box=box, end=end: type_in(box, box.get_attribute(end))
+            elif role == "textbox":
+                for end in (ranges[name][0], ranges[name][-1]) if name in ranges else ():
+                    yield name, lambda box=box, end=end: type_in(box, str(end))
             elif name not in ("Problem", "Picture"):
                 for end in (0, -1):
                     yield name, lambda box=box, end=end: pick(page, box, end)

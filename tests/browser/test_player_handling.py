@@ -41,12 +41,13 @@ def test_it_opens_on_a_move_and_the_keys_step_after_any_control(visit):
     page.mouse.click(box["x"] + 0.7 * box["width"], thumb["y"] + thumb["height"] / 2)
     wait_for_whole_run(page, "p = 2")
     assert steps_on(page)
+    page.get_by_text("More", exact=True).click()
     page.get_by_role("combobox", name="Schedule").click()
     page.get_by_role("option", name="Exhaust").click()
     expect(page).to_have_url(re.compile("exhaust"))
     page.wait_for_timeout(500)
     assert steps_on(page)
-    page.get_by_role("spinbutton", name="Seed").click()
+    page.get_by_role("textbox", name="Seed").click()
     page.keyboard.type("7\n")
     expect(page).to_have_url(re.compile("seed=0?70?&"))
     page.wait_for_timeout(500)
@@ -61,7 +62,7 @@ def test_it_opens_on_a_move_and_the_keys_step_after_any_control(visit):
     slider.press("End")  # as a screen reader would, which moves the focus without the Tab key
     wait_for_whole_run(page, "p = 3,")
 
-    page.get_by_role("spinbutton", name="Seed").click()
+    page.get_by_role("textbox", name="Seed").click()
     while not slider.evaluate("node => node === document.activeElement"):
         page.keyboard.press("Shift+Tab")
     page.keyboard.press("Home")

@@ -177,7 +177,7 @@ def test_the_lessons_explain_the_highest_level_and_progress_survives_a_reload(vi
 
     right = exercise("forest", 4).solution.rpartition("= ")[2].rstrip(".").replace("−", "-")
     for answer, verdict in (("99", "Not yet"), (right, "Correct")):
-        page.get_by_role("spinbutton", name="Your number").fill(answer)
+        page.get_by_role("textbox", name="Your number").fill(answer)
         page.get_by_role("button", name="Check").click()
         expect(page.get_by_text(f"{verdict}. ")).to_be_visible()
     page.get_by_text("It has changed the forest").click()

@@ -5,6 +5,7 @@ import { USUAL_SIDE, caption, frameFigure, framePlan } from "../export/figures.j
 import { el, readColours } from "../shared/dom.js";
 import { DETAILS_FROM } from "../shared/labels.js";
 import { counterInFileName } from "../shared/words.js";
+import { pivotBox, readPivot } from "./pivot_box.js";
 
 const [MOST_GIF_FRAMES, GIF_LINE_HEIGHT, GIF_MARGIN, LONGEST_SIDE] = [120, 19, 10, 780];
 
@@ -28,14 +29,16 @@ const [MOST_GIF_FRAMES, GIF_LINE_HEIGHT, GIF_MARGIN, LONGEST_SIDE] = [120, 19, 1
  * @returns {HTMLElement[]} the button, and the menu that it opens
  */
 export function saveMenu(player) {
-  const [first, last] = ["First", "Last"].map((end) => el("input", { type: "number", min: 1, "aria-label": `${end} pivot of the GIF` }));
+  const [first, last] = ["First", "Last"].map((end) => pivotBox({ "aria-label": `${end} pivot of the GIF` }));
   const vector = figureButtons("Frame", () => [
     `${player.run.fileStem}-${counterInFileName(player.run.timeline, player.position)}`,
     frameFigure(player.run.scene, player.stage.frame, readColours(player.host), partInView(player)),
   ]);
   const hint = el("small");
   const saveGif = () => {
-    const ends = [first, last].map((box) => Math.min(Math.max(Math.round(box.valueAsNumber) || 1, 1), player.run.timeline.length + 1));
+    const typed = [first, last].map(readPivot);
+    if (typed.includes(null)) return;
+    const ends = typed.map((pivot) => Math.min(pivot || 1, player.run.timeline.length + 1));
     const [from, to] = ends.sort((a, b) => a - b);
     player.link?.askForGif(gifFrames(player, from - 1, to - 1), `${player.run.fileStem}-pivots-${from}-${to}.gif`);
   };
@@ -46,12 +49,13 @@ export function saveMenu(player) {
     player.link && el("p", {}, el("span", {}, "Pivots"), first, "to", last, el("button", { class: "text", onclick: saveGif }, "GIF")),
     hint,
   );
-  menu.addEventListener("click", (event) => /** @type {Element} */ (event.target).closest("button") && menu.hidePopover());
+  menu.addEventListener("click", (event) => /** @type {Element} */ (event.target).closest("button") && !menu.querySelector(":invalid") && menu.hidePopover());
   const onclick = () => {
     player.setPlaying(false);
     hint.textContent = `Files show the part that is in view.${player.stage.node.matches(".tinted") ? " Zoom in to see the forest." : ""}`;
-    first.valueAsNumber = player.position + 1;
-    last.valueAsNumber = Math.min(player.position + 20, player.run.timeline.length + 1);
+    first.value = `${player.position + 1}`;
+    last.value = `${Math.min(player.position + 20, player.run.timeline.length + 1)}`;
+    for (const box of [first, last]) box.setCustomValidity("");
     const { right, top } = button.getBoundingClientRect();
     menu.style.inset = `auto ${Math.max(innerWidth - right, 6)}px ${innerHeight - top + 6}px auto`;
   };

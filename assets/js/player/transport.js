@@ -3,6 +3,7 @@
 import { el, icon, iconButton } from "../shared/dom.js";
 import { watchFocus } from "../shared/focus.js";
 import { whole } from "../shared/format.js";
+import { pivotBox, readPivot } from "./pivot_box.js";
 import { saveMenu } from "./saving.js";
 
 export const SPEEDS = [0.3, 1, 3, 10, 30, 100, 300, 1000, 3000, 10000, 50000]; // steps a second
@@ -16,18 +17,18 @@ export class Transport {
       { "aria-label": "Speed", title: "Pivots a second ([ and ])", onchange: () => player.setSpeed(this.speed.selectedIndex) },
       SPEEDS.map((speed) => el("option", {}, `${speed < 1 ? speed : whole(speed)} a second`)),
     );
-    this.jump = el("input", {
-      type: "number",
-      min: 1,
+    this.jump = pivotBox({
       "aria-label": "Go to pivot",
       title: "Go to pivot (G)",
       placeholder: "Go to",
       onchange: () => {
-        if (this.jump.value !== "") player.jumpTo(Math.round(this.jump.valueAsNumber) - 1);
+        const pivot = this.jump.value === "" ? null : readPivot(this.jump);
+        if (pivot === null) return;
+        player.jumpTo(pivot - 1);
         this.jump.value = "";
         this.jump.blur();
       },
-      onkeyup: ({ key }) => ["Enter", "Escape"].includes(key) && this.jump.blur(),
+      onkeyup: ({ key }) => (key === "Escape" || (key === "Enter" && !this.jump.value)) && this.jump.blur(),
     });
     const textButton = (text, title, onclick) => el("button", { class: "text", title, onclick }, text);
     this.clear = textButton("Clear", "Remove the earlier runs from the chart", () => player.clearGhosts());

@@ -15,6 +15,7 @@ from tvgraver.denoising.plan import COLOUR_SPACES, NOISES
 from tvgraver.design.setup import KINDS
 from tvgraver.solvers.initializers import INITIALIZERS
 from tvgraver.solvers.simplex.state import SCHEDULES
+from tvgraver.ui.common.numbers import number_box
 from tvgraver.ui.common.runtime import came_by_history
 from tvgraver.ui.common.shell import tell_on_page
 from tvgraver.ui.common.widgets import held_widget
@@ -297,13 +298,15 @@ def _draw(control: Control, value: Any, key: str) -> Any:
     label, stops = control.label, control.stops
     shared: dict[str, Any] = {"key": key, "help": control.help}
     if isinstance(stops, range):
-        return st.number_input(label, stops[0], stops[-1], value, **shared)
+        return number_box(label, value, stops[0], stops[-1], whole=True, **shared)
     if stops is SWITCH:
         return SWITCH[st.toggle(label, value == "on", **shared)]
     if isinstance(stops[0], str):
         return st.selectbox(label, stops, stops.index(value), control.name_of, **shared)
     # Streamlit reads a value of None as the first stop, so a word stands for None.
-    options: list[Any] = sorted({*stops, value} - {None}) + [control.none] * (None in stops)
+    options: list[Any] = sorted({*stops, value} - {None})
+    if None in stops:
+        options.append(control.none)
     new = st.select_slider(
         label, options, control.none if value is None else value, shown, **shared
     )

@@ -21,6 +21,7 @@ from tvgraver.formats.tables.typed_matrices import parse_numbers
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.board import board
 from tvgraver.ui.common.memory import memory
+from tvgraver.ui.common.numbers import number_box
 from tvgraver.ui.common.shell import notice, tell_on_page
 from tvgraver.ui.common.widgets import held_widget
 
@@ -108,32 +109,14 @@ def edit() -> Example:
         with st.container():
             _paint()
     levels, alpha, budget = st.columns([5, 4, 3.4], gap="xsmall")
-    real: dict[str, Any] = {"min_value": 0.0, "max_value": LARGEST_NUMBER, "format": "%g"}
-    field("q", lambda v, key: levels.number_input("Highest level Q", 0, LARGEST_Q, v, key=key))
-    field(
-        "alpha",
-        lambda v, key: alpha.number_input("TV weight α", value=float(v), step=0.1, key=key, **real),
-    )
-    field(
-        "budget",
-        lambda v, key: _budget(
-            budget.text_input(
-                "Budget Δ", "" if v is None else f"{v:.12g}", key=key, placeholder="none"
-            ),
-            v,
-        ),
-    )
+
+    def box(name: str, label: str, most: float, **options: Any) -> None:
+        field(name, lambda value, key: number_box(label, value, 0, most, key=key, **options))
+
+    box("q", "Highest level Q", LARGEST_Q, whole=True, place=levels)
+    box("alpha", "TV weight α", LARGEST_NUMBER, place=alpha)
+    box("budget", "Budget Δ", LARGEST_NUMBER, empty="none", place=budget)
     return current()
-
-
-def _budget(text: str, before: float | None) -> float | None:
-    if text.strip().lower() in ("", "none"):
-        return None
-    with contextlib.suppress(ValueError):
-        if 0 <= (value := float(text)) <= LARGEST_NUMBER:
-            return value
-    notice("The budget must be a number, 0 or more. Leave it empty for none.", error=True)
-    return before
 
 
 def _choose_kind() -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver.examples.catalogue import (
     TITLES,
@@ -76,8 +77,11 @@ def _pose(_source: Source, settings: Settings) -> LabelledProblem:
     return labelled
 
 
-def choose_problem(default: Settings) -> Choice:
-    """Show the problem's controls. A page has its `default` until the visitor changes anything."""
+def choose_problem(default: Settings, more: DeltaGenerator | None = None) -> Choice:
+    """Show the problem's controls. A page has its `default` until the visitor changes anything.
+
+    The added noise is rarely changed, so its control goes in the container `more` if there is one.
+    """
     chosen = controls.chosen()
     own_example.current()  # called for its effect: it reads a typed example from the link
 
@@ -107,10 +111,15 @@ def choose_problem(default: Settings) -> Choice:
     source = key if upload is None else upload.content
     if upload is not None and upload.note:
         tell_on_page(upload.note)
-    controls.widgets(
-        {name: getattr(current(), name) for name in settings_that_apply(source)},
-        lambda name, value: change(key, **{name: value}),
-    )
+    values = {name: getattr(current(), name) for name in settings_that_apply(source)}
+
+    def change_one(name: str, value: object) -> None:
+        change(key, **{name: value})
+
+    if more is not None and "noise" in values:
+        with more:
+            controls.widgets({"noise": values.pop("noise")}, change_one, across=1)
+    controls.widgets(values, change_one, across=1 if more is not None else 2)
     title, stem = (TITLES[key], key) if upload is None else (upload.name, upload.stem)
     example = own_example.edit() if key == TYPED else None
     awaits = current().source.startswith(uploads.PREFIX) and current().source != key

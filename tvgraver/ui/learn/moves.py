@@ -137,7 +137,7 @@ def _browse(labelled: LabelledProblem) -> None:
     counts = [multiplicity(element, ends) for element in basis]
     st.markdown(f"**All {len(basis):,} connected sets.** Each gives one up move and one down move.")
     pages = -(-len(basis) // CARDS_A_PAGE)
-    page = st.number_input(f"Page, of {pages}", 1, pages, width=160) if pages > 1 else 1
+    page = st.selectbox(f"Page, of {pages}", range(1, pages + 1), width=160) if pages > 1 else 1
     names, on_page = names_of(labelled), slice((page - 1) * CARDS_A_PAGE, page * CARDS_A_PAGE)
     sets = [np.flatnonzero(element).tolist() for element in basis]
     joint = "" if max(map(len, names)) == 1 else ", "

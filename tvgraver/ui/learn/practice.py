@@ -5,13 +5,15 @@ from typing import Any
 
 import streamlit as st
 
+from tvgraver._core.errors import InputError
 from tvgraver._core.resources import ASSETS
 from tvgraver.examples.catalogue import LabelledProblem
 from tvgraver.teaching import homework
-from tvgraver.teaching.exercise import Answer, Exercise
+from tvgraver.teaching.exercise import Answer, Exercise, Verdict
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.board import board
 from tvgraver.ui.common.memory import memory
+from tvgraver.ui.common.numbers import read_number
 from tvgraver.ui.common.shell import as_markdown_text, notice, text_table
 from tvgraver.ui.learn import downloads
 from tvgraver.ui.learn.own import lettered
@@ -48,10 +50,11 @@ def show(lesson: str, own: LabelledProblem | None) -> None:
         st.markdown(_as_markdown(exercise.question))
         answer = _ask(exercise)
         if st.form_submit_button("Check"):
-            if answer is None:
-                notice("Give an answer first.")
+            try:
+                is_right, reason = _check(exercise, answer)
+            except InputError as error:
+                notice(str(error))
             else:
-                is_right, reason = exercise.check(answer)
                 if is_right and len(solved) < MOST_REMEMBERED:
                     solved.add((lesson, number))
                 notice(f"{'Correct' if is_right else 'Not yet'}. {reason}", error=not is_right)
@@ -68,16 +71,19 @@ def _as_markdown(text: str) -> str:
 def _ask(exercise: Exercise) -> Answer | None:
     look: dict[str, Any] = {"label_visibility": "collapsed"}
     if exercise.form == "number":
-        number: float | None = st.number_input(
-            "Your number", value=None, format="%g", width=180, **look
-        )
-        return number
+        return st.text_input("Your number", width=180, autocomplete="off", **look).strip() or None
     if exercise.form == "one":
         return st.radio("Your choice", exercise.options, index=None, horizontal=True, **look)
     chosen = st.pills(
         "Your set", exercise.options, selection_mode="multi", format_func=as_markdown_text, **look
     )
     return frozenset(chosen)
+
+
+def _check(exercise: Exercise, answer: Answer | None) -> Verdict:
+    if answer is None:
+        raise InputError("Give an answer first.")
+    return exercise.check(read_number(str(answer)) if exercise.form == "number" else answer)
 
 
 def _worksheet_item(number: int, own: LabelledProblem | None) -> downloads.Item:
