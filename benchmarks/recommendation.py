@@ -1,4 +1,4 @@
-"""How reliable a sweep's recommendation is, for docs/transition.md.
+"""How reliable a sweep's recommendation is, for docs/results.md.
 
 python benchmarks/recommendation.py [single] [sets] [more_trials]
 

@@ -1,4 +1,4 @@
-"""The measurements of docs/transition.md.
+"""The measurements of docs/results.md.
 
 python benchmarks/transition.py [coverage] [adaptive] [default_coverage] [family]
     [preferred_size] [real]

@@ -1,4 +1,4 @@
-"""The file of finished work from which a killed command resumes. See docs/stored-formats.md."""
+"""The file of finished work from which a killed command resumes. See docs/files.md."""
 
 import json
 import threading

@@ -1,4 +1,4 @@
-"""Converting a problem to and from the arrays of a problem file. See docs/stored-formats.md."""
+"""Converting a problem to and from the arrays of a problem file. See docs/files.md."""
 
 import math
 from collections.abc import Mapping

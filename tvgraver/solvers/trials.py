@@ -21,7 +21,7 @@ from tvgraver.model.point import Point, evaluate
 from tvgraver.solvers.simplex.polish import polish
 from tvgraver.solvers.simplex.run import Run
 
-# The values that p="auto" takes in turn. docs/transition.md says how they were chosen.
+# The values that p="auto" takes in turn. docs/results.md says how well they do.
 # The length is odd, so that each value is tried both with an up move and with a down move first.
 P_CYCLE = (1.0, 0.5, 0.75, 0.25, 0.875)
 

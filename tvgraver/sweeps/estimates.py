@@ -4,7 +4,7 @@ An estimate is uncertain for two reasons: the trials are random, and nothing is 
 neighbouring values of p. For the first, we repeat the estimate on bootstrap resamples of the
 trials. For the second, each resample gives a bracket instead of a single number: the values of p
 just below and just above its answer. The 95% interval runs from the 2.5% quantile of the brackets'
-lower ends to the 97.5% quantile of their upper ends. See docs/transition.md.
+lower ends to the 97.5% quantile of their upper ends. See docs/exploring-p.md.
 """
 
 from dataclasses import dataclass

@@ -2,7 +2,7 @@
 
 A result's *excess* is (J − best) / |best|, where best is the lowest objective that any trial found
 on the same problem. Users keep the best of several trials, so the values of p are compared by the
-expected excess of the best of k trials. See docs/transition.md.
+expected excess of the best of k trials. See docs/exploring-p.md.
 """
 
 import math

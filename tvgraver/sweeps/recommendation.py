@@ -1,7 +1,7 @@
 """Which p to use: the decision, and the paragraph that the command, the page and Python all give.
 
 The *leader* is the p whose best of k trials is lowest, on average over the bootstrap resamples.
-Every other p is compared with it. docs/transition.md gives the rule, and how reliable it is.
+Every other p is compared with it. docs/results.md says how reliable the advice is.
 """
 
 import itertools

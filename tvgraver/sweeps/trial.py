@@ -26,7 +26,7 @@ _SWEEP_NAMES = ("file", "problem", "alpha", "delta", "alpha_scale", "budget_scal
 
 @dataclass(frozen=True)
 class Trial:
-    """The result of one run of the simplex. docs/exploring-p.md describes the fields."""
+    """The result of one run of the simplex. docs/files.md describes the fields."""
 
     p: float
     trial: int
