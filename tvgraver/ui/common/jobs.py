@@ -142,7 +142,12 @@ def forget(name: str) -> None:
 
 
 def follow(job: Job[State], draw: Callable[[], object]) -> None:
-    """Call `draw` now and at intervals until the job ends, and then rerun the whole page."""
+    """Call `draw` now and at intervals until the job ends, and then rerun the whole page.
+
+    This makes a fragment, which is a part of the page that reruns alone. Put nothing after it in
+    the same `st.container`. A busy server can fail to send a fragment's output, and Streamlit's
+    browser code then crashes on the element that follows the missing one.
+    """
     was_running = job.was_running
 
     @st.fragment(run_every=POLL_SECONDS if was_running else None)
