@@ -236,7 +236,9 @@ def test_without_its_location_a_map_is_a_plain_picture(tmp_path):
     assert b"Atlantis" not in done.path.read_bytes() and b"UTM" not in done.path.read_bytes()
     assert all(name in " ".join(done.notices) for name in ("georeferencing", "GDAL", "in.tfw"))
     denoise(tmp_path / "in.tif")
-    assert "out.tfw already" in denoise(tmp_path / "in.tif", keep_location=False).notices[-1]
+    assert (tmp_path / "out.tfw").exists()
+    denoise(tmp_path / "in.tif", keep_location=False)
+    assert not (tmp_path / "out.tfw").exists()
 
 
 def test_the_georeferencing_of_a_jpeg_2000_file_is_named(tmp_path):

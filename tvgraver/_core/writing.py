@@ -3,8 +3,9 @@
 import functools
 import os
 import secrets
+import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -18,43 +19,103 @@ PathLike = str | os.PathLike[str]
 _DRAFTS = f".{'[0-9a-f]' * 12}.part"
 
 
-@contextmanager
-def replacing(path: PathLike) -> Iterator[BinaryIO]:
-    """Yield a stream whose bytes replace `path` only if the block ends without an error.
+class Draft:
+    """A hidden file that is being written, and that gets its name only when it is complete."""
 
-    The bytes go to a hidden draft beside `path`, which is renamed at the end.
+    def __init__(self, stream: BinaryIO, sources: Sequence[Path]) -> None:
+        self.stream = stream
+        status = os.fstat(stream.fileno())
+        self._allowed = _allowed_mode(sources, status.st_gid)
+        self._set_mode(status.st_mode)
+
+    def _set_mode(self, mode: int) -> None:
+        if sys.platform != "win32":
+            with suppress(OSError):  # a memory card, for one, has no permissions
+                os.fchmod(self.stream.fileno(), stat.S_IMODE(mode) & self._allowed)
+
+    def save_as(self, path: Path) -> None:
+        """Rename the draft, within its folder. It takes the permissions of a file it replaces."""
+        # A network disk may report that it is full only now, which must be before the renaming.
+        self.stream.flush()
+        os.fsync(self.stream.fileno())
+        if path.is_file():
+            self._set_mode(path.stat().st_mode)
+        if sys.platform == "win32":
+            self.stream.close()  # an open file could not be renamed
+        Path(self.stream.name).replace(path)
+
+
+@contextmanager
+def replacing(path: PathLike, sources: Sequence[Path] = ()) -> Iterator[BinaryIO]:
+    """Yield a stream whose bytes replace `path` only if the block ends without an error."""
+    target = real_path(path)
+    with drafting(target.parent, path, sources) as draft:
+        yield draft.stream
+        draft.save_as(target)
+
+
+@contextmanager
+def drafting(folder: Path, name: PathLike, sources: Sequence[Path]) -> Iterator[Draft]:
+    """Yield a draft, which is deleted at the end unless it was saved. An error calls it `name`.
+
+    Other users can read it only if they can read all the `sources` that it is made from.
     """
-    target = Path(os.path.realpath(path))
-    _remove_stale_drafts_once(target.parent)
+    _remove_stale_drafts_once(folder)
     try:
-        with _locked_draft(target.parent) as draft:
-            with draft.open("w+b") as stream:
-                yield stream
-            if target.is_file():
-                draft.chmod(target.stat().st_mode)
-            draft.replace(target)
+        with _locked_draft(folder, 0o666 & _allowed_mode(sources)) as stream:
+            yield Draft(stream, sources)
     except OSError as error:
         raise InputError(
-            f"Cannot write {path}: {error.strerror or error}. Choose another path."
+            f"Cannot write {name}: {error.strerror or error}. Choose another path."
         ) from error
 
 
+def _allowed_mode(sources: Sequence[Path], group: int | None = None) -> int:
+    """The permissions that a file of this group may have. By default it has its sources' group."""
+    allowed = 0o777
+    for status in map(os.stat, sources):
+        is_readable = {
+            stat.S_IRWXG: status.st_mode & stat.S_IRGRP,
+            stat.S_IRWXO: status.st_mode & stat.S_IROTH,
+        }
+        for users, can_read in is_readable.items():
+            if not can_read and group in (None, status.st_gid):
+                allowed &= ~users
+            elif not can_read:  # under another group, the users who are shut out can be anyone
+                allowed &= stat.S_IRWXU
+    return allowed
+
+
 @contextmanager
-def _locked_draft(folder: Path) -> Iterator[Path]:
-    """Yield a new, empty file that `remove_stale_drafts` leaves alone, and delete it at the end."""
+def _locked_draft(folder: Path, mode: int) -> Iterator[BinaryIO]:
+    """Yield a new, empty file that `remove_stale_drafts` leaves alone, and delete it at the end.
+
+    On an SMB share a lock bars every other descriptor, so the stream itself must hold the lock.
+    """
+    opener = functools.partial(os.open, mode=mode)
     with ExitStack() as cleanup:
         while True:
             draft = folder / f".{secrets.token_hex(6)}.part"
             cleanup.callback(draft.unlink, missing_ok=True)
-            holder = cleanup.enter_context(draft.open("xb"))
-            if sys.platform == "win32":
-                holder.close()  # an open file could not be renamed
-            else:
+            stream = cleanup.enter_context(open(draft, "x+b", opener=opener))
+            if sys.platform != "win32":
                 with suppress(OSError):  # on a disk without locks, no draft is ever removed
-                    fcntl.flock(holder, fcntl.LOCK_EX)
+                    fcntl.flock(stream, fcntl.LOCK_EX)
             if draft.exists():  # another run may have removed it just before it was locked
                 break
-        yield draft
+        yield stream
+
+
+@contextmanager
+def locked_folder(folder: Path) -> Iterator[None]:
+    """Make other runs wait here until the block ends, on a disk that can lock a folder."""
+    with ExitStack() as cleanup:
+        if sys.platform != "win32":
+            with suppress(OSError):
+                descriptor = os.open(folder, os.O_RDONLY)
+                cleanup.callback(os.close, descriptor)
+                fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
 
 
 def remove_stale_drafts(folder: Path) -> None:
@@ -86,6 +147,11 @@ def check_output(output: Path, source: Path) -> None:
         raise InputError(f"Cannot write {output}: it is a folder. Name a file.")
     if not output.parent.is_dir() or not os.access(output.parent, os.W_OK):
         raise InputError(f"Cannot write {output}: {output.parent} is not a writable folder.")
+
+
+def real_path(path: PathLike) -> Path:
+    """Unlike Path.resolve, this does not raise on a loop of links."""
+    return Path(os.path.realpath(path))
 
 
 def names_folder(path: PathLike) -> bool:

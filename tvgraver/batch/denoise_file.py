@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from numpy.typing import DTypeLike
@@ -15,21 +15,24 @@ from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
 from tvgraver._core.writing import (
     PathLike,
-    check_output,
+    drafting,
     made_folder,
     names_folder,
     remove_stale_drafts,
-    replacing,
 )
-from tvgraver.batch.destinations import OutputFolder
+from tvgraver.batch.destinations import Batch, Destination, InFolder, NamedFile
 from tvgraver.batch.findings import findings_of
+from tvgraver.batch.names import Wanted
 from tvgraver.batch.settings import NoiseSettings, ResultSettings, checked_dtype, checked_spacing
 from tvgraver.batch.stack_denoiser import StackDenoiser
 from tvgraver.batch.stack_writer import write_stack
 from tvgraver.denoising.plan import Report
+from tvgraver.formats.losses import TIFF_SUFFIXES, fit_to_format
+from tvgraver.formats.metadata.location import location_notices
 from tvgraver.formats.opening import reading
+from tvgraver.formats.picture import Picture
 from tvgraver.formats.reader import guess_format, open_stack
-from tvgraver.formats.sidecars import copy_sidecars, find_sidecars, with_missing_pixels
+from tvgraver.formats.sidecars import find_sidecars, sidecar_copies, with_missing_pixels
 from tvgraver.formats.writer import check_suffix, lossless_suffix
 
 
@@ -49,12 +52,15 @@ class DenoisedFile:
         Sentences that say what noise was found. There are none if nothing had to be measured.
     notices : tuple of str
         Sentences that say what was converted, could not be kept, or was smoothed less than usual.
+    has_location : bool
+        Whether the result's metadata holds a GPS position, or plainly gives a place in another way.
     """
 
     path: Path
     weights: tuple[float, ...]
     noise: tuple[str, ...]
     notices: tuple[str, ...]
+    has_location: bool
 
 
 def denoise_file(
@@ -76,8 +82,8 @@ def denoise_file(
 
     Every plane is denoised, and every channel but alpha. The axes, calibration, colour profile,
     EXIF data and no-data pixels are written back, and so is the time column of a table. A map's
-    world file, .prj, .aux.xml and .msk files are copied beside the result. Each of the result's
-    notices is also given as a warning.
+    world file, .prj, .aux.xml and .msk files are copied beside the result. Other users can read the
+    result only if they can read the source. Each of its notices is also given as a warning.
 
     Parameters
     ----------
@@ -85,7 +91,8 @@ def denoise_file(
         The file to read.
     target : str or path
         The file to write, in the format that its suffix names. If it is a folder, the result gets
-        the source's name and a lossless format, and never replaces an original beside the source.
+        the source's name and a lossless format. In a folder, only this source's own unedited result
+        is replaced. If any other file has that name, the result gets a longer one.
     weight : float, optional
         The weight of total variation, as in `denoise`. By default it is chosen for each plane from
         the noise that is measured in it.
@@ -133,36 +140,49 @@ def denoise_file(
     refine = weight is None if refine is None else refine
     settings = ResultSettings(refine, strength, keep_location, checked_dtype("dtype", dtype))
     report = progress_function(progress)
-    if names_folder(target):
-        with reading(source) as stream:
-            suffix = lossless_suffix(guess_format(stream) or "TEXT", settings.chosen_type)
-        folder = OutputFolder(made_folder(target), [Path(source)], [])
-        (path,) = folder.paths_for({Path(source): suffix}, {}).values()
-        done = denoise_to(source, path, noise_settings, settings, report)
-        folder.record(path)
-    else:
-        done = denoise_to(source, Path(target), noise_settings, settings, report)
+    done = denoise_to(_destination(source, target, settings), noise_settings, settings, report)
     for notice in done.notices:
         warnings.warn(f"{source}: {notice}", stacklevel=2)
     return done
 
 
+def _destination(source: PathLike, target: PathLike, settings: ResultSettings) -> Destination:
+    with reading(source) as stream:
+        suffix = lossless_suffix(guess_format(stream) or "TEXT", settings.chosen_type)
+    if not names_folder(target):
+        return NamedFile(Path(source), Path(target))
+    wanted = Wanted(Path(source), suffix, made_folder(target))
+    return InFolder(wanted, Batch([wanted]))
+
+
 def denoise_to(
-    source: PathLike,
-    path: Path,
+    destination: Destination,
     noise_settings: NoiseSettings,
     settings: ResultSettings,
     report: Report,
 ) -> DenoisedFile:
+    source = destination.source
     with open_stack(source, as_volume=noise_settings.along != "none") as stack:
-        check_output(path, Path(source))
-        suffix = check_suffix(path)
-        sidecars, is_new = find_sidecars(Path(source)), not path.exists()
+        destination.check()
+        suffix, sidecars = check_suffix(destination.path), find_sidecars(source)
         stack = with_missing_pixels(stack, sidecars)
         denoiser = StackDenoiser(stack, noise_settings, may_refine=settings.refine)
-        remove_stale_drafts(path.parent)
-        with replacing(path) as stream:
-            notices = write_stack(denoiser, stream, suffix, settings, Stop(), report)
-    notices += copy_sidecars(sidecars, denoiser.first, path, settings.keep_location, is_new)
+        if settings.keep_location:
+            copies, left_out = sidecar_copies(sidecars, denoiser.first, suffix)
+        else:
+            copies, left_out = [], location_notices([path.name for path in sidecars])
+        remove_stale_drafts(destination.folder)
+        with drafting(destination.folder, destination.path, [source]) as draft:
+            notices = write_stack(denoiser, draft.stream, suffix, settings, Stop(), report)
+            notices += left_out + destination.save(draft, copies, settings.keep_location)
     findings = findings_of(denoiser)
-    return DenoisedFile(path, findings.weights, findings.sentences, tuple(notices))
+    has_location = settings.keep_location and _keeps_location(denoiser.first, suffix)
+    return DenoisedFile(
+        destination.path, findings.weights, findings.sentences, tuple(notices), has_location
+    )
+
+
+def _keeps_location(picture: Picture, suffix: str) -> bool:
+    """Whether the picture has a location that a file of this format holds."""
+    metadata = fit_to_format(picture, suffix)[0].metadata
+    return (metadata if suffix in TIFF_SUFFIXES else replace(metadata, tiff=None)).has_location

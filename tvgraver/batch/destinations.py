@@ -1,157 +1,225 @@
-"""Naming results in a folder, so that none replaces an original or another result.
+"""Where a result is saved: in a file that the user has named, or under a safe name in a folder.
 
-A result normally has its source's name, with the suffix of its own format. If two results would
-share a name, each gets a longer one that shows its source. Names are compared without regard to
-case, because many disks ignore it.
+Every folder has the same rule. A file in it is replaced or skipped only if it is this source's own
+unedited result. Otherwise the file is kept, and the result gets another name.
 """
 
-import hashlib
-import itertools
+import filecmp
 import os
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from contextlib import suppress
-from pathlib import Path, PurePath
-from typing import NamedTuple
-
-import platformdirs
+from collections.abc import Hashable, Iterator, Sequence
+from pathlib import Path
 
 from tvgraver._core.errors import InputError
-
-_SPELLINGS = ({".tif", ".tiff"}, {".jpg", ".jpeg"})
-
-
-class Wanted(NamedTuple):
-    """What is known of a result before it has a name."""
-
-    source: PurePath
-    suffix: str
-    subfolder: PurePath = PurePath()  # below the output folder
+from tvgraver._core.writing import Draft, check_output, locked_folder, real_path, replacing
+from tvgraver.batch import records
+from tvgraver.batch.names import Rivals, Wanted, folded
+from tvgraver.batch.records import Record, digest_of, file_digest
+from tvgraver.formats.losses import listed
+from tvgraver.formats.sidecars import PROJECTION, WORLD, SidecarCopy, find_sidecars, is_shared
 
 
-def result_names(
-    results: list[Wanted], is_taken: Callable[[Wanted, PurePath], bool] = lambda *_: False
-) -> list[PurePath]:
-    """Give each result a different path, relative to the output folder.
+class Destination:
+    """The place for one source's result. `path` is the usual name until the result is saved."""
 
-    x.jpg becomes x.png. If that name is contested it becomes x.jpg.png, and then, for a source in
-    the folder a, a-x.jpg.png. Names that are still contested are numbered.
-    """
-    names = [each.subfolder / _plain_name(each.source.name, each.suffix) for each in results]
-    for lengthen in (_with_source_suffix, _with_source_folder):
-        rivals = defaultdict(list)
-        for each, name in zip(results, names, strict=True):
-            rivals[_folded(name)].append(each)
-        for index, (each, name) in enumerate(zip(results, names, strict=True)):
-            others = [other for other in rivals[_folded(name)] if other is not each]
-            if others or is_taken(each, name):
-                names[index] = name.with_name(lengthen(each, name.name, others))
-    used, reserved = set(), set(map(_folded, names))
-    for index, (each, name) in enumerate(zip(results, names, strict=True)):
-        if _folded(name) in used or is_taken(each, name):
-            numbered = (name.with_stem(f"{name.stem}-{n}") for n in itertools.count(2))
-            free = (n for n in numbered if _folded(n) not in reserved and not is_taken(each, n))
-            names[index] = next(free)
-        used.add(_folded(names[index]))
-        reserved.add(_folded(names[index]))
-    return names
+    def __init__(self, source: Path, path: Path, folder: Path) -> None:
+        self.source, self.path, self.folder = source, path, folder
+        self.source_digest = records.source_digest(source)
+        self.has_replaced = False
 
+    def check(self) -> None:
+        """Raise `InputError` now, before any long work, if the result cannot be saved."""
+        raise NotImplementedError
 
-def _folded(name: PurePath) -> str:
-    return str(name).casefold()
+    def _choose(
+        self, digest: str, copies: Sequence[SidecarCopy], notices: list[str]
+    ) -> list[SidecarCopy]:
+        """Set `path` for a result with this digest, and return the copies that can go beside it."""
+        raise NotImplementedError
 
+    def save(self, draft: Draft, copies: Sequence[SidecarCopy], keep_location: bool) -> list[str]:
+        """Return notices. The sidecars come first, so that a kill leaves no result without them."""
+        notices: list[str] = []
+        digest = records.stream_digest(draft.stream)
+        with locked_folder(self.folder):
+            chosen = self._choose(digest, copies, notices)
+            path, self.has_replaced = self.path, self.path.exists()
+            beside = {copy.path_beside(path): copy for copy in chosen}
+            digests = {each.name: digest_of(copy.data) for each, copy in beside.items()}
+            records.add_record(path, Record(self.source_digest, digest, digests, keep_location))
+            own = self._own_sidecars(path)
+            for each, copy in beside.items():
+                if each in own or not _holds(each, copy):
+                    with replacing(each, [self.source, copy.source]) as stream:
+                        stream.write(copy.data)
+            draft.save_as(real_path(path))
+            for each in own - set(beside):  # such as a world file, if the location is now left out
+                each.unlink()
+        if others := [each.name for each in find_sidecars(path) if each not in beside]:
+            notices.append(
+                f"{listed(others)} already lay beside the result. Other programs will use what is "
+                "there, so check that it is true of the result."
+            )
+        return notices
 
-def has_suffix(name: str, suffix: str) -> bool:
-    own = PurePath(name).suffix.lower()
-    return own == suffix or {own, suffix} in _SPELLINGS
+    def _own_records(self, path: Path) -> list[Record]:
+        return [each for each in records.records_of(path) if each.source == self.source_digest]
 
+    def _own_result(self, path: Path) -> Record | None:
+        """The record of this file, if it is this source's result and nothing of it was edited."""
+        own = self._own_records(path)
+        digest = file_digest(path) if own else None
+        for record in own:
+            sidecars = {path.with_name(name): known for name, known in record.sidecars.items()}
+            present = filter(os.path.lexists, sidecars)
+            if record.result == digest and all(file_digest(p) == sidecars[p] for p in present):
+                return record
+        return None
 
-def _plain_name(name: str, suffix: str) -> str:
-    return name if has_suffix(name, suffix) else PurePath(name).stem + suffix
-
-
-def _with_source_suffix(result: Wanted, name: str, others: list[Wanted]) -> str:
-    own = result.source.name
-    return own if has_suffix(own, result.suffix) else own + result.suffix
-
-
-def _with_source_folder(result: Wanted, name: str, others: list[Wanted]) -> str:
-    folder = result.source.parent.name
-    tells_apart = not others or any(other.source.parent.name != folder for other in others)
-    return f"{folder}-{name}" if folder and tells_apart else name
-
-
-class OutputFolder:
-    """A folder for results, which knows which of the files in it may be replaced.
-
-    In a folder that is separate from the inputs, an existing file is taken to be an earlier result.
-    A folder that holds a source, or lies inside an input folder, can hold originals too. There we
-    replace a file only if we have a record of writing it.
-    """
-
-    def __init__(self, path: Path, sources: Iterable[Path], input_folders: Iterable[Path]) -> None:
-        self.path = path
-        self._inputs = {identity(source): source for source in sources}
-        folders = {
-            folder
-            for source in self._inputs.values()
-            for folder in (_real(source.parent), _real(source).parent)
+    def _own_sidecars(self, path: Path) -> set[Path]:
+        """The unedited copies that we have put beside this path, and that no other file needs."""
+        return {
+            sidecar
+            for record in self._own_records(path)
+            for name, digest in record.sidecars.items()
+            if file_digest(sidecar := path.with_name(name)) == digest
+            and not is_shared(sidecar, path)
         }
-        self._above_sources = {identity(p) for folder in folders for p in (folder, *folder.parents)}
-        self._input_folders = set(map(identity, input_folders))
 
-    def paths_for(
-        self, suffixes: Mapping[Path, str], below: Mapping[Path, Path]
-    ) -> dict[Path, Path]:
-        """The path of each source's result, given its suffix and any subfolder that it goes in."""
-        absolute = {source: _real(source.parent) / source.name for source in suffixes}
-        wanted = [Wanted(absolute[s], suffixes[s], below.get(s, Path())) for s in suffixes]
-        names = result_names(wanted, self._is_taken)
-        return {source: self.path / name for source, name in zip(suffixes, names, strict=True)}
+    def _can_copy(self, copy: SidecarCopy, path: Path) -> bool:
+        target = copy.path_beside(path)
+        is_free = not os.path.lexists(target)
+        return is_free or _holds(target, copy) or target in self._own_sidecars(path)
 
-    def _is_taken(self, result: Wanted, name: PurePath) -> bool:
-        path = self.path / name
-        if identity(path) == identity(Path(result.source)) and name.name == result.source.name:
-            return False  # `check` refuses this, since a result beside it would be a surprise
-        if not os.path.lexists(path):
+    def _is_done(self, path: Path, keep_location: bool) -> bool:
+        record = self._own_result(path)
+        if record is None or (record.keep_location and not keep_location):
             return False
-        if identity(path) in self._inputs or path.is_symlink() or path.is_dir():
-            return True
-        return self._may_hold_originals(path.parent) and not is_recorded_result(path)
-
-    def check(self, path: Path) -> None:
-        if source := self._inputs.get(identity(path)):
-            raise InputError(f"{path} would overwrite the input {source}. Choose another folder.")
-
-    def record(self, path: Path) -> None:
-        """Note that we wrote this file, so that a later run may replace it."""
-        if self._may_hold_originals(path.parent):
-            # Without the record, the next result merely gets a longer name.
-            with suppress(OSError):
-                _record_of(path).parent.mkdir(parents=True, exist_ok=True)
-                _record_of(path).touch()
-
-    def _may_hold_originals(self, folder: Path) -> bool:
-        enclosing = set(map(identity, (_real(folder), *_real(folder).parents)))
-        return identity(folder) in self._above_sources or bool(enclosing & self._input_folders)
+        return all(path.with_name(name).exists() for name in record.sidecars)
 
 
-def is_recorded_result(path: Path) -> bool:
-    try:
-        return _record_of(path).exists()
-    except OSError:
+class NamedFile(Destination):
+    """The user has named this file, so it is replaced whatever it holds."""
+
+    def __init__(self, source: Path, path: Path) -> None:
+        super().__init__(source, path, real_path(path).parent)
+
+    def check(self) -> None:
+        check_output(self.path, self.source)
+
+    def reason_to_skip(self, keep_location: bool) -> str | None:
+        """For a user who wants no file to be replaced, except a result that is not whole."""
+        if self._is_done(self.path, keep_location):
+            return f"{self.path} is its result"
+        if self.path.is_file() and self._own_result(self.path) is None:
+            return f"{self.path} exists, though it is not known to be its result"
+        return None
+
+    def _choose(
+        self, digest: str, copies: Sequence[SidecarCopy], notices: list[str]
+    ) -> list[SidecarCopy]:
+        replaces_other_picture = self.path.exists() and self._own_result(self.path) is None
+
+        def goes_with_old_picture(target: Path) -> bool:
+            # A .prj or .wld file does not say which picture it belongs to.
+            if target.suffix in (PROJECTION, WORLD) or target.is_symlink():
+                return False
+            return replaces_other_picture and not is_shared(target, self.path)
+
+        chosen = [
+            copy
+            for copy in copies
+            if self._can_copy(copy, self.path) or goes_with_old_picture(copy.path_beside(self.path))
+        ]
+        if left := [copy.source.name for copy in copies if copy not in chosen]:
+            notices.append(f"The result has no copy of {listed(left)}.")
+        return chosen
+
+
+class Batch:
+    """What the results of one run must know of each other."""
+
+    def __init__(self, results: Sequence[Wanted]) -> None:
+        self.rivals = Rivals(results)
+        self.inputs = {identity(result.source) for result in results}
+        self.used: set[str] = set()  # the folded paths of the results that are saved or skipped
+
+
+class InFolder(Destination):
+    """The name is chosen last, since other files can appear while the source is being denoised."""
+
+    def __init__(self, wanted: Wanted, batch: Batch) -> None:
+        super().__init__(wanted.source, wanted.paths()[0], wanted.folder)
+        self._wanted, self._batch = wanted, batch
+
+    def check(self) -> None:
+        # A result under another name, right beside its source, would be a surprise.
+        if self.path.name == self.source.name and identity(self.path) == identity(self.source):
+            raise InputError(
+                f"{self.path} would overwrite the input {self.source}. Choose another folder."
+            )
+
+    def skip_if_done(self, keep_location: bool) -> bool:
+        for path in self._paths(()):
+            if self._is_done(path, keep_location):
+                self._batch.used.add(folded(path))
+                return True
         return False
 
+    def _paths(self, copies: Sequence[SidecarCopy]) -> Iterator[Path]:
+        """The names that the result may have, best first, up to a numbered one that is free."""
+        yield from (path for path in self._wanted.paths() if folded(path) not in self._batch.used)
+        for path in self._wanted.numbered_paths():
+            if folded(path) not in self._batch.used:
+                yield path
+                if self._is_free(path, copies):
+                    return
 
-def _record_of(path: Path) -> Path:
-    """An empty file in the user's state folder. Its name changes if the result is edited."""
-    status = path.stat()
-    key = os.fsencode(_real(path)) + f":{status.st_size}:{status.st_mtime_ns}".encode()
-    return platformdirs.user_state_path("tvgraver") / "results" / hashlib.sha256(key).hexdigest()
+    def _choose(
+        self, digest: str, copies: Sequence[SidecarCopy], notices: list[str]
+    ) -> list[SidecarCopy]:
+        paths = list(self._paths(copies))
+        path = next((each for each in paths if self._may_replace(each, digest, copies)), None)
+        if path is None:
+            path = next(each for each in paths if self._is_free(each, copies))
+            first = next(each for each in paths if self._batch.rivals.leave_to(self._wanted, each))
+            if path != first:
+                notices.append(_renaming_notice(first, path))
+        self.path = path
+        self._batch.used.add(folded(path))
+        return list(copies)
+
+    def _may_replace(self, path: Path, digest: str, copies: Sequence[SidecarCopy]) -> bool:
+        if identity(path) in self._batch.inputs:
+            return False
+        if records.records_of(path):
+            is_own = self._own_result(path) is not None
+        else:
+            # A result from another machine, or in a folder that was moved, has no record here. Its
+            # bytes still prove whose it is, unless they could as well be a backup of the source.
+            is_own = file_digest(path) == digest and not filecmp.cmp(
+                path, self.source, shallow=False
+            )
+        return is_own and all(self._can_copy(copy, path) for copy in copies)
+
+    def _is_free(self, path: Path, copies: Sequence[SidecarCopy]) -> bool:
+        """Another file's sidecar takes the name too, as it would pass for the result's."""
+        if os.path.lexists(path) or not self._batch.rivals.leave_to(self._wanted, path):
+            return False
+        fitting = [copy.path_beside(path) for copy in copies if self._can_copy(copy, path)]
+        present = {sidecar for sidecar, kind in find_sidecars(path).items() if kind}
+        return len(fitting) == len(copies) and present <= {*fitting, *self._own_sidecars(path)}
 
 
-def _real(path: Path) -> Path:
-    return Path(os.path.realpath(path))
+def _renaming_notice(usual: Path, chosen: Path) -> str:
+    if os.path.lexists(usual):
+        reason = f"{usual} is not known to be this file’s unedited result, and was kept"
+    else:
+        reason = f"The name {usual} is taken by another file’s sidecars"
+    return f"{reason}. The result is therefore named {chosen.name}."
+
+
+def _holds(path: Path, copy: SidecarCopy) -> bool:
+    return file_digest(real_path(path)) == digest_of(copy.data)
 
 
 def identity(path: Path) -> Hashable:
@@ -159,5 +227,5 @@ def identity(path: Path) -> Hashable:
     try:
         found = path.stat()
     except OSError:
-        return _real(path)
-    return (found.st_dev, found.st_ino) if found.st_ino else str(_real(path)).casefold()
+        return real_path(path)
+    return (found.st_dev, found.st_ino) if found.st_ino else folded(real_path(path))

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from tvgraver._core.errors import InputError
-from tvgraver.batch.destinations import identity, is_recorded_result
+from tvgraver.batch.destinations import identity
+from tvgraver.batch.records import is_unedited_result
 from tvgraver.formats.opening import opened
 from tvgraver.formats.reader import guess_format
 from tvgraver.formats.sidecars import find_sidecars
@@ -23,6 +24,7 @@ class Sources:
     formats: dict[Path, str] = field(default_factory=dict)  # of each file to denoise, in order
     subfolders: dict[Path, Path] = field(default_factory=dict)  # of each, below its input folder
     other_files: list[Path] = field(default_factory=list)
+    earlier_results: list[Path] = field(default_factory=list)  # in the output folder
     skipped_folders: dict[Path, str] = field(default_factory=dict)  # with the reason for each
 
 
@@ -42,9 +44,9 @@ def find_sources(inputs: list[Path], output: Path, *, recursive: bool) -> Source
     def add_folder(folder: Path, subfolder: Path, is_in_output: bool) -> None:
         entries = _visible_entries(folder)
         for path in entries:
-            # A broken link is kept, to be reported as a file that cannot be read.
-            is_file = path.is_file() or not path.exists()
-            if is_file and not (is_in_output and is_recorded_result(path)):
+            if is_in_output and is_unedited_result(path):
+                found.earlier_results.append(path)
+            elif path.is_file() or not path.exists():  # a broken link is reported in its turn
                 add_file(path, subfolder)
         for path in filter(Path.is_dir, entries):
             if identity(path) == identity(output):
@@ -65,7 +67,8 @@ def find_sources(inputs: list[Path], output: Path, *, recursive: bool) -> Source
         else:
             add_file(path, Path())
     # A sidecar is dealt with together with its picture, though a mask or an overview is a TIFF too.
-    sidecars = {sidecar for path in found.formats for sidecar in find_sidecars(path)}
+    pictures = *found.formats, *found.earlier_results
+    sidecars = {sidecar for path in pictures for sidecar in find_sidecars(path)}
     found.formats = {path: kind for path, kind in found.formats.items() if path not in sidecars}
     found.other_files = [path for path in found.other_files if path not in sidecars]
     return found

@@ -5,14 +5,13 @@ either of those, a no-data value and more. These are copied beside the result, a
 Other sidecars are named in a notice.
 """
 
+import glob
 import os
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from tvgraver._core.writing import replacing
 from tvgraver.formats.losses import TIFF_SUFFIXES, listed
 from tvgraver.formats.metadata import gdal
-from tvgraver.formats.metadata.location import location_notices
 from tvgraver.formats.opening import opened
 from tvgraver.formats.picture import Picture
 from tvgraver.formats.reader import open_stack
@@ -23,6 +22,20 @@ WORLD, PROJECTION, AUXILIARY, MASK = ".wld", ".prj", ".aux.xml", ".msk"
 # The endings of sidecars that are not copied. They follow the picture's whole name, or its stem.
 _AFTER_NAME = (".ovr", ".msk.ovr", ".aux", ".xml", ".xmp", ".json", ".vat.dbf", ".points")
 _AFTER_STEM = (".aux", ".rrd", ".tab", ".rpb", "_rpc.txt", ".imd", ".xmp")
+
+
+@dataclass(frozen=True)
+class SidecarCopy:
+    source: Path
+    kind: str
+    data: bytes
+
+    def path_beside(self, result: Path) -> Path:
+        if self.kind in (AUXILIARY, MASK):
+            return result.with_name(result.name + self.kind)
+        suffix = result.suffix.lower()
+        has_own = self.kind == WORLD and suffix not in (".pgm", ".ppm", ".webp")
+        return result.with_suffix(_world_suffix(suffix) if has_own else self.kind)
 
 
 def find_sidecars(picture: Path) -> dict[Path, str]:
@@ -46,17 +59,16 @@ def find_sidecars(picture: Path) -> dict[Path, str]:
     return found
 
 
+def is_shared(sidecar: Path, picture: Path) -> bool:
+    """Whether it also describes another file, as map.prj does both map.png and map.shp."""
+    own = {picture, *find_sidecars(picture)}
+    others = set(picture.parent.glob(f"{glob.escape(picture.stem)}.*")) - own
+    return any(sidecar in find_sidecars(other) for other in others)
+
+
 def _world_suffix(suffix: str) -> str:
     """The first and last letters, and a w, so that .tif gives .tfw."""
     return f".{suffix[1]}{suffix[-1]}w"
-
-
-def _path_beside(result: Path, kind: str) -> Path:
-    if kind in (AUXILIARY, MASK):
-        return result.with_name(result.name + kind)
-    suffix = result.suffix.lower()
-    has_own = kind == WORLD and suffix not in (".pgm", ".ppm", ".webp")
-    return result.with_suffix(_world_suffix(suffix) if has_own else kind)
 
 
 def _read(path: Path) -> bytes:
@@ -95,39 +107,27 @@ def _no_data_value(xml: bytes, picture: Picture) -> float | None:
     return gdal.no_data_value(xml, picture.channels) if is_whole_bytes or is_unscaled else None
 
 
-def copy_sidecars(
-    sidecars: dict[Path, str], picture: Picture, result: Path, keep_location: bool, is_new: bool
-) -> list[str]:
-    """Copy the sidecars that are true of the result, and return notices about the rest.
+def sidecar_copies(
+    sidecars: dict[Path, str], picture: Picture, suffix: str
+) -> tuple[list[SidecarCopy], list[str]]:
+    """The copies that are true of a result in this format, and notices about the rest.
 
-    `picture` is the source's first plane. `is_new` says that the result replaced no file, so that
-    any file which already has the name of its sidecar belongs to something else.
+    `picture` is the source's first plane.
     """
-    suffix, names = result.suffix.lower(), [path.name for path in sidecars]
     is_turned = picture.metadata.was_turned or (
         picture.interpretation.orientation != 1 and suffix not in TIFF_SUFFIXES
     )
-    notices, left, copies = [], [], set()
-    if not keep_location:
-        notices, sidecars = location_notices(names), {}
+    notices: list[str] = []
+    left, copies = [], []
     for path, kind in sidecars.items():
         if not kind or is_turned or suffix in MATRIX_SUFFIXES:
             left.append(path.name)
-            continue
-        data = _true_auxiliary(path, picture, notices) if kind == AUXILIARY else _read(path)
-        if data and _write_copy(copy := _path_beside(result, kind), data, is_new):
-            copies.add(copy)
-        elif data:
-            left.append(path.name)
+        elif data := _true_auxiliary(path, picture, notices) if kind == AUXILIARY else _read(path):
+            copies.append(SidecarCopy(path, kind, data))
     if left:
-        reason = ", because the picture was turned upright" * is_turned
+        reason = ", because the picture was turned upright" if is_turned else ""
         notices.append(f"The result has no copy of {listed(left)}{reason}.")
-    if stale := [path.name for path in find_sidecars(result) if path not in copies]:
-        notices.append(
-            f"{listed(stale)} already lay beside the result. Other programs will use what is "
-            "there, so check that it is true of the result."
-        )
-    return notices
+    return copies, notices
 
 
 def _true_auxiliary(path: Path, picture: Picture, notices: list[str]) -> bytes:
@@ -138,13 +138,3 @@ def _true_auxiliary(path: Path, picture: Picture, notices: list[str]) -> bytes:
     if lost:
         notices.append(f"The copy of {path.name} does not keep its {listed(lost)}.")
     return xml
-
-
-def _write_copy(path: Path, data: bytes, is_new: bool) -> bool:
-    """Return whether the file now holds the data. Another picture's sidecar is never replaced."""
-    # A .prj or .wld file also describes any other file with the same stem.
-    is_own = not is_new and path.suffix not in (PROJECTION, WORLD) and not path.is_symlink()
-    if is_own or not os.path.lexists(path):
-        with replacing(path) as stream:
-            stream.write(data)
-    return path.is_file() and _read(path) == data
