@@ -35,6 +35,11 @@ def kernels_are_called_as_annotated():
         assert not new or new == {signature(kernel.function)}, kernel.name
 
 
+@pytest.fixture(autouse=True, scope="session")
+def records_stay_out_of_the_users_state_folder(tmp_path_factory):
+    os.environ["XDG_STATE_HOME"] = str(tmp_path_factory.mktemp("state"))
+
+
 @pytest.fixture
 def without_path_method(monkeypatch):
     """Send problems on a path to the search and to branch and bound, like any others."""

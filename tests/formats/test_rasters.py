@@ -204,8 +204,8 @@ def test_a_sidecar_that_is_not_copied_is_named(tmp_path):
         "The result has no copy of a.pgw, a.prj and a.RPB.",
     )
     assert "b.jgw, because the picture was turned" in denoise(tmp_path / "b.jpg").notices[-1]
-    missing, stale = denoise(tmp_path / "a.png", "roads.png").notices
-    assert "a.prj" in missing and "roads.prj" in stale
+    unknown, missing, stale = denoise(tmp_path / "a.png", "roads.png").notices
+    assert "a.RPB" in unknown and "a.prj" in missing and "roads.prj" in stale
     assert (tmp_path / "roads.prj").read_text() == "roads.prj"
 
 

@@ -131,7 +131,9 @@ class NamedFile(Destination):
             if self._can_copy(copy, self.path) or goes_with_old_picture(copy.path_beside(self.path))
         ]
         if left := [copy.source.name for copy in copies if copy not in chosen]:
-            notices.append(f"The result has no copy of {listed(left)}.")
+            notices.append(
+                f"The result has no copy of {listed(left)}, which would replace another file."
+            )
         return chosen
 
 
