@@ -1,15 +1,14 @@
 """The measurements of docs/results.md.
 
 python benchmarks/transition.py [coverage] [adaptive] [default_coverage] [family]
-    [preferred_size] [real]
+    [preferred_size]
 """
 
 import functools
 import itertools
 
 import numpy as np
-from common import data_folder, print_table, run_parts, trust_region_instances
-from scipy.stats import mannwhitneyu
+from common import data_folder, print_table, run_parts
 
 import tvgraver as tg
 from tvgraver.examples.control import subproblem
@@ -136,51 +135,5 @@ def preferred_size():
     print_table(("α", *(f"p = {p}: {1 / (p - 1):.0f}" for p in values)), rows)
 
 
-def real():
-    """Sweep the trust-region instances, and report where their transitions lie."""
-    found = {}
-    for side, every, trials in ((32, 1, 10), (64, 2, 4)):
-        for name, problem, _ in list(trust_region_instances(side))[::every]:
-            found[name] = problem, tg.sweep(problem, trials=trials)
-    with_jump = {name: one for name, one in found.items() if one[1].transition}
-    transitions = np.array([sweep.transition.value for _, sweep in with_jump.values()])
-    print(
-        f"{len(transitions)} of {len(found)} have a transition, with quartiles",
-        np.quantile(transitions, [0, 0.25, 0.5, 0.75, 1]).round(2),
-    )
-    remarks(with_jump, found)
-
-
-def remarks(with_jump, found):
-    """Check the paper's remarks that p = 1 can be worst, and that pivots spike just above it."""
-    worst = 0
-    for _, sweep in found.values():
-        at = {
-            p: sweep.trials["objective"][sweep.trials["p"] == p]
-            for p in (0, 0.25, 0.5, 0.75, 1, 1.25, 1.5)
-        }
-        runner_up = max((p for p in at if p != 1), key=lambda p: at[p].mean())
-        is_worst = at[1].mean() > at[runner_up].mean() + 1e-9
-        worst += np.array(
-            [is_worst, is_worst and mannwhitneyu(at[1], at[0], alternative="greater").pvalue < 0.05]
-        )
-    print(
-        f"p = 1 has the worst mean on {worst[0]} of {len(found)}, and is "
-        f"also clearly worse than 0 on {worst[1]}"
-    )
-    spikes = []
-    for problem, _ in (one for name, one in with_jump.items() if name.startswith("32")):
-        near = tg.sweep(problem, [1, 1.05, 1.1, 1.5], trials=10)
-        spikes.append(
-            max(mean_pivots(near, p) for p in (1.05, 1.1))
-            / max(mean_pivots(near, p) for p in (1, 1.5))
-        )
-    print(
-        f"Pivots at 1.05 or 1.1 over those at 1 and 1.5, on {len(spikes)}:",
-        np.quantile(spikes, [0, 0.5, 1]).round(2),
-        f"above 1.2 on {sum(np.array(spikes) > 1.2)}",
-    )
-
-
 if __name__ == "__main__":
-    run_parts(coverage, adaptive, default_coverage, family, preferred_size, real)
+    run_parts(coverage, adaptive, default_coverage, family, preferred_size)

@@ -12,7 +12,7 @@ from tvgraver.ui.compare import view
 with st.sidebar:
     choice = choose_problem(Settings("camera", size=48, delta=0.6))
     st.divider()
-    run = controls.choose(page="compare", trials=10, limit=5.0, seed=0)
+    run = controls.choose(page="compare", trials=10, limit=5.0, basis="kept", seed=0)
 controls.write_link(choice.link | run)
 
 top = heading(

@@ -34,6 +34,7 @@ with st.sidebar:
         trials=20,
         init="zero",
         schedule="alternate",
+        basis="kept",
         limit=5.0,
         seed=0,
     )

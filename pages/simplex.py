@@ -16,7 +16,7 @@ with main:
     choice = choose_problem(Settings() if means_shapes else Settings("tiny-5"), more)
     run = controls.choose(across=1, p=1.0, init="zero")
 with more:
-    run |= controls.choose(across=1, schedule="alternate")
+    run |= controls.choose(across=1, schedule="alternate", basis="kept")
     run |= controls.choose(seed=0, trial=0)
 
 top = heading("Watch the randomized simplex solve this problem, one pivot at a time.")

@@ -115,10 +115,30 @@ def test_a_version_1_journal_resumes_unchanged_and_a_newer_one_is_refused(comman
     assert "newer tvgraver" in command(f"{TINY} --output run")[2]
 
 
-def test_a_version_2_journal_resumes(command):
+@pytest.mark.parametrize(
+    ("version", "basis", "other"), [(2, "kept", "fresh"), (3, "fresh", "kept")]
+)
+def test_a_stored_journal_resumes_only_with_its_basis(command, version, basis, other):
+    stored = STORED / f"journal-v{version}.jsonl"
     Path("run").mkdir()
-    shutil.copy(STORED / "journal-v2.jsonl", "run/journal.jsonl")
-    status, _, error = command(f"{TINY} --output run")
+    shutil.copy(stored, "run/journal.jsonl")
+    status, _, error = command(f"{TINY} --output run --basis {other}")
+    assert status == 2 and f"basis was {basis}, and is now {other}" in error
+    assert Path("run/journal.jsonl").read_bytes() == stored.read_bytes()
+    status, _, error = command(f"{TINY} --output run --basis {basis}")
     assert status == 0 and error.startswith("2 of 7 jobs")
-    for job in map(json.loads, (STORED / "journal-v2.jsonl").read_text().splitlines()[1:]):
+    for job in map(json.loads, stored.read_text().splitlines()[1:]):
         assert seconds_of_jobs()[job["method"]] == pytest.approx(job["seconds"])
+    assert {row["basis"] for row in table("run/jobs.csv") + table("run/wins.csv")} == {basis}
+
+
+def test_the_basis_reaches_the_simplex(command):
+    line = "experiment images --images camera --sizes 16 --alphas 1 --deltas 0.5 --trials 1"
+    problem, found = paper_problem("camera", 16, 1, 0.5), set()
+    for basis in ("kept", "fresh"):
+        assert command(f"{line} --highs-limit 0 --basis {basis} --output {basis}")[0] == 0
+        (job,) = [row for row in table(f"{basis}/jobs.csv") if row["method"] == "Zero, p = 0"]
+        result = tg.solve(problem, method="simplex", p=0, init="zero", trials=1, basis=basis)
+        assert float(job["unpolished_objective"]) == pytest.approx(result.unpolished_objective)
+        found.add(result.unpolished_objective)
+    assert len(found) == 2

@@ -15,9 +15,10 @@ import tvgraver as tg
 from tests.serving import chromium_path
 from tvgraver.examples.families import even_gradient
 from tvgraver.sweeps import sweep as sweeping
-from tvgraver.sweeps.trial import read_trials
+from tvgraver.sweeps.trial_csv import read_trials
 
 pytestmark = pytest.mark.slow
+STORED = Path(__file__).parents[1] / "stored"
 LINE = "sweep a.npz b.npz --trials 30"
 
 
@@ -131,17 +132,25 @@ def test_a_cluster_gives_the_same_trials(command, whole):
     assert pivots("s.csv") == whole
 
 
-def test_a_stored_journal_and_a_stored_table_open(command):
-    stored = Path(__file__).parents[1] / "stored"
-    shutil.copy(stored / "sweep-journal-v1.jsonl", "s.csv.journal")
-    assert (
-        command("sweep --p 0,1 --trials 2 --output s.csv", stored / "problem-v1-trust-region.npz")[
-            0
-        ]
-        == 0
-    )
-    assert Path("s.csv").read_text() == (stored / "sweep-v1.csv").read_text()  # even the seconds
-    assert len(pivots("s.csv")[""]) == 4
+def resumed(command, version, basis):
+    """What the command says, and the trials that it writes, after it finds a stored journal."""
+    shutil.copy(STORED / f"sweep-journal-v{version}.jsonl", "s.csv.journal")
+    line = f"sweep --p 0,1 --trials 2 --basis {basis} --output s.csv"
+    status, _, error = command(line, STORED / "problem-v1-trust-region.npz")
+    assert status == 0
+    return error, read_trials(Path("s.csv").read_bytes(), "s.csv")[""]
+
+
+@pytest.mark.parametrize(
+    ("version", "basis", "other"), [(1, "kept", "fresh"), (2, "fresh", "kept")]
+)
+def test_a_stored_journal_resumes_only_a_sweep_with_its_basis(command, version, basis, other):
+    stored = read_trials((STORED / f"sweep-v{version}.csv").read_bytes(), "stored")[""]
+    error, trials = resumed(command, version, basis)
+    assert "Resuming from the 4 trials" in error and trials == stored  # even the seconds
+    error, trials = resumed(command, version, other)
+    assert "none of them is used" in error and [trial.basis for trial in trials] == [other] * 4
+    assert not {trial.seconds for trial in trials} & {trial.seconds for trial in stored}
 
 
 @pytest.mark.parametrize("name", ["trials.dat", "trials.tsv", "alpha-0.5"])

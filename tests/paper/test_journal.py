@@ -13,7 +13,7 @@ from tvgraver.sweeps.journal import JournalledTrials
 
 STORED = Path(__file__).parents[1] / "stored"
 VERSION_2 = (STORED / "journal-v2.jsonl").read_bytes()
-SETTINGS = json.loads(VERSION_2.splitlines()[0])
+SETTINGS = json.loads(VERSION_2.splitlines()[0]) | {"basis": "kept"}
 del SETTINGS["tvgraver_experiment_journal"]
 
 
@@ -37,10 +37,20 @@ def test_a_journal_cut_at_any_byte_keeps_its_whole_lines_and_can_be_continued(tm
 def test_a_copy_of_a_version_1_journal_that_was_cut_off_is_completed(tmp_path):
     shutil.copy(STORED / "journal-v1.sqlite", tmp_path / "journal.sqlite")
     jobs = finished_jobs(journal := experiment_journal(tmp_path, SETTINGS))
-    assert len(jobs) == 5 and journal.path.read_bytes() == VERSION_2
-    for size in range(0, len(VERSION_2), 37):
-        journal.path.write_bytes(VERSION_2[:size])
+    whole = journal.path.read_bytes()
+    assert len(jobs) == 5 and whole.splitlines()[1:] == VERSION_2.splitlines()[1:]
+    for size in range(0, len(whole), 37):
+        journal.path.write_bytes(whole[:size])
         assert finished_jobs(experiment_journal(tmp_path, SETTINGS)) == jobs
+
+
+def test_a_version_1_sweep_journal_keeps_its_trials_when_more_are_added(tmp_path):
+    path = Path(shutil.copy(STORED / "sweep-journal-v1.jsonl", tmp_path))
+    key = "8b314734fe79f20f6d395fa8", "zero", "alternate", "kept", 0, 0.0, 0, None
+    store = JournalledTrials(path)
+    store.put(("another",), trial := store.get(key), 0)
+    again = JournalledTrials(path)
+    assert again.count_at_start == 5 and again.get(key) == trial and trial.pivots == 4
 
 
 def test_writers_that_share_a_journal_lose_nothing(tmp_path):
@@ -82,12 +92,12 @@ def test_damaged_lines_are_skipped(tmp_path):
     [
         ("journal.jsonl", b"my notes", "not a journal"),
         ("journal.jsonl", b'{"tvgraver_sweep_journal": 1}\n', "not a journal"),
-        ("journal.jsonl", b'{"tvgraver_experiment_journal": 3}\n', "newer tvgraver"),
+        ("journal.jsonl", b'{"tvgraver_experiment_journal": 4}\n', "newer tvgraver"),
         ("journal.jsonl", b'{"tvgraver_experiment_journal": 2}\n', "other settings"),
         ("journal.sqlite", b"my notes" * 100, "Cannot read"),
         ("journal.sqlite", (STORED / "journal-v1.sqlite").read_bytes()[:5000], "Cannot read"),
         ("s.csv.journal", b"\xff\xd8\n", "not a journal"),
-        ("s.csv.journal", b'{"tvgraver_sweep_journal": 2}\n', "newer tvgraver"),
+        ("s.csv.journal", b'{"tvgraver_sweep_journal": 3}\n', "newer tvgraver"),
     ],
     ids=range(8),
 )

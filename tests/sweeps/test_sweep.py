@@ -1,8 +1,10 @@
 import dataclasses
 import pickle
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 import tvgraver as tg
@@ -11,12 +13,15 @@ from tvgraver._core.store import Store
 from tvgraver.examples.families import even_gradient
 from tvgraver.examples.samples import paper_problem
 from tvgraver.model.options import SolveOptions
+from tvgraver.sweeps import public_sweep
 from tvgraver.sweeps import sweep as sweeping
 from tvgraver.sweeps.findings import Findings, best_mean, by_p, find
 from tvgraver.sweeps.scaling import describe_missing, describe_trend, fit_errors, members
 from tvgraver.sweeps.sweep import Design, Sweep, p_range
-from tvgraver.sweeps.trial import COLUMNS, Trial, read_trials, trials_csv
+from tvgraver.sweeps.trial import COLUMNS, Trial
+from tvgraver.sweeps.trial_csv import read_trials, trials_csv
 
+STORED = Path(__file__).parents[1] / "stored"
 SMALL = even_gradient(14, 48, 1.0)
 
 
@@ -92,7 +97,9 @@ def test_one_trial_cut_short_leaves_no_estimate_and_no_mean_at_its_p():
 def test_a_trial_is_the_steppers_run_on_any_number_of_threads():
     problem = paper_problem("camera", 16, 1, 0.5)
     one, two = (tg.sweep(problem, [1, 0], trials=3, seed=4, workers=w).trials for w in (1, 2))
-    assert list(one) == COLUMNS and all((one[name] == two[name]).all() for name in COLUMNS[:-1])
+    assert list(one) == COLUMNS and all(
+        (one[name] == two[name]).all() for name in {*COLUMNS} - {"seconds"}
+    )
     pivots = list(iter(tg.Stepper(problem, p=1.0, seed=4).step, None))
     sizes = [len(pivot.move) for pivot in pivots if pivot.move]
     assert (one["pivots"][3], one["moves"][3]) == (len(pivots), len(sizes))
@@ -160,7 +167,32 @@ def test_bad_arguments_are_named(options):
 def test_a_csv_opens_again(as_saved):
     sweep = Sweep(SMALL, Design((0.0, 0.5), SolveOptions(trials=2)))
     sweep.run(1, Stop())
-    text = trials_csv(sweep.trials)
-    assert trials_csv(read_trials(as_saved(text).encode(), "s.csv")[""]) == text
+    text = trials_csv({"": sweep.trials})
+    assert trials_csv(read_trials(as_saved(text).encode(), "s.csv")) == text
     with pytest.raises(tg.InputError, match="Line 6"):
         read_trials(f"{text}0,1,maybe\n".encode(), "s.csv")
+
+
+@pytest.mark.parametrize("name", ["sweep-v1-files-command.csv", "sweep-v1-files-page.csv"])
+def test_both_released_forms_of_several_sweeps_open(name):
+    sweeps = read_trials((STORED / name).read_bytes(), name)
+    rows = pd.read_csv(STORED / name)
+    assert list(sweeps) == ["file a.npz", "file b.npz"]
+    for file, own in rows.groupby("file"):
+        found = [(trial.pivots, trial.basis) for trial in sweeps[f"file {file}"]]
+        assert found == [(pivots, "kept") for pivots in own.pivots]
+
+
+def test_joined_files_with_both_bases_open_as_two_sweeps():
+    data = (STORED / "sweep-v1.csv").read_bytes() + (STORED / "sweep-v2.csv").read_bytes()
+    sweeps = read_trials(data, "both.csv")
+    bases = {label: [trial.basis for trial in trials] for label, trials in sweeps.items()}
+    assert bases == {"kept basis": ["kept"] * 4, "fresh basis": ["fresh"] * 4}
+
+
+def test_showing_a_result_runs_no_solver(monkeypatch):
+    found = tg.sweep(SMALL, [0, 1], trials=10)
+    for solver in ("proves_sooner", "proved_value"):
+        monkeypatch.setattr(public_sweep, solver, lambda *_: pytest.fail("a solver ran"))
+    assert "The trials used the Zero initializer" in repr(found)
+    assert "20 trials" in found._repr_html_() and found._repr_mimebundle_()

@@ -2,13 +2,16 @@
 
 import json
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from tvgraver._core.errors import InputError
+from tvgraver._core.writing import replacing
 
 Entry = Mapping[str, Any]
+# Turns the settings and the results of an older version into those of the current one.
+Upgrade = Callable[[dict[str, Any], list[dict[str, Any]]], None]
 
 
 class Journal:
@@ -19,14 +22,23 @@ class Journal:
     """
 
     def __init__(
-        self, path: Path, form: tuple[str, int], fields: Iterable[str], settings: Entry
+        self,
+        path: Path,
+        form: tuple[str, int],
+        fields: Iterable[str],
+        settings: Entry,
+        upgrades: Mapping[int, Upgrade] | None = None,
     ) -> None:
+        self._upgrades = upgrades or {}
         self.path, self._form, self._fields, self._settings = path, form, set(fields), settings
-        self._heading = json.dumps({form[0]: form[1], **settings}).encode() + b"\n"
+        self._heading = _line({form[0]: form[1], **settings})
         self._lock = threading.Lock()
 
     def read(self) -> list[dict[str, Any]]:
-        """Call this before `append`, because it refuses a file that is not this run's journal."""
+        """Call this before `append`, because it refuses a file that is not this run's journal.
+
+        A journal of an older version is rewritten in the current one.
+        """
         try:
             data = self.path.read_bytes() if self.path.exists() else b""
         except OSError as error:
@@ -36,12 +48,20 @@ class Journal:
         (name, version), (heading, *entries) = self._form, map(_parsed, data.splitlines())
         if name not in heading:
             raise InputError(f"{self.path} is not a journal. Move it, or choose another --output.")
-        check_resumable(self.path, heading.pop(name) == version, heading, self._settings)
-        return [entry for entry in entries if set(entry) == self._fields]
+        stored_version = heading.pop(name)
+        is_older = isinstance(stored_version, int) and stored_version in self._upgrades
+        if is_older:
+            self._upgrades[stored_version](heading, entries)
+        check_resumable(self.path, is_older or stored_version == version, heading, self._settings)
+        entries = [entry for entry in entries if set(entry) == self._fields]
+        if is_older:
+            with replacing(self.path) as stream:
+                stream.write(self._heading + b"".join(map(_line, entries)))
+        return entries
 
     def append(self, entry: Entry | None = None) -> None:
         """With no entry, write only the heading."""
-        line = b"" if entry is None else json.dumps(entry).encode() + b"\n"
+        line = b"" if entry is None else _line(entry)
         try:
             with self._lock, self.path.open("a+b") as stream:
                 size = stream.tell()
@@ -53,6 +73,10 @@ class Journal:
                 f"Cannot write {self.path}: {error.strerror}. The work in it is kept, and the "
                 "same command resumes from there."
             ) from error
+
+
+def _line(entry: Entry) -> bytes:
+    return json.dumps(entry).encode() + b"\n"
 
 
 def _parsed(line: bytes) -> dict[str, Any]:

@@ -99,6 +99,15 @@ def _exponent(text: str) -> float | str:
         raise argparse.ArgumentTypeError(f"must be a number or auto, not {text!r}") from None
 
 
+def _basis_argument(parser: _Parser) -> None:
+    parser.add_argument(
+        "--basis",
+        default="kept",
+        help="kept (the default) carries the simplex's basis over from one move to the next. fresh "
+        "draws a new one for every move, as the paper's Algorithm 3 is printed",
+    )
+
+
 def _trial_arguments(parser: _Parser, init: str, trials: int, more: str = "") -> None:
     add = parser.add_argument
     add(
@@ -115,6 +124,7 @@ def _trial_arguments(parser: _Parser, init: str, trials: int, more: str = "") ->
         help="when the simplex switches between up moves and down moves: alternate (the default) "
         "switches after every move, and exhaust only when it finds no move",
     )
+    _basis_argument(parser)
     add(
         "--trials",
         type=int,
@@ -141,8 +151,8 @@ def _solve_arguments(parser: _Parser) -> None:
         metavar="M",
         help="auto (the default) runs a local search, and briefly tries to prove its result "
         "optimal. simplex takes the best of several trials of the randomized simplex. exact runs "
-        "branch and bound until the optimum is proved. Only simplex uses --p, --schedule and "
-        "--trials",
+        "branch and bound until the optimum is proved. Only simplex uses --p, --schedule, "
+        "--basis and --trials",
     )
     add(
         "--p",
@@ -328,6 +338,7 @@ def _experiment_arguments(parser: _Parser) -> None:
     _scheduler_argument(parser)
     add("--workers", type=int, metavar="W", help="how many jobs this machine runs at once")
     add("--seed", type=int, default=0, metavar="S", help="the random seed (default: 0)")
+    _basis_argument(parser)
     add = parser.add_argument_group("for a smaller run; the defaults are the paper's").add_argument
     add("--sizes", type=int, nargs="+", metavar="N", help="use only grids of N × N cells")
     add("--images", nargs="+", metavar="NAME", help="the sample pictures, such as camera")

@@ -15,6 +15,7 @@ from tvgraver.paper.cluster import on_cluster
 from tvgraver.paper.comparison import CONFIGURATIONS, HIGHS
 from tvgraver.paper.journal import experiment_journal, finished_jobs
 from tvgraver.paper.tables import as_markdown, build_tables, write_tables
+from tvgraver.solvers.simplex.state import BASES
 from tvgraver.solvers.solve import checked_workers
 
 
@@ -24,6 +25,7 @@ def run(options: argparse.Namespace) -> int:
         time_limit=real_number("--time-limit", options.time_limit, least=0),
         trial_limit=real_number("--trial-limit", options.trial_limit, least=0),
         seed=whole_number("--seed", options.seed),
+        basis=one_of("--basis", options.basis, BASES),
     )
     highs = SolveOptions(time_limit=real_number("--highs-limit", options.highs_limit, least=0))
     workers = checked_workers(options.workers)
@@ -32,7 +34,7 @@ def run(options: argparse.Namespace) -> int:
     # These names are stored in the journal, so they must not change.
     settings = {"protocol": options.protocol, **selection, "trials": simplex.trials}
     settings |= {"seconds": simplex.time_limit, "highs_seconds": highs.time_limit}
-    settings |= {"trial_seconds": simplex.trial_limit, "seed": simplex.seed}
+    settings |= {"trial_seconds": simplex.trial_limit, "seed": simplex.seed, "basis": simplex.basis}
     journal = experiment_journal(options.output, settings)
     done = finished_jobs(journal)
     jobs = [
@@ -60,8 +62,8 @@ def run(options: argparse.Namespace) -> int:
     # The journal's results take precedence, so two commands in one folder write the same tables.
     rows = sorted((done | results | finished_jobs(journal)).values())
     tables = build_tables(instances, methods, rows)
-    write_tables(options.output, tables, rows)
-    print(*(as_markdown(name, table) for name, table in tables.items()), sep="\n")
+    write_tables(options.output, tables, rows, simplex.basis)
+    print(*(as_markdown(name, table, simplex.basis) for name, table in tables.items()), sep="\n")
     return 0
 
 

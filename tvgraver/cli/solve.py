@@ -46,6 +46,7 @@ def run(options: argparse.Namespace) -> int:
             p=options.p,
             init=_start(problem, options.init),
             schedule=options.schedule,
+            basis=options.basis,
             trials=options.trials,
             seed=options.seed,
             time_limit=options.time_limit,

@@ -10,16 +10,16 @@ from tvgraver._core.stopping import Stop
 from tvgraver._core.writing import check_output, replacing
 from tvgraver.cli.shared import progress_bar, tell
 from tvgraver.cli.source import problem_from
-from tvgraver.formats.tables.reports import as_csv
 from tvgraver.paper.cluster import on_cluster
 from tvgraver.solvers.solve import checked_workers, load_kernels
+from tvgraver.solvers.stepper import checked_options
 from tvgraver.sweeps import figure_files
 from tvgraver.sweeps.excess import tabulate
 from tvgraver.sweeps.findings import by_p, unit_warning
 from tvgraver.sweeps.journal import JournalledTrials
 from tvgraver.sweeps.public_sweep import SweepResult, checked_design
 from tvgraver.sweeps.sweep import Sweep, mean_fraction, p_range, run_all
-from tvgraver.sweeps.trial import COLUMNS, trial_rows
+from tvgraver.sweeps.trial_csv import trials_csv
 
 # Picture formats that cannot be drawn. A name with any other suffix gets the trials as CSV.
 OTHER_PICTURES = ".avif .bmp .emf .eps .gif .heic .jxl .pgf .pgm .ppm .ps .svgz .tif .tiff .tikz"
@@ -32,8 +32,10 @@ def run(options: argparse.Namespace) -> int:
     sweeps = _sweeps(options, store)
     for path in figures:
         figure_files.check_can_draw(path)
-    if store.count_at_start:
-        tell(f"Resuming from the {store.count_at_start:,} trials in {store.journal.path}.")
+    if reused := sum(len(sweep.trials) for sweep in sweeps.values()):
+        tell(f"Resuming from the {reused:,} trials in {store.journal.path}.")
+    elif store.count_at_start:
+        tell(f"The trials in {store.journal.path} had other settings, so none of them is used.")
     try:
         _run_all(list(sweeps.values()), options.scheduler, workers)
     except KeyboardInterrupt:
@@ -69,11 +71,14 @@ def _outputs(outputs: Sequence[Path], inputs: Sequence[Path]) -> tuple[list[Path
 
 
 def _sweeps(options: argparse.Namespace, store: JournalledTrials) -> dict[Path, Sweep]:
-    settings = options.trials, options.init, options.schedule, options.seed, options.trial_limit
     values, sweeps = _values(options.p), {}
     for path in dict.fromkeys(options.files):
         problem = problem_from(path, options)
-        sweeps[path] = Sweep(problem, checked_design(problem, values, *settings), store)
+        simplex = checked_options(
+            problem, 0.0, options.init, options.schedule, options.seed, options.basis
+        )
+        design = checked_design(simplex, values, options.trials, options.trial_limit)
+        sweeps[path] = Sweep(problem, design, store)
         if warning := unit_warning(problem.model):
             tell(f"{path}: {warning}")
     return sweeps
@@ -105,15 +110,9 @@ def _keep_unfinished(tables: list[Path], figures: list[Path], sweeps: dict[Path,
 
 
 def _write_trials(output: Path, sweeps: dict[Path, Sweep]) -> None:
-    """With several input files, a last column names the file of each trial."""
-    several = len(sweeps) > 1
-    rows = [
-        row + [str(path)] * several
-        for path, sweep in sweeps.items()
-        for row in trial_rows(sweep.trials)
-    ]
+    text = trials_csv({str(path): sweep.trials for path, sweep in sweeps.items()})
     with replacing(output) as stream:
-        stream.write(as_csv(COLUMNS + ["file"] * several, rows).encode())
+        stream.write(text.encode())
 
 
 def _print_tables(sweeps: dict[Path, Sweep]) -> None:

@@ -19,4 +19,5 @@ class SolveOptions:
     time_limit: float | None = None  # in seconds, for all the trials
     trial_limit: float | None = None  # in seconds, for one trial
     gap: float = 0.0  # stop once the relative gap is this small
+    basis: str = "kept"
     varies_p: bool = False  # p="auto": each trial has its own p, and `p` above is not used

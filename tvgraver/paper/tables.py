@@ -68,7 +68,7 @@ def _mean_gap(group: list[list[JobResult]], index: int, field: str) -> float:
     return 100 * statistics.mean(finite) if finite else math.nan
 
 
-def as_markdown(name: str, table: Table) -> str:
+def as_markdown(name: str, table: Table, basis: str) -> str:
     def cell(value: object) -> str:
         return (
             ("–" if math.isnan(value) else f"{value:.2f}")
@@ -78,15 +78,20 @@ def as_markdown(name: str, table: Table) -> str:
 
     heading, rows = table
     lines: list[Sequence[object]] = [heading, ["---"] * len(heading), *rows]
-    return f"{CAPTIONS[name]}\n\n" + "".join(
+    return f"{CAPTIONS[name]} The simplex ran with a {basis} basis.\n\n" + "".join(
         f"| {' | '.join(map(cell, line))} |\n" for line in lines
     )
 
 
-def write_tables(folder: Path, tables: dict[str, Table], rows: Sequence[JobResult]) -> None:
-    files = {"jobs.csv": as_csv(JobResult._fields, rows)}
+def write_tables(
+    folder: Path, tables: dict[str, Table], rows: Sequence[JobResult], basis: str
+) -> None:
+    def with_basis(heading: Sequence[str], lines: Sequence[Sequence[object]]) -> str:
+        return as_csv([*heading, "basis"], [[*line, basis] for line in lines])
+
+    files = {"jobs.csv": with_basis(JobResult._fields, rows)}
     for name, table in tables.items():
-        files |= {f"{name}.csv": as_csv(*table), f"{name}.md": as_markdown(name, table)}
+        files |= {f"{name}.csv": with_basis(*table), f"{name}.md": as_markdown(name, table, basis)}
     for name, text in files.items():
         with replacing(folder / name) as stream:
             stream.write(text.encode())

@@ -54,7 +54,8 @@ class Presentation:
     def label(self) -> str:
         options, trial = self.options, f", trial {self.trial}" if self.trial else ""
         init = options.init.capitalize() if isinstance(options.init, str) else "given start"
-        return f"p = {options.p:g}, {init}, {options.schedule}, seed {options.seed}{trial}"
+        basis = ", fresh basis" if options.basis == "fresh" else ""
+        return f"p = {options.p:g}, {init}, {options.schedule}{basis}, seed {options.seed}{trial}"
 
     @property
     def identity(self) -> tuple[object, ...]:
@@ -196,6 +197,7 @@ class Feed:
             "statement": problem_statement(problem),
             "bound": self.recorded_run.bound,
             "p": presentation.options.p,
+            "basis": presentation.options.basis,
             "label": presentation.label,
             "title": ", ".join(filter(None, (presentation.title, presentation.details))),
             "problemKey": presentation.problem_key,

@@ -71,6 +71,7 @@ def replay(
     p: float = 1.0,
     init: str | ArrayLike = "zero",
     schedule: str = "alternate",
+    basis: str = "kept",
     seed: int = 0,
 ) -> Replay:
     """Record one run of the simplex method, to watch in a notebook or save as a web page.
@@ -90,6 +91,9 @@ def replay(
     schedule : {"alternate", "exhaust"}
         "alternate" switches between up moves and down moves after every move. "exhaust" switches
         only when the current direction has no move left.
+    basis : {"kept", "fresh"}
+        "kept" carries the basis over from one move to the next. "fresh" draws a new one for every
+        move, as the paper's Algorithm 3 is printed.
     seed : int
         Seeds the random choices. The same seed gives the same run.
 
@@ -110,7 +114,7 @@ def replay(
     >>> tg.replay(tg.image_problem([[3, 3], [3, 0]], alpha=0.5, budget=6))
     <Replay: show it in a notebook, or use save("run.html")>
     """
-    options = checked_options(problem, p, init, schedule, seed)
+    options = checked_options(problem, p, init, schedule, seed, basis)
     check_drawable(problem)
     show = Presentation(
         LabelledProblem(problem), options, 0, "replay", "The randomized simplex", "run", 0

@@ -37,6 +37,7 @@ STEP = np.dtype(
         ("arc", np.int32),
         ("cost", np.float64),  # r, or the change in J of a polishing step
         ("spend", np.float64),  # ΔH
+        ("seed", np.int32),  # of the fresh basis in which a pivot is made, or 0 if it is kept
     ]
 )
 
@@ -69,6 +70,7 @@ class Ending:
     point: Point
     gap: float
     optimal: bool
+    seeds: list[int]  # of the last up and down bases, as in STEP
 
 
 class Recording:
@@ -125,6 +127,7 @@ class Recording:
             point,
             0.0 if optimal else relative_gap(point.objective, recorded_run.bound),
             optimal,
+            [int(basis.forest.seed[0]) for basis in run.simplex.bases],
         )
 
 
@@ -158,14 +161,14 @@ def _pivot_steps(log: Array) -> Array:
     steps = np.empty(len(log), dtype=STEP)
     steps["kind"] = BACKWARD * log["backward"] + LOWERING * (log["direction"] < 0)
     steps["first"], steps["second"] = log["entering"], log["blocker"]
-    steps["arc"] = log["blocking_arc"]
+    steps["arc"], steps["seed"] = log["blocking_arc"], log["seed"]
     steps["cost"], steps["spend"] = log["reduced_cost"], log["budget_change"]
     return steps
 
 
 def _polish_steps(log: Array) -> Array:
     steps = np.empty(len(log), dtype=STEP)
-    steps["kind"], steps["arc"] = POLISH, NONE
+    steps["kind"], steps["arc"], steps["seed"] = POLISH, NONE, 0
     steps["first"], steps["second"] = log["first"], log["second"]
     steps["cost"], steps["spend"] = log["cost"], log["budget_change"]
     return steps

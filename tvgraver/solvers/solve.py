@@ -32,15 +32,11 @@ from tvgraver.solvers.cuts.lagrangian import Relaxation, best_bound, relax
 from tvgraver.solvers.initializers import checked_init, overuse, starting_point
 from tvgraver.solvers.paths.layout import Layout, path_layout
 from tvgraver.solvers.paths.method import solve_path
-from tvgraver.solvers.simplex.state import SCHEDULES
+from tvgraver.solvers.simplex.state import BASES, SCHEDULES
 from tvgraver.solvers.trials import Outcome, best_of_trials
 
 METHODS = ("auto", "simplex", "exact")
-IGNORED = {
-    "auto": ("p", "schedule", "trials"),
-    "simplex": (),
-    "exact": ("p", "schedule", "trials"),
-}
+SIMPLEX_ONLY = ("p", "schedule", "basis", "trials")
 MAX_WORKERS = 1024
 # The modules whose kernels each method runs. With no budget, the cuts nearly always suffice.
 _CUTS = "tvgraver.solvers.cuts.augmentation", "tvgraver.solvers.cuts.certificate"
@@ -68,6 +64,7 @@ def solve(
     p: float | str = 1.0,
     init: str | ArrayLike = "penalized",
     schedule: str = "alternate",
+    basis: str = "kept",
     trials: int = 100,
     seed: int = 0,
     time_limit: float | None = None,
@@ -101,6 +98,10 @@ def solve(
     schedule : {"alternate", "exhaust"}
         With "alternate", the simplex switches between up moves and down moves after every move.
         With "exhaust", it switches only when the current direction has no move left.
+    basis : {"kept", "fresh"}
+        "kept" carries the basis over from one move to the next. "fresh" draws a new one for every
+        move, as the paper's Algorithm 3 is printed. That takes more pivots, and often finds a
+        better point.
     trials : int
         How many times to run the simplex, each time with different random choices.
     seed : int
@@ -135,8 +136,8 @@ def solve(
     Warns
     -----
     UserWarning
-        If `p`, `schedule` or `trials` differs from its default and the method is not "simplex". The
-        other methods ignore those three. Also if `init` is over budget.
+        If `p`, `schedule`, `basis` or `trials` differs from its default and the method is not
+        "simplex". The other methods ignore those. Also if `init` is over budget.
 
     References
     ----------
@@ -164,6 +165,7 @@ def solve(
         checked_workers(workers),
         None if time_limit is None else real_number("time_limit", time_limit, least=0),
         gap=0.0 if gap is None else real_number("gap", gap, least=0),
+        basis=one_of("basis", basis, BASES),
         varies_p=varies_p,
     )
     if options.method == "simplex":
@@ -171,7 +173,8 @@ def solve(
     if excess := overuse(problem, options.init):
         warnings.warn(f'{excess} It is set aside, and "penalized" is used.', stacklevel=2)
         options = replace(options, init="penalized")
-    _warn_of_ignored(options)
+    if options.method != "simplex":
+        _warn_of_ignored(options)
     report = progress_function(progress)
     # Plain Python solves a small problem sooner than its kernels are compiled.
     if vertex_count(problem.model) <= SMALL:
@@ -187,8 +190,8 @@ def solve(
 
 def _warn_of_ignored(options: SolveOptions) -> None:
     defaults = solve.__kwdefaults__ or {}  # inspect.signature takes as long as a short solve
-    given = {name: getattr(options, name) for name in IGNORED[options.method]}
-    if given and options.varies_p:
+    given = {name: getattr(options, name) for name in SIMPLEX_ONLY}
+    if options.varies_p:
         given["p"] = "auto"
     ignored = [name for name, value in given.items() if value != defaults[name]]
     if ignored:

@@ -21,7 +21,7 @@ from tvgraver.solvers.initializers import checked_init, overuse, starting_point
 from tvgraver.solvers.simplex.forest import LEADS, TRAILS, TREE
 from tvgraver.solvers.simplex.pricing import CANDIDATE, list_improving
 from tvgraver.solvers.simplex.run import Run
-from tvgraver.solvers.simplex.state import SCHEDULES
+from tvgraver.solvers.simplex.state import BASES, SCHEDULES
 from tvgraver.solvers.simplex.steps import Leaving
 
 if TYPE_CHECKING:
@@ -112,6 +112,9 @@ class Stepper:
     schedule : {"alternate", "exhaust"}
         "alternate" switches between up moves and down moves after every move. "exhaust" switches
         only when the current direction has no move left.
+    basis : {"kept", "fresh"}
+        "kept" carries the basis over from one move to the next. "fresh" draws a new one for every
+        move, as the paper's Algorithm 3 is printed.
     seed : int
         Seeds the random choices. The same seed gives the same run.
 
@@ -137,9 +140,11 @@ class Stepper:
         p: float = 1.0,
         init: str | ArrayLike = "zero",
         schedule: str = "alternate",
+        basis: str = "kept",
         seed: int = 0,
     ) -> None:
-        self._problem, options = problem, checked_options(problem, p, init, schedule, seed)
+        self._problem = problem
+        options = checked_options(problem, p, init, schedule, seed, basis)
         start = starting_point(problem.model, options.init, Stop())
         self._run = Run(conditioned(problem.model, start), start, options)
 
@@ -286,7 +291,7 @@ class Stepper:
 
 
 def checked_options(
-    problem: Problem, p: object, init: object, schedule: object, seed: object
+    problem: Problem, p: object, init: object, schedule: object, seed: object, basis: object
 ) -> SolveOptions:
     start = checked_init(check_one_budget(check_problem(problem)), init)
     if excess := overuse(problem, start):
@@ -296,6 +301,7 @@ def checked_options(
         init=start,
         schedule=one_of("schedule", schedule, SCHEDULES),
         seed=whole_number("seed", seed),
+        basis=one_of("basis", basis, BASES),
     )
 
 

@@ -7,7 +7,7 @@ from tvgraver._core.journal import Journal
 from tvgraver._core.store import Store
 from tvgraver.sweeps.trial import COLUMNS, Trial
 
-SWEEP_FORMAT = ("tvgraver_sweep_journal", 1)
+SWEEP_FORMAT = ("tvgraver_sweep_journal", 2)
 
 
 class JournalledTrials(Store[Trial]):
@@ -15,7 +15,7 @@ class JournalledTrials(Store[Trial]):
 
     def __init__(self, path: Path) -> None:
         super().__init__()
-        self.journal = Journal(path, SWEEP_FORMAT, ("key", *COLUMNS), {})
+        self.journal = Journal(path, SWEEP_FORMAT, ("key", *COLUMNS), {}, {1: _from_version_1})
         self.count_at_start = len(entries := self.journal.read())
         for entry in entries:
             super().put(tuple(entry.pop("key")), Trial(**entry), 0)
@@ -23,3 +23,11 @@ class JournalledTrials(Store[Trial]):
     def put(self, key: Any, value: Trial, size: int) -> None:
         self.journal.append({"key": key} | {name: getattr(value, name) for name in COLUMNS})
         super().put(key, value, size)
+
+
+def _from_version_1(settings: dict[str, Any], entries: list[dict[str, Any]]) -> None:
+    """Version 1 always kept the basis. Version 2 names it in each trial, and in the trial's key."""
+    for entry in entries:
+        if isinstance(entry.get("key"), list):
+            entry["key"].insert(3, "kept")
+            entry["basis"] = "kept"

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from tvgraver._core.checks import finite_array, progress_function, real_number, whole_number
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
+from tvgraver.model.options import SolveOptions
 from tvgraver.model.problem import Problem, check_problem
 from tvgraver.solvers.optimum import proved_value
 from tvgraver.solvers.solve import checked_workers, load_kernels
@@ -106,6 +107,9 @@ class SweepResult:
         -------
         plotly.graph_objects.Figure
         """
+        return self._figure(self.optimum)
+
+    def _figure(self, optimum: float | None) -> Any:
         from tvgraver.sweeps import figures
 
         table, trials = self._table, self._sweeps[0]
@@ -115,19 +119,22 @@ class SweepResult:
             charts = [excess, figures.wins(table), figures.relative_pivots(table)]
             return figures.joined(charts, f"{table.problems} problems · {title}")
         charts = [figures.pivots(trials, self._findings), figures.objective(trials)]
-        charts += [] if self.optimum is None else [figures.success(trials, self.optimum)]
+        if optimum is not None:
+            charts.append(figures.success(trials, optimum))
         return figures.joined(charts, title)
 
     def __repr__(self) -> str:
         findings = f" {self._findings}" if self._is_single else ""
-        return f"{len(self.trials['p']):,} trials.{findings}\n{self.recommendation}"
+        # Unlike `recommendation`, this does not time the default method: showing runs no solver.
+        advice = recommend(self._table, self._design.options)
+        return f"{len(self.trials['p']):,} trials.{findings}\n{advice}"
 
     def _repr_html_(self) -> str:
         return "".join(f"<p>{html.escape(words)}</p>" for words in repr(self).splitlines())
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, object]:
         """Notebooks that can draw Plotly figures use this. Others fall back on `_repr_html_`."""
-        return {"application/vnd.plotly.v1+json": json.loads(self.figure().to_json())}
+        return {"application/vnd.plotly.v1+json": json.loads(self._figure(None).to_json())}
 
 
 def sweep(
@@ -137,6 +144,7 @@ def sweep(
     trials: int = 20,
     init: str | ArrayLike = "zero",
     schedule: str = "alternate",
+    basis: str = "kept",
     seed: int = 0,
     trial_limit: float | None = None,
     workers: int | None = None,
@@ -164,6 +172,8 @@ def sweep(
     schedule : {"alternate", "exhaust"}
         Whether the simplex switches between up and down moves after every move, or only when it
         finds no move in the current direction.
+    basis : {"kept", "fresh"}
+        Whether the simplex keeps its basis from move to move, or draws a new one, as in `solve`.
     seed : int
         The random seed. The same seed gives the same trials, with any number of workers.
     trial_limit : float, optional
@@ -200,8 +210,10 @@ def sweep(
     True
     """
     problems = list(problem) if isinstance(problem, Sequence) and len(problem) else [problem]
-    given = p, trials, init, schedule, seed, trial_limit
-    running = [Sweep(one, checked_design(one, *given)) for one in map(check_problem, problems)]
+    running = []
+    for one in map(check_problem, problems):
+        simplex = checked_options(one, 0.0, init, schedule, seed, basis)
+        running.append(Sweep(one, checked_design(simplex, p, trials, trial_limit)))
     threads, tell = checked_workers(workers), progress_function(progress)
     for warning in dict.fromkeys(unit_warning(each.problem.model) for each in running):
         if warning:
@@ -212,17 +224,9 @@ def sweep(
     return SweepResult(running)
 
 
-def checked_design(
-    problem: Problem,
-    p: object,
-    trials: object,
-    init: object,
-    schedule: object,
-    seed: object,
-    limit: object,
-) -> Design:
+def checked_design(simplex: SolveOptions, p: object, trials: object, limit: object) -> Design:
     options = dataclasses.replace(
-        checked_options(problem, 0.0, init, schedule, seed),
+        simplex,
         trials=whole_number("trials", trials, least=1),
         trial_limit=None if limit is None else real_number("trial_limit", limit, least=0),
     )

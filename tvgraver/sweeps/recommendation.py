@@ -164,6 +164,8 @@ def _settings(options: SolveOptions | None) -> str:
     name = options.init.capitalize() if isinstance(options.init, str) else None
     start = f"the {name} initializer" if name else "the given starting point"
     used = f"The trials used {start} and the {options.schedule} schedule."
+    if options.basis == "fresh":
+        used += " They drew a fresh basis for every move."
     if name == "Penalized":
         return used
     return f"{used} By default, tvgraver solve starts from Penalized, where another p may be best."

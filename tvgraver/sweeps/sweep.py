@@ -50,11 +50,11 @@ class Design:
 
     def describe(self, *, is_unfinished: bool = False) -> str:
         """The settings, for the title of a figure."""
-        options, up_to = self.options, "up to " * is_unfinished
+        options, up_to = self.options, "up to " if is_unfinished else ""
         start = f"{options.init.capitalize()} initializer" if isinstance(options.init, str) else ""
         return (
             f"{up_to}{options.trials} trials at each p · {start or 'given starting point'} · "
-            f"{options.schedule} schedule · seed {options.seed}"
+            f"{options.schedule} schedule · {options.basis} basis · seed {options.seed}"
         )
 
 
@@ -81,7 +81,7 @@ class Sweep:
             if isinstance(options.init, str)
             else hashlib.sha256(options.init.tobytes()).hexdigest()
         )
-        self._key = digest(problem), init, options.schedule, options.seed
+        self._key = digest(problem), init, options.schedule, options.basis, options.seed
         self._trials: dict[TrialId, Trial] = {}
         self._may_refine, self._found = design.refines, (-1, Findings())
         self._fraction, self._lock = 0.0, threading.RLock()
@@ -105,11 +105,11 @@ class Sweep:
 
         If it adds more, the share waits instead of going back.
         """
-        expected = max(
-            len(self.values), len(self.design.values) + self._may_refine * MOST_ADDED // 2
-        )
+        expected, most = len(self.values), 1.0
+        if self._may_refine:
+            expected, most = max(expected, len(self.design.values) + MOST_ADDED // 2), 0.99
         share = len(self._trials) / (self.design.options.trials * expected)
-        self._fraction = max(self._fraction, min(share, 1 - 0.01 * self._may_refine))
+        self._fraction = max(self._fraction, min(share, most))
         return self._fraction
 
     def missing(self) -> list[TrialId]:

@@ -4,9 +4,10 @@ import { LEADS, NONE, TRAILS, TREE } from "../shared/scene.js";
 
 // The kinds of step, as in player/recording.py.
 const [BACKWARD_BIT, LOWERING_BIT, POLISH_KIND] = [1, 2, 4];
+const [MULTIPLIER, MODULUS] = [48271, 2 ** 31 - 1];
 
 /** Step `index` of a trace's columns, in words. */
-export function readStep({ kind, first, second, arc, cost, spend }, index) {
+export function readStep({ kind, first, second, arc, cost, spend, seed }, index) {
   const step = { cost: cost[index], spend: spend[index] };
   if (kind[index] === POLISH_KIND) {
     const codes = second[index] === NONE ? [first[index]] : [first[index], second[index]];
@@ -18,6 +19,7 @@ export function readStep({ kind, first, second, arc, cost, spend }, index) {
   step.entering = first[index];
   step.blocker = second[index];
   step.blockingArc = arc[index];
+  step.seed = seed[index];
   step.isMove = step.blocker === NONE;
   return step;
 }
@@ -43,7 +45,7 @@ export class State {
   }
 
   clone() {
-    const forests = this.forests.map((f) => ({ role: f.role.slice(), parentArc: f.parentArc.slice() }));
+    const forests = this.forests.map((f) => ({ ...f, role: f.role.slice(), parentArc: f.parentArc.slice() }));
     return new State(this.scene, this.x.slice(), forests, this.position);
   }
 
@@ -51,8 +53,24 @@ export class State {
     return this.forests[direction > 0 ? 0 : 1];
   }
 
+  /** Draw the fresh basis that a seed stands for, as solvers/simplex/fresh_basis.py does. 0 keeps the basis. */
+  useBasis(direction, seed) {
+    const forest = this.forest(direction);
+    if (!seed || seed === forest.seed) return;
+    forest.seed = seed;
+    forest.parentArc.fill(NONE);
+    const { twin } = this.scene;
+    for (let arc = 0; arc < twin.length; arc++) {
+      if (arc > twin[arc]) continue;
+      seed = (seed * MULTIPLIER) % MODULUS;
+      forest.role[arc] = 2 * seed > MODULUS ? LEADS : TRAILS;
+      forest.role[twin[arc]] = -forest.role[arc];
+    }
+  }
+
   apply(step) {
     this.position++;
+    this.useBasis(step.direction, step.seed);
     if (step.changes) {
       for (const { vertex, direction } of step.changes) this.x[vertex] += direction;
     } else if (step.isMove) {

@@ -73,6 +73,13 @@ export class Timeline {
       this.current = checkpoint.clone();
     }
     while (this.current.position < position) this.current.apply(this.step(this.current.position));
+    if (position < this.pivots) {
+      const { direction, seed } = this.step(position);
+      this.current.useBasis(direction, seed);
+    } else if (this.ending) {
+      this.current.useBasis(1, this.ending.seeds[0]);
+      this.current.useBasis(-1, this.ending.seeds[1]);
+    }
     return this.current;
   }
 

@@ -22,7 +22,7 @@ def page():
     from tvgraver.ui.compare import view
 
     choice = Choice("rings", Settings("rings", size=8), "Rings", "rings", False)
-    run = {"trials": 2, "limit": 1.0, "seed": 0}
+    run = {"trials": 2, "limit": 1.0, "seed": 0, "basis": "kept"}
     job = view.start(choice, run)
     if job.running:
         job.thread.join()

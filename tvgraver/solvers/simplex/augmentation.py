@@ -5,10 +5,10 @@ that lowers J and stays within the budget. It runs the simplex method on the up 
 subproblem (see forest.py), and stops at the first pivot that is not degenerate. Algorithm 4 applies
 such moves until neither direction yields one.
 
-The comments in quotation marks follow the paper's lines. We keep each direction's basis from one
-move to the next. The paper draws a new one, which would take time proportional to the number of
-edges for each move. A run can also pause between pivots and continue later, with the same result.
-`bits` is the run's source of random numbers.
+The comments in quotation marks follow the paper's lines. With a *fresh* basis, every call of
+Algorithm 3 draws a new one, as the paper prints it. By default each direction's basis is *kept*
+from one call to the next. A run can also pause between pivots and continue later, with the same
+result. `bits` is the run's source of random numbers.
 """
 
 from tvgraver._core.arrays import NONE
@@ -23,12 +23,13 @@ from tvgraver.solvers.simplex.slices import (
     log_pivot,
     must_pause,
 )
-from tvgraver.solvers.simplex.state import FINISHED, PivotLog, Simplex
+from tvgraver.solvers.simplex.state import FAILURES, FINISHED, PivotLog, Simplex
 from tvgraver.solvers.simplex.steps import (
     augment,
     choose_leaving,
-    current_basis,
+    initialize,
     is_nondegenerate,
+    neither_direction_moved,
     pivot,
     reverse_direction,
     select_entering,
@@ -41,8 +42,8 @@ def sample_graver_basis(model: Model, simplex: Simplex, bits: Bits, log: PivotLo
 
     Return NONE if no variable can enter, and PAUSED if the current slice of work is used up.
     """
-    # "Randomly initialize": done once for each direction, by `single_vertex_forest`.
-    basis = current_basis(simplex)
+    # "Randomly initialize", unless the basis is kept.
+    basis = initialize(model, simplex)
     while True:
         # "While some nonbasic z has r_z < 0 and H(x) + ΔH_z ≤ Δ,
         #  select the entering variable z that minimises r_z / w(ΔH_z, p)."
@@ -67,19 +68,18 @@ def sample_graver_basis(model: Model, simplex: Simplex, bits: Bits, log: PivotLo
 def randomized_augmentation(model: Model, simplex: Simplex, bits: Bits, log: PivotLog) -> None:
     """Algorithm 4, for one slice of work. Its last line, polishing, is in solvers/trials.py."""
     begin_slice(simplex)
-    unchanged = 0  # how many directions in a row had no move; after a pause, both are tried again
     # "Exit the loop if neither augmentation changed x."
-    while unchanged < 2:
+    while not neither_direction_moved(simplex):
         # "Δx ← SampleGraverBasis(x, direction)", up and down in turn.
         move_top = sample_graver_basis(model, simplex, bits, log)
         if move_top == PAUSED:
             return
         if move_top == NONE:
-            unchanged += 1
+            simplex.counters[FAILURES] += 1
         else:
             # "x ← x + Δx"
             augment(model, simplex, move_top)
-            unchanged = 0
+            simplex.counters[FAILURES] = 0
         # The paper always alternates. The "exhaust" schedule switches only when no move is left.
         if simplex.alternate or move_top == NONE:
             reverse_direction(simplex)

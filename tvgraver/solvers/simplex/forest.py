@@ -28,7 +28,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver._core.arrays import NONE, Bytes, Flags, Floats, Ints
+from tvgraver._core.arrays import NONE, Bytes, Counters, Flags, Floats, Ints
 from tvgraver._core.compiled import helper
 from tvgraver.model.budgets import budget_step
 from tvgraver.model.costs import step_cost
@@ -50,6 +50,7 @@ class Forest(NamedTuple):
     forward_edge_cost: Floats  # g(e, v) for the edge to the parent; at a root 0, or ∞ if fixed
     backward_edge_cost: Floats  # g(e, parent); ∞ at a root
     fixed: Flags  # the vertex is at its bound, so it cannot move in this direction
+    seed: Counters  # one entry: the seed of a fresh basis (see fresh_basis.py), or 0 if kept
 
 
 def single_vertex_forest(model: Model, direction: int, rng: np.random.Generator) -> Forest:
@@ -67,6 +68,7 @@ def single_vertex_forest(model: Model, direction: int, rng: np.random.Generator)
         np.zeros(count),
         np.zeros(count),
         np.zeros(count, dtype=np.bool_),
+        np.zeros(1, dtype=np.int64),
     )
 
 

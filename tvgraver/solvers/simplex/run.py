@@ -15,6 +15,7 @@ from tvgraver.solvers.simplex.state import (
     CHOSEN_BLOCKER,
     CHOSEN_ENTERING,
     DIRECTION,
+    FAILURES,
     FINISHED,
     LOGGED,
     MOVES,
@@ -38,7 +39,7 @@ class Run:
         # The paper always starts upward. That can use up the budget before a better down move is
         # seen, so odd trials start downward.
         direction = DOWN if trial % 2 else UP
-        self.simplex = new_simplex(model, start, options.p, options.schedule, direction, rng)
+        self.simplex = new_simplex(model, start, options, direction, rng)
         self._log = np.empty(LOG_ROWS, dtype=PIVOT)
         self._refresh()
 
@@ -92,6 +93,8 @@ class Run:
         """Recompute all sums. Their rounding error could otherwise prolong degenerate pivots."""
         count = len(self.x)
         refresh(self.model, self.simplex, np.arange(count, dtype=np.int32))
+        if not self.simplex.fresh:
+            self.simplex.counters[FAILURES] = 0  # with new sums, the other basis may find a move
         # An empty log allows no pivot, so this only sets DIRECTION and FINISHED.
         randomized_augmentation(self.model, self.simplex, self._bits, self._log[:0])
         self._refresh_at = self.pivots + 4 * count + 64

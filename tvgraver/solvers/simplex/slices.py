@@ -11,6 +11,7 @@ from tvgraver.solvers.simplex.state import (
     CHOSEN_ARC,
     CHOSEN_BLOCKER,
     CHOSEN_ENTERING,
+    IS_PAUSED,
     LOGGED,
     PIVOTS,
     WORK,
@@ -36,7 +37,11 @@ def must_pause(simplex: Simplex, log: PivotLog) -> bool:
     This is checked only after a variable is found to enter, so a paused run always has a next
     pivot.
     """
-    return bool(simplex.counters[LOGGED] == len(log) or simplex.counters[WORK] > SLICE_WORK)
+    counters = simplex.counters
+    if counters[LOGGED] == len(log) or counters[WORK] > SLICE_WORK:
+        counters[IS_PAUSED] = 1
+        return True
+    return False
 
 
 @helper
@@ -66,6 +71,6 @@ def log_pivot(
     row["reduced_cost"], row["budget_change"], row["backward"] = best_variable(forest, entering)
     row["entering"], row["size"] = entering, forest.size[entering]
     row["blocker"], row["blocking_arc"] = leaving
-    row["direction"] = forest.direction
+    row["direction"], row["seed"] = forest.direction, forest.seed[0]
     simplex.counters[LOGGED] += 1
     simplex.counters[PIVOTS] += 1

@@ -11,10 +11,20 @@ from tvgraver._core.random_numbers import Bits
 from tvgraver.model.model import Model
 from tvgraver.solvers.simplex.exchange import exchange
 from tvgraver.solvers.simplex.forest import UP
+from tvgraver.solvers.simplex.fresh_basis import draw_basis
 from tvgraver.solvers.simplex.pricing import best_variable, best_within_budget, readmit
 from tvgraver.solvers.simplex.ratio_test import draw_leaving
 from tvgraver.solvers.simplex.repair import repair
-from tvgraver.solvers.simplex.state import DIRECTION, IS_LARGE, MOVES, WORK, Basis, Simplex
+from tvgraver.solvers.simplex.state import (
+    DIRECTION,
+    FAILURES,
+    IS_LARGE,
+    IS_PAUSED,
+    MOVES,
+    WORK,
+    Basis,
+    Simplex,
+)
 from tvgraver.solvers.simplex.subtree import (
     BORDER_COUNT,
     MEMBER_COUNT,
@@ -34,6 +44,23 @@ PIVOT_WORK = 8  # the fixed work of a pivot, in vertices visited
 @helper
 def current_basis(simplex: Simplex) -> Basis:
     return simplex.bases[0 if simplex.counters[DIRECTION] == UP else 1]
+
+
+@helper
+def initialize(model: Model, simplex: Simplex) -> Basis:
+    """The basis from which Algorithm 3 starts. After a pause, it goes on with the one it had."""
+    basis = current_basis(simplex)
+    if simplex.fresh and not simplex.counters[IS_PAUSED]:
+        draw_basis(model, simplex, basis)
+    simplex.counters[IS_PAUSED] = 0
+    return basis
+
+
+@helper
+def neither_direction_moved(simplex: Simplex) -> bool:
+    """Whether a round of both directions has just ended, and neither of them found a move."""
+    counters = simplex.counters
+    return bool(counters[DIRECTION] == simplex.first_direction and counters[FAILURES] >= 2)
 
 
 @helper

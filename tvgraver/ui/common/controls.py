@@ -14,7 +14,7 @@ from tvgraver.batch.settings import ALONG
 from tvgraver.denoising.plan import COLOUR_SPACES, NOISES
 from tvgraver.design.setup import KINDS
 from tvgraver.solvers.initializers import INITIALIZERS
-from tvgraver.solvers.simplex.state import SCHEDULES
+from tvgraver.solvers.simplex.state import BASES, SCHEDULES
 from tvgraver.ui.common.numbers import number_box
 from tvgraver.ui.common.runtime import came_by_history
 from tvgraver.ui.common.shell import tell_on_page
@@ -116,6 +116,13 @@ CONTROLS = {
         "lower them. Alternate changes after every move. Exhaust changes only when it finds no "
         "more moves in its direction.",
         SCHEDULES,
+    ),
+    "basis": Control(
+        "Basis",
+        "Kept carries the forest over from one move to the next. Fresh starts every search for a "
+        "move from single vertices and random arrows, as the paper’s Algorithm 3 is printed. That "
+        "takes more pivots, and often ends at a better point.",
+        BASES,
     ),
     "seed": Control(
         "Seed",

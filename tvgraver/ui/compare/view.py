@@ -63,12 +63,16 @@ ABOUT_BUSY = (
 
 def _key(problem: Problem, method: str, options: SolveOptions) -> tuple[object, ...]:
     """The cache key, which leaves out the settings that this method ignores."""
-    randomness = options.seed * (method != HIGHS), options.trials * (method in SIMPLEX)
-    return digest(problem), method, options.time_limit, *randomness
+    key: tuple[object, ...] = digest(problem), method, options.time_limit
+    if method in SIMPLEX:
+        return *key, options.seed, options.trials, options.basis
+    return key if method == HIGHS else (*key, options.seed)
 
 
 def _options(run: Mapping[str, Any]) -> SolveOptions:
-    return SolveOptions(trials=run["trials"], time_limit=run["limit"], seed=run["seed"])
+    return SolveOptions(
+        trials=run["trials"], time_limit=run["limit"], seed=run["seed"], basis=run["basis"]
+    )
 
 
 def start(choice: Choice, run: Mapping[str, Any]) -> Job[Results]:

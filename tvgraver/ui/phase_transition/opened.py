@@ -12,7 +12,8 @@ from tvgraver._core.store import Store
 from tvgraver.sweeps.excess import Table, tabulate
 from tvgraver.sweeps.findings import find
 from tvgraver.sweeps.recommendation import recommend
-from tvgraver.sweeps.trial import Trial, joint_csv, read_trials, trials_csv
+from tvgraver.sweeps.trial import Trial
+from tvgraver.sweeps.trial_csv import read_trials, trials_csv
 from tvgraver.ui.common import controls, runtime
 from tvgraver.ui.common.shell import notice, tell_on_page
 from tvgraver.ui.common.visitor import COOKIE
@@ -99,8 +100,8 @@ def show(saved: SavedSweep, view: str, top: DeltaGenerator, row: DeltaGenerator)
         show_transition(sweeps[label], find(sweeps[label]), clickable=False)
         st.caption(BANDS)
     tables = {
-        "trials": lambda: (
-            trials_csv(sweeps[label]) if label in sweeps else joint_csv("problem", sweeps)
+        "trials": lambda: trials_csv(
+            {label: sweeps[label]} if label in sweeps else sweeps, "problem"
         ),
         "summary": lambda: saved.table.as_csv(),
     }

@@ -11,7 +11,7 @@ from tvgraver.sweeps.default_method import known_answer, proves_sooner
 from tvgraver.sweeps.excess import Table, tabulate
 from tvgraver.sweeps.recommendation import recommend
 from tvgraver.sweeps.sweep import Design, Sweep, mean_fraction, p_range, run_all
-from tvgraver.sweeps.trial import joint_csv
+from tvgraver.sweeps.trial_csv import trials_csv
 from tvgraver.ui.common import compiling, kept
 from tvgraver.ui.common.jobs import Job, job_for
 
@@ -44,12 +44,12 @@ class Sweeps:
         return recommend(self.table, self.design.options, self.proofs.count(True))
 
     def as_csv(self, column: str) -> str:
-        return joint_csv(column, {label: sweep.trials for label, sweep in self.by_label.items()})
+        return trials_csv({label: sweep.trials for label, sweep in self.by_label.items()}, column)
 
 
 def design_of(run: Mapping[str, Any]) -> Design:
     first, last = sorted((run["p_first"], run["p_last"]))
-    shared = {name: run[name] for name in ("trials", "init", "schedule", "seed")}
+    shared = {name: run[name] for name in ("trials", "init", "schedule", "basis", "seed")}
     options = SolveOptions(**shared, trial_limit=run["limit"])
     if run["p_step"] is None:
         return Design.adaptive(options, first, last)

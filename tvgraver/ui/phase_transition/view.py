@@ -9,7 +9,8 @@ from streamlit.delta_generator import DeltaGenerator
 from tvgraver.sweeps import figures
 from tvgraver.sweeps.findings import Findings, unit_warning
 from tvgraver.sweeps.sweep import Design
-from tvgraver.sweeps.trial import Trial, trajectories_csv, trials_csv
+from tvgraver.sweeps.trial import Trial
+from tvgraver.sweeps.trial_csv import trajectories_csv
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.charts import show_figure
 from tvgraver.ui.common.jobs import follow, show_progress
@@ -108,7 +109,7 @@ def show(
 
     follow(job, draw)
     tables = {
-        "trials": lambda: job.state.as_csv("file") if len(every) > 1 else trials_csv(sweep.trials),
+        "trials": lambda: job.state.as_csv("file"),
         "summary": lambda: job.state.table.as_csv(),
         "trajectories": lambda: trajectories_csv(sweep.trials),
     }
@@ -142,5 +143,7 @@ def side_by_side(charts: Mapping[str, Any], *, clickable: bool = False) -> list[
 
 def _open_if_clicked(clicked: list[Any] | None, choice: Choice, design: Design) -> None:
     if clicked:
-        run = {name: getattr(design.options, name) for name in ("init", "schedule", "seed")}
+        run = {
+            name: getattr(design.options, name) for name in ("init", "schedule", "basis", "seed")
+        }
         open_in_player(choice.settings, p=float(clicked[0]), trial=int(clicked[1]), **run)

@@ -18,7 +18,9 @@ from tvgraver.ui.common.shell import offer_downloads, stop_on_bad_input, tell_on
 
 
 def start(choice: Choice, run: Mapping[str, Any]) -> Feed:
-    options = SolveOptions("simplex", run["p"], run["init"], run["schedule"], run["seed"])
+    options = SolveOptions(
+        "simplex", run["p"], run["init"], run["schedule"], run["seed"], basis=run["basis"]
+    )
     names = repr(choice.link), choice.title, choice.stem
     presentation = Presentation(
         choice.labelled(), options, run["trial"], *names, details=choice.details()
