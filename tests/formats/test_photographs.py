@@ -7,7 +7,7 @@ import struct
 import numpy as np
 import pytest
 import tifffile
-from PIL import Image
+from PIL import ExifTags, Image
 
 from tests.formats.examples import DISC, as_bitmap, as_tiff, denoised, exiftool, grainy, run
 from tvgraver.formats.reader import read_picture
@@ -151,3 +151,20 @@ def test_a_description_of_an_array_keeps_only_its_axes(tmp_path):
     with tifffile.TiffFile(done.path) as tiff:
         assert tiff.shaped_metadata == ({"shape": [2, *DISC.shape], "axes": "TYX"},)
     assert "text notes" in done.notices[0]
+
+
+@pytest.mark.parametrize("suffix", [".jpg", ".png", ".tif"])
+@pytest.mark.parametrize("kind", ["JPEG", "TIFF"])
+def test_exif_3_text_is_kept_when_the_picture_is_turned(tmp_path, kind, suffix):
+    source, owner = tmp_path / "source", "Zoë 山田"
+    source.write_bytes(as_bitmap(PHOTO, kind))
+    tags = "-Orientation#=6", "-EXIF:Artist=é!", f"-EXIF:OwnerName={owner}"
+    run("exiftool", "-overwrite_original", "-ExifByteOrder=II", *tags, source)
+    data = source.read_bytes()
+    for code in (ExifTags.Base.Artist, ExifTags.Base.CameraOwnerName):
+        text, utf8 = (struct.pack("<HH", code, type_code) for type_code in (2, 129))
+        assert data.count(text) == 1
+        data = data.replace(text, utf8)
+    (found,) = exiftool(denoised(tmp_path, data, suffix).path)
+    assert found["OwnerName"] == owner
+    assert found["Artist"] == "é!"

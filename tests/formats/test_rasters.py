@@ -6,6 +6,7 @@ import warnings
 import numpy as np
 import pytest
 import rasterio
+import tifffile
 from PIL import Image
 from rasterio.transform import Affine
 
@@ -253,3 +254,67 @@ def test_a_sidecar_loses_a_no_data_value_that_scaling_made_untrue(tmp_path):
     done = denoise(tmp_path / "in.tif", weight=0)
     with rasterio.open(done.path) as result:
         assert result.nodata is None and "no-data value" in done.notices[-1]
+
+
+LOWEST = float(np.finfo(np.float32).min)
+
+
+@pytest.mark.parametrize("options", [TILES, {"blockysize": 8}, TILES | {"compress": "deflate"}])
+@pytest.mark.parametrize(
+    ("dtype", "mark"),
+    [("f4", LOWEST), ("f4", -LOWEST), ("f4", -3.4e38), ("f4", np.nan), ("f8", -1e308), ("i2", -99)],
+)
+def test_the_missing_blocks_of_a_sparse_file_stay_missing(tmp_path, dtype, mark, options):
+    bands = noisy_bands(2, dtype)
+    bands[:, :32, 16:32] = bands[:, 8:16] = mark
+    raster(tmp_path / "in.tif", bands, nodata=mark, sparse_ok=True, **PLACE, **options).close()
+    assert 0 in tifffile.TiffFile(tmp_path / "in.tif").pages.first.databytecounts
+    with (
+        rasterio.open(tmp_path / "in.tif") as source,
+        rasterio.open(denoise(tmp_path / "in.tif", weight=0).path) as result,
+    ):
+        assert np.array_equal(result.read_masks(), source.read_masks())
+        assert np.array_equal(result.read(), bands, equal_nan=True)
+
+
+@pytest.mark.parametrize("options", [{}, {"keep_location": False}, {"dtype": "float32"}], ids=str)
+@pytest.mark.parametrize("has_near_miss", [False, True])
+def test_a_no_data_colour_marks_the_same_pixels(tmp_path, has_near_miss, options):
+    bands = noisy_bands(3, np.uint8)
+    bands[:, ~VALID] = [[0], [0], [250]]
+    if has_near_miss:  # smoothing takes these stripes to the no-data colour
+        bands[:, 40:46, 2:20] = [[[0]], [[0]], [[251]]]
+        bands[2, 40:46:2, 2:20] = 249
+    with raster(tmp_path / "in.tif", bands, **PLACE) as source:
+        source.update_tags(NODATA_VALUES="0 0 250")
+    with rasterio.open(denoise(tmp_path / "in.tif", weight=0.03, **options).path) as result:
+        assert np.array_equal(result.dataset_mask() > 0, VALID)
+        assert error(result.read(3)[10:12, :20], DISC[10:12, :20] + 20) < 3
+
+
+def test_a_no_data_colour_in_a_sidecar(tmp_path):
+    with raster(tmp_path / "in.png", noisy_bands(3, np.uint8) * VALID, "PNG"):
+        pass
+    xml = '<PAMDataset><Metadata><MDI key="NODATA_VALUES">0 0 0</MDI></Metadata></PAMDataset>'
+    (tmp_path / "in.png.aux.xml").write_text(xml)
+    with rasterio.open(denoise(tmp_path / "in.png", "out.png", weight=0.03).path) as result:
+        assert np.array_equal(result.dataset_mask() > 0, VALID)
+
+
+def test_a_map_keeps_its_description_with_no_notice(tmp_path):
+    with raster(tmp_path / "in.tif", noisy_bands(1, np.float32), **PLACE) as source:
+        source.update_tags(TIFFTAG_IMAGEDESCRIPTION="North field")
+    done = denoise(tmp_path / "in.tif", weight=1)
+    with rasterio.open(done.path) as result:
+        assert result.tags()["TIFFTAG_IMAGEDESCRIPTION"] == "North field" and not done.notices
+
+
+@pytest.mark.parametrize("layout", [{"rowsperstrip": 16}, {"tile": (16, 16)}], ids=str)
+@pytest.mark.parametrize("compression", [None, "packbits", "lzw", "zlib"])
+def test_a_short_strip_or_tile_is_refused(tmp_path, compression, layout):
+    tifffile.imwrite(tmp_path / "in.tif", grainy(DISC, np.uint8), compression=compression, **layout)
+    with tifffile.TiffFile(tmp_path / "in.tif", mode="r+") as tiff:
+        tag = tiff.pages.first.tags[325 if "tile" in layout else 279]
+        tag.overwrite([length // 3 if n == 1 else length for n, length in enumerate(tag.value)])
+    with pytest.raises(tg.InputError, match="damaged"):
+        tg.read_image(tmp_path / "in.tif")

@@ -10,6 +10,7 @@ import struct
 import imagecodecs
 import numpy as np
 import pytest
+import rasterio
 import tifffile
 from PIL import Image, ImageOps
 
@@ -187,7 +188,10 @@ def decoded_by_a_library(path):
         return [np.load(path)]
     if path.suffix in (".tif", ".tiff"):
         with tifffile.TiffFile(path) as tiff:
-            return [series.asarray() for series in tiff.series]
+            if all(tiff.pages.first.databytecounts):
+                return [series.asarray() for series in tiff.series]
+        with rasterio.open(path) as sparse:  # tifffile can put 0 in place of the no-data value
+            return [sparse.read().squeeze()]
     image = ImageOps.exif_transpose(Image.open(path))
     return [np.asarray(image if image.mode.startswith(("I", "F")) else image.convert("RGBA"))]
 

@@ -39,6 +39,7 @@ class Interpretation:
     table: Array | None = None  # the colour lookup table: a row of RGB for each value
     orientation: int = 1  # an EXIF orientation that has not been applied to the pixels
     no_data: float | None = None  # the value that marks a pixel without a measurement
+    no_data_colour: tuple[float, ...] | None = None  # the same for all channels at once
     signals: Signals | None = None  # if the values are a table of signals, and not a picture
 
     @staticmethod
@@ -69,6 +70,14 @@ class Picture:
         if self.valid is not None:
             missing[~self.valid] = True
         return missing if mark is None else missing | is_no_data(self.pixels, mark)
+
+    @property
+    def needs_mask(self) -> bool:
+        """Whether the missing pixels of `valid` differ from those that have the no-data colour."""
+        if self.valid is None:
+            return False
+        colour = self.interpretation.no_data_colour
+        return colour is None or bool((self.valid == has_colour(self.pixels, colour)).any())
 
     @property
     def depth(self) -> str:
@@ -145,6 +154,12 @@ def is_no_data(values: Array, mark: float) -> Flags:
         if abs(mark) > 1e38:
             return np.asarray(np.abs(values / np.float64(mark) - 1) < 1e-5)
         return np.asarray(values == values.dtype.type(mark))
+
+
+def has_colour(pixels: Array, colour: tuple[float, ...]) -> Flags:
+    channels = np.moveaxis(np.atleast_3d(pixels), 2, 0)
+    matches = [is_no_data(*pair) for pair in zip(channels, colour, strict=True)]
+    return np.asarray(np.all(matches, axis=0))
 
 
 def eight_bit_table(table: Array) -> Array:

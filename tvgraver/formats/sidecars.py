@@ -13,7 +13,7 @@ from pathlib import Path
 from tvgraver.formats.losses import TIFF_SUFFIXES, listed
 from tvgraver.formats.metadata import gdal
 from tvgraver.formats.opening import opened
-from tvgraver.formats.picture import Picture
+from tvgraver.formats.picture import Picture, has_colour
 from tvgraver.formats.reader import open_stack
 from tvgraver.formats.stack import Stack
 from tvgraver.formats.writer import MATRIX_SUFFIXES
@@ -91,6 +91,11 @@ def with_missing_pixels(stack: Stack, sidecars: dict[Path, str]) -> Stack:
             return picture
         if valid is not None and picture.valid is None and valid.shape == picture.pixels.shape[:2]:
             picture = replace(picture, valid=valid)
+        colour = gdal.no_data_colour(xml.decode(errors="replace"), picture.channels)
+        if colour and picture.valid is None:
+            interpretation = replace(picture.interpretation, no_data_colour=colour)
+            has_data = ~has_colour(picture.pixels, colour)
+            picture = replace(picture, interpretation=interpretation, valid=has_data)
         if (no_data := _no_data_value(xml, picture)) is not None:
             interpretation = replace(picture.interpretation, no_data=no_data)
             picture = replace(picture, interpretation=interpretation)

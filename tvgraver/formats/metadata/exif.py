@@ -4,9 +4,10 @@ A block is copied whole where it can be. Where it must change, Pillow builds a n
 tags, and each tag keeps its type. The byte order is kept too, since some values depend on it.
 """
 
+import struct
 import warnings
 from dataclasses import dataclass
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Literal
 
 from PIL import ExifTags, TiffImagePlugin, TiffTags
 
@@ -15,6 +16,7 @@ Tags = dict[int, tuple[int, Any]]
 PHOTO, GPS, INTEROP = ExifTags.IFD.Exif, ExifTags.IFD.GPSInfo, ExifTags.IFD.Interop
 PREFIX = b"Exif\0\0"
 _POINTERS = {0: (PHOTO, GPS), PHOTO: (INTEROP,)}  # in the main directory, and in PHOTO
+_UTF8, _LONGEST_TEXT = 129, 2**20
 _MAKER_NOTES = {37500, 50740}
 # Tags that would be wrong in another block: offsets, and the picture's size, which turning changes.
 _NOT_MOVABLE = {*_MAKER_NOTES, PHOTO, GPS, INTEROP, 273, 324, 330, 513, 256, 257, 40962, 40963}
@@ -39,9 +41,13 @@ def read_exif(stream: BinaryIO, notices: list[str], page: int | None = None) -> 
         directory = _directory(header[:2], big=b"+" in header[2:4])
         stream.seek(offset)
         directory.load(stream)
-        lost.extend(["camera maker’s notes"] * bool(_MAKER_NOTES & set(directory)))
-        lost.extend(["thumbnail"] * bool(not pointer and page is None and directory.next))
+        if _MAKER_NOTES & set(directory):
+            lost.append("camera maker’s notes")
+        if not pointer and page is None and directory.next:
+            lost.append("thumbnail")
         tags = {c: (directory.tagtype[c], directory[c]) for c in set(directory) - _NOT_MOVABLE}
+        for code, text in utf8_texts(stream, offset).items():
+            tags[code] = TiffTags.ASCII, text.decode("latin-1")
         for code in set(_POINTERS.get(pointer, ())) & set(directory):
             tags[code] = TiffTags.LONG, tags_at(directory[code], code)
         return tags
@@ -53,8 +59,33 @@ def read_exif(stream: BinaryIO, notices: list[str], page: int | None = None) -> 
     except Exception:  # Pillow raises all kinds of error on damaged tags
         notices.append("Its EXIF data is damaged, and was left out.")
         return None
+    if damage:
+        lost.append("damaged tags")
     stream.seek(0)
-    return Exif(header if page else stream.read(), tags, lost + ["damaged tags"] * bool(damage))
+    return Exif(header if page else stream.read(), tags, lost)
+
+
+def utf8_texts(stream: BinaryIO, directory: int) -> dict[int, bytes]:
+    """The texts of EXIF 3.0's type UTF-8 in the directory at this offset, by their codes.
+
+    Pillow and tifffile skip that type. We write the same bytes as ordinary text, which is how
+    most programs store UTF-8.
+    """
+    stream.seek(0)
+    header = stream.read(4)
+    if b"+" in header[2:]:
+        return {}  # EXIF does not define BigTIFF
+    order: Literal["little", "big"] = "little" if header.startswith(b"II") else "big"
+    stream.seek(directory)
+    entries, texts = stream.read(12 * int.from_bytes(stream.read(2), order)), {}
+    layout = "<HHI4s" if order == "little" else ">HHI4s"
+    for code, kind, length, value in struct.iter_unpack(layout, entries[: len(entries) // 12 * 12]):
+        if kind == _UTF8:
+            if length > len(value):
+                stream.seek(int.from_bytes(value, order))
+                value = stream.read(min(length, _LONGEST_TEXT))
+            texts[code] = value[:length].partition(b"\0")[0]
+    return texts
 
 
 def rebuilt(exif: Exif, tags: Tags) -> Exif | None:

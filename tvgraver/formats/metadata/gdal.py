@@ -3,6 +3,7 @@
 It stands in a TIFF tag, or in a file beside the raster whose name ends in .aux.xml.
 """
 
+import re
 from collections.abc import Callable
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -25,7 +26,21 @@ def without_statistics(xml: bytes, lost: list[str]) -> bytes:
 def only_value_scales(xml: bytes, lost: list[str]) -> bytes:
     """Keep only what says how to interpret the values of each band."""
     roles = ("scale", "offset", "unittype", "colorinterp")
-    return _without(xml, lambda item: item.get("role") not in roles, "GDAL metadata", lost)
+
+    def is_other(item: Element) -> bool:
+        return item.get("role") not in roles and item.get("name") != "NODATA_VALUES"
+
+    return _without(xml, is_other, "GDAL metadata", lost)
+
+
+def no_data_colour(xml: str, bands: int) -> tuple[float, ...] | None:
+    """The values that, if a pixel has them in all its bands, mark it as without a measurement."""
+    found = re.search(r"""=["']NODATA_VALUES["'][^>]*>([^<]*)<""", xml)
+    try:
+        colour = tuple(map(float, found[1].split())) if found else ()
+    except ValueError:
+        return None
+    return colour if len(colour) == bands else None
 
 
 def no_data_value(xml: bytes, bands: int) -> float | None:
@@ -48,7 +63,8 @@ def _without(
     try:
         root = ElementTree.fromstring(xml.decode(errors="replace"))
     except ElementTree.ParseError:
-        lost += ["damaged GDAL metadata"] * bool(xml)
+        if xml:
+            lost.append("damaged GDAL metadata")
         return b""
     unwanted = [(parent, each) for parent in root.iter() for each in parent if is_unwanted(each)]
     if not unwanted:

@@ -11,12 +11,13 @@ from PIL import Image, UnidentifiedImageError
 from tvgraver._core.arrays import Array, Flags
 from tvgraver._core.errors import InputError
 from tvgraver.formats.metadata import gdal
-from tvgraver.formats.metadata.exif import GPS, PHOTO, read_exif, rebuilt
+from tvgraver.formats.metadata.exif import GPS, PHOTO, read_exif, rebuilt, utf8_texts
 from tvgraver.formats.metadata.metadata import GEOREFERENCING, ORIENTATION, Metadata, TiffPage
 from tvgraver.formats.picture import (
     Interpretation,
     Picture,
     check_dimensions,
+    has_colour,
     is_display_table,
     scale_to_full_range,
     upright,
@@ -89,7 +90,7 @@ def converted_picture(page: Any, valid: Flags | None, stream: BinaryIO) -> Pictu
     except UnidentifiedImageError:
         raise InputError("its kind of colour is not supported. Export it as RGB.") from None
     metadata = replace(_read_metadata(page, stream, notices, converted=True), profile=None)
-    if (mark := _no_data(page)) is not None:
+    if (mark := no_data_value(page)) is not None:
         metadata = replace(metadata, not_kept=[*metadata.not_kept, f"no-data value of {mark:g}"])
     metadata = metadata.upright(orientation := page.tags.valueof(ORIENTATION))
     valid = None if valid is None else upright(valid, orientation)
@@ -109,6 +110,10 @@ def stored_picture(
     if is_map := page.is_geotiff or NO_DATA in page.tags or gdal.METADATA in page.tags:
         samples = samples.astype(np.uint8) if samples.dtype == np.bool_ else samples
     interpretation, converted = _interpretation(page, samples), False
+    colour = gdal.no_data_colour(str(page.tags.valueof(gdal.METADATA, "")), samples.shape[-1])
+    if colour and valid is None:  # as in GDAL, a mask takes precedence
+        interpretation = replace(interpretation, no_data_colour=colour)
+        valid = ~has_colour(samples, colour)
     table, bits = (
         interpretation.table,
         page.bitspersample if page.bitspersample in range(1, 8) else None,
@@ -143,7 +148,7 @@ def stored_picture(
 def _interpretation(page: Any, samples: Array) -> Interpretation:
     count, bits, extras = samples.shape[-1], page.bitspersample, list(page.extrasamples)
     if page.photometric == PALETTE:
-        return Interpretation(table=_table(page, samples), no_data=_no_data(page))
+        return Interpretation(table=_table(page, samples), no_data=no_data_value(page))
     alphas = [kind for kind in extras if kind in (PREMULTIPLIED_ALPHA, ALPHA)]
     alpha = count - len(extras) + extras.index(alphas[0]) if alphas else 0
     rgb = page.photometric in (RGB, YCBCR) and count >= 3
@@ -155,7 +160,7 @@ def _interpretation(page: Any, samples: Array) -> Interpretation:
         premultiplied=alpha > 0 and alphas[0] == PREMULTIPLIED_ALPHA,
         white=2**bits - 1 if is_narrow and samples.dtype.kind == "u" else None,
         inverted=page.photometric == MIN_IS_WHITE,
-        no_data=_no_data(page),
+        no_data=no_data_value(page),
     )
 
 
@@ -173,7 +178,7 @@ def _table(page: Any, indices: Array) -> Array:
     return np.asarray(colours)
 
 
-def _no_data(page: Any) -> float | None:
+def no_data_value(page: Any) -> float | None:
     try:
         return float(str(page.tags.valueof(NO_DATA)).replace(",", "."))
     except ValueError:
@@ -189,6 +194,10 @@ def _read_metadata(page: Any, stream: BinaryIO, notices: list[str], converted: b
     tags = [
         _as_stored(t) for t in page.tags if t.code not in left_out and t.dtype not in is_pointer
     ]
+    for code, value in utf8_texts(stream, page.offset).items():
+        if code not in left_out | codes:
+            tags.append((code, ASCII, 0, value, True))
+            codes.add(code)
     not_kept = sorted({_NOT_MOVABLE[code] for code in codes & set(_NOT_MOVABLE)})
     for tag in [tag for tag in tags if tag[0] == gdal.METADATA]:
         tags.remove(tag)

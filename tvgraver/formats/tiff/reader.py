@@ -32,7 +32,7 @@ from tvgraver.formats.tiff.pages import (
 from tvgraver.formats.tiff.segments import decode_page
 from tvgraver.formats.tiff.spacing import voxel_spacing
 
-PLAIN_KINDS, DESCRIBED_KINDS = ("generic", "uniform"), ("imagej", "shaped")
+PLAIN_KINDS, DESCRIBED_KINDS = ("generic", "uniform", "geotiff"), ("imagej", "shaped")
 # Many cameras' raw files are TIFFs whose ordinary pages are only previews, so we refuse them.
 CANON_RAW = b"CR\x02"
 RAW_PHOTOMETRICS = (32803, 34892)

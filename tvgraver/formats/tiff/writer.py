@@ -55,7 +55,7 @@ def write_tiff(stream: BinaryIO, pictures: Iterator[Picture], layout: TiffLayout
                 )
             else:
                 writer.write(first, **options)
-            if picture.valid is not None and layout.takes_masks:
+            if picture.needs_mask and layout.takes_masks:
                 writer.write(picture.valid, tile=options.get("tile"), **_MASK)
                 masks += 1
     if layout.ome_images and tuple(pages) != layout.source_pages:
