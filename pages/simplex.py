@@ -5,7 +5,6 @@ import streamlit as st
 from tvgraver.examples.catalogue import Settings
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.picker import choose_problem
-from tvgraver.ui.common.shell import heading
 from tvgraver.ui.simplex import view
 
 # Shapes was once the default problem, so an old link that has settings but no source means Shapes.
@@ -19,9 +18,9 @@ with more:
     run |= controls.choose(across=1, schedule="alternate", basis="kept")
     run |= controls.choose(seed=0, trial=0)
 
-top = heading("Watch the randomized simplex solve this problem, one pivot at a time.")
+corner = st.container(key="corner")
 with st.container():
     feed = view.start(choice, run)
 view.play(feed, None if choice.awaits_upload else choice.link | run)
-with top:
+with corner:
     view.downloads(feed)

@@ -11,6 +11,13 @@ from tvgraver.examples.catalogue import Settings, pose
 from tvgraver.formats.writer import encode
 
 
+# How many of the chart's pixels are opaque in its top third, which only the curve of J would be.
+INK_ABOVE_THE_BOUND = """
+const { width, height } = player.chart.node;
+const { data } = player.chart.node.getContext("2d").getImageData(0, 0, width, height / 3);
+return data.filter((value, index) => index % 4 === 3 && value > 250).length;"""
+
+
 def position(page):
     return in_player(page, "return player.position")
 
@@ -23,17 +30,44 @@ def steps_on(page):
     return (position(page), page.url) == (before + 2, link)
 
 
-def test_it_opens_on_a_move_and_the_keys_step_after_any_control(visit):
-    page = visit()
+def assert_every_term_opens_its_definition(page):
+    terms, definition = page.locator("[data-term]:visible"), page.get_by_role("tooltip")
+    defined = set(terms.evaluate_all("all => all.map((term) => term.dataset.term)"))
+    assert {"J", "TV", "budget", "pivot", "r", "score", "root", "blocker"} <= defined
+    for index, term in enumerate(terms.all()):
+        term.hover() if index % 2 else term.focus()
+        expect(definition).to_be_in_viewport(ratio=1)
+        assert len(definition.inner_text().split()) > 6
+    page.mouse.move(0, 0)
+    expect(definition).to_be_hidden()
+
+
+def assert_presents(page):
+    size = "node => parseFloat(getComputedStyle(node).fontSize)"
+    before = page.locator(".sentence").evaluate(size)
+    page.keyboard.press("f")
+    expect(page.locator(".candidates")).to_be_hidden()
+    assert page.locator(".sentence").evaluate(size) > 1.5 * before
+    for part in (".player > .stage", ".sentence", ".chart"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    for key in ("PageDown", "PageDown", "ArrowDown", "PageUp"):
+        page.keyboard.press(key)
+    assert position(page) == 2
+    page.get_by_role("button", name="Exit").click()
+    expect(page.locator(".candidates")).to_be_visible()
+
+
+def test_it_opens_paused_and_the_keys_step_after_any_control(visit):
+    page = visit(reduced_motion="no-preference")
     wait_for_whole_run(page)
+    assert not in_player(page, "return player.playing")
+    assert page.locator(".player > .stage").bounding_box()["height"] > 500
     assert in_player(
         page, "return [player.run.timeline.findChange(0, 1) < 5, player.speedIndex]"
     ) == [True, 1]
-    for part in (".introduction", ".legend figure", ".legend li:last-child", ".notes"):
-        expect(page.locator(part)).to_be_in_viewport(ratio=1)
-    defined = set(page.locator("dfn").all_inner_texts())
-    assert {"objective J", "total variation TV", "budget", "exponent p"} <= defined
-    assert {"pivot", "Graver move", "polishing", "reduced cost"} <= defined
+    assert "tree edge" not in page.locator(".legend dfn").all_inner_texts()  # there is none yet
+    assert_every_term_opens_its_definition(page)
+    assert_presents(page)
 
     slider = page.get_by_role("slider", name="Exponent p")
     box = page.get_by_test_id("stSlider").filter(has=slider).bounding_box()
@@ -77,14 +111,12 @@ def test_the_essentials_fit_a_phone_and_a_projector(visit):
         expect(page.get_by_text("Upload it again")).to_be_in_viewport()
         page.goto(page.url.partition("?")[0])
         wait_for_whole_run(page)
-        for part in (
-            ".player > .stage",
-            ".sentence",
-            ".legend figure",
-            "[aria-label='Forward one pivot']",
-        ):
+        for part in (".player > .stage", ".sentence", "[aria-label='Forward one pivot']"):
             expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    page.locator(".statement [data-term=TV]").tap()
+    expect(page.get_by_role("tooltip")).to_contain_text("total variation")
     page.locator(".player > .stage").tap()
+    expect(page.get_by_role("tooltip")).to_be_hidden()
     expect(page.locator(".tooltip")).to_be_visible()
     expect(page.locator(".tooltip")).to_be_hidden()
     page.goto(f"{page.url.partition('?')[0]}learn")
@@ -102,7 +134,7 @@ def test_choices_by_hand_are_never_lost_and_are_told_as_such(visit, tmp_path):
     for made in range(1, 5):  # on the row and not its button, with a slow finger, while it plays
         in_player(page, "player.setPlaying(true)")
         page.wait_for_timeout(350)
-        page.mouse.click(box["x"] + 40, box["y"] + 77, delay=250)
+        page.mouse.click(box["x"] + 40, box["y"] + 88, delay=250)
         assert in_player(page, "return player.run.choices.length") == made
         wait_for_whole_run(page)
     expect(page.locator(".sentence")).to_contain_text("chosen by hand")
@@ -145,16 +177,29 @@ def test_a_link_to_an_upload_keeps_its_choices_and_says_which_cannot_be_made(vis
 
 
 def test_pins_last_and_the_end_tells_the_true_optimum(visit):
-    page = visit("?source=tiny-4&init=rounded&delta=0.6&trial=1")
+    page = visit(
+        "?source=tiny-4&init=penalized&delta=none", viewport={"width": 1366, "height": 650}
+    )
+    wait_for_whole_run(page)
+    page.keyboard.press("End")
+    expect(page.locator(".proof")).to_contain_text("The flow proves it")
+    assert in_player(page, "return player.stage.frame.forest") is None
+    # J starts at its lower bound, so the chart must draw it there.
+    assert in_player(page, INK_ABOVE_THE_BOUND) == 0
+
+    page.goto(f"{page.url.partition('?')[0]}?source=tiny-4&init=rounded&delta=0.6&trial=1")
     wait_for_whole_run(page)
     page.keyboard.press("End")
     expect(page.locator(".sentence")).to_contain_text(
-        re.compile(r"10 variables with r\s<\s0 are all over budget.*up subproblem, which has 9")
+        re.compile(r"10 variables with r\s<\s0 are all over budget")
     )
-    expect(page.locator(".tally")).to_have_text(
-        "0 variables can enter, and 9 others are over budget"
-    )
-    for pivot in range(in_player(page, "return player.run.timeline.pivots") + 1):
+    expect(page.locator(".proof")).to_contain_text(re.compile("no proof.*over capacity by"))
+    for direction, count in ("up", 9), ("down", 1):
+        page.get_by_role("button", name=f"Show the {direction} flow").click()
+        marked = "const [{ lines, rings }] = player.stage.frame.marks; return [...lines, ...rings]"
+        assert len(in_player(page, marked)) == count
+    page.keyboard.press("d")
+    for pivot in range(in_player(page, "return player.run.timeline.pivots")):
         in_player(
             page, "player.jumpTo(arg); player.panel.list.dispatchEvent(new Event('scroll'))", pivot
         )
@@ -195,5 +240,11 @@ def test_pins_last_and_the_end_tells_the_true_optimum(visit):
     assert len(set(keys.all_inner_texts())) == keys.count() == 4
     page.get_by_role("slider", name="Exponent p").press("Home")
     expect(page.locator(".remark")).to_contain_text("your 1 choice by hand")
+    parts = (".remark", ".ghosts", ".chart", "tr.chosen", ".legend", ".player > .stage")
+    boxes = [page.locator(part).bounding_box() for part in parts]
+    assert (
+        max(box["y"] + box["height"] for box in boxes) <= page.locator(".bar").bounding_box()["y"]
+    )
+    expect(page.locator(".bar")).to_be_in_viewport(ratio=1)
     page.get_by_role("slider", name="TV weight α").press("Home")
     expect(page.locator(".remark")).to_contain_text("your 4 pinned runs")

@@ -15,11 +15,15 @@ from tvgraver.examples.catalogue import Settings, pose
 from tvgraver.formats.writer import encode
 
 SNAPSHOT = """
-const { state, forest, scene, direction, candidates } = player.moment;
+const { state, forest, scene, direction, candidates, flow } = player.moment;
 return {
   x: [...state.x],
   direction,
   edges: [...forest.parentArc].flatMap((arc, child) => (arc < 0 ? [] : [[child, scene.head[arc]]])),
+  flows: [...forest.parentArc].flatMap((arc, child) => (arc < 0 ? [] : [[child, flow.along[arc]]])),
+  // What each vertex supplies and does not send on, which must be what a root has left over.
+  unsent: [...flow.supply].map((own, v) => scene.arcsOf(v).reduce((a, arc) => a - flow.along[arc], own)),
+  leftOver: [...flow.leftOver].map((amount, v) => (forest.parentArc[v] < 0 ? amount : 0)),
   scores: candidates.filter((c) => !c.refused).map((c) => [c.vertex, c.score]),
 };"""
 
@@ -43,6 +47,7 @@ def assert_matches_stepper(page, stepper, samples):
     length = in_player(page, "return player.run.timeline.pivots")
     stops = sorted({0, *np.random.default_rng(0).integers(0, length, samples).tolist()})
     expected = {}
+    page.get_by_role("button", name="Flow").click()
     for step in range(stops[-1] + 1):
         if step in stops:
             scores = {candidate.vertex: candidate.score for candidate in stepper.candidates()}
@@ -59,6 +64,9 @@ def assert_matches_stepper(page, stepper, samples):
         assert shown["direction"] == forest.graph["direction"]
         assert set(map(tuple, shown["edges"])) == set(forest.edges)
         assert dict(shown["scores"]) == pytest.approx(scores)
+        flows = {child: flow for child, _, flow in forest.edges(data="flow")}
+        assert dict(shown["flows"]) == pytest.approx(flows, abs=1e-8)
+        assert shown["unsent"] == pytest.approx(shown["leftOver"], abs=1e-8)
 
 
 def assert_narration_matches_stepper(page, problem):
@@ -95,12 +103,12 @@ def assert_narration_matches_stepper(page, problem):
 
 def assert_exports_use_the_words_on_screen(page):
     go_to(page, 2)
-    on_screen = set(page.locator(".legend li span").all_text_contents())
+    on_screen = set(page.locator(".legend dfn").all_text_contents())
     page.get_by_role("button", name="Save frame").click()
     saved = download(page, "Frame as SVG")
     texts = ElementTree.parse(saved.path()).getroot().itertext()
     words = {text for text in texts if re.search("[a-z]", text)}  # and not a zoomed cell's "6,10"
-    assert {"non-tree edge", "leaving variable"} <= words <= on_screen
+    assert {"non-tree edge", "leaving variable"} <= words == on_screen
     assert saved.suggested_filename == "shapes-pivot-2.svg"
     for place in (1, in_player(page, "return player.run.timeline.length - 1"), 10**9):
         gif_title = in_player(
@@ -146,6 +154,7 @@ def test_play_step_scrub_zoom_and_hover(visit):
     assert position(page) == paused - 1
     page.keyboard.press("Shift+ArrowRight")
     expect(page.locator(".sentence")).to_contain_text("a Graver move")
+    page.get_by_role("button", name="Algorithm").click()
     expect(page.locator(".algorithm .current")).to_contain_text("nothing blocks")
 
     box = page.locator(".chart").bounding_box()
@@ -165,7 +174,25 @@ def test_play_step_scrub_zoom_and_hover(visit):
     assert_exports_use_the_words_on_screen(page)
 
 
-def test_a_chosen_pivot_branches_the_run_and_the_link_reproduces_it(visit):
+def click_another_blocker(page):
+    """Go on to a pivot that several edges block, and click one that is not about to leave."""
+    found = in_player(
+        page,
+        """do player.jumpTo(player.position + 1); while (player.moment.blockers.arcs.length < 2);
+        const { scene, step, blockers } = player.moment;
+        const outward = blockers.arcs.map((arc) => (step.backward ? arc : scene.twin[arc]));
+        const arc = outward.find((other) => other !== step.blockingArc);
+        const [u, v] = [scene.tail(arc), scene.head[arc]];
+        const { left, top, scale } = player.stage.view.placement;
+        const middle = (places) => (scale * (places[u] + places[v])) / 2;
+        const place = { x: left + middle(scene.across), y: top + middle(scene.down) };
+        return { at: player.position, u, v, place };""",
+    )
+    page.locator(".player > .stage canvas").click(position=found["place"])
+    return found["at"], (found["u"], found["v"])
+
+
+def test_a_chosen_pivot_branches_the_run_and_the_link_reproduces_it(visit, tmp_path):
     page = visit("?source=rings&size=10&delta=0.6&seed=2")
     wait_for_whole_run(page)
     original = trace(page)
@@ -179,10 +206,34 @@ def test_a_chosen_pivot_branches_the_run_and_the_link_reproduces_it(visit):
     assert branched[:60] == [pivot.entering for pivot in pivots]
     assert branched[:30] == original[:30] and branched[30] != original[30]
     assert in_player(page, "return player.ghosts[0].objective.length") == len(original) + 1
+    lines = page.locator(".algorithm")
+    expect(lines).to_contain_text("chosen by hand enters")
+    expect(lines).not_to_contain_text("lowest score")
 
+    at, leaving = click_another_blocker(page)
+    expect(page).to_have_url(re.compile(rf"choices=30-\d+_{at}-\d+-{leaving[0]}-{leaving[1]}$"))
+    wait_for_whole_run(page)
+    expect(page.locator(".sentence")).to_contain_text("One edge, chosen by hand,")
+    expect(lines).to_contain_text(re.compile("lowest score.*chosen by hand leaves"))
+    stepper = tg.Stepper(pose("rings", Settings(size=10, delta=0.6)).problem, seed=2)
+    chosen = {30: (branched[30], None), at: (None, leaving)}
+    pivots = [stepper.step(*chosen.get(step, ())) for step in range(90)]
+    branched = trace(page)
+    assert branched[:90] == [pivot.entering for pivot in pivots]
+
+    page.keyboard.press("d")
+    expect(page).to_have_url(re.compile("flow=on"))
+    page.get_by_role("button", name="Download").click()
+    download(page, "HTML").save_as(tmp_path / "replay.html")
+    page.keyboard.press("Escape")
     friend = visit(page.url)
-    wait_for_whole_run(friend)
-    assert trace(friend) == branched
+    for other in friend, visit((tmp_path / "replay.html").as_uri()):
+        wait_for_whole_run(other)
+        go_to(other, at + 1)
+        assert trace(other) == branched
+        expect(other.locator(".sentence")).to_contain_text(re.compile("full edges.*chosen by hand"))
+    friend.get_by_role("button", name="Save frame").click()
+    assert "full edge" in download(friend, "Frame as SVG").path().read_text("utf-8")
     page.get_by_role("button", name="Undo choices").click()
     wait_for_whole_run(page)
     assert (trace(page), trace(friend)) == (original, branched)

@@ -66,6 +66,7 @@ class LabelledProblem:
     problem: Problem
     positions: Floats | None = field(default=None, compare=False)  # (n, 2), if it has a drawing
     names: tuple[str, ...] | None = None  # of a typed graph's vertices
+    alpha: float | None = None  # of a typed example, whose model has only α times each weight
 
 
 def settings_that_apply(source: Source) -> tuple[str, ...]:
@@ -83,8 +84,9 @@ def settings_that_apply(source: Source) -> tuple[str, ...]:
 def pose(source: Source, settings: Settings) -> LabelledProblem:
     """Build the problem for a source and its settings."""
     if source == TYPED:
-        problem, names = (settings.example or Example()).build()
-        return LabelledProblem(problem, names=tuple(names) if names else None)
+        example = settings.example or Example()
+        problem, names = example.build()
+        return LabelledProblem(problem, names=tuple(names) if names else None, alpha=example.alpha)
     if isinstance(source, str) and source in CONTROL_STEPS:
         source = subproblem(settings.size, CONTROL_STEPS[source])
     if isinstance(source, Problem):

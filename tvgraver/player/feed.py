@@ -47,8 +47,9 @@ class Presentation:
     problem_key: str  # runs with the same key can share a chart
     title: str
     stem: str  # the start of the names of its downloads
-    paused_at: int | None = None  # the step to open on; otherwise it plays from the start
+    paused_at: int | None = None  # the step to open on, even if the last run was playing
     details: str = ""  # the problem's settings, in words
+    in_text: bool = False  # it is a figure in a lesson, where the keys usually scroll the page
 
     @property
     def label(self) -> str:
@@ -115,6 +116,7 @@ class Feed:
                 self.recorded_run, choices=possible_choices(self.recorded_run)
             )
         self.ignored_choices = len(choices) - len(self.recorded_run.choices)
+        self.shows_flow = False  # whether the player, or a replay, opens with that layer on
         self._id = secrets.token_hex(8)
         self._recording = Recording(self.recorded_run)
         self._lock = threading.Lock()  # a new rerun can start before the last has ended
@@ -194,7 +196,7 @@ class Feed:
         return {
             "scene": labelled_fields(presentation.labelled) | cost_fields(self.recorded_run.model),
             "start": start | {"roles": {"raising": up, "lowering": down}},
-            "statement": problem_statement(problem),
+            "statement": problem_statement(presentation.labelled)._asdict(),
             "bound": self.recorded_run.bound,
             "p": presentation.options.p,
             "basis": presentation.options.basis,
@@ -203,4 +205,6 @@ class Feed:
             "problemKey": presentation.problem_key,
             "fileStem": presentation.stem,
             "pausedAt": presentation.paused_at,
+            "inText": presentation.in_text,
+            "showsFlow": self.shows_flow,
         }

@@ -1,6 +1,7 @@
 """A problem as the browser draws it. assets/js/shared/scene.js reads these fields."""
 
 import functools
+from typing import NamedTuple
 
 import numpy as np
 import scipy  # its subpackages load on first use, and a grid needs none of them
@@ -8,7 +9,7 @@ import scipy  # its subpackages load on first use, and a grid needs none of them
 from tvgraver._core.arrays import Floats
 from tvgraver._core.errors import InputError
 from tvgraver.examples.catalogue import LabelledProblem
-from tvgraver.model.costs import LINEAR, SQUARED, Costs, minimisers
+from tvgraver.model.costs import ABSOLUTE, LINEAR, SQUARED, Costs, minimisers
 from tvgraver.model.graph import grid_edges
 from tvgraver.model.model import Model, budget_used, least_budget_point, vertex_count
 from tvgraver.model.problem import Problem
@@ -79,11 +80,31 @@ def graph_fields(problem: Problem, given: Floats | None = None) -> dict[str, obj
     }
 
 
+class TotalVariation(NamedTuple):
+    """Edge costs of the form α · weight · |difference|."""
+
+    alpha: float
+    weights: Floats | None  # None if all are 1
+
+
+def total_variation_of(labelled: LabelledProblem) -> TotalVariation | None:
+    """The problem's α and edge weights, or None if its edge costs are not a total variation."""
+    costs = labelled.problem.model.edge_cost
+    if costs.form != ABSOLUTE or costs.centre.any():
+        return None
+    distinct, alpha = np.unique(costs.weight), labelled.alpha
+    if alpha is None:
+        alpha = float(distinct[0]) if len(distinct) == 1 else 1.0
+    return TotalVariation(alpha, None if (distinct == alpha).all() else costs.weight / alpha)
+
+
 def labelled_fields(labelled: LabelledProblem) -> dict[str, object]:
-    """The graph, with the name and the target of each vertex."""
+    """The graph, with the name and the target of each vertex, and any weights of its edges."""
     name, target, shade = reference_picture(labelled.problem.model)
     labels = {"targetName": name, "target": target, "targetShade": shade, "names": labelled.names}
-    return graph_fields(labelled.problem, labelled.positions) | labels
+    variation = total_variation_of(labelled)
+    weights = {"weights": variation.weights if variation else None}
+    return graph_fields(labelled.problem, labelled.positions) | labels | weights
 
 
 def cost_fields(model: Model) -> dict[str, object]:

@@ -8,7 +8,7 @@ import numpy as np
 from tvgraver._core.arrays import Array
 from tvgraver.examples.catalogue import LabelledProblem
 from tvgraver.model.model import vertex_count
-from tvgraver.player.scene import grid_shape
+from tvgraver.player.scene import grid_shape, total_variation_of
 
 
 def format_number(value: float, *, signed: bool = False) -> str:
@@ -28,7 +28,9 @@ def format_sum(terms: Iterable[float]) -> str:
 
 def format_list(words: list[str]) -> str:
     """Such as "A, B and C"."""
-    return ", ".join(words[:-1]) + " and " * (len(words) > 1) + "".join(words[-1:])
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} and {words[-1]}"
 
 
 def format_count(count: int, noun: str) -> str:
@@ -56,16 +58,14 @@ def describe_group(noun: str, members: list[str]) -> str:
 def describe_settings(labelled: LabelledProblem, *, with_budget: bool = False) -> str:
     """Q, α and the budget of a problem that has the costs of lesson 1."""
     model = labelled.problem.model
-    weights = model.edge_cost.weight
-    sentences = [f"The highest level is Q = {model.max_level}."]
-    if len(set(weights.tolist())) > 1:
-        each = zip(weights, edge_names(labelled), strict=True)
+    variation = total_variation_of(labelled)
+    assert variation is not None
+    alpha = format_number(variation.alpha)
+    sentences = [f"The highest level is Q = {model.max_level}, and α = {alpha}."]
+    if variation.weights is not None:
+        each = zip(variation.weights, edge_names(labelled), strict=True)
         listed = format_list([f"{format_number(weight)} on {edge}" for weight, edge in each])
-        sentences.append(f"Each edge has its own α, which multiplies its difference: {listed}.")
-    elif len(weights):
-        sentences = [
-            f"The highest level is Q = {model.max_level}, and α = {format_number(weights[0])}."
-        ]
+        sentences.append(f"On each edge, α is multiplied by the edge’s weight: {listed}.")
     if with_budget and model.budget < np.inf:
         sentences.append(f"The budget is Δ = {format_number(model.budget)}.")
     else:

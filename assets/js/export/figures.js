@@ -1,8 +1,7 @@
 // Figures for print: a frame with its legend, a table, and a sheet of Graver elements.
 
-import { DETAILS_FROM } from "../shared/labels.js";
 import { paintFrame } from "../shared/paint.js";
-import { SYMBOLS } from "../shared/words.js";
+import { drawKey, legendEntries } from "../shared/symbols.js";
 import { Drawing } from "./drawing.js";
 
 /**
@@ -21,8 +20,9 @@ export const USUAL_SIDE = 520;
  * The colours for print. Level 0 is light grey instead of black, which saves ink and lets every
  * line and number be dark.
  * @param {Palette} palette
+ * @returns {Palette}
  */
-export const inPrint = (palette) => ({ ...palette, paper: "#ffffff", ink: "#16181d", font: "Helvetica, Arial, sans-serif", darkest: 176 });
+export const inPrint = (palette) => ({ ...palette, paper: "#ffffff", ink: "#16181d", font: "Helvetica, Arial, sans-serif", medium: "print" });
 
 /**
  * @param {Drawing | CanvasRenderingContext2D} pen
@@ -67,63 +67,13 @@ export function framePlan(scene, palette, frames, { side = USUAL_SIDE, region = 
       }
       paintFrame({ pen, width, height }, scene, frame, placement, inPrint(palette));
       pen.restore();
-      entries.forEach(([kind, text], row) => {
+      entries.forEach(([kind, text, shape], row) => {
         const y = FIGURE_MARGIN + (row + 0.5) * LEGEND_ROW;
-        drawKey(pen, kind, palette, width + 14, y);
+        drawKey(pen, kind, inPrint(palette), width + 14, y, shape);
         caption(pen, text, width + 34, y);
       });
     },
   };
-}
-
-/**
- * @param {Scene} scene
- * @param {Frame[]} frames
- * @param {number} scale
- * @returns {string[][]} the kind of symbol and the name of each entry
- */
-function legendEntries(scene, frames, scale) {
-  const used = new Set(frames.flatMap(({ sets = [], marks = [] }) => [...sets.filter((set) => set.vertices.length), ...marks]).map(({ colour }) => colour));
-  const hasForest = frames.some(({ forest }) => forest) && scale >= 9;
-  const hasDetails = frames.some(({ details }) => details) && scene.isGrid && scene.target && scale >= DETAILS_FROM;
-  const kinds = [
-    ...(hasForest ? ["root", "line", "arrow"] : []),
-    ...Object.keys(SYMBOLS).filter((kind) => used.has(kind)),
-    ...(hasDetails ? ["level"] : []),
-  ];
-  const entries = kinds.map((kind) => [kind, SYMBOLS[kind].name]);
-  return hasDetails ? [...entries, ["target", scene.targetName ?? ""]] : entries;
-}
-
-/**
- * Draw the symbol of a legend entry. The shapes differ, so that a black-and-white print is legible.
- * @param {Drawing | CanvasRenderingContext2D} pen
- * @param {string} kind
- * @param {Palette} palette
- * @param {number} x
- * @param {number} y
- */
-function drawKey(pen, kind, palette, x, y) {
-  if (kind === "level") return caption(pen, "2", x, y, "center", 600);
-  const hue = palette[kind] ?? "#16181d";
-  Object.assign(pen, { strokeStyle: hue, fillStyle: hue, lineWidth: kind === "arrow" || kind === "target" ? 1 : 3 });
-  pen.beginPath();
-  if (["root", "leaving"].includes(kind)) {
-    pen.arc(x, y, kind === "root" ? 6 : 9, 0, 2 * Math.PI);
-  } else if (["line", "arrow", "blocker"].includes(kind)) {
-    pen.moveTo(x - 9, y);
-    pen.lineTo(x + 9, y);
-    for (const side of kind === "line" ? [] : [-4, 4]) {
-      pen.moveTo(x + 4, y + side);
-      pen.lineTo(x + 9, y);
-    }
-  } else {
-    pen.rect(x - 8, y - 8, 16, 16);
-    pen.globalAlpha = kind === "target" ? 0.1 : 0.5;
-    pen.fill();
-    pen.globalAlpha = 1;
-  }
-  pen.stroke();
 }
 
 /**
@@ -203,7 +153,7 @@ export function basisFigure(scene, sets, title, palette) {
     const frame = { x, sets: [{ vertices, colour: "raised", strength: 0.8 }] };
     paintFrame({ pen: drawing, width, height }, scene, frame, place, inPrint(palette));
   });
-  drawKey(drawing, "raised", palette, FIGURE_MARGIN + 9, height + LEGEND_ROW / 2);
+  drawKey(drawing, "raised", inPrint(palette), FIGURE_MARGIN + 9, height + LEGEND_ROW / 2);
   caption(drawing, title, FIGURE_MARGIN + 28, height + LEGEND_ROW / 2);
   return drawing;
 }

@@ -2,19 +2,23 @@
 
 import { el, freshContext, readColours } from "../shared/dom.js";
 import { number, whole } from "../shared/format.js";
-import { GHOST_LOOKS } from "./ghosts.js";
+import { GHOST_LOOKS, shortLabel } from "./ghosts.js";
+import { term } from "./glossary.js";
 import { colourOf } from "./moment.js";
 
-const GUTTER = { left: 54, right: 10, top: 8 };
-const [TICK_LANE, BUDGET_LANE, AXIS_LANE] = [12, 22, 15];
+// Lengths are for type of this size. The whole chart is magnified with the player's type.
+const CHART_TYPE = 15;
+const GUTTER = { left: 48, right: 8, top: 8 };
+const [TICK_LANE, BUDGET_LANE, AXIS_LANE] = [12, 16, 18];
 
 export class Chart {
   constructor(seek) {
     const scrub = (event) => {
-      const share = (event.offsetX - GUTTER.left) / (this.node.clientWidth - GUTTER.left - GUTTER.right);
+      const share = (event.offsetX / this.times - GUTTER.left) / (this.node.clientWidth / this.times - GUTTER.left - GUTTER.right);
       seek(Math.round(share * this.span));
     };
-    this.key = { node: el("ul", { class: "ghosts" }) };
+    this.key = el("ul", { class: "ghosts" });
+    this.boundName = el("span", { class: "bound" }, term("lower bound"));
     this.node = el("canvas", {
       class: "chart",
       role: "img",
@@ -27,14 +31,20 @@ export class Chart {
     });
   }
 
-  show({ scene, timeline, bound }, position, ghosts) {
-    if (this.ghosts !== ghosts) this.key.node.replaceChildren(...ghosts.map(ghostKey));
+  show({ scene, timeline, bound, label }, position, ghosts) {
+    const labels = [label, ...ghosts.filter(({ pinned }) => pinned).map((ghost) => ghost.label)];
+    if (this.ghosts !== ghosts) this.key.replaceChildren(...ghosts.map((ghost) => ghostKey(ghost, labels)));
     this.ghosts = ghosts;
-    const { pen, width, height } = freshContext(this.node);
+    const { pen, ...size } = freshContext(this.node);
+    this.times = parseFloat(getComputedStyle(this.node).fontSize) / CHART_TYPE;
+    pen.scale(this.times, this.times);
+    const [width, height] = [size.width / this.times, size.height / this.times];
     const colours = readColours(this.node);
     const curves = [timeline.objective.subarray(0, timeline.length + 1), ...ghosts.map((g) => g.objective)];
     this.span = Math.max(1, ...curves.map((curve) => curve.length - 1));
     const highest = Math.max(...curves.map((curve) => curve[0]));
+    // At an optimal start, J and its bound differ by rounding alone, which must not fill the chart.
+    const range = highest - bound > 1e-6 * Math.abs(highest) + 1e-9 ? highest - bound : Infinity;
     const right = width - GUTTER.right;
     const budgetFloor = height - AXIS_LANE;
     const floor = budgetFloor - (scene.budget === null ? 0 : BUDGET_LANE) - TICK_LANE;
@@ -44,19 +54,20 @@ export class Chart {
       right,
       stride: Math.max(1, Math.floor(this.span / (right - GUTTER.left))),
       x: (step) => GUTTER.left + (step / this.span) * (right - GUTTER.left),
-      y: (value) => floor - ((value - bound) / (highest - bound || 1)) * (floor - GUTTER.top),
+      y: (value) => floor - ((value - bound) / range) * (floor - GUTTER.top),
     };
-    pen.font = `12px ${colours.font}`;
+    pen.font = `13px ${colours.font}`;
     pen.textBaseline = "middle";
     drawPolishBand(plot, timeline, budgetFloor);
-    drawRule(plot, floor, number(bound), "lower bound on J");
-    if (highest > bound) chartText(plot, number(highest), GUTTER.left - 6, GUTTER.top, "right");
-    chartText(plot, "J", GUTTER.left - 6, (GUTTER.top + floor) / 2, "right");
+    const precise = range < Infinity && number(highest) === number(bound);
+    drawRule(plot, floor, number(bound, precise));
+    this.boundName.style.bottom = `${(height - floor + 3) * this.times}px`;
+    if (range < Infinity) chartText(plot, number(highest, precise), GUTTER.left - 6, GUTTER.top, "right");
     for (const { objective, look } of ghosts) {
       drawCurve(plot, objective, objective.length - 1, plot.y, GHOST_LOOKS[look].hue, 2, 1, GHOST_LOOKS[look].dash);
     }
     drawCurve(plot, timeline.objective, timeline.length, plot.y, colours.ink, 1.5, 0.42);
-    drawCurve(plot, timeline.objective, position, plot.y, colours.ink, 2, 1);
+    drawCurve(plot, timeline.objective, position, plot.y, colours.ink, 2.2, 1);
     drawMoveTicks(plot, timeline, position, floor + 3);
     if (scene.budget !== null) drawBudget(plot, scene, timeline.used, position, budgetFloor);
     drawAxis(plot, this.span, height - 6);
@@ -65,8 +76,8 @@ export class Chart {
 }
 
 function chartText({ pen, colours }, text, x, y, align) {
-  Object.assign(pen, { fillStyle: colours.ink, globalAlpha: 0.68, textAlign: align });
-  pen.fillText(text, x, y);
+  Object.assign(pen, { fillStyle: colours.ink, globalAlpha: 0.75, textAlign: align });
+  pen.fillText(text, x, y, align === "right" ? x : undefined); // a long number is narrowed, and not cut
   pen.globalAlpha = 1;
 }
 
@@ -91,16 +102,15 @@ function drawCurve(plot, values, last, y, strokeStyle, lineWidth, globalAlpha, d
   plot.pen.globalAlpha = 1;
 }
 
-function drawRule(plot, y, value, name) {
+function drawRule(plot, y, value) {
   plot.pen.fillStyle = plot.colours.quiet;
   for (let x = GUTTER.left; x < plot.right; x += 7) plot.pen.fillRect(x, Math.round(y), 4, 1);
   chartText(plot, value, GUTTER.left - 6, y, "right");
-  chartText(plot, name, GUTTER.left + 8, y - 8, "left");
 }
 
-function ghostKey({ label, objective, look }) {
+function ghostKey({ label, objective, look }, labels) {
   const swatch = el("i", { style: `border-top: 3px ${look % 2 ? "dotted" : "dashed"} ${GHOST_LOOKS[look].hue}` });
-  return el("li", {}, swatch, `${label}: J = ${number(objective.at(-1), true)}`);
+  return el("li", { title: label }, swatch, `${shortLabel(label, labels)}: J = ${number(objective.at(-1), true)}`);
 }
 
 function drawPolishBand(plot, { pivots, length }, bottom) {

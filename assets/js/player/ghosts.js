@@ -45,7 +45,7 @@ export function withGhost(ghosts, added) {
  * @typedef {object} GhostRun
  * @property {string} label the run's settings
  * @property {string} problemKey
- * @property {[number, number][]} choices the pivots chosen by hand: each one's position and vertex
+ * @property {number[][]} choices the pivots chosen by hand: each one's position, entering vertex and any leaving variable
  * @property {import("../shared/scene.js").Scene} scene
  * @property {{ending: object | null}} timeline
  */
@@ -55,9 +55,23 @@ export function withGhost(ghosts, added) {
  * @param {GhostRun} run
  */
 export function runLabel({ label, choices, scene, timeline }) {
-  const chosen = choices.map(([at, vertex]) => `${scene.name(vertex)} at pivot ${whole(at + 1)}`);
+  const chosen = choices.map(([at, vertex, ...leaving]) => {
+    const variable = leaving.length ? `${leaving.map((end) => scene.name(end)).join("–")} to leave` : scene.name(vertex);
+    return `${variable} at pivot ${whole(at + 1)}`;
+  });
   const byHand = chosen.length > 1 ? `${chosen.length} choices by hand, the last ${chosen.at(-1)}` : `chose ${chosen[0]}`;
   return [label, chosen.length && byHand, !timeline.ending && "unfinished"].filter(Boolean).join(", ");
+}
+
+/**
+ * A ghost's label, without the settings that all the runs on the chart share. It always keeps p.
+ * @param {string} label
+ * @param {string[]} labels of all the runs
+ */
+export function shortLabel(label, labels) {
+  /** @type {(part: string) => boolean} */
+  const isShared = (part) => labels.every((other) => other.split(", ").includes(part));
+  return label.split(", ").filter((part, index) => index === 0 || !isShared(part)).join(", ");
 }
 
 /**

@@ -1,24 +1,29 @@
-// The strip beside the stage: the target, and what each line and colour means.
+// The row under the stage, which names each symbol that the frame has.
 
-import { el } from "../shared/dom.js";
-import { Stage } from "../shared/stage.js";
-import { SYMBOLS } from "../shared/words.js";
+import { el, readColours } from "../shared/dom.js";
+import { drawKey, legendEntries } from "../shared/symbols.js";
+import { term } from "./glossary.js";
+
+const [KEY_SIDE, KEY_DENSITY] = [20, 4];
 
 export class Legend {
-  constructor(zoomButtons) {
-    this.thumbnail = new Stage("The target");
-    this.caption = el("figcaption");
-    this.figure = el("figure", {}, this.thumbnail.node, this.caption);
-    const entries = Object.entries(SYMBOLS).map(([kind, { name, meaning }]) => el("li", {}, el("i", { class: kind }), el("span", {}, name), meaning && el("small", {}, meaning)));
-    this.targetKey = el("span", {});
-    entries.at(-1).append(el("b", {}, el("i", { class: "target" }), this.targetKey));
-    this.node = el("div", { class: "legend" }, this.figure, zoomButtons, el("ul", {}, entries));
+  constructor() {
+    this.node = el("ul", { class: "legend" });
   }
 
-  show(scene) {
-    this.figure.hidden = !scene.target;
-    this.caption.textContent = this.targetKey.textContent = scene.targetName;
-    this.node.classList.toggle("graph", !scene.isGrid);
-    if (scene.target) this.thumbnail.show(scene, { x: scene.targetShade, labels: [] });
+  show(scene, frame, scale, canChooseBlocker) {
+    const [entries, colours] = [legendEntries(scene, [frame], scale), readColours(this.node)];
+    const key = `${entries} ${colours.ink} ${canChooseBlocker}`;
+    if (key === this.key) return;
+    this.key = key;
+    const items = entries.map(([kind, name, shape]) => {
+      const symbol = el("canvas", { width: KEY_SIDE * KEY_DENSITY, height: KEY_SIDE * KEY_DENSITY });
+      const pen = symbol.getContext("2d");
+      pen.scale(KEY_DENSITY, KEY_DENSITY);
+      drawKey(pen, kind, colours, KEY_SIDE / 2, KEY_SIDE / 2, shape);
+      const hint = kind === "blocker" && canChooseBlocker && el("small", {}, "(click one)");
+      return el("li", {}, symbol, term({ level: "levels x", target: name }[kind] ?? kind, name), hint);
+    });
+    this.node.replaceChildren(...items);
   }
 }

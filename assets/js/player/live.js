@@ -47,6 +47,11 @@ class Link {
     this.#send({ id, wants: "optimum" });
   }
 
+  /** The server puts the layer in the link, and in a downloaded replay. */
+  reportFlow(isShown) {
+    this.setStateValue("flow", { isShown, nonce: Math.random() });
+  }
+
   askForGif(frames, name) {
     Object.assign(this, { gif: { name }, asked: null });
     this.#send({ id: this.player.run.id, wants: "gif", frames });

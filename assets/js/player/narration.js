@@ -3,21 +3,31 @@
 import { el } from "../shared/dom.js";
 import { counted, number, signed, whole } from "../shared/format.js";
 import { NONE } from "../shared/scene.js";
-import { subproblemName } from "../shared/words.js";
+import { describeEnding } from "./ending.js";
+import { describeRerouting, describeViolation } from "./flow_narration.js";
+import { term } from "./glossary.js";
 import { colourOf } from "./moment.js";
 
-const tinted = (colour, text) => el("mark", { class: colour }, text);
+const tinted = (colour, text) => term(colour, text, colour);
 
 export function narrate(moment) {
-  const { step, timeline } = moment;
+  const { step, timeline, flow } = moment;
   if (!step) return timeline.ending ? describeEnding(moment) : ["Solving…"];
   if (step.changes) return describePolish(moment);
-  const choice = moment.byHand ? `${moment.scene.name(step.entering)} was chosen by hand. ` : "";
-  return [choice, step.isMove ? describeMove(moment) : describeDegenerate(moment)];
+  const choice = moment.byHand.entering ? `${moment.scene.name(step.entering)} was chosen by hand. ` : "";
+  if (step.isMove) return [choice, describeMove(moment)];
+  if (!flow) return [choice, describeDegenerate(moment)];
+  return [choice, describeViolation(moment, tinted("entering", these(moment))), describeRerouting(moment, theLeaving(moment))];
 }
 
 function these({ scene, members }) {
   return members.length === 1 ? `this ${scene.noun}` : `these ${whole(members.length)} ${scene.nouns}`;
+}
+
+function theLeaving({ scene, step, blockers, byHand }) {
+  const noun = step.blockingArc === NONE ? scene.noun : "edge";
+  const alone = blockers.arcs.length + blockers.vertices.length === 1;
+  return tinted("leaving", alone ? `That ${noun}` : `One ${noun}, chosen ${byHand.leaving ? "by hand" : "at random"},`);
 }
 
 function describeEffect({ scene, step }) {
@@ -28,33 +38,33 @@ function describeEffect({ scene, step }) {
 }
 
 function describeMove(moment) {
-  const { step, members } = moment;
-  const verb = step.direction > 0 ? "rise" : "fall";
-  return [
-    "Nothing blocks ",
-    tinted(colourOf(step.direction), these(moment)),
-    members.length === 1 ? `, so it ${verb}s by 1` : `, so they ${verb} together by 1`,
-    `. This is a Graver move. ${describeEffect(moment)}`,
-  ];
+  const { step, members, flow } = moment;
+  const [verb, subtree] = [step.direction > 0 ? "rise" : "fall", tinted(colourOf(step.direction), these(moment))];
+  const moves = members.length === 1 ? `it ${verb}s by 1` : `they ${verb} together by 1`;
+  const graverMove = term("Graver move");
+  if (flow) return [describeViolation(moment, subtree), `No edge can bring in more, so ${moves}. This `, graverMove, ` lowers J by ${number(-step.cost)}.`];
+  return ["Nothing ", term("blocker", "blocks"), " ", subtree, `, so ${moves}. This is a `, graverMove, `. ${describeEffect(moment)}`];
 }
 
 function describeDegenerate(moment) {
   const { scene, step, blockers } = moment;
   const [edges, vertices] = [blockers.arcs.length, blockers.vertices.length];
-  const [verb, opposite] = step.direction > 0 ? ["raise", "lower"] : ["lower", "raise"];
-  const stuck = step.backward ? "" : ` that cannot go ${step.direction > 0 ? "higher" : "lower"}`;
+  const verb = step.direction > 0 !== step.backward ? "raise" : "lower";
+  const stuck = step.backward ? "" : ` at the ${step.direction > 0 ? "top" : "bottom"} level`;
   const named = [edges && counted(edges, "edge"), vertices && counted(vertices, scene.noun, scene.nouns) + stuck];
-  const alone = edges + vertices === 1;
-  const leaving = step.blockingArc === NONE ? scene.noun : "edge";
   return [
-    step.backward ? `The entering variable is backward: it would ${opposite} ` : `The entering variable would ${verb} `,
+    step.backward ? ["A ", term("backward"), " variable enters, as its edge is ", term("over", "over capacity"), ". It"] : "The entering variable",
+    ` would ${verb} `,
     tinted("entering", these(moment)),
-    step.backward ? `, but this subproblem can only ${verb} ${scene.nouns}. ` : ". ",
-    "The move is blocked by ",
+    ", but ",
     tinted("blocker", named.filter(Boolean).join(" and ")),
-    ", so x does not change. ",
-    tinted("leaving", alone ? `That ${leaving}` : `One ${leaving}, chosen at random,`),
-    ` leaves the basis and ${describeResult(moment)}.`,
+    edges + vertices === 1 ? " blocks it, so " : " block it, so ",
+    term("degenerate", "x does not change"),
+    ". ",
+    theLeaving(moment),
+    " leaves the ",
+    term("basis"),
+    ` and ${describeResult(moment)}.`,
   ];
 }
 
@@ -63,7 +73,7 @@ function describeResult({ scene, step, forest, sums }) {
   if (step.blockingArc === NONE) {
     return isWholeTree ? "becomes the tree’s new root" : "becomes a root, so the tree splits in two";
   }
-  if (isWholeTree) return "becomes a tree edge, which joins two trees";
+  if (isWholeTree) return "joins two trees";
   const staysHome = sums.root[scene.head[step.blockingArc]] === sums.root[step.entering];
   return staysHome ? "reconnects the subtree to the same tree" : "connects the subtree to another tree";
 }
@@ -71,49 +81,23 @@ function describeResult({ scene, step, forest, sums }) {
 function describePolish(moment) {
   const { scene, step } = moment;
   const parts = step.changes.map(({ vertex, direction }) =>
-    tinted(colourOf(direction), `${direction > 0 ? "raises" : "lowers"} ${scene.noun} ${scene.name(vertex)}`),
+    el("mark", { class: colourOf(direction) }, `${direction > 0 ? "raises" : "lowers"} ${scene.noun} ${scene.name(vertex)}`),
   );
-  return ["Polishing ", parts[0], parts[1] ? [" and ", parts[1], ", each by 1. "] : " by 1. ", describeEffect(moment)];
-}
-
-function describeEnding(moment) {
-  const polished = moment.timeline.length - moment.timeline.pivots;
-  const polishing = polished ? `Polishing then made ${counted(polished, "step")}.` : "Polishing found no improvement.";
-  return [`${describeStop(moment)} ${polishing} `, el("strong", {}, describeQuality(moment))];
-}
-
-function describeStop({ timeline, forest }) {
-  const { reason, over_budget: count, over_budget_here: here, direction } = timeline.ending;
-  if (reason === "limit") return `The simplex was stopped at the player’s limit of ${whole(timeline.pivots)} pivots.`;
-  if (reason === "exhausted") return "The simplex stopped because no variable has r\u00a0<\u00a00 in either subproblem.";
-  const which = count === 1 ? "the only variable with r\u00a0<\u00a00 is" : `the ${whole(count)} variables with r\u00a0<\u00a00 are ${count === 2 ? "both" : "all"}`;
-  const listed = forest && here < count ? ` The table is for the ${subproblemName(direction)}, which has ${here ? whole(here) : "none"} of them.` : "";
-  return `The simplex stopped because ${which} over budget.${listed}`;
-}
-
-function describeQuality({ timeline, optimum, bound }) {
-  const { objective, gap, optimal } = timeline.ending;
-  if (optimal && objective - bound <= 1e-6 * Math.abs(objective) + 1e-9) return "J equals its lower bound, so x is optimal.";
-  if (optimal) return "Here J takes only evenly spaced values, and the next one down is below the lower bound. So x is optimal.";
-  if (typeof optimum !== "number") {
-    return gap === null ? "The lower bound does not prove that x is optimal." : `The gap between J and the lower bound is ${number(100 * gap)}% of |J|.`;
-  }
-  const above = objective - optimum;
-  if (above <= 1e-9 * Math.abs(optimum)) return "The exact solver proves that x is optimal.";
-  const share = optimum ? ` (${number((100 * above) / Math.abs(optimum))}%)` : "";
-  return `J is ${number(above)}${share} above the optimum, ${number(optimum, true)}.`;
+  return [term("polishing", "Polishing"), " ", parts[0], parts[1] ? [" and ", parts[1], ", each by 1. "] : " by 1. ", describeEffect(moment)];
 }
 
 export function describeVertex(moment, vertex, canChoose) {
-  const { scene, state, sums, candidates } = moment;
+  const { scene, state, sums, candidates, flow } = moment;
   const candidate = candidates.find((found) => found.vertex === vertex);
   const nouns = (count) => counted(count, scene.noun, scene.nouns);
   const rows = [
     ["level x", number(state.x[vertex] + scene.minLevel, true)],
     scene.target && [scene.targetName, number(scene.target[vertex])],
+    scene.weights && ["edge weights", scene.arcsOf(vertex).slice(0, 8).map((arc) => `${number(scene.weights[scene.edge[arc]])} to ${scene.name(scene.head[arc])}`).join(", ")],
     sums && ["tree", `${nouns(sums.size[sums.root[vertex]])}, root ${scene.name(sums.root[vertex])}`],
     sums && ["subtree", nouns(sums.size[vertex])],
-    sums && ["subtree’s cost", number(sums.cost[vertex])],
+    flow && ["supply", signed(flow.supply[vertex])],
+    flow && ["subtree has left over", signed(sums.cost[vertex])],
     sums && ["subtree’s ΔH", signed(sums.spend[vertex])],
     candidate && ["reduced cost r", number(candidate.cost) + (candidate.refused ? ", over budget" : "")],
   ];

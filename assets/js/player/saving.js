@@ -2,7 +2,7 @@
 
 import { figureButtons } from "../export/download.js";
 import { USUAL_SIDE, caption, frameFigure, framePlan } from "../export/figures.js";
-import { el, readColours } from "../shared/dom.js";
+import { el, iconButton, readColours } from "../shared/dom.js";
 import { DETAILS_FROM } from "../shared/labels.js";
 import { counterInFileName } from "../shared/words.js";
 import { pivotBox, readPivot } from "./pivot_box.js";
@@ -32,7 +32,7 @@ export function saveMenu(player) {
   const [first, last] = ["First", "Last"].map((end) => pivotBox({ "aria-label": `${end} pivot of the GIF` }));
   const vector = figureButtons("Frame", () => [
     `${player.run.fileStem}-${counterInFileName(player.run.timeline, player.position)}`,
-    frameFigure(player.run.scene, player.stage.frame, readColours(player.host), partInView(player)),
+    frameFigure(player.run.scene, { ...player.stage.frame, named: undefined }, readColours(player.host), partInView(player)),
   ]);
   const hint = el("small");
   const saveGif = () => {
@@ -59,7 +59,7 @@ export function saveMenu(player) {
     const { right, top } = button.getBoundingClientRect();
     menu.style.inset = `auto ${Math.max(innerWidth - right, 6)}px ${innerHeight - top + 6}px auto`;
   };
-  const button = el("button", { class: "text", title: "Download the picture, for slides", onclick }, "Save frame");
+  const button = iconButton("camera", "Save frame", "", onclick);
   button.popoverTargetElement = menu;
   return [button, menu];
 }

@@ -7,4 +7,6 @@ export function el<Tag extends keyof HTMLElementTagNameMap>(
   ...children: Child[]
 ): HTMLElementTagNameMap[Tag];
 export function mountOnce<View>(parent: ParentNode, build: (host: HTMLElement) => View): View;
+export function icon(name: string): SVGElement;
+export function iconButton(name: string, label: string, key: string, onclick: () => void): HTMLButtonElement;
 export function readColours(node: Element): Record<string, string>;

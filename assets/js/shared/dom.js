@@ -22,6 +22,8 @@ const ICON_PATHS = {
   plus: "M5 12h14M12 5v14",
   minus: "M5 12h14",
   fit: "M4 9V4h5M15 4h5v5M20 15v5h-5M9 20H4v-5",
+  flow: "M3 7h12l6 5-6 5H3z",
+  camera: "M4 8h4l2-3h4l2 3h4v11H4zM12 10.5a2.7 2.7 0 1 0 .01 0",
 };
 
 export function icon(name) {
@@ -54,9 +56,10 @@ export function freshContext(canvas) {
 
 export function readColours(node) {
   const style = getComputedStyle(node);
-  const names = ["entering", "blocker", "leaving", "raised", "lowered", "quiet", "paper", "focus"];
+  const names = ["entering", "blocker", "leaving", "raised", "lowered", "flow", "over", "refused", "quiet", "paper", "focus"];
   const colours = names.map((name) => [name, style.getPropertyValue(`--${name}`).trim()]);
-  return { ...Object.fromEntries(colours), ink: style.color, font: style.fontFamily };
+  const medium = Number(style.color.match(/[\d.]+/)?.[0]) > 128 ? "dark" : "light"; // light ink is for a dark page
+  return { ...Object.fromEntries(colours), ink: style.color, font: style.fontFamily, medium };
 }
 
 /** Call `redraw` when a node changes size or the page changes theme. */

@@ -63,3 +63,12 @@ export function watchFocus(signal) {
     return false;
   };
 }
+
+/**
+ * Whether at least a third of an element's height is in the window.
+ * @param {Element} node
+ */
+export function isOnScreen(node) {
+  const { top, bottom, height } = node.getBoundingClientRect();
+  return Math.min(bottom, innerHeight) - Math.max(top, 0) >= height / 3;
+}

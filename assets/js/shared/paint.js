@@ -1,24 +1,26 @@
-// Draws a frame: { x, forest?, sums?, sets?, marks?, labels?, details? }. The pen is a canvas's, or
-// that of export/drawing.js.
+// Draws a frame: { x, forest?, flow?, sets?, marks?, ... }, as in paint.d.ts. The pen is a
+// canvas's, or that of export/drawing.js.
 //
 // As in the paper, roots are rings, tree edges are lines and the other edges are arrows from the
 // leading end. Each half of an edge takes the ink that shows on its own cell, which leaves colour
 // free for the sets and marks. As cells shrink, the arrows go first, then the edges.
 
-import { DISC_RADIUS, greyOf, paintCells, vertexPixels } from "./cells.js";
-import { paintLabels } from "./labels.js";
+import { DISC_RADIUS, isDiagram, paintCells, shading, vertexPixels } from "./cells.js";
+import { LABELS_FROM, paintLabels, paintWeights } from "./labels.js";
+import { paintFlow } from "./paint_flow.js";
 import { LEADS, NONE, TREE } from "./scene.js";
 
-const [ARROWS_FROM, EDGES_FROM, LABELS_FROM] = [17, 9, 46];
+const [ARROWS_FROM, EDGES_FROM] = [17, 9];
 const MOST_CASED = 300; // more marks than this read as a texture anyway
 const [DARK_INK, LIGHT_INK] = ["#16181d", "#ffffff"];
 
 export const showsEdgesAt = (scale) => scale >= EDGES_FROM;
+export const showsArrowsAt = (scale) => scale >= ARROWS_FROM;
 
 export function paintFrame({ pen, width, height }, scene, frame, placement, colours) {
   const { left, top, scale } = placement;
   const showsEdges = showsEdgesAt(scale);
-  const pixels = vertexPixels(scene, frame, colours, !showsEdges && frame.sums);
+  const pixels = vertexPixels(scene, frame, colours, !(showsEdges && frame.forest) && frame.sums);
   const at = (vertex) => [left + scene.across[vertex] * scale, top + scene.down[vertex] * scale];
   const isLight = (v) => 0.3 * pixels[4 * v] + 0.6 * pixels[4 * v + 1] + 0.1 * pixels[4 * v + 2] > 128;
   const sheet = { pen, scene, scale, at, colours, isLight, visible: [] };
@@ -32,7 +34,14 @@ export function paintFrame({ pen, width, height }, scene, frame, placement, colo
   for (const set of frame.sets ?? []) outlineSet(sheet, set);
   const inkOn = (vertex) => (isLight(vertex) ? DARK_INK : LIGHT_INK);
   const sizes = { width, height, disc: DISC_RADIUS * scale, halo: haloRadius(sheet), barb: barbWidth(scale) };
-  const label = () => scale >= LABELS_FROM && paintLabels({ ...sheet, ...sizes, inkOn, greyOf: (level) => greyOf(scene, level, colours) }, frame);
+  const labelSheet = { ...sheet, ...sizes, inkOn, shade: shading(scene, colours) };
+  const label = () => scale >= LABELS_FROM && paintLabels(labelSheet, frame);
+  if (frame.flow && showsArrowsAt(scale)) {
+    label();
+    paintFlow(labelSheet, frame);
+    return;
+  }
+  if (scene.weights && scale >= LABELS_FROM) paintWeights(labelSheet);
   // Labels go under a forest, so that they hide no arrow even where there is no room beside it.
   if (frame.forest) {
     label();
@@ -108,7 +117,7 @@ function paintForest(sheet, { role, parentArc }) {
   inks.forEach((ink, index) => {
     // Round ends halve the frame rate when there are a thousand arrows, and then nobody sees them.
     [pen.lineCap, pen.lineJoin] = scale < LABELS_FROM ? ["butt", "bevel"] : ["round", "round"];
-    pen.globalAlpha = 0.5;
+    pen.globalAlpha = isDiagram(scene, sheet.colours) ? 0.42 : 0.5;
     stroke(pen, arrows[index], ink, Math.max(lineWeight(scale) * 0.4, 1));
     pen.lineCap = scale < LABELS_FROM ? "square" : "round";
     pen.globalAlpha = 1;
@@ -161,8 +170,16 @@ function paintMark(sheet, { colour, arrows = [], lines = [], dots = [], rings = 
   }
   for (const vertex of dots) addCircle(path, at(vertex), scale < EDGES_FROM ? 0.01 : lineWeight(scale) / 2);
   for (const vertex of rings) addCircle(path, at(vertex), ringRadius(scale));
-  if (halo) for (const spot of spots) addCircle(path, spot, haloRadius(sheet));
   const weight = Math.max(lineWeight(scale), scale < ARROWS_FROM && !halo ? 3.5 : 2);
-  if (spots.length < MOST_CASED) stroke(pen, path, "rgba(16, 18, 22, 0.85)", weight + 2);
+  const isOnPale = isDiagram(scene, colours) && colours.medium !== "dark";
+  const isYellow = colours[colour] === colours.entering;
+  const casing = isOnPale && !isYellow ? LIGHT_INK : "rgba(16, 18, 22, 0.85)";
+  if (halo) {
+    const circles = pathFor(pen);
+    for (const spot of spots) addCircle(circles, spot, haloRadius(sheet));
+    stroke(pen, circles, casing, 4.5);
+    stroke(pen, circles, colours[colour], 2.5);
+  }
+  if (spots.length < MOST_CASED) stroke(pen, path, casing, weight + 2.5);
   stroke(pen, path, colours[colour], weight);
 }

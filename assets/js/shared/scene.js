@@ -17,6 +17,10 @@ export class Scene {
     return this.head[this.twin[arc]];
   }
 
+  arcsOf(vertex) {
+    return Array.from({ length: this.firstArc[vertex + 1] - this.firstArc[vertex] }, (_, index) => this.firstArc[vertex] + index);
+  }
+
   name(vertex) {
     if (this.names) return this.names[vertex];
     if (!this.isGrid) return `${vertex}`;

@@ -1,24 +1,6 @@
-// The words of the legend and of the counter. The screen and every export take them from here.
+// The words of the counter. The screen and every export take them from here.
 
 import { whole } from "./format.js";
-
-/**
- * The name of each symbol in a picture, and what it means. A key is a kind of line, or a colour
- * of the palette.
- * @type {Record<string, {name: string, meaning: string}>}
- */
-export const SYMBOLS = {
-  root: { name: "root", meaning: "one in each tree" },
-  line: { name: "tree edge", meaning: "nonbasic, so it can enter" },
-  arrow: { name: "non-tree edge", meaning: "basic, so it can block" },
-  tint: { name: "one tree", meaning: "zoom in to see its edges" },
-  entering: { name: "entering subtree", meaning: "the set that tries to move" },
-  blocker: { name: "blocking variable", meaning: "prevents that move" },
-  leaving: { name: "leaving variable", meaning: "one of those, at random" },
-  raised: { name: "up move", meaning: "raises a set by 1" },
-  lowered: { name: "down move", meaning: "lowers a set by 1" },
-  level: { name: "level x", meaning: "" },
-};
 
 /** @param {number} direction 1 or −1 */
 export const subproblemName = (direction) => `${direction > 0 ? "up" : "down"} subproblem`;

@@ -269,7 +269,7 @@ def read_link() -> None:
     """Take the settings from the URL, on arriving and after the browser's Back or Forward."""
     if "chosen" in st.session_state and not came_by_history():
         return
-    settings, ignored = {"choices": ""}, []
+    settings, ignored = {"choices": "", "flow": ""}, []
     for key, text in st.query_params.items():
         if " " in key:  # a key with a space is internal, such as the "on PAGE" of `choose`
             continue

@@ -119,7 +119,7 @@ def choose_problem(default: Settings, more: DeltaGenerator | None = None) -> Cho
     if more is not None and "noise" in values:
         with more:
             controls.widgets({"noise": values.pop("noise")}, change_one, across=1)
-    controls.widgets(values, change_one, across=1 if more is not None else 2)
+    controls.widgets(values, change_one, across=1 if len(values) == 3 else 2)
     title, stem = (TITLES[key], key) if upload is None else (upload.name, upload.stem)
     example = own_example.edit() if key == TYPED else None
     awaits = current().source.startswith(uploads.PREFIX) and current().source != key

@@ -76,5 +76,6 @@ def entering_choice(_: LabelledProblem | None) -> None:
         "Where to start",
         "lesson-start",
         paused_at=examples.CHOICE_PIVOT,
+        in_text=True,
     )
     play(feed_for(show, "lesson_player"), key="lesson_player")

@@ -54,12 +54,19 @@ def feed_for(
 @st.fragment
 def play(feed: Feed, link: Mapping[str, object] | None = None, key: str = "player") -> None:
     """Show the player, and answer its latest request. `link` is the settings for the URL."""
-    request = st.session_state.get(key, {}).get("request")
+    request, flow = (st.session_state.get(key, {}).get(name) for name in ("request", "flow"))
+    if link is not None:
+        # Every message repeats the last report of the flow layer, so only a new one counts.
+        if flow and flow != st.session_state.get(f"{key}_flow"):
+            st.session_state[f"{key}_flow"] = flow
+            controls.chosen()["flow"] = "on" if flow["isShown"] else ""
+        feed.shows_flow = controls.chosen().get("flow") == "on"
     with stop_on_bad_input(), solver_slot():
         packet = feed.answer(request, can_prove=compiling.is_ready("proof"))
-    mount("player", packet, key, on_request_change=lambda: None)
+    mount("player", packet, key, on_request_change=lambda: None, on_flow_change=lambda: None)
     if link is not None:
-        controls.write_link({**link, "choices": format_choices(feed.recorded_run.choices)})
+        choices = format_choices(feed.recorded_run.choices)
+        controls.write_link({**link, "flow": "on" if feed.shows_flow else "", "choices": choices})
 
 
 def downloads(feed: Feed) -> None:

@@ -1,0 +1,30 @@
+// A pivot told as a change in the flow, for when that layer is on.
+
+import { counted, number } from "../shared/format.js";
+import { NONE } from "../shared/scene.js";
+import { term } from "./glossary.js";
+
+/**
+ * Why the variable enters.
+ * @param {import("./moment.js").PivotMoment} moment
+ * @param {HTMLElement} subtree the words for the entering subtree
+ */
+export function describeViolation({ step, forest, sums }, subtree) {
+  if (forest.parentArc[step.entering] === NONE) return ["The tree of ", subtree, " is ", term("over", "short"), ` by ${number(-step.cost)}. `];
+  const carried = step.backward ? sums.cost[step.entering] : -sums.cost[step.entering];
+  const way = step.backward ? "out of" : "into";
+  return [`The tree edge must carry ${number(carried)} ${way} `, subtree, ", but its ", term("capacity"), ` that way is ${number(carried + step.cost)}. `];
+}
+
+/**
+ * Where a degenerate pivot sends the flow that does not fit.
+ * @param {import("./moment.js").PivotMoment} moment
+ * @param {HTMLElement} leaving the words for the leaving variable
+ */
+export function describeRerouting({ scene, step, forest, blockers }, leaving) {
+  const [edges, vertices] = [blockers.arcs.length, blockers.vertices.length];
+  const options = [edges && counted(edges, "full edge"), vertices && counted(vertices, scene.noun, scene.nouns)].filter(Boolean).join(" or ");
+  const rest = forest.parentArc[step.entering] === NONE ? "What it lacks" : "The pivot fills it. The rest";
+  const task = step.blockingArc === NONE ? `a root, to ${step.backward ? "keep" : "supply"} it` : "a tree edge, to carry it";
+  return [`${rest} could ${step.backward ? "go to" : "come from"} `, term("blocker", options, "blocker"), ". ", leaving, ` becomes ${task}.`];
+}
