@@ -10,7 +10,6 @@ from tests.serving import download, in_player, upload, wait_for_whole_run
 from tvgraver.examples.catalogue import Settings, pose
 from tvgraver.formats.writer import encode
 
-
 # How many of the chart's pixels are opaque in its top third, which only the curve of J would be.
 INK_ABOVE_THE_BOUND = """
 const { width, height } = player.chart.node;
@@ -76,6 +75,8 @@ def test_it_opens_paused_and_the_keys_step_after_any_control(visit):
     wait_for_whole_run(page, "p = 2")
     assert steps_on(page)
     page.get_by_text("More", exact=True).click()
+    page.get_by_role("textbox", name="Seed").scroll_into_view_if_needed()
+    page.wait_for_timeout(700)  # a list closes if the sidebar scrolls while "More" opens
     page.get_by_role("combobox", name="Schedule").click()
     page.get_by_role("option", name="Exhaust").click()
     expect(page).to_have_url(re.compile("exhaust"))

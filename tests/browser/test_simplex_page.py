@@ -22,7 +22,8 @@ return {
   edges: [...forest.parentArc].flatMap((arc, child) => (arc < 0 ? [] : [[child, scene.head[arc]]])),
   flows: [...forest.parentArc].flatMap((arc, child) => (arc < 0 ? [] : [[child, flow.along[arc]]])),
   // What each vertex supplies and does not send on, which must be what a root has left over.
-  unsent: [...flow.supply].map((own, v) => scene.arcsOf(v).reduce((a, arc) => a - flow.along[arc], own)),
+  unsent: [...flow.supply].map((own, v) =>
+    scene.arcsOf(v).reduce((rest, arc) => rest - flow.along[arc], own)),
   leftOver: [...flow.leftOver].map((amount, v) => (forest.parentArc[v] < 0 ? amount : 0)),
   scores: candidates.filter((c) => !c.refused).map((c) => [c.vertex, c.score]),
 };"""

@@ -110,9 +110,9 @@ def read(one):
     graph, trees, arrows = nx.empty_graph(names), nx.empty_graph(names), pairs("arrow", "→")
     trees.add_edges_from(pairs("tree edge", "–"))
     graph.add_edges_from([*pairs("edge", "–"), *trees.edges, *arrows], α=setting("α", None))
-    for entry in listed(one.given, "multiplies its difference:"):
-        alpha, edge = entry.split(" on ")
-        graph.edges[tuple(edge.split("–"))]["α"] = float(alpha)
+    for entry in listed(one.given, "by the edge’s weight:"):
+        weight, edge = entry.split(" on ")
+        graph.edges[tuple(edge.split("–"))]["α"] *= float(weight)
     return Sheet(rows, graph, arrows, trees, setting("Q", None), setting("Δ", math.inf))
 
 

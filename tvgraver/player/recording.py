@@ -65,8 +65,7 @@ class Ending:
     # No variable has r < 0; those that have are over budget; or MAX_PIVOTS was reached.
     reason: Literal["exhausted", "budget", "limit"]
     over_budget: int  # how many variables still have r < 0, in the two subproblems together
-    over_budget_here: int  # how many of those are in the subproblem that the player shows last
-    direction: int  # of that subproblem
+    direction: int  # of the subproblem that has more of them
     point: Point
     gap: float
     optimal: bool
@@ -114,7 +113,7 @@ class Recording:
             forest.direction: list_improving(forest, pricing, np.inf, rows)
             for forest, pricing, _ in run.simplex.bases
         }
-        over_budget, direction = sum(counts.values()), run.basis.forest.direction
+        over_budget, direction = sum(counts.values()), max(counts, key=counts.__getitem__)
         for log in polish(recorded_run.model, run.x):
             yield _polish_steps(log)
         point = evaluate(recorded_run.model, run.x)
@@ -122,7 +121,6 @@ class Recording:
         self.ending = Ending(
             "limit" if not run.finished else "budget" if over_budget else "exhausted",
             over_budget,
-            counts[direction],
             direction,
             point,
             0.0 if optimal else relative_gap(point.objective, recorded_run.bound),
@@ -182,7 +180,7 @@ def trajectory_csv(recorded_run: RecordedRun) -> str:
     while recording.ending is None:
         before, steps = recording.position, recording.read(2**16)
         for index in np.flatnonzero((steps["kind"] == POLISH) | (steps["second"] == NONE)):
-            kind, *_, cost, spend = steps[index].item()
+            kind, cost, spend = steps[["kind", "cost", "spend"]][index].item()
             objective, used = objective + cost, used + spend
             event = "polish" if kind == POLISH else "lower" if kind & LOWERING else "raise"
             lines.append(f"{before + index + 1},{event},{objective:.15g},{used:.15g}")

@@ -11,7 +11,7 @@ from tvgraver.graver.local_optima import feasible_improvements, random_descent
 from tvgraver.graver.matrix_basis import matrix_graver_basis
 from tvgraver.model.costs import values
 from tvgraver.model.model import Model, budget_used, differences, objective, vertex_count
-from tvgraver.player.scene import grid_shape
+from tvgraver.player.scene import grid_shape, total_variation_of
 from tvgraver.teaching.exercise import (
     Answer,
     Exercise,
@@ -99,10 +99,12 @@ def objective_value(labelled: LabelledProblem, rng: np.random.Generator) -> Exer
     x = _random_point(model, rng)
     (on_vertices, on_edges), jumps = _costs(model, x), np.abs(differences(model, x))
     right = on_vertices + on_edges
+    variation = total_variation_of(labelled)
+    factor = "α and its edge’s weight," if variation and variation.weights is not None else "α"
     solution = (
         f"The vertex costs are {format_sum(values(model.vertex_cost, x))} = "
         f"{format_number(on_vertices)}. The differences on the edges, in the order given, are "
-        f"{format_sum(jumps)} = {jumps.sum()}. Multiplying each by α and adding gives "
+        f"{format_sum(jumps)} = {jumps.sum()}. Multiplying each by {factor} and adding gives "
         f"{format_number(on_edges)}. So J = {format_sum([on_vertices, on_edges])} = "
         f"{format_number(right)}."
     )

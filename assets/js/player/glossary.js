@@ -15,6 +15,7 @@ function definitionsFor({ noun, nouns }, p) {
     pivot: "One step of the simplex method. One variable enters the basis. Then either another leaves it and x stays as it is, or nothing blocks and x moves.",
     subproblem: `The up subproblem is a linear program that looks for a set of ${nouns} to raise by 1. The down subproblem looks for a set to lower. Each has its own forest.`,
     basis: "The variables that the equations solve for, while all others are held at 0. Here a basis is a forest: rings and lines are the variables held at 0, and arrows are basic.",
+    "fresh basis": `Every ${noun} is a tree of its own again, and the arrows are drawn at random, as in the paper’s Algorithm 3. By default the forest is kept instead.`,
     "Graver move": `Raising or lowering a connected set of ${nouns} by 1. Without a budget, x is optimal exactly when no such move lowers J.`,
     degenerate: "A degenerate pivot changes the forest, and leaves x as it is. It lets other sets be tried.",
     polishing: `After the simplex stops, polishing changes one or two ${nouns} at a time for as long as that lowers J within the budget.`,

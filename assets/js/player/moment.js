@@ -17,7 +17,7 @@ export function momentAt(run, position, showsFlow = false, endDirection = null) 
   const step = timeline.step(position);
   const isEnd = !step && Boolean(timeline.ending);
   const direction = step?.direction ?? endDirection ?? timeline.ending?.direction ?? timeline.step(position - 1)?.direction ?? 1;
-  const moment = { scene, timeline, position, step, direction, optimum, bound, byHand: { entering: false, leaving: false } };
+  const moment = { scene, timeline, position, step, direction, optimum, bound, isFresh: run.basis === "fresh", ownScore: Boolean(run.ownScore), byHand: { entering: false, leaving: false } };
   if (isEnd) {
     const stopped = timeline.stateAt(timeline.pivots).clone();
     moment.stop = [direction, -direction].map((way) => basisAt(run, stopped, way));
@@ -39,7 +39,8 @@ export function momentAt(run, position, showsFlow = false, endDirection = null) 
   return basis;
 }
 
-function basisAt({ scene, timeline, p }, state, direction) {
+/** The browser cannot compute a user's own score, so it then ranks the candidates by r. */
+function basisAt({ scene, timeline, p, ownScore }, state, direction) {
   const forest = state.forest(direction);
   const sums = subtreeSums(scene, state.x, forest, direction);
   const slack = (scene.allowance ?? Infinity) - timeline.used[state.position];
@@ -49,7 +50,7 @@ function basisAt({ scene, timeline, p }, state, direction) {
     forest,
     sums,
     get candidates() {
-      return (candidates ??= improvingVariables(scene, state.x, forest, direction, sums, p, slack));
+      return (candidates ??= improvingVariables(scene, state.x, forest, direction, sums, ownScore ? 0 : p, slack));
     },
   };
 }

@@ -15,7 +15,7 @@ export function narrate(moment) {
   if (!step) return timeline.ending ? describeEnding(moment) : ["Solving…"];
   if (step.changes) return describePolish(moment);
   const choice = moment.byHand.entering ? `${moment.scene.name(step.entering)} was chosen by hand. ` : "";
-  if (step.isMove) return [choice, describeMove(moment)];
+  if (step.isMove) return [choice, describeMove(moment), moment.isFresh && [" The next search starts from a ", term("fresh basis"), "."]];
   if (!flow) return [choice, describeDegenerate(moment)];
   return [choice, describeViolation(moment, tinted("entering", these(moment))), describeRerouting(moment, theLeaving(moment))];
 }

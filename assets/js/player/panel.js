@@ -113,6 +113,7 @@ export class Panel {
     if (unlisted) rows.push(el("tr", {}, el("td", { colspan: 5, class: "none" }, `${whole(unlisted)} more ${unlisted === 1 ? "is" : "are"} not listed.`)));
     this.rows.replaceChildren(...rows);
     this.head.hidden = !candidates.length;
+    this.head.cells[3].firstChild.hidden = this.moment.ownScore;
   }
 
   #row(scene, { vertex, backward, size, cost, spend, score, refused }, isChosen) {
@@ -129,7 +130,7 @@ export class Panel {
       { class: isChosen ? "chosen" : refused ? "refused" : canChoose && "offered", onclick },
       el("td", { onpointerenter: () => pointAt(vertex) }, scene.name(vertex), el("small", {}, ` ${notes}`)),
       el("td", { class: "reduced", onpointerenter: ({ target }) => pointAt(vertex, target) }, number(cost)),
-      [signed(spend), number(score)].map((text) => el("td", { onpointerenter: () => pointAt(vertex) }, text)),
+      [signed(spend), this.moment.ownScore ? "" : number(score)].map((text) => el("td", { onpointerenter: () => pointAt(vertex) }, text)),
       el("td", { onpointerenter: () => pointAt(vertex) }, isChosen ? (this.moment.byHand.entering ? "by hand" : "enters") : refused ? "over budget" : canChoose && el("button", { "aria-label": label }, "choose")),
     );
   }
