@@ -5,9 +5,9 @@ import streamlit as st
 from tvgraver._core.errors import InputError
 from tvgraver.ui.common.compiling import compile_first
 from tvgraver.ui.common.shell import heading
-from tvgraver.ui.denoise import downloads, view
+from tvgraver.ui.denoise import clicks, view
 
-downloads.hold_clicks()
+clicks.hold_clicks()
 with st.sidebar:
     picture = view.choose_picture()
     st.divider()

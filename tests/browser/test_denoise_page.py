@@ -200,7 +200,7 @@ def test_several_files_come_back_as_a_zip_without_their_location(visit):
         assert all(name in archive.read("notices.txt") for name in (b"first.npz", b"bad.png"))
 
 
-def test_a_download_right_after_a_change_has_the_new_strength(visit):
+def test_a_download_right_after_a_change_has_the_new_strength_or_picture(visit):
     image = noisy(np.tile(sample("camera").pixels, (2, 2)), 20)
     page = visit("denoise?refine=off")
     upload(page, "slow.png", encode(image, ".png"))
@@ -213,6 +213,16 @@ def test_a_download_right_after_a_change_has_the_new_strength(visit):
         page.keyboard.press("Escape")
     assert changes == sorted(set(changes))
     assert shown(page).shape == image.shape
+
+    odd = "é  \\ <b> 😀.png"  # the browser must recognise any label, to enable the menu again
+    upload(page, odd, encode(image[:600, :600], ".png"))
+    expect(page.get_by_text("600 × 600")).to_be_visible()
+    for label, side in (("slow.png", 1024), ("😀", 600), ("Camera", 512)):
+        page.get_by_role("combobox").first.click()
+        page.get_by_role("option", name=label).click()
+        open_downloads(page)
+        assert tg.read_image(download(page, "Lossless").path()).shape == (side, side)
+        page.keyboard.press("Escape")
 
 
 def test_an_impulse_patch_loses_its_specks_and_one_back_keeps_the_zoom(visit):

@@ -33,6 +33,16 @@ def test_a_reload_finds_only_the_same_browsers_uploads_in_order(new_session):
     assert new_session("b") == [] and new_session("a") == ["two", "one"]
 
 
+def test_what_pages_make_displaces_none_of_the_visitors_files(new_session):
+    new_session("a")
+    for level in range(uploads.MOST_IN_A_SESSION):
+        uploads.accept_together([(f"own{level}", picture(level))])
+    own = new_session("a")
+    for level in range(20):
+        uploads.accept(f"made{level}", picture(level))
+    assert new_session("a") == own + [f"made{level}" for level in range(14, 20)]
+
+
 def test_an_upload_larger_than_the_cache_replaces_all_others(new_session, monkeypatch):
     new_session("a")
     uploads.accept("small", picture(1))

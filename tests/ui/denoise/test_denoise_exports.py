@@ -13,24 +13,23 @@ import tvgraver as tg
 from tests.formats.examples import DISC, as_bitmap, as_tiff, camera_exif, grainy
 from tvgraver._core.stopping import Stop
 from tvgraver.batch.settings import NoiseSettings, ResultSettings
+from tvgraver.batch.stack_denoiser import StackDenoiser
 from tvgraver.formats.reader import read_stack
 from tvgraver.formats.writer import encode
 from tvgraver.ui.common.uploads import Batch, Upload
-from tvgraver.ui.denoise.exports import ZipExport
-from tvgraver.ui.denoise.formats import result_name
+from tvgraver.ui.denoise.exports import FileExport, ZipExport, ZipKind
+from tvgraver.ui.denoise.formats import offers_for, result_name
 from tvgraver.ui.denoise.settings import PageSettings, along_choices
 
 GREY = grainy(DISC, np.uint8)
 PNG, DEEP = encode(GREY, ".png"), encode(grainy(DISC, np.uint16), ".png")
 
 
-def export_of(files, refused=(), *, as_jpeg=False, **settings):
+def export_of(files, refused=(), *, kind=ZipKind.LOSSLESS, **settings):
     """A file whose data is None is one that the server has dropped."""
     found = {str(n): Upload(name, data, None, "") for n, (name, data) in enumerate(files) if data}
     batch = Batch(tuple((name, str(n)) for n, (name, _) in enumerate(files)), refused)
-    return ZipExport(
-        batch, found, PageSettings(NoiseSettings(), ResultSettings(**settings)), as_jpeg
-    )
+    return ZipExport(batch, found, PageSettings(NoiseSettings(), ResultSettings(**settings)), kind)
 
 
 def unzipped(export):
@@ -58,11 +57,38 @@ def test_every_file_without_a_result_is_named():
 
 def test_only_what_fits_becomes_a_jpeg_and_a_dim_frame_keeps_its_fractions():
     dim = encode(np.random.default_rng(0).poisson(DISC / 250).astype(np.uint8), ".png")
-    files = unzipped(export_of([("a.png", PNG), ("b.png", DEEP), ("c.png", dim)], as_jpeg=True))
+    files = unzipped(
+        export_of([("a.png", PNG), ("b.png", DEEP), ("c.png", dim)], kind=ZipKind.JPEG)
+    )
     assert Image.open(io.BytesIO(files["a-denoised.jpg"])).format == "JPEG"
     assert np.asarray(Image.open(io.BytesIO(files["b-denoised.png"]))).dtype == np.uint16
     assert tifffile.imread(io.BytesIO(files["c-denoised.tif"])).dtype == np.float32
     assert files["notices.txt"].count(b"A JPEG cannot hold") == 2
+
+
+def bright_then_dim(planes):
+    light = np.stack([DISC] * (planes - 1) + [DISC / 250])
+    counts = np.random.default_rng(0).poisson(light).astype(np.uint16)
+    return as_tiff(counts, imagej=True, metadata={"axes": "ZYX"})
+
+
+@pytest.mark.parametrize(("choice", "dtype"), [(0, np.float32), (1, np.uint16)])
+def test_a_stack_that_is_not_all_measured_has_a_choice_and_names_its_floats(choice, dtype):
+    denoiser = StackDenoiser(read_stack(io.BytesIO(bright_then_dim(3)), "a"), NoiseSettings())
+    denoiser.plans((0, 0), Stop())
+    export = FileExport("a.tif", denoiser, offers_for(denoiser)[choice], ResultSettings())
+    export.run(Stop())
+    assert tifffile.imread(io.BytesIO(export.data)).dtype == dtype
+    assert ("floating point" in export.label) == (dtype == np.float32)
+
+
+@pytest.mark.parametrize(
+    ("kind", "dtype"), [(ZipKind.LOSSLESS, np.float32), (ZipKind.WHOLE_NUMBERS, np.uint16)]
+)
+def test_a_zip_can_keep_whole_numbers(kind, dtype):
+    export = export_of([("a.tif", bright_then_dim(2)), ("b.png", PNG)], kind=kind)
+    assert tifffile.imread(io.BytesIO(unzipped(export)["a-denoised.tif"])).dtype == dtype
+    assert export.has_floats == (dtype == np.float32)
 
 
 @pytest.mark.parametrize("keep", [True, False])

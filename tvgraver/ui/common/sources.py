@@ -43,10 +43,13 @@ def choose_source(
     """Return the key of a built-in source, or of an upload that this visitor has.
 
     A page that works on `whole_files` takes several at once, and reads more than their first frame.
+    It does not list the problems that other pages have made.
     """
-    listing = st.container()
+    listing = st.container(key=f"list_{label}")
     key = _upload_box(label, on_change, whole_files) or key
-    titles = {kept.key: kept.name for kept in uploads.session_uploads().values()} | dict(built_in)
+    held = uploads.session_uploads().values()
+    titles = {each.key: each.name for each in held if not (whole_files and each.is_made)}
+    titles |= built_in
     labels = _lasting_labels(built_in, titles)
     shown = key if key in titles else fallback
 
@@ -87,6 +90,11 @@ def _lasting_labels(built_in: Mapping[str, str], titles: Mapping[str, str]) -> d
             numbered = (title + f" ({n})" * (n > 1) for n in itertools.count(1))
             given[key, title] = next(label for label in numbered if label not in used)
     return {key: given.get((key, title), title) for key, title in titles.items()}
+
+
+def label_in_list(upload: uploads.Upload) -> str:
+    """The label under which `choose_source` has listed an upload."""
+    return str(st.session_state["upload_labels"][upload.key, upload.name])
 
 
 def _errors(batch: uploads.Batch) -> list[str]:

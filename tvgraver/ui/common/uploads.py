@@ -22,7 +22,7 @@ from tvgraver.ui.common.jobs import solver_slot
 from tvgraver.ui.common.visitor import COOKIE
 
 PREFIX = "upload-"
-MOST_IN_A_SESSION = 6  # files that came together count as one
+MOST_IN_A_SESSION = 6  # of the visitor's own, and as many that pages made. A batch counts as one.
 MOST_TOGETHER, MOST_BYTES_TOGETHER = 100, 400 * 10**6
 RECENT_BYTES = 2**28
 THUMBNAIL_SIDE = 512
@@ -48,7 +48,8 @@ class Upload:
     key: str  # a hash of the data, so that a link works for anyone who uploads the same file
     has_location: bool = False
     batch: Batch | None = None  # if other files were accepted with it
-    note: str = ""  # what to tell the visitor about a file that another page made
+    is_made: bool = False  # by one page for another, as a patch of a picture is
+    note: str = ""  # what to tell the visitor about such a file
 
     @property
     def stem(self) -> str:
@@ -86,14 +87,13 @@ def session_uploads() -> dict[str, Upload]:
     return uploads
 
 
-def accept(name: str, data: bytes, keep: str = "", note: str = "") -> Upload:
-    """Keep a file, or raise `InputError` if it cannot be read.
-
-    Older uploads are dropped to make room, but never the one whose key is `keep`.
-    """
+def accept(name: str, data: bytes, note: str = "") -> Upload:
+    """Keep a problem that one page has made for another. It displaces none of the visitor's own."""
     with solver_slot():
-        upload = replace(_read(name, data), note=note)
-    _keep([upload], keep)
+        upload = replace(_read(name, data), is_made=True, note=note)
+    if (same := find(upload.key)) and not same.is_made:
+        return same
+    _keep([upload])
     return upload
 
 
@@ -114,14 +114,12 @@ def accept_together(files: Sequence[tuple[str, bytes]]) -> Batch:
         except InputError as error:
             refused.append((name, str(error) if name in str(error) else f"{name}: {error}"))
     batch = Batch(tuple((each.name, each.key) for each in accepted), tuple(refused))
-    _keep([replace(each, batch=batch if len(accepted) > 1 else None) for each in accepted], "")
+    _keep([replace(each, batch=batch if len(accepted) > 1 else None) for each in accepted])
     return batch
 
 
-def _keep(new: Sequence[Upload], spared: str) -> None:
+def _keep(new: Sequence[Upload]) -> None:
     uploads, visitor = session_uploads(), st.context.cookies.get(COOKIE)
-    if spared in uploads:
-        uploads[spared] = uploads.pop(spared)
     for upload in new:
         uploads.pop(upload.key, None)
         uploads[upload.key] = upload
@@ -133,11 +131,13 @@ def _keep(new: Sequence[Upload], spared: str) -> None:
 
 
 def _drop_oldest(uploads: dict[str, Upload]) -> None:
-    newest_first = dict.fromkeys(each.batch or each.key for each in reversed(uploads.values()))
-    kept = list(newest_first)[:MOST_IN_A_SESSION]
-    for key, upload in list(uploads.items()):
-        if (upload.batch or key) not in kept:
-            uploads.pop(key, None)
+    for is_made in (False, True):
+        alike = [each for each in uploads.values() if each.is_made == is_made]
+        newest_first = dict.fromkeys(each.batch or each.key for each in reversed(alike))
+        kept = list(newest_first)[:MOST_IN_A_SESSION]
+        for upload in alike:
+            if (upload.batch or upload.key) not in kept:
+                uploads.pop(upload.key, None)
 
 
 def _read(name: str, data: bytes) -> Upload:

@@ -1,79 +1,28 @@
 """The Download menu. A small file is made on the click, and anything longer by a job."""
 
 import functools
-import threading
-import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tvgraver._core.errors import InputError
-from tvgraver._core.stopping import Stop
-from tvgraver.batch.settings import ResultSettings
 from tvgraver.batch.stack_denoiser import StackDenoiser
 from tvgraver.batch.stack_writer import notices_for
 from tvgraver.formats.losses import listed
 from tvgraver.formats.picture import Picture
 from tvgraver.formats.writer import fits_jpeg
 from tvgraver.ui.common import uploads
-from tvgraver.ui.common.jobs import follow, forget, job_for, show_progress, solver_slot
+from tvgraver.ui.common.jobs import follow, forget, job_for, show_progress
 from tvgraver.ui.common.presence import session_stop
 from tvgraver.ui.common.shell import as_markdown_text, download_menu, notice, offer_download
-from tvgraver.ui.denoise.exports import Export, FileExport, ZipExport, written
-from tvgraver.ui.denoise.formats import Offer, offers_for, result_name
+from tvgraver.ui.denoise import clicks
+from tvgraver.ui.denoise.exports import Export, FileExport, ZipExport, ZipKind
+from tvgraver.ui.denoise.formats import Offer, gets_floats, is_small, offers_for, result_name
 from tvgraver.ui.denoise.settings import NO_LOCATION, PageSettings
 from tvgraver.ui.denoise.state import PlaneJob
 
-# A click is answered directly if it takes a few seconds: the most values to denoise, the most
-# planes or signals that they are in, and the most values that need only be written.
-QUICK_VALUES, QUICK_PARTS, QUICK_WRITTEN_VALUES = 2**22, 16, 2**26
-SETTLE_SECONDS, MOST_SETTLE_SECONDS = 0.3, 30.0
-
-
-@dataclass
-class _Latest:
-    """What the page's latest run shows.
-
-    A click can reach a button that an earlier run drew, just after a setting has been changed. So
-    every run updates this one object, and a button reads it only when it is clicked.
-    """
-
-    scope: Hashable = None  # the settings, and the file or the files that were uploaded together
-    denoiser: StackDenoiser | None = None
-    settings: ResultSettings = field(default_factory=ResultSettings)
-    stop: Stop = field(default_factory=Stop)
-    is_current: threading.Event = field(default_factory=threading.Event)
-
-    def _settle(self) -> None:
-        time.sleep(SETTLE_SECONDS)  # for the run that answers the change to begin
-        self.is_current.wait(MOST_SETTLE_SECONDS)
-
-    def make(self, drawn_for: StackDenoiser, offer: Offer) -> bytes:
-        self._settle()
-        denoiser = self.denoiser
-        if denoiser is None or denoiser.stack is not drawn_for.stack:
-            denoiser = drawn_for
-        with solver_slot():
-            return written(denoiser, offer, self.settings, self.stop, lambda fraction: None)[0]
-
-    def hand_over(self, data: bytes, scope: Hashable) -> bytes:
-        """A finished export must not be sent once, say, the location is to be left out."""
-        self._settle()
-        if scope != self.scope:
-            raise InputError("The settings have changed since this file was made.")
-        return data
-
-
-def _latest() -> _Latest:
-    latest: _Latest = st.session_state.setdefault("download", _Latest())
-    return latest
-
-
-def hold_clicks() -> None:
-    """Make any click on a download wait until this run has drawn the menu."""
-    _latest().is_current.clear()
+QUICK_WRITTEN_VALUES = 2**26  # this many take only a few seconds, if they are already denoised
 
 
 @dataclass(eq=False)
@@ -87,9 +36,10 @@ class _Asked:
 
 
 class Downloads:
-    """The downloads of one run of the page, for the file with this key. They go in `top`."""
+    """The downloads of one run of the page, which go in `top`. `label` lists the file `key`."""
 
-    def __init__(self, key: str, settings: PageSettings, top: DeltaGenerator) -> None:
+    def __init__(self, key: str, label: str, settings: PageSettings, top: DeltaGenerator) -> None:
+        self._key, self._label = key, label
         self._top, self._place = top, top.container(horizontal=True, width="content", key="exports")
         self._batch, self._settings = uploads.batch_of(key), settings
         self._scope = self._batch or key, settings
@@ -103,8 +53,8 @@ class Downloads:
     def show_menu(self, job: PlaneJob | None) -> None:
         """`job` is that of the shown file, or None if that file cannot be denoised."""
         remarks = self._remarks(job.plane.denoiser) if job else {}
-        latest = _latest()
-        latest.scope, latest.settings = self._scope, self._settings.result
+        latest = clicks.latest()
+        latest.key, latest.scope, latest.settings = self._key, self._scope, self._settings.result
         latest.denoiser, latest.stop = job.plane.denoiser if job else None, session_stop()
         latest.is_current.set()
         if job is None and self._batch is None:
@@ -118,7 +68,8 @@ class Downloads:
                     st.caption("This file")
                 self._offer_file(menu, job, remarks)
             if self._batch:
-                self._offer_zips(menu, self._batch)
+                self._offer_zips(menu, self._batch, job)
+            clicks.disable_menu_unless_chosen(self._label)
 
     def location_notices(self) -> list[str]:
         if not self._located or not self._settings.result.keep_location:
@@ -157,7 +108,7 @@ class Downloads:
         for offer, texts in remarks.items():
             name = result_name(file.stem, offer.suffix)
             if _is_quick(job, offer):
-                make = functools.partial(_latest().make, denoiser, offer)
+                make = functools.partial(clicks.latest().make, self._key, offer)
                 offer_download(menu, offer.label, name, make)
             else:
                 begin = functools.partial(FileExport, name, denoiser, offer, self._settings.result)
@@ -168,16 +119,20 @@ class Downloads:
         for text in shared:
             notice(text)
 
-    def _offer_zips(self, menu: DeltaGenerator, batch: uploads.Batch) -> None:
+    def _offer_zips(self, menu: DeltaGenerator, batch: uploads.Batch, job: PlaneJob | None) -> None:
         count = len(batch.accepted)
         st.caption("Both files" if count == 2 else f"All {count} files")
-        labels = {False: "Lossless files (ZIP)"}
+        kinds = [ZipKind.LOSSLESS]
         contents = (upload.content for upload in self._found.values())
         if any(isinstance(each, Picture) and fits_jpeg(each) for each in contents):
-            labels[True] = "Smaller JPEG files (ZIP)"
-        for as_jpeg, label in labels.items():
-            begin = functools.partial(ZipExport, batch, self._found, self._settings, as_jpeg)
-            self._offer_export(menu, "zip", label, as_jpeg, begin)
+            kinds.append(ZipKind.JPEG)
+        asked = self._current("zip")
+        was_dim = asked and (asked.export.has_floats or asked.item is ZipKind.WHOLE_NUMBERS)
+        if was_dim or (job and gets_floats(job.plane.denoiser)):
+            kinds.append(ZipKind.WHOLE_NUMBERS)
+        for kind in kinds:
+            begin = functools.partial(ZipExport, batch, self._found, self._settings, kind)
+            self._offer_export(menu, "zip", kind.value, kind, begin)
 
     def _current(self, kind: str) -> _Asked | None:
         asked = self._asked.get(kind)
@@ -201,7 +156,7 @@ class Downloads:
             st.rerun()
 
     def _sender(self, data: bytes) -> Callable[[], bytes]:
-        return functools.partial(_latest().hand_over, data, self._scope)
+        return functools.partial(clicks.latest().hand_over, self._key, self._scope, data)
 
     def follow_exports(self) -> None:
         """Beside the menu, show each export's progress, and then a button that downloads it."""
@@ -232,14 +187,19 @@ class Downloads:
 
 
 def _is_quick(job: PlaneJob, offer: Offer) -> bool:
+    """Whether a click can be answered directly, in a few seconds."""
     stack = job.plane.file.stack
-    values = sum(series.count * series.size for series in stack.series)
     if stack.count == 1 and job.was_computed and offer.dtype is None:
-        return values <= QUICK_WRITTEN_VALUES
-    return values <= QUICK_VALUES and stack.count * len(job.plane.plans) <= QUICK_PARTS
+        return stack.series[0].size <= QUICK_WRITTEN_VALUES
+    return is_small(job.plane.denoiser)
 
 
 def _summarize(export: ZipExport) -> None:
+    if export.has_floats:
+        notice(
+            "Some results have floating-point values, since rounding would lose much of them. "
+            "Download also offers them as whole numbers."
+        )
     if export.failures:
         names = listed(name for name, _ in export.failures)
         notice(f"The ZIP has no result for {names}. Its notices.txt says why.", error=True)

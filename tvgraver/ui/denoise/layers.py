@@ -21,8 +21,6 @@ from tvgraver.ui.denoise.state import Box, ShownPlane, crop
 OVERVIEW_SIDE = 1200
 MOST_DETAIL_PIXELS = 2_500_000
 NOISE_GAIN = 2
-# A value this many interquartile ranges from the median is a hot pixel or a no-data value.
-FAR_OFF = 1000
 
 
 @dataclass(frozen=True)
@@ -54,28 +52,6 @@ def unknown(picture: Picture, band: int | None) -> Flags:
     """Which values are not measurements: NaN, infinity, the no-data value, and masked pixels."""
     marked = values_of(picture.marked_missing(), band)
     return np.asarray(~np.isfinite(values_of(picture.pixels, band)) | marked)
-
-
-def usual_contrast(picture: Picture, band: int | None) -> tuple[float, float]:
-    """The values to draw as black and white.
-
-    A picture that uses only a small part of its type's range, as most from microscopes do, is
-    stretched to fill the screen's range.
-    """
-    step = math.isqrt(picture.pixels.size // 2**18) + 1
-    sampled = picture.rearranged(lambda each: each[::step, ::step])
-    values = values_of(sampled.pixels, band)[~unknown(sampled, band)].astype(np.float64)
-    white = picture.interpretation.white or white_level(picture.pixels.dtype)
-    if not values.size or (picture.pixels.dtype == np.uint8 and band is None):
-        return 0.0, white
-    first, middle, third = np.quantile(values, [0.25, 0.5, 0.75], method="nearest")
-    if third > first:
-        values = values[np.abs(values - middle) <= FAR_OFF * (third - first)]
-    ends = np.quantile(values, [0.002, 0.998], method="nearest")
-    low, high = map(float, ends if ends[0] < ends[1] else (values.min(), values.max()))
-    if low >= 0 and white / 4 < high <= white:
-        return 0.0, white
-    return (low, high) if high > low else (min(low, 0.0), max(high, white))
 
 
 def detail_box(plane: ShownPlane, view: Box) -> Box | None:

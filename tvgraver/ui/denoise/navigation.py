@@ -1,15 +1,14 @@
-"""Choosing what the viewer shows of a stack: the plane, the channel and the contrast."""
+"""Choosing what the viewer shows of a stack: the plane and the channel."""
 
 import zlib
 
 import numpy as np
-import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver.formats.stack import CHANNEL, DEPTH, TIME, PlaneId, Stack
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.widgets import held_widget
-from tvgraver.ui.denoise.layers import bands_of, usual_contrast
+from tvgraver.ui.denoise.layers import bands_of
 from tvgraver.ui.denoise.state import ShownPlane
 
 LINK_KEYS = ("series", "plane", "band")
@@ -71,42 +70,3 @@ def choose_band(plane: ShownPlane, row: DeltaGenerator) -> int | None:
 
 def link() -> dict[str, object]:
     return {key: controls.chosen().get(key) or "" for key in LINK_KEYS}
-
-
-def choose_contrast(
-    plane: ShownPlane, band: int | None, row: DeltaGenerator
-) -> tuple[float, float]:
-    """All planes of a channel share one contrast, so that they can be compared."""
-    series, kept = plane.file.stack.series[plane.place[0]], plane.file.contrast
-    key = plane.place[0], series.channel_of(plane.place[1]), band
-    if key not in plane.file.usual_contrast:
-        others = series.planes_of_channel(plane.place[1])
-        middle = series.read(int(others[len(others) // 2]))
-        plane.file.usual_contrast[key] = usual_contrast(middle, band)
-    low, high = plane.file.usual_contrast[key]
-    kept.setdefault(key, (low, high))
-    stops = low + (high - low) * np.arange(-25, 201) / 100
-    if (dtype := plane.picture.pixels.dtype).kind in "iu":
-        stops = np.unique(np.rint(stops).clip(np.iinfo(dtype).min, np.iinfo(dtype).max))
-    # Streamlit tells options apart by their labels.
-    digits = 4 + int(np.log10(max(np.abs(stops).max() / (high - low), 1)))
-    options = {f"{stop:.{max(digits, 6 * (dtype.kind != 'f'))}g}": float(stop) for stop in stops}
-    labels, values = list(options), np.array(list(options.values()))
-    current = tuple(labels[np.abs(values - end).argmin()] for end in kept[key])
-    menu = row.popover("Contrast", icon=":material/contrast:")
-
-    def draw(widget_key: str) -> tuple[str, ...]:
-        explanation = "This changes only the view, and not the values in the download."
-        label = "Values shown as black and white"
-        ends = menu.select_slider(label, labels, current, key=widget_key, help=explanation)
-        return tuple(ends)
-
-    def change(ends: tuple[str, ...]) -> None:
-        if ends[0] != ends[1]:
-            kept[key] = options[ends[0]], options[ends[1]]
-
-    held_widget(f"contrast{labels[0]}:{labels[-1]}", current, draw, change)
-    if menu.button("Reset", type="tertiary", disabled=kept[key] == (low, high)):
-        kept[key] = low, high
-        st.rerun()
-    return kept[key]

@@ -32,10 +32,10 @@ def watch_patch(job: PlaneJob, display: Display) -> None:
     if plan is not None and plan.is_impulse:
         stream = io.BytesIO()
         np.savez(stream, **impulse_problem(np.rint(target), weight, PATCH_LEVELS).__getstate__())
-        key = uploads.accept(f"{file.stem}-patch.npz", stream.getvalue(), keep=file.key).key
+        key = uploads.accept(f"{file.stem}-patch.npz", stream.getvalue()).key
         open_in_player(Settings(key), init="zero")
     else:
-        key = uploads.accept(f"{file.stem}-patch.npy", encode(target, ".npy"), file.key).key
+        key = uploads.accept(f"{file.stem}-patch.npy", encode(target, ".npy")).key
         # The paper's squared error has no ½, so its α is twice the weight.
         alpha = round(min(float(2 * weight * zoom), MOST_ALPHA), 2)
         open_in_player(Settings(key, PATCH_SIDE, PATCH_LEVELS, alpha, delta=None), init="zero")

@@ -1,15 +1,18 @@
 """The page's settings, and which of them apply to a given file."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import streamlit as st
+from cachetools import LRUCache
 
 from tvgraver.batch.settings import ALONG, NoiseSettings, ResultSettings
 from tvgraver.formats.stack import Stack
-from tvgraver.ui.common import controls
+from tvgraver.ui.common import controls, uploads
 from tvgraver.ui.common.memory import memory
 
 NO_LOCATION = "no_location"  # the key of the checkbox
+OF_A_PICTURE = ("strength", "refine", "kind", "colour", "along", "spacing")
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,36 @@ def along_choices(stack: Stack) -> list[str]:
 
     needed = {"none": 0, "depth": 1, "time": 1, "both": 2}
     return [along for along, count in needed.items() if most_axes(along) >= count]
+
+
+def _sharing_settings(key: str) -> list[str]:
+    """Files that were uploaded together share their settings, which their ZIP has too."""
+    batch = uploads.batch_of(key)
+    return [each for _, each in batch.accepted] if batch else [key]
+
+
+def _remembered() -> LRUCache[str, dict[str, Any]]:
+    most = uploads.MOST_IN_A_SESSION * uploads.MOST_TOGETHER
+    found: LRUCache[str, dict[str, Any]] = memory().setdefault("denoising", LRUCache(most))
+    return found
+
+
+def remember_settings(key: str) -> None:
+    own = {name: value for name, value in controls.chosen().items() if name in OF_A_PICTURE}
+    _remembered().update(dict.fromkeys(_sharing_settings(key), own))
+
+
+def switch_settings(old: str, new: str) -> None:
+    """A picture gets back the settings that it last had. A new one keeps those that are general."""
+    if old in _sharing_settings(new):
+        return
+    chosen, own = controls.chosen(), _remembered().get(new)
+    dropped = list(OF_A_PICTURE) if own is not None else ["strength", "spacing"]
+    if uploads.find(old) and chosen.get("kind") == "impulse":
+        dropped.append("kind")  # one file's hot pixels could be the next one's stars
+    for name in dropped:
+        chosen.pop(name, None)
+    chosen.update(own or {})
 
 
 def current_settings() -> PageSettings:

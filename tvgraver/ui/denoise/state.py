@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tvgraver._core.arrays import Array
+from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.stopping import Stop
 from tvgraver.batch.settings import ResultSettings
 from tvgraver.batch.stack_denoiser import Plans, StackDenoiser, needs_floats
@@ -20,6 +20,7 @@ from tvgraver.ui.common import kept
 from tvgraver.ui.common.uploads import Upload
 
 Box = tuple[int, int, int, int]  # left, top, width, height
+Range = tuple[float, float]  # the values that are drawn as black and white
 
 
 @dataclass
@@ -29,10 +30,8 @@ class OpenedFile:
     stack: Stack
     first: Picture
     clean: Array | None = None  # the picture without noise, if we added the noise to a sample
-    # The values that are drawn as black and white, for each series and channel: the automatic ones,
-    # and those that the visitor has chosen.
-    usual_contrast: dict[object, tuple[float, float]] = field(default_factory=dict)
-    contrast: dict[object, tuple[float, float]] = field(default_factory=dict)
+    # The contrast that the visitor has chosen, for each series and channel.
+    contrast: dict[object, Range] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -42,6 +41,8 @@ class ShownPlane:
     place: PlaneId
     picture: Picture
     plans: Plans
+    # For each band, the automatic contrast and the stops of its slider.
+    contrast: dict[int | None, tuple[Range, Floats]] = field(default_factory=dict)
     # The images that were last sent to the viewer.
     tiles: dict[object, dict[str, object]] = field(default_factory=dict)
 

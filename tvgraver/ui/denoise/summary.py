@@ -8,6 +8,7 @@ import streamlit as st
 from tvgraver._core.arrays import Array
 from tvgraver.formats.picture import Picture
 from tvgraver.ui.common.shell import as_markdown_text, notice
+from tvgraver.ui.denoise.formats import gets_floats
 from tvgraver.ui.denoise.layers import unknown, values_of
 from tvgraver.ui.denoise.state import PlaneJob
 
@@ -45,6 +46,10 @@ def show_summary(job: PlaneJob, band: int | None) -> None:
         notices.append("Raise Strength above 1 to smooth it anyway.")
     if plan and plan.needs_floats:
         notices.append("The result has fractions of a count, so download it as floating point.")
+    elif gets_floats(plane.denoiser):
+        notices.append(
+            "Other planes have fractions of a count, so download the file as floating point."
+        )
     for text in (*notices, *picture.notices):
         notice(text)
 
@@ -52,12 +57,12 @@ def show_summary(job: PlaneJob, band: int | None) -> None:
 def _size(job: PlaneJob) -> str:
     plane, pixels = job.plane, job.plane.picture.pixels
     if signals := plane.picture.interpretation.signals:
-        count = len(signals.names)
-        return f"{count} signal{'s' * (count > 1)} of {pixels.shape[signals.in_rows]:,} samples"
+        what = "1 signal" if len(signals.names) == 1 else f"{len(signals.names)} signals"
+        return f"{what} of {pixels.shape[signals.in_rows]:,} samples"
     series = plane.file.stack.series[plane.place[0]]
     depth = f"{series.bits}-bit" if series.bits else plane.picture.depth
     size = f"{pixels.shape[1]:,} × {pixels.shape[0]:,}, {depth}"
-    return size + f", {series.count:,} planes" * (series.count > 1)
+    return f"{size}, {series.count:,} planes" if series.count > 1 else size
 
 
 def change_in_words(picture: Picture, result: Array, band: int | None) -> str:
@@ -79,7 +84,7 @@ def change_in_words(picture: Picture, result: Array, band: int | None) -> str:
     if before.dtype.kind == "f":
         return f"Typical change: {figure}"
     unit = "grey level" if before.dtype == result.dtype == np.uint8 else "count"
-    return f"Typical change: {figure} {unit}{'s' * (figure != '1')}"
+    return f"Typical change: 1 {unit}" if figure == "1" else f"Typical change: {figure} {unit}s"
 
 
 def _psnr(pixels: Array, clean: Array) -> float:

@@ -17,12 +17,20 @@ from tvgraver.ui.common import controls, uploads
 from tvgraver.ui.common.jobs import follow, job_for, show_progress, solver_slot
 from tvgraver.ui.common.presence import session_stop
 from tvgraver.ui.common.shell import notice
-from tvgraver.ui.common.sources import choose_source
+from tvgraver.ui.common.sources import choose_source, label_in_list
 from tvgraver.ui.denoise import downloads, navigation
 from tvgraver.ui.denoise.chart import show_signal
+from tvgraver.ui.denoise.contrast import choose_contrast
+from tvgraver.ui.denoise.formats import measure_for_offers
 from tvgraver.ui.denoise.layers import Display, bands_of
 from tvgraver.ui.denoise.patch import watch_patch
-from tvgraver.ui.denoise.settings import along_choices, current_settings
+from tvgraver.ui.denoise.settings import (
+    PageSettings,
+    along_choices,
+    current_settings,
+    remember_settings,
+    switch_settings,
+)
 from tvgraver.ui.denoise.state import (
     OpenedFile,
     PlaneJob,
@@ -34,6 +42,7 @@ from tvgraver.ui.denoise.summary import show_summary
 from tvgraver.ui.denoise.viewer import show_viewer
 
 VIEWS = ("Before and after", "Removed noise")
+SAMPLES = {name: name.capitalize() for name in (NOISY_PHOTO, *PHOTOS)}
 ADDED_NOISE = 20
 Kept = TypeVar("Kept")
 
@@ -42,21 +51,24 @@ def choose_picture() -> str:
     chosen = controls.chosen()
 
     def change(key: str) -> None:
-        # Files that were uploaded together share their settings, which their ZIP has too.
-        batch = uploads.batch_of(key)
-        stays = batch is not None and batch == uploads.batch_of(chosen.get("picture", ""))
+        switch_settings(chosen.get("picture", ""), key)
         chosen["picture"] = key
-        for own in (*navigation.LINK_KEYS, *(() if stays else ("strength", "spacing"))):
+        for own in navigation.LINK_KEYS:
             chosen.pop(own, None)
 
     # Until a picture is chosen on this page, show the one that was uploaded on another.
     upload = uploads.find(chosen.get("source", ""))
-    default = upload.key if upload and isinstance(upload.content, Picture) else NOISY_PHOTO
-    titles = {name: name.capitalize() for name in (NOISY_PHOTO, *PHOTOS)}
-    key = chosen.get("picture", default)
+    is_picture = upload and isinstance(upload.content, Picture) and not upload.is_made
+    key = chosen.get("picture", upload.key if upload and is_picture else NOISY_PHOTO)
     if uploads.batch_of(key):
         chosen["picture"] = key
-    return choose_source("Picture", titles, key, NOISY_PHOTO, change, whole_files=True)
+    return choose_source("Picture", SAMPLES, key, NOISY_PHOTO, change, whole_files=True)
+
+
+def _downloads(key: str, settings: PageSettings, top: DeltaGenerator) -> downloads.Downloads:
+    upload = uploads.find(key)
+    label = label_in_list(upload) if upload else SAMPLES[key]
+    return downloads.Downloads(key, label, settings, top)
 
 
 def _kept(name: str, key: object, make: Callable[[], Kept], doing: str) -> Kept:
@@ -96,6 +108,7 @@ def choose_settings(key: str) -> tuple[OpenedFile, dict[str, Any]]:
             settings |= along()
             if settings["along"] in ("depth", "both"):
                 settings |= controls.choose(across=1, spacing=None)
+    remember_settings(key)
     return file, settings
 
 
@@ -114,6 +127,7 @@ def _measured_plane(file: OpenedFile, settings: NoiseSettings, place: PlaneId) -
     def measure() -> ShownPlane:
         picture = file.stack.series[place[0]].read(place[1])
         plans = denoiser.plans(place, session_stop(), picture)
+        measure_for_offers(denoiser, session_stop())
         return ShownPlane(file, denoiser, place, picture, plans)
 
     return _kept("plane", (key, place), measure, "Measuring the noise…")
@@ -138,7 +152,7 @@ def show(file: OpenedFile, chosen: Mapping[str, Any], top: DeltaGenerator) -> No
         "View", VIEWS, default=VIEWS[0], required=True, label_visibility="collapsed"
     )
     display = None if is_table else _picture_tools(job.state, band, view == VIEWS[1], row)
-    offered = downloads.Downloads(file.key, page_settings, top)
+    offered = _downloads(file.key, page_settings, top)
     error = job.error if isinstance(job.error, InputError) else None
     offered.show_menu(None if error else job.state)
     with st.sidebar:
@@ -168,7 +182,7 @@ def show_failure(key: str, error: InputError, top: DeltaGenerator) -> None:
     controls.write_link(
         {"picture": key} | {k: settings[k] for k in ("strength", "refine", "kind") if k in settings}
     )
-    offered = downloads.Downloads(key, current_settings(), top)
+    offered = _downloads(key, current_settings(), top)
     offered.show_menu(None)
     offered.follow_exports()
 
@@ -176,7 +190,7 @@ def show_failure(key: str, error: InputError, top: DeltaGenerator) -> None:
 def _picture_tools(
     job: PlaneJob, band: int | None, as_removed: bool, row: DeltaGenerator
 ) -> Display:
-    display = Display(band, *navigation.choose_contrast(job.plane, band, row), as_removed)
+    display = Display(band, *choose_contrast(job.plane, band, row), as_removed)
     explanation = "Opens the yellow square as a small problem on the Simplex page."
     if row.button("Watch this patch being solved", help=explanation):
         watch_patch(job, display)
