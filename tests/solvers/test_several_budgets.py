@@ -276,3 +276,11 @@ def test_a_notebook_and_the_commands_show_every_budget(capsys, tmp_path):
     assert json.loads(capsys.readouterr().out)["multiplier"] == result.multiplier.tolist()
     assert main(["sweep", str(STORED), "--output", str(tmp_path / "s.csv")]) == 2
     assert capsys.readouterr().err.count("\n") == 1
+
+
+def test_auto_goes_on_until_it_finds_the_only_feasible_point():
+    rng = np.random.default_rng(9)
+    sizes, only = rng.uniform(0.5, 2, (3, 3)), rng.integers(0, 3, (3, 3))
+    options = {"max_level": 2, "cell_size": sizes, "volume": ((sizes * only).sum(),) * 2}
+    problem = tg.trust_region_problem(rng.normal(size=(3, 3)), 0 * only, radius=100, **options)
+    assert np.array_equal(tg.solve(problem).x, only)

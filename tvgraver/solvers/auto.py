@@ -13,7 +13,7 @@ does, the proof gets this many:
 - "auto", until the search has done its standard work: 1 at first on a small problem, so that the
   two share equally. On a large problem, or once the proof has had SMALL_PROOF, it gets 1/25.
 - "auto", after that: 1. With no time limit, the search ends there, and the proof gets one last
-  bounded attempt.
+  bounded attempt. That attempt is far longer while no feasible point is known.
 - "exact": 1/2 while the search is still improving, 5 once the latter half of its work has found
   nothing better, and 20 once it has done its standard work. It ends only with a proof or at the
   time limit.
@@ -56,6 +56,7 @@ NEGLIGIBLE_GAP = 1e-6  # as a fraction of |J|
 LEAST_SEARCH = 6_000_000  # the work that the search does however small the gap: under 0.1 s
 SMALL = 40  # vertices
 SMALL_SOLVE = 70_000_000  # the total work of "auto" on a small problem: about half a second
+FIRST_POINT = 30 * SMALL_SOLVE  # the proof's work before "auto" gives up finding a feasible point
 IN_PROGRESS = 16  # iterations of the search that run at once, if there is no time limit
 LAST_POLISH_SECONDS = 0.03  # allowed for the final polishing after the time limit has passed
 
@@ -84,23 +85,19 @@ class _SearchAndProof:
     ) -> None:
         self._model, self._relaxation, self._options, self._stop = model, relaxation, options, stop
         self._standard_work = WORK_PER_SIDE * math.sqrt(vertex_count(model))
-        self._proof_limit = max(
-            2 * SMALL_PROOF, SMALL_SOLVE - self._standard_work
-        )  # with no time limit, "auto" ends the proof after this much work
         self._is_exact = options.method == "exact"
         self._is_open_ended = self._is_exact or options.time_limit is not None
         self.progress = 0.0, relaxation.feasible.objective, relaxation.bound
         self.outcome = Outcome(relaxation.feasible, relaxation.feasible.objective, finished=False)
 
     def run(self, start: Ints) -> None:
-        model, stop, penalized = (
-            with_implied_budgets(self._model),
-            self._stop,
-            self._relaxation.feasible.x,
-        )
+        model, stop = with_implied_budgets(self._model), self._stop
+        penalized = self._relaxation.feasible.x
         if model is not self._model:
             self._model, self._relaxation = model, relax(model, stop, self._relaxation)
-        points = [self._relaxation.rounded_mix(model)] + [start] * (start is not penalized)
+        points = [self._relaxation.rounded_mix(model)]
+        if start is not penalized:
+            points.append(start)
         first = min((_polished(model, x, stop) for x in points), key=lambda point: point.objective)
         halt, pool = Stop(parent=stop), ThreadPoolExecutor(self._options.workers, "tvgraver")
         tree = BranchAndBound(model, self._relaxation, first, pool, halt, self._options.gap)
@@ -142,9 +139,7 @@ class _SearchAndProof:
                 ):
                     rate = max(rate, 2.0)
                 proof_quota += rate * (search.work - before)
-            elif can_prove and (
-                is_searching or self._is_open_ended or tree.work < self._proof_limit
-            ):
+            elif can_prove and (is_searching or self._proof_goes_on(tree)):
                 best = tree.best
                 can_prove = self._advance(tree)
                 if search is not None and tree.best is not best:
@@ -152,6 +147,14 @@ class _SearchAndProof:
             else:
                 return
             self._note_progress(tree, search.work if search else 0)
+
+    def _proof_goes_on(self, tree: BranchAndBound) -> bool:
+        """Whether the proof continues after the search has ended."""
+        if self._is_open_ended:
+            return True
+        limit = max(2 * SMALL_PROOF, SMALL_SOLVE - self._standard_work)
+        has_point = tree.best.objective < math.inf
+        return tree.work < (limit if has_point else FIRST_POINT)
 
     def _search_goes_on(self, search: IteratedSearch, tree: BranchAndBound) -> bool:
         if self._is_open_ended:

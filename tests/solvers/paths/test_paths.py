@@ -194,3 +194,15 @@ def test_progress_is_true_and_ctrl_c_at_any_report_keeps_the_best_point(monkeypa
         result = tg.solve(problem, progress=interrupt)
         assert result.status == "time_limit" and result.budget_used <= 301
         assert (result.objective, result.lower_bound) == (expected.objective, expected.lower_bound)
+
+
+@pytest.mark.parametrize(("max_level", "radius"), [(1, 10_001), (3, 2001), (3, 30_001)])
+def test_a_constant_gradient_needs_memory_in_proportion_to_the_length(
+    max_level, radius, monkeypatch
+):
+    """Very many points tie with the optimum, which has a single jump of one level."""
+    cells = 20_000
+    monkeypatch.setattr(dynamic_program, "MOST_CHOICES", 32 * cells)
+    options = {"radius": radius, "alpha": 0.7, "max_level": max_level}
+    point, bound, _ = on_path(tg.trust_region_problem(-np.ones(cells), np.zeros(cells), **options))
+    assert bound == point.objective == pytest.approx(0.7 - radius, abs=1e-6)

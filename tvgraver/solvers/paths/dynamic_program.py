@@ -10,6 +10,7 @@ Along most of a path a level can be reached only from the same level. Its window
 a whole, in constant time.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -58,7 +59,10 @@ class Pruning(NamedTuple):
 class DynamicProgram:
     """Holds the memory, which grows as needed and serves for one ceiling after another."""
 
-    def __init__(self, path: Path, multiplier: float, to_go: Floats2D) -> None:
+    def __init__(
+        self, path: Path, multiplier: float, to_go: Floats2D, most_choices: float = math.inf
+    ) -> None:
+        self._most_choices = int(min(most_choices, MOST_CHOICES))
         self._path, self._multiplier, self._to_go = path, multiplier, to_go
         count, levels = to_go.shape
         # Level k has the rows 2k and 2k + 1, so that it can be written while it is being read.
@@ -92,7 +96,7 @@ class DynamicProgram:
     def _make_room(self, status: int, stored: int) -> None:
         if status == NEEDS_CHOICES:
             old = self._choices.before
-            before = np.empty(_grown(len(old), MOST_CHOICES), np.uint8)
+            before = np.empty(_grown(len(old), self._most_choices), np.uint8)
             before[:stored] = old[:stored]
             self._choices = self._choices._replace(before=before)
         elif status == NEEDS_VALUES:

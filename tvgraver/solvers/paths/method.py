@@ -30,7 +30,7 @@ from tvgraver.solvers.paths.relaxation import (
     follow_costs_to_go,
     minimise_by_thresholds,
 )
-from tvgraver.solvers.paths.splicing import splice
+from tvgraver.solvers.paths.splicing import splices
 from tvgraver.solvers.paths.tables import LARGEST_COST, Path, budget_in_units, measure, tabulate
 
 REFERENCES = 3  # how many reference points to try
@@ -39,6 +39,7 @@ REFERENCES = 3  # how many reference points to try
 SHARES = 4**-6, 4**-5, 4**-4, 4**-3, 4**-2, 4**-1, math.inf
 SECONDS_PER_PAIR = 5e-9  # a generous estimate, for `Layout.pairs`
 MANY_STATES = 2**24  # before any are dropped
+QUICK_CHOICES = 32  # for each position. A run that stores more waits until a good point is known.
 
 
 class PathOutcome(NamedTuple):
@@ -130,9 +131,7 @@ class _Job:
         """The best point so far and the lower bound, in the model's own terms."""
         model, candidate = self._model, self._candidate
         if self._is_news and candidate is not None:
-            x = np.empty_like(candidate.levels)
-            x[self._layout.vertex] = candidate.levels
-            found = evaluate(model, x)
+            found = self._in_model(candidate)
             gap = max(candidate.value - self._floor, 0.0) + 2 * self._margin * candidate.size
             self._bound = max(self._bound, found.objective - gap - 1e-12 * abs(found.objective))
             # The capacity is rounded up, so a candidate may be just over budget.
@@ -142,12 +141,17 @@ class _Job:
                 self._point = found
             self._is_news = False
         point = self._point = self._point or evaluate(model, least_budget_point(model))
-        # The first test is part of the second, and is far quicker.
+        # A bound within the relative tolerance is a proof, and saves the slower full test.
         if self._bound < point.objective - RELATIVE * abs(point.objective):
             self._bound = max(self._bound, separable_bound(model))
             if not proves_optimal(model, self._bound, point):
                 return point, self._bound
         return point, point.objective
+
+    def _in_model(self, candidate: _Candidate) -> Point:
+        x = np.empty_like(candidate.levels)
+        x[self._layout.vertex] = candidate.levels
+        return evaluate(self._model, x)
 
     def _pause(self) -> None:
         if self._stop.due:
@@ -179,22 +183,45 @@ class _Job:
         bound, gap = self._floor, self._candidate.value - self._floor
         if gap <= 4 * path.margin * self._candidate.size:
             return
-        is_large = to_go.size * path.capacity > MANY_STATES
-        program, shares = DynamicProgram(path, multiplier, to_go), SHARES[0 if is_large else -3 :]
-        for share in shares:
-            ceiling = min(bound + share * gap, self._candidate.value)
+        if to_go.size * path.capacity <= MANY_STATES:
+            ceilings = [bound + share * gap for share in SHARES[-3:]]
+            self._climb(path, DynamicProgram(path, multiplier, to_go), ceilings)
+            return
+        ceilings = [bound + share * gap for share in SHARES]
+        try:
+            quick = DynamicProgram(path, multiplier, to_go, QUICK_CHOICES * len(to_go))
+            self._climb(path, quick, ceilings)
+        except TooLarge:
+            enough = self._splice(path, within)
+            # Only the exact multiplier shows that a state can do no better than tie.
+            self._relax(path, self.multiplier, to_go)
+            ceilings = [each for each in ceilings if self._floor < each < enough]
+            self._climb(path, DynamicProgram(path, self.multiplier, to_go), [*ceilings, enough])
+
+    def _climb(self, path: Path, program: DynamicProgram, ceilings: list[float]) -> None:
+        """Run the program with one ceiling after another, until it has found the optimum."""
+        for done, highest in enumerate(ceilings, start=1):
+            assert self._candidate is not None
+            ceiling = min(highest, self._candidate.value)
             value, levels = program.run(ceiling, self._pause)
             if levels is not None:
                 self._offer(path, levels)
             self._raise_floor(min(value, ceiling))
             if min(value, self._candidate.value) <= ceiling:
                 return
-            if is_large and share == shares[0]:
-                # The later runs may not finish, so there should be a good point before they start.
-                over = self._relax(path, self.multiplier * (1 - 1e-7), np.zeros(to_go.shape))
-                self._offer(path, splice(path, over.levels, within.levels))
-                self._offer(path, splice(path, within.levels, over.levels))
-            self._fraction = max(self._fraction, (shares.index(share) + 1) / len(shares))
+            self._fraction = max(self._fraction, done / len(ceilings))
+
+    def _splice(self, path: Path, within: _Candidate) -> float:
+        """Find a good point before the long runs. Return a ceiling that would prove it optimal.
+
+        That ceiling is just below the point's value. So it drops the points that only tie with it,
+        of which a constant gradient has very many.
+        """
+        over = self._relax(path, self.multiplier * (1 - 1e-7), np.zeros(path.tables.cost.shape))
+        for levels in splices(path, within.levels, over.levels):
+            self._offer(path, levels)
+        assert self._candidate is not None
+        return self._candidate.value - RELATIVE / 2 * abs(self._in_model(self._candidate).objective)
 
     def _relax(self, path: Path, multiplier: float, to_go: Floats2D) -> _Candidate:
         """Fill `to_go`, and take the bound and the point that it gives."""

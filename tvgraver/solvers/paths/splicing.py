@@ -1,12 +1,32 @@
 """A good feasible point, from one point that is over budget and one that leaves budget unused."""
 
+import bisect
+
 import numpy as np
 
 from tvgraver._core.arrays import Array, Ints
-from tvgraver.solvers.paths.tables import Path
+from tvgraver.solvers.paths.tables import Path, measure
 
 
-def splice(path: Path, head: Ints, tail: Ints) -> Ints:
+def splices(path: Path, within: Ints, over: Ints) -> tuple[Ints, Ints]:
+    """Two points within the capacity, each made of parts of these two minimisers of the Lagrangian.
+
+    Moving every level of `within` up to k steps toward `over` gives another minimiser. We take the
+    two consecutive values of k between which the capacity runs out, so the join is one level high.
+    """
+
+    def moved(steps: int) -> Ints:
+        return within + (over - within).clip(-steps, steps)
+
+    def is_over(steps: int) -> bool:
+        return measure(path.tables, moved(steps))[1] > path.capacity
+
+    steps = bisect.bisect_left(range(path.tables.cost.shape[1]), True, lo=1, key=is_over)
+    below, above = moved(steps - 1), moved(steps)
+    return _splice(path, above, below), _splice(path, below, above)
+
+
+def _splice(path: Path, head: Ints, tail: Ints) -> Ints:
     """The best point within the capacity that follows `head` up to some position, and then `tail`.
 
     If both minimise the Lagrangian, it is worse than the bound by about one jump.
