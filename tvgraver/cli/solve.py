@@ -56,6 +56,8 @@ def run(options: argparse.Namespace) -> int:
         )
     if options.output is not None:
         write_pixels(options.output, _for_output(problem, result.x, suffix))
+        if suffix not in MATRIX_SUFFIXES:
+            _tell_of_changes(problem, result.x, options.output)
     print(_as_json(result) if options.json else _as_text(problem, result))
     return 0
 
@@ -67,6 +69,10 @@ def _start(problem: Problem, init: str) -> str | Array:
         return init
     if not path.suffix and not path.exists():
         raise InputError(f"init must be one of {', '.join(INITIALIZERS)}, or a file, not {init!r}.")
+    return _read_point(problem, path)
+
+
+def _read_point(problem: Problem, path: Path) -> Array:
     if path.suffix.lower() == ".npy":
         with reading(path) as stream:
             x: Array = np.load(stream, allow_pickle=False)
@@ -79,12 +85,25 @@ def _start(problem: Problem, init: str) -> str | Array:
 
 
 def _levels_of_shades(problem: Problem, pixels: Array, path: Path) -> Array:
-    if pixels.ndim != 2 or pixels.dtype.kind not in "bu":
+    # WebP holds grey as three equal colours. A problem with three axes has one channel per plane.
+    has_channels = pixels.ndim == 3 and pixels.size != math.prod(problem.shape)
+    if has_channels and pixels.shape[2] == 3 and (pixels == pixels[..., :1]).all():
+        pixels, has_channels = pixels[..., 0], False
+    if has_channels or pixels.dtype.kind not in "bu":
         raise InputError(
             f"{path} is not a grey picture of whole numbers. Give the levels as .npy or .csv."
         )
     white = white_level(pixels.dtype)
     return np.asarray(np.rint(pixels * (problem.model.max_level / white)) + problem._min_level)
+
+
+def _tell_of_changes(problem: Problem, x: Array, path: Path) -> None:
+    """JPEG is lossy, and no picture has more than 65,536 shades."""
+    if changed := np.count_nonzero(_read_point(problem, path) != x):
+        tell(
+            f"{path} does not hold the solution exactly: {changed:,} of its {x.size:,} cells show "
+            "another level. Write a .npy file to keep them all."
+        )
 
 
 def _for_output(problem: Problem, x: Array, suffix: str) -> Array:
