@@ -25,8 +25,8 @@ ROUNDS = int(sys.argv[1]) if sys.argv[1:] else 72
 VISITORS = int(sys.argv[2]) if sys.argv[2:] else 20
 # Each kind of visitor: a page, and the slider that they keep moving.
 KINDS = (
-    ("?size=32", "Exponent p"),
-    ("?size=48", "Budget fraction δ"),
+    ("?source=shapes&size=32", "Exponent p"),
+    ("?source=shapes&size=48", "Budget fraction δ"),
     ("phase_transition?size=16&trials=5", "Budget fraction δ"),
     ("compare?size=16&limit=1", "Budget fraction δ"),
     ("denoise", "Strength"),

@@ -7,12 +7,9 @@ from tvgraver.ui.common import controls
 from tvgraver.ui.common.picker import choose_problem
 from tvgraver.ui.simplex import view
 
-# Shapes was once the default problem, so an old link that has settings but no source means Shapes.
-given = set(controls.chosen())
-means_shapes = "source" not in given and given & {"size", "levels", "alpha", "delta", "noise"}
 main, more = st.sidebar.container(), st.sidebar.expander("More")
 with main:
-    choice = choose_problem(Settings() if means_shapes else Settings("tiny-5"), more)
+    choice = choose_problem(Settings("tiny-5"), more)
     run = controls.choose(across=1, p=1.0, init="zero")
 with more:
     run |= controls.choose(across=1, schedule="alternate", basis="kept")

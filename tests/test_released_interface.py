@@ -1,6 +1,8 @@
-"""What has been released stays. These lists may grow, and nothing may leave them."""
+"""The names that the last release's user docs show. Removing one needs a step in CHANGELOG.md.
 
-import dataclasses
+Defaults are not checked here. They may change, with such a step, and their own tests cover them.
+"""
+
 import inspect
 import operator
 
@@ -14,47 +16,44 @@ from tvgraver.ui.common.controls import CONTROLS
 from tvgraver.ui.denoise import navigation
 from tvgraver.ui.learn.lessons import NAMES
 
-# Those before the star may be passed by position. `colour=None` means "rgb" unless refining.
-SIGNATURES = {
-    "image_problem": "target, *, alpha, max_level=3, delta=None, budget=None",
-    "trust_region_problem": "gradient, center, *, radius, alpha=1.0, max_level=1, "
-    "graph=None, min_level=0, volume=None, cell_size=None, spacing=None, boundary=None, fixed=None",
-    "Problem": "graph, *, max_level, vertex_cost, edge_cost, budget_cost=None, budget=None",
-    "Problem.save": "self, path",
-    "Problem.objective": "self, x",
-    "Problem.budget_used": "self, x",
+# Arguments before the star may be passed by position.
+ARGUMENTS = {
+    "image_problem": "target * alpha max_level delta budget",
+    "trust_region_problem": "gradient center * radius alpha max_level graph min_level volume "
+    "cell_size spacing boundary fixed",
+    "Problem": "graph * max_level vertex_cost edge_cost budget_cost budget",
+    "Problem.save": "path",
+    "Problem.objective": "x",
+    "Problem.budget_used": "x",
     "load_problem": "path",
-    "minimize": "fun, x0, *, alpha, max_level=1, min_level=0, radius=None, volume=None, "
-    "callback=None, graph=None, cell_size=None, spacing=None, boundary=None, fixed=None, "
-    "filter_radius=None, max_evaluations=1000",
-    "solve": "problem, *, method='auto', p=1.0, init='penalized', schedule='alternate', "
-    "trials=100, seed=0, time_limit=None, workers=None, progress=None, gap=None",
-    "Result.figure": "self",
-    "Stepper": "problem, *, p=1.0, init='zero', schedule='alternate', seed=0",
-    "Stepper.step": "self, entering=None",
-    "denoise": "image, weight=None, *, channel_axis=None, noise='gaussian', colour=None, "
-    "progress=None, refine=False, has_alpha=None",
-    "denoise_file": "source, target, *, weight=None, noise='auto', colour='luma-chroma', "
-    "refine=None, along='none', keep_location=True, progress=None, spacing=None, dtype=None, "
-    "strength=1.0",
+    "minimize": "fun x0 * alpha max_level min_level radius volume callback graph cell_size spacing"
+    " boundary fixed filter_radius max_evaluations",
+    "solve": "problem * method p init schedule trials seed time_limit workers progress gap",
+    "Stepper": "problem * p init schedule seed",
+    "Stepper.step": "entering",
+    "denoise": "image weight * channel_axis noise colour progress refine has_alpha spacing dtype",
+    "denoise_file": "source target * weight noise colour refine along keep_location progress "
+    "spacing dtype strength",
     "read_image": "path",
-    "write_image": "path, image",
+    "write_image": "path image",
     "graver_basis": "graph",
     "matrix_graver_basis": "matrix",
-    "replay": "problem, *, p=1.0, init='zero', schedule='alternate', seed=0",
-    "Replay.save": "self, path",
-    "sweep": "problem, p=None, *, trials=20, init='zero', schedule='alternate', seed=0, "
-    "trial_limit=None, workers=None, progress=None",
-    "SweepResult.figure": "self",
+    "replay": "problem * p init schedule seed",
+    "Replay.save": "path",
+    "sweep": "problem p * trials init schedule seed trial_limit workers progress",
 }
-FIELDS = {
-    "Result": "x objective unpolished_objective budget_used lower_bound gap status pivots moves "
-    "seconds multiplier",
-    "DenoisedFile": "path weights noise notices",
-    "Candidate": "vertex direction backward reduced_cost budget_change score",
-    "Estimate": "value low high",
+MEMBERS = {
+    "Problem": "objective budget_used budget shape save",
+    "Result": "x objective unpolished_objective budget_used lower_bound gap status pivots moves p "
+    "seconds multiplier figure",
     "Progress": "fraction objective lower_bound",
+    "Stepper": "step candidates x forest",
+    "Candidate": "vertex direction backward reduced_cost budget_change score",
     "Pivot": "direction reduced_cost budget_change entering backward leaving move",
+    "SweepResult": "recommendation table trials transition width best_p optimum success_rate "
+    "figure",
+    "Estimate": "value low high",
+    "DenoisedFile": "path weights noise notices",
 }
 SHARED_FLAGS = "size max-level alpha delta p init schedule trials seed workers output"
 FLAGS = {
@@ -71,7 +70,7 @@ PAGES = "simplex learn phase_transition compare design denoise"
 LESSONS = "problem matrix moves augmentation forest budget start"
 SETTINGS = (
     "size levels alpha delta noise alpha_scale budget_scale p init schedule seed trial p_first "
-    "p_last p_step trials limit kind colour added strength refine along spacing own exercise "
+    "p_last p_step trials limit kind colour added strength refine along own exercise "
     "family_size family_budget family_alpha family_seed family_grows design volume "
     "design_alpha"
 )
@@ -81,19 +80,24 @@ SOURCES = (
 )
 
 
-@pytest.mark.parametrize("name", SIGNATURES)
-def test_a_function_keeps_its_arguments_and_their_defaults(name):
-    released = inspect.signature(eval(f"lambda {SIGNATURES[name]}: None")).parameters
-    current = inspect.signature(operator.attrgetter(name)(tg)).parameters
-    for place, (key, old) in enumerate(released.items()):
-        assert (current[key].kind, current[key].default) == (old.kind, old.default)
-        assert old.kind == old.KEYWORD_ONLY or list(current)[place] == key
-    assert all(new.default is not new.empty for key, new in current.items() if key not in released)
+@pytest.mark.parametrize("name", ARGUMENTS)
+def test_a_function_takes_its_documented_arguments(name):
+    by_position, _, by_keyword = (part.split() for part in ARGUMENTS[name].partition("*"))
+    current = dict(inspect.signature(operator.attrgetter(name)(tg)).parameters)
+    current.pop("self", None)
+    positional = [key for key, each in current.items() if each.kind == each.POSITIONAL_OR_KEYWORD]
+    assert positional[: len(by_position)] == by_position and set(by_keyword) <= set(current)
+    added = set(current) - {*by_position, *by_keyword}
+    assert all(current[key].default is not inspect.Parameter.empty for key in added)
 
 
-@pytest.mark.parametrize("name", FIELDS)
-def test_a_record_keeps_its_fields(name):
-    assert set(FIELDS[name].split()) <= {f.name for f in dataclasses.fields(getattr(tg, name))}
+@pytest.mark.parametrize("name", MEMBERS)
+def test_a_class_has_its_documented_members(name):
+    kind = getattr(tg, name)
+    found = {*dir(kind), *inspect.get_annotations(kind)}
+    if kind is tg.SweepResult:  # some of its members exist only on an instance
+        found = dir(tg.sweep(tg.image_problem([3, 0], alpha=1, budget=2), [1], trials=1))
+    assert set(MEMBERS[name].split()) <= set(found)
 
 
 @pytest.mark.parametrize("command", FLAGS)

@@ -89,7 +89,7 @@ def test_back_and_forward_restore_the_settings(visit):
 
 
 def test_a_reload_keeps_every_upload_and_a_link_works_with_the_same_file(visit):
-    page = visit("?size=4")
+    page = visit("?source=shapes&size=4")
     for name, data in (("first.csv", b"3,0\n0,3\n"), ("ramp.png", RAMP)):
         upload(page, name, data)
         expect(page.get_by_role("combobox").first).to_have_value(name)

@@ -143,7 +143,7 @@ def test_a_problem_file_with_tables_on_any_graph_plays(visit, tmp_path):
 
 
 def test_play_step_scrub_zoom_and_hover(visit):
-    page = visit("?size=12")
+    page = visit("?source=shapes&size=12")
     wait_for_whole_run(page)
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollHeight <= main.clientHeight")
     for key in "]]] ":

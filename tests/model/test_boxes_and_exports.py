@@ -86,7 +86,7 @@ def test_format_2_keeps_levels_and_positions(name, tmp_path):
     problem.save(tmp_path / "p.npz")
     for path in (tmp_path / "p.npz", Path(__file__).parents[1] / f"stored/problem-v2-{name}.npz"):
         stored, own = tg.load_problem(path).__getstate__(), problem.__getstate__()
-        assert stored["tvgraver_problem"] == 2 and list(stored) == list(own)
+        assert list(stored) == list(own)
         assert all(np.array_equal(stored[key], own[key]) for key in own)
 
 

@@ -28,6 +28,7 @@ def test_a_saved_problem_comes_back_whole(tmp_path):
     [
         # Target [[0.5, 3], [2, 1]] and α = 0.5.
         ("problem-v1-image.npz", [[1, 2], [2, 0]], 2.25 + 0.5 * 6, 5, 5),
+        ("problem-v3-image.npz", [[1, 2], [2, 0]], 2.25 + 0.5 * 6, 5, 5),
         # Gradient [1, −2, 0.5] around [1, 0, 0].
         ("problem-v1-trust-region.npz", [0, 1, 0], -3 + 2 - 1, 2, 2),
         # A path of three, with F = x², G = d² and H = x / 2.

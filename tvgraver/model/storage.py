@@ -27,22 +27,20 @@ class ProblemData(NamedTuple):
 
 
 def pack(contents: ProblemData) -> dict[str, Array]:
-    """Use the oldest format that can hold the problem, so that older releases can read it."""
     model, shape, budget, min_level, positions = contents
-    fields: dict[str, object] = {}
+    fields: dict[str, object] = {
+        VERSION_KEY: VERSION,
+        "shape": np.array(shape, dtype=np.int64),
+        "edges": model.graph.ends,
+        "max_level": model.max_level,
+        "constant": model.constant,
+    }
     if not has_full_box(model):
         fields |= {"lower": model.lower, "upper": model.upper}
     if min_level:
         fields["min_level"] = min_level
     if positions is not None:
         fields["positions"] = positions
-    fields |= {
-        VERSION_KEY: 3 if isinstance(budget, np.ndarray) else 2 if fields else 1,
-        "shape": np.array(shape, dtype=np.int64),
-        "edges": model.graph.ends,
-        "max_level": model.max_level,
-        "constant": model.constant,
-    }
     if budget is not None:
         fields["budget"] = budget
     names = "vertex_cost", "edge_cost", *_budget_names(budget)
