@@ -16,7 +16,7 @@ def splices(path: Path, within: Ints, over: Ints) -> tuple[Ints, Ints]:
     """
 
     def moved(steps: int) -> Ints:
-        return within + (over - within).clip(-steps, steps)
+        return np.asarray(within + (over - within).clip(-steps, steps))
 
     def is_over(steps: int) -> bool:
         return measure(path.tables, moved(steps))[1] > path.capacity
