@@ -18,7 +18,6 @@ from tvgraver._core.writing import (
     drafting,
     made_folder,
     names_folder,
-    remove_stale_drafts,
 )
 from tvgraver.batch.destinations import Batch, Destination, InFolder, NamedFile
 from tvgraver.batch.findings import findings_of
@@ -171,7 +170,6 @@ def denoise_to(
             copies, left_out = sidecar_copies(sidecars, denoiser.first, suffix)
         else:
             copies, left_out = [], location_notices([path.name for path in sidecars])
-        remove_stale_drafts(destination.folder)
         with drafting(destination.folder, destination.path, [source]) as draft:
             notices = write_stack(denoiser, draft.stream, suffix, settings, Stop(), report)
             notices += left_out + destination.save(draft, copies, settings.keep_location)

@@ -82,9 +82,9 @@ class _Denoiser:
         print(f"{done.path}\tweight {(done.weights or [0])[0]:.4g}", flush=True)
 
     def to_file(self, file: NamedFile) -> None:
+        remove_stale_drafts(file.folder)
         if self.skip_existing and (reason := file.reason_to_skip(self.settings.keep_location)):
             file.check()
-            remove_stale_drafts(file.folder)
             tell(f"Skipped {file.source}, because {reason}.")
         else:
             self._denoise(file)
