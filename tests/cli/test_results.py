@@ -13,7 +13,15 @@ import pytest
 from PIL import Image
 
 import tvgraver as tg
-from tests.formats.examples import DISC, as_bitmap, camera_exif, grainy, png_chunks
+from tests.formats.examples import (
+    DISC,
+    GEOREFERENCE,
+    as_bitmap,
+    as_tiff,
+    camera_exif,
+    grainy,
+    png_chunks,
+)
 from tvgraver._core.writing import Draft
 
 STORED = Path(__file__).parents[1] / "stored"
@@ -162,6 +170,7 @@ def test_the_command_says_which_results_hold_a_position(command, flags, is_told)
     Path("in").mkdir()
     Path("in/exif.jpg").write_bytes(as_bitmap(GREY, "JPEG", exif=camera_exif()))
     Path("in/plain.png").write_bytes(as_bitmap(GREY, "PNG"))
+    Path("in/map.tif").write_bytes(as_tiff(GREY, extratags=GEOREFERENCE))
     told = command(f"denoise in --output out --weight 0 {flags}")[2]
     lines = [line for line in told.splitlines() if "holds a GPS position" in line]
     assert ["exif.jpg" in line and "--no-location" in line for line in lines] == [True] * is_told

@@ -53,6 +53,7 @@ class DenoisedFile:
         Sentences that say what was converted, could not be kept, or was smoothed less than usual.
     has_location : bool
         Whether the result's metadata holds a GPS position, or plainly gives a place in another way.
+        A map's georeferencing does not count.
     """
 
     path: Path
@@ -181,6 +182,8 @@ def denoise_to(
 
 
 def _keeps_location(picture: Picture, suffix: str) -> bool:
-    """Whether the picture has a location that a file of this format holds."""
+    """Whether a file of this format holds a location that its user may not expect it to."""
     metadata = fit_to_format(picture, suffix)[0].metadata
-    return (metadata if suffix in TIFF_SUFFIXES else replace(metadata, tiff=None)).has_location
+    page = metadata.tiff if suffix in TIFF_SUFFIXES else None
+    # The list of a page's contents is what marks a map, whose coordinates are its purpose.
+    return replace(metadata, tiff=page and replace(page, contents=[])).has_location
