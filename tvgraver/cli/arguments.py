@@ -212,7 +212,13 @@ def _denoise_arguments(parser: _Parser) -> None:
         "inputs", type=Path, nargs="+", metavar="INPUT", help="a file, or a folder of files"
     )
     add = parser.add_argument_group("the result").add_argument
-    add("--output", required=True, metavar="PATH", help="a file, or a folder for several results")
+    add(
+        "--output",
+        required=True,
+        metavar="PATH",
+        help="a file, or a folder for several results. In a folder, only an input's own unedited "
+        "result is replaced, and a result whose name is taken gets a longer one",
+    )
     add(
         "--format",
         metavar="SUFFIX",
@@ -229,7 +235,11 @@ def _denoise_arguments(parser: _Parser) -> None:
     add("--no-location", action="store_true", help="leave out metadata that could give a place")
     add = parser.add_argument_group("folders").add_argument
     add("--recursive", action="store_true", help="also denoise the files in subfolders")
-    add("--skip-existing", action="store_true", help="skip files whose result already exists")
+    add(
+        "--skip-existing",
+        action="store_true",
+        help="skip each input whose own unedited result is there already, with its sidecars",
+    )
     add = parser.add_argument_group("smoothing").add_argument
     add(
         "--strength",
