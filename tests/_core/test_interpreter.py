@@ -8,9 +8,9 @@ import pytest
 
 import tvgraver as tg
 from tests.mixed_scales import Mixed
-from tests.path_examples import MixedPath, path_case
 from tests.reference import random_case
-from tests.several_budgets import Several
+from tests.solvers.paths.examples import MixedPath, path_case
+from tests.solvers.several_budgets import Several
 from tvgraver._core import compiled
 from tvgraver._core.compiling import interpreter
 from tvgraver.solvers import auto

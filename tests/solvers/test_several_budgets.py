@@ -12,7 +12,7 @@ import pytest
 from scipy.optimize import linprog
 
 import tvgraver as tg
-from tests.several_budgets import MixedSeveral, Several
+from tests.solvers.several_budgets import MixedSeveral, Several
 from tvgraver._core.stopping import Stop
 from tvgraver.cli.main import main
 from tvgraver.model.implied_budgets import with_implied_budgets

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import tvgraver as tg
-from tests.path_examples import MixedPath, path_case
+from tests.solvers.paths.examples import MixedPath, path_case
 from tvgraver._core import compiled
 from tvgraver._core.stopping import Stop
 from tvgraver.solvers.paths import dynamic_program, method

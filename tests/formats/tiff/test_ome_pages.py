@@ -5,8 +5,7 @@ import pytest
 import tifffile
 
 import tvgraver as tg
-from tests.formats.examples import as_pages, as_tiff, denoised
-from tests.formats.test_bio_formats import as_bio_formats_reads
+from tests.formats.examples import as_bio_formats_reads, as_pages, as_tiff, denoised
 from tvgraver.formats.reader import open_stack
 
 RNG = np.random.default_rng(0)
