@@ -67,7 +67,8 @@ class Journal:
                 size = stream.tell()
                 stream.seek(max(size - 1, 0))
                 # Complete the heading, or end a line that was cut off.
-                stream.write((self._heading[size:] or b"\n" * (stream.read(1) != b"\n")) + line)
+                line_end = b"" if stream.read(1) == b"\n" else b"\n"
+                stream.write((self._heading[size:] or line_end) + line)
         except OSError as error:
             raise InputError(
                 f"Cannot write {self.path}: {error.strerror}. The work in it is kept, and the "

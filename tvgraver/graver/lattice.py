@@ -58,7 +58,7 @@ def lattice_problem(basis: Array) -> LatticeProblem:
     units, longest = unit_steps(basis), basis[np.abs(basis).max(axis=1).argmax()]
     reach = int(np.abs(longest).max())
     for margin in (1, 0):
-        top = reach + 2 * margin + (reach > 1) * 2 * margin
+        top = reach + (4 if reach > 1 else 2) * margin
         if (points := _points(longest.clip(0) + margin, basis, top)) is not None:
             break
     else:

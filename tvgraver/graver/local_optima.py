@@ -35,6 +35,8 @@ def random_descent(model: Model, rng: np.random.Generator) -> list[Array]:
 
 def find_local_optimum(model: Model, optimum: float) -> Array | None:
     """A point that is Graver-optimal and not optimal, if a few random runs end at one."""
+    if not has_budget(model):
+        return None
     rng = np.random.default_rng(0)
-    ends = (random_descent(model, rng)[-1] for _ in range(TRIES * has_budget(model)))
+    ends = (random_descent(model, rng)[-1] for _ in range(TRIES))
     return next((x for x in ends if objective(model, x) > optimum + 1e-9), None)

@@ -144,7 +144,7 @@ def finest_step(costs: Costs) -> float:
 
     It is the smallest nonzero weight, multiplied for a table by the table's smallest nonzero step.
     """
-    factors = [costs.weight] + [np.diff(costs.table)] * (costs.form == TABLE)
+    factors = [costs.weight, np.diff(costs.table)] if costs.form == TABLE else [costs.weight]
     return math.prod(float(np.abs(f).min(initial=np.inf, where=f != 0)) for f in factors)
 
 

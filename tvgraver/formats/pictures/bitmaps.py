@@ -191,8 +191,11 @@ def _with_nclx(metadata: Metadata, primaries: int, transfer: int) -> Metadata:
 
 
 def _with_jpeg_segments(metadata: Metadata, image: Any) -> Metadata:
-    not_kept = ["IPTC captions"] * (0x0404 in image.info.get("photoshop", {}))
-    not_kept += [EXTRA_IMAGES] * (image.format == "MPO")
+    not_kept = []
+    if 0x0404 in image.info.get("photoshop", {}):
+        not_kept.append("IPTC captions")
+    if image.format == "MPO":
+        not_kept.append(EXTRA_IMAGES)
     for marker, content in image.applist:
         if marker != "COM" and not _USUAL_SEGMENT.match(content):
             not_kept.append("extended XMP data" if b"/xmp/" in content[:35] else "private data")

@@ -114,7 +114,7 @@ def _certificate(model: Model, point: Point, multipliers: Floats, flow: Floats) 
     penalties = budget_terms(model, point, multipliers)
     error = 1e-13 * (abs(point.objective) + float(np.abs(penalties).sum()))
     is_rounded = model.budgets.allowance > model.budgets.limit  # sums of whole numbers are exact
-    error += 32 * EPSILON * float((multipliers * is_rounded) @ np.abs(point.used))
+    error += 32 * EPSILON * float(np.where(is_rounded, multipliers, 0) @ np.abs(point.used))
     lagrangian = point.objective + float(penalties.sum())
     return Certificate(
         model, x, multipliers, flow, outflow, most_rounding, lagrangian, error, shortfall

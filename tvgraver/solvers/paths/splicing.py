@@ -18,10 +18,10 @@ def splices(path: Path, within: Ints, over: Ints) -> tuple[Ints, Ints]:
     def moved(steps: int) -> Ints:
         return np.asarray(within + (over - within).clip(-steps, steps))
 
-    def is_over(steps: int) -> bool:
-        return measure(path.tables, moved(steps))[1] > path.capacity
+    def used(steps: int) -> int:
+        return measure(path.tables, moved(steps))[1]
 
-    steps = bisect.bisect_left(range(path.tables.cost.shape[1]), True, lo=1, key=is_over)
+    steps = bisect.bisect_right(range(path.tables.cost.shape[1]), path.capacity, lo=1, key=used)
     below, above = moved(steps - 1), moved(steps)
     return _splice(path, above, below), _splice(path, below, above)
 

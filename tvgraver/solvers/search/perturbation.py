@@ -33,11 +33,7 @@ MOST_WORK_PER_SIDE = 100_000  # times √n, this limits one iteration; only dens
 
 class PerturbationSampler:
     def __init__(self, model: Model, relaxation: Relaxation, rng: np.random.Generator) -> None:
-        first, max_level, multipliers = (
-            relaxation.points[0],
-            model.max_level,
-            relaxation.multipliers,
-        )
+        first, multipliers = relaxation.points[0], relaxation.multipliers
         x, self._rng, self._count = first.x, rng, len(first.x)
         # The steps from the first point of the mix toward the others are likely to be good uses of
         # the remaining budget.
@@ -45,7 +41,7 @@ class PerturbationSampler:
         other, jumps = np.nonzero(others != x)
         self._mix_steps = 2 * jumps + (others[other, jumps] < x[jumps])
         unit = np.array([_mean_step(model, costs, x) or 1.0 for costs in model.budgets.costs])
-        edge_unit = _edge_cost_unit(model.edge_cost, differences(model, x), max_level)
+        edge_unit = _edge_cost_unit(model.edge_cost, differences(model, x), model.max_level)
         edge_unit *= len(model.graph.ends) / (2 * len(x))
         vertex_unit = _mean_step(model, model.vertex_cost, x)
         self.cost_unit = max(edge_unit, 0.02 * vertex_unit) or 1.0
@@ -58,9 +54,8 @@ class PerturbationSampler:
 
     def plain(self) -> Perturbation:
         """An iteration with no perturbation: only local search."""
-        return Perturbation(
-            False, None, self._parameters(forces_first=False, restarts=False), self._seed()
-        )
+        parameters = self._parameters(forces_first=False, restarts=False)
+        return Perturbation(restarts=False, ball=None, parameters=parameters, seed=self._seed())
 
     def random(self) -> Perturbation:
         rng = self._rng

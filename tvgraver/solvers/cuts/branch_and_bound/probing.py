@@ -157,7 +157,8 @@ class Probing:
                 sub, bound = copy_of(node.sub), np.inf
                 if self._fix(sub, np.array([variable]), side):
                     bound, child = self._solved(sub, PROBE_PRECISION)
-                    children += [child] * (bound < self._cutoff)
+                    if bound < self._cutoff:
+                        children.append(child)
                 gains.append(min(bound - self._bound, gap) + 1e-6 * gap)
             self._found.gains.append(
                 (node.vertex[variable], gains[0] / share, gains[1] / (1 - share))
