@@ -3,6 +3,7 @@
 import streamlit as st
 
 from tvgraver.examples.catalogue import Settings
+from tvgraver.solvers import cuts
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.picker import choose_problem
 from tvgraver.ui.common.shell import heading
@@ -20,6 +21,6 @@ top = heading(
 )
 with st.container():
     # Posing the problem needs the cuts. The job waits for the other kernels.
-    compile_beside_problem("cuts", choice)
+    compile_beside_problem(choice, cuts)
     job = view.start(choice, run)
 view.show(job, choice, run, top)

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from tvgraver import denoising
 from tvgraver._core.errors import InputError
 from tvgraver.ui.common.compiling import compile_first
 from tvgraver.ui.common.shell import heading
@@ -20,7 +21,7 @@ top.button("Upload", key="open_upload", icon=":material/upload:")
 try:
     with st.container(key="loading"):
         file, settings = view.choose_settings(picture)
-        compile_first("denoise", meanwhile=lambda: view.show_unprocessed(file))
+        compile_first(denoising, meanwhile=lambda: view.show_unprocessed(file))
     view.show(file, settings, top)
 except InputError as error:
     view.show_failure(picture, error, top)

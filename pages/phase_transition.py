@@ -3,6 +3,7 @@
 import streamlit as st
 
 from tvgraver.examples.catalogue import Settings
+from tvgraver.solvers import cuts, simplex
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.compiling import compile_first
 from tvgraver.ui.common.picker import choose_problem
@@ -47,7 +48,7 @@ with st.container():
     if saved or shown == "scaling":
         compile_first()  # a job waits for the kernels, so that the page can be drawn meanwhile
     else:
-        compile_beside_problem("player", choice)
+        compile_beside_problem(choice, cuts, simplex)
 if saved:
     opened.show(saved, shown, top, row)
 elif shown == "scaling":

@@ -7,7 +7,6 @@ from hypothesis import HealthCheck, settings
 
 from tvgraver._core import compiled
 from tvgraver._core.compiling import interpreter
-from tvgraver._core.compiling.signatures import signature
 
 settings.register_profile(
     "seeded",
@@ -28,11 +27,10 @@ interpreter.MOST_ENTRIES = -1
 @pytest.fixture(autouse=True)
 def kernels_are_called_as_annotated():
     """Other types would make numba compile a second version in every process, with no cache."""
-    before = {kernel: set(kernel.dispatcher.overloads) for kernel in compiled.KERNELS}
+    before = {kernel: len(kernel.dispatcher.signatures) for kernel in compiled.KERNELS}
     yield
     for kernel in compiled.KERNELS:
-        new = set(kernel.dispatcher.overloads) - before.get(kernel, set())
-        assert not new or new == {signature(kernel.function)}, kernel.name
+        assert len(kernel.dispatcher.signatures) == before.get(kernel, 0), kernel.name
 
 
 @pytest.fixture(autouse=True, scope="session")

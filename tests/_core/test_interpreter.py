@@ -27,7 +27,7 @@ def as_plain_python():
         if not interpreter.is_suitable(args):
             return call(kernel, *args)
         names.add(kernel.name)
-        return interpreter.run(kernel.function, args)
+        return interpreter.run(kernel.function, *args)
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(interpreter, "MOST_ENTRIES", 10**6)

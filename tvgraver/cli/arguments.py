@@ -380,9 +380,9 @@ def _experiment_arguments(parser: _Parser) -> None:
 def _compile_arguments(parser: _Parser) -> None:
     parser.description = _paragraphs(
         "The solver is compiled to machine code once on each machine, normally when it is first "
-        "used. This command compiles all of it now, on every core. It keeps the result inside the "
-        "Python installation, where all users find it, or in your own cache folder if it cannot "
-        "write there. Set NUMBA_CACHE_DIR to choose another folder."
+        "used. This command compiles all of it now, in a minute or two. The result is kept in the "
+        "Python installation, where all users find it, or in your own cache folder if that is "
+        "read-only. Set NUMBA_CACHE_DIR to choose another folder."
     )
 
 

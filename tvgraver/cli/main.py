@@ -4,6 +4,7 @@ import atexit
 import gc
 import importlib
 import logging
+import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -21,7 +22,17 @@ def start() -> NoReturn:
     # numba creates so many objects that collecting garbage would take a sixth of a short run.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
-    sys.exit(main())
+    status = main()
+    if status == INTERRUPTED and _is_compiling():
+        # A normal exit would wait for numba, which can take ten seconds to reach a safe point.
+        sys.stdout.flush()
+        os._exit(status)
+    sys.exit(status)
+
+
+def _is_compiling() -> bool:
+    background = sys.modules.get("tvgraver._core.compiling.background")
+    return background is not None and background.is_busy()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -29,8 +40,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     tolerate_encoding()
     try:
         options = build_parser().parse_args(arguments)
-        if options.command != "app":  # which draws its first page before it compiles
-            importlib.import_module("tvgraver._core.compiling.pool").anticipate()
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
             return int(importlib.import_module(f"tvgraver.cli.{options.command}").run(options))

@@ -11,13 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from tvgraver._core import compiled
 from tvgraver._core.arrays import Array, Flags, Floats
 from tvgraver._core.checks import MAX_MAGNITUDE, first_position, one_of, real_number
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import for_each
-from tvgraver.denoising import findings, kernels
+from tvgraver.denoising import findings
 from tvgraver.denoising.arrays.planes import full_range
 from tvgraver.denoising.arrays.volumes import (
     capacity_of,
@@ -160,8 +159,6 @@ def make_plan(
     stop, shape = stop or Stop(), pixels.shape[:-1]
     capacity = capacity_of(spacing, shape)
     is_measured = weight is None or (refine and noise != "impulse")
-    is_exact = weight is not None and not refine
-    compiled.start_loading(*kernels.REFINING * is_measured, *kernels.EXACT * is_exact)
     order = plane_order(shape, capacity) if is_measured else tuple(range(len(shape)))
     capacity = np.r_[[1.0] * (len(shape) == 1), capacity[list(order)]]
     values = _as_floats(pixels, missing, order, pixels.dtype)

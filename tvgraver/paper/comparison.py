@@ -3,6 +3,8 @@
 import time
 from dataclasses import dataclass, replace
 
+from tvgraver import solvers
+from tvgraver._core import compiled
 from tvgraver._core.arrays import Array
 from tvgraver._core.stopping import Stop, core_count
 from tvgraver.model.options import SolveOptions
@@ -45,6 +47,7 @@ def run_method(
         used = answer.processor_seconds
         busy = used is not None and was_starved(answer.seconds, used)
         return MethodResult(x, value, value, answer.bound, answer.seconds, not answer.optimal, busy)
+    compiled.load(solvers, check=(stop or Stop()).raise_if_due)  # before any clock starts
     if method in (AUTO, EXACT):
         # Given a time limit, auto would search until it ends. So the limit only interrupts it.
         stop = Stop(options.time_limit, stop)

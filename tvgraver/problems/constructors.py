@@ -12,7 +12,6 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tvgraver._core import compiled
 from tvgraver._core.arrays import Floats
 from tvgraver._core.checks import finite_array, numeric_array, real_number, whole_number
 from tvgraver._core.errors import InputError
@@ -96,11 +95,6 @@ def fitting_problem(
         if budget is not None:
             raise InputError("Give delta or budget, not both: each of them sets the budget.")
         share = real_number("delta", delta, least=0)
-        if compiled.is_first_wait(model):
-            # The cuts below need only one core to compile, so the others can prepare `solve`.
-            from tvgraver.solvers.solve import KERNEL_MODULES
-
-            compiled.start_loading(*KERNEL_MODULES["auto"])
         # 0.29 · 100 is just under 29 in floating point.
         budget = math.floor(share * int(least_optimum(model).sum(dtype=np.int64)) * (1 + 1e-15))
     return Problem._from_model(model, target.shape, budget)

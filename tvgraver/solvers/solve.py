@@ -12,6 +12,7 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from types import ModuleType
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,11 +23,12 @@ from tvgraver._core.checks import one_of, progress_function, real_number, whole_
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop, core_count
 from tvgraver._core.threads import in_parallel
-from tvgraver.model.model import Model, budget_count, has_budget, vertex_count
+from tvgraver.model.model import Model, has_budget, vertex_count
 from tvgraver.model.optimality import proves_optimal
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.problem import Problem, as_given, check_one_budget, check_problem, per_budget
 from tvgraver.model.result import Progress, Result, Status, relative_gap
+from tvgraver.solvers import cuts, paths, search, simplex
 from tvgraver.solvers.auto import SMALL, Report, search_and_prove
 from tvgraver.solvers.cuts.lagrangian import Relaxation, best_bound, relax
 from tvgraver.solvers.initializers import checked_init, overuse, starting_point
@@ -38,23 +40,6 @@ from tvgraver.solvers.trials import Outcome, best_of_trials
 METHODS = ("auto", "simplex", "exact")
 SIMPLEX_ONLY = ("p", "schedule", "basis", "trials")
 MAX_WORKERS = 1024
-# The modules whose kernels each method runs. With no budget, the cuts nearly always suffice.
-_CUTS = "tvgraver.solvers.cuts.augmentation", "tvgraver.solvers.cuts.certificate"
-_SEARCH_AND_PROOF = (
-    "tvgraver.solvers.cuts",
-    "tvgraver.solvers.search.crossover",
-    "tvgraver.solvers.search.iteration",
-    "tvgraver.solvers.search.local_search:_search_one_budget",
-    "tvgraver.solvers.simplex.polish",
-)
-KERNEL_MODULES = {
-    "cuts": _CUTS,
-    "path": ("tvgraver.solvers.paths",),
-    "simplex": (*_CUTS, "tvgraver.solvers.cuts.multipliers", "tvgraver.solvers.simplex"),
-    "auto": _SEARCH_AND_PROOF,
-    "exact": _SEARCH_AND_PROOF,
-    "several budgets": ("tvgraver.solvers.cuts", "tvgraver.solvers.search"),
-}
 
 
 def solve(
@@ -179,7 +164,7 @@ def solve(
     # Plain Python solves a small problem sooner than its kernels are compiled.
     if vertex_count(problem.model) <= SMALL:
         layout = _layout(problem, options)
-        if not compiled.start_loading(*KERNEL_MODULES[_needs(problem, options, layout)]):
+        if not compiled.is_ready(*_packages(options.method, layout)):
             result = _timed_solve(problem, options, layout, None, report)
             # A time limit is meant for the compiled solver, so plain Python must not use it up.
             is_late = result.seconds >= (options.time_limit or math.inf)
@@ -216,7 +201,7 @@ def solve_with(
 ) -> Result:
     """`solve` for options that are already checked. Another thread can stop it by `cancel`."""
     layout = _layout(problem, options)
-    load_kernels(_needs(problem, options, layout))
+    compiled.load(*_packages(options.method, layout), check=(cancel or Stop()).raise_if_due)
     return _checked(_timed_solve(problem, options, layout, cancel, progress or _ignore))
 
 
@@ -243,17 +228,16 @@ def _layout(problem: Problem, options: SolveOptions) -> Layout | None:
     return None if options.method == "simplex" else path_layout(problem.model)
 
 
-def _needs(problem: Problem, options: SolveOptions, layout: Layout | None) -> str:
+def _packages(method: str, layout: Layout | None) -> tuple[ModuleType, ...]:
+    """The packages whose kernels a solve may call."""
     if layout:
-        return "path"
-    if budget_count(problem.model) > 1:
-        return "several budgets"
-    return options.method if problem.budget is not None or options.method == "simplex" else "cuts"
+        return (paths,)
+    return (cuts, simplex) if method == "simplex" else (cuts, simplex, search)
 
 
-def load_kernels(method: str) -> None:
+def load_kernels(method: str, check: Callable[[], object] = lambda: None) -> None:
     """Compile or load a method's kernels, so that doing so does not count against a time limit."""
-    compiled.load(*KERNEL_MODULES[method])
+    compiled.load(*_packages(method, None), check=check)
 
 
 def _timed_solve(

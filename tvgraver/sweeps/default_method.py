@@ -29,7 +29,7 @@ def known_answer(problem: Problem, trials: Sequence[Trial]) -> bool | None:
 def proves_sooner(problem: Problem, trials: Sequence[Trial], cancel: Stop | None = None) -> bool:
     """Run the default method if need be, for at most about as long as the trials took."""
     if known_answer(problem, trials) is None:
-        load_kernels("auto")
+        load_kernels("auto", (cancel or Stop()).raise_if_due)
         stop, limit = Stop(parent=cancel), sum(trial.seconds for trial in trials)
         # On a worker thread, because `solve` would hide a Ctrl-C from the caller.
         in_parallel(lambda _: _run(problem, limit, stop), 1, stop)

@@ -135,7 +135,7 @@ def test_other_problems_go_to_the_general_proof_and_load_no_kernel_of_paths(prob
     monkeypatch.setattr(compiled, "_missing", lambda names: asked.extend(names) or missing(names))
     assert path_layout(problem.model) is None
     assert tg.solve(problem, method="exact").status == "optimal"
-    assert asked and not any("paths" in name for name in asked)
+    assert asked and not any("paths" in package.__name__ for package in asked)
 
 
 def test_a_path_needs_only_the_kernels_of_paths(monkeypatch):

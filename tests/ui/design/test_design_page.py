@@ -231,12 +231,12 @@ def test_a_faulty_structure_gets_a_message_and_cannot_be_run(visit, marks, words
 
 
 def test_stopping_a_repeat_while_it_waits_to_compile_brings_back_the_example(visit, monkeypatch):
-    def never_ready(group, check):
+    def never_ready(package, check):
         while not check():
             time.sleep(0.01)
 
     monkeypatch.setattr("tvgraver.ui.common.compiling.wait_for", never_ready)
-    monkeypatch.setattr("tvgraver.ui.common.compiling.is_ready", lambda group: False)
+    monkeypatch.setattr("tvgraver.ui.common.compiling.is_ready", lambda *packages: not packages)
     app, sent = visit()
     app.main.button[0].click().run(timeout=60)
     assert sent["isRunning"] and sent["run"] is None

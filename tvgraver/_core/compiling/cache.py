@@ -1,87 +1,173 @@
-"""Compiled kernels on disk, one file for each.
+"""Where numba keeps each compiled kernel.
 
-A file's name is a digest of all that decides its content: the source, the versions of Python and
-numba, and the processor. It does not depend on where the package is installed or on who runs it.
-So a file is never out of date, and any number of processes can write at once.
+By default numba keeps a function beside its source, and compiles it again only if that one file
+changes. It would therefore miss an edit to a helper in another file. It also ignores a cache that
+it cannot write to, such as one that root made in a Docker image. So each kernel gets a folder whose
+name is a digest of all the source that it can reach, through numba's setting for cache locators.
+The name does not depend on where the package is installed, or on who runs it.
 """
 
+import contextlib
 import functools
-import gzip
 import hashlib
 import os
 import re
+import shutil
 import sys
-import tempfile
+import threading
 import uuid
-import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import llvmlite.binding
+import numba
 import platformdirs
+from numba.core import event
 
 _PACKAGE = Path(__file__).parents[2]
 _OWN_IMPORT = re.compile(r"^ *(?:from|import) (tvgraver[\w.]*)(?: import (\([^)]*|.*))?", re.M)
+_USUAL_LOCATORS = "UserProvidedCacheLocator,InTreeCacheLocator,UserWideCacheLocator"
+
+Types = tuple[Any, ...]  # the numba type of each argument
 
 
 def folders() -> list[Path]:
-    """Where to look: in the Python installation, which all its users share, then the user's own.
-
-    `tvgraver compile` writes to the first of these that it can. A first use writes to the last.
-    """
+    """Where to look: in the Python installation, which all its users share, then the user's own."""
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        return [Path(chosen, "tvgraver")]
-    return [Path(sys.prefix, "share", "tvgraver"), platformdirs.user_cache_path("tvgraver")]
+        return [Path(chosen, "tvgraver").absolute()]
+    found = [Path(sys.prefix, "share", "tvgraver")]
+    with contextlib.suppress(OSError, RuntimeError, ValueError):  # the user may have no home
+        found.append(platformdirs.user_cache_path("tvgraver"))
+    return [folder for folder in found if folder.is_absolute()]
 
 
-def file_name(function: Callable[..., Any]) -> str:
-    # Imported here, so that a first worker can be started before numba is loaded.
-    import llvmlite
-    import numba
-    from numba.core.registry import cpu_target
-
-    processor = cpu_target.target_context.codegen().magic_tuple()
-    versions = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
-    settings = numba.config.BOUNDSCHECK, int(numba.config.OPT)
-    sources = source_digest(function.__module__), source_digest(f"{__package__}.shortcuts")
-    key = repr((sources, processor, versions, settings))
-    digest = hashlib.sha256(key.encode()).hexdigest()[:16]
-    return f"{function.__module__}.{function.__name__}-{digest}.gz"
-
-
-def is_empty() -> bool:
-    return not any(any(folder.glob("*.gz")) for folder in folders())
-
-
-def read(name: str) -> bytes | None:
-    """Return a kernel's code, or None. A damaged file fails gzip's checksum and is passed over."""
+def writable_folder() -> Path | None:
     for folder in folders():
-        try:
-            if code := gzip.decompress((folder / name).read_bytes()):
-                return code
-        except (OSError, EOFError, zlib.error):
-            continue
+        # Not by `tempfile`, which on Windows tries billions of names in a read-only folder.
+        probe = folder / uuid.uuid4().hex
+        with contextlib.suppress(OSError):
+            probe.mkdir(parents=True)
+            probe.rmdir()
+            return folder
     return None
 
 
-def write(folder: Path, name: str, code: bytes) -> None:
-    """Write the file whole or not at all. Raises `OSError` if the folder cannot take it."""
-    folder.mkdir(parents=True, exist_ok=True)
-    partial = folder / f"{uuid.uuid4().hex}.part"
-    try:
-        partial.write_bytes(gzip.compress(code, compresslevel=1))
-        partial.replace(folder / name)
-    finally:
-        partial.unlink(missing_ok=True)
+class KernelCache:
+    """Makes numba's dispatcher for one function. Only one thread at a time may use this class."""
+
+    def __init__(self, function: Callable[..., Any], jit: Callable[..., Any]) -> None:
+        self._function, self._jit = function, jit
+        # The source is read now, since it may be edited while this process runs.
+        source = function.__module__, function.__qualname__, source_digest(function.__module__)
+        self._name = hashlib.sha256(repr((source, _compiler())).encode()).hexdigest()[:24]
+
+    def load(self, types: Types) -> Any:
+        """Return a dispatcher that has loaded its code from disk, or None. This never compiles."""
+        for folder in (each / self._name for each in folders()):
+            try:
+                if _holds_code(folder):
+                    with event.install_listener("numba:compile", _RefuseToCompile()):
+                        return _fixed(self._dispatcher(folder), types)
+            except (_NotCached, OSError):
+                continue
+            except Exception:  # a file is damaged, and numba would fail on it every time
+                shutil.rmtree(folder, ignore_errors=True)
+        return None
+
+    def compile(self, types: Types) -> Any:
+        """Return a dispatcher that has compiled the function, and has saved it if it could."""
+        if folder := writable_folder():
+            dispatcher = self._dispatcher(folder / self._name)
+            with contextlib.suppress(OSError):
+                return _fixed(dispatcher, types)
+            if dispatcher.signatures:  # it was compiled, but the disk is full
+                return _fixed(dispatcher, types)
+        return _fixed(self._jit()(self._function), types)
+
+    def copy_to(self, folder: Path) -> None:
+        """Put the compiled function into this one of the `folders`, if it is only in another."""
+        saved = [each for each in folders() if _holds_code(each / self._name)]
+        if not saved:
+            raise OSError(f"The compiled code could not be saved in {folder}. The disk may be full")
+        if folder not in saved:
+            shutil.copytree(saved[0] / self._name, folder / self._name, dirs_exist_ok=True)
+
+    def _dispatcher(self, folder: Path) -> Any:
+        """The setting is changed only for a moment, so other libraries keep their own caches."""
+        usual = numba.config.CACHE_LOCATOR_CLASSES
+        Locator.chosen = self._function, folder
+        numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.Locator,{usual or _USUAL_LOCATORS}"
+        try:
+            return self._jit(cache=True)(self._function)
+        finally:
+            numba.config.CACHE_LOCATOR_CLASSES = usual
 
 
-def is_writable(folder: Path) -> bool:
+def _holds_code(folder: Path) -> bool:
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
+        return any(folder.glob("*.nbc"))
+    except OSError:  # such as a home that cannot be read
         return False
-    return True
+
+
+def _fixed(dispatcher: Any, types: Types) -> Any:
+    """Allow no other types, since numba would fail to save their code in a read-only cache."""
+    dispatcher.compile(types)
+    dispatcher.disable_compile()
+    return dispatcher
+
+
+class Locator:
+    """Tells numba the folder of the function that `KernelCache` has chosen."""
+
+    chosen: tuple[Callable[..., Any], Path]
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], _: str) -> "Locator | None":
+        own, folder = cls.chosen
+        return cls(folder) if function is own else None
+
+    def get_cache_path(self) -> str:
+        return str(self._folder)
+
+    def ensure_cache_path(self) -> None:
+        self._folder.mkdir(parents=True, exist_ok=True)
+
+    def get_source_stamp(self) -> str:
+        return self._folder.name
+
+    def get_disambiguator(self) -> str:
+        return "0"
+
+
+class _NotCached(Exception):
+    pass
+
+
+class _RefuseToCompile(event.Listener):  # type: ignore[misc]
+    """numba announces a compile only after it has failed to find the function in its cache."""
+
+    def __init__(self) -> None:
+        self._thread = threading.current_thread()
+
+    def on_start(self, _: Any) -> None:
+        if threading.current_thread() is self._thread:
+            raise _NotCached
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+def _compiler() -> tuple[object, ...]:
+    """All else that decides the code. Machines that share a home must not share a kernel's file."""
+    config = numba.config
+    processor = config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
+    versions = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
+    return sys.platform, processor, versions, config.BOUNDSCHECK, int(config.OPT)
 
 
 def source_digest(module: str) -> str:
@@ -106,4 +192,5 @@ def _imports(source: str) -> set[str]:
         found.add(origin)
         if not _source(origin):
             found |= {f"{origin}.{name}" for name in re.findall(r"\w+", names)}
-    return found
+    # No kernel contains code from this package, and numba itself compares the signatures.
+    return {name for name in found if not name.startswith(f"{__package__}.")}

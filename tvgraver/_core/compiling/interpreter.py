@@ -6,14 +6,10 @@ do, where NumPy would keep to each array's own width. A kernel must allow for th
 it cannot assign one number to a slice, store a float in an array of integers, or divide by zero.
 """
 
-import functools
-import sys
 from collections.abc import Callable
-from types import FunctionType
 from typing import Any
 
 import numpy as np
-from numba.core.dispatcher import Dispatcher
 
 from tvgraver._core.arrays import Array
 
@@ -30,28 +26,16 @@ def is_suitable(value: Any) -> bool:
     return True
 
 
-def run(function: Callable[..., Any], args: tuple[Any, ...]) -> Any:
+def run(function: Callable[..., Any], *args: Any) -> Any:
+    """Only with NUMBA_DISABLE_JIT=1 do arguments in float32 get here. They keep NumPy's types."""
     with np.errstate(all="ignore"):
-        return _plain_function(function)(*map(_plain_value, args))
+        return function(*(args if _has_singles(args) else map(_plain_value, args)))
 
 
-@functools.cache
-def _plain_function(function: Callable[..., Any]) -> Callable[..., Any]:
-    return FunctionType(function.__code__, _plain_namespace(function.__module__))
-
-
-@functools.cache
-def _plain_namespace(module: str) -> dict[str, Any]:
-    """A copy of a module's globals, in which each helper is its own Python function."""
-    namespace = dict(vars(sys.modules[module]))
-    for name, value in list(namespace.items()):
-        if isinstance(value, Dispatcher):
-            function = value.py_func
-            is_own = function.__module__ == module
-            namespace[name] = (
-                FunctionType(function.__code__, namespace) if is_own else _plain_function(function)
-            )
-    return namespace
+def _has_singles(value: Any) -> bool:
+    if isinstance(value, tuple):
+        return any(map(_has_singles, value))
+    return isinstance(value, np.ndarray | np.generic) and value.dtype == np.float32
 
 
 def _plain_value(value: Any) -> Any:

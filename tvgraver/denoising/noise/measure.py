@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tvgraver import denoising
+from tvgraver._core import compiled
 from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.stopping import Stop
-from tvgraver.denoising import kernels
 from tvgraver.denoising.arrays.planes import OPPONENT, fill_from_nearest, plane_of
 from tvgraver.denoising.noise.blocks import is_clipped, noisy_blocks
 from tvgraver.denoising.noise.doubt import safe_fraction
@@ -83,7 +84,7 @@ def choose_smoothing(
     # A grey picture that is stored in colour has no noise at all in its chroma.
     faint = noises[0].scaled(1e-8)
     noises = tuple(noise if noise.sigma > faint.sigma else faint for noise in noises)
-    kernels.wait_for(kernels.REFINING, stop)
+    compiled.load(denoising, check=stop.raise_if_due)
     estimators = _estimators(sample, noises, stop)
     first, capacity = estimators[0].best_weight_and_capacity(capacity)
     # JPEG blurs the noise in the chroma so far that blocks can no longer measure it.

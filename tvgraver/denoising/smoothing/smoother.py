@@ -9,10 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tvgraver import denoising
+from tvgraver._core import compiled
 from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import for_each
-from tvgraver.denoising import kernels
 from tvgraver.denoising.arrays.planes import channel_of, filled_in, plane_of
 from tvgraver.denoising.arrays.tiles import HALO, Tile, tiles_of
 from tvgraver.denoising.exact.channel import solve_plane
@@ -47,7 +48,7 @@ class Smoothing:
         planes, capacity = np.empty_like(values), self.capacity[1 - values.ndim :]
         if not any(self.weights) and not np.isnan(values).any():
             return values.copy()
-        kernels.wait_for(kernels.EXACT, stop)
+        compiled.load(denoising, check=stop.raise_if_due)
         for index, weight in enumerate(self.weights):
             plane = plane_of(values, index)
             if weight > 0 or np.isnan(plane).any():
@@ -65,7 +66,7 @@ class Smoothing:
         if not any(self.weights) or min(values.shape[-2:]) < LEAST_SIDE:
             result = self.exact(values, False, False, stop, report)
             return self._refined_line(values, result) if refine else result
-        kernels.wait_for(kernels.REFINING, stop)
+        compiled.load(denoising, check=stop.raise_if_due)
         filled, result = filled_in(values), np.empty_like(values)
         capacity = self.capacity[1 - values.ndim :]
 

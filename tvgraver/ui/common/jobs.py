@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
+from types import ModuleType
 from typing import Any, Generic, Literal, TypeVar
 
 import streamlit as st
@@ -49,7 +50,7 @@ class Job(Generic[State]):
         key: Hashable,
         state: State,
         work: Callable[[State, Stop], object],
-        kernels: str | None = None,
+        kernels: ModuleType | None = None,
     ) -> None:
         self.name, self.key, self.state, self.owner = name, key, state, presence()
         self.stop, self.kernels = Stop(parent=self.owner.stop), kernels
@@ -69,7 +70,7 @@ class Job(Generic[State]):
             if not self.waiting:
                 _working.add(self)
                 if self.kernels is not None:
-                    compiling.wait_for(self.kernels, self.stop.raise_if_due)
+                    compiling.wait_for(self.kernels, check=self.stop.raise_if_due)
                 work(self.state, self.stop)
         except CancelledError:
             pass
@@ -103,13 +104,13 @@ def job_for(
     begin: Callable[[], State],
     work: Callable[[State, Stop], object],
     is_done: Callable[[State], bool] = lambda state: False,
-    kernels: str | None = None,
+    kernels: ModuleType | None = None,
 ) -> Job[State]:
     """The session's job of this name, started if need be.
 
     `key` identifies the job's settings, and a new key replaces the old job. `begin` makes the
     state that `work` fills in. No thread is started if that state `is_done` already. The job
-    first waits for the group of `kernels` that it names, if they are still being compiled.
+    first waits for the kernels of the package `kernels`, if they are still being compiled.
     """
     jobs, is_stopped = _jobs(), (name, key) in _stopped()
     job = jobs.get(name)

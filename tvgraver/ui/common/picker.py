@@ -17,6 +17,7 @@ from tvgraver.examples.catalogue import (
     settings_that_apply,
 )
 from tvgraver.player.scene import check_drawable
+from tvgraver.solvers import cuts
 from tvgraver.ui.common import controls, own_example, uploads
 from tvgraver.ui.common.compiling import message_unless_ready
 from tvgraver.ui.common.jobs import solver_slot
@@ -65,7 +66,7 @@ class Choice:
 
     def labelled(self) -> LabelledProblem:
         # A budget fraction needs one solve by minimum cuts.
-        with stop_on_bad_input(), message_unless_ready("cuts"):
+        with stop_on_bad_input(), message_unless_ready(cuts):
             return _pose(self.source, self.settings)
 
 

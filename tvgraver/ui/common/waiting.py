@@ -1,6 +1,7 @@
 """What a page shows on a first use, while the solver is compiled: a picture of its problem."""
 
 from dataclasses import replace
+from types import ModuleType
 
 from tvgraver.player.scene import reference_picture
 from tvgraver.ui.common.cards import Card, show_cards
@@ -8,8 +9,8 @@ from tvgraver.ui.common.compiling import compile_first
 from tvgraver.ui.common.picker import Choice
 
 
-def compile_beside_problem(group: str, choice: Choice) -> None:
-    compile_first(group, meanwhile=lambda: _show_problem(choice))
+def compile_beside_problem(choice: Choice, *packages: ModuleType) -> None:
+    compile_first(*packages, meanwhile=lambda: _show_problem(choice))
 
 
 def _show_problem(choice: Choice) -> None:

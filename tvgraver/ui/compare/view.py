@@ -8,6 +8,7 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from tvgraver import solvers
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
 from tvgraver.examples.catalogue import LabelledProblem
@@ -105,7 +106,7 @@ def start(choice: Choice, run: Mapping[str, Any]) -> Job[Results]:
         begin,
         work,
         lambda found: len(found) == len(METHODS),
-        "proof",
+        solvers,
     )
 
 

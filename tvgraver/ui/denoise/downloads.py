@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from tvgraver import denoising
 from tvgraver.batch.stack_denoiser import StackDenoiser
 from tvgraver.batch.stack_writer import notices_for
 from tvgraver.formats.losses import listed
@@ -169,7 +170,7 @@ class Downloads:
     def _follow(self, kind: str, asked: _Asked) -> None:
         export, place = asked.export, self._place
         job = job_for(
-            kind, asked.job_key, lambda: export, Export.run, lambda it: bool(it.data), "denoise"
+            kind, asked.job_key, lambda: export, Export.run, lambda it: bool(it.data), denoising
         )
         if not job.was_running and export.data is not None:
             label = as_markdown_text(export.label)

@@ -3,6 +3,7 @@
 import time
 from dataclasses import dataclass
 
+from tvgraver import solvers
 from tvgraver._core.stopping import Stop
 from tvgraver.design.running import run
 from tvgraver.design.setup import DEFAULTS, Setup
@@ -71,7 +72,7 @@ def job_of(setup: Setup) -> Job[DesignRun]:
         lambda: DesignRun(setup, request.repeat, kept.DESIGNS.get((setup, request.repeat))),
         advance,
         lambda state: not request.pressed or state.is_finished,
-        "design",
+        solvers,
     )
     if job.is_unfinished and not job.was_running:  # the visitor stopped it
         # A repeat that has not begun gives way to the finished run.

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import streamlit as st
 
+from tvgraver import solvers
 from tvgraver._core.arrays import Array
 from tvgraver.examples.catalogue import LabelledProblem
 from tvgraver.graver.augmentation import Move, cut_steps, graver_steps
@@ -137,7 +138,7 @@ def _own_snapshots(labelled: LabelledProblem) -> list[AugmentationStep]:
 def local_optimum(own: LabelledProblem | None) -> None:
     labelled = own or lettered(LabelledProblem(examples.BUDGETED))
     if own:
-        compile_first("proof")
+        compile_first(solvers)
         snapshots = _own_snapshots(own)
     else:
         snapshots = _snapshots(labelled, examples.GRAVER_OPTIMAL, examples.BUDGETED_OPTIMUM)

@@ -9,6 +9,7 @@ from tvgraver.model.point import evaluate
 from tvgraver.player.bundle import PALETTE
 from tvgraver.player.charts import MAIN, new_figure
 from tvgraver.player.feed import Presentation
+from tvgraver.solvers import cuts, simplex
 from tvgraver.solvers.cuts.lagrangian import lagrangian_hull, relax
 from tvgraver.solvers.initializers import INITIALIZERS, starting_point
 from tvgraver.ui.common.cards import Card, show_cards
@@ -19,7 +20,7 @@ from tvgraver.ui.simplex.view import feed_for, play
 
 
 def initializers(_: LabelledProblem | None) -> None:
-    compile_first("player")
+    compile_first(cuts, simplex)
     delta = st.slider("Budget fraction δ", 0.1, 1.0, examples.INITIALIZER_DELTA, 0.05, width=320)
     problem = examples.initializer_problem(delta)
     model, relaxation = problem.model, relax(problem.model, Stop())

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from tvgraver import solvers
 from tvgraver.model.problem import Problem
 from tvgraver.solvers.optimum import proved_value
 from tvgraver.sweeps import figures
@@ -30,8 +31,8 @@ def show(table: Table, words: str | None) -> None:
 def offer_success(problem: Problem, trials: Sequence[Trial]) -> None:
     if not st.toggle("Show how often trials reach the optimum"):
         return
-    with message_unless_ready("proof"):
-        wait_for("proof")
+    with message_unless_ready(solvers):
+        wait_for(solvers)
     with st.spinner("Proving the optimum…"), solver_slot():
         optimum = proved_value(problem)
     if optimum is None:

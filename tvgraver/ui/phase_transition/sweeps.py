@@ -7,12 +7,13 @@ from typing import Any
 from tvgraver._core.stopping import Stop, core_count
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.problem import Problem
+from tvgraver.solvers import simplex
 from tvgraver.sweeps.default_method import known_answer, proves_sooner
 from tvgraver.sweeps.excess import Table, tabulate
 from tvgraver.sweeps.recommendation import recommend
 from tvgraver.sweeps.sweep import Design, Sweep, mean_fraction, p_range, run_all
 from tvgraver.sweeps.trial_csv import trials_csv
-from tvgraver.ui.common import compiling, kept
+from tvgraver.ui.common import kept
 from tvgraver.ui.common.jobs import Job, job_for
 
 
@@ -78,11 +79,10 @@ def start(
         run_all(list(sweeps.by_label.values()), core_count(), stop)
         for sweep in sweeps.by_label.values() if recommends else ():
             stop.raise_if_due()
-            compiling.wait_for("proof", stop.raise_if_due)
             proves_sooner(sweep.problem, sweep.trials, stop)
 
     def is_done(sweeps: Sweeps) -> bool:
         is_missing = any(sweep.missing() for sweep in sweeps.by_label.values())
         return not is_missing and not (recommends and None in sweeps.proofs)
 
-    return job_for("sweep", (key, design), begin, work, is_done, "player")
+    return job_for("sweep", (key, design), begin, work, is_done, simplex)

@@ -6,10 +6,12 @@ from typing import Any
 
 import streamlit as st
 
+from tvgraver import solvers
 from tvgraver.model.options import SolveOptions
 from tvgraver.player import exports
 from tvgraver.player.feed import Feed, Presentation, format_choices, parse_choices
 from tvgraver.player.scene import grid_shape
+from tvgraver.solvers import cuts, simplex
 from tvgraver.ui.common import compiling, controls
 from tvgraver.ui.common.components import mount
 from tvgraver.ui.common.jobs import solver_slot
@@ -62,7 +64,7 @@ def play(feed: Feed, link: Mapping[str, object] | None = None, key: str = "playe
             controls.chosen()["flow"] = "on" if flow["isShown"] else ""
         feed.shows_flow = controls.chosen().get("flow") == "on"
     with stop_on_bad_input(), solver_slot():
-        packet = feed.answer(request, can_prove=compiling.is_ready("proof"))
+        packet = feed.answer(request, can_prove=compiling.is_ready(solvers))
     mount("player", packet, key, on_request_change=lambda: None, on_flow_change=lambda: None)
     if link is not None:
         choices = format_choices(feed.recorded_run.choices)
@@ -86,6 +88,8 @@ def downloads(feed: Feed) -> None:
 
 
 def _export(export: Callable[[Feed], bytes], feed: Feed) -> bytes:
-    compiling.wait_for("proof" if export is exports.replay_page else "player")
+    compiling.wait_for(cuts, simplex)
+    if export is exports.replay_page:  # it shows the proved optimum
+        compiling.wait_for(solvers)
     with solver_slot():
         return export(feed)
