@@ -99,7 +99,7 @@ def automatic():
         losses, gains = {}, []
         for name, clean in pictures:
             image = noisy(clean, sigma)
-            pure = psnr(tg.denoise(image), clean)
+            pure = psnr(tg.denoise(image, refine=False), clean)
             losses[name] = max(best_in_hindsight(clean, image, sigma)[0] - pure, 0)
             gains.append(psnr(tg.denoise(image, refine=True), clean) - pure)
         worst, second = sorted(losses, key=losses.get, reverse=True)[:2]

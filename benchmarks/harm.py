@@ -28,10 +28,10 @@ def cases(scenes):
             yield kind, name, *version
 
 
-def automatic(image):
-    """The results of the command, with and without refining."""
+def automatic(image, noise=""):
+    """The results of the command, with and without refining. Hot pixels go only on request."""
     pixels = np.atleast_3d(image)
-    plan = make_plan(pixels)
+    plan = make_plan(pixels, noise="impulse" if noise == "hot pixels" else "auto")
     dtype = np.float32 if plan.needs_floats else None
     return [
         plan.apply(pixels, refine=each, dtype=dtype).reshape(image.shape) for each in (True, False)
@@ -45,19 +45,18 @@ def harm(scenes):
         level = 1 if image.dtype == np.uint8 else np.ptp(clean.astype(float)) / 255
         results, before = automatic(image), error(image, clean)
         rise = max(error(result, clean) - before for result in results) / level
-        shift = max(
-            abs(result.mean(dtype=float) / image.mean(dtype=float) - 1) for result in results
-        )
+        light = clean.mean(dtype=float) - clean.min()
+        shift = max(abs(np.mean(each - image.astype(float))) for each in results) / light
         shift *= not noise.startswith(REPLACES_PIXELS)
         gain = np.nan if noise == "none" else 20 * np.log10(before / error(results[0], clean))
         by_noise.setdefault(noise, []).append((gain, rise, shift))
         by_picture.setdefault(kind, []).append((gain, rise, shift))
-        if rise > 1 or shift > 0.01:
+        if rise > 1 or shift > 0.02:
             broken.append((name, f"{noise} {size}".strip(), f"{rise:+.1f}", f"{shift:.1%}"))
-    columns = "Mean gain, dB", "Least gain, dB", "Worst rise in error", "Worst change in total"
+    columns = "Mean gain, dB", "Least gain, dB", "Worst rise in error", "Worst change in light"
     for title, groups in (("Noise", by_noise), ("Picture", by_picture)):
         print_table((title, *columns), [summary(*each) for each in groups.items()])
-    print_table(("Breaks the rule", "Noise", "Rise in error", "Change in total"), broken)
+    print_table(("Breaks the rule", "Noise", "Rise in error", "Change in light"), broken)
 
 
 def summary(name, rows):
@@ -99,7 +98,7 @@ def losses(scenes):
     for _, name, noise, size, image, clean in cases(scenes):
         if noise.startswith(RECOGNISED):
             best = min(error(result, clean) for result in other_settings(image, clean, noise))
-            loss = max(20 * np.log10(error(automatic(image)[0], clean) / best), 0)
+            loss = max(20 * np.log10(error(automatic(image, noise)[0], clean) / best), 0)
             found.setdefault(f"{noise}, {size}", {})[name] = loss
     return {
         noise: (
@@ -127,7 +126,7 @@ def stars():
         clean = (down.T * rng.permutation(np.geomspace(4, 100, 400))) @ across
         noisy = np.rint(1000 + 20 * (clean + rng.normal(size=clean.shape))).astype(np.uint16)
         is_hot = (rng.random(clean.shape) < 0.002) & (clean < 0.01)
-        result = automatic(np.where(is_hot, np.uint16(4095), noisy))[0]
+        result = automatic(np.where(is_hot, np.uint16(4095), noisy), "hot pixels")[0]
         peaks = tuple(np.rint(centres).astype(int))
         heights, row = clean[peaks], [width]
         kept, given = ((each[peaks] - 1000.0) / 20 / heights for each in (result, noisy))

@@ -1,9 +1,8 @@
 """Denoising real photographs and microscope frames, speed, beside OpenCV, scikit-image and BM3D.
 
-python benchmarks/real_noise.py [crops] [cameras] [frames] [speed] [beside_bm3d]
+python benchmarks/real_noise.py [crops] [frames] [speed] [beside_bm3d]
 """
 
-import itertools
 import time
 
 import cv2
@@ -13,7 +12,6 @@ from denoising import default, psnr
 from skimage.restoration import denoise_tv_chambolle
 
 import tvgraver as tg
-from tvgraver.denoising.plan import make_plan
 
 SETS = ("nam", "polyu", "fmd")
 WEIGHTS = 1.25 ** np.arange(17) / 255
@@ -30,7 +28,8 @@ def axis_of(image):
 
 
 def pure(image, weight=None):
-    return tg.denoise(image, weight, channel_axis=axis_of(image), colour="luma-chroma")
+    options = {"channel_axis": axis_of(image), "colour": "luma-chroma", "refine": False}
+    return tg.denoise(image, weight, **options)
 
 
 def non_local_means(image):
@@ -79,40 +78,6 @@ def crops():
     print_table(("Mean PSNR, dB", *(f"{name} ({len(t)})" for name, t in tables.items())), rows)
 
 
-def camera_of(folder, name):
-    return f"{'Nikon' if 'd800' in name.lower() else 'Canon'}, `{folder}`"
-
-
-def cameras():
-    """Whether it would help to adjust the automatic weight for cameras.
-
-    The adjustment multiplies the weight by factor · (0.0135 / weight) ** pull, where 0.0135 of
-    white is a typical camera's weight. Its two constants are chosen on three cameras, and scored
-    on the fourth.
-    """
-    strengths, found = 1.5 ** np.arange(-2.0, 3), {}
-    for folder in SETS[:2]:
-        for name, image, clean in list(pairs(folder))[:: 1 if folder == "nam" else 2]:
-            plan = make_plan(image)
-            scores = [psnr(plan.apply(image, strength=each), clean) for each in strengths]
-            found.setdefault(camera_of(folder, name), []).append((plan.weights[0] / 3**0.5, scores))
-
-    def loss(camera, factor, pull):
-        losses = []
-        for weight, scores in found[camera]:
-            strength = factor * min((0.0135 / weight) ** pull, 1.5)
-            losses.append(max(scores) - np.interp(np.log(strength), np.log(strengths), scores))
-        return np.mean(losses)
-
-    grid, rows = list(itertools.product((0.8, 0.9, 1, 1.1, 1.25), (0, 0.15, 0.3, 0.45, 0.6))), []
-    for camera in found:
-        chosen = min(grid, key=lambda each: sum(loss(o, *each) for o in found if o != camera))
-        losses = (f"{loss(camera, *each):.2f}" for each in (chosen, (1, 0)))
-        rows.append((f"{camera} ({len(found[camera])})", *chosen, *losses))
-    scored = "dB below the best strength, adjusted", "Not adjusted"
-    print_table(("Camera left out", "Factor", "Pull", *scored), rows)
-
-
 def frames():
     rows = []
     for name, image, clean in pairs("polyu-full"):
@@ -158,4 +123,4 @@ def beside_bm3d():
 if __name__ == "__main__":
     tg.denoise(np.eye(4), 0.1)
     tg.denoise(np.eye(9), 0.1, refine=True)
-    run_parts(crops, cameras, frames, speed, beside_bm3d)
+    run_parts(crops, frames, speed, beside_bm3d)

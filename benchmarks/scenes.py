@@ -249,3 +249,21 @@ def noisy_versions(picture, seed):
     stream = io.BytesIO()
     Image.fromarray(salted(0.05)).save(stream, "JPEG", quality=80)
     yield "salt and pepper in JPEG", "5%", np.asarray(Image.open(stream)), levels
+
+    photons = rng.poisson(0.1 * light)
+    pulses = rng.gamma(3 * photons, 1 / 3)
+    yield "amplified photons", "photomultiplier", as_bytes(40 * pulses), 4 * light
+    frame = np.rint(500 + 60 * rng.gamma(rng.poisson(0.03 * light)) + normal(6)).astype(np.uint16)
+    yield "amplified photons", "EMCCD", frame, 500 + 1.8 * light
+    chance = 1 - np.exp(-0.2 * light)
+    yield "amplified photons", "one bit", as_bytes(255 * (rng.random(shape) < chance)), 255 * chance
+    points = counts + (rng.random(shape) < 0.002) * rng.uniform(200, 2000, shape)
+    yield "white, with point sources", "", np.rint(points + normal(30)).astype(np.uint16), points
+    is_known = np.broadcast_to(_without_holes(shape[:2], rng).T, shape[::-1]).T
+    depth = is_known * (counts + 800)
+    yield "white, with holes", "", np.rint(depth + is_known * normal(30)).astype(np.uint16), depth
+
+
+def _without_holes(shape, rng):
+    field = gaussian_filter(rng.normal(size=shape), 2)
+    return (field < np.quantile(field, 0.95)) & (rng.random(shape) > 0.005)

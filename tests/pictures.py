@@ -3,7 +3,7 @@
 import io
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageDraw
 from scipy.ndimage import gaussian_filter
 
 from tvgraver.examples.samples import sample
@@ -58,3 +58,10 @@ def discs(side, seed=0):
     circles = np.random.default_rng(seed).random((9, 4))
     total = sum((0.3 + h) * (np.hypot(rows - y, columns - x) < r / 4) for x, y, r, h in circles)
     return total / total.max()
+
+
+def small_print():
+    page = Image.new("L", (192, 192), 255)
+    for line in range(16):
+        ImageDraw.Draw(page).text((2, 12 * line), f'The quick brown fox; i.j,:"` {line} jumps', 0)
+    return np.asarray(page)

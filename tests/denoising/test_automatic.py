@@ -2,11 +2,22 @@
 
 import numpy as np
 import pytest
-from PIL import Image, ImageDraw
+from PIL import Image
 from scipy.ndimage import gaussian_filter, maximum_filter, median_filter
 
 import tvgraver as tg
-from tests.pictures import CAMERA, decibels, discs, error, grain, noisy, salted, spots, through_jpeg
+from tests.pictures import (
+    CAMERA,
+    decibels,
+    discs,
+    error,
+    grain,
+    noisy,
+    salted,
+    small_print,
+    spots,
+    through_jpeg,
+)
 from tvgraver.denoising import choice
 from tvgraver.denoising.arrays.neighbours import median_of_nine
 from tvgraver.denoising.noise import measure
@@ -26,7 +37,7 @@ def rng():
 
 
 def automatic(image, refine=True, **options):
-    return tg.denoise(image, noise="auto", refine=refine, **options)
+    return tg.denoise(image, refine=refine, **options)
 
 
 def sentence(image):
@@ -83,7 +94,7 @@ def test_a_few_photons_keep_their_light(mean, refine, rng):
     assert result.mean() == pytest.approx(image.mean(), rel=1e-3)
     assert f"{image.mean():.2g} photons per pixel" in sentence(image)
     with pytest.warns(UserWarning, match="whole numbers lose much of it"):
-        rounded = automatic(image, refine)
+        rounded = automatic(image, refine, dtype=np.uint16)
     assert rounded.dtype == np.uint16 and error(rounded, clean) < error(image, clean)
     assert rounded.mean() == pytest.approx(image.mean(), rel=0.01)
 
@@ -115,13 +126,6 @@ def test_a_real_night_sky_loses_its_grain_and_keeps_its_stars():
     stars, sky = (grey == maximum_filter(grey, 7)) & (grey > 100), maximum_filter(grey, 7) < 40
     assert result[sky].std() < 0.6 * grey[sky].std()
     assert np.mean(result[stars] / grey[stars]) > 0.95
-
-
-def small_print():
-    page = Image.new("L", (192, 192), 255)
-    for line in range(16):
-        ImageDraw.Draw(page).text((2, 12 * line), f'The quick brown fox; i.j,:"` {line} jumps', 0)
-    return np.asarray(page)
 
 
 @pytest.mark.filterwarnings("ignore:The noise could not be told")
@@ -181,8 +185,8 @@ def test_stuck_pixels_go_from_beads_and_from_a_dark_background(rng):
     image = counts(clean, 30, rng)
     is_stuck = rng.random(clean.shape) < 0.003
     image[is_stuck] = rng.choice([0, 4095], is_stuck.sum())
-    assert np.abs(automatic(image) - clean)[is_stuck].max() < 400
-    assert np.median(np.abs(automatic(image) - clean)[image == 0]) < 20
+    errors = np.abs(automatic(image, noise="impulse") - clean)
+    assert errors[is_stuck].max() < 400 and np.median(errors[image == 0]) < 20
 
 
 def test_saturated_stars_are_not_taken_for_stuck_pixels(rng):
@@ -192,7 +196,7 @@ def test_saturated_stars_are_not_taken_for_stuck_pixels(rng):
     image = counts(clean, 20, rng).clip(0, 4095)
     is_hot = (rng.random(clean.shape) < 0.003) & (clean < 301)
     image[is_hot] = 4095
-    result = automatic(image)
+    result = automatic(image, noise="impulse")
     assert result[10::20, 10::20].min() > 4000 and result[is_hot].max() < 400
 
 
@@ -207,7 +211,8 @@ def test_stars_keep_their_height_and_light_while_hot_pixels_go(width, refine, rn
     stars = 900 * spots(SIDE, 30, width)
     plain = counts(1000 + stars, 25, rng)
     hot = (rng.random(stars.shape) < 0.002) & (maximum_filter(stars, 5) < 1)
-    result = automatic(np.where(hot, 4095, plain).astype(np.uint16), refine) - 1000.0
+    image = np.where(hot, 4095, plain).astype(np.uint16)
+    result = automatic(image, refine, noise="impulse") - 1000.0
     peaks, near = (stars == maximum_filter(stars, 5)) & (stars > 100), stars > 1
     assert error(result, stars) < 0.6 * 25
     assert np.mean(result[peaks] / stars[peaks]) > 0.9
@@ -218,9 +223,10 @@ def test_hot_and_dead_pixels_are_replaced_and_counted(rng):
     clean = 400 + 1500 * discs(SIDE)
     image = counts(clean, 20, rng)
     image.flat[rng.choice(image.size, 50, replace=False)] = [4095] * 35 + [0] * 15
-    assert error(automatic(image), clean) < 0.1 * error(image, clean)
-    assert int(sentence(image).split(". ")[1].split()[0]) in range(47, 51)
-    assert tg.denoise(image).max() > 3000
+    assert error(automatic(image, noise="impulse"), clean) < 0.1 * error(image, clean)
+    found = make_plan(image[..., None], noise="impulse").sentence
+    assert int(found.split(". ")[1].split()[0]) in range(47, 51)
+    assert tg.denoise(image).max() == 4095
 
 
 @both_ways
@@ -276,9 +282,9 @@ def test_a_preview_agrees_with_the_whole_picture(kind, rng):
 
 
 def test_a_strength_above_one_smooths_a_picture_with_no_noise():
-    image = sample("shapes").pixels[..., None]
+    image = np.uint8(255 * gaussian_filter(discs(SIDE), 2))[..., None]
     plan = make_plan(image)
-    assert plan.changes_nothing and not np.array_equal(plan.apply(image, strength=4), image)
+    assert plan.needs_more_strength and not np.array_equal(plan.apply(image, strength=4), image)
 
 
 def test_the_median_of_nine_is_scipys():

@@ -48,7 +48,7 @@ def test_the_automatic_weight_is_near_the_best(name):
     image, clean = NOISY[name]
     weights = error(image, clean) * np.geomspace(0.2, 2.5, 12)
     best = min(error(tg.denoise(image.astype(float), weight), clean) for weight in weights)
-    assert decibels(error(tg.denoise(image), clean), best) < 0.6
+    assert decibels(error(tg.denoise(image, refine=False), clean), best) < 0.6
 
 
 @pytest.mark.parametrize("way", [Image.BICUBIC, Image.NEAREST])
@@ -130,9 +130,10 @@ def test_a_clean_photograph_changes_little(name):
 @pytest.mark.parametrize("clean", [SCENE, sample("horse").pixels, sample("chelsea").pixels[:150]])
 def test_salt_and_pepper_is_recognised_and_refining_spares_the_rest(clean, share):
     image, axis = salted(clean, share), -1 if clean.ndim == 3 else None
-    pure = tg.denoise(image, channel_axis=axis, noise="auto")
+    pure = tg.denoise(image, channel_axis=axis, refine=False)
     refined = tg.denoise(image, channel_axis=axis, noise="auto", refine=True)
-    assert np.array_equal(pure, tg.denoise(image, channel_axis=axis, noise="impulse"))
+    told = tg.denoise(image, channel_axis=axis, noise="impulse", refine=False)
+    assert error(told, clean) == pytest.approx(error(pure, clean), rel=0.1)
     assert error(refined, clean) < 1.05 * error(pure, clean) < 0.45 * error(image, clean)
 
 

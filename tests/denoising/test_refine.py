@@ -79,7 +79,7 @@ def test_a_grey_wall_in_a_colour_jpeg_keeps_the_colours_elsewhere():
 def test_each_plane_of_a_volume_is_refined(axis):
     clean = np.stack([sample("brick").pixels[3 * k : 3 * k + 96, :96] for k in range(6)], axis)
     image = noisy(clean, 15)
-    assert error(tg.denoise(image, refine=True), clean) < 0.97 * error(tg.denoise(image), clean)
+    assert error(tg.denoise(image), clean) < 0.97 * error(tg.denoise(image, refine=False), clean)
 
 
 def test_a_larger_weight_smooths_more_and_zero_changes_nothing():

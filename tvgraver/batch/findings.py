@@ -41,9 +41,13 @@ def findings_of(denoiser: StackDenoiser) -> StackFindings:
         typical = sorted(found, key=lambda plan: plan.weights)[len(found) // 2]
         weights += typical.weights
         differ = any(plan.sentence != typical.sentence for plan in found)
-        where = [f"picture {series + 1}"] * (len(all_series) > 1)
-        where += [f"channel {channel + 1}"] * (CHANNEL in all_series[series].axes)
-        where += ["a typical plane"] * differ
+        where = []
+        if len(all_series) > 1:
+            where.append(f"picture {series + 1}")
+        if CHANNEL in all_series[series].axes:
+            where.append(f"channel {channel + 1}")
+        if differ:
+            where.append("a typical plane")
         prefix = f"{', '.join(where).capitalize()}: " if where else ""
         sentences += [prefix + typical.sentence] if typical.sentence else []
     is_single = len(denoiser.measured) == 1
@@ -59,13 +63,14 @@ def findings_of(denoiser: StackDenoiser) -> StackFindings:
 
 def _planes(numbers: list[int]) -> str:
     names = [str(number) for number in numbers[:MOST_PLANES_NAMED]]
-    names += [f"{len(numbers) - len(names):,} more"] * (len(numbers) > len(names))
-    return f"Plane{'s' * (len(numbers) > 1)} {listed(names)}"
+    if len(numbers) > len(names):
+        names.append(f"{len(numbers) - len(names):,} more")
+    return f"Plane {names[0]}" if len(numbers) == 1 else f"Planes {listed(names)}"
 
 
 def findings_in_table(signals: Signals, plans: Plans) -> StackFindings:
     found = [
-        (f"{signals.title(index)}: " * (len(plans) > 1), plan)
+        (f"{signals.title(index)}: " if len(plans) > 1 else "", plan)
         for index, plan in zip(signals.names, plans, strict=True)
         if plan
     ]

@@ -40,10 +40,10 @@ def spacing_notices(series: Series, settings: NoiseSettings) -> list[str]:
         return [
             "The first distance of the spacing is not used, as only one axis is smoothed along."
         ]
-    return [
-        "The spacing between planes is not used, as each plane is denoised alone."
-        + ' Set "along" to "depth" to smooth between planes too.' * (series.count > 1)
-    ]
+    notice = "The spacing between planes is not used, as each plane is denoised alone."
+    if series.count > 1:
+        notice += ' Set "along" to "depth" to smooth between planes too.'
+    return [notice]
 
 
 def _joined_axes(series: Series, settings: NoiseSettings) -> list[str]:

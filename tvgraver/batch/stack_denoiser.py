@@ -45,7 +45,8 @@ class StackDenoiser:
     def __init__(self, stack: Stack, settings: NoiseSettings, may_refine: bool = True) -> None:
         self.stack, self.settings, self._may_refine = stack, settings, may_refine
         self.measured: dict[PlaneId, Plans] = {}  # a volume is listed under its first plane
-        self._volumes: dict[tuple[int, int], tuple[object, Array]] = {}  # by series and channel
+        # By series and channel: the settings, and the denoised volume with its notices.
+        self._volumes: dict[tuple[int, int], tuple[object, tuple[Array, list[str]]]] = {}
         self._last: tuple[object, Picture] | None = None
         self._measuring, self._solving = threading.Lock(), threading.Lock()
 
@@ -125,7 +126,7 @@ class StackDenoiser:
         picture = series.read(place[1])
         plans = self.plans(place, stop, picture)
 
-        def solve() -> Array:
+        def solve() -> tuple[Array, list[str]]:
             return _apply(plans, *self._values(place, picture), picture, settings, stop, report)
 
         if planes.ndim:
@@ -135,30 +136,18 @@ class StackDenoiser:
                 others = self._volumes.items()
                 self._volumes = {k: v for k, v in others if k[0] == key[0] and k != key}
                 self._volumes[key] = wanted, solve()
-            values = self._volumes[key][1][planes == place[1]]
+            volume, notices = self._volumes[key][1]
+            values = volume[planes == place[1]]
         else:
-            values = solve()
+            values, notices = solve()
         result = with_pixels(picture, values.reshape(picture.pixels.shape))
-        if settings.strength and self._is_harmed_by_rounding(plans, picture.pixels, result.pixels):
-            return replace(result, notices=[*result.notices, WAS_ROUNDED])
-        return result
-
-    def _is_harmed_by_rounding(self, plans: Plans, source: Array, result: Array) -> bool:
-        if result.dtype.kind == "f" or not any(plans):
-            return False
-        if source.dtype.kind == "f":
-            return bool(result.max() < 16 and result.min() > -16)
-        if self.settings.weight is None or self.settings.noise == "impulse":
-            return needs_floats(plans)
-        # Total variation keeps the sum of the values, so only rounding can have changed it.
-        before, after = source.sum(dtype=np.float64), result.sum(dtype=np.float64)
-        return bool(abs(after - before) > 0.01 * np.abs(source).sum(dtype=np.float64))
+        return replace(result, notices=[*result.notices, *dict.fromkeys(notices)])
 
     def preview(self, place: PlaneId, crop: Picture, settings: ResultSettings) -> Array:
         """Denoise a crop of a plane quickly, with the noise that was measured in all of it."""
         plane = int(np.flatnonzero(self.joined(place) == place[1])[0])
         plans, values = self.plans(place, Stop()), np.atleast_3d(crop.pixels)
-        result = _apply(
+        result, _ = _apply(
             plans, values, crop.valid, crop, settings, Stop(), lambda fraction: None, plane
         )
         return result.reshape(crop.pixels.shape)
@@ -177,7 +166,9 @@ def _apply(
     stop: Stop,
     report: Report,
     cropped_plane: int | None = None,
-) -> Array:
+) -> tuple[Array, list[str]]:
+    """The denoised values, and the notices about them."""
+    notices: list[str] = []
     dtype, interpretation = settings.chosen_type or values.dtype, picture.interpretation
     if interpretation.signals and dtype.kind != "f" and values.dtype.kind == "f":
         raise InputError(f"Rounding a table to {dtype} could change its times. Choose float64.")
@@ -195,7 +186,10 @@ def _apply(
             plane=cropped_plane or 0,
             stop=stop,
             report=part_of(report, done / len(plans), 1 / len(plans)),
+            notify=notices.append,
         )
+        if settings.strength and plan.loses_to_rounding(part.values, smooth):
+            notices.append(WAS_ROUNDED)
         if interpretation.no_data is not None:
             _avoid_no_data_value(smooth, part.values, interpretation.no_data)
         if interpretation.premultiplied and interpretation.alpha is not None:
@@ -205,7 +199,7 @@ def _apply(
         if part.missing is not None and dtype != values.dtype:
             smooth = np.where(part.missing, result[part.index], smooth)  # as `cast_values` set them
         result[part.index] = smooth
-    return result
+    return result, notices
 
 
 def _parts(values: Array, valid: Flags | None, picture: Picture) -> list[_Part]:

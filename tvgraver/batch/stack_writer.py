@@ -106,9 +106,10 @@ def notices_for(denoiser: StackDenoiser, suffix: str, settings: ResultSettings) 
     stack, picture = denoiser.stack, denoiser.first
     notices, kept = list(stack.notices), len(_places(stack, suffix))
     if kept < stack.count:
+        held = "the first" if kept == 1 else f"the first {kept:,}"
         notices.append(
-            f"It has {stack.count:,} planes, and a {suffix} file holds only the first"
-            f"{f' {kept:,}' * (kept > 1)}. TIFF keeps them all."
+            f"It has {stack.count:,} planes, and a {suffix} file holds only {held}. "
+            "TIFF keeps them all."
         )
     if denoiser.settings.along != "none" and not denoiser.joined((stack.main, 0)).ndim:
         axis = denoiser.settings.along.replace("both", "depth or time")

@@ -12,9 +12,7 @@ from tvgraver._core.arrays import Array
 from tvgraver._core.checks import numeric_array, progress_function, whole_number, yes_or_no
 from tvgraver._core.errors import InputError
 from tvgraver.denoising.output import output_type
-from tvgraver.denoising.plan import ROUNDING_NOTICE, Plan, make_plan
-
-FEW_COUNTS = 8
+from tvgraver.denoising.plan import ROUNDING_NOTICE, make_plan
 
 
 def denoise(
@@ -22,22 +20,22 @@ def denoise(
     weight: float | None = None,
     *,
     channel_axis: int | None = None,
-    noise: str = "gaussian",
+    noise: str = "auto",
     colour: str | None = None,
     progress: Callable[[float], object] | None = None,
-    refine: bool = False,
+    refine: bool | None = None,
     has_alpha: bool | None = None,
     spacing: ArrayLike | None = None,
     dtype: DTypeLike | None = None,
 ) -> Array:
     """Remove noise from a signal, a picture or a volume by total variation.
 
+    Without a weight, it does what the command `tvgraver denoise` does. The noise is recognised and
+    measured, and the weight is chosen to suit it. The result keeps the image's light, its holes and
+    marks, and its isolated points. A warning says if less than usual was removed, and why.
+
     With a weight, the result is the exact minimiser of ½Σ(x − image)² + weight·TV(x), unless it is
     refined. TV(x) is the sum of |difference| over neighbours along every axis but `channel_axis`.
-
-    Without a weight, the noise is measured and the weight is chosen to suit it. The result then
-    keeps the image's total intensity and the brightness of stars and beads. Where the noise cannot
-    be told from fine detail, less is removed, and a warning says so.
 
     Parameters
     ----------
@@ -49,19 +47,21 @@ def denoise(
         0–1 by their type, and floats keep their units.
     channel_axis : int, optional
         The axis of colours or channels.
-    noise : {"gaussian", "impulse", "speckle", "auto"}
+    noise : {"auto", "gaussian", "impulse", "speckle"}
         "gaussian" covers a camera's noise and photon noise. "impulse" is for pixels that were
-        replaced by wrong values; with a weight, the first term becomes Σ|x − image|. "speckle" is
-        for noise that multiplies, as in radar; the logarithm of the image is denoised. "auto"
-        recognises all of these, and hot and dead pixels. With a weight it means "gaussian".
+        replaced by wrong values, and it also replaces isolated points, such as hot pixels. With a
+        weight, its first term is Σ|x − image|. "speckle" is for noise that multiplies, as in radar;
+        the logarithm of the image is denoised. "auto" recognises the kind, but never replaces
+        isolated points. With a weight it means "gaussian".
     colour : {"rgb", "luma-chroma"}, optional
         "luma-chroma" smooths brightness and colour separately, which suits photographs. It is the
-        default when refining, and otherwise "rgb" is.
+        default, except for the exact minimiser.
     progress : callable, optional
         Called with the fraction done. An exception from it, or Ctrl-C, ends the work.
-    refine : bool
+    refine : bool, optional
         Follow total variation with a filter that restores texture and smooth slopes. The result is
-        usually nearer the clean picture, and is no longer a minimiser.
+        usually nearer the clean picture, and is no longer a minimiser. By default that is done
+        unless a weight is given. Impulses are refined by replacing only them, whatever the weight.
     has_alpha : bool, optional
         Whether the last channel is alpha, which is not denoised. By default the last of two or
         four channels is, with a warning if it looks like measurements.
@@ -69,8 +69,9 @@ def denoise(
         The distance between neighbours along each axis but `channel_axis`. The weight along an
         axis is multiplied by the least spacing over that axis's own.
     dtype : data-type, optional
-        The result's type, by default the image's. Values keep their units. Choose a float for
-        counts of a few photons, whose denoised values lie between the whole numbers.
+        The result's type. Values keep their units. By default it is the image's own type, with one
+        exception, as in the command: without a weight, counts of a few photons come back as floats,
+        with a warning, because their denoised values lie between the whole numbers.
 
     Returns
     -------
@@ -92,7 +93,8 @@ def denoise(
     """
     is_masked = isinstance(image, np.ma.MaskedArray)
     array = numeric_array("image", np.ma.getdata(image) if is_masked else image)
-    refine, report = yes_or_no("refine", refine), progress_function(progress)
+    refine = weight is None if refine is None else yes_or_no("refine", refine)
+    report = progress_function(progress)
     if has_alpha is not None:
         has_alpha = yes_or_no("has_alpha", has_alpha)
     is_axis_guessed = (
@@ -117,16 +119,22 @@ def denoise(
     if isinstance(image, np.ma.MaskedArray) and np.ma.is_masked(image):
         missing = _channels_last(np.ma.getmaskarray(image), channel_axis)[..., :count]
     if colour is None:
-        colour = "luma-chroma" if refine else "rgb"
-    dtype = output_type(dtype, array)
+        colour = "luma-chroma" if refine or weight is None else "rgb"
+    may_switch_type, dtype = dtype is None and weight is None, output_type(dtype, array)
     plan = make_plan(
         colours, missing, weight=weight, noise=noise, colour=colour, spacing=spacing, refine=refine
     )
-    result = plan.apply(colours, missing, refine=refine, dtype=dtype, report=report)
-    for notice in plan.notices:
+    notices = list(plan.notices)
+    if may_switch_type and plan.needs_floats:
+        dtype = np.result_type(np.float32, dtype)
+        notices.append(f"{ROUNDING_NOTICE} It is therefore {dtype}, unless you pass a dtype.")
+    result = plan.apply(
+        colours, missing, refine=refine, dtype=dtype, report=report, notify=notices.append
+    )
+    if plan.loses_to_rounding(colours, result):
+        notices.append(f"{ROUNDING_NOTICE} Pass dtype=np.float32 to keep it.")
+    for notice in dict.fromkeys(notices):
         warnings.warn(notice, stacklevel=2)
-    if dtype.kind != "f" and (plan.needs_floats or _loses_light(colours, result, plan)):
-        warnings.warn(f"{ROUNDING_NOTICE} Pass dtype=np.float32 to keep it.", stacklevel=2)
     if count < pixels.shape[-1]:
         result = np.concatenate([result, pixels[..., count:].astype(dtype)], axis=-1)
     result = result[..., 0] if channel_axis is None else np.moveaxis(result, -1, channel_axis)
@@ -154,14 +162,6 @@ def _count_without_alpha(pixels: Array, has_alpha: bool | None, is_axis_guessed:
             stacklevel=3,
         )
     return count - 1
-
-
-def _loses_light(pixels: Array, result: Array, plan: Plan) -> bool:
-    """Total variation keeps the mean of a picture of counts, so a changed mean is from rounding."""
-    if plan.is_impulse or plan.sentence or pixels.dtype.kind not in "iu" or pixels.size < 256:
-        return False
-    before = float(pixels.mean())
-    return 0 < before < FEW_COUNTS and abs(result.mean() - before) > 0.02 * before
 
 
 def _looks_like_alpha(channel: Array) -> bool:

@@ -6,13 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from tvgraver.denoising.choice import Steps
-from tvgraver.denoising.outliers.impulses import Impulses
-from tvgraver.denoising.outliers.points import HotPixels
 
 ROUNDING_NOTICE = "The result varies by only a few counts, so whole numbers lose much of it."
 DOUBT_NOTICE = (
     "The noise could not be told from fine detail, so only a little was removed. "
-    "If it is noise, raise the strength or give a weight."
+    "If it is noise, raise the strength."
 )
 PLANES_NOTICE = (
     "The planes are too far apart or too different to be smoothed together, so each was denoised "
@@ -21,9 +19,25 @@ PLANES_NOTICE = (
 DOUBTFUL = 0.8  # a smaller fraction of the change is reported
 
 
+def points_notice(count: int) -> str:
+    return (
+        f"Isolated bright or dark points were kept: {count:,}. They may be point sources, photons "
+        "or printed dots. If they are faults, such as hot pixels, replace them with "
+        '--noise impulse (in Python, noise="impulse").'
+    )
+
+
+def gentler_notice(fault: str) -> str:
+    return f"The usual method {fault}, so total variation alone was used, which passed the check."
+
+
+def unsmoothed_notice(fault: str) -> str:
+    return f"The picture was not smoothed, because smoothing {fault}."
+
+
 def impulse_share(found: Sequence[Steps]) -> float:
-    each = [outliers for steps in found for outliers in steps.outliers]
-    return float(np.mean([one.share if isinstance(one, Impulses) else 0 for one in each]))
+    impulses = [each for steps in found for each in steps.impulses]
+    return float(np.mean([each.share if each else 0 for each in impulses]))
 
 
 def is_doubtful(found: Sequence[Steps], refine: bool) -> bool:
@@ -43,27 +57,25 @@ def describe(found: Sequence[Steps], dtype: np.dtype, refine: bool, is_automatic
     if outliers and (not noisy or (is_held_back and impulse_share(found))):
         return outliers
     if not noisy:
-        is_dithered = any(steps.is_dithered for steps in found)
-        return (
-            "A dithered or halftone pattern, which was left alone."
-            if is_dithered
-            else "No noise found."
-        )
+        if any(steps.is_dithered for steps in found):
+            return "A dithered or halftone pattern, which was left alone."
+        if (classes := max(steps.classes for steps in found)) > 1:
+            return f"No noise found. The picture has only {classes} colours, so it is not smoothed."
+        return "No noise found."
     noise = _noise_in_words(found, dtype, is_held_back)
     return f"{outliers} {noise}" if impulse_share(found) else f"{noise} {outliers}".strip()
 
 
 def _outliers_in_words(found: Sequence[Steps]) -> str:
-    outliers = [each for steps in found for each in steps.outliers]
     if share := impulse_share(found):
-        impulses = [each for each in outliers if isinstance(each, Impulses)]
-        are_extreme = all(each.is_salt_and_pepper or each.is_smeared for each in impulses)
+        impulses = [each for steps in found for each in steps.impulses if each]
+        are_extreme = all(each.is_salt_and_pepper for each in impulses)
         name = "Salt and pepper" if are_extreme else "Impulses"
         return f"{name} on about {_number(100 * share)}% of the pixels, which were replaced."
-    count = sum(each.count for each in outliers if isinstance(each, HotPixels))
+    count = sum(steps.point_count for steps in found if steps.replaces_points)
     if count == 1:
-        return "1 hot or dead pixel was replaced."
-    return f"{count:,} hot or dead pixels were replaced." if count else ""
+        return "1 isolated point was replaced."
+    return f"{count:,} isolated points were replaced." if count else ""
 
 
 def _noise_in_words(found: Sequence[Steps], dtype: np.dtype, is_held_back: bool) -> str:
@@ -77,13 +89,14 @@ def _noise_in_words(found: Sequence[Steps], dtype: np.dtype, is_held_back: bool)
         return f"Fine detail or noise, about {size}. Most of it was left alone."
     if not noise.is_white:
         return f"Camera noise, about {size}."
+    if noise.is_counted:
+        # The count is of the luma, which holds the photons of all the channels.
+        photons = _number(noise.photons)
+        unit = "photon" if photons == "1" else "photons"
+        return f"Photon noise, about {size}, with {photons} {unit} per pixel."
     dark, bright = noise.gain.at(np.array([noise.gain.low, noise.gain.high]))
-    if noise.photons or bright > 4 * dark:
-        # With g counts for each photon, N photons have variance σ² = g²N, and g is the slope of
-        # the variance against brightness, which is σ² times the gain's slope.
-        photons = _number(noise.photons or (noise.sigma * noise.gain.slope) ** -2)
-        light = f"{photons} photon{'s' * (photons != '1')} per pixel"
-        return f"Photon noise, about {size}, which corresponds to {light}."
+    if bright > 4 * dark:
+        return f"Photon noise, about {size}."
     return f"White noise, about {size}."
 
 
@@ -91,7 +104,8 @@ def _in_units(sigma: float, dtype: np.dtype) -> str:
     amount = _number(sigma)
     if dtype.kind == "f":
         return f"{amount} in the data’s own units"
-    return f"{amount} {'grey level' if dtype == np.uint8 else 'count'}{'s' * (amount != '1')}"
+    unit = "grey level" if dtype == np.uint8 else "count"
+    return f"1 {unit}" if amount == "1" else f"{amount} {unit}s"
 
 
 def _number(value: float) -> str:

@@ -1,18 +1,15 @@
 """Denoising one group of channels with a weight that the caller chose."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tvgraver._core.arrays import Array
-from tvgraver._core.stopping import Stop
-from tvgraver.denoising.arrays.planes import blend_in
-from tvgraver.denoising.automatic import take_steps
-from tvgraver.denoising.choice import Steps, choose_steps
-from tvgraver.denoising.noise.speckle import Speckle, from_logarithm, to_logarithm
-from tvgraver.denoising.outliers.impulses import changed_impulses
-from tvgraver.denoising.progress import Report, part_of
-from tvgraver.denoising.smoothing.smoother import Smoothing
+from tvgraver._core.arrays import Array, Floats
+from tvgraver.denoising.arrays.samples import sample_of
+from tvgraver.denoising.automatic import Run
+from tvgraver.denoising.choice import Steps
+from tvgraver.denoising.noise.speckle import Speckle, from_logarithm, measure_speckle, to_logarithm
+from tvgraver.denoising.smoothing.smoother import CHROMA_FACTOR, Smoothing
 
 
 @dataclass(frozen=True)
@@ -26,41 +23,25 @@ class GivenWeight:
         return tuple(strength * weight for weight in self.smoothing.weights)
 
 
-def smooth_with(
-    values: Array,
-    given: GivenWeight,
-    strength: float,
-    refine: bool,
-    whole: bool,
-    stop: Stop,
-    report: Report,
-) -> Array:
-    """`whole` restricts the exact minimiser to whole numbers."""
-    smoothing = given.smoothing.with_weights(given.weights_at(strength))
-    is_changed = any(smoothing.weights)
-    if given.is_impulse and refine and is_changed:
-        return _without_impulses(values, smoothing, whole, stop, report)
-    speckle = given.speckle if is_changed else None
-    noisy = values if speckle is None else to_logarithm(values, speckle, float(refine), stop)
-    if refine and given.measured is not None:
+def given_weight(
+    values: Array, weight: float, noise: str, capacity: Floats, whole: bool, measured: Steps | None
+) -> GivenWeight:
+    weights, speckle = (weight, *[CHROMA_FACTOR * weight] * (len(values) - 1)), None
+    if noise == "speckle":
+        speckle = measure_speckle([np.nan_to_num(grid) for grid in sample_of(values)], whole)
+    return GivenWeight(Smoothing(weights, capacity), noise == "impulse", speckle, measured)
+
+
+def smooth_with(values: Array, given: GivenWeight, run: Run) -> Array:
+    """The exact minimiser, unless it is to be refined."""
+    smoothing, stop = given.smoothing.with_weights(given.weights_at(run.strength)), run.stop
+    speckle = given.speckle if any(smoothing.weights) else None
+    noisy = values if speckle is None else to_logarithm(values, speckle, float(run.refine), stop)
+    if run.refine and given.measured is not None:
         measured = given.measured.smoothing.with_weights(smoothing.weights)
-        result = Smoothing(
-            smoothing.weights, smoothing.capacity, measured.noises, measured.refinings
-        ).approximate(noisy, True, stop, report)
+        refining = replace(measured, capacity=smoothing.capacity)
+        result = refining.approximate(noisy, stop, run.report, refine=True)
     else:
-        result = smoothing.exact(noisy, whole and speckle is None, given.is_impulse, stop, report)
+        whole = run.is_whole and speckle is None
+        result = smoothing.exact(noisy, stop, run.report, whole=whole, is_impulse=given.is_impulse)
     return result if speckle is None else from_logarithm(result, values, speckle)
-
-
-def _without_impulses(
-    values: Array, smoothing: Smoothing, whole: bool, stop: Stop, report: Report
-) -> Array:
-    """Keep the exact minimiser only at the impulses, and then remove what noise remains."""
-    (smooth,) = smoothing.exact(values, whole, True, stop, part_of(report, 0.0, 0.8))
-    impulses = changed_impulses(values[0], smooth)
-    plane = np.where(impulses, smooth, values[0])
-    if len(np.unique(plane.ravel()[:: plane.size // 2**12 | 1])) > 2:
-        blend_in(plane, impulses)  # a black-and-white picture must not gain greys
-    dtype, capacity = np.dtype(int if whole else float), smoothing.capacity[-plane.ndim :]
-    steps = choose_steps(plane[None], "gaussian", dtype, False, capacity, stop)
-    return take_steps(plane[None], steps, 1.0, True, True, stop, part_of(report, 0.8, 0.2))

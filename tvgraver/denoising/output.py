@@ -6,9 +6,7 @@ from numpy.typing import DTypeLike
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
 
-MOST_ROUNDING_LOSS = 0.007  # of the total intensity
-# Steps along rows and columns that spread thresholds evenly (Roberts's R2 sequence).
-DITHER_STEPS = 0.7548776662, 0.5698402910
+FEW_LEVELS, FEW_LEVELS_OF_NOISE, LEAST_VALUES = 32, 4, 256
 
 
 def output_type(dtype: DTypeLike | None, pixels: Array) -> np.dtype:
@@ -33,14 +31,32 @@ def output_type(dtype: DTypeLike | None, pixels: Array) -> np.dtype:
     return chosen
 
 
-def store(target: Array, values: Array, source: Array, keeps_total: bool) -> None:
+def is_harmed_by_rounding(before: Array, after: Array, dtype: np.dtype) -> bool:
+    """Whether whole numbers lose much of a result: it spans few levels, and its noise was small.
+
+    An 8-bit picture is measured from black, since it is meant to be looked at as it is.
+    """
+    if dtype.kind not in "iu" or after.size < LEAST_VALUES:
+        return False
+    stride = after.size // 2**16 | 1
+    before, after = (each.flat[::stride].astype(np.float64) for each in (before, after))
+    is_known = np.isfinite(before)
+    if not is_known.any():
+        return False
+    low, high = np.quantile(after[is_known], [0.01, 0.99])
+    change = np.sqrt(np.mean((before - after)[is_known] ** 2))
+    span = high if dtype == np.uint8 else high - low
+    return bool(0 < change < FEW_LEVELS_OF_NOISE and span < FEW_LEVELS)
+
+
+def store(target: Array, values: Array, source: Array) -> None:
     """Write one channel in the target's type, within the range of its `source`.
 
-    `values` is overwritten. With `keeps_total`, it is dithered if rounding would change its total.
+    `values` is overwritten.
     """
     ends = np.array([np.nanmin(source), np.nanmax(source)])
     if target.dtype.kind != "f":
-        values = _rounded(values) if keeps_total else np.rint(values, out=values)
+        np.rint(values, out=values)
         ends = np.rint(ends) if ends.dtype.kind == "f" else ends
     if target.itemsize < 8 or target.dtype.kind == "f":
         np.copyto(target, values.clip(*ends.astype(float), out=values), casting="unsafe")
@@ -48,14 +64,3 @@ def store(target: Array, values: Array, source: Array, keeps_total: bool) -> Non
     # A float cannot represent the ends of a 64-bit range, so those are copied and not converted.
     target[...] = np.where(values <= ends[0], *ends)
     np.copyto(target, values, casting="unsafe", where=(values > ends[0]) & (values < ends[1]))
-
-
-def _rounded(values: Array) -> Array:
-    """Plain rounding would turn a mean of 0.3 photons into black."""
-    rounded, total = np.rint(values), float(values.sum(dtype=np.float64))
-    if abs(total) > values.size / (2 * MOST_ROUNDING_LOSS):
-        return np.asarray(rounded)
-    if abs(rounded.sum(dtype=np.float64) - total) <= MOST_ROUNDING_LOSS * np.abs(values).sum():
-        return np.asarray(rounded)
-    rows, columns = (np.arange(n) * s for n, s in zip(values.shape[-2:], DITHER_STEPS, strict=True))
-    return np.asarray(np.floor(values + (rows[:, None] + columns) % 1))

@@ -6,34 +6,34 @@ are left out and come back as they were. Any other NaN is filled in.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from tvgraver._core.arrays import Array, Flags, Floats
+from tvgraver._core.arrays import Array, Flags
 from tvgraver._core.checks import MAX_MAGNITUDE, first_position, one_of, real_number
 from tvgraver._core.errors import InputError
+from tvgraver._core.pixels import full_range
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import for_each
 from tvgraver.denoising import findings
-from tvgraver.denoising.arrays.planes import full_range
 from tvgraver.denoising.arrays.volumes import (
     capacity_of,
     has_large_planes,
     plane_order,
     planes_differ,
 )
-from tvgraver.denoising.automatic import take_steps
-from tvgraver.denoising.choice import Steps, choose_steps
+from tvgraver.denoising.automatic import Run, take_steps
+from tvgraver.denoising.choice import Steps, choose_steps, filled_sample, steps_for_classes
+from tvgraver.denoising.content.classes import class_count
 from tvgraver.denoising.findings import ROUNDING_NOTICE
-from tvgraver.denoising.given_weight import GivenWeight, smooth_with
-from tvgraver.denoising.noise.speckle import check_not_negative, measure_speckle
+from tvgraver.denoising.given_weight import GivenWeight, given_weight, smooth_with
+from tvgraver.denoising.noise.speckle import check_not_negative
 from tvgraver.denoising.outliers.impulses import impulse_weight
-from tvgraver.denoising.output import output_type, store
+from tvgraver.denoising.output import is_harmed_by_rounding, output_type, store
 from tvgraver.denoising.progress import Report, part_of
-from tvgraver.denoising.smoothing.smoother import CHROMA_FACTOR, Smoothing
-from tvgraver.denoising.smoothing.weights import sample_of
 
 __all__ = ["COLOUR_SPACES", "NOISES", "ROUNDING_NOTICE", "Plan", "Report", "make_plan", "part_of"]
 
@@ -63,6 +63,7 @@ class Plan:
     unit: float  # turns a weight of `denoise` into the pixels' own units
     sentence: str  # what was found and done, or nothing if nothing was measured
     notices: tuple[str, ...]
+    isolated_points: int  # how many are kept, which noise="impulse" would replace
     needs_floats: bool  # rounding to the input's integers would lose the result
     is_impulse: bool  # the weights are for the cost |x − image|
 
@@ -72,10 +73,20 @@ class Plan:
         return tuple(weight / self.unit for weight in self.weights_at(1.0))
 
     @property
-    def changes_nothing(self) -> bool:
+    def needs_more_strength(self) -> bool:
+        """Whether nothing changes at a strength of 1, but a greater one would smooth."""
         methods = [group.method for group in self.groups]
-        has_outliers = any(isinstance(each, Steps) and any(each.outliers) for each in methods)
-        return not has_outliers and not any(self.weights)
+        replaces = any(isinstance(each, Steps) and any(each.impulses) for each in methods)
+        return not replaces and not any(self.weights_at(1)) and any(self.weights_at(2))
+
+    def loses_to_rounding(self, pixels: Array, result: Array) -> bool:
+        """Whether a result of `apply` would have been much better as floats."""
+        if pixels.dtype.kind != "f" and self.is_impulse:
+            return False
+        is_measured = self.sentence and pixels.dtype.kind != "f"
+        if is_measured and all(isinstance(group.method, Steps) for group in self.groups):
+            return self.needs_floats and result.dtype.kind != "f"
+        return is_harmed_by_rounding(pixels, result, result.dtype)
 
     def weights_at(self, strength: float) -> list[float]:
         """In the pixels' own units.
@@ -107,10 +118,12 @@ class Plan:
         plane: int = 0,
         stop: Stop | None = None,
         report: Report = lambda fraction: None,
+        notify: Callable[[str], object] = lambda notice: None,
     ) -> Array:
         """The denoised pixels. Raises `CancelledError` if stopped.
 
         With `is_part`, the pixels are a crop of the picture, or of that `plane` of a volume.
+        `notify` is told if a result failed its check, and what was done instead.
         """
         strength, stop = real_number("strength", strength, least=0), stop or Stop()
         result = np.empty(pixels.shape, output_type(dtype, pixels))
@@ -126,14 +139,15 @@ class Plan:
             method, part = group.method, part_of(report, done / len(groups), 1 / len(groups))
             if _has_empty_channel(values[own]):
                 continue
+            run = Run(strength, refine, whole, is_part, stop, part, notify)
             if isinstance(method, Steps):
-                smooth = take_steps(values[own], method, strength, refine, is_part, stop, part)
+                smooth = take_steps(values[own], method, run)
             else:
-                smooth = smooth_with(values[own], method, strength, refine, whole, stop, part)
+                smooth = smooth_with(values[own], method, run)
             # Without missing values, the input's own type gives the ends of its range exactly.
             ranges = sources[own] if missing is None else values[own]
             if not _is_unchanged(smooth, values[own]):
-                _store_all(targets[own], smooth, ranges, isinstance(method, Steps), stop)
+                _store_all(targets[own], smooth, ranges, stop)
         if missing is not None:
             _copy(result, pixels, missing)
         report(1.0)
@@ -158,9 +172,13 @@ def make_plan(
     _check_shape(pixels)
     stop, shape = stop or Stop(), pixels.shape[:-1]
     capacity = capacity_of(spacing, shape)
+    if weight is not None:
+        weight = real_number("weight", weight, least=0)
+        if noise == "impulse" and refine and weight:
+            weight = None  # refining replaces only the impulses, which takes no weight
     is_measured = weight is None or (refine and noise != "impulse")
     order = plane_order(shape, capacity) if is_measured else tuple(range(len(shape)))
-    capacity = np.r_[[1.0] * (len(shape) == 1), capacity[list(order)]]
+    capacity = capacity[list(order)] if len(shape) > 1 else np.ones(2)
     values = _as_floats(pixels, missing, order, pixels.dtype)
     _check_values(pixels, missing)
     if noise == "speckle":
@@ -176,19 +194,24 @@ def make_plan(
         pixels if missing is None else np.where(missing, 0, pixels).astype(pixels.dtype)
     )
     if weight is not None:
-        weight = real_number("weight", weight, least=0)
         noise = "gaussian" if noise == "auto" else noise
         unit = unit if noise == "gaussian" else 1.0
 
     def method_for(own: Array) -> Steps | GivenWeight:
         factors, measured = capacity[1 - own.ndim :], None
+        if weight is None and (classes := class_count(filled_sample(own))):
+            return steps_for_classes(own, classes, noise, factors)
         if is_measured:
             measured = choose_steps(own, noise, pixels.dtype, is_colour, factors, stop)
             if weight is None:
                 return measured
         assert weight is not None
-        return _given(own, weight * unit, noise, factors, pixels.dtype.kind != "f", measured)
+        return given_weight(own, weight * unit, noise, factors, pixels.dtype.kind != "f", measured)
 
+    # Classes are colours, so their channels stay together.
+    if weight is None and not _has_empty_channel(values) and class_count(filled_sample(values)):
+        whole = Group(slice(len(values)), None, method_for(values))
+        return _described((whole,), order, pixels, unit, refine)
     groups = []
     for channels in [slice(0, 3)] if is_mixed else [slice(k, k + 1) for k in range(len(values))]:
         if _has_empty_channel(values[channels]):
@@ -206,18 +229,6 @@ def make_plan(
     return _described(tuple(groups), order, pixels, unit, refine)
 
 
-def _given(
-    values: Array, weight: float, noise: str, capacity: Floats, whole: bool, measured: Steps | None
-) -> GivenWeight:
-    weights = weight, *[CHROMA_FACTOR * weight] * (len(values) - 1)
-    speckle = (
-        measure_speckle([np.nan_to_num(grid) for grid in sample_of(values)], whole)
-        if noise == "speckle"
-        else None
-    )
-    return GivenWeight(Smoothing(weights, capacity), noise == "impulse", speckle, measured)
-
-
 def _described(
     groups: tuple[Group, ...], order: tuple[int, ...], pixels: Array, unit: float, refine: bool
 ) -> Plan:
@@ -229,21 +240,26 @@ def _described(
     sentence = findings.describe(measured, pixels.dtype, refine, is_automatic) if measured else ""
     if len(order) == 1:
         sentence = sentence.replace("pixel", "sample")
-    notices = [findings.DOUBT_NOTICE] * findings.is_doubtful(automatic, refine)
-    notices += [findings.PLANES_NOTICE] * any(group.plane is not None for group in groups)
+    kept_points = sum(each.point_count for each in automatic if not each.replaces_points)
+    notices = []
+    if findings.is_doubtful(automatic, refine):
+        notices.append(findings.DOUBT_NOTICE)
+    if any(group.plane is not None for group in groups):
+        notices.append(findings.PLANES_NOTICE)
+    if kept_points:
+        notices.append(findings.points_notice(kept_points))
     has_impulses = is_automatic and findings.impulse_share(automatic) > 0
     is_impulse = has_impulses or any(each.is_impulse for each in given)
-    needs_floats = any(each.needs_floats for each in automatic)
-    unit = 1.0 if is_impulse else unit
     return Plan(
-        groups,
-        order,
-        pixels.shape[-1],
-        unit,
-        sentence,
-        tuple(notices),
-        needs_floats,
-        is_impulse,
+        groups=groups,
+        order=order,
+        channels=pixels.shape[-1],
+        unit=1.0 if is_impulse else unit,
+        sentence=sentence,
+        notices=tuple(notices),
+        isolated_points=kept_points,
+        needs_floats=any(each.needs_floats for each in automatic),
+        is_impulse=is_impulse,
     )
 
 
@@ -284,9 +300,9 @@ def _copy(target: Array, source: Array, where: Flags | bool = True) -> None:
     np.copyto(target, source, "unsafe", where)
 
 
-def _store_all(targets: Array, smooth: Array, ranges: Array, keeps_total: bool, stop: Stop) -> None:
+def _store_all(targets: Array, smooth: Array, ranges: Array, stop: Stop) -> None:
     def work(index: int) -> None:
-        store(targets[index], smooth[index], ranges[index], keeps_total)
+        store(targets[index], smooth[index], ranges[index])
 
     for_each(work, range(len(targets)), stop, lambda fraction: None)
 

@@ -66,3 +66,9 @@ def finest_detail(grid: Array, order: int = 2) -> Array:
         if grid.shape[axis] > order:
             grid = np.diff(grid, order, axis) / size
     return grid
+
+
+def least_step(values: Array) -> float:
+    """The least difference between two of the values, or 0 if they are all equal."""
+    gaps = np.diff(np.unique(values[~np.isnan(values)]))
+    return float(gaps.min()) if gaps.size else 0.0

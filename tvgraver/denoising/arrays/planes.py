@@ -12,20 +12,6 @@ OPPONENT = np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6
 FILLING_PASSES = 6
 
 
-def full_range(image: Array) -> float:
-    """What a weight of 1 means in the image's own units.
-
-    32- and 64-bit integers are seldom chosen for their range: NumPy makes them from any list of
-    whole numbers. They count as the narrowest type that holds their values.
-    """
-    if image.dtype.kind in "fb":
-        return 1.0
-    if image.itemsize <= 2:
-        return 2.0 ** (8 * image.itemsize) - 1
-    spread = max(int(image.max()), 0) - min(int(image.min()), 0)
-    return next(2.0**bits - 1 for bits in (8, 16, 32, 64) if spread < 2**bits)
-
-
 def plane_of(values: Array, index: int, dtype: DTypeLike = np.float64) -> Array:
     """A new array with a group's only channel, or with one opponent colour of its three."""
     if len(values) == 1:
@@ -54,25 +40,39 @@ def filled_in(values: Array) -> Array:
         return values
     filled = np.array([fill_from_nearest(channel) for channel in values])
     for channel, holes in zip(filled, missing, strict=True):
-        blend_in(channel, holes)
+        _blend_in(channel, holes)
     return filled
 
 
 def fill_from_nearest(grid: Array) -> Array:
     if not (missing := np.isnan(grid)).any():
         return grid
+    if missing.mean() < 0.01 and (beside := _filled_from_beside(grid, missing)) is not None:
+        return beside
     distance_transform = scipy.ndimage.distance_transform_edt
     nearest = distance_transform(missing, return_distances=False, return_indices=True)
     return np.asarray(grid[tuple(nearest)])
 
 
-def blend_in(grid: Array, filled: Flags) -> None:
-    """Move the filled cells toward the mean of their neighbours, in place."""
-    places = np.nonzero(filled)
-    around = [
+def _filled_from_beside(grid: Array, missing: Flags) -> Array | None:
+    """A much faster way for a few small holes. It returns None if some hole is too wide."""
+    filled, places = grid.copy(), np.unravel_index(np.flatnonzero(missing), grid.shape)
+    for cells in _neighbours_of(places, grid.shape)[::-1] * FILLING_PASSES:
+        filled[places] = np.where(np.isnan(filled[places]), filled[cells], filled[places])
+    return None if np.isnan(filled[places]).any() else filled
+
+
+def _neighbours_of(places: tuple[Array, ...], shape: tuple[int, ...]) -> list[tuple[Array, ...]]:
+    return [
         (*places[:axis], (places[axis] + way).clip(0, length - 1), *places[axis + 1 :])
-        for axis, length in enumerate(grid.shape)
+        for axis, length in enumerate(shape)
         for way in (-1, 1)
     ]
+
+
+def _blend_in(grid: Array, filled: Flags) -> None:
+    """Move the filled cells toward the mean of their neighbours, in place."""
+    places = np.nonzero(filled)
+    around = _neighbours_of(places, grid.shape)
     for _ in range(FILLING_PASSES):
         grid[places] = sum(grid[cells] / len(around) for cells in around)

@@ -26,7 +26,8 @@ def tiles_of(shape: tuple[int, ...], halo: int = HALO, shrink: int = 1) -> list[
     rows, columns = shape[-2:]
     across = math.ceil(shrink * columns / TILE_COLUMNS)
     down = math.ceil(shrink * rows / TILE_ROWS)
-    down += down * across % 2 * (rows >= 8 * halo)  # an even number keeps two cores busy
+    if down * across % 2 and rows >= 8 * halo:
+        down += 1  # an even number keeps two cores busy
     return [
         Tile(*zip(upright, level, strict=True))
         for upright, level in itertools.product(

@@ -10,11 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from tvgraver._core.arrays import Floats
-from tvgraver.denoising.arrays.neighbours import box_mean, finest_detail, median_of_nine
+from tvgraver.denoising.arrays.neighbours import box_mean, finest_detail, least_step, median_of_nine
 from tvgraver.denoising.noise.model import Gain, Noise, white_noise
 from tvgraver.denoising.outliers.impulses import is_periodic
 
 BINS, LEAST_IN_A_BIN = 8, 60
+LEAST_GAIN = 0.02  # even a black part of the frame may receive a photon
 LEAST_SPECKLE, CLEAR_SPECKLE = 0.05, 0.16  # standard deviation over mean
 
 
@@ -46,15 +47,16 @@ def _curve(grid: Floats) -> Curve | None:
     return Curve(*np.array(rows).T) if rows else None
 
 
-def photon_counts(grids: list[Floats], step: float) -> Noise | None:
+def photon_counts(grids: list[Floats]) -> Noise | None:
     """The noise in each plane of a group, if it counts so few photons that some pixels have none.
 
-    `step` is the least difference between values, which is then one photon.
+    The least difference between values is then one photon.
     """
     if any((each == each.min()).mean() < 0.01 for each in grids):
         return None
     # A sum of counts is a count, and luma is a multiple of that sum.
-    grid, step = sum(grids[1:], grids[0]) / len(grids) ** 0.5, step / len(grids) ** 0.5
+    grid = sum(grids[1:], grids[0]) / len(grids) ** 0.5
+    step = least_step(np.array(grids)) / len(grids) ** 0.5
     low, high = float(grid.min()), float(np.quantile(grid, 0.9999))
     if not 1.5 * step < grid.max() - low < 1e12 * step:
         return None
@@ -72,9 +74,8 @@ def photon_counts(grids: list[Floats], step: float) -> Noise | None:
     if mean == 0:
         return None
     power = white_noise(np.sqrt(step * mean)).power
-    return Noise(
-        power, Gain(low, high, 0.0, 1 / mean, min(0.02 * step / mean, 1)), photons=mean / step
-    )
+    gain = Gain(low, high, 0.0, 1 / mean, min(LEAST_GAIN * step / mean, 1))
+    return Noise(power, gain, photons=mean / step, is_counted=True)
 
 
 def single_photons(grid: Floats, calm: Noise) -> Noise | None:
@@ -91,14 +92,14 @@ def single_photons(grid: Floats, calm: Noise) -> Noise | None:
     is_dim = high < dark + 12 * finer and mean < dark + 0.6 * finer
     if finer < 0.96 * sigma or not (is_dim or finer > 1.2 * calm.sigma):
         return None
-    if mean <= dark or grid.min() < dark - 2 * finer or (grid > dark + 2 * finer).mean() < 0.015:
+    if mean <= dark or grid.min() < dark - 2 * finer or (grid > dark + 2 * finer).mean() < 0.03:
         return None
     # Photons make the bright pixels rough. The inside of a bright shape with sharp edges is smooth.
     is_bright = grid > dark + 2 * finer
     roughness = np.abs(grid - median_of_nine(grid))[is_bright]
     if np.mean(roughness > finer) < 0.3 or is_periodic(is_bright):
         return None
-    read = min(float(np.mean((grid[grid <= dark] - dark) ** 2)) / finer**2, 0.9)
+    read = float(np.clip(np.mean((grid[grid <= dark] - dark) ** 2) / finer**2, LEAST_GAIN, 0.9))
     gain = Gain(dark, high, read, (1 - read) / (mean - dark), read)
     return Noise(white_noise(finer).power, gain, photons=((mean - dark) / finer) ** 2)
 

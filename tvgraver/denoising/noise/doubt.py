@@ -1,4 +1,4 @@
-"""Checking a trial result, so that a wrong noise model cannot harm the picture.
+"""Limiting the change where the measured noise may really be fine detail.
 
 Let R be the root-mean-square change that denoising makes, and C the mean product of that change
 with the true noise. Making only a fraction t of the change adds t²R² − 2tC to the squared error.
@@ -17,6 +17,7 @@ import numpy as np
 
 from tvgraver._core.arrays import Array
 from tvgraver.denoising.arrays.neighbours import box_mean, opposite_pairs
+from tvgraver.denoising.arrays.planes import fill_from_nearest
 from tvgraver.denoising.noise.blocks import is_clipped
 from tvgraver.denoising.noise.model import Gain, Noise
 from tvgraver.denoising.smoothing.wiener import SIDE
@@ -84,12 +85,14 @@ def limited_by_close_pairs(noise: Noise, grid: Array, step: float) -> Noise:
     """
     if not noise.sigma:
         return noise
+    is_known = box_mean(np.isnan(grid).astype(np.float32)) == 0
+    grid = fill_from_nearest(grid)
     # Dark strokes pass for noise that is strongest in the dark, so such a gain is not believed.
     line = noise.gain if noise.gain.slope > 0 else Gain(noise.gain.low, noise.gain.high)
     size = np.sqrt(line.at(grid))
     # Clipped pixels and blank areas have no noise, whatever the rest of the picture has.
     activity = box_mean(np.abs(grid - box_mean(grid)), 2)
-    is_live = ~is_clipped(grid) & (activity > 1e-6 * noise.sigma)
+    is_live = is_known & ~is_clipped(grid) & (activity > 1e-6 * noise.sigma)
     if line.slope:
         # Nor have the darkest parts of a picture of photons, where most pixels received none.
         is_live &= line.at(box_mean(grid)) > line.least

@@ -55,7 +55,8 @@ class Noise:
     gain: Gain
     processed: float = 0.0  # from 0 for a sensor's own values, to 1 after a camera's smoothing
     certainty: float = 1.0  # the share of the variance that cannot be the picture's own detail
-    photons: float = 0.0  # the mean for each pixel, if the values are known to count them
+    photons: float = 0.0  # the mean for each pixel, if there are few, or else 0
+    is_counted: bool = False  # `photons` was counted, and is not just an estimate
     leaves_grain: bool = False  # the picture has much more that could be either grain or texture
 
     def spectrum(self, frequency: Floats = FREQUENCY) -> Floats:
@@ -110,7 +111,7 @@ def measure_noise(blocks: Blocks, prior: Prior, black: float) -> list[Noise]:
         *(fit_spectrum(own, unit, prior, contrast, first) for own in coefficients[1:]),
     ]
     return [
-        Noise(each.power, gain, each.processed, each.certainty, 0.0, each.leaves_grain)
+        Noise(each.power, gain, each.processed, each.certainty, leaves_grain=each.leaves_grain)
         for each in spectra
     ]
 
@@ -192,7 +193,8 @@ def noise_from_differences(grid: Floats) -> Noise:
     if max(grid.shape[-2:]) < 5:
         return white_noise(0.0)
     sigma, finer = (_robust_size(finest_detail(grid, order)) for order in (2, 4))
-    if not sigma:
+    # Between many holes, there may be too few whole neighbourhoods to measure.
+    if not sigma or 10 * np.isfinite(finest_detail(grid)).sum() < np.isfinite(grid).sum():
         return white_noise(0.0)
     low, high = np.nanquantile(grid, [0.1, 0.9])
     reach = high - low + SIDE * sigma
@@ -201,7 +203,8 @@ def noise_from_differences(grid: Floats) -> Noise:
     if not is_line(grid) and grid.shape[-1] > 2:
         # A thumbnail is detailed down to its pixels. Unlike noise, that detail is weaker in some
         # places, and is smaller than the steps between neighbours.
-        calmest = np.nanquantile(box_mean(np.nan_to_num(finest_detail(grid) / sigma) ** 2, 2), 0.1)
+        squares = np.nan_to_num(finest_detail(grid) / sigma, nan=1) ** 2
+        calmest = np.quantile(box_mean(squares, 2), 0.1)
         steps = np.mean([_robust_size(np.diff(grid, axis=axis)) for axis in (-2, -1)]) / 2**0.5
         certainty = min(
             certainty, calmest / CALMEST_TENTH, ramp(sigma / (steps or sigma), 0.6, 0.9)

@@ -1,9 +1,8 @@
 """Impulse noise: a share of the pixels, chosen at random, has been replaced by unrelated values.
 
-Impulses fall on smooth and detailed places alike, whereas a picture's own small features do not
-fall on smooth places. So the rate of impulses, for each value that they take, is counted in the
-smooth places. Bayes' rule then gives each pixel the probability that it is an impulse, from that
-rate and from how well its neighbours predict it, and the pixel moves that far to the prediction.
+They are replaced only on evidence that content cannot give. Impulses strike without regard to the
+picture: they fall on smooth and detailed places alike, at the same rate everywhere, and they err in
+both directions. Photons follow the subject, and point sources and printed dots err in one.
 """
 
 import math
@@ -13,18 +12,20 @@ import numpy as np
 import scipy
 
 from tvgraver._core.arrays import Array, Flags, Floats
-from tvgraver.denoising.arrays.neighbours import box_mean, is_line, median_of_nine, opposite_pairs
+from tvgraver.denoising.arrays.neighbours import (
+    box_mean,
+    is_line,
+    least_step,
+    median_of_nine,
+    opposite_pairs,
+)
 from tvgraver.denoising.noise.blocks import is_clipped
 
-LEAST_RATE, LEAST_COUNT = 0.004, 15  # rarer impulses are treated as hot pixels
+LEAST_RATE, LEAST_COUNT = 0.004, 15  # rarer outliers are isolated points
 MOST_CLUSTERING = 0.2
+LEAST_JUMPS, MOST_IMBALANCE = 5, 4  # in the rarer direction, and between the two
 TILE_SIDE = 16
-BINS, ROUNDS = 16, 3
-LEAST_SCALE = 0.002  # of the picture's contrast
-LEAST_DENSITY = 1e-3  # of impulses at a pixel's value, below which the pixel is kept
-SURE_DENSITY = 5.0  # above which pixels in a row are still impulses, and not a line
-MOST_RIPPLE = 0.15  # of the range
-Places = Array | slice  # in a flattened array
+BINS = 16
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,6 @@ class Impulses:
     at_ends: tuple[float, float]  # the shares of pixels that were replaced by `low` and by `high`
     between: Floats  # the shares that were replaced by a value in each of BINS equal intervals
     in_picture: tuple[bool, bool]  # whether the picture itself has pixels at `low`, and at `high`
-    is_two_valued: bool
     has_ripples: bool  # the pixels beside an impulse are noisier than the others
 
     @property
@@ -54,8 +54,9 @@ class Impulses:
         return bool((is_near_ends or self.has_ripples) and not self.is_salt_and_pepper)
 
 
-def find_impulses(grid: Floats, step: float, is_expected: bool) -> Impulses | None:
-    """`step` is the least difference between values. `is_expected` skips the tests of evidence."""
+def find_impulses(grid: Floats, is_expected: bool) -> Impulses | None:
+    """`is_expected` skips the tests of evidence."""
+    step = least_step(grid)
     smooth = median_of_nine(median_of_nine(grid))
     low, high = float(grid.min()), float(grid.max())
     contrast = float(np.ptp(np.quantile(smooth, [0.001, 0.999]))) or high - low
@@ -63,7 +64,7 @@ def find_impulses(grid: Floats, step: float, is_expected: bool) -> Impulses | No
     least = contrast / 2 if is_two_valued else max(contrast / 8, 3.5 * step)
     distance = np.abs(grid - smooth)
     usual = 1.5 * float(np.median(distance))
-    if (distance > max(least, 3 * usual)).mean() <= (0 if is_expected else LEAST_RATE):
+    if (distance > max(least, 3 * usual)).mean() <= LEAST_RATE:
         return None
     window = (1, 25) if is_line(grid) else (5, 5)
     local = 1.5 * scipy.ndimage.median_filter(distance, window, axes=(-2, -1))
@@ -80,14 +81,26 @@ def find_impulses(grid: Floats, step: float, is_expected: bool) -> Impulses | No
         (np.maximum(3 * local, wide), 4 * LEAST_RATE),
     ]
     passed = (each for each, rate in tests if _are_random(grid, smooth, is_smooth, each, rate))
-    threshold = next(passed, tests[1][0] if is_expected else None)
+    threshold = next(passed, None)
+    # Among the strokes of a text, only its exact values tell salt and pepper apart.
+    at_ends = np.where(is_clipped(grid), tests[1][0], np.inf)
+    is_at_ends = threshold is None and _are_random(grid, smooth, is_smooth, at_ends, LEAST_RATE)
+    if threshold is None and (is_expected or is_at_ends):
+        threshold = tests[1][0]
     if threshold is None:
         return None
+    reach = np.maximum(4.5 * local, least if is_two_valued else 3.5 * step)
+    if not is_expected and not _err_both_ways(grid, smooth, reach, is_two_valued):
+        return None
     rates = _rates(grid[is_smooth], smooth[is_smooth], threshold[is_smooth], low, high)
+    if is_at_ends:
+        rates[1:-1] = 0
     for place, end in ((0, low), (-1, high)):
         # The strokes of a text or a drawing lie at an end of the range too, but side by side.
         if _clustering((grid == end) & (distance > threshold), is_smooth) > MOST_CLUSTERING:
             rates[place] = min(rates[place], np.median(rates[1:-1]) / BINS)
+    if rates.sum() < LEAST_RATE:
+        return None
     ends, centre = (float(rates[0]), float(rates[-1])), float(np.median(smooth))
     low_is_used, high_is_used = (
         bool((grid == end).mean() > 1.15 * rate + 3 * np.sqrt(rate / is_smooth.sum()))
@@ -98,13 +111,35 @@ def find_impulses(grid: Floats, step: float, is_expected: bool) -> Impulses | No
     near, other = (distance[is_smooth & ~far & (is_beside == each)] for each in (True, False))
     has_ripples = min(near.size, other.size) > 0 and near.mean() > 1.35 * other.mean() + step
     in_picture = low_is_used, high_is_used
-    found = Impulses(
-        low, high, centre, contrast, ends, rates[1:-1], in_picture, is_two_valued, bool(has_ripples)
-    )
+    found = Impulses(low, high, centre, contrast, ends, rates[1:-1], in_picture, bool(has_ripples))
     # If most pixels would be impulses, only their values can tell them from a pattern such as a
     # QR code.
     is_plausible = found.share < 0.5 or (found.is_salt_and_pepper and not is_two_valued)
     return found if is_plausible or is_expected else None
+
+
+def _err_both_ways(grid: Floats, smooth: Floats, reach: Floats, is_two_valued: bool) -> bool:
+    """Whether single pixels jump up and down at similar rates, wherever there is room for a jump.
+
+    A jump counts if it is beyond the noise's `reach`, and at least halfway to the end of the range.
+    """
+    rows = []
+    for sign, end in ((1, grid.max()), (-1, grid.min())):
+        room = sign * (end - smooth)
+        least = np.maximum(reach, room / 2)
+        jumps = sign * (grid - smooth) > least
+        is_beside = np.logical_or.reduce([a | b for a, b in opposite_pairs(jumps)])
+        rows.append((jumps, jumps & ~is_beside, room > least, (room - least).clip(0)))
+    totals, singles, places, rooms = np.array([[each.sum() for each in row] for row in rows]).T
+    # Photons form a few bright patches by chance, and the gaps in those pass for jumps down.
+    if singles.min() < LEAST_JUMPS or places.min() < 0.1 * totals.max():
+        return False
+    if is_two_valued:
+        # Where one-bit photons form many such patches, a quarter or more of each is gaps.
+        return bool((totals / places).max() < min(2 * (totals / places).min(), 0.25))
+    # Salt and pepper can strike any place, but a random value must also fall in the room there.
+    rates = singles / places, singles / rooms
+    return any(MOST_IMBALANCE * min(each) > max(each) for each in rates)
 
 
 def _are_random(
@@ -122,7 +157,10 @@ def _are_random(
     chance = 2 * np.sqrt(rate / count)
     if max(beside) > rate + 0.12 + chance or max(beside) < 0.6 * rate - chance:
         return False
-    if rate < 0.15 * thin_features(grid, threshold).mean() or _unevenness(found, is_smooth) > 0.7:
+    if rate < 0.15 * thin_features(grid, threshold).mean():
+        return False
+    # Photons follow the subject. In a picture of two values, little else tells them from impulses.
+    if _unevenness(found, is_smooth) > (0.15 if is_clipped(grid).all() else 0.4):
         return False
     if is_periodic(found) or _have_shoulders(grid, found, deviation[found]):
         return False
@@ -158,7 +196,8 @@ def _unevenness(found: Flags, among: Flags) -> float:
         for each in (found, among)
     )
     expected = sizes * counts.sum() / sizes.sum()
-    excess = ((counts - expected) ** 2 - counts).sum() / (expected**2).sum()
+    squares = (expected**2).sum()
+    excess = (((counts - expected) ** 2 - counts).sum() - 2 * math.sqrt(2 * squares)) / squares
     return math.sqrt(max(excess, 0))
 
 
@@ -204,7 +243,7 @@ def _rates(values: Floats, smooth: Floats, threshold: Floats, low: float, high: 
     """
     middles = np.r_[low, low + (np.arange(BINS) + 0.5) * (high - low) / BINS, high]
     places = np.where(
-        values == low, 0, np.where(values == high, BINS + 1, _bin_of(values, low, high) + 1)
+        values == low, 0, np.where(values == high, BINS + 1, bin_of(values, low, high) + 1)
     )
     far, rates = np.abs(values - smooth) > threshold, np.full(BINS + 2, np.nan)
     for place, middle in enumerate(middles):
@@ -217,104 +256,8 @@ def _rates(values: Floats, smooth: Floats, threshold: Floats, low: float, high: 
     return rates
 
 
-def _bin_of(values: Array, low: float, high: float) -> Array:
+def bin_of(values: Array, low: float, high: float) -> Array:
     return np.asarray(((values - low) * (BINS / (high - low))).clip(0, BINS - 1).astype(np.intp))
-
-
-def without_impulses(values: Array, impulses: Impulses, strength: float = 1.0) -> Array:
-    """A new array. `strength` multiplies the odds that a pixel is an impulse."""
-    low, high, contrast = impulses.low, impulses.high, impulses.contrast
-    # Between the ends, the rate and the likelihood are both densities. At the ends, where values
-    # are clipped, they are both probabilities.
-    at_end = (values == low) | (values == high)
-    between = impulses.between
-    if impulses.is_smeared:
-        # The weaker of these were below the threshold at which the rates were counted.
-        between = 4 * between + 8 * between[1:-1].mean()
-    densities = between * BINS * contrast / (high - low)
-    rate = densities.astype(np.float32)[_bin_of(values, low, high)]
-    for end, share, is_used in zip((low, high), impulses.at_ends, impulses.in_picture, strict=True):
-        # If the picture itself never reaches that value, every such pixel is an impulse.
-        rate[values == end] = share * (4 if is_used else 1000)
-    rate *= strength / max(1 - impulses.share, 0.1)
-    noisy = ((values - impulses.centre) / contrast).clip(-1e6, 1e6).astype(np.float32)
-    clean = _first_guess(noisy, rate, impulses.share)
-    # With salt and pepper few pixels can be impulses, and it is much faster to look only at those.
-    possible = np.flatnonzero(rate > LEAST_DENSITY)
-    places: Places = possible if len(possible) < noisy.size / 2 else slice(None)
-    own, rate, at_end = noisy.ravel()[places], rate.ravel()[places], at_end.ravel()[places]
-    for _ in range(ROUNDS):
-        predicted, likelihood = _predict(own, clean, places, at_end)
-        chance = rate / (rate + likelihood)
-        clean = noisy.copy()
-        clean.ravel()[places] = np.where(chance > 0.98, predicted, own + chance * (predicted - own))
-    result = values.copy()
-    replaced = clean.ravel()[places] * values.dtype.type(contrast) + impulses.centre
-    result.ravel()[places] = np.where(chance > 0.05, replaced, result.ravel()[places])
-    if any(impulses.in_picture):
-        _keep_black_and_white(result, values, impulses)
-    if impulses.is_two_valued:
-        return np.where(result > (low + high) / 2, high, low).astype(values.dtype)
-    return result
-
-
-def _keep_black_and_white(result: Array, values: Array, impulses: Impulses) -> None:
-    """Undo the repairs where the picture itself is at an end of the range.
-
-    Black beside an edge looks like pepper. And JPEG's ripples on black can only go up, so any mean
-    of them is grey. A median has neither fault.
-    """
-    reach = MOST_RIPPLE * (impulses.high - impulses.low) * impulses.is_smeared
-    median = median_of_nine(median_of_nine(values))
-    for end in (impulses.low, impulses.high):
-        is_at_end = (np.abs(median - end) <= reach / 3) & (np.abs(values - end) <= reach)
-        if is_at_end.any():
-            is_at_end &= box_mean((values == end).astype(np.float32), 3) > 0.2 + impulses.share
-            np.copyto(result, median, where=is_at_end)
-
-
-def _first_guess(noisy: Array, rate: Array, share: float) -> Array:
-    """The median, except where no impulse has the pixel's value or the pixel lies on a line."""
-    median = median_of_nine(noisy)
-    for _ in range(int(share > 0.15) + int(share > 0.3)):
-        median = median_of_nine(median)
-    is_kept = rate <= LEAST_DENSITY
-    if share < 0.3:
-        pairs = opposite_pairs(noisy)
-        off_line = np.minimum.reduce(
-            [np.maximum(np.abs(noisy - a), np.abs(noisy - b)) for a, b in pairs]
-        )
-        is_kept |= (off_line < 0.4 * np.abs(noisy - median)) & (rate < SURE_DENSITY)
-    return np.where(is_kept, noisy, median)
-
-
-def _predict(own: Array, clean: Array, places: Places, at_end: Flags) -> tuple[Array, Array]:
-    """The values at `places` as their neighbours predict them, and the likelihood of `own`.
-
-    Each opposite pair of neighbours predicts its mean. A prediction counts for more the better it
-    does on the pixels nearby. Its error has tails much heavier than a Gaussian's.
-    """
-    pairs = opposite_pairs(clean)
-    middles = [(a + b) * 0.5 for a, b in pairs]
-    gaps = [np.abs((a - b).ravel()[places]) for a, b in pairs]
-    if not is_line(clean):
-        # This combination is exact on a smooth peak.
-        middles.append(middles[0] + middles[1] - (middles[2] + middles[3]) * 0.5)
-        gaps.append((gaps[0] + gaps[1]) * 0.2)
-    total, predicted, density, tail = np.zeros((4, len(own)), np.float32)
-    for middle, gap in zip(middles, gaps, strict=True):
-        nearby_error = box_mean(np.abs(clean - middle), 2).ravel()[places]
-        precision = 1 / (0.4 * nearby_error + 0.1 * gap + LEAST_SCALE)
-        weight, guess = np.square(precision * precision), middle.ravel()[places]
-        error = np.abs(own - guess) * precision
-        # Student's t with two degrees of freedom, with a density that is thinned far out.
-        spread = 2 + error * error
-        root = np.sqrt(spread)
-        total += weight
-        predicted += weight * guess
-        density += weight * precision / (spread * root) / (0.9 + 0.05 * spread)
-        tail += weight / (spread + root * error)
-    return predicted / total, np.where(at_end, tail, density) / total + np.float32(1e-30)
 
 
 def impulse_weight(share: float, axes: int) -> float:
@@ -324,13 +267,3 @@ def impulse_weight(share: float, axes: int) -> float:
     above 1/2. The more outliers there are, the larger their clumps.
     """
     return (0.3 if share < 1e-3 else 0.36 + 0.65 * math.sqrt(share)) * 2 / max(axes, 1)
-
-
-def changed_impulses(noisy: Array, smooth: Array) -> Flags:
-    """The impulses among the pixels that the exact minimiser changed. It alters detail too."""
-    change = np.abs(noisy.astype(np.float64) - smooth)
-    spread = float(np.nanmax(noisy)) - float(np.nanmin(noisy))
-    far, extreme = change > spread / 4, is_clipped(noisy)
-    if (far & extreme).sum() >= 2 / 3 * far.sum():
-        return np.asarray(extreme & (change > 0) | np.isnan(change))
-    return np.asarray(~(change <= spread / 8))

@@ -42,7 +42,13 @@ class Smoothing:
         return replace(self, weights=weights, noises=noises)
 
     def exact(
-        self, values: Array, whole: bool, is_impulse: bool, stop: Stop, report: Report
+        self,
+        values: Array,
+        stop: Stop,
+        report: Report,
+        *,
+        whole: bool = False,
+        is_impulse: bool = False,
     ) -> Array:
         """The minimiser, among whole numbers if `whole`."""
         planes, capacity = np.empty_like(values), self.capacity[1 - values.ndim :]
@@ -61,10 +67,10 @@ class Smoothing:
                 planes[own] = [channel_of(list(planes[own]), index) for index in range(3)]
         return planes if any(self.weights) else np.where(np.isnan(values), planes, values)
 
-    def approximate(self, values: Array, refine: bool, stop: Stop, report: Report) -> Array:
+    def approximate(self, values: Array, stop: Stop, report: Report, *, refine: bool) -> Array:
         """A result from dual steps alone, tile by tile, which is much faster than the exact one."""
         if not any(self.weights) or min(values.shape[-2:]) < LEAST_SIDE:
-            result = self.exact(values, False, False, stop, report)
+            result = self.exact(values, stop, report)
             return self._refined_line(values, result) if refine else result
         compiled.load(denoising, check=stop.raise_if_due)
         filled, result = filled_in(values), np.empty_like(values)
@@ -119,6 +125,11 @@ class Smoothing:
             result[(..., *tile.inner)] += added.astype(result.dtype) * (unit / len(values) ** 0.5)
 
         for_each(work, tiles_of(values.shape, 3 * HALO // 2), stop, lambda fraction: None)
+
+
+def no_smoothing(channels: int, capacity: Floats) -> Smoothing:
+    noises = (white_noise(0.0),) * channels
+    return Smoothing((0.0,) * channels, capacity, noises, (Refining(),) * channels)
 
 
 def _noise_for(weight: float, automatic: float, measured: Noise) -> Noise:

@@ -12,7 +12,7 @@ from typing import TypeVar
 import numpy as np
 import scipy
 
-from tvgraver._core.arrays import Array, Floats
+from tvgraver._core.arrays import Array, Flags, Floats
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import for_each
 from tvgraver.denoising.exact.dual import roughly_smoothed
@@ -28,7 +28,6 @@ from tvgraver.denoising.smoothing.refine import (
 )
 from tvgraver.denoising.smoothing.wiener import SIDE
 
-SAMPLE_CELLS, TILE_CELLS = 2**17, 2**12
 TRIED = 0.1 * 1.5 ** np.arange(13)  # in units of the noise's standard deviation
 FIRST_TRIED, PROBE = 5, 0.3
 REFINING_FACTORS, BRIGHT_GAIN = (1.0, 1.4), 6
@@ -37,32 +36,19 @@ DEPTH_FACTORS = (1.0, 0.4, 0.12, 0.01)
 Result = TypeVar("Result")
 
 
-def sample_of(planes: Array) -> Array:
-    """Evenly spread tiles of a large grid, side by side. Its channels come first."""
-    shape, picks = planes.shape[1:], {}
-    cells = SAMPLE_CELLS // min(len(planes), 2)
-    for done, axis in enumerate(np.argsort(shape, kind="stable")):
-        length, left = shape[axis], len(shape) - done
-        wanted = max(round(cells ** (1 / left)), 1)
-        side = min(round(TILE_CELLS ** (1 / min(left + done, 2))), wanted)
-        starts = np.linspace(0, length - side, 2 * round(wanted / side) + 1).astype(int)[1::2]
-        whole = length <= len(starts) * side
-        picks[axis] = np.arange(length) if whole else (starts[:, None] + np.arange(side)).ravel()
-        cells //= len(picks[axis])
-    index = np.ix_(np.arange(len(planes)), *(picks[axis] for axis in range(len(shape))))
-    return np.asarray(planes[index], dtype=np.float64)
-
-
 class RiskEstimator:
     """SURE for one channel of a sample.
 
     `gain` is each cell's multiple of the noise's variance. It should follow the cell's own value
     and not that of its surroundings, which makes the estimate unbiased for counts of photons.
+    Cells that are not known were filled in, so a change to them is no error.
     """
 
-    def __init__(self, grid: Floats, noise: Noise, gain: Floats, stop: Stop) -> None:
+    def __init__(
+        self, grid: Floats, is_known: Flags, noise: Noise, gain: Floats, stop: Stop
+    ) -> None:
         probe = _imitation(noise, grid.shape) * np.sqrt(gain)
-        self.noise, self.gain, self.stop = noise, gain, stop
+        self.is_known, self.noise, self.gain, self.stop = is_known, noise, gain, stop
         self.sigma = float(probe.std()) or noise.sigma
         self.noisy = ((grid - np.median(grid)) / self.sigma).astype(np.float32)
         self.probe = (probe / self.sigma).astype(np.float32)
@@ -74,7 +60,7 @@ class RiskEstimator:
         def risk(weight: float) -> float:
             result, nudged = self._smoothed(weight, capacity)
             passed = (nudged - result) / PROBE
-            return _mean((result - self.noisy) ** 2 + 2 * self.probe * passed)
+            return _mean(self.is_known * (result - self.noisy) ** 2 + 2 * self.probe * passed)
 
         weight, least = _least_along(TRIED, risk)
         return SHRINK * self.sigma * weight, least
@@ -120,7 +106,8 @@ class RiskEstimator:
                 grid, factor * weight, capacity, noise, gain, self.sigma, self.stop
             )
         )
-        step, nudged_step = pilot - filtered, nudged_pilot - nudged_filtered
+        step = self.is_known * (pilot - filtered)
+        nudged_step = self.is_known * (nudged_pilot - nudged_filtered)
         passed = (nudged_step - step) / PROBE
         best = _mean((self.noisy - filtered) * step - self.probe * passed) / (_mean(step**2) or 1)
         share = min(max(best if noise.processed <= 0.5 else 0, LEAST_PILOT_SHARE), 1.0)
@@ -145,6 +132,7 @@ class RiskEstimator:
 
     def _result(self, result: Array, nudged: Array) -> TrialResult:
         removed = 1 - _mean(self.probe * (nudged - result)) / PROBE
+        result = np.where(self.is_known, result, self.noisy)
         noisy, smooth = (each.astype(np.float64) * self.sigma for each in (self.noisy, result))
         return TrialResult(noisy, smooth, self.sigma**2, removed)
 

@@ -52,7 +52,7 @@ def wiener_filter(noisy: Array, pilot: Array, spectrum: Floats, gain: Array) -> 
     height, _, cells = noisy.shape
     total, weights = np.zeros((2, height, STRIDE * cells), np.float32)
     variances = spectrum[np.ix_(EVEN_FIRST, EVEN_FIRST)].astype(np.float32).clip(1e-6)
-    gains = _block_means(gain)
+    gains = _block_means(gain).clip(1e-6)  # no noise and no signal would give 0 / 0
     _filter(noisy.ravel(), pilot.ravel(), variances, gains, _new_work(cells), total, weights)
     result = (total / weights).reshape(noisy.shape).swapaxes(1, 2).reshape(height, -1)
     return np.asarray(result[MARGIN : MARGIN + rows, MARGIN : MARGIN + columns])

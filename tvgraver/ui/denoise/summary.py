@@ -42,7 +42,7 @@ def show_summary(job: PlaneJob, band: int | None) -> None:
     st.divider()
     st.markdown("  \n".join(lines), help=TERMS)
     notices = list(plan.notices if plan else ())
-    if plan and plan.changes_nothing and job.settings.strength <= 1:
+    if plan and plan.needs_more_strength and job.settings.strength <= 1:
         notices.append("Raise Strength above 1 to smooth it anyway.")
     if plan and plan.needs_floats:
         notices.append("The result has fractions of a count, so download it as floating point.")
