@@ -31,7 +31,7 @@ from tvgraver.model.model import (
 )
 from tvgraver.model.problem import Problem, as_point
 from tvgraver.model.result import listed
-from tvgraver.solvers.cuts.augmentation import minimise, new_cut_solver
+from tvgraver.solvers.cuts.augmentation import augment_by_cuts, new_cut_solver
 from tvgraver.solvers.cuts.lagrangian import Relaxation, relax
 
 INITIALIZERS = ("zero", "penalized", "rounded")
@@ -124,7 +124,7 @@ def _continuous_optimum(model: Model, stop: Stop) -> Floats:
     )
     fine = build_model(model.graph, costs, max_level)
     x = np.rint(costs[0].centre).clip(0, max_level).astype(np.int32)
-    minimise(fine, new_cut_solver(fine), x, np.zeros(1), stop)
+    augment_by_cuts(fine, new_cut_solver(fine), x, np.zeros(1), stop)
     return x / refinement + float(low)
 
 

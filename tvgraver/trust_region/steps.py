@@ -18,7 +18,7 @@ from tvgraver.model.model import Model, build_model, objective
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.problem import Problem, as_given, as_point
 from tvgraver.model.result import relative_gap
-from tvgraver.solvers.cuts.augmentation import minimise, new_cut_solver
+from tvgraver.solvers.cuts.augmentation import augment_by_cuts, new_cut_solver
 from tvgraver.solvers.solve import solve_with
 from tvgraver.trust_region.records import Domain, Solution, State, Subproblem, solution_of
 
@@ -66,7 +66,7 @@ class StepSolver:
         sides: dict[bool, tuple[float, float]] = {}
         scale, found = _trend(state, budget), None
         for cut in range(MOST_CUTS):
-            if not minimise(model, solver, x, scale * last, self._stop):
+            if not augment_by_cuts(model, solver, x, scale * last, self._stop):
                 return None
             excess = used_by(model.budgets, x) - limits
             is_over = excess > ROUNDING * np.abs(limits)

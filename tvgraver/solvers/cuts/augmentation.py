@@ -73,7 +73,9 @@ def new_cut_solver(model: Model) -> CutSolver:
     )
 
 
-def minimise(model: Model, solver: CutSolver, x: Ints, multipliers: Floats, stop: Stop) -> bool:
+def augment_by_cuts(
+    model: Model, solver: CutSolver, x: Ints, multipliers: Floats, stop: Stop
+) -> bool:
     """Change x into the minimiser of J + μH that has the lowest levels.
 
     Return False if `stop` ended the work early.
@@ -82,7 +84,7 @@ def minimise(model: Model, solver: CutSolver, x: Ints, multipliers: Floats, stop
 
 
 def rounding_error(model: Model, solver: CutSolver) -> float:
-    """A bound on how far above the true minimum `minimise` may have ended.
+    """A bound on how far above the true minimum `augment_by_cuts` may have ended.
 
     The minimum is at most Q up moves and Q down moves away. None of them lowers the objective by
     more than the tie-breaking bias of the last cut in its direction.

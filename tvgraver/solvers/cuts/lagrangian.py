@@ -5,8 +5,8 @@ Replace the budget constraints by a penalty, with a multiplier μ ≥ 0 for each
     L(μ) = min over x of  J(x) + μ·(H(x) − Δ)
 
 is a lower bound on the optimum, and Algorithm 1 computes it. We want the μ that maximises L, and
-multipliers.py chooses each μ to try from the minimisers found so far. Unlike the paper's bisection,
-that ends at the exact μ and needs no tolerance on it.
+cuts/multipliers.py chooses each μ to try from the minimisers found so far. Unlike the paper's
+bisection, that ends at the exact μ and needs no tolerance on it.
 
 The search also gives the best *mix*: a weighted average of minimisers that meets the budgets. With
 one budget, it has a feasible point and one that is over budget. With several, it may be that none
@@ -31,7 +31,7 @@ from tvgraver.model.model import (
 )
 from tvgraver.model.optimality import Optimality
 from tvgraver.model.point import Point, as_answer, better, evaluate
-from tvgraver.solvers.cuts.augmentation import minimise, new_cut_solver, rounding_error
+from tvgraver.solvers.cuts.augmentation import augment_by_cuts, new_cut_solver, rounding_error
 from tvgraver.solvers.cuts.certificate import Certificate, budget_terms, certify
 from tvgraver.solvers.cuts.multipliers import Mix, best_mix
 
@@ -103,7 +103,7 @@ def relax(model: Model, stop: Stop, earlier: Relaxation | None = None) -> Relaxa
     ceiling = math.inf if feasible.objective < math.inf else objective_ceiling(model)
     goal = 2 * ceiling - bound  # well above the ceiling, so that rounding cannot keep a bound below
     for solves_left in reversed(range(MOST_SOLVES * budgets)):
-        if not minimise(model, solver, x, multipliers, stop):
+        if not augment_by_cuts(model, solver, x, multipliers, stop):
             feasible = better(model, feasible, evaluate(model, x))
             break
         found = evaluate(model, x)
@@ -197,7 +197,7 @@ def best_bound(model: Model, relaxation: Relaxation, point: Point, stop: Stop) -
 def least_optimum(model: Model) -> Ints:
     """Minimise J with no budget. Of several minimisers, return the one with the lowest levels."""
     x = least_budget_point(model)
-    minimise(model, new_cut_solver(model), x, np.zeros(budget_count(model)), Stop())
+    augment_by_cuts(model, new_cut_solver(model), x, np.zeros(budget_count(model)), Stop())
     return x
 
 
@@ -206,7 +206,7 @@ def lagrangian_hull(model: Model) -> list[Point]:
 
     def best_at(multiplier: float) -> Point:
         x = least_budget_point(model)
-        minimise(model, new_cut_solver(model), x, np.array([multiplier]), Stop())
+        augment_by_cuts(model, new_cut_solver(model), x, np.array([multiplier]), Stop())
         return evaluate(model, x)
 
     def between(left: Point, right: Point) -> list[Point]:

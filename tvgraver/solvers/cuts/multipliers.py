@@ -15,6 +15,7 @@ needs it inside a kernel after every cut.
 Any μ ≥ 0 gives a valid bound. So rounding error here can weaken a bound, but cannot make it wrong.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,29 @@ CANCELLED = 1e-13  # a difference below this fraction of its terms is taken to b
 # it, the two rows of an equality, which cancel, would offer their rounding errors as pivots.
 LOOSE_SIDE, RIGHT_SIDE = -2, -1
 LOOSENING = 1e-7
+
+
+def best_single_multiplier(
+    minimiser: Callable[[float], tuple[float, int]], least_value: float, capacity: int
+) -> float:
+    """The best μ for one budget that is counted in whole units.
+
+    `minimiser(μ)` returns J and H at a minimiser of J + μH, and `least_value` is J at a point with
+    H = 0. Two lines are crossed directly, since the tableau would slow a short path by a third.
+    """
+    over_value, over_used = minimiser(0.0)
+    if over_used <= capacity:
+        return 0.0
+    value, used = least_value, 0
+    while True:
+        multiplier = min(max(value - over_value, 0.0) / (over_used - used), MAX_MULTIPLIER)
+        new_value, new_used = minimiser(multiplier)
+        if not used < new_used < over_used or new_used == capacity:
+            return multiplier
+        if new_used < capacity:
+            value, used = new_value, new_used
+        else:
+            over_value, over_used = new_value, new_used
 
 
 class Planes(NamedTuple):

@@ -23,6 +23,7 @@ from tvgraver.model.budgets import meets
 from tvgraver.model.model import Model, least_budget_point, separable_bound
 from tvgraver.model.optimality import RELATIVE, proves_optimal
 from tvgraver.model.point import Point, evaluate
+from tvgraver.solvers.cuts.multipliers import best_single_multiplier
 from tvgraver.solvers.paths.dynamic_program import SLICE, DynamicProgram, TooLarge
 from tvgraver.solvers.paths.layout import Layout
 from tvgraver.solvers.paths.relaxation import (
@@ -31,7 +32,7 @@ from tvgraver.solvers.paths.relaxation import (
     minimise_by_thresholds,
 )
 from tvgraver.solvers.paths.splicing import splices
-from tvgraver.solvers.paths.tables import LARGEST_COST, Path, budget_in_units, measure, tabulate
+from tvgraver.solvers.paths.tables import Path, budget_in_units, measure, tabulate
 
 REFERENCES = 3  # how many reference points to try
 # How far each ceiling lies above the bound, as a share of the first gap. No ceiling is above the
@@ -236,11 +237,7 @@ class _Job:
         return self._offer(path, minimiser)
 
     def _best_multiplier(self, path: Path, least_value: float, to_go: Floats2D) -> float:
-        """Maximise the Lagrangian bound, by the method of cuts/multipliers.py for one budget.
-
-        Each μ to try is where the line of a feasible point crosses that of a point over budget.
-        That module's linear program gives the same μ, but would slow a short path by a third.
-        """
+        """The μ that maximises the Lagrangian bound."""
         tables, layout, edge_cost = path.tables, self._layout, self._model.edge_cost
         by_thresholds = not math.isnan(layout.jump_cost)
         zero_value, zero_used, _ = measure(tables, np.zeros(len(to_go), np.int32))
@@ -252,16 +249,4 @@ class _Job:
             penalised, used = minimise_by_thresholds(tables, layout, edge_cost, multiplier)
             return zero_value + penalised - multiplier * used, zero_used + used
 
-        over_value, over_used = minimiser(0.0)
-        if over_used <= path.capacity:
-            return 0.0
-        value, used = least_value, 0
-        while True:
-            multiplier = min(max(value - over_value, 0.0) / (over_used - used), LARGEST_COST)
-            new_value, new_used = minimiser(multiplier)
-            if not used < new_used < over_used or new_used == path.capacity:
-                return multiplier
-            if new_used < path.capacity:
-                value, used = new_value, new_used
-            else:
-                over_value, over_used = new_value, new_used
+        return best_single_multiplier(minimiser, least_value, path.capacity)
