@@ -82,7 +82,17 @@ def test_a_doubtful_reading_is_told():
 
 
 @pytest.mark.parametrize(
-    "text", ["1-2 2\n2-3 0.5", "1 -> 2 2\n2 -> 3 0.5", "[[0, 2, 0], [2, 0, 0.5], [0, 0.5, 0]]"]
+    "text",
+    [
+        "1;2;2\n2;3;0,5",
+        "1 2 2\n2 3 0,5",
+        '1,2,2\n2,3,"0,5"',
+        ",1,2,2\n,2,3,.5",
+        '"1" -- "2" 2\n"2" -- "3" 0.5',
+        "1-2 2\n2-3 0.5",
+        "1 -> 2 2\n2 -> 3 0.5",
+        "[[0, 2, 0], [2, 0, 0.5], [0, 0.5, 0]]",
+    ],
 )
 def test_each_spelling_of_weights_gives_those_weights(text):
     assert list(parse_edge_list(text).edges(data="weight")) == [("1", "2", 2), ("2", "3", 0.5)]
@@ -109,28 +119,32 @@ def test_a_typed_graph_has_its_targets_and_weights():
 @pytest.mark.parametrize(
     ("example", "message"),
     [
-        (Example("1 2\n3"), "row 2 has 1 number, but row 1 has 2"),
-        (Example("1 2\n3 4\nx y"), "row 3, column 1 has 'x'"),
+        (Example("1 2\n3"), "row 2 has an empty cell .* in column 2"),
+        (Example("1 2\n3 4\nx y"), "row 3 has 'x' .* in column 1"),
         (Example("a 1 2\nb 0 1\nTotal 1 3"), "row 3, 'Total', adds up"),
-        (Example("1,,2"), "row 1, column 2 is empty"),
+        (Example("1,,2"), "row 1 has an empty cell .* in column 2"),
         (Example("1 2\n3 (1)"), "in brackets"),
         (Example("330\n320"), "spaces between the targets: 3 3 0"),
-        (Example("330\n012"), "row 2, column 1 has 012"),
-        (Example("", "v1v2\nv2v3"), "“v1v2” is a single name"),
-        (Example("", "A B\nBC"), "“BC” is a single name"),
-        (Example("", "A -> B, C"), "“A -> B”, which does not look like one vertex"),
+        (Example("330\n012"), "row 2, column 1 has '012'"),
+        (Example("", "v1v2\nv2v3"), "“v1v2” does not look like one vertex"),
+        (Example("", "A B\nBC"), "“BC” does not look like one vertex"),
+        (Example("", "A -> B, C"), "“A -> B” does not look like one vertex"),
         (Example("", "{'A': ['B'], 'B': ['C']}"), "does not look like one vertex"),
-        (Example("", "A B 0,5"), "does not look like one vertex"),
+        (Example("", ",Bert,0.5"), "Line 1 has an empty entry"),
+        (Example("", "Ann,Bert,1\n,Bert,2"), "Line 2 has an empty entry"),
+        (Example("", "Ann\tBert\t1\n\tBert\t2"), "Line 2 has an empty entry"),
+        (Example("", "Ann Bert 1\nBert 0.5"), "“0.5” does not look like one vertex"),
+        (Example("", "A;B;1,500"), "decimal or in the thousands"),
         (Example("", "A B 1\nB A 2"), "second weight"),
         (Example("", "a,b,1\nTotal,,1"), "empty entry"),
         (Example("", "0 1 0\n0 0 1\n0 0 0"), "row 1, column 2 differs"),
         (Example("", "4 3\n1 2\n2 3\n3 4"), "may count the vertices"),
-        (Example("", "p edge 2 1\ne 1 2"), "DIMACS"),
+        (Example("", "p edge 2 1\ne 1 2"), "may count the vertices"),
         (Example("a 1,5\nb 2", "a b"), "Line 1 of the targets"),
         (Example("a 1 b 2", "a b"), "Line 1 of the targets"),
         (Example(" "), "missing"),
         (Example("1 nan"), "row 1, column 2 has 'nan'"),
-        (Example("a 1", "a;b,c"), "one kind of separator"),
+        (Example("a 1", "a;b,c"), "“b,c” does not look like one vertex"),
         (Example("a 1", '"a\nb",c'), "quotation mark"),
         (Example("a 1", "a b"), "b has no target"),
         (Example("a 1\nz 2", "a b"), "Line 2"),

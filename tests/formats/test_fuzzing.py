@@ -1,8 +1,12 @@
-"""The readers that we wrote either give something usable or raise `InputError` on purpose."""
+"""The readers that we wrote either give something usable or raise `InputError` on purpose.
+
+Each test also counts the inputs that were read, since a reader that refused all would pass it too.
+"""
 
 import contextlib
 import io
 import os
+import random
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -23,8 +27,6 @@ from tvgraver.formats.opening import ReaderBug
 from tvgraver.formats.pictures import bitmaps
 from tvgraver.formats.reader import read_stack
 from tvgraver.formats.tables.edge_lists import parse_edge_list
-from tvgraver.formats.tables.matrices import parse_table
-from tvgraver.formats.tables.signal_tables import parse_signal_table
 from tvgraver.formats.writer import encode, encode_picture, lossless_suffix
 from tvgraver.problems.loading import read_upload
 from tvgraver.ui.learn.examples import listed_basis, typed_graph
@@ -42,7 +44,7 @@ PIECES = [
     "²",
     "\x0c",
 ]
-texts = st.lists(st.sampled_from(PIECES), max_size=30).map("".join)
+ROUNDS = int(os.environ.get("TVGRAVER_FUZZ_ROUNDS", 60))
 STORED = [dict(np.load(path)) for path in sorted(Path(__file__).parents[1].glob("stored/*.npz"))]
 STORED.append({"c": -np.ones(4), "x": np.zeros(4), "Delta": 2, "h": 0.5, "opt_with_bnd": False})
 odd_arrays = arrays.arrays(
@@ -61,6 +63,14 @@ def refused_on_purpose():
         pass
 
 
+def junk(rng, most, pieces=PIECES):
+    return "".join(rng.choices(pieces, k=rng.randint(0, most)))
+
+
+def opened(text):
+    return read_stack(io.BytesIO(text.encode()), "t").series[0].read(0)
+
+
 def test_a_bug_in_a_reader_is_not_taken_for_damage(monkeypatch):
     monkeypatch.setattr(bitmaps, "upright", lambda pixels, orientation: pixels.reshape(7, 7, 7))
     with pytest.raises(ReaderBug, match="a bug"), refused_on_purpose():
@@ -70,9 +80,11 @@ def test_a_bug_in_a_reader_is_not_taken_for_damage(monkeypatch):
 @pytest.mark.parametrize("name", SMALL_FILES)
 def test_a_changed_picture_is_denoised_or_is_refused(name):
     rng, original = np.random.default_rng(0), np.frombuffer(SMALL_FILES[name], np.uint8)
-    for turn in range(int(os.environ.get("TVGRAVER_FUZZ_ROUNDS", 60))):
+    written = []
+    for turn in range(ROUNDS):
         data = original.copy()
-        data[rng.integers(len(data), size=2)] = rng.choice([0, 1, 2, 3, 8, 16, 50, 128, 255], 2)
+        if turn:
+            data[rng.integers(len(data), size=2)] = rng.choice([0, 1, 2, 3, 8, 16, 50, 128, 255], 2)
         with warnings.catch_warnings(action="ignore"), refused_on_purpose():
             if read_upload(data.tobytes(), name).pixels.size > 10**5:
                 continue
@@ -86,22 +98,39 @@ def test_a_changed_picture_is_denoised_or_is_refused(name):
                 denoiser, out, suffix if turn % 3 else ".tif", chosen, Stop(), lambda _: None
             )
             assert out.getvalue()
+            written.append(turn)
+    assert 0 in written  # the file as it was
 
 
-@settings(max_examples=600)
-@given(texts)
-def test_text_is_a_matrix_or_is_refused(text):
-    with refused_on_purpose():
-        matrix, _ = parse_table(text)
-        assert matrix.ndim == 2 and matrix.size > 0
+def test_any_text_is_refused_or_gives_numbers_that_can_be_written_back():
+    rng, read = random.Random(0), 0
+    for _ in range(20 * ROUNDS):
+        text = rng.choice(["", "time,volts\n"]) + f"{junk(rng, 14)}\n" * rng.choice([1, 1, 3, 12])
+        with refused_on_purpose():
+            picture = opened(text)
+            assert picture.pixels.ndim == 2 and picture.pixels.size > 0
+            assert encode_picture(replace(picture, pixels=picture.pixels + 1), ".csv")
+            read += 1
+    assert read > ROUNDS
 
 
-@settings(max_examples=400)
-@given(texts, st.integers(1, 12))
-def test_text_that_is_taken_for_a_table_can_be_written_back(text, repeats):
-    with refused_on_purpose():
-        if table := parse_signal_table("time,volts\n" + f"{text}\n" * repeats):
-            assert encode_picture(replace(table, pixels=table.pixels + 1), ".csv")
+@pytest.mark.parametrize("delimiter", ",;\t ")
+@pytest.mark.parametrize("heading", [[], ["time", "a", "b", "c", "d", "e"]])
+def test_a_changed_cell_is_refused_or_changes_no_other_number(delimiter, heading):
+    rng, read = random.Random(0), 0
+    values = np.random.default_rng(0).normal(50, 20, (7, 6)).round(2)
+    pieces = [piece for piece in PIECES if piece not in (*"\n\r\x0c\t ", delimiter)]
+    for _ in range(3 * ROUNDS):
+        row, column, cells = rng.randrange(1, 6), rng.randrange(1, 6), values.astype(str).tolist()
+        cells[row][column] = junk(rng, 2, pieces) or "7"
+        with refused_on_purpose():
+            picture = opened("\n".join(map(delimiter.join, [heading, *cells])))
+            assert picture.pixels.shape == values.shape
+            assert np.argwhere(picture.pixels != values).tolist() == [[row, column]]
+            again = opened(encode_picture(replace(picture, pixels=values + 1), ".csv").decode())
+            assert np.count_nonzero(again.pixels != values + 1) <= 1
+            read += 1
+    assert ROUNDS / 2 < read < 3 * ROUNDS
 
 
 @settings(max_examples=200)
@@ -113,23 +142,35 @@ def test_a_matrix_that_we_wrote_is_never_misread(matrix, suffix):
     assert np.array_equal(read_upload(encode(matrix, suffix), "m").pixels, matrix)
 
 
-@settings(max_examples=200)
-@given(texts)
-def test_text_is_a_graph_or_is_refused(text):
-    with refused_on_purpose():
-        assert len(listed_basis(typed_graph(text)[0].problem)) >= len(parse_edge_list(text))
+def test_text_is_a_graph_or_is_refused():
+    rng, read = random.Random(0), 0
+    for _ in range(4 * ROUNDS):
+        text = f"x y\ny z\n{junk(rng, 8)}"
+        with refused_on_purpose():
+            graph = parse_edge_list(text)
+            assert graph.has_edge("x", "y") and graph.has_edge("y", "z")
+            assert len(listed_basis(typed_graph(text)[0].problem)) >= len(graph)
+            read += 1
+    assert read > ROUNDS
 
 
-@settings(max_examples=300)
-@given(st.sampled_from(STORED), st.data())
-def test_a_changed_problem_file_solves_or_is_refused(fields, data):
-    key, stream = data.draw(st.sampled_from(sorted(fields))), io.BytesIO()
-    like = arrays.arrays(np.asarray(fields[key]).dtype, np.shape(fields[key]))
-    np.savez(stream, **fields | {key: data.draw(odd_arrays | like)})
-    with refused_on_purpose():
-        problem = read_upload(stream.getvalue(), "p")
-        result = tg.solve(problem, method="simplex", trials=1, workers=1, time_limit=0.2)
-        assert result.lower_bound <= result.objective == problem.objective(result.x)
+def test_a_changed_problem_file_solves_or_is_refused():
+    solved = []
+
+    @settings(max_examples=300)
+    @given(st.sampled_from(STORED), st.data())
+    def change_one_field(fields, data):
+        key, stream = data.draw(st.sampled_from(sorted(fields))), io.BytesIO()
+        like = arrays.arrays(np.asarray(fields[key]).dtype, np.shape(fields[key]))
+        np.savez(stream, **fields | {key: data.draw(odd_arrays | like)})
+        with refused_on_purpose():
+            problem = read_upload(stream.getvalue(), "p")
+            result = tg.solve(problem, method="simplex", trials=1, workers=1, time_limit=0.2)
+            assert result.lower_bound <= result.objective == problem.objective(result.x)
+            solved.append(key)
+
+    change_one_field()
+    assert len(solved) > 15
 
 
 def test_a_title_above_the_heading_of_an_edge_list_is_no_edge():

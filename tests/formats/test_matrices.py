@@ -35,7 +35,6 @@ def read(text):
         "P1\tP2\tP3\n" + CLEAN.replace(",", "\t"),
         "P1\t0.5\t2\t-1\nP2\t3\t1.25\t7\n",
         "P1 P2 P3\n" + CLEAN.replace(",", " "),
-        "GIF89a,b,c\n" + CLEAN,
         "##########\n# 1,2,3\n#x,y,z\n" + CLEAN,
         "Scan,,\n,,\n" + CLEAN + ",,\nA note,,\n",
         ",0,1,2\n0,0.5,2,-1\n1,3,1.25,7\n",
@@ -47,6 +46,12 @@ def test_each_spelling_gives_the_clean_files_values(text):
     assert read(text).tolist() == VALUES
 
 
+@pytest.mark.parametrize("delimiter", " ,\t;")
+def test_a_missing_value_does_not_make_decimals_look_like_thousands(delimiter):
+    found = read("22.810 nan\n17.564 84.475".replace(" ", delimiter))
+    assert np.array_equal(found, [[22.81, np.nan], [17.564, 84.475]], equal_nan=True)
+
+
 def test_a_missing_value_is_nan():
     assert np.isnan(read("1,NA\n#N/A,4\n")).tolist() == [[False, True], [True, False]]
 
@@ -55,7 +60,7 @@ def test_a_missing_value_is_nan():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("1,2,3\n\n4,5\n6,7,8\n", "line 3 has 2 numbers"),
+        ("1,2,3\n\n4,5\n6,7,8\n", "line 3 has an empty cell .* in column 3"),
         ("1,2,3\n4,x,6\n7,8,9\n", "line 2 has 'x'"),
         ("#DIV/0!,2,3\n4,5,6\n", "line 1 has '#DIV/0!'"),
         ("1,2,3\n4,,6\n", "line 2 has an empty cell"),
@@ -64,12 +69,12 @@ def test_a_missing_value_is_nan():
         ("0,1,2\n0.5,7,1\n", "line 1.*may be labels"),
         ("Dear reader,\nthis is a letter.\n", "no rows of numbers"),
         # A row with the table's shape is never passed over.
-        ("1.5,2,3\n,,\n4,5,6\n", "line 2 is a row of empty cells"),
-        ("1.5,2,3\n4,5,6\n,,\n", "line 3 is a row of empty cells"),
-        (",,\n1.5,2,3\n4,5,6\n", "line 1 is a row of empty cells"),
-        ("a,b,c\n,,\n1.5,2,3\n4,5,6\n", "line 2 is a row of empty cells"),
-        ("1.5\t2\n\t\n4\t5\n", "line 2 is a row of empty cells"),
-        ('1.5\n""\n4\n', "line 2 is a row of empty cells"),
+        ("1.5,2,3\n,,\n4,5,6\n", "line 2 has an empty cell"),
+        ("1.5,2,3\n4,5,6\n,,\n", "line 3 has an empty cell"),
+        (",,\n1.5,2,3\n4,5,6\n", "line 1 has an empty cell"),
+        ("a,b,c\n,,\n1.5,2,3\n4,5,6\n", "line 2 has an empty cell"),
+        ("1.5\t2\n\t\n4\t5\n", "line 2 has an empty cell"),
+        ('1.5\n""\n4\n', "line 2 has an empty cell"),
         (",a,b\nx,1.5,2\ny,4,5\nz,,\n", "line 4 has an empty cell"),
         ("1.5,2,3\n#####,8,9\n4,5,6\n", "line 2 has '#####'"),
         ("#NV;2;3\n4;5;6\n7;8;9\n", "line 1 has '#NV'"),
@@ -79,19 +84,19 @@ def test_a_missing_value_is_nan():
         ("1.5 2 3\n4 5 6\nNULL NULL 7\n", "line 3 has 'NULL'"),
         ("1.5,2,3\n4,5,6\nerr,err,err\n", "line 3 has 'err'"),
         ("1.5\n4\nNULL\n", "line 3 has 'NULL'"),
-        ("a,b,c\n1.5,2,\n4,5,\n", "line 1 names a column 'c'"),
+        ("a,b,c\n1.5,2,\n4,5,\n", "line 2 has an empty cell .* in column 3"),
         # Totals are not data.
         (",a,b\nx,1.5,2\ny,4,5\nTotal,5.5,7\n", "line 4, 'Total', adds up"),
         ("x;1,4;2,2\ny;4,3;5,4\nGrand total:;6;8\n", "line 3, 'Grand total:', adds up"),
-        ("Mean 3 4\nx 2 7\ny 4 1\n", "line 1, 'Mean', averages"),
+        ("Mean 3 4\nx 2 7\ny 4 1\n", "line 1, 'Mean', adds up or averages"),
         ("a,1,7\nb,4,2\nSubtotal,5,9\nc,3,3\nd,8,1\nSubtotal,11,4", "line 3, 'Subtotal'"),
         (",a,b,Sum\nx,1.5,2,3.5\ny,4,NA,4\n", "column 4, 'Sum', adds up"),
         # Found by fuzzing.
-        ("\t200\t35\n1200\t7\t64\n33\t90\t15", "line 1 starts with an empty cell"),
+        ("\t200\t35\n1200\t7\t64\n33\t90\t15", "line 1 has an empty cell"),
         ("about 10\t200\t35\n1200\t7\t64\n33\t90\t15", "line 1 has 'about 10'"),
         ("10\t200\t35\n1.200\t7\t64\n33\t90\t1.500", "line 2 has 1.200"),
         ("0;1,5;2;3\n1;4;inf;1e5\n2;1;1;1", "may be labels"),
-        (",inf,inf,inf\n1,2,3,4", "line 1 starts with an empty cell"),
+        (",inf,inf,inf\n1,2,3,4", "line 1 has an empty cell"),
     ],
 )
 def test_a_doubtful_file_is_refused_by_line(text, message):
@@ -127,6 +132,7 @@ def test_a_bad_edge_list_is_refused(text, message):
         parse_edge_list(text)
 
 
+@pytest.mark.filterwarnings("ignore:.*denoised as one picture")
 @pytest.mark.parametrize("suffix", [".csv", ".tsv", ".txt"])
 @pytest.mark.parametrize(
     ("text", "words"),

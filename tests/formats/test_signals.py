@@ -10,6 +10,8 @@ import pytest
 import tvgraver as tg
 from tests.formats.examples import DISC, denoised, grainy
 from tests.pictures import error
+from tvgraver.cli.main import main
+from tvgraver.formats.writer import encode
 
 COUNT = 300
 TIME = np.arange(COUNT) / 1000
@@ -217,3 +219,105 @@ def test_a_mistyped_end_of_the_only_column_of_numbers_is_named(tmp_path):
     text = table("site,probe 1.5\nfirst,about 1.5\n", "s{n},{v}") + "last,2O\n"
     first, last = denoised(tmp_path, text.encode(), ".csv").notices
     assert first.startswith("Line 2 has 'about 1.5'") and last.startswith("Line 303 has '2O'")
+
+
+def changed_columns(folder, text, **options):
+    """The numbers of the columns that denoising changes, and the notices."""
+    done = denoised(folder, text.encode(), ".csv", weight=0.5, **options)
+    before, after = (
+        zip(*cells_of(each, ","), strict=True) for each in (text, done.path.read_text())
+    )
+    pairs = enumerate(zip(before, after, strict=True), start=1)
+    return [number for number, (old, new) in pairs if old != new], " ".join(done.notices)
+
+
+@pytest.mark.parametrize("heading", ["t_in", "t", "time_of_flight", "hours"])
+@pytest.mark.parametrize("time", ["{t:%Y-%m-%d %H:%M:%S}", "{n}"])
+def test_a_measurement_is_denoised_though_its_heading_is_like_a_time(tmp_path, heading, time):
+    text = table(f"date,{heading},humidity\n", time + ",{v},{v}", STAMPS)
+    changed, notices = changed_columns(tmp_path, text)
+    assert changed == [2, 3] and f"{heading} and humidity were denoised" in notices
+
+
+def test_the_parts_of_a_date_are_not_denoised(tmp_path):
+    stamps = [STAMPS[0] + datetime.timedelta(hours=12 * n) for n in range(COUNT)]
+    text = table("year,month,day,hour,a,b,c,d,e\n", "{t:%Y,%m,%d,%H}" + ",{v}" * 5, stamps)
+    assert changed_columns(tmp_path, text)[0] == [5, 6, 7, 8, 9]
+
+
+LOG = table('site,time,volts,"a, b",flag\n', "s{n},{t},{v},{v},({n})")
+
+
+@pytest.mark.parametrize(
+    ("columns", "changed"),
+    [
+        (["volts"], [3]),
+        ("volts", [3]),
+        ([4], [4]),
+        (np.array([4, 3]), [3, 4]),
+        (["a, b"], [4]),
+        (["time, 4"], [2, 4]),
+        (["Column 3"], [3]),
+    ],
+)
+def test_only_the_named_columns_change(tmp_path, columns, changed):
+    assert changed_columns(tmp_path, LOG, columns=columns) == (changed, "")
+
+
+@pytest.mark.parametrize(
+    ("text", "columns", "message"),
+    [
+        (LOG, ["amps"], r"no column 'amps' of numbers. Choose from 2 \(time\), 3 \(volts\)"),
+        (LOG, ["site"], "no column 'site' of numbers"),
+        (LOG, [0], "no column 0"),
+        (LOG, [], "one or more headings or numbers"),
+        (LOG, [True], "one or more headings or numbers"),
+        (LOG, ["flag"], r"line 2 has '\(0\)'"),
+        (FORMS["pandas, no names"][0], ["1"], "several columns"),
+        ("P2\n2 2\n255\n1 2 3 4\n", [1], "not a table"),
+    ],
+    ids=range(8),
+)
+def test_a_wrong_choice_of_columns_is_refused(tmp_path, text, columns, message):
+    with pytest.raises(tg.InputError, match=message):
+        denoised(tmp_path, text.encode(), ".csv", columns=columns)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".npy"])
+def test_naming_columns_makes_a_matrix_a_table(tmp_path, suffix):
+    values = grainy(DISC, float)
+    done = denoised(tmp_path, encode(values, suffix), ".npy", weight=5, columns=[30])
+    values[:, 29] = tg.denoise(values[:, 29], 5)
+    assert np.array_equal(np.load(done.path), values)
+
+
+def test_the_command_takes_columns(tmp_path):
+    source, target = tmp_path / "log.csv", tmp_path / "out.csv"
+    source.write_text(table("time,a,b,c\n", "{t},{v},{v},{v}"))
+    assert main(["denoise", str(source), "--output", str(target), "--columns", "a", "4"]) == 0
+    before, after = (np.loadtxt(path, delimiter=",", skiprows=1) for path in (source, target))
+    assert (before != after).any(axis=0).tolist() == [False, True, False, True]
+
+
+@pytest.mark.parametrize(
+    ("heading", "saved_as", "written_as"),
+    [
+        *(("time,T (°C)", name, name) for name in ("utf-8", "utf-8-sig", "cp1252", "mac_roman")),
+        ("time,T (°C)", "utf-16", "utf-8-sig"),
+        ("время,температура", "cp1251", "cp1251"),
+        ("czas,prędkość", "cp1250", "cp1250"),
+        ("時間,あ", "cp932", "cp932"),
+        ("时间,温度", "gbk", "gbk"),
+    ],
+)
+def test_headings_come_back_as_excel_saved_them(tmp_path, heading, saved_as, written_as):
+    text = table(f"{heading}\n", "{t},{v}")
+    done = denoised(tmp_path, text.encode(saved_as), ".csv", weight=0.5)
+    assert done.path.read_bytes().startswith(f"{heading}\n".encode(written_as))
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("T (°C)", "cp1252"), ("температура", "cp1251")])
+def test_a_heading_in_a_windows_code_page_can_be_named(tmp_path, name, encoding):
+    data = table(f"n,{name}\n", "{n},{v}").encode(encoding)
+    assert denoised(tmp_path, data, ".csv", weight=0).notices[0].startswith(f"{name} was denoised")
+    assert not denoised(tmp_path, data, ".csv", weight=0, columns=[name]).notices

@@ -22,7 +22,13 @@ from tvgraver._core.writing import (
 from tvgraver.batch.destinations import Batch, Destination, InFolder, NamedFile
 from tvgraver.batch.findings import findings_of
 from tvgraver.batch.names import Wanted
-from tvgraver.batch.settings import NoiseSettings, ResultSettings, checked_dtype, checked_spacing
+from tvgraver.batch.settings import (
+    NoiseSettings,
+    ResultSettings,
+    checked_columns,
+    checked_dtype,
+    checked_spacing,
+)
 from tvgraver.batch.stack_denoiser import StackDenoiser
 from tvgraver.batch.stack_writer import write_stack
 from tvgraver.denoising.plan import Report
@@ -77,6 +83,7 @@ def denoise_file(
     spacing: Sequence[float] | None = None,
     dtype: DTypeLike | None = None,
     strength: float = 1.0,
+    columns: Sequence[str | int] | str | int | None = None,
 ) -> DenoisedFile:
     """Denoise a picture, a stack or a table of signals, and keep everything else about the file.
 
@@ -120,6 +127,10 @@ def denoise_file(
         always keeps the source's type.
     strength : float
         Multiplies the smoothing. 0 changes nothing.
+    columns : sequence of str or int, optional
+        The columns of a table to denoise, by heading or by number. The file's first column is 1.
+        All others come back unchanged. By default every column of numbers is denoised, except for
+        those that look like times or positions. If the signals lie in rows, this names rows.
 
     Returns
     -------
@@ -135,7 +146,7 @@ def denoise_file(
     if not isinstance(target, str | os.PathLike):
         raise InputError(f"The target must be a string or a Path, not {type(target).__name__}.")
     noise_settings = NoiseSettings(
-        weight, noise, colour, along, checked_spacing("spacing", spacing)
+        weight, noise, colour, along, checked_spacing("spacing", spacing), checked_columns(columns)
     )
     refine = weight is None if refine is None else refine
     settings = ResultSettings(refine, strength, keep_location, checked_dtype("dtype", dtype))
@@ -162,7 +173,8 @@ def denoise_to(
     report: Report,
 ) -> DenoisedFile:
     source = destination.source
-    with open_stack(source, as_volume=noise_settings.along != "none") as stack:
+    as_volume = noise_settings.along != "none"
+    with open_stack(source, as_volume=as_volume, columns=noise_settings.columns) as stack:
         destination.check()
         suffix, sidecars = check_suffix(destination.path), find_sidecars(source)
         stack = with_missing_pixels(stack, sidecars)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from tvgraver._core.checks import one_of, real_number, yes_or_no
 from tvgraver._core.errors import InputError
 from tvgraver.denoising.plan import COLOUR_SPACES, NOISES
 from tvgraver.formats.stack import DEPTH, TIME, UNNAMED
+from tvgraver.formats.tables.columns import Columns
 
 # For each value of `along`, the axes of a stack whose planes are smoothed together.
 ALONG = {
@@ -29,6 +31,7 @@ class NoiseSettings:
     colour: str = "luma-chroma"
     along: str = "none"
     spacing: tuple[float, ...] | None = None
+    columns: Columns | None = None  # the signals of a table, which are otherwise guessed
 
     def __post_init__(self) -> None:
         one_of("noise", self.noise, NOISES)
@@ -70,6 +73,16 @@ def checked_spacing(name: str, value: object) -> tuple[float, ...] | None:
             "rows and columns of a volume."
         )
     return distances
+
+
+def checked_columns(value: Any) -> Columns | None:
+    if value is None:
+        return None
+    given = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    given = [each.item() if isinstance(each, np.generic) else each for each in given]
+    if not given or any(type(each) not in (str, int) for each in given):
+        raise InputError(f"columns must be one or more headings or numbers, not {value!r}.")
+    return tuple(given)
 
 
 def checked_dtype(name: str, value: object) -> str | None:

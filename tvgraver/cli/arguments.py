@@ -233,6 +233,15 @@ def _denoise_arguments(parser: _Parser) -> None:
         "always keeps the input's type",
     )
     add("--no-location", action="store_true", help="leave out metadata that could give a place")
+    parser.add_argument_group("tables").add_argument(
+        "--columns",
+        nargs="+",
+        action="extend",
+        metavar="COLUMN",
+        help="the columns to denoise, by heading or by number, as in --columns volts 3. The first "
+        "column is 1. All others come back unchanged (default: every column of numbers that does "
+        "not look like a time or a position)",
+    )
     add = parser.add_argument_group("folders").add_argument
     add("--recursive", action="store_true", help="also denoise the files in subfolders")
     add(

@@ -128,6 +128,7 @@ def _settings(flags: argparse.Namespace) -> tuple[NoiseSettings, ResultSettings]
         one_of("--colour", flags.colour, COLOUR_SPACES),
         one_of("--along", flags.along, ALONG),
         checked_spacing("--spacing", distances),
+        flags.columns and tuple(flags.columns),
     )
     return noise_settings, ResultSettings(
         refine=flags.weight is None if flags.refine is None else flags.refine,

@@ -7,7 +7,7 @@ import numpy as np
 
 from tvgraver.formats.metadata.colour import chunks_matter, profile_for_chunks
 from tvgraver.formats.picture import Interpretation, Picture, straight_alpha, upright
-from tvgraver.formats.tables.formulas import without_formulas
+from tvgraver.formats.tables.rewriting import FORMULA_NOTICE
 from tvgraver.formats.tiff.writer import is_packed
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -26,9 +26,8 @@ def fit_to_format(picture: Picture, suffix: str) -> tuple[Picture, list[str]]:
     lost = list(picture.metadata.not_kept)
     picture = _fit_interpretation(_fit_metadata(picture, suffix, lost), suffix, lost)
     notices = [f"The {suffix} file does not keep the source’s {listed(lost)}."] if lost else []
-    if suffix in TEXT_SUFFIXES:
-        metadata, guarded = without_formulas(picture.metadata)
-        picture, notices = replace(picture, metadata=metadata), notices + guarded
+    if suffix in TEXT_SUFFIXES and picture.metadata.table and picture.metadata.table.has_formulas:
+        notices.append(FORMULA_NOTICE)
     keeps_white = suffix in (".pgm", ".ppm", ".npy", *TEXT_SUFFIXES)
     if (
         picture.interpretation.white
@@ -78,13 +77,8 @@ def _fit_metadata(picture: Picture, suffix: str, lost: list[str]) -> Picture:
     if kept.notes and not (suffix == ".png" or is_comment or (is_tiff and kept.tiff)):
         kept = replace(kept, notes={})
         lost.append("text notes")
-    if kept.labels and suffix not in TEXT_SUFFIXES:
-        lost.append("labels")
-    if kept.table and suffix not in TEXT_SUFFIXES:
-        cells = sum(
-            len(line) if isinstance(line, list) else bool(line) for line in kept.table.lines
-        )
-        lost += ["headings and other text"] * (cells > picture.pixels.size)
+    if kept.table and suffix not in TEXT_SUFFIXES and kept.table.has_words():
+        lost.append("headings and other text")
     if kept.tiff and not is_tiff:
         lost += kept.tiff.contents
     return replace(picture, metadata=kept)

@@ -18,13 +18,13 @@ MAX_CHANNELS = 16
 class Signals:
     """Which columns of a table are measured signals. Its other columns are left unchanged."""
 
-    names: dict[int, str]  # the heading of each signal, or "", by its index
-    positions: dict[int, str]  # the same for the other columns. The first is the time, if any is.
+    names: dict[int, str]  # the title of each signal, by its index in the picture
+    positions: dict[int, str]  # the same for the columns of times or positions, the main one first
+    choices: dict[int, str]  # the title of each column of the picture, by its number in the file
     in_rows: bool = False  # the table is transposed, so that each signal is a row
 
     def title(self, index: int) -> str:
-        heading = (self.names | self.positions)[index]
-        return heading or f"{'Row' if self.in_rows else 'Column'} {index + 1}"
+        return list(self.choices.values())[index]
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,8 @@ from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
 from tvgraver._core.writing import PathLike
 from tvgraver.formats.metadata.colour import chunks_matter, profile_matters
-from tvgraver.formats.metadata.metadata import Metadata
 from tvgraver.formats.opening import decoding, is_from_a_decoder, naming, opened, reading
 from tvgraver.formats.picture import (
-    Interpretation,
     Picture,
     first_frame_notice,
 )
@@ -25,10 +23,10 @@ from tvgraver.formats.pictures import npy
 from tvgraver.formats.pictures.bitmaps import decode_bitmap, has_bitmap_signature
 from tvgraver.formats.pictures.netpbm import decode_netpbm
 from tvgraver.formats.stack import Stack
-from tvgraver.formats.tables.matrices import parse_table
-from tvgraver.formats.tables.signal_tables import parse_signal_table
-from tvgraver.formats.tables.signals import as_table_if_it_is_one
-from tvgraver.formats.tables.text import MAX_TEXT_BYTES, decode_text, is_mostly_numbers
+from tvgraver.formats.tables.columns import Columns, as_table_if_it_is_one
+from tvgraver.formats.tables.decoding import decode_table
+from tvgraver.formats.tables.table import is_mostly_numbers
+from tvgraver.formats.tables.text import MAX_TEXT_BYTES, decode_text
 from tvgraver.formats.tiff.reader import decode_tiff, is_tiff
 
 # A table whose first heading is P1 or BMI starts with a picture's signature. The delimiter that
@@ -90,13 +88,20 @@ def is_archive(stream: BinaryIO) -> bool:
 
 
 @contextmanager
-def open_stack(path: PathLike, *, as_volume: bool = False) -> Iterator[Stack]:
+def open_stack(
+    path: PathLike, *, as_volume: bool = False, columns: Columns | None = None
+) -> Iterator[Stack]:
     with opened(path) as stream:
-        yield read_stack(stream, str(path), as_volume=as_volume)
+        yield read_stack(stream, str(path), as_volume=as_volume, columns=columns)
 
 
-def read_stack(stream: BinaryIO, name: str, *, as_volume: bool = False) -> Stack:
-    """Open every plane for denoising, with its stored values. The stream must stay open."""
+def read_stack(
+    stream: BinaryIO, name: str, *, as_volume: bool = False, columns: Columns | None = None
+) -> Stack:
+    """Open every plane for denoising, with its stored values. The stream must stay open.
+
+    `columns` names the signals of a table, which are otherwise guessed.
+    """
 
     def named(read: Callable[[int], Picture]) -> Callable[[int], Picture]:
         return naming(name)(read)
@@ -104,12 +109,14 @@ def read_stack(stream: BinaryIO, name: str, *, as_volume: bool = False) -> Stack
     with decoding(stream, name):
         if is_archive(stream):
             raise InputError("it is a problem file or an archive, and not a picture or a matrix.")
-        stack = _decode_stack(stream, find_tables=True, as_volume=as_volume)
+        stack = _decode_stack(stream, find_tables=True, as_volume=as_volume, columns=columns)
         if stack.truncation:
             raise InputError(f"it is cut short: {stack.truncation}.")
         if stack.array_shape is not None and len(stack.array_shape) <= 2:
-            picture = as_table_if_it_is_one(stack.series[0].read(0))
+            picture = as_table_if_it_is_one(stack.series[0].read(0), columns)
             stack = replace(Stack.of(picture), array_shape=stack.array_shape)
+        if columns and not stack.series[0].read(0).interpretation.signals:
+            raise InputError("it is not a table, so it has no columns to choose from.")
     return replace(stack, series=[replace(each, read=named(each.read)) for each in stack.series])
 
 
@@ -124,7 +131,7 @@ def guess_format(stream: BinaryIO) -> str | None:
     if _NETPBM_LINE.match(head) and not head[2:3].isdigit():
         return "PFM" if head[1] in b"fF" else "BITMAP"
     if (text := decode_text(head)) is not None:
-        return "TEXT" if is_mostly_numbers(text) else None
+        return "TEXT" if is_mostly_numbers(text[0]) else None
     return "BITMAP" if has_bitmap_signature(head) else None
 
 
@@ -141,13 +148,19 @@ def _first_as_displayed(stack: Stack) -> Picture:
     return replace(picture, notices=[*first_frame_notice(stack.count), *cut, *picture.notices])
 
 
-def _decode_stack(stream: BinaryIO, *, find_tables: bool = False, as_volume: bool = False) -> Stack:
+def _decode_stack(
+    stream: BinaryIO,
+    *,
+    find_tables: bool = False,
+    as_volume: bool = False,
+    columns: Columns | None = None,
+) -> Stack:
     head = _head(stream, 256)
     if is_tiff(head):
         return decode_tiff(stream)
     if head.startswith(npy.SIGNATURE):
         return npy.decode_npy(stream, as_volume)
-    decode_text_file = functools.partial(_decode_text, find_tables=find_tables)
+    decode_text_file = functools.partial(_decode_text, find_tables=find_tables, columns=columns)
     if _NETPBM_LINE.match(head) and not head[2:3].isdigit():
         return Stack.of(_first_of(stream, _decode_image))
     if decode_text(head) is not None and _LABEL_LIKE_A_SIGNATURE.match(head):
@@ -179,11 +192,11 @@ def _decode_image(stream: BinaryIO) -> Picture | None:
     return decode_netpbm(stream) or decode_bitmap(stream)
 
 
-def _decode_text(stream: BinaryIO, find_tables: bool) -> Picture | None:
-    text = decode_text(stream.read(MAX_TEXT_BYTES + 1))
-    if text is None:
+def _decode_text(stream: BinaryIO, find_tables: bool, columns: Columns | None) -> Picture | None:
+    if (text := decode_text(stream.read(MAX_TEXT_BYTES))) is None:
         return None
-    if find_tables and (table := parse_signal_table(text)) is not None:
-        return table
-    matrix, labels = parse_table(text)
-    return Picture(matrix, "TEXT", Interpretation(), Metadata(labels=labels))
+    if stream.read(1):
+        raise InputError(
+            f"it is past the limit of {MAX_TEXT_BYTES >> 20} MiB for text. Save it as .npy."
+        )
+    return decode_table(*text, columns, to_denoise=find_tables)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import io
 import struct
 import warnings
@@ -21,7 +20,7 @@ from tvgraver._core.errors import InputError
 from tvgraver._core.writing import PathLike, replacing
 from tvgraver.formats.losses import INCH, TIFF_SUFFIXES
 from tvgraver.formats.metadata.exif import PREFIX
-from tvgraver.formats.metadata.metadata import Labels, Metadata
+from tvgraver.formats.metadata.metadata import Metadata
 from tvgraver.formats.picture import (
     MAX_CHANNELS,
     Interpretation,
@@ -33,7 +32,7 @@ from tvgraver.formats.picture import (
 )
 from tvgraver.formats.pictures.netpbm import encode_netpbm
 from tvgraver.formats.stack import TiffLayout
-from tvgraver.formats.tables.signal_tables import encode_signal_table
+from tvgraver.formats.tables.rewriting import encode_table
 from tvgraver.formats.tiff.writer import write_tiff
 
 # For each suffix: Pillow's format, the channel counts that it holds at 8 bits, and its options.
@@ -150,9 +149,9 @@ def encode_picture(picture: Picture, suffix: str) -> bytes:
         write_tiff(stream, iter([replace(picture, pixels=pixels)]), layout)
         return stream.getvalue()
     if suffix in _TEXT and picture.metadata.table:
-        return encode_signal_table(pixels, picture.metadata.table, suffix)
+        return encode_table(pixels, picture.metadata.table, suffix)
     if suffix in _TEXT and channels == 1:
-        return _encode_text(pixels, _TEXT[suffix], picture.metadata.labels)
+        return "".join(_TEXT[suffix].join(row) + "\n" for row in pixels.astype(str)).encode()
     if suffix == ".png" and channels <= 4:
         return _encode_png(_unsigned(pixels, suffix, 16), picture)
     if _NETPBM.get(suffix) == channels:
@@ -173,23 +172,6 @@ def _unsigned(pixels: Array, suffix: str, most_bits: int) -> Array:
             return pixels.astype(narrowest)
     depth = depth_in_words(pixels.dtype)
     raise InputError(f"{suffix} cannot hold these {depth} values. Use .tif or .npy.")
-
-
-def _encode_text(matrix: Array, delimiter: str, labels: Labels | None) -> bytes:
-    text, labels = io.StringIO(), labels or Labels([], None, [])
-    rows: list[Any] = matrix.astype(str).tolist()
-    if labels.rows:
-        rows = [[label, *row] for label, row in zip(labels.rows, rows, strict=True)]
-    for line in (*labels.above, *rows, *labels.below):
-        if isinstance(line, str):
-            text.write(f"{line}\n")
-        else:
-            # Between spaces, an empty cell would vanish.
-            quoting: Any = csv.QUOTE_ALL if delimiter == " " and "" in line else csv.QUOTE_MINIMAL
-            csv.writer(text, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerow(
-                line
-            )
-    return text.getvalue().encode()
 
 
 def _as_image(pixels: Array, table: Array | None) -> Image.Image:

@@ -22,7 +22,6 @@ from tvgraver.formats.opening import decoding, reading
 from tvgraver.formats.picture import Picture
 from tvgraver.formats.reader import decode_picture, is_archive
 from tvgraver.formats.sidecars import find_sidecars, with_missing_pixels
-from tvgraver.formats.tables.matrices import NAN_ADVICE
 from tvgraver.model.problem import Problem, check_one_budget, check_problem
 from tvgraver.model.storage import VERSION_KEY
 from tvgraver.problems.constructors import trust_region_problem
@@ -54,12 +53,8 @@ def load_problem(path: PathLike) -> Problem:
 
 
 def read_source(path: PathLike) -> Picture | Problem:
-    """Read a file to solve. It cannot have missing numbers, so no error advises writing nan."""
     with reading(path) as stream:
-        try:
-            return _decode_source(stream, find_sidecars(Path(path)))
-        except InputError as error:
-            raise InputError(str(error).removesuffix(NAN_ADVICE)) from None
+        return _decode_source(stream, find_sidecars(Path(path)))
 
 
 def read_upload(data: bytes, name: str) -> Picture | Problem:

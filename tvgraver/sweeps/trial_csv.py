@@ -1,17 +1,20 @@
 """The CSV of a sweep's trials, as the command and the page write it and the page reads it."""
 
-import csv
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
+
+import numpy as np
 
 from tvgraver._core.errors import InputError
 from tvgraver.formats.tables.reports import as_csv
-from tvgraver.formats.tables.text import decode_text, numbered_lines
+from tvgraver.formats.tables.table import Table, read_table
+from tvgraver.formats.tables.text import decode_text
 from tvgraver.solvers.simplex.state import BASES
 from tvgraver.sweeps.trial import COLUMNS, Trial
 
 MOST_ROWS = 200_000
+_MARK = "unpolished_objective"  # a heading that no other kind of table has
 # In a CSV that holds several sweeps, these columns say which sweep a row belongs to.
 _SWEEP_NAMES = ("file", "problem", "alpha", "delta", "alpha_scale", "budget_scale")
 
@@ -42,20 +45,22 @@ def read_trials(data: bytes, name: str) -> dict[str, list[Trial]]:
     Trials with a kept and with a fresh basis are never put in one sweep.
     """
     sweeps: dict[tuple[str, str], dict[tuple[float, int], Trial]] = {}
-    for number, cells in _rows(data, name):
+    table = _table(data, name)
+    for row, cells in _rows(table, name):
         try:
             trial = _parsed(cells)
         except (ValueError, KeyError, OverflowError):
             raise InputError(
-                f"Line {number} of {name} is not a trial. The column finished must hold true or "
-                "false, basis must hold kept or fresh, and the others must hold numbers."
+                f"{table.place(row).capitalize()} of {name} is not a trial. The column finished "
+                "must hold true or false, basis must hold kept or fresh, and the others must hold "
+                "numbers."
             ) from None
         label = ", ".join(f"{column} {cells[column]}" for column in _SWEEP_NAMES if column in cells)
         sweep = sweeps.setdefault((label, trial.basis), {})
         if (trial.p, trial.trial) in sweep:
             raise InputError(
-                f"Line {number} of {name} repeats trial {trial.trial} at p = {trial.p:g}. "
-                "Remove one of the two lines."
+                f"{table.place(row).capitalize()} of {name} repeats trial {trial.trial} at "
+                f"p = {trial.p:g}. Remove one of the two lines."
             )
         sweep[trial.p, trial.trial] = trial
     if not sweeps:
@@ -69,29 +74,26 @@ def read_trials(data: bytes, name: str) -> dict[str, list[Trial]]:
     return labelled
 
 
-def _rows(data: bytes, name: str) -> list[tuple[int, dict[str, str]]]:
-    """Each row's line number, and its cells by column."""
-    lines = numbered_lines(decode_text(data) or "")
-    first = next(
-        (i for i, (_, line) in enumerate(lines[:20]) if "unpolished_objective" in line.lower()),
-        None,
-    )
-    if first is None or len(lines) > MOST_ROWS:
+def _table(data: bytes, name: str) -> Table:
+    text, _ = decode_text(data) or ("", None)
+    if _MARK not in text.lower() or text.count("\n") > MOST_ROWS:
         raise InputError(
             f"{name} is not the CSV of a sweep’s trials, or has more than {MOST_ROWS:,} rows. "
             "Choose a file from this page’s Download menu, or from tvgraver sweep."
         )
-    delimiter = max(",;\t|", key=lines[first][1].count)
-    heading, rows = [], []
-    for number, line in lines[first:]:
-        split = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        cells = [cell.strip() for cell in split]
-        if "unpolished_objective" in map(str.lower, cells):  # joined files repeat their heading
+    return read_table(text)
+
+
+def _rows(table: Table, name: str) -> Iterator[tuple[int, dict[str, str]]]:
+    """Each row of trials, and its cells by column."""
+    heading: list[str] = []
+    for row in np.flatnonzero(table.widths).tolist():
+        cells = table.cells(row)[: table.widths[row]]
+        if _MARK in map(str.lower, cells):  # joined files repeat their heading
             heading = [cell.lower() for cell in cells]
             _check_heading(heading, name)
-        elif any(cells) and not cells[0].startswith("```"):
-            rows.append((number, dict(zip(heading, cells, strict=False))))
-    return rows
+        elif heading and any(cells) and not cells[0].startswith("```"):
+            yield row, dict(zip(heading, cells, strict=False))
 
 
 def _check_heading(heading: list[str], name: str) -> None:

@@ -105,6 +105,16 @@ def test_each_plane_fills_the_screens_range_until_a_range_is_chosen(page_with):
     assert page.displays[-1].white <= counts[0].max()
 
 
+def test_the_signals_of_a_table_can_be_chosen(page_with):
+    rows = np.column_stack([np.arange(60), grainy(np.zeros((60, 2)), float)]).round(2)
+    page = page_with({"log.csv": b"time,volts,amps\n" + encode(rows, ".csv")})
+    assert page.app.multiselect[0].value == [2, 3]
+    page.app.multiselect[0].set_value([3])
+    page.run()
+    result = page.app.session_state["jobs"]["denoise"].state.result
+    assert (result != rows).any(axis=0).tolist() == [False, False, True]
+
+
 def test_a_dim_plane_that_is_not_shown_gives_a_choice_of_type(page_with):
     page = page_with(stack_of(1, 1, 1 / 250)[1])
     labels = [each.label for each in page.app.download_button]

@@ -14,7 +14,7 @@ from PIL import ExifTags, TiffTags
 from tvgraver.formats.losses import listed
 from tvgraver.formats.metadata import gdal
 from tvgraver.formats.metadata.exif import GPS, INTEROP, PHOTO, Tags, rebuilt
-from tvgraver.formats.metadata.metadata import Labels, Metadata, TableText, TiffPage
+from tvgraver.formats.metadata.metadata import Metadata, TiffPage
 from tvgraver.formats.tiff.pages import COLOUR_MAP, DESCRIPTION, NO_DATA, ONLY_IN_TIFF, VALUE_TAGS
 
 # The equipment, its settings, the date and the form of the pixels. A time zone is a rough place.
@@ -54,19 +54,23 @@ def without_location(metadata: Metadata) -> tuple[Metadata, list[str]]:
         exif = rebuilt(exif, _placeless_exif(exif.tags, lost))
         lost += metadata.exif.not_movable
     lost += ["XMP data"] * bool(metadata.xmp) + ["text notes"] * bool(metadata.notes)
+    if metadata.table and metadata.table.has_comments():
+        lost.append("titles and comments")
     kept = Metadata(
         profile=metadata.profile,
         colour=metadata.colour,
         dpi=metadata.dpi,
         aspect=metadata.aspect,
         exif=exif,
-        labels=metadata.labels and _without_titles(metadata.labels, lost),
-        table=metadata.table and _without_comments(metadata.table, lost),
+        table=metadata.table and replace(metadata.table, keeps_comments=False),
         tiff=metadata.tiff and _placeless_page(metadata.tiff, lost),
         not_kept=metadata.not_kept,
         has_sidecars=metadata.has_sidecars,
     )
-    return kept, location_notices(lost) + [TABLE_NOTICE] * bool(kept.labels or kept.table)
+    notices = location_notices(lost)
+    if kept.table and (kept.table.has_words() or not kept.table.is_matrix):
+        notices.append(TABLE_NOTICE)
+    return kept, notices
 
 
 def location_notices(lost: list[str]) -> list[str]:
@@ -140,17 +144,3 @@ def _placeless_ome(text: bytes, lost: list[str]) -> bytes:
     kept = copy(root)
     kept.set("xmlns", root.tag.rpartition("}")[0][1:])
     return bytes(ElementTree.tostring(kept, "UTF-8", xml_declaration=True))
-
-
-def _without_titles(labels: Labels, lost: list[str]) -> Labels | None:
-    headings: list[str | list[str]] = [line for line in labels.above if isinstance(line, list)]
-    lost += ["titles and comments"] * bool(labels.below or headings != labels.above)
-    return Labels(headings, labels.rows, []) if headings or labels.rows else None
-
-
-def _without_comments(table: TableText, lost: list[str]) -> TableText:
-    kept = [number for number, line in enumerate(table.lines) if isinstance(line, list)]
-    lost += ["titles and comments"] * any(isinstance(line, str) and line for line in table.lines)
-    moved = {old: new for new, old in enumerate(kept)}
-    lines = [table.lines[number] for number in kept]
-    return replace(table, lines=lines, rows=[moved[row] for row in table.rows])

@@ -6,41 +6,14 @@ from typing import Any
 
 from PIL import TiffTags
 
-from tvgraver._core.arrays import Floats
 from tvgraver.formats.metadata.exif import GPS, Exif, rebuilt
+from tvgraver.formats.tables.rewriting import TableText
 
 ORIENTATION, GEOREFERENCING = 274, "georeferencing"
 _XMP_ORIENTATION = re.compile(rb"""(tiff:Orientation(?:=["']|>))(\d)""")
 _PLACE_IN_TEXT = re.compile(
     rb"(?i)latitude|longitude|:(city|country|location)|\x1c\x02[\x5a\x5c\x65]"  # or IPTC's codes
 )
-
-
-@dataclass(frozen=True)
-class Labels:
-    """The titles, headings, row labels and notes around the numbers of a text matrix.
-
-    A line above or below the numbers is a string, or a list of cells if it has one for each column.
-    """
-
-    above: list[str | list[str]]
-    rows: list[str] | None
-    below: list[str | list[str]]
-
-
-@dataclass(frozen=True)
-class TableText:
-    """The text of a table of signals, so that all but the denoised cells can be written back.
-
-    The number at [i, j] of the picture came from `lines[rows[i]][columns[j]]`.
-    """
-
-    lines: list[str | list[str]]  # a comment or a title is a string, and a row is a list of cells
-    rows: list[int]
-    columns: list[int]
-    values: Floats  # as they were read
-    delimiter: str
-    has_decimal_commas: bool
 
 
 @dataclass(frozen=True)
@@ -62,7 +35,6 @@ class Metadata:
     exif: Exif | None = None
     xmp: bytes | None = None
     notes: dict[str, str] = field(default_factory=dict)
-    labels: Labels | None = None
     table: TableText | None = None
     tiff: TiffPage | None = None
     not_kept: list[str] = field(default_factory=list)  # names for a notice, of what we never write

@@ -1,1 +1,1 @@
-"""Tables as text: matrices, signals, edge lists, and reports of results."""
+"""Delimited text. `table.read_table` is the one reader, and the other modules stand on it."""

@@ -1,49 +1,39 @@
 """A small graph typed as text: its edges, each vertex's neighbours, or its adjacency matrix."""
 
-import contextlib
 import itertools
 import re
 import unicodedata
-from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 
 from tvgraver._core.errors import InputError
+from tvgraver.formats.tables.cells import MAYBE_THOUSANDS, Kind, kind_of, read_cell
+from tvgraver.formats.tables.table import DELIMITERS, split_cells
 from tvgraver.formats.tables.text import typed_lines
 from tvgraver.formats.tables.typed_matrices import parse_numbers
 
+Entry = tuple[int, list[str]]  # a line's number, and one name or two from it, perhaps with a weight
 _HEADINGS = ({"source", "target"}, {"from", "to"}, {"node1", "node2"})
-# What stands around a list of edges in Graphviz, in code or in a textbook, such as "E =".
+# What stands around edges in Graphviz, in code, in a textbook or in a list, such as "E =" or "1.".
 _WRAPPING = re.compile(
     r"^\s*(strict\s+)?(di)?graph(\s+\w+)?\s*\{(.*?)\}?\s*$|^\s*[\[\]{}]\s*$"
-    r"|^\s*(?!V\b)\w+\s*=\s*(?=[\[{(])"
+    r"|^\s*(?!V\b)\w+\s*=\s*(?=[\[{(])|^\s*([-*•]|\d+[.)])\s+(?=\S+[\s,;–—→-]+\S|[^\W_]{2}$)"
 )
-_BULLET = re.compile(r"^\s*([-*•]|\d+[.)])\s+(?=\S+[\s,;–—→-]+\S|[^\W_]{2}$)")
-_ATTRIBUTES = re.compile(r"[\s,]*\{\s*(['\"].*)?\}\s*$")  # as networkx writes them
+_ATTRIBUTES = re.compile(r"(?<=[^\s,])[\s,]*\{\s*(['\"].*)?\}$")  # as networkx writes them
 _WEIGHT = re.compile(r"['\"]weight['\"]\s*:\s*([^,}\s]+)")
 _GROUP = re.compile(r"[({\[]([^(){}\[\]]*)[)}\]]")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.I | re.A)
 _ARROW = r"<?[-=]+>|<-|--+|[–—→↔]|\s[-−]\s"
-_HYPHEN = r"(?<=[^\s-])[-−](?=\S+$)"
-# These are tried in order. Spaces come last, so that a name may contain them.
-_SEPARATORS = (r"\t+", r"\|", ";", ",", _ARROW, _HYPHEN, r"\s+")
-# A whole edge in what would otherwise be one name.
+_HYPHEN = r"(?<=[^\s-])[-−](?=\S)"
+# A whole edge in what would otherwise be one name: AB, 12, A-B, A=B, (A, B) or A B.
 _EDGE_IN_A_CELL = re.compile(
-    r"([^\W\d_])([^\W\d_])|(\d)(\d)"  # AB or 12
-    r"|\(?([^\W_]+)\s*[-−–—→↔<>=~/_,]+\s*([^\W_]+)\)?"  # A-B, A=B or (A, B)
+    r"([^\W\d_])([^\W\d_])|(\d)(\d)|\(?([^\W_]+)\s*[-−–—→↔<>=~/_,]+\s*([^\W_]+)\)?"
     r"|(\w{1,3}) (\w{1,3})"
 )
-_NOT_A_VERTEX = (
-    "does not look like one vertex. Put one edge on each line, such as A B, or A B 0.5 with a "
-    "weight."
+_ADVICE = (
+    "Put one edge on each line, such as A B, or A B 0.5 with a weight. If names have spaces, put "
+    "commas between them."
 )
-
-
-class _Line(NamedTuple):
-    number: int
-    edges: list[list[str]]  # each has one name or two, and perhaps a weight
-    separator: str
 
 
 def parse_edge_list(text: str) -> "nx.Graph[str]":
@@ -53,54 +43,38 @@ def parse_edge_list(text: str) -> "nx.Graph[str]":
     """
     if (matrix := _adjacency_matrix(text)) is not None:
         return matrix
-    unwrapped = [(n, _WRAPPING.sub(lambda m: m[4] or "", line)) for n, line in typed_lines(text)]
-    content = [(number, line) for number, line in unwrapped if line.strip()]
-    lines = [_read_line(number, line) for number, line in content]
-    first, notes = _first_after_heading(lines), []
-    if not first and len(lines) > 1 and _is_title(lines):
-        notes.append(f"“{content[0][1].strip()}” was read as a title, and not as an edge.")
-        first = 1
-    _check_no_counts(content, lines)
-    if edges := _with_an_edge_in_each_cell(lines[first:]):
-        u, v = edges[0].edges[0][:2]
-        notes.append(f"Each entry was read as an edge. The first joins {u} to {v}.")
+    unwrapped = ((n, _WRAPPING.sub(lambda m: m[4] or "", line)) for n, line in typed_lines(text))
+    lines = {number: line for number, line in unwrapped if line.strip()}
+    _check_no_gaps(lines)
+    entries = [(n, cells) for n, line in lines.items() for cells in _read_line(line) if cells]
+    if not entries:
+        raise InputError("There are no edges yet. Put one on each line: A B")
+    entries, notes = _without_heading(entries, lines)
+    if edges := _with_an_edge_in_each_cell(entries):
+        notes.append(
+            "Each entry was read as an edge. The first joins {} to {}.".format(*edges[0][1])
+        )
     graph: nx.Graph[str] = nx.Graph(notes=notes)
-    for line in edges or lines[first:]:
-        for cells in line.edges:
-            _add(graph, cells, line.number)
-    _check_spaced_names(graph)
-    _check_isolated_vertices(graph)
+    for number, cells in edges or entries:
+        _add(graph, cells, number)
+    for name in graph:
+        if _is_odd_name(name, graph):
+            raise InputError(f"“{name}” does not look like one vertex. {_ADVICE}")
     return graph
-
-
-def split_names(line: str) -> tuple[list[str], str]:
-    """Return the cells of a line, and their separator. A tuple such as (0, 1) is one cell."""
-    guarded = re.sub(
-        r"\(([^()]*)\)", lambda m: "(" + "\0".join(re.findall(r"[^\s,]+", m[1])) + ")", line
-    )
-    for separator in _SEPARATORS:
-        # A bare hyphen, as in a-b, separates names only in a line that has no spaces.
-        if separator == _HYPHEN and re.search(r"\S\s+\S", guarded):
-            continue
-        parts = (cell.strip().strip("\"'“”").strip() for cell in re.split(separator, guarded))
-        cells = [cell.replace("\0", ", ") for cell in parts if cell]
-        if re.search(separator, guarded):
-            break
-    return cells, separator
 
 
 def _adjacency_matrix(text: str) -> "nx.Graph[str] | None":
     """The graph of a square matrix with a zero diagonal, or None if the text is not one."""
-    matrix = np.empty((0, 0))
-    with contextlib.suppress(InputError):
+    try:
         matrix = parse_numbers(text, "")
+    except InputError:
+        return None
     count = len(matrix)
     if matrix.shape != (count, count) or count < 3 or matrix.diagonal().any() or matrix.min() < 0:
         return None
-    if (matrix != matrix.T).any():
+    for row, column in np.argwhere(matrix != matrix.T) + 1:
         if count == 3 and matrix.max() > 1:
             return None  # three edges with weights
-        row, column = np.argwhere(matrix != matrix.T)[0] + 1
         raise InputError(
             f"This looks like an adjacency matrix, but row {row}, column {column} differs from "
             f"row {column}, column {row}. Edges have no direction, so make it symmetric."
@@ -110,41 +84,89 @@ def _adjacency_matrix(text: str) -> "nx.Graph[str] | None":
     return graph
 
 
-def _read_line(number: int, line: str) -> _Line:
-    if line.count('"') % 2:
-        raise InputError(f"Line {number} has a quotation mark that is not closed.")
-    line, weight = _BULLET.sub("", line).strip().rstrip(",;"), []
-    if re.search(r"\w\s*([,;])\s*\1\s*\w", line):
-        raise InputError(f"Line {number} has an empty entry. Fill it in, or delete the line.")
+def _check_no_gaps(lines: dict[int, str]) -> None:
+    """Refuse a line such as ",Bert,2", whose weight would be taken for a name."""
+    indented = {n for n, line in lines.items() if re.match(r' *("")?([,;]|\t.*\S\t\S)', line)}
+    has_margin = len(indented) == len(lines) > 1
+    for number, line in lines.items():
+        if re.search(r'[\w"]\s*([,;])\s*("")?\1\s*[\w"]', line) or (
+            number in indented and not has_margin
+        ):
+            raise InputError(f"Line {number} has an empty entry. Fill it in, or delete the line.")
+        if line.count('"') % 2:
+            raise InputError(f"Line {number} has a quotation mark that is not closed.")
+
+
+def split_names(line: str) -> tuple[list[str], str]:
+    """Return the cells of a line, and their separator. A tuple such as (0, 1) is one cell."""
+    line = re.sub(r"\([^()]*\)", lambda m: re.sub(r"(?<=\w)[\s,]+(?=\w)", "\0", m[0]), line)
+    line = re.sub(r"^([^,;|\t]+ [^,;|\t]+ \d+),(\d\d?)$", r"\1.\2", line)  # as in "A B 0,5"
+    # Spaces come last, so that a name may contain them.
+    separator = next((each for each in DELIMITERS if len(split_cells(line, each)) > 1), _HYPHEN)
+    if separator in (" ", _HYPHEN) and re.search(_ARROW, line):
+        separator = _ARROW
+    cells = split_cells(line, separator) if separator in DELIMITERS else re.split(separator, line)
+    names = (cell.strip(" \"'“”").replace("\0", ", ") for cell in cells)
+    return [name for name in names if name], separator
+
+
+def _read_line(line: str) -> list[list[str]]:
+    line = line.strip().strip(",;")
     if vertices := re.fullmatch(r"V\s*=\s*[\[{(](.*)[\]})]", line):
-        return _Line(number, [[name] for name in split_names(vertices[1])[0]], "V")
-    if (attributes := _ATTRIBUTES.search(line)) and attributes.start():
-        line, weight = line[: attributes.start()], _WEIGHT.findall(attributes[0])
+        return [[name] for name in split_names(vertices[1])[0]]
+    weight, line = _WEIGHT.findall(line), _ATTRIBUTES.sub("", line)
     if listing := re.fullmatch(r"([^:]+):(.*)", line):
         vertex, others = listing[1].strip("\"' "), split_names(listing[2].strip(" []{}"))[0]
-        return _Line(number, [[vertex, other] for other in others] or [[vertex]], ":")
-    groups = _GROUP.findall(line)
-    # Two tuples are the ends of one edge, unless they stand in a list.
-    if groups and not re.search(r"\w", _GROUP.sub("", line)):
+        return [[vertex, other] for other in others] or [[vertex]]
+    if (groups := _GROUP.findall(line)) and not re.search(r"\w", _GROUP.sub("", line)):
+        # Two tuples are the ends of one edge, unless they stand in a list.
         if len(groups) != 2 or not line.startswith("("):
-            return _Line(number, [split_names(group)[0] for group in groups], "()")
+            return [split_names(group)[0] for group in groups]
         line = line[1:-1] if line.startswith("((") else line
     cells, separator = split_names(line)
-    if separator in (_ARROW, _HYPHEN) and len(cells) > 2 and not _has_weight_after_words(cells):
-        return _Line(number, [list(ends) for ends in itertools.pairwise(cells)], separator)
+    # "a-b-2" is an edge and its weight, but "1-2-3" is a path.
+    is_path = len(cells) > 2 and (not _is_weighted(cells) or kind_of(cells[0]) > Kind.NAN)
+    if separator in (_ARROW, _HYPHEN) and is_path:
+        return [list(ends) for ends in itertools.pairwise(cells)]
     if separator == _ARROW and len(cells) == 2 and " " not in cells[0]:
-        parts = [cells[0], *cells[1].split()]
+        parts = [cells[0], *cells[1].replace('"', "").split()]
         cells = parts if _is_weighted(parts) else cells  # as in "A -> B 2"
-    return _Line(number, [cells + weight] if cells else [], separator)
+    return [cells + weight]
 
 
 def _is_weighted(cells: list[str]) -> bool:
-    return len(cells) == 3 and bool(_NUMBER.fullmatch(cells[2]))
+    return len(cells) == 3 and kind_of(cells[2]) > Kind.NAN
 
 
-def _has_weight_after_words(cells: list[str]) -> bool:
-    """Tells "a-b-2", which is an edge and its weight, from the path "1-2-3"."""
-    return _is_weighted(cells) and not _NUMBER.fullmatch(cells[0])
+def _without_heading(entries: list[Entry], lines: dict[int, str]) -> tuple[list[Entry], list[str]]:
+    """Drop a heading such as "source target" and what is above it, or else a title, with a note."""
+    words = [{name.lower() for name in cells[:2]} for _, cells in entries]
+    used = set[str]().union(*(each for each in words if len(each) == 2 and each not in _HEADINGS))
+    for index, (_, cells) in enumerate(entries[:-1]):
+        if (words[index] in _HEADINGS and not words[index] & used) or "weight" in map(
+            str.lower, cells[2:3]
+        ):
+            return entries[index + 1 :], []
+    (first, title), rest = entries[0], [entry for entry in entries if entry[0] > entries[0][0]]
+    names = {name for _, cells in rest for name in cells[:2]}
+    # Many programs start a graph with these counts. In the DIMACS format they follow "p edge".
+    if re.fullmatch(rf"{len(names)} +{len(rest)}|p \w+ \d+ \d+", lines[first].strip()):
+        raise InputError(
+            f"Line {first} may count the vertices and the edges. If so, delete it. If it is an "
+            "edge, put a comma between its ends."
+        )
+    if not rest or names & set(title[:2]):
+        return entries, []
+    is_wordy, has_digits = max(map(len, title[:2])) > 3, re.search(r"\d", "".join(title[:2]))
+    is_set_off = (
+        rest[0][0] > first + 1 or split_names(lines[first])[1] != split_names(lines[rest[0][0]])[1]
+    )
+    short_name = r".{1,2}|.*\d.*" if is_wordy else r"\d+"
+    if (is_wordy and is_set_off) or (
+        not has_digits and all(re.fullmatch(short_name, name) for name in names)
+    ):
+        return rest, [f"“{lines[first].strip()}” was read as a title, and not as an edge."]
+    return entries, []
 
 
 def _ends_in(cell: str) -> list[str]:
@@ -152,53 +174,40 @@ def _ends_in(cell: str) -> list[str]:
     return [end for end in found.groups() if end] if found else []
 
 
-def _with_an_edge_in_each_cell(lines: list[_Line]) -> list[_Line]:
+def _with_an_edge_in_each_cell(entries: list[Entry]) -> list[Entry]:
     """Read text such as "AB, BC, CA" or "A-B 2", in which a cell is an edge and not a vertex.
 
     Returns nothing unless that is clearly meant. In an ordinary list, such as "NY NJ" and "NJ PA",
     names come in pairs and recur. Here no cell recurs, but the ends within the cells do.
     """
-    read, cells_seen, has_pairs = [], [], False
-    for line in lines:
-        edges = []
-        for cells in line.edges:
-            if line.separator == "V":
-                edges.append(cells)
-                continue
-            has_pairs |= len(cells) == 2 or _is_weighted(cells)
-            is_weighted = len(cells) == 2 and _NUMBER.fullmatch(cells[1]) and not cells[0].isdigit()
-            cells, weight = (cells[:1], cells[1:]) if is_weighted else (cells, [])
-            if any(len(set(_ends_in(cell))) != 2 for cell in cells):
-                return []
-            edges += [_ends_in(cell) + weight for cell in cells]
-            cells_seen += cells
-        read.append(line._replace(edges=edges))
-    if not cells_seen:
+    edges, vertices = [], [entry for entry in entries if len("".join(entry[1])) == 1]
+    for number, cells in (entry for entry in entries if entry not in vertices):
+        is_weighted = len(cells) == 2 and kind_of(cells[1]) > Kind.NAN and not cells[0].isdigit()
+        cells, weight = (cells[:1], cells[1:]) if is_weighted else (cells, [])
+        if any(len(set(_ends_in(cell))) != 2 for cell in cells):
+            return []
+        edges += [(number, _ends_in(cell) + weight) for cell in cells]
+    pairs = [(cells[0], cells[1]) for _, cells in edges]
+    could_be_names = any(len(cells) == 2 or _is_weighted(cells) for _, cells in entries)
+    if not pairs or (
+        could_be_names and (len(set(pairs)) < len(pairs) or not nx.is_connected(nx.Graph(pairs)))
+    ):
         return []
-    joined: nx.Graph[str] = nx.Graph([(u, v) for u, v in map(_ends_in, cells_seen)])
-    if has_pairs and (len(set(cells_seen)) < len(cells_seen) or not nx.is_connected(joined)):
-        return []
-    return sorted(read, key=lambda line: line.separator == "V")
+    return edges + vertices
 
 
 def _add(graph: "nx.Graph[str]", cells: list[str], number: int) -> None:
     weight = {}
     if _is_weighted(cells):
-        cells, weight = cells[:2], {"weight": float(cells[2])}
+        if "," in cells[2] and MAYBE_THOUSANDS.fullmatch(cells[2]):
+            raise InputError(
+                f"Line {number} has {cells[2]}, which could be a decimal or in the thousands."
+            )
+        cells, weight = cells[:2], {"weight": read_cell(cells[2])[1]}
         if not 0 <= weight["weight"] < 1e100:
             raise InputError(f"Line {number} has a weight that is negative or too large.")
-    if len(cells) > 3 and 2 * sum(map(str.isdigit, cells)) > len(cells):
-        raise InputError(
-            f"Line {number} has {len(cells)} entries. Put one edge on each line. Or give an "
-            "adjacency matrix: a square of numbers, with no labels and 0 on its diagonal."
-        )
     if len(cells) > 2:
-        raise InputError(
-            f"Line {number} has {len(cells)} names. Put one edge on each line: two names, and "
-            "perhaps a weight such as 0.5. Put commas between them if the names have spaces."
-        )
-    for name in cells:
-        _check_name(name, number)
+        raise InputError(f"Line {number} has {len(cells)} names. {_ADVICE}")
     if len(cells) == 2:
         u, v = cells
         if u == v:
@@ -208,84 +217,24 @@ def _add(graph: "nx.Graph[str]", cells: list[str], number: int) -> None:
     nx.add_path(graph, cells, **weight)
 
 
-def _check_name(name: str, number: int) -> None:
-    """Refuse a name that holds a separator, or a piece of some notation that we do not read."""
-    outside = _GROUP.sub("", name)
-    if "," in outside:
-        raise InputError(f"Line {number} has a comma inside a name. Use one kind of separator.")
-    if re.search(r"[(){}\[\]]|[-=]>|--|→|^-$", outside):
-        raise InputError(f"Line {number} has “{name}”, which {_NOT_A_VERTEX}")
-
-
-def _check_spaced_names(graph: "nx.Graph[str]") -> None:
-    """Refuse names such as "B C", unless one recurs and so shows that they are meant as names."""
-    spaced = [name for name in graph if re.fullmatch(r"(\w|[\d.]+)( +(\w|[\d.]+))+", name)]
-    if spaced and all(len(graph[name]) < 2 for name in spaced):
-        raise InputError(f"“{spaced[0]}” {_NOT_A_VERTEX}")
-
-
-def _check_isolated_vertices(graph: "nx.Graph[str]") -> None:
-    """Refuse a name that has no edges, if it is more likely an edge that we could not read."""
-    if not graph:
-        raise InputError("There are no edges yet. Put one on each line: A B")
-    for name in nx.isolates(graph):
-        ends = _ends_in(name)
-        has_known_end = not name.isdigit() and any(end in graph for end in ends)
-        halves = ((name[:cut], name[cut:]) for cut in range(1, len(name)))
-        is_two_names = not name.isdigit() and any(u in graph and v in graph for u, v in halves)
-        if has_known_end or is_two_names or (len(name) > 1 and not graph.edges):
-            raise InputError(
-                f"“{name}” is a single name, so it joins nothing. If it is an edge, put a space "
-                "between its two ends, as in A B."
-            )
-
-
-def _check_no_counts(content: list[tuple[int, str]], lines: list[_Line]) -> None:
-    """Refuse the numbers of vertices and edges, with which many programs start a graph."""
-    for index, (number, line) in enumerate(content):
-        if re.fullmatch(r"p \w+ \d+ \d+", line.strip()):
-            raise InputError(
-                f"Line {number} starts a graph in DIMACS format. Delete it, and keep only the two "
-                "numbers of each edge."
-            )
-        if not index and line.split() == [str(len(_names(lines[1:]))), str(len(lines) - 1)]:
-            raise InputError(
-                f"Line {number} may count the vertices and the edges. If so, delete it. If it is "
-                "an edge, put a comma between its ends."
-            )
-
-
-def _names(lines: list[_Line]) -> set[str]:
-    return {name for line in lines for cells in line.edges for name in cells[:2]}
-
-
-def _first_after_heading(lines: list[_Line]) -> int:
-    """The index of the line after a heading such as "source target", or 0 if there is none.
-
-    If other lines use one of the heading's words as a vertex, that line is an ordinary edge.
-    """
-    if lines and [cells[2].lower() for cells in lines[0].edges if len(cells) == 3] == ["weight"]:
-        return 1
-    words = [{name.lower() for name in _names([line])} for line in lines]
-    vertices = {name for line in words if len(line) == 2 and line not in _HEADINGS for name in line}
-    is_heading = [line in _HEADINGS and not line & vertices for line in words]
-    return is_heading.index(True) + 1 if any(is_heading) else 0
-
-
-def _is_title(lines: list[_Line]) -> bool:
-    """Whether the first line shares no vertex with the other lines, and looks unlike them."""
-    words, names = _names(lines[:1]), _names(lines[1:])
-    if words & names or lines[0].separator == "V":
-        return False
-    has_digits = re.search(r"\d", "".join(words))
-    if all(map(str.isdigit, names)) and not has_digits:
+def _is_odd_name(name: str, graph: "nx.Graph[str]") -> bool:
+    """Whether the name is more likely a weight, an edge, or some notation that we do not read."""
+    if re.search(r"[,(){}\[\]]|[-=]>|--|→|^-$", _GROUP.sub("", name)):
         return True
-    if max(map(len, words), default=0) < 4:
-        return False
-    is_set_off = lines[1].number > lines[0].number + 1
-    is_unlike = lines[0].separator not in {line.separator for line in lines[1:]}
-    has_short_names = all(len(name) <= 2 or re.search(r"\d", name) for name in names)
-    return is_set_off or is_unlike or (has_short_names and not has_digits)
+    # Names such as "0.5" and "B C" are odd, unless their like have enough edges to be vertices.
+    for pattern in (r"-?\d*\.\d+", r"(\w|[\d.]+)( +(\w|[\d.]+))+"):
+        alike = [each for each in graph if re.fullmatch(pattern, each)]
+        if name in alike and all(len(graph[each]) < 2 for each in alike):
+            return True
+    halves = ((name[:cut], name[cut:]) for cut in range(1, len(name)))
+    is_an_edge = any(end in graph for end in _ends_in(name)) or any(
+        u in graph and v in graph for u, v in halves
+    )
+    return (
+        not graph[name]
+        and len(name) > 1
+        and (not graph.edges or (is_an_edge and not name.isdigit()))
+    )
 
 
 def reading_notes(graph: "nx.Graph[str]") -> list[str]:

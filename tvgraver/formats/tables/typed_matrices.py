@@ -1,9 +1,6 @@
-"""A small matrix that someone has typed or pasted.
+"""A small matrix that someone has typed or pasted, with no missing values and no notes below."""
 
-Unlike a file, such a matrix has no missing values and no notes below it. Errors count rows and
-columns from 1, as the drawing does.
-"""
-
+import itertools
 import re
 
 import numpy as np
@@ -11,9 +8,12 @@ import numpy as np
 from tvgraver._core.arrays import Floats
 from tvgraver._core.checks import MAX_MAGNITUDE
 from tvgraver._core.errors import InputError
-from tvgraver.formats.tables.matrices import Row, check_separators, is_number, is_value, number_in
+from tvgraver.formats.tables.cells import Kind, quoted
+from tvgraver.formats.tables.doubts import check_numbers, not_a_number
+from tvgraver.formats.tables.layout import find_layout
+from tvgraver.formats.tables.matrices import matrix_columns
+from tvgraver.formats.tables.table import Table, find_delimiter, split_cells, table_of
 from tvgraver.formats.tables.text import typed_lines
-from tvgraver.formats.tables.totals import check_no_totals
 
 _WRAPPING = re.compile(
     r"^\s*[A-Za-z]\w*\s*:?=|[A-Za-z][\w.]*(?=\(\s*\[)"  # "A =" and "np.array"
@@ -22,25 +22,33 @@ _WRAPPING = re.compile(
 _ROW_END = re.compile(r"[\])}]\s*[,;]?\s*[\[({]|\\\\|\s/\s")
 _ROW_BRACKETS = re.compile(r"^[ \[({]+|[ \])};,]+$")
 _SPACED = r"\d,? +[-+.]?\d"
-_CELL_MARKS = "\t;|&"  # between these, a comma is a decimal mark
+_ADVICE = "Type numbers such as 2 or 0.5, with spaces between them."
+_COMMA_AND_SPACE = re.compile(r"(?<=[\d.]),\s+(?=[-+.\d])")
 
 
 def parse_numbers(text: str, name: str) -> Floats:
     """Read rows of numbers, written plainly or as a Python, MATLAB, Markdown or LaTeX matrix."""
-    rows, row_labels, headings = _split_off_labels(_rows(text))
-    if not rows:
+    if not (rows := _rows(text)):
         raise InputError(f"{name} are missing. Type a row of numbers, such as 3 3 0.")
     try:
-        for number, cells in enumerate(rows, start=1):
-            _check_row(number, cells, len(rows[0]))
-        check_separators([Row(*row) for row in enumerate(rows, start=1)], " ")
-        matrix = np.array([[number_in(cell) for cell in cells] for cells in rows])
-        check_no_totals(row_labels, matrix, lambda index: f"row {index + 1}")
-        if len(headings) >= (width := matrix.shape[1]):
-            check_no_totals(headings[-width:], matrix.T, lambda index: f"column {index + 1}")
+        return _matrix(table_of(rows, "\t", "row"))
     except InputError as error:
         raise InputError(f"{name} cannot be read: {error}") from None
-    return matrix
+
+
+def _matrix(table: Table) -> Floats:
+    layout, last = find_layout(table), len(table.lines) - 1
+    if layout is None or layout.body[-1] < last or (last == 0 and table.kinds[0, 0] == Kind.WORD):
+        column = int(np.argmax(table.kinds[last] <= Kind.NAN))
+        raise InputError(f"{not_a_number(table, last, column)} {_ADVICE}")
+    columns = matrix_columns(layout, _ADVICE)
+    for row, column in itertools.product(layout.body, columns):
+        cell = table.cells(row)[column]
+        # A cell such as 012 may be several digits without spaces, or the end of 1,012.
+        if not abs(table.values[row, column]) <= MAX_MAGNITUDE or re.match(r"-?0\d", cell):
+            raise InputError(f"row {row + 1}, column {column + 1} has {quoted(cell)}. {_ADVICE}")
+    check_numbers(layout, columns)
+    return np.asarray(table.values[np.ix_(layout.body, columns)])
 
 
 def _rows(text: str) -> list[list[str]]:
@@ -55,47 +63,6 @@ def _rows(text: str) -> list[list[str]]:
     within_row = _SPACED if len(lines) > 1 else r"\d[ ,]+[-+.]?\d"
     if any(re.search(within_row, line) for line in lines):
         lines = [row for line in lines for row in line.split(";") if row.strip()]
-    return [_cells(line) for line in lines]
-
-
-def _cells(line: str) -> list[str]:
-    mark = next((mark for mark in _CELL_MARKS if mark in line), None)
-    # Tabs only align a row whose numbers have spaces between them too.
-    if mark and not (mark == "\t" and re.search(_SPACED, line)):
-        return [cell.strip() for cell in line.split(mark)]
-    has_decimal_commas = re.search(r"\d\s+[-+]?\d", line) and not re.search(r",\s", line)
-    return line.split() if has_decimal_commas else re.split(r"\s*,\s*|\s+", line.strip())
-
-
-def _split_off_labels(rows: list[list[str]]) -> tuple[list[list[str]], list[str], list[str]]:
-    """Return the rows of numbers, any first column of words, and any headings above them."""
-
-    def is_word(cell: str) -> bool:
-        return cell[:1].isalpha() and not is_value(cell)
-
-    headings: list[str] = []
-    while len(rows) > 1 and any(rows[0]) and all(is_word(cell) for cell in rows[0] if cell):
-        headings, rows = rows[0], rows[1:]
-    if len(rows) > 1 and all(len(cells) > 1 and is_word(cells[0]) for cells in rows):
-        return [cells[1:] for cells in rows], [cells[0] for cells in rows], headings
-    return rows, [], headings
-
-
-def _check_row(number: int, cells: list[str], width: int) -> None:
-    for column, cell in enumerate(cells, start=1):
-        place = f"row {number}, column {column}"
-        if not cell:
-            raise InputError(f"{place} is empty. Type a number there.")
-        if not is_number(cell) or np.isnan(number_in(cell)):
-            raise InputError(f"{place} has {cell[:30]!r}. Type a number there, such as 2 or 0.5.")
-        if abs(number_in(cell)) > MAX_MAGNITUDE:
-            raise InputError(f"{place} has {cell[:30]}, which is too large. Type a smaller number.")
-        if re.match(r"-?0\d", cell):
-            raise InputError(
-                f"{place} has {cell[:30]}. Put spaces between numbers, and write a half as 0.5."
-            )
-    if len(cells) != width:
-        raise InputError(
-            f"row {number} has {len(cells)} number{'s' * (len(cells) > 1)}, but row 1 has {width}. "
-            "Make the rows equally long."
-        )
+    # People mix delimiters when they type, so each line has its own.
+    lines = [_COMMA_AND_SPACE.sub(" ", line).replace("&", "|") for line in lines]
+    return [split_cells(line, find_delimiter([line])) for line in lines]

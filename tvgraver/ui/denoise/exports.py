@@ -131,7 +131,8 @@ class ZipExport(Export):
     def _add(self, name: str, key: str, stop: Stop, report: Report) -> None:
         if key not in self._found:
             raise InputError("The server no longer has this file. Upload it again.")
-        stack = read_stack(io.BytesIO(self._found[key].data), name)
+        columns = dict(self._settings.columns).get(key)
+        stack = read_stack(io.BytesIO(self._found[key].data), name, columns=columns or None)
         denoiser = StackDenoiser(stack, self._settings.noise_for(stack))
         denoiser.plans((stack.main, 0), stop, denoiser.first)
         offers, settings = offers_for(denoiser), self._settings.result

@@ -21,6 +21,7 @@ class PageSettings:
 
     noise: NoiseSettings
     result: ResultSettings
+    columns: tuple[tuple[str, tuple[int, ...]], ...] = ()  # the signals chosen for each upload
 
     def noise_for(self, stack: Stack) -> NoiseSettings:
         """The noise settings, without smoothing along any axis that this stack lacks."""
@@ -71,6 +72,12 @@ def switch_settings(old: str, new: str) -> None:
     chosen.update(own or {})
 
 
+def chosen_columns() -> dict[str, tuple[int, ...]]:
+    """The numbers of the columns that the visitor has chosen, by the key of their upload."""
+    found: dict[str, tuple[int, ...]] = memory().setdefault("columns", {})
+    return found
+
+
 def current_settings() -> PageSettings:
     chosen = controls.chosen()
     kind, distance = chosen.get("kind", "auto"), chosen.get("spacing")
@@ -81,7 +88,8 @@ def current_settings() -> PageSettings:
         spacing=None if distance is None else (distance, 1.0, 1.0),
     )
     refine, strength = chosen.get("refine", "on") == "on", chosen.get("strength", 1.0)
-    return PageSettings(noise, ResultSettings(refine, strength, not _leaves_location_out()))
+    result = ResultSettings(refine, strength, not _leaves_location_out())
+    return PageSettings(noise, result, tuple(chosen_columns().items()))
 
 
 def _leaves_location_out() -> bool:

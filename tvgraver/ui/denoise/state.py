@@ -16,6 +16,7 @@ from tvgraver.examples.samples import NOISY_PHOTO, sample
 from tvgraver.formats.picture import Picture
 from tvgraver.formats.reader import read_stack
 from tvgraver.formats.stack import PlaneId, Stack
+from tvgraver.formats.tables.columns import Columns
 from tvgraver.ui.common import kept
 from tvgraver.ui.common.uploads import Upload
 
@@ -100,8 +101,8 @@ def crop(pixels: Array, box: Box) -> Array:
     return pixels[top : top + height, left : left + width]
 
 
-def load_upload(upload: Upload) -> OpenedFile:
-    stack = read_stack(io.BytesIO(upload.data), upload.name)
+def load_upload(upload: Upload, columns: Columns | None = None) -> OpenedFile:
+    stack = read_stack(io.BytesIO(upload.data), upload.name, columns=columns)
     return OpenedFile(upload.key, upload.stem, stack, stack.series[stack.main].read(0))
 
 

@@ -20,6 +20,7 @@ from tvgraver.ui.common.shell import notice
 from tvgraver.ui.common.sources import choose_source, label_in_list
 from tvgraver.ui.denoise import downloads, navigation
 from tvgraver.ui.denoise.chart import show_signal
+from tvgraver.ui.denoise.columns import choose_columns
 from tvgraver.ui.denoise.contrast import choose_contrast
 from tvgraver.ui.denoise.formats import measure_for_offers
 from tvgraver.ui.denoise.layers import Display, bands_of
@@ -90,13 +91,20 @@ def choose_settings(key: str) -> tuple[OpenedFile, dict[str, Any]]:
             settings |= controls.choose(across=1, added=ADDED_NOISE)
     added = int(settings.get("added", 0))
     kind = settings["kind"] if added else ""
-    file = _kept(
-        "opened_file",
+    guessed = _kept(
+        "file_as_guessed",
         (key, kind, added),
         lambda: load_upload(upload) if upload else load_sample(key, kind, added),
         "Reading the file…",
     )
     with later:
+        columns = choose_columns(guessed)
+        file = _kept(
+            "opened_file",
+            (key, kind, added, columns),
+            lambda: load_upload(upload, columns) if upload and columns else guessed,
+            "Reading the file…",
+        )
         if file.first.interpretation.rgb and settings["kind"] != "impulse":
             settings |= controls.choose(across=1, colour="luma-chroma")
         if len(possible := along_choices(file.stack)) > 1:
