@@ -113,6 +113,8 @@ def test_a_typed_graph_has_its_targets_and_weights():
         "b: 2\nOld Mill, −1", "Old Mill,b,3", q=2, alpha=0.5, budget=None
     ).build()
     assert names == ["Old Mill", "b"] and problem.objective([0, 1]) == 1 + 1 + 1.5
+    pasted = Example('"Old Mill";"-1"\nb;1,5\n;\n', "Old Mill;b;3\n;;", q=2, alpha=0.5, budget=None)
+    assert pasted.build()[0].objective([0, 1]) == 1 + 0.25 + 1.5
     assert targets_for(Example("a 2\ngone 1", "a b")) == "a 2\nb 0"
 
 
@@ -134,6 +136,7 @@ def test_a_typed_graph_has_its_targets_and_weights():
         (Example("", "Ann,Bert,1\n,Bert,2"), "Line 2 has an empty entry"),
         (Example("", "Ann\tBert\t1\n\tBert\t2"), "Line 2 has an empty entry"),
         (Example("", "Ann Bert 1\nBert 0.5"), "“0.5” does not look like one vertex"),
+        (Example("", "A;B;0,5\nB;C;1.500"), "Line 2 has 1.500"),
         (Example("", "A;B;1,500"), "decimal or in the thousands"),
         (Example("", "A B 1\nB A 2"), "second weight"),
         (Example("", "a,b,1\nTotal,,1"), "empty entry"),

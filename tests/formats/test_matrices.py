@@ -52,6 +52,12 @@ def test_a_missing_value_does_not_make_decimals_look_like_thousands(delimiter):
     assert np.array_equal(found, [[22.81, np.nan], [17.564, 84.475]], equal_nan=True)
 
 
+@pytest.mark.parametrize("text", ["1.200;2.345\n3.456;4.567", "1,200\t2,345\n3,456\t4,567"])
+def test_numbers_that_could_all_be_thousands_get_a_notice(text):
+    (notice,) = read_upload(text.encode(), "m").notices
+    assert "1.200 were read as decimals" in notice.replace(",", ".")
+
+
 def test_a_missing_value_is_nan():
     assert np.isnan(read("1,NA\n#N/A,4\n")).tolist() == [[False, True], [True, False]]
 

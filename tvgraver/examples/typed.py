@@ -8,6 +8,7 @@ import numpy as np
 from tvgraver._core.arrays import Floats
 from tvgraver._core.checks import finite_array
 from tvgraver._core.errors import InputError
+from tvgraver.formats.tables.cells import read_cell
 from tvgraver.formats.tables.edge_lists import parse_edge_list, split_names
 from tvgraver.formats.tables.text import typed_lines
 from tvgraver.formats.tables.typed_matrices import parse_numbers
@@ -16,7 +17,9 @@ from tvgraver.model.problem import Problem
 from tvgraver.problems.constructors import fitting_problem, image_problem
 
 MOST_CELLS, MOST_VERTICES, MOST_CHARACTERS = 256, 60, 2000
-_TARGET = re.compile(r"\s*(.*?)[\s,;:=]+([-−+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)[\s,;]*")
+# A comma is a decimal mark only after a semicolon or a tab, since "Dock 2,3" gives Dock 2 a target.
+_NUMBER = r"[-−+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|(?<=[;\t])[-−]?\d+,\d\d?"
+_TARGET = re.compile(rf'\s*(.*?)[\s,;:=]+"?({_NUMBER})"?[\s,;]*')
 
 
 @dataclass(frozen=True)
@@ -96,7 +99,7 @@ def _read_target(line: str, names: list[str]) -> tuple[str | None, float]:
     cells = split_names(found[1])[0]
     spellings = [found[1], *cells] if len(cells) == 1 else [found[1]]
     name = next((name for name in spellings if name in names), None)
-    return name, float(found[2].replace("−", "-"))
+    return name, read_cell(found[2])[1]
 
 
 def _named_targets(text: str, names: list[str]) -> Floats:

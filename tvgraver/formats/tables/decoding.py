@@ -27,7 +27,7 @@ def decode_table(text: str, encoding: str, chosen: Columns | None, *, to_denoise
     table = read_table(text.removesuffix("\n").removesuffix("\r"))
     if (layout := find_layout(table)) is None:
         raise InputError("it is not a picture, and as text it has no rows of numbers.")
-    rows, signals, notices = layout.body, None, []
+    rows, signals = layout.body, None
     if to_denoise and (found := _find_signals(layout, chosen)):
         upright, signals, guesses = found
         notices = _check_samples(upright, signals) + guesses
@@ -36,7 +36,7 @@ def decode_table(text: str, encoding: str, chosen: Columns | None, *, to_denoise
             rows, columns = _long_rows(table.widths)[upright.numeric], upright.body
     else:
         columns = matrix_columns(layout, _ADVICE if to_denoise else "Put a plain number there.")
-        check_numbers(layout, columns)
+        notices = check_numbers(layout, columns)
         check_no_index(layout, columns)
         names = {re.sub(r"[\W\d]", "", "".join(layout.names(column))) for column in columns}
         if to_denoise and len(names) > 1:
@@ -88,7 +88,7 @@ def _check_samples(layout: Layout, signals: Signals) -> list[str]:
     is_mistyped = np.isin(kinds[np.ix_(body, measured)], (Kind.WORD, Kind.DATE, Kind.MISTYPED))
     for index, column in np.argwhere(is_mistyped):
         raise InputError(f"{not_a_number(table, body[index], measured[column])} {_ADVICE}")
-    check_numbers(layout, measured)
+    notices = check_numbers(layout, measured)
     is_wrong = np.zeros(kinds.shape, np.bool_)
     is_wrong[:, layout.numeric] = kinds[:, layout.numeric] < Kind.NAN
     is_wrong[:, layout.dates] = kinds[:, layout.dates] != Kind.DATE
@@ -96,7 +96,6 @@ def _check_samples(layout: Layout, signals: Signals) -> list[str]:
     untimed = body[is_wrong[np.ix_(body, times)].any(axis=1)]
     long = body[(kinds[body, layout.width :] > Kind.NO_VALUE).any(axis=1)]
     faults = [(rows, _LEFT_OUT) for rows in layout.doubtful_rows()]
-    notices = []
     for rows, fault in (*faults, (untimed, _UNTIMED), (long, _LONG)):
         if len(rows):
             cell = quoted(table.cells(rows[0])[is_wrong[rows[0]].argmax()])

@@ -24,15 +24,16 @@ def not_a_number(table: Table, row: int, column: int) -> str:
     return f"{table.place(row)} has {cell} where a number should be, in column {column + 1}."
 
 
-def check_numbers(layout: Layout, columns: Array) -> None:
+def check_numbers(layout: Layout, columns: Array) -> list[str]:
+    """Refuse what is doubtful in these columns, or return a notice if the doubt is slight."""
     table, body, corner = layout.table, layout.body, layout.corner
-    _check_decimal_marks(table, body, columns)
     labelled = np.flatnonzero(table.kinds[body, corner] == Kind.WORD).tolist()
     labels = {index: table.cells(body[index])[corner] for index in labelled}
     check_no_totals(labels, table.values[np.ix_(body, columns)], lambda n: table.place(body[n]))
+    return _check_decimal_marks(table, body, columns)
 
 
-def _check_decimal_marks(table: Table, rows: Array, columns: Array) -> None:
+def _check_decimal_marks(table: Table, rows: Array, columns: Array) -> list[str]:
     """Refuse a comma or a point in these cells that could be a thousands separator."""
     every = np.arange(table.kinds.shape[1])
 
@@ -51,20 +52,22 @@ def _check_decimal_marks(table: Table, rows: Array, columns: Array) -> None:
     mark, other = (Kind.COMMA, Kind.POINT) if comma else (Kind.POINT, Kind.COMMA)
     example = comma or point
     if not example or not all(MAYBE_THOUSANDS.fullmatch(cell) for _, cell in found(mark, every)):
-        return
-    if table.delimiter == ",":  # which is used where the decimal mark is a point
-        is_doubtful = mark == Kind.COMMA
-    else:
-        # A program that writes 7 without decimals would write 1.2, so 1.200 may mean 1200.
-        has_whole = any(re.fullmatch(r"-?\d{1,3}", cell) for _, cell in found(Kind.WHOLE, columns))
-        is_padded = any(cell.endswith("0") for _, cell in found(mark, columns))
-        is_odd = is_padded or mark == Kind.COMMA or table.delimiter == ";"
-        is_doubtful = (has_whole and is_odd) or any(found(other, every))
+        return []
+    # Points go with commas between the cells, and decimal commas with semicolons.
+    is_usual = (mark == Kind.COMMA) == (table.delimiter == ";")
+    # A program that writes 7 without decimals would write 1.2, so 1.200 may mean 1200.
+    has_whole = any(re.fullmatch(r"-?\d{1,3}", cell) for _, cell in found(Kind.WHOLE, columns))
+    is_odd = comma or not is_usual or any(cell.endswith("0") for _, cell in found(mark, columns))
+    is_suggested = (has_whole and is_odd) or any(found(other, every))
+    is_doubtful = not is_usual if table.delimiter == "," else is_suggested
     if is_doubtful:
         raise InputError(
             f"{table.place(example[0])} has {example[1]}, which could be a decimal or in the "
             "thousands. Remove the thousands separators, or add a trailing 0 to a decimal."
         )
+    return (
+        [] if is_usual else [f"Numbers such as {example[1]} were read as decimals, not thousands."]
+    )
 
 
 def check_no_totals(labels: dict[int, str], values: Floats, place: Callable[[int], str]) -> None:

@@ -50,6 +50,7 @@ def parse_edge_list(text: str) -> "nx.Graph[str]":
     if not entries:
         raise InputError("There are no edges yet. Put one on each line: A B")
     entries, notes = _without_heading(entries, lines)
+    _check_no_thousands(entries)
     if edges := _with_an_edge_in_each_cell(entries):
         notes.append(
             "Each entry was read as an edge. The first joins {} to {}.".format(*edges[0][1])
@@ -138,6 +139,16 @@ def _is_weighted(cells: list[str]) -> bool:
     return len(cells) == 3 and kind_of(cells[2]) > Kind.NAN
 
 
+def _check_no_thousands(entries: list[Entry]) -> None:
+    weights = [(number, cells[2]) for number, cells in entries if _is_weighted(cells)]
+    for number, weight in weights:
+        if MAYBE_THOUSANDS.fullmatch(weight) and any("," in other for _, other in weights):
+            raise InputError(
+                f"Line {number} has {weight}, which could be a decimal or in the thousands. "
+                "Write decimals with a point, and thousands with no separator."
+            )
+
+
 def _without_heading(entries: list[Entry], lines: dict[int, str]) -> tuple[list[Entry], list[str]]:
     """Drop a heading such as "source target" and what is above it, or else a title, with a note."""
     words = [{name.lower() for name in cells[:2]} for _, cells in entries]
@@ -199,10 +210,6 @@ def _with_an_edge_in_each_cell(entries: list[Entry]) -> list[Entry]:
 def _add(graph: "nx.Graph[str]", cells: list[str], number: int) -> None:
     weight = {}
     if _is_weighted(cells):
-        if "," in cells[2] and MAYBE_THOUSANDS.fullmatch(cells[2]):
-            raise InputError(
-                f"Line {number} has {cells[2]}, which could be a decimal or in the thousands."
-            )
         cells, weight = cells[:2], {"weight": read_cell(cells[2])[1]}
         if not 0 <= weight["weight"] < 1e100:
             raise InputError(f"Line {number} has a weight that is negative or too large.")

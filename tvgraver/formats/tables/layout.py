@@ -43,7 +43,8 @@ class Layout:
             if row == above[-1] and len(cells) == end - 1 > 1:
                 cells.insert(0, "index")
             has_names = any(cells[1:] if end > 1 else cells)  # "Results,," is a title
-            if has_names and len(cells) >= end and not any(cells[self.width :]):
+            fits = len(cells) >= end and not any(cells[self.width :])
+            if has_names and fits and not self._may_be_data(row):
                 headings[row] = cells + [""] * table.kinds.shape[1]
         return headings
 
@@ -116,7 +117,8 @@ def find_layout(table: Table) -> Layout | None:
     corner = int(np.argmax(shares[Kind.EMPTY] < 0.5))
 
     has_words = np.isin(kinds[:, numeric], (Kind.WORD, Kind.DATE)).any(axis=1)
-    is_data = kinds[:, numeric].any(axis=1) & ~has_words & (kinds[:, corner] != Kind.EMPTY)
+    is_data = (kinds[:, numeric] > Kind.NO_VALUE).any(axis=1) & ~has_words
+    is_data &= kinds[:, corner] != Kind.EMPTY
     # A row that starts with a time, and has digits in every column, is data with a mistake.
     for row in np.flatnonzero(has_words & (kinds[:, corner] >= Kind.DATE)).tolist():
         is_data[row] = all(re.search(r"\d", cell) for cell in np.take(table.cells(row), numeric))

@@ -37,5 +37,5 @@ def typed_lines(text: str) -> list[tuple[int, str]]:
     return [
         (number, re.sub(r"\s#\s.*", "", line))
         for number, line in enumerate(lines, start=1)
-        if line.strip() and not re.match(f"{COMMENT}|{_MARKDOWN}", line)
+        if re.search(r"[^\s,;]", line) and not re.match(f"{COMMENT}|{_MARKDOWN}", line)
     ]
