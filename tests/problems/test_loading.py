@@ -86,5 +86,5 @@ def test_only_a_matrix_to_denoise_is_advised_to_have_nan(text, tmp_path):
     with pytest.raises(tg.InputError, match=r"line \d") as raised:
         read_source(path)
     assert "nan" not in str(raised.value).replace(str(path), "")
-    with pytest.raises(tg.InputError, match="to denoise, nan marks"):
-        tg.read_image(path)
+    with pytest.raises(tg.InputError, match="nan for a missing one"):
+        tg.denoise_file(path, tmp_path / "out.csv")
