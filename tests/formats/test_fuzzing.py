@@ -24,7 +24,7 @@ from tvgraver.batch.settings import NoiseSettings, ResultSettings
 from tvgraver.batch.stack_denoiser import StackDenoiser
 from tvgraver.batch.stack_writer import write_stack
 from tvgraver.formats.opening import ReaderBug
-from tvgraver.formats.pictures import bitmaps
+from tvgraver.formats.pictures import bitmap_reader
 from tvgraver.formats.reader import read_stack
 from tvgraver.formats.tables.edge_lists import parse_edge_list
 from tvgraver.formats.writer import encode, encode_picture, lossless_suffix
@@ -72,7 +72,7 @@ def opened(text):
 
 
 def test_a_bug_in_a_reader_is_not_taken_for_damage(monkeypatch):
-    monkeypatch.setattr(bitmaps, "upright", lambda pixels, orientation: pixels.reshape(7, 7, 7))
+    monkeypatch.setattr(bitmap_reader, "upright", lambda pixels, orientation: pixels.reshape(7, 7, 7))
     with pytest.raises(ReaderBug, match="a bug"), refused_on_purpose():
         read_upload(encode(np.eye(4, dtype=np.uint8), ".png"), "x")
 

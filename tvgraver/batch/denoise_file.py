@@ -32,10 +32,10 @@ from tvgraver.batch.settings import (
 from tvgraver.batch.stack_denoiser import StackDenoiser
 from tvgraver.batch.stack_writer import write_stack
 from tvgraver.denoising.plan import Report
+from tvgraver.formats.contents.picture import Picture
 from tvgraver.formats.losses import TIFF_SUFFIXES, fit_to_format
 from tvgraver.formats.metadata.location import location_notices
 from tvgraver.formats.opening import reading
-from tvgraver.formats.picture import Picture
 from tvgraver.formats.reader import guess_format, open_stack
 from tvgraver.formats.sidecars import find_sidecars, sidecar_copies, with_missing_pixels
 from tvgraver.formats.writer import check_suffix, lossless_suffix

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from tvgraver.batch.stack_denoiser import Plans, StackDenoiser
 from tvgraver.denoising.plan import Plan
+from tvgraver.formats.contents.picture import Signals
+from tvgraver.formats.contents.stack import CHANNEL
 from tvgraver.formats.losses import listed
-from tvgraver.formats.picture import Signals
-from tvgraver.formats.stack import CHANNEL
 
 MOST_PLANES_NAMED = 5
 

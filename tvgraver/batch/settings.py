@@ -9,7 +9,7 @@ import numpy as np
 from tvgraver._core.checks import one_of, real_number, yes_or_no
 from tvgraver._core.errors import InputError
 from tvgraver.denoising.plan import COLOUR_SPACES, NOISES
-from tvgraver.formats.stack import DEPTH, TIME, UNNAMED
+from tvgraver.formats.contents.stack import DEPTH, TIME, UNNAMED
 from tvgraver.formats.tables.columns import Columns
 
 # For each value of `along`, the axes of a stack whose planes are smoothed together.

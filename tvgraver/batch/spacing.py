@@ -4,7 +4,7 @@ import math
 
 from tvgraver._core.errors import InputError
 from tvgraver.batch.settings import ALONG, NoiseSettings
-from tvgraver.formats.stack import DEPTH, Series, Spacing
+from tvgraver.formats.contents.stack import DEPTH, Series, Spacing
 
 
 def spacing_for(series: Series, settings: NoiseSettings) -> tuple[float, ...] | None:

@@ -19,9 +19,9 @@ from tvgraver._core.stopping import Stop
 from tvgraver.batch.settings import ALONG, NoiseSettings, ResultSettings
 from tvgraver.batch.spacing import spacing_for
 from tvgraver.denoising.plan import ROUNDING_NOTICE, Plan, Report, make_plan, part_of
-from tvgraver.formats.picture import Picture, is_no_data
-from tvgraver.formats.retyping import cast_values, with_pixels
-from tvgraver.formats.stack import PlaneId, Stack
+from tvgraver.formats.contents.picture import Picture, is_no_data
+from tvgraver.formats.contents.retyping import cast_values, with_pixels
+from tvgraver.formats.contents.stack import PlaneId, Stack
 
 MOST_JOINED_CELLS = 2**25  # the exact solver takes about 80 bytes for each
 WAS_ROUNDED = f"{ROUNDING_NOTICE} To avoid that, write it as float32, in a TIFF or .npy file."

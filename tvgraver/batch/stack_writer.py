@@ -14,12 +14,12 @@ from tvgraver.batch.settings import ResultSettings
 from tvgraver.batch.spacing import spacing_notices
 from tvgraver.batch.stack_denoiser import StackDenoiser, needs_floats
 from tvgraver.denoising.plan import ROUNDING_NOTICE, Report, part_of
+from tvgraver.formats.contents.picture import Picture, depth_in_words
+from tvgraver.formats.contents.retyping import with_pixels
+from tvgraver.formats.contents.stack import PlaneId, Stack, TiffLayout
 from tvgraver.formats.losses import TIFF_SUFFIXES, fit_to_format
 from tvgraver.formats.metadata.location import without_location
-from tvgraver.formats.metadata.metadata import Metadata, TiffPage
-from tvgraver.formats.picture import Picture, depth_in_words
-from tvgraver.formats.retyping import with_pixels
-from tvgraver.formats.stack import PlaneId, Stack, TiffLayout
+from tvgraver.formats.metadata.record import Metadata, TiffPage
 from tvgraver.formats.tiff.pages import DESCRIPTION
 from tvgraver.formats.tiff.writer import ASCII, write_tiff
 from tvgraver.formats.writer import encode_picture, holds_type

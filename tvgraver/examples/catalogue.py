@@ -9,7 +9,7 @@ from tvgraver._core.arrays import Array, Floats
 from tvgraver.examples.control import subproblem
 from tvgraver.examples.samples import DRAWINGS, PHOTOS, sample
 from tvgraver.examples.typed import Example
-from tvgraver.formats.picture import Picture
+from tvgraver.formats.contents.picture import Picture
 from tvgraver.model.graph import build_graph
 from tvgraver.model.problem import Problem
 from tvgraver.problems.constructors import fitting_problem, image_problem, rescaled

@@ -3,7 +3,7 @@
 import functools
 
 from tvgraver._core.resources import ASSETS
-from tvgraver.formats.picture import Picture
+from tvgraver.formats.contents.picture import Picture
 from tvgraver.formats.reader import read_picture
 from tvgraver.model.problem import Problem
 from tvgraver.problems.constructors import image_problem

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from tvgraver.formats.contents.picture import Interpretation, Picture, straight_alpha, upright
 from tvgraver.formats.metadata.colour import chunks_matter, profile_for_chunks
-from tvgraver.formats.picture import Interpretation, Picture, straight_alpha, upright
+from tvgraver.formats.pictures.bitmap_writer import INCH
 from tvgraver.formats.tables.rewriting import FORMULA_NOTICE
 from tvgraver.formats.tiff.writer import is_packed
 
@@ -17,7 +18,6 @@ _WITH_EXIF = (".png", ".webp", *JPEG_SUFFIXES, *TIFF_SUFFIXES)
 _WITH_DENSITY = (".png", ".bmp", *JPEG_SUFFIXES, *TIFF_SUFFIXES)
 _WITH_COMMENT = (*JPEG_SUFFIXES, ".pgm", ".ppm")
 JPEG_SEGMENT_BYTES, JPEG_DENSITY = 65_500, 65_535
-INCH = 0.0254  # in metres
 PNG_DENSITY = 2**31 * INCH
 
 
@@ -55,21 +55,24 @@ def _fit_metadata(picture: Picture, suffix: str, lost: list[str]) -> Picture:
             kept, picture.interpretation.rgb or picture.interpretation.table is not None
         )
         kept = replace(kept, profile=profile or kept.profile)
-        lost += ["colour space (the colours will look different)"] * (profile is None)
+        if profile is None:
+            lost.append("colour space (the colours will look different)")
     if kept.profile and not room:
         lost.append("colour profile")
     if kept.exif and len(kept.exif.block) > room:
         kept = replace(kept, exif=None)
         lost.append("EXIF data")
-    lost += kept.exif.not_movable if kept.exif and is_tiff else []
+    if kept.exif and is_tiff:
+        lost += kept.exif.not_movable
     if kept.xmp and len(kept.xmp) > room:
         kept = replace(kept, xmp=None)
         lost.append("XMP data")
     most = JPEG_DENSITY if suffix in JPEG_SUFFIXES else PNG_DENSITY
     if kept.dpi and not (is_tiff and kept.tiff):
         fits = suffix in _WITH_DENSITY and 1 <= min(kept.dpi) <= max(kept.dpi) <= most
-        kept = kept if fits else replace(kept, dpi=None)
-        lost += ["resolution"] * (not fits)
+        if not fits:
+            kept = replace(kept, dpi=None)
+            lost.append("resolution")
     if kept.aspect and suffix != ".png" and not is_tiff:
         lost.append("pixel aspect ratio")
     is_comment = suffix in _WITH_COMMENT and set(kept.notes) == {"Comment"}
@@ -92,12 +95,14 @@ def _fit_interpretation(picture: Picture, suffix: str, lost: list[str]) -> Pictu
     if interpretation.inverted and pixels.dtype == np.uint8 and pixels.ndim == 2:
         table = np.arange(255, -1, -1, dtype=np.uint8).repeat(3).reshape(-1, 3)
     if suffix not in (".png", ".bmp") or pixels.dtype != np.uint8:
-        lost += ["colour lookup table"] * (interpretation.table is not None)
+        if interpretation.table is not None:
+            lost.append("colour lookup table")
         table = None
     if interpretation.inverted and table is None:
         lost.append("white-is-zero setting (it will look like a negative)")
     if not picture.metadata.has_sidecars:
-        lost += ["mask of missing pixels"] * (picture.valid is not None)
+        if picture.valid is not None:
+            lost.append("mask of missing pixels")
         if interpretation.no_data is not None:
             lost.append(f"no-data value of {interpretation.no_data:g}")
     usual = Interpretation.usual(pixels)

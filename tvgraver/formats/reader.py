@@ -13,16 +13,16 @@ from typing import BinaryIO
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
 from tvgraver._core.writing import PathLike
-from tvgraver.formats.metadata.colour import chunks_matter, profile_matters
-from tvgraver.formats.opening import decoding, is_from_a_decoder, naming, opened, reading
-from tvgraver.formats.picture import (
+from tvgraver.formats.contents.picture import (
     Picture,
     first_frame_notice,
 )
+from tvgraver.formats.contents.stack import Stack
+from tvgraver.formats.metadata.colour import chunks_matter, profile_matters
+from tvgraver.formats.opening import decoding, is_from_a_decoder, naming, opened, reading
 from tvgraver.formats.pictures import npy
-from tvgraver.formats.pictures.bitmaps import decode_bitmap, has_bitmap_signature
+from tvgraver.formats.pictures.bitmap_reader import decode_bitmap, has_bitmap_signature
 from tvgraver.formats.pictures.netpbm import decode_netpbm
-from tvgraver.formats.stack import Stack
 from tvgraver.formats.tables.columns import Columns, as_table_if_it_is_one
 from tvgraver.formats.tables.decoding import decode_table
 from tvgraver.formats.tables.table import is_mostly_numbers

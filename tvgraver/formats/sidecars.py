@@ -10,12 +10,12 @@ import os
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from tvgraver.formats.contents.picture import Picture, has_colour
+from tvgraver.formats.contents.stack import Stack
 from tvgraver.formats.losses import TIFF_SUFFIXES, listed
 from tvgraver.formats.metadata import gdal
 from tvgraver.formats.opening import opened
-from tvgraver.formats.picture import Picture, has_colour
 from tvgraver.formats.reader import open_stack
-from tvgraver.formats.stack import Stack
 from tvgraver.formats.writer import MATRIX_SUFFIXES
 
 WORLD, PROJECTION, AUXILIARY, MASK = ".wld", ".prj", ".aux.xml", ".msk"

@@ -3,51 +3,41 @@
 from __future__ import annotations
 
 import io
-import struct
 import warnings
-import zlib
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from PIL import Image, PngImagePlugin
 
 from tvgraver._core.arrays import Array
 from tvgraver._core.checks import numeric_array
 from tvgraver._core.errors import InputError
 from tvgraver._core.writing import PathLike, replacing
-from tvgraver.formats.losses import INCH, TIFF_SUFFIXES
-from tvgraver.formats.metadata.exif import PREFIX
-from tvgraver.formats.metadata.metadata import Metadata
-from tvgraver.formats.picture import (
+from tvgraver.formats.contents.picture import (
     MAX_CHANNELS,
     Interpretation,
     Picture,
     channel_count,
     depth_in_words,
-    eight_bit_table,
     scale_to_full_range,
 )
+from tvgraver.formats.contents.stack import TiffLayout
+from tvgraver.formats.losses import TIFF_SUFFIXES
+from tvgraver.formats.pictures.bitmap_writer import (
+    EIGHT_BIT,
+    LONGEST_SIDE,
+    encode_png,
+    encode_with_pillow,
+)
 from tvgraver.formats.pictures.netpbm import encode_netpbm
-from tvgraver.formats.stack import TiffLayout
 from tvgraver.formats.tables.rewriting import encode_table
 from tvgraver.formats.tiff.writer import write_tiff
 
-# For each suffix: Pillow's format, the channel counts that it holds at 8 bits, and its options.
-_EIGHT_BIT: dict[str, tuple[str, tuple[int, ...], dict[str, Any]]] = {
-    ".jpg": ("JPEG", (1, 3), {"quality": 95, "subsampling": 0}),
-    ".jpeg": ("JPEG", (1, 3), {"quality": 95, "subsampling": 0}),
-    ".webp": ("WEBP", (1, 3, 4), {"lossless": True, "exact": True}),
-    ".bmp": ("BMP", (1, 3), {}),
-}
 _NETPBM = {".pgm": 1, ".ppm": 3}
 _TEXT = {".csv": ",", ".tsv": "\t", ".txt": " "}
 MATRIX_SUFFIXES = (".npy", *_TEXT)
-SUFFIXES = (".png", *TIFF_SUFFIXES, *MATRIX_SUFFIXES, *_EIGHT_BIT, *_NETPBM)
-_LONGEST_SIDE = {"JPEG": 65_500, "WEBP": 16_383}
-_PNG_HEADER_BYTES = 33
+SUFFIXES = (".png", *TIFF_SUFFIXES, *MATRIX_SUFFIXES, *EIGHT_BIT, *_NETPBM)
 DARK = 16  # shades below this look black
 
 
@@ -118,11 +108,11 @@ def lossless_suffix(source_format: str, dtype: np.dtype | None = None) -> str:
 def holds_type(suffix: str, dtype: np.dtype) -> bool:
     if suffix in (*TIFF_SUFFIXES, *MATRIX_SUFFIXES):
         return True
-    return bool(dtype == np.uint8 or (dtype == np.uint16 and suffix not in _EIGHT_BIT))
+    return bool(dtype == np.uint8 or (dtype == np.uint16 and suffix not in EIGHT_BIT))
 
 
 def fits_jpeg(picture: Picture) -> bool:
-    is_small = max(picture.pixels.shape) <= _LONGEST_SIDE["JPEG"]
+    is_small = max(picture.pixels.shape) <= LONGEST_SIDE["JPEG"]
     return is_small and picture.pixels.dtype == np.uint8 and picture.channels in (1, 3)
 
 
@@ -153,12 +143,12 @@ def encode_picture(picture: Picture, suffix: str) -> bytes:
     if suffix in _TEXT and channels == 1:
         return "".join(_TEXT[suffix].join(row) + "\n" for row in pixels.astype(str)).encode()
     if suffix == ".png" and channels <= 4:
-        return _encode_png(_unsigned(pixels, suffix, 16), picture)
+        return encode_png(_unsigned(pixels, suffix, 16), picture)
     if _NETPBM.get(suffix) == channels:
         comment = picture.metadata.notes.get("Comment", "")
         return encode_netpbm(_unsigned(pixels, suffix, 16), picture.interpretation.white, comment)
-    if suffix in _EIGHT_BIT and channels in _EIGHT_BIT[suffix][1]:
-        return _encode_with_pillow(_unsigned(pixels, suffix, 8), picture, suffix)
+    if suffix in EIGHT_BIT and channels in EIGHT_BIT[suffix][1]:
+        return encode_with_pillow(_unsigned(pixels, suffix, 8), picture, suffix)
     raise InputError(f"{suffix} cannot hold {channels} channels. Use .png or .tif.")
 
 
@@ -172,60 +162,3 @@ def _unsigned(pixels: Array, suffix: str, most_bits: int) -> Array:
             return pixels.astype(narrowest)
     depth = depth_in_words(pixels.dtype)
     raise InputError(f"{suffix} cannot hold these {depth} values. Use .tif or .npy.")
-
-
-def _as_image(pixels: Array, table: Array | None) -> Image.Image:
-    image = Image.fromarray(pixels)
-    if table is not None:
-        image.putpalette(eight_bit_table(table).tobytes())
-    return image
-
-
-def _encode_with_pillow(pixels: Array, picture: Picture, suffix: str) -> bytes:
-    (kind, _, options), metadata = _EIGHT_BIT[suffix], picture.metadata
-    if max(pixels.shape) > (most := _LONGEST_SIDE.get(kind, np.inf)):
-        raise InputError(f"{suffix} holds up to {most:,} pixels a side. Use .png or .tif.")
-    described = {
-        "icc_profile": metadata.profile,
-        "exif": metadata.exif and PREFIX + metadata.exif.block,
-        "xmp": metadata.xmp,
-        "dpi": metadata.dpi,
-        "comment": metadata.notes.get("Comment"),
-    }
-    stream, given = io.BytesIO(), {key: value for key, value in described.items() if value}
-    _as_image(pixels, picture.interpretation.table).save(stream, kind, **options, **given)
-    return stream.getvalue()
-
-
-def _encode_png(pixels: Array, picture: Picture) -> bytes:
-    import imagecodecs
-
-    stream = io.BytesIO()
-    if picture.interpretation.table is not None:
-        _as_image(pixels, picture.interpretation.table).save(stream, "PNG", compress_level=3)
-        data = stream.getvalue()
-    else:
-        # The encoder's own buffer is too small for narrow pictures, as each row has an extra byte.
-        room = int(1.01 * (pixels.nbytes + len(pixels))) + 1024
-        data = bytes(imagecodecs.png_encode(pixels, level=3, out=room))
-    chunks = io.BytesIO()
-    for name, content in _png_chunks(picture.metadata):
-        PngImagePlugin.putchunk(chunks, name, content)
-    return data[:_PNG_HEADER_BYTES] + chunks.getvalue() + data[_PNG_HEADER_BYTES:]
-
-
-def _png_chunks(metadata: Metadata) -> list[tuple[bytes, bytes]]:
-    chunks = list(metadata.colour.items())
-    if metadata.profile:
-        chunks.append((b"iCCP", b"ICC profile\0\0" + zlib.compress(metadata.profile)))
-    if metadata.dpi:
-        per_metre = (round(each / INCH) for each in metadata.dpi)
-        chunks.append((b"pHYs", struct.pack(">IIB", *per_metre, 1)))
-    elif metadata.aspect:
-        chunks.append((b"pHYs", struct.pack(">IIB", *metadata.aspect, 0)))
-    if metadata.exif:
-        chunks.append((b"eXIf", metadata.exif.block))
-    texts = {key.encode("latin-1"): text.encode() for key, text in metadata.notes.items()}
-    if metadata.xmp:
-        texts[b"XML:com.adobe.xmp"] = metadata.xmp
-    return chunks + [(b"iTXt", key + bytes(5) + text) for key, text in texts.items()]

@@ -18,8 +18,8 @@ from tvgraver._core.arrays import Array
 from tvgraver._core.checks import finite_array, real_number
 from tvgraver._core.errors import InputError
 from tvgraver._core.writing import PathLike
+from tvgraver.formats.contents.picture import Picture
 from tvgraver.formats.opening import decoding, reading
-from tvgraver.formats.picture import Picture
 from tvgraver.formats.reader import decode_picture, is_archive
 from tvgraver.formats.sidecars import find_sidecars, with_missing_pixels
 from tvgraver.model.problem import Problem, check_one_budget, check_problem

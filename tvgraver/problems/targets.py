@@ -7,7 +7,7 @@ from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.checks import first_position
 from tvgraver._core.errors import InputError
 from tvgraver._core.pixels import white_level
-from tvgraver.formats.picture import Interpretation, Picture
+from tvgraver.formats.contents.picture import Interpretation, Picture
 
 LUMA = (0.299, 0.587, 0.114)
 

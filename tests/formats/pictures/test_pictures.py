@@ -10,8 +10,8 @@ import tifffile
 from PIL import Image, ImageCms, ImageOps
 
 import tvgraver as tg
-from tvgraver.formats.metadata.metadata import Metadata
-from tvgraver.formats.picture import Interpretation, Picture
+from tvgraver.formats.contents.picture import Interpretation, Picture
+from tvgraver.formats.metadata.record import Metadata
 from tvgraver.formats.reader import read_picture
 from tvgraver.formats.writer import encode, encode_picture
 from tvgraver.problems.loading import read_upload

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tvgraver.formats.picture import Interpretation, Picture
+from tvgraver.formats.contents.picture import Interpretation, Picture
 from tvgraver.ui.denoise import layers
 from tvgraver.ui.denoise.contrast import contrast_stops, usual_contrast
 from tvgraver.ui.denoise.summary import change_in_words

@@ -9,7 +9,7 @@ import struct
 import numpy as np
 from PIL import Image, ImageCms
 
-from tvgraver.formats.metadata.metadata import Metadata
+from tvgraver.formats.metadata.record import Metadata
 
 COLOUR_CHUNKS = (b"cICP", b"mDCV", b"cLLI", b"sRGB", b"gAMA", b"cHRM")
 # The CIE x and y of the white point, and of red, green and blue.

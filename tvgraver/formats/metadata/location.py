@@ -14,7 +14,7 @@ from PIL import ExifTags, TiffTags
 from tvgraver.formats.losses import listed
 from tvgraver.formats.metadata import gdal
 from tvgraver.formats.metadata.exif import GPS, INTEROP, PHOTO, Tags, rebuilt
-from tvgraver.formats.metadata.metadata import Metadata, TiffPage
+from tvgraver.formats.metadata.record import Metadata, TiffPage
 from tvgraver.formats.tiff.pages import COLOUR_MAP, DESCRIPTION, NO_DATA, ONLY_IN_TIFF, VALUE_TAGS
 
 # The equipment, its settings, the date and the form of the pixels. A time zone is a rough place.
@@ -53,7 +53,10 @@ def without_location(metadata: Metadata) -> tuple[Metadata, list[str]]:
     if exif := metadata.exif:
         exif = rebuilt(exif, _placeless_exif(exif.tags, lost))
         lost += metadata.exif.not_movable
-    lost += ["XMP data"] * bool(metadata.xmp) + ["text notes"] * bool(metadata.notes)
+    if metadata.xmp:
+        lost.append("XMP data")
+    if metadata.notes:
+        lost.append("text notes")
     if metadata.table and metadata.table.has_comments():
         lost.append("titles and comments")
     kept = Metadata(
@@ -116,17 +119,20 @@ def _placeless_description(text: bytes, lost: list[str]) -> bytes:
     try:
         if text.startswith(b"ImageJ="):
             lines = list(filter(_PLACELESS_IMAGEJ.fullmatch, text.splitlines()))
-            lost += ["ImageJ properties"] * (len(lines) < len(text.strip().splitlines()))
+            if len(lines) < len(text.strip().splitlines()):
+                lost.append("ImageJ properties")
             return b"\n".join(lines) + b"\n"
         if text.rstrip().endswith(b"OME>"):
             return _placeless_ome(text, lost)
         if text.startswith(b"{") and "shape" in (found := json.loads(text)):
             kept = {key: found[key] for key in ("shape", "axes", "truncated") if key in found}
-            lost += ["text notes"] * (kept != found)
+            if kept != found:
+                lost.append("text notes")
             return json.dumps(kept).encode()
     except (ValueError, LookupError, ElementTree.ParseError):
         pass  # it only looked like one of these, and so it is free text
-    lost += ["text notes"] * bool(text)
+    if text:
+        lost.append("text notes")
     return b""
 
 
@@ -136,8 +142,8 @@ def _placeless_ome(text: bytes, lost: list[str]) -> bytes:
         own = {k: v for k, v in source.attrib.items() if re.fullmatch(_PLACELESS_OME[name], k)}
         element = ElementTree.Element(name, own)
         element.extend(copy(e) for e in source if e.tag.rpartition("}")[2] in _PLACELESS_OME)
-        is_whole = len(element) == len(source) and own == source.attrib
-        lost.extend(["OME names, annotations and stage positions"] * (not is_whole))
+        if len(element) < len(source) or own != source.attrib:
+            lost.append("OME names, annotations and stage positions")
         return element
 
     root = ElementTree.fromstring(text)

@@ -12,8 +12,8 @@ import numpy as np
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
 from tvgraver._core.pixels import white_level
-from tvgraver.formats.metadata.metadata import Metadata, decode_note
-from tvgraver.formats.picture import Interpretation, Picture, check_dimensions, upright
+from tvgraver.formats.contents.picture import Interpretation, Picture, check_dimensions, upright
+from tvgraver.formats.metadata.record import Metadata, decode_note
 
 _FIELD = rb"(?:\s|#[^\r\n]*[\r\n])+([-+\d.eE]{1,24})"
 _HEADER = re.compile(rb"P([2356fF])" + 3 * _FIELD + rb"\s")

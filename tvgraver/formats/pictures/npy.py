@@ -10,7 +10,7 @@ import numpy as np
 
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
-from tvgraver.formats.picture import (
+from tvgraver.formats.contents.picture import (
     MAX_CHANNELS,
     Interpretation,
     Picture,
@@ -19,7 +19,7 @@ from tvgraver.formats.picture import (
     scale_to_full_range,
     upright,
 )
-from tvgraver.formats.stack import MAX_PLANES, Series, Stack
+from tvgraver.formats.contents.stack import MAX_PLANES, Series, Stack
 
 SIGNATURE = b"\x93NUMPY"
 

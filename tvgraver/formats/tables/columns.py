@@ -10,8 +10,8 @@ import numpy as np
 
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
+from tvgraver.formats.contents.picture import Picture, Signals
 from tvgraver.formats.losses import listed
-from tvgraver.formats.picture import Picture, Signals
 from tvgraver.formats.tables.layout import INDEX_HEADINGS, POSITION_NAME, counts_up
 
 LEAST_SAMPLES = 8  # fewer could be in order by chance

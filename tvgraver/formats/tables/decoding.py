@@ -6,8 +6,8 @@ import numpy as np
 
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
-from tvgraver.formats.metadata.metadata import Metadata
-from tvgraver.formats.picture import Interpretation, Picture, Signals
+from tvgraver.formats.contents.picture import Interpretation, Picture, Signals
+from tvgraver.formats.metadata.record import Metadata
 from tvgraver.formats.tables.cells import Kind, quoted
 from tvgraver.formats.tables.columns import MOST_COLUMNS, Columns, NumberColumns
 from tvgraver.formats.tables.doubts import check_numbers, not_a_number

@@ -4,7 +4,7 @@ import re
 from typing import Any
 from xml.etree import ElementTree
 
-from tvgraver.formats.stack import CHANNEL, Series
+from tvgraver.formats.contents.stack import CHANNEL, Series
 
 # Bio-Formats labels each plane with its position and the file's title, as in "c:1/2 z:3/9 - cells".
 _POSITION = re.compile(r"c:\d+/\d+")

@@ -10,10 +10,7 @@ from PIL import Image, UnidentifiedImageError
 
 from tvgraver._core.arrays import Array, Flags
 from tvgraver._core.errors import InputError
-from tvgraver.formats.metadata import gdal
-from tvgraver.formats.metadata.exif import GPS, PHOTO, read_exif, rebuilt, utf8_texts
-from tvgraver.formats.metadata.metadata import GEOREFERENCING, ORIENTATION, Metadata, TiffPage
-from tvgraver.formats.picture import (
+from tvgraver.formats.contents.picture import (
     Interpretation,
     Picture,
     check_dimensions,
@@ -22,7 +19,10 @@ from tvgraver.formats.picture import (
     scale_to_full_range,
     upright,
 )
-from tvgraver.formats.pictures.bitmaps import pillow_pixels
+from tvgraver.formats.metadata import gdal
+from tvgraver.formats.metadata.exif import GPS, PHOTO, read_exif, rebuilt, utf8_texts
+from tvgraver.formats.metadata.record import GEOREFERENCING, ORIENTATION, Metadata, TiffPage
+from tvgraver.formats.pictures.bitmap_reader import pillow_pixels
 
 # Values of the PhotometricInterpretation tag, and then of the ExtraSamples tag.
 MIN_IS_WHITE, MIN_IS_BLACK, RGB, PALETTE, MASK, CMYK, YCBCR, LAB = 0, 1, 2, 3, 4, 5, 6, 8

@@ -15,8 +15,8 @@ import numpy as np
 
 from tvgraver._core.arrays import Array, Flags
 from tvgraver._core.errors import InputError
-from tvgraver.formats.picture import Picture
-from tvgraver.formats.stack import MAX_PLANES, PlaneId, Series, Stack, TiffLayout
+from tvgraver.formats.contents.picture import Picture
+from tvgraver.formats.contents.stack import MAX_PLANES, PlaneId, Series, Stack, TiffLayout
 from tvgraver.formats.tiff import ome
 from tvgraver.formats.tiff.channel_names import channel_names
 from tvgraver.formats.tiff.pages import (

@@ -4,7 +4,7 @@ import math
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from tvgraver.formats.stack import Spacing
+from tvgraver.formats.contents.stack import Spacing
 
 _MICROMETRES = {
     "pm": 1e-6,

@@ -9,10 +9,10 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from tvgraver._core.arrays import Array
+from tvgraver.formats.contents.picture import Picture
+from tvgraver.formats.contents.stack import TiffLayout
 from tvgraver.formats.metadata.exif import GPS, PHOTO, Exif, encode_tags
-from tvgraver.formats.metadata.metadata import ORIENTATION
-from tvgraver.formats.picture import Picture
-from tvgraver.formats.stack import TiffLayout
+from tvgraver.formats.metadata.record import ORIENTATION
 from tvgraver.formats.tiff.ome import with_page_numbers
 from tvgraver.formats.tiff.pages import DESCRIPTION, EXIF_TEXTS, SOFTWARE, XMP
 

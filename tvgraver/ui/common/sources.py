@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
+from tvgraver.formats.contents.picture import Picture
 from tvgraver.formats.losses import listed
-from tvgraver.formats.picture import Picture
 from tvgraver.ui.common import runtime, uploads
 from tvgraver.ui.common.shell import notice, tell_on_page
 from tvgraver.ui.common.widgets import held_widget

@@ -12,8 +12,8 @@ import streamlit as st
 from cachetools import LRUCache
 
 from tvgraver._core.errors import InputError
-from tvgraver.formats.metadata.metadata import Metadata
-from tvgraver.formats.picture import Picture
+from tvgraver.formats.contents.picture import Picture
+from tvgraver.formats.metadata.record import Metadata
 from tvgraver.formats.reader import guess_format, read_stack
 from tvgraver.model.problem import Problem
 from tvgraver.problems.loading import read_upload

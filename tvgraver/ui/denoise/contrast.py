@@ -10,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 from tvgraver._core.arrays import Floats
 from tvgraver._core.checks import MAX_MAGNITUDE
 from tvgraver._core.pixels import white_level
-from tvgraver.formats.picture import Picture
+from tvgraver.formats.contents.picture import Picture
 from tvgraver.ui.common.widgets import held_widget
 from tvgraver.ui.denoise.layers import unknown, values_of
 from tvgraver.ui.denoise.state import Range, ShownPlane

@@ -10,8 +10,8 @@ from streamlit.delta_generator import DeltaGenerator
 from tvgraver import denoising
 from tvgraver.batch.stack_denoiser import StackDenoiser
 from tvgraver.batch.stack_writer import notices_for
+from tvgraver.formats.contents.picture import Picture
 from tvgraver.formats.losses import listed
-from tvgraver.formats.picture import Picture
 from tvgraver.formats.writer import fits_jpeg
 from tvgraver.ui.common import uploads
 from tvgraver.ui.common.jobs import follow, forget, job_for, show_progress

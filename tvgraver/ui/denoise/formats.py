@@ -9,7 +9,7 @@ from tvgraver.batch.names import tagged
 from tvgraver.batch.settings import SAME_TYPE
 from tvgraver.batch.stack_denoiser import StackDenoiser, needs_floats
 from tvgraver.batch.stack_writer import float_type
-from tvgraver.formats.stack import PlaneId
+from tvgraver.formats.contents.stack import PlaneId
 from tvgraver.formats.writer import fits_jpeg, lossless_suffix
 
 JPEG = ".jpg"

@@ -8,13 +8,13 @@ from PIL import Image
 
 from tvgraver._core.arrays import Array, Flags
 from tvgraver._core.pixels import white_level
-from tvgraver.formats.metadata.metadata import Metadata
-from tvgraver.formats.picture import (
+from tvgraver.formats.contents.picture import (
     Interpretation,
     Picture,
     eight_bit_table,
     straight_alpha,
 )
+from tvgraver.formats.metadata.record import Metadata
 from tvgraver.formats.writer import encode_picture
 from tvgraver.ui.denoise.state import Box, ShownPlane, crop
 

@@ -5,7 +5,7 @@ import zlib
 import numpy as np
 from streamlit.delta_generator import DeltaGenerator
 
-from tvgraver.formats.stack import CHANNEL, DEPTH, TIME, PlaneId, Stack
+from tvgraver.formats.contents.stack import CHANNEL, DEPTH, TIME, PlaneId, Stack
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.widgets import held_widget
 from tvgraver.ui.denoise.layers import bands_of

@@ -7,7 +7,7 @@ import streamlit as st
 from cachetools import LRUCache
 
 from tvgraver.batch.settings import ALONG, NoiseSettings, ResultSettings
-from tvgraver.formats.stack import Stack
+from tvgraver.formats.contents.stack import Stack
 from tvgraver.ui.common import controls, uploads
 from tvgraver.ui.common.memory import memory
 

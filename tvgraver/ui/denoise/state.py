@@ -13,9 +13,9 @@ from tvgraver.batch.stack_denoiser import Plans, StackDenoiser, needs_floats
 from tvgraver.batch.stack_writer import float_type
 from tvgraver.denoising.plan import Plan
 from tvgraver.examples.samples import NOISY_PHOTO, sample
-from tvgraver.formats.picture import Picture
+from tvgraver.formats.contents.picture import Picture
+from tvgraver.formats.contents.stack import PlaneId, Stack
 from tvgraver.formats.reader import read_stack
-from tvgraver.formats.stack import PlaneId, Stack
 from tvgraver.formats.tables.columns import Columns
 from tvgraver.ui.common import kept
 from tvgraver.ui.common.uploads import Upload

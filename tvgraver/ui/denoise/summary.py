@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from tvgraver._core.arrays import Array
-from tvgraver.formats.picture import Picture
+from tvgraver.formats.contents.picture import Picture
 from tvgraver.ui.common.shell import as_markdown_text, notice
 from tvgraver.ui.denoise.formats import gets_floats
 from tvgraver.ui.denoise.layers import unknown, values_of

@@ -11,8 +11,8 @@ from tvgraver._core.errors import InputError
 from tvgraver.batch.settings import NoiseSettings
 from tvgraver.batch.stack_denoiser import StackDenoiser
 from tvgraver.examples.samples import NOISY_PHOTO, PHOTOS
-from tvgraver.formats.picture import Picture
-from tvgraver.formats.stack import PlaneId
+from tvgraver.formats.contents.picture import Picture
+from tvgraver.formats.contents.stack import PlaneId
 from tvgraver.ui.common import controls, uploads
 from tvgraver.ui.common.jobs import follow, job_for, show_progress, solver_slot
 from tvgraver.ui.common.presence import session_stop

@@ -19,10 +19,7 @@ from PIL import ExifTags, Image, ImageCms, ImageFile, PngImagePlugin, Unidentifi
 
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
-from tvgraver.formats.metadata.colour import COLOUR_CHUNKS, chunks_for_nclx
-from tvgraver.formats.metadata.exif import PREFIX, read_exif
-from tvgraver.formats.metadata.metadata import GEOREFERENCING, Metadata, decode_note
-from tvgraver.formats.picture import (
+from tvgraver.formats.contents.picture import (
     Interpretation,
     Picture,
     check_dimensions,
@@ -32,6 +29,9 @@ from tvgraver.formats.picture import (
     too_large,
     upright,
 )
+from tvgraver.formats.metadata.colour import COLOUR_CHUNKS, chunks_for_nclx
+from tvgraver.formats.metadata.exif import PREFIX, read_exif
+from tvgraver.formats.metadata.record import GEOREFERENCING, Metadata, decode_note
 
 # Pillow knows dozens more. They are left out, because some have no signature and would match any
 # file, and one runs Ghostscript.

@@ -13,8 +13,8 @@ import numpy as np
 from tvgraver._core.arrays import Array
 from tvgraver._core.errors import InputError
 from tvgraver._core.pixels import white_level
-from tvgraver.formats.metadata.metadata import TiffPage
-from tvgraver.formats.picture import Picture, is_no_data
+from tvgraver.formats.contents.picture import Picture, is_no_data
+from tvgraver.formats.metadata.record import TiffPage
 from tvgraver.formats.tiff.pages import COLOUR_MAP, DESCRIPTION, VALUE_TAGS
 from tvgraver.formats.tiff.writer import SHORT, colour_map
 

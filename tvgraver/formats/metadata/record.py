@@ -1,4 +1,4 @@
-"""A file's metadata: its colour profile, resolution, EXIF, XMP, comments and TIFF tags."""
+"""The record of a file's metadata: its colour profile, resolution, EXIF, XMP, notes and tags."""
 
 import re
 from dataclasses import dataclass, field, replace

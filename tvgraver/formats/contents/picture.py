@@ -8,7 +8,7 @@ import numpy as np
 from tvgraver._core.arrays import Array, Flags
 from tvgraver._core.errors import InputError
 from tvgraver._core.pixels import white_level
-from tvgraver.formats.metadata.metadata import Metadata
+from tvgraver.formats.metadata.record import Metadata
 
 MAX_PIXELS = 80_000_000
 MAX_CHANNELS = 16
@@ -173,9 +173,10 @@ def is_display_table(colours: Array, indices: Array) -> bool:
     """
     scaled = colours * (255 / white_level(colours.dtype))
     steps = np.abs(np.diff(scaled, axis=0)).max(axis=1)
+    judged = [steps[: int(indices.max())]]
     # A dim picture uses only a few entries, so a table without padding is also judged as a whole.
-    is_full = np.count_nonzero(steps) > len(steps) / 2
-    judged = [steps[: int(indices.max())], *[steps] * bool(is_full)]
+    if np.count_nonzero(steps) > len(steps) / 2:
+        judged.append(steps)
     return any(len(each) >= 16 and each.mean() <= 8 for each in judged)
 
 

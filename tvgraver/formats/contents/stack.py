@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tvgraver.formats.picture import Picture
+from tvgraver.formats.contents.picture import Picture
 
 # tifffile's letters for axes. I and Q are axes whose meaning the file does not state.
 CHANNEL, DEPTH, TIME, UNNAMED = "C", "Z", "T", "IQ"
