@@ -72,7 +72,9 @@ def opened(text):
 
 
 def test_a_bug_in_a_reader_is_not_taken_for_damage(monkeypatch):
-    monkeypatch.setattr(bitmap_reader, "upright", lambda pixels, orientation: pixels.reshape(7, 7, 7))
+    monkeypatch.setattr(
+        bitmap_reader, "upright", lambda pixels, orientation: pixels.reshape(7, 7, 7)
+    )
     with pytest.raises(ReaderBug, match="a bug"), refused_on_purpose():
         read_upload(encode(np.eye(4, dtype=np.uint8), ".png"), "x")
 
