@@ -1,13 +1,15 @@
 """The simplex: its speed against HiGHS and on flat pictures, and how often it finds the optimum.
 
-python benchmarks/simplex.py [speed] [flat] [optima]
+python benchmarks/simplex.py [speed] [flat] [optima] [own_score]
 """
 
 import statistics
+import time
 
 from common import median_time, print_table, run_parts, timed, trust_region_instances
 
 import tvgraver as tg
+from tvgraver.examples.families import even_gradient
 from tvgraver.examples.samples import paper_problem, sample
 from tvgraver.paper.highs import solve_with_highs
 from tvgraver.problems.targets import to_target
@@ -82,5 +84,29 @@ def optima():
     print_table((f"Optima found, of {len(instances)}", "p = 0", "p = 1"), rows)
 
 
+def own_score():
+    """The processor time of a pivot with the paper's score, built in and as a user's function."""
+
+    def papers(r, budget_change, size, p):
+        return r / (1 + max(budget_change, 0.0)) ** p
+
+    def nanoseconds(problem, p, score):
+        began = time.process_time()
+        pivots = simplex(problem, p=p, score=score, trials=10, workers=1).pivots
+        return 1e9 * (time.process_time() - began) / pivots
+
+    problems = {
+        "camera": paper_problem("camera", 64, alpha=2, delta=0.75),
+        "even gradient": even_gradient(32, 128, 1.0),
+    }
+    rows = []
+    for name, problem in problems.items():
+        for p in (0, 0.75, 1):
+            pairs = [[nanoseconds(problem, p, score) for score in (None, papers)] for _ in range(7)]
+            built_in, own = map(min, zip(*pairs, strict=True))
+            rows.append((name, p, f"{built_in:.0f}", f"{own:.0f}", f"{own / built_in:.2f}"))
+    print_table(("Problem", "p", "Built in, ns", "Own, ns", "Ratio"), rows)
+
+
 if __name__ == "__main__":
-    run_parts(speed, flat, optima)
+    run_parts(speed, flat, optima, own_score)

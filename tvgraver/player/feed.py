@@ -55,8 +55,10 @@ class Presentation:
     def label(self) -> str:
         options, trial = self.options, f", trial {self.trial}" if self.trial else ""
         init = options.init.capitalize() if isinstance(options.init, str) else "given start"
-        basis = ", fresh basis" if options.basis == "fresh" else ""
-        return f"p = {options.p:g}, {init}, {options.schedule}{basis}, seed {options.seed}{trial}"
+        rule = ", fresh basis" if options.basis == "fresh" else ""
+        if options.score:
+            rule += f", score {options.score.name}"
+        return f"p = {options.p:g}, {init}, {options.schedule}{rule}, seed {options.seed}{trial}"
 
     @property
     def identity(self) -> tuple[object, ...]:
@@ -199,6 +201,7 @@ class Feed:
             "statement": problem_statement(presentation.labelled)._asdict(),
             "bound": self.recorded_run.bound,
             "p": presentation.options.p,
+            "ownScore": presentation.options.score is not None,
             "basis": presentation.options.basis,
             "label": presentation.label,
             "title": ", ".join(filter(None, (presentation.title, presentation.details))),

@@ -29,6 +29,7 @@ from tvgraver.player.scene import (
     positions_of,
     reference_picture,
 )
+from tvgraver.solvers.simplex.own_score import ScoreFunction
 from tvgraver.solvers.simplex.run import Run
 from tvgraver.solvers.stepper import checked_options
 
@@ -72,6 +73,7 @@ def replay(
     init: str | ArrayLike = "zero",
     schedule: str = "alternate",
     basis: str = "kept",
+    score: ScoreFunction | None = None,
     seed: int = 0,
 ) -> Replay:
     """Record one run of the simplex method, to watch in a notebook or save as a web page.
@@ -94,6 +96,8 @@ def replay(
     basis : {"kept", "fresh"}
         "kept" carries the basis over from one move to the next. "fresh" draws a new one for every
         move, as the paper's Algorithm 3 is printed.
+    score : callable, optional
+        Your own pivot rule, a function `score(r, budget_change, size, p)`, as in `solve`.
     seed : int
         Seeds the random choices. The same seed gives the same run.
 
@@ -114,7 +118,7 @@ def replay(
     >>> tg.replay(tg.image_problem([[3, 3], [3, 0]], alpha=0.5, budget=6))
     <Replay: show it in a notebook, or use save("run.html")>
     """
-    options = checked_options(problem, p, init, schedule, seed, basis)
+    options = checked_options(problem, p, init, schedule, seed, basis, score)
     check_drawable(problem)
     show = Presentation(
         LabelledProblem(problem), options, 0, "replay", "The randomized simplex", "run", 0

@@ -34,11 +34,12 @@ from tvgraver.solvers.cuts.lagrangian import Relaxation, best_bound, relax
 from tvgraver.solvers.initializers import checked_init, overuse, starting_point
 from tvgraver.solvers.paths.layout import Layout, path_layout
 from tvgraver.solvers.paths.method import solve_path
+from tvgraver.solvers.simplex.own_score import ScoreFunction, checked_score
 from tvgraver.solvers.simplex.state import BASES, SCHEDULES
 from tvgraver.solvers.trials import Outcome, best_of_trials
 
 METHODS = ("auto", "simplex", "exact")
-SIMPLEX_ONLY = ("p", "schedule", "basis", "trials")
+SIMPLEX_ONLY = ("p", "schedule", "basis", "score", "trials")
 MAX_WORKERS = 1024
 
 
@@ -50,6 +51,7 @@ def solve(
     init: str | ArrayLike = "penalized",
     schedule: str = "alternate",
     basis: str = "kept",
+    score: ScoreFunction | None = None,
     trials: int = 100,
     seed: int = 0,
     time_limit: float | None = None,
@@ -87,6 +89,11 @@ def solve(
         "kept" carries the basis over from one move to the next. "fresh" draws a new one for every
         move, as the paper's Algorithm 3 is printed. That takes more pivots, and often finds a
         better point.
+    score : callable, optional
+        Your own pivot rule for the simplex: a function `score(r, budget_change, size, p)` that
+        returns a number. `size` counts the vertices of the variable's subtree. Of the variables
+        with r < 0 that fit the budget, the one with the lowest score enters. numba compiles the
+        function, so it may use arithmetic, `if`, `math` and NumPy, but no other Python function.
     trials : int
         How many times to run the simplex, each time with different random choices.
     seed : int
@@ -114,6 +121,7 @@ def solve(
     InputError
         If an argument is invalid, or it is proved that no point meets all the budgets. "exact" also
         raises it if the costs differ so much in size that floating point cannot prove an optimum.
+        The simplex raises it if `score` cannot be compiled, or returns NaN.
     TimeoutError
         If the work ended before any point was found that meets all the budgets, and without a proof
         that there is none. This cannot happen with one budget.
@@ -121,8 +129,8 @@ def solve(
     Warns
     -----
     UserWarning
-        If `p`, `schedule`, `basis` or `trials` differs from its default and the method is not
-        "simplex". The other methods ignore those. Also if `init` is over budget.
+        If `p`, `schedule`, `basis`, `score` or `trials` differs from its default and the method is
+        not "simplex". The other methods ignore those. Also if `init` is over budget.
 
     References
     ----------
@@ -151,6 +159,7 @@ def solve(
         None if time_limit is None else real_number("time_limit", time_limit, least=0),
         gap=0.0 if gap is None else real_number("gap", gap, least=0),
         basis=one_of("basis", basis, BASES),
+        score=checked_score(score),
         varies_p=varies_p,
     )
     if options.method == "simplex":

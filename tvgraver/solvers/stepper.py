@@ -19,6 +19,7 @@ from tvgraver.model.options import SolveOptions
 from tvgraver.model.problem import Problem, as_given, check_one_budget, check_problem
 from tvgraver.solvers.initializers import checked_init, overuse, starting_point
 from tvgraver.solvers.simplex.forest import LEADS, TRAILS, TREE
+from tvgraver.solvers.simplex.own_score import ScoreFunction, checked_score
 from tvgraver.solvers.simplex.pricing import CANDIDATE, list_improving
 from tvgraver.solvers.simplex.run import Run
 from tvgraver.solvers.simplex.state import BASES, SCHEDULES
@@ -49,7 +50,8 @@ class Candidate:
     budget_change : float
         ΔH, the rate at which the budget used changes as the variable enters.
     score : float
-        r / (1 + max(ΔH, 0))^p. By default the candidate with the lowest score enters.
+        r / (1 + max(ΔH, 0))^p, or the value of your own `score`. By default the candidate with
+        the lowest score enters.
     """
 
     vertex: int
@@ -115,6 +117,8 @@ class Stepper:
     basis : {"kept", "fresh"}
         "kept" carries the basis over from one move to the next. "fresh" draws a new one for every
         move, as the paper's Algorithm 3 is printed.
+    score : callable, optional
+        Your own pivot rule, a function `score(r, budget_change, size, p)`, as in `solve`.
     seed : int
         Seeds the random choices. The same seed gives the same run.
 
@@ -141,10 +145,11 @@ class Stepper:
         init: str | ArrayLike = "zero",
         schedule: str = "alternate",
         basis: str = "kept",
+        score: ScoreFunction | None = None,
         seed: int = 0,
     ) -> None:
         self._problem = problem
-        options = checked_options(problem, p, init, schedule, seed, basis)
+        options = checked_options(problem, p, init, schedule, seed, basis, score)
         start = starting_point(problem.model, options.init, Stop())
         self._run = Run(conditioned(problem.model, start), start, options)
 
@@ -291,7 +296,13 @@ class Stepper:
 
 
 def checked_options(
-    problem: Problem, p: object, init: object, schedule: object, seed: object, basis: object
+    problem: Problem,
+    p: object,
+    init: object,
+    schedule: object,
+    seed: object,
+    basis: object,
+    score: object = None,
 ) -> SolveOptions:
     start = checked_init(check_one_budget(check_problem(problem)), init)
     if excess := overuse(problem, start):
@@ -302,6 +313,7 @@ def checked_options(
         schedule=one_of("schedule", schedule, SCHEDULES),
         seed=whole_number("seed", seed),
         basis=one_of("basis", basis, BASES),
+        score=checked_score(score),
     )
 
 

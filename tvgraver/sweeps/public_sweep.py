@@ -19,6 +19,7 @@ from tvgraver._core.stopping import Stop
 from tvgraver.model.options import SolveOptions
 from tvgraver.model.problem import Problem, check_problem
 from tvgraver.solvers.optimum import proved_value
+from tvgraver.solvers.simplex.own_score import ScoreFunction, checked_score
 from tvgraver.solvers.solve import checked_workers, load_kernels
 from tvgraver.solvers.stepper import checked_options
 from tvgraver.sweeps.default_method import proves_sooner
@@ -145,6 +146,7 @@ def sweep(
     init: str | ArrayLike = "zero",
     schedule: str = "alternate",
     basis: str = "kept",
+    score: ScoreFunction | None = None,
     seed: int = 0,
     trial_limit: float | None = None,
     workers: int | None = None,
@@ -174,6 +176,8 @@ def sweep(
         finds no move in the current direction.
     basis : {"kept", "fresh"}
         Whether the simplex keeps its basis from move to move, or draws a new one, as in `solve`.
+    score : callable, optional
+        Your own pivot rule, a function `score(r, budget_change, size, p)`, as in `solve`.
     seed : int
         The random seed. The same seed gives the same trials, with any number of workers.
     trial_limit : float, optional
@@ -210,13 +214,13 @@ def sweep(
     True
     """
     problems = list(problem) if isinstance(problem, Sequence) and len(problem) else [problem]
-    running = []
+    running, compiled = [], checked_score(score)
     for one in map(check_problem, problems):
-        simplex = checked_options(one, 0.0, init, schedule, seed, basis)
+        simplex = checked_options(one, 0.0, init, schedule, seed, basis, compiled)
         running.append(Sweep(one, checked_design(simplex, p, trials, trial_limit)))
     threads, tell = checked_workers(workers), progress_function(progress)
     for warning in dict.fromkeys(unit_warning(each.problem.model) for each in running):
-        if warning:
+        if warning and score is None:  # the warning is about the paper's weight
             warnings.warn(warning, stacklevel=2)
     load_kernels("simplex")
     run_all(running, threads, Stop(absorbs_interrupt=True), lambda: tell(mean_fraction(running)))

@@ -166,6 +166,8 @@ def _settings(options: SolveOptions | None) -> str:
     used = f"The trials used {start} and the {options.schedule} schedule."
     if options.basis == "fresh":
         used += " They drew a fresh basis for every move."
+    if options.score:
+        used += f" Their pivot rule was the score {options.score.name}."
     if name == "Penalized":
         return used
     return f"{used} By default, tvgraver solve starts from Penalized, where another p may be best."

@@ -52,9 +52,10 @@ class Design:
         """The settings, for the title of a figure."""
         options, up_to = self.options, "up to " if is_unfinished else ""
         start = f"{options.init.capitalize()} initializer" if isinstance(options.init, str) else ""
+        score = f" · score {options.score.name}" if options.score else ""
         return (
             f"{up_to}{options.trials} trials at each p · {start or 'given starting point'} · "
-            f"{options.schedule} schedule · {options.basis} basis · seed {options.seed}"
+            f"{options.schedule} schedule · {options.basis} basis{score} · seed {options.seed}"
         )
 
 
@@ -81,6 +82,7 @@ class Sweep:
             if isinstance(options.init, str)
             else hashlib.sha256(options.init.tobytes()).hexdigest()
         )
+        # The key has no score, because only sweeps without one share a store.
         self._key = digest(problem), init, options.schedule, options.basis, options.seed
         self._trials: dict[TrialId, Trial] = {}
         self._may_refine, self._found = design.refines, (-1, Findings())

@@ -2,7 +2,7 @@
 
 A nonbasic variable may enter if its reduced cost r is negative and its budget change ΔH is at most
 the remaining budget. Of those, the one with the lowest score r / w(ΔH, p) enters, where w(ΔH,
-p) = (1 + max(ΔH, 0))^p.
+p) = (1 + max(ΔH, 0))^p. A user may give another score (see own_score.py).
 
 Every nonbasic variable belongs to a vertex. A root has one, its own Δx, which moves its whole tree.
 Any other vertex has the two variables of the edge to its parent. The *forward* variable would raise
@@ -19,10 +19,13 @@ import numpy as np
 
 from tvgraver._core.arrays import NONE, Array, Counters, Flags, Floats, Ints
 from tvgraver._core.compiled import helper, kernel
+from tvgraver.model.options import SolveOptions
 from tvgraver.solvers.simplex.forest import Forest
+from tvgraver.solvers.simplex.own_score import call_score
 from tvgraver.solvers.simplex.tournament import empty_tournament, least_key, set_key, winner_below
 
 _LARGEST_WEIGHT = 1e200  # keeps a score below zero when a large p would overflow the weight
+_LARGEST_SCORE = float(np.finfo(np.float64).max)  # an infinite key would mean that r ≥ 0
 
 
 CANDIDATE = np.dtype(
@@ -40,6 +43,8 @@ Candidates = Annotated[Array, CANDIDATE]
 
 class Pricing(NamedTuple):
     p: float
+    own_score: int  # the address of a user's score, or 0
+    undefined_at: Floats  # the r, ΔH and size at which that score was NaN; all 0 if it never was
     tolerance: float  # a variable improves if r < −tolerance
     keys: Floats  # a tournament tree of scores; infinite if r ≥ 0 or the vertex is set aside
     leaf: Ints  # each vertex's leaf; the order is random, so that ties are broken at random
@@ -49,12 +54,16 @@ class Pricing(NamedTuple):
     over_budget_count: Counters  # one entry
 
 
-def new_pricing(count: int, p: float, tolerance: float, rng: np.random.Generator) -> Pricing:
+def new_pricing(
+    count: int, options: SolveOptions, tolerance: float, rng: np.random.Generator
+) -> Pricing:
     vertex_at = rng.permutation(count).astype(np.int32)
     leaf = np.empty_like(vertex_at)
     leaf[vertex_at] = np.arange(count, dtype=np.int32)
     return Pricing(
-        float(p),
+        float(options.p),
+        options.score.address if options.score else 0,
+        np.zeros(3),
         tolerance,
         empty_tournament(count),
         leaf,
@@ -85,9 +94,24 @@ def weight(budget_change: float, p: float) -> float:
 
 
 @helper
+def score(pricing: Pricing, cost: float, budget_change: float, size: int) -> float:
+    """The score of a variable with r < 0, whose subtree has `size` vertices."""
+    if pricing.own_score == 0:
+        return cost / weight(budget_change, pricing.p)
+    own = call_score(pricing.own_score, cost, budget_change, size, pricing.p)
+    if np.isnan(own):  # `Run` raises an error when the slice ends
+        at = pricing.undefined_at
+        at[0], at[1], at[2] = cost, budget_change, size
+        return np.inf
+    return min(own, _LARGEST_SCORE)
+
+
+@helper
 def reprice(forest: Forest, pricing: Pricing, vertex: int) -> None:
     cost, budget_change, _ = best_variable(forest, vertex)
-    key = cost / weight(budget_change, pricing.p) if cost < -pricing.tolerance else np.inf
+    key = np.inf
+    if cost < -pricing.tolerance:
+        key = score(pricing, cost, budget_change, forest.size[vertex])
     set_key(pricing.keys, pricing.leaf[vertex], key)
 
 
@@ -137,6 +161,6 @@ def list_improving(forest: Forest, pricing: Pricing, slack: float, rows: Candida
             row = rows[count]
             row["vertex"], row["backward"] = vertex, backward
             row["reduced_cost"], row["budget_change"] = cost, budget_change
-            row["score"] = cost / weight(budget_change, pricing.p)
+            row["score"] = score(pricing, cost, budget_change, forest.size[vertex])
             count += 1
     return count

@@ -6,6 +6,7 @@ The sequence of pivots does not depend on where the slices end.
 import numpy as np
 
 from tvgraver._core.arrays import NONE, Array, Ints
+from tvgraver._core.errors import InputError
 from tvgraver.model.model import Model
 from tvgraver.model.options import SolveOptions
 from tvgraver.solvers.simplex.augmentation import randomized_augmentation
@@ -33,7 +34,7 @@ class Run:
     """Algorithm 4 from a starting point, without the polishing. Each `trial` has its own seed."""
 
     def __init__(self, model: Model, start: Ints, options: SolveOptions, trial: int = 0) -> None:
-        self.model = model
+        self.model, self._score = model, options.score  # whose code must outlive the run
         rng = np.random.default_rng([options.seed, trial])
         self._bits = rng.bit_generator
         # The paper always starts upward. That can use up the budget before a better down move is
@@ -83,11 +84,25 @@ class Run:
         counters = self.simplex.counters
         counters[CHOSEN_ENTERING] = entering
         counters[CHOSEN_BLOCKER], counters[CHOSEN_ARC] = leaving
-        randomized_augmentation(self.model, self.simplex, self._bits, log)
+        self._run_slice(log)
         log = log[: self.simplex.counters[LOGGED]]
         if self.pivots == self._refresh_at and not self.finished:
             self._refresh()
         return log
+
+    def _run_slice(self, log: Array) -> None:
+        randomized_augmentation(self.model, self.simplex, self._bits, log)
+        if self._score is None:
+            return
+        for basis in self.simplex.bases:
+            r, budget_change, size = basis.pricing.undefined_at
+            if size > 0:
+                raise InputError(
+                    f"The score {self._score.name} returned NaN, or raised an error, for "
+                    f"r = {r:g}, budget_change = {budget_change + 0.0:g}, size = {size:.0f} and "
+                    f"p = {basis.pricing.p:g}. It must return a number whenever r is negative. "
+                    "Note that budget_change can be 0 or negative."
+                )
 
     def _refresh(self) -> None:
         """Recompute all sums. Their rounding error could otherwise prolong degenerate pivots."""
@@ -96,5 +111,5 @@ class Run:
         if not self.simplex.fresh:
             self.simplex.counters[FAILURES] = 0  # with new sums, the other basis may find a move
         # An empty log allows no pivot, so this only sets DIRECTION and FINISHED.
-        randomized_augmentation(self.model, self.simplex, self._bits, self._log[:0])
+        self._run_slice(self._log[:0])
         self._refresh_at = self.pivots + 4 * count + 64

@@ -72,7 +72,7 @@ def new_simplex(
     up_basis, down_basis = (
         Basis(
             single_vertex_forest(model, way, rng),
-            new_pricing(count, options.p, model.tolerance, rng),
+            new_pricing(count, options, model.tolerance, rng),
             empty_subtree(model.graph),
         )
         for way in (UP, DOWN)
