@@ -1,8 +1,8 @@
 """The paper's claims about p, tested with a kept and with a fresh basis.
 
-python benchmarks/bases.py [transition] [optima] [growth]
+python benchmarks/bases.py [small] [optima] [growth] [large]
 
-All three parts take about 25 minutes of processor time. They count pivots and optima, so the
+All four parts take about ten minutes of processor time. They count pivots and optima, so the
 machine need not be quiet. The trials are saved in bases.journal, from which a stopped run resumes.
 """
 
@@ -85,26 +85,39 @@ def claims(sweeps):
     }
 
 
-def transition():
-    """Every instance with N = 32 has ten trials at each p, and every second with N = 64 four."""
-    for side, every, count in ((32, 1, 10), (64, 2, 4)):
-        problems = [problem for _, problem, _ in trust_region_instances(side)][::every]
-        kept, fresh = (
-            claims([trials_of(problem, VALUES, count, basis) for problem in problems])
-            for basis in BASES
-        )
-        print_table((f"N = {side}", *BASES), [(name, kept[name], fresh[name]) for name in kept])
+def print_claims(side, every, count):
+    problems = [problem for _, problem, _ in trust_region_instances(side)][::every]
+    kept, fresh = (
+        claims([trials_of(problem, VALUES, count, basis) for problem in problems])
+        for basis in BASES
+    )
+    print_table((f"N = {side}", *BASES), [(name, kept[name], fresh[name]) for name in kept])
+
+
+def small():
+    """The transition on every instance with N = 32, with ten trials at each p."""
+    print_claims(32, every=1, count=10)
+
+
+def large():
+    """The transition on every sixth of our instances with N = 64, with four trials at each p."""
+    print_claims(64, every=6, count=4)
+
+
+def reaches(problem, optimum, p, basis):
+    """Whether one of 100 trials is optimal. Once one is, the later ones need not run."""
+    return any(
+        trial.objective <= optimum + 1e-6
+        for count in (10, 20, 40, 70, 100)
+        for trial in trials_of(problem, (p,), count, basis)
+    )
 
 
 def optima():
     """The paper's table of wins at N = 32: the best of 100 polished trials from Zero."""
     found = {}
     for name, problem, optimum in trust_region_instances(32):
-        reached = [
-            objectives.min() <= optimum + 1e-6
-            for basis in BASES
-            for objectives in by_p(trials_of(problem, (0.0, 1.0), 100, basis), "objective").values()
-        ]
+        reached = [reaches(problem, optimum, p, basis) for basis in BASES for p in (0.0, 1.0)]
         for group in (name.partition("/")[0], "all"):
             found.setdefault(group, []).append(reached)
     columns = [f"{basis}, p = {p}" for basis in BASES for p in (0, 1)]
@@ -128,4 +141,4 @@ def growth():
 
 
 if __name__ == "__main__":
-    run_parts(transition, optima, growth)
+    run_parts(small, optima, growth, large)

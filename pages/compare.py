@@ -10,17 +10,21 @@ from tvgraver.ui.common.shell import heading
 from tvgraver.ui.common.waiting import compile_beside_problem
 from tvgraver.ui.compare import view
 
-with st.sidebar:
-    choice = choose_problem(Settings("camera", size=48, delta=0.6))
-    st.divider()
-    run = controls.choose(page="compare", trials=10, limit=5.0, basis="kept", seed=0)
-controls.write_link(choice.link | run)
+main, more = st.sidebar.container(), st.sidebar.expander("More")
+with main:
+    choice = choose_problem(Settings("camera", size=48, delta=0.6), more)
+    run = controls.choose(across=1, page="compare", limit=5.0)
+with more:
+    run |= controls.choose(across=1, page="compare", trials=10, basis="kept", seed=0)
 
-top = heading(
-    "Twelve methods minimise the same objective J, each on one core and with the same time limit."
-)
-with st.container():
+top = heading("Twelve methods minimise one objective J, with the same time limit.")
+body = st.container()
+run |= controls.choose(across=1, pictures="off")
+below = st.container()
+controls.write_link(choice.link | run)
+with body.container():
     # Posing the problem needs the cuts. The job waits for the other kernels.
     compile_beside_problem(choice, cuts)
     job = view.start(choice, run)
-view.show(job, choice, run, top)
+with body:
+    view.show(job, choice, run, top, below)

@@ -34,7 +34,7 @@ def run_past(page, count):
 
 
 def rows(page):
-    page.get_by_test_id("stPopoverButton").click()
+    page.get_by_role("button", name="Download").click()
     found = download(page, "Trials (CSV)").path().read_text().splitlines()
     page.keyboard.press("Escape")
     return found
@@ -59,18 +59,21 @@ def test_trials_survive_everything_and_a_stopped_sweep_continues(visit):
     page.keyboard.press("Enter")
     expect(page).to_have_url(re.compile("seed=5"))
     page.get_by_role("link", name="Compare").click()
-    page.get_by_role("slider", name="Trials").press("Home")
-    expect(page).to_have_url(re.compile("trials=1&"))
+    page.get_by_role("slider", name="Time limit").press("Home")
+    expect(page).to_have_url(re.compile("limit=0.1&"))
     page.get_by_role("link", name="Phase transition").click()
     expect(page).to_have_url(link)
     expect(button(page, "Continue")).to_be_visible()
     assert set(done) <= set(rows(page))  # with their seconds, which no second run would repeat
 
     page.reload()
+    expect(page.get_by_text(f"Stopped. {len(done) - 1:,} trials.")).to_be_visible()
+    button(page, "Continue").click()
     count = run_past(page, len(done))
     page.evaluate("socket.close()")
     run_past(page, count + 16)
     expect(button(page, "Stop")).to_be_visible()
+    page.get_by_text("More", exact=True).click()
     page.get_by_role("slider", name="To p").press("ArrowRight")
     expect(page).to_have_url(re.compile("p_last=1.55"))
     assert set(done) <= set(rows(page))

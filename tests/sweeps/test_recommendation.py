@@ -11,7 +11,7 @@ from tvgraver.examples.families import even_gradient
 from tvgraver.model.options import SolveOptions
 from tvgraver.sweeps import default_method
 from tvgraver.sweeps.excess import expected_best, tabulate
-from tvgraver.sweeps.recommendation import advise, gain, recommend
+from tvgraver.sweeps.recommendation import advise, gain, in_brief, recommend
 from tvgraver.sweeps.trial import Trial
 
 VALUES = (0.0, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5)
@@ -122,3 +122,29 @@ def test_the_default_method_is_mentioned_only_if_it_was_quicker(monkeypatch):
     assert default_method.proves_sooner(problem, trials)
     assert not default_method.proves_sooner(problem, instant)
     assert "proves the optimum of 1 of the 2" in recommend(tabulate([trials] * 2), None, 1)
+
+
+def test_a_set_that_was_stopped_early_gives_no_advice_and_says_how_far_it_got():
+    trials = made_up(lambda p, n: 100 - p)
+    table = tabulate([trials, [], []])
+    assert advise(tabulate([trials])).p == 1.5 and advise(table).p is None
+    for said in (recommend(table, None), in_brief(table), table.explanation):
+        assert "only 1 of 3 problems" in said and "use p" not in said
+
+
+@pytest.mark.parametrize(
+    ("trials", "words"),
+    [
+        (
+            made_up(lambda p, n: 100 - 9 * (0.5 <= p <= 0.75)),
+            "favour p = 0.5. Compared with p = 1,",
+        ),
+        (made_up(lambda p, n: 100 - p, [0.0, 0.5]), "use p = 0.5. Compared with p = 0,"),
+        (made_up(lambda p, n: 100), "hardly changes the objective, so use p = 0,"),
+        (made_up(lambda p, n: p, count=3), "cannot tell"),
+    ],
+    ids=range(4),
+)
+def test_the_brief_recommendation_has_two_sentences(trials, words):
+    said = in_brief(tabulate([trials]))
+    assert words in said and said.count(". ") == 1

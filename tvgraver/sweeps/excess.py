@@ -28,7 +28,8 @@ class Table:
 
     values: Floats  # the values of p at which every problem has finished trials
     cut_short: list[float]  # the values of p that are left out because of the time limit
-    problems: int
+    problems: int  # those that have trials
+    not_reached: int  # the problems of a set that have none, because the sweep was stopped
     trials: int  # the least number on any problem at any of `values`
     k: int
     mean_excess: Floats  # of one trial
@@ -43,15 +44,24 @@ class Table:
         return {"p": self.values, "k": k} | {name: getattr(self, name) for name in names}
 
     def as_csv(self) -> str:
-        columns = self.columns()
+        columns = self.columns() | {"problems": np.full(len(self.values), self.problems)}
         rows = zip(*(column.tolist() for column in columns.values()), strict=True)
         return as_csv(list(columns), list(rows))
+
+    @property
+    def coverage(self) -> str:
+        """For a set of problems, the words for those that the table covers."""
+        if self.not_reached:
+            return f"{self.problems:,} of {self.problems + self.not_reached:,} problems"
+        return f"{self.problems:,} problems"
 
     @property
     def explanation(self) -> str:
         excess = "The excess is how far an objective lies above the lowest that was found"
         best_of_k = f", and for the best of {self.k}" if self.k > 1 else ""
         columns = f"It is given for one trial{best_of_k}."
+        if self.not_reached:
+            columns += f" The table covers only {self.coverage}."
         if self.problems < 2:
             return f"{excess}. {columns}"
         return (
@@ -80,6 +90,7 @@ class Table:
 
 def tabulate(sweeps: Sequence[Sequence[Trial]]) -> Table:
     """Compare the values of p, given the trials on each problem."""
+    not_reached = sum(not trials for trials in sweeps) if any(sweeps) else 0
     sweeps = [trials for trials in sweeps if trials]
     cut_short = sorted({trial.p for trials in sweeps for trial in trials if not trial.finished})
     counts = _common_counts(sweeps)
@@ -104,6 +115,7 @@ def tabulate(sweeps: Sequence[Sequence[Trial]]) -> Table:
         np.array(values, dtype=np.float64),
         cut_short,
         len(sweeps),
+        not_reached,
         least,
         k,
         over_problems(means),

@@ -162,7 +162,7 @@ def explanation(trials: Sequence[Trial], findings: Findings, measure: str, title
     return figure.update_yaxes(tickformat=".1%" if measure == "degenerate_share" else None)
 
 
-def trajectories(trials: Sequence[Trial], *, means: bool, log: bool) -> Any:
+def trajectories(trials: Sequence[Trial], *, means: bool) -> Any:
     figure = new_figure("pivots so far", "mean objective J" if means else "objective J", HEIGHT)
     first, last = _values(trials)[0], _values(trials)[-1]
     for p in _values(trials):
@@ -182,7 +182,7 @@ def trajectories(trials: Sequence[Trial], *, means: bool, log: bool) -> Any:
                 y=[point[1] for point in points],
                 customdata=[[p, point[2].trial] for point in points],
                 hovertemplate="p = %{customdata[0]}, trial %{customdata[1]}"
-                + ", cut short" * (not finished)
+                + ("" if finished else ", cut short")
                 + "<br>Click to watch it<extra></extra>",
                 mode="lines",
                 opacity=0.6,
@@ -200,8 +200,7 @@ def trajectories(trials: Sequence[Trial], *, means: bool, log: bool) -> Any:
             "colorbar": {"title": "p", "thickness": 12},
         }
         figure.add_scatter(x=[None, None], y=[None, None], mode="markers", marker=scale)
-    if log:
-        figure.update_xaxes(type="log", dtick=1, tickformat=",")
+    figure.update_xaxes(type="log", dtick=1, tickformat=",")
     return figure.update_layout(showlegend=False, margin_t=10)
 
 
@@ -239,23 +238,6 @@ def success_by_time(trials: Sequence[Trial], optimum: float) -> Any:
         )
     figure.update_xaxes(type="log", dtick=1, tickformat="~g")
     return figure.update_yaxes(tickformat=".0%", range=[-0.02, 1.02])
-
-
-def scores(
-    size: Floats, reduced_cost: Floats, budget_change: Floats, values: Sequence[float]
-) -> Any:
-    """Each curve is divided by its lowest score, since only their order decides what enters."""
-    figure = new_figure("vertices in the subtree", "score, as a share of the best score", 340)
-    for p in values if len(size) else ():
-        score = reduced_cost / (1 + budget_change) ** p
-        figure.add_scatter(
-            x=size,
-            y=score / score.min(),
-            name=f"p = {p:g}",
-            mode="lines",
-            line_color=p_colour(p / values[-1]),
-        )
-    return figure.update_xaxes(type="log", dtick=1).update_yaxes(tickformat=".0%")
 
 
 def excess(table: Table, advice: Advice) -> Any:

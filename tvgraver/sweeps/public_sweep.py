@@ -118,7 +118,7 @@ class SweepResult:
         if not self._is_single:
             excess = figures.excess(table, advise(table))
             charts = [excess, figures.wins(table), figures.relative_pivots(table)]
-            return figures.joined(charts, f"{table.problems} problems · {title}")
+            return figures.joined(charts, f"{table.coverage} · {title}")
         charts = [figures.pivots(trials, self._findings), figures.objective(trials)]
         if optimum is not None:
             charts.append(figures.success(trials, optimum))

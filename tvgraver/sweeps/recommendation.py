@@ -20,12 +20,13 @@ RISK = 0.005  # of wrongly ruling out one p; it is small because many are compar
 UPPER = 0.9  # the quantile of each difference that must be negligible if p does not matter
 # With fewer trials at each p, the bootstrap would understate the uncertainty.
 LEAST_ON_ONE_PROBLEM, LEAST_ON_SEVERAL = 10, 5
+NO_DEFAULT = "There is no result for the default, p = 1."
 ROUND_NUMBERS = [int(first * 10**power) for power in range(1, 7) for first in (1, 2, 5)]
 
 
 @dataclass(frozen=True)
 class Advice:
-    """Either a p to use, or a number of trials. If too few values of p were run, it has neither."""
+    """Either a p to use, or a number of trials. It has neither if too little has been run."""
 
     p: float | None = None
     ruled_out: tuple[float, ...] = ()  # the values of p that are clearly worse than the leader
@@ -37,7 +38,7 @@ class Advice:
 
 
 def advise(table: Table) -> Advice:
-    if len(table.values) < 2:
+    if len(table.values) < 2 or table.not_reached:
         return Advice()
     least = LEAST_ON_ONE_PROBLEM if table.problems == 1 else LEAST_ON_SEVERAL
     if table.trials < least:
@@ -85,6 +86,7 @@ def recommend(table: Table, options: SolveOptions | None, proved: int = 0) -> st
     sentences = [
         _verdict(table, advice),
         "" if advice.p is None else _comparison(table, advice.p),
+        "" if advice.p is None or 1 in table.values else NO_DEFAULT,
         _left_out(table),
         _settings(options),
         _proof(table.problems, proved),
@@ -92,18 +94,48 @@ def recommend(table: Table, options: SolveOptions | None, proved: int = 0) -> st
     return " ".join(filter(None, sentences))
 
 
+def in_brief(table: Table) -> str:
+    """The recommendation in two sentences at most: what to do, and what that gains."""
+    advice = advise(table)
+    if advice.p is None:
+        return _verdict(table, advice)
+    use = f"use {_named(advice.p)}"
+    if advice.is_any_good:
+        use = f"p hardly changes the objective, so {use}, which took the fewest pivots"
+    elif len(advice.ruled_out) < len(table.values) - 1:  # another p may be as good
+        use = f"the data favour {_named(advice.p)}"
+    if table.cut_short:
+        use += " (the values of p that ran out of time are left out)"
+    return f"{_condition(table)}, {use}. {_comparison(table, advice.p)}"
+
+
+def _named(p: float) -> str:
+    return "p = 1 (the default)" if p == 1 else f"p = {p:g}"
+
+
+def _problems(table: Table) -> str:
+    return "this problem" if table.problems == 1 else f"these {table.problems:,} problems"
+
+
+def _condition(table: Table) -> str:
+    return f"If you keep the best of {table.k} trials on {_problems(table)}"
+
+
 def _verdict(table: Table, advice: Advice) -> str:
-    where = "this problem" if table.problems == 1 else f"these {table.problems:,} problems"
+    if table.not_reached:
+        return (
+            f"The sweep was stopped when it had reached only {table.coverage}, so it cannot "
+            "recommend a p for the set."
+        )
     if advice.trials_needed:
         return (
-            f"The sweep cannot tell which p is best for {where}. It needs about "
+            f"The sweep cannot tell which p is best for {_problems(table)}. It needs about "
             f"{advice.trials_needed:,} trials at each p, which is "
             f"{advice.trials_needed - table.trials:,} more."
         )
     if advice.p is None:
         return "A recommendation needs finished trials at two or more values of p."
-    use = f"If you keep the best of {table.k} trials on {where}"
-    named = "p = 1 (the default)" if advice.p == 1 else f"p = {advice.p:g}"
+    use, named = _condition(table), _named(advice.p)
     if advice.is_any_good:
         mean = "" if table.problems == 1 else " on average"
         return (
@@ -143,8 +175,7 @@ def _comparison(table: Table, p: float) -> str:
     else:
         effect = f"has no clear gain in the objective ({interval})"
     work = "about as many" if ratio == "1" else f"{ratio} times as many"
-    words = f"Compared with p = {other:g}, it {effect}, and takes {work} pivots."
-    return words if 1 in (p, other) else f"{words} There is no result for the default, p = 1."
+    return f"Compared with p = {other:g}, it {effect}, and takes {work} pivots."
 
 
 def _percent(share: float) -> str:

@@ -8,7 +8,7 @@ const TILES_FROM = 40; // pixels between neighbours, from which a diagram has ga
 const SLATE = [-7, -1, 11]; // added to a diagram's darker greys
 // Added to a cell's grey. They change its hue and hardly its brightness, which is its level.
 const TREE_TINTS = [[-14, 4, 34], [12, -10, 32], [-18, 10, 12], [20, 0, -16], [-8, 14, -12], [26, -10, 4]];
-const SET_STRENGTH = 0.55;
+const [SET_STRENGTH, TREE_STRENGTH] = [0.55, 0.8];
 export const DISC_RADIUS = 0.26;
 
 export const isDiagram = (scene, { medium }) => medium === "print" || scene.count <= MOST_IN_DIAGRAM;
@@ -36,13 +36,15 @@ function tint(pixels, vertex, colour, strength) {
 export function vertexPixels(scene, frame, colours, tintTrees) {
   const pixels = new Uint8ClampedArray(4 * scene.count).fill(255);
   const shade = shading(scene, colours);
+  const treeColours = frame.treeColours?.map(channelsOf);
   for (let vertex = 0; vertex < scene.count; vertex++) {
     const at = 4 * vertex;
     for (let channel = 0; channel < 3; channel++) pixels[at + channel] = shade(frame.x[vertex], channel);
     if (tintTrees && frame.sums.size[frame.sums.root[vertex]] > 1) {
       const hash = Math.imul(frame.sums.root[vertex], 0x9e3779b1) >>> 16;
       const shift = TREE_TINTS[hash % TREE_TINTS.length];
-      for (let channel = 0; channel < 3; channel++) pixels[at + channel] += shift[channel];
+      if (treeColours) tint(pixels, vertex, treeColours[hash % treeColours.length], TREE_STRENGTH);
+      else for (let channel = 0; channel < 3; channel++) pixels[at + channel] += shift[channel];
     }
   }
   for (const { vertices, colour, strength = SET_STRENGTH } of frame.sets ?? []) {

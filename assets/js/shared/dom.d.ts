@@ -10,3 +10,4 @@ export function mountOnce<View>(parent: ParentNode, build: (host: HTMLElement) =
 export function icon(name: string): SVGElement;
 export function iconButton(name: string, label: string, key: string, onclick: () => void): HTMLButtonElement;
 export function readColours(node: Element): Record<string, string>;
+export function watchLooks(node: Element, redraw: () => void): void;

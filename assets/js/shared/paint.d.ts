@@ -10,6 +10,8 @@ export type Frame = {
   forest?: Forest;
   /** With sums, the trees are tinted wherever their edges are not drawn. */
   sums?: Sums;
+  /** Stronger colours for the trees, in place of the faint tints. */
+  treeColours?: string[];
   flow?: Flow;
   sets?: { vertices: number[]; colour: string; strength?: number }[];
   marks?: Mark[];

@@ -1,3 +1,4 @@
+import csv
 import itertools
 from types import SimpleNamespace
 
@@ -22,12 +23,12 @@ def page():
     from tvgraver.ui.compare import view
 
     choice = Choice("rings", Settings("rings", size=8), "Rings", "rings", False)
-    run = {"trials": 2, "limit": 1.0, "seed": 0, "basis": "kept"}
+    run = {"trials": 2, "limit": 1.0, "seed": 0, "basis": "kept", "pictures": "on"}
     job = view.start(choice, run)
     if job.running:
         job.thread.join()
         job = view.start(choice, run)
-    view.show(job, choice, run, st.container())
+    view.show(job, choice, run, st.container(), st.container())
 
 
 @pytest.fixture
@@ -47,8 +48,8 @@ def shown(monkeypatch):
 
 def test_an_unproved_objective_of_zero_is_charted_by_its_difference_from_the_bound(shown):
     _, figures = shown
-    assert [trace.y for trace in figures[-1].data] == [(2.0,)] * 12
-    assert figures[-1].layout.yaxis.title.text == "J − lower bound"
+    assert (figures[-1].data[0].x, figures[-1].data[0].text) == ((2.0,) * 12, ("2",) * 12)
+    assert figures[-1].layout.xaxis.title.text == "J − lower bound"
 
 
 def test_times_from_a_busy_server_are_marked_and_can_be_taken_again(shown):
@@ -56,7 +57,7 @@ def test_times_from_a_busy_server_are_marked_and_can_be_taken_again(shown):
     assert view.ABOUT_BUSY in [caption.value for caption in app.caption]
     next(button for button in app.button if button.label == "Run again").click().run()
     assert view.ABOUT_BUSY not in [caption.value for caption in app.caption]
-    assert {trace.x for trace in figures[-1].data} == {(1.0,)}
+    assert figures[-1].data[1].x == (1.0,) * 12
 
 
 @pytest.mark.parametrize(("cores_used", "busy"), [(0.4, True), (1, False), (2, False), (4, True)])
@@ -68,3 +69,13 @@ def test_a_method_knows_whether_it_had_a_core_to_itself(monkeypatch, cores_used,
     monkeypatch.setattr(comparison, "core_count", lambda: 4)
     problem = tg.image_problem([3, 3, 0], alpha=0.5, budget=4)
     assert comparison.run_method(problem, "Zero, p = auto", SolveOptions()).was_busy == busy
+
+
+def test_the_csvs_gap_is_always_relative_and_never_infinite():
+    results = {
+        method: MethodResult(np.zeros(64, int), objective, objective, -2.0, 1.0, cut_short=False)
+        for method, objective in zip(view.METHODS, (0.0, -1.5), strict=False)
+    }
+    rows = csv.DictReader(view._table(results, "kept").splitlines())
+    gaps = [(row["gap"][:5], row["absolute_gap"]) for row in rows]
+    assert gaps == [("", "2"), ("0.333", "0.5")]

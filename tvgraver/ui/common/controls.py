@@ -137,6 +137,26 @@ CONTROLS = {
     ),
     "p_first": Control("From p", "The smallest exponent p in the sweep.", _twentieths(60)),
     "p_last": Control("To p", "The largest exponent p in the sweep.", _twentieths(60)),
+    "p_left": Control("p on the left", "The exponent p of the run on the left.", _twentieths(40)),
+    "p_right": Control(
+        "p on the right", "The exponent p of the run on the right.", _twentieths(40)
+    ),
+    "all_trials": Control(
+        "Show all the sweep’s trials",
+        "Charts of how the objective falls during each trial, and of the sizes of subtrees and "
+        "moves at each p.",
+        SWITCH,
+    ),
+    "optimum": Control(
+        "Show how often trials reach the optimum",
+        "When the sweep ends, the exact solver gets two seconds to prove the optimum.",
+        SWITCH,
+    ),
+    "pictures": Control(
+        "Show every method’s result",
+        "A picture of each method’s point, with its objective J.",
+        SWITCH,
+    ),
     "p_step": Control(
         "Spacing of p",
         "The distance between successive values of p. Auto starts with a wide spacing, and then "

@@ -16,10 +16,12 @@ from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop, core_count
+from tvgraver._core.store import Store
 from tvgraver.ui.common import compiling
 from tvgraver.ui.common.presence import presence
 from tvgraver.ui.common.runtime import end_if_unwanted
 from tvgraver.ui.common.shell import notice
+from tvgraver.ui.common.visitor import COOKIE
 
 State = TypeVar("State")
 Width = int | Literal["stretch"]
@@ -27,6 +29,7 @@ POLL_SECONDS = 0.8
 QUICK_SECONDS = 0.3  # a job that ends this soon is shown finished, with no flash of progress
 
 _slots = threading.BoundedSemaphore(max(core_count(), 2))
+_stopped_by_visitor: Store[set[Hashable]] = Store(1000)  # the latest visitors
 _job_slots = threading.BoundedSemaphore(max(core_count() // 2, 2))
 
 
@@ -93,8 +96,16 @@ def _jobs() -> dict[str, Job[Any]]:
 
 
 def _stopped() -> set[Hashable]:
-    """The jobs that the visitor stopped. Any other stopped job resumes when it is next shown."""
-    stopped: set[Hashable] = st.session_state.setdefault("stopped", set())
+    """The jobs that the visitor stopped. Any other stopped job resumes when it is next shown.
+
+    A reload starts a new session, which takes over the set of its browser.
+    """
+    if "stopped" not in st.session_state:
+        visitor = st.context.cookies.get(COOKIE)
+        earlier = _stopped_by_visitor.get(visitor) if visitor else None
+        st.session_state["stopped"] = set() if earlier is None else earlier
+        _stopped_by_visitor.put(visitor, st.session_state["stopped"], 1)
+    stopped: set[Hashable] = st.session_state["stopped"]
     return stopped
 
 

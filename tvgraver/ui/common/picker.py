@@ -22,7 +22,7 @@ from tvgraver.ui.common import controls, own_example, uploads
 from tvgraver.ui.common.compiling import message_unless_ready
 from tvgraver.ui.common.jobs import solver_slot
 from tvgraver.ui.common.shell import stop_on_bad_input, tell_on_page
-from tvgraver.ui.common.sources import choose_source
+from tvgraver.ui.common.sources import choose_source, label_in_list
 
 _FIELDS = [field.name for field in dataclasses.fields(Settings) if field.name != "example"]
 _SYMBOLS = {
@@ -121,7 +121,7 @@ def choose_problem(default: Settings, more: DeltaGenerator | None = None) -> Cho
         with more:
             controls.widgets({"noise": values.pop("noise")}, change_one, across=1)
     controls.widgets(values, change_one, across=1 if len(values) == 3 else 2)
-    title, stem = (TITLES[key], key) if upload is None else (upload.name, upload.stem)
+    title, stem = (TITLES[key], key) if upload is None else (label_in_list(upload), upload.stem)
     example = own_example.edit() if key == TYPED else None
     awaits = current().source.startswith(uploads.PREFIX) and current().source != key
     settings = dataclasses.replace(current(), source=key, example=example)

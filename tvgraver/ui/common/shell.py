@@ -64,6 +64,21 @@ def heading(sentence: str) -> DeltaGenerator:
     return row
 
 
+def explain(text: str) -> None:
+    """A page's definitions and legend, in Markdown, behind one button."""
+    with (
+        st.popover("How to read this", type="tertiary"),
+        st.container(key="explanation", width=440),
+    ):
+        st.markdown(text)
+
+
+def statement(text: str, *, is_advice: bool = False) -> None:
+    """What a page has found, as plain text beside its charts."""
+    style = "statement advice" if is_advice else "statement"
+    st.html(f'<p class="{style}" role="status">{html.escape(text)}</p>')
+
+
 def notice(text: str, *, error: bool = False) -> None:
     """Show a message as plain text. Streamlit's alerts would read a file's name as Markdown."""
     role = "alert" if error else "status"

@@ -1,62 +1,61 @@
-"""Each method's gap against the time that it took."""
+"""The methods in order of merit, with a bar for each one's gap and another for its time."""
 
-import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
-from tvgraver.paper.comparison import (
-    AUTO,
-    CONFIGURATIONS,
-    EXACT,
-    HIGHS,
-    VARYING_P,
-    MethodResult,
-)
 from tvgraver.player.bundle import PALETTE
-from tvgraver.player.charts import MAIN, new_figure
+from tvgraver.player.charts import MAIN, faded, new_figure
 
-_SYMBOLS = {"zero": "circle", "penalized": "square", "rounded": "diamond"}
-_OTHERS = {AUTO: ("star", MAIN), EXACT: ("cross", MAIN), HIGHS: ("x", PALETTE["blocker"])}
+_BARS = {
+    "orientation": "h",
+    "textposition": "outside",
+    "textfont": {"size": 14},
+    "constraintext": "none",
+    "cliponaxis": False,
+    "hoverinfo": "skip",
+}
 
 
-def gap_against_time(
-    results: Mapping[str, MethodResult], gaps: Mapping[str, float], *, relative: bool
-) -> Any:
-    figure = new_figure("seconds", "gap to the lower bound" if relative else "J − lower bound", 340)
-    looks = {
-        m: (_SYMBOLS[init], PALETTE["entering" if p else "quiet"])
-        for m, (p, init) in CONFIGURATIONS.items()
-    }
-    looks |= {m: (f"{_SYMBOLS[init]}-open", PALETTE["entering"]) for m, init in VARYING_P.items()}
-    gap_format = ".3%" if relative else ".3g"
-    for method, (symbol, colour) in (looks | _OTHERS).items():
-        if math.isfinite(gaps.get(method, math.inf)):
-            figure.add_scatter(
-                x=[max(results[method].seconds, 1e-3)],
-                y=[gaps[method]],
-                name=method,
-                mode="markers",
-                marker={
-                    "symbol": symbol,
-                    "color": colour,
-                    "size": 12,
-                    "line_width": 2 * symbol.endswith("open"),
-                },
-                cliponaxis=False,
-                hovertemplate=f"{method}: %{{y:{gap_format}}} in %{{x:.2f}} s<extra></extra>",
-            )
-    figure.update_xaxes(type="log", dtick="D2", tickformat="~g", minorloglabels="complete")
-    # In powers of ten. Plotly would show seven of them with no data, and no tick for close times.
-    powers = [math.log10(trace.x[0]) for trace in figure.data] or [0.0]
-    margin = max(0.1, (1 - max(powers) + min(powers)) / 2)
-    figure.update_xaxes(range=[min(powers) - margin, max(powers) + margin])
-    figure.update_yaxes(
-        tickformat="~%" if relative else "~g",
-        rangemode="tozero",
-        range=None if any(gaps.values()) else [0, 0.01],
+class Row(NamedTuple):
+    method: str
+    gap: float  # 0 if there is none to draw
+    gap_text: str
+    seconds: float
+    time_text: str
+    is_best: bool
+
+
+def ranking(rows: Sequence[Row], gap_title: str) -> Any:
+    figure = new_figure("", "", 470)
+    names = [f"<b>{row.method}</b>" if row.is_best else row.method for row in rows]
+    gaps, times = [row.gap for row in rows], [row.seconds for row in rows]
+    figure.add_bar(x=gaps, y=names, text=[row.gap_text for row in rows], marker_color=MAIN, **_BARS)
+    figure.add_bar(
+        x=times,
+        y=names,
+        text=[row.time_text for row in rows],
+        marker_color=faded(PALETTE["quiet"], 0.55),
+        xaxis="x2",
+        **_BARS,
     )
     return figure.update_layout(
-        showlegend=True,
-        margin_t=10,
-        legend={"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top"},
+        xaxis=_axis(gap_title, gaps, (0.0, 0.54)),
+        xaxis2=_axis("time", times, (0.6, 1.0)),
+        yaxis={"autorange": "reversed", "fixedrange": True, "tickfont": {"size": 14}},
+        showlegend=False,
+        margin_r=45,
+        bargap=0.45,
     )
+
+
+def _axis(title: str, values: Sequence[float], domain: tuple[float, float]) -> dict[str, Any]:
+    """Each bar has its value written beside it, so the axis needs room for that, and no ticks."""
+    return {
+        "title": {"text": title, "standoff": 4},
+        "side": "top",
+        "domain": domain,
+        "range": [0, 1.7 * (max(values, default=0) or 1)],
+        "showticklabels": False,
+        "showgrid": False,
+        "fixedrange": True,
+    }

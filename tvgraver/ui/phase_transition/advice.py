@@ -14,23 +14,26 @@ from tvgraver.sweeps.trial import Trial
 from tvgraver.ui.common.charts import show_figure
 from tvgraver.ui.common.compiling import message_unless_ready, wait_for
 from tvgraver.ui.common.jobs import solver_slot
-from tvgraver.ui.common.shell import notice, text_table
+from tvgraver.ui.common.shell import notice, statement, text_table
+
+ABOUT = """
+A result’s **excess** is how far its objective lies above the lowest that was found on its problem.
+You would run several trials and keep the best, so the chart gives the excess of that best, with its
+95% interval. With several problems, a p **wins** on one if any of its trials has no excess.
+"""
 
 
 def show(table: Table, words: str | None) -> None:
     """`words` is the recommendation, or None while the sweep is running."""
-    notice(words or "The recommendation appears here when the sweep ends or is stopped.")
+    statement(words or "The recommendation appears here when the sweep ends or is stopped.")
     chart, numbers = st.columns(2)
     with chart:
         show_figure(figures.excess(table, advise(table) if words else Advice()), "excess")
     with numbers.container(key="by_p"):
         st.html(text_table(*table.as_text()))
-    st.caption(f"{table.explanation} The band is a 95% interval.")
 
 
-def offer_success(problem: Problem, trials: Sequence[Trial]) -> None:
-    if not st.toggle("Show how often trials reach the optimum"):
-        return
+def show_success(problem: Problem, trials: Sequence[Trial]) -> None:
     with message_unless_ready(solvers):
         wait_for(solvers)
     with st.spinner("Proving the optimum…"), solver_slot():

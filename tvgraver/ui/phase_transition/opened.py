@@ -1,15 +1,13 @@
 """Opening the CSV of an earlier sweep. The link names it, so that it survives a reload."""
 
-import functools
 import hashlib
 from dataclasses import dataclass
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver._core.errors import InputError
 from tvgraver._core.store import Store
-from tvgraver.sweeps.excess import Table, tabulate
+from tvgraver.sweeps.excess import tabulate
 from tvgraver.sweeps.findings import find
 from tvgraver.sweeps.recommendation import recommend
 from tvgraver.sweeps.trial import Trial
@@ -17,7 +15,9 @@ from tvgraver.sweeps.trial_csv import read_trials, trials_csv
 from tvgraver.ui.common import controls, runtime
 from tvgraver.ui.common.shell import notice, tell_on_page
 from tvgraver.ui.common.visitor import COOKIE
+from tvgraver.ui.common.widgets import held_widget
 from tvgraver.ui.phase_transition import advice, exports
+from tvgraver.ui.phase_transition.layout import Rows
 from tvgraver.ui.phase_transition.view import BANDS, show_transition
 
 MOST_MEGABYTES = 30
@@ -31,10 +31,6 @@ class SavedSweep:
     key: str  # a hash of the file
     name: str
     by_label: dict[str, list[Trial]]
-
-    @functools.cached_property
-    def table(self) -> Table:
-        return tabulate(list(self.by_label.values()))
 
 
 def offer_to_open() -> None:
@@ -85,25 +81,49 @@ def current() -> SavedSweep | None:
     return saved
 
 
-def show(saved: SavedSweep, view: str, top: DeltaGenerator, row: DeltaGenerator) -> None:
-    if row.button("Back to the live sweep", icon=":material/arrow_back:"):
-        controls.chosen()["saved"] = ""
+def choose_sweep(saved: SavedSweep, rows: Rows) -> int:
+    """Show the file's name and, if it holds several sweeps, a list of them. They count from 0."""
+    chosen, labels = controls.chosen(), list(saved.by_label)
+    if rows.toolbar.button("Back to the live sweep", icon=":material/arrow_back:"):
+        chosen["saved"] = ""
         st.rerun()
-    row.text(saved.name)
-    sweeps, label = saved.by_label, next(iter(saved.by_label))
+    rows.toolbar.text(saved.name)
+    if len(labels) == 1:
+        return 0
+    numbers = [str(number) for number in range(len(labels))]
+
+    def draw(key: str) -> str:
+        return rows.toolbar.selectbox(
+            "Sweep",
+            numbers,
+            int(number),
+            lambda n: labels[int(n)],
+            key,
+            label_visibility="collapsed",
+        )
+
+    number = chosen["sweep"] if chosen.get("sweep") in numbers else "0"
+    return int(
+        held_widget(f"sweep_of_{saved.key}", number, draw, lambda new: chosen.update(sweep=new))
+    )
+
+
+def show(saved: SavedSweep, number: int, view: str, rows: Rows) -> None:
+    label = list(saved.by_label)[number]
+    sweeps = {label: saved.by_label[label]}
+    basis = sweeps[label][0].basis
     if view == "which":
-        advice.show(saved.table, recommend(saved.table, None))
-        label = f"{len(sweeps)} problems" if len(sweeps) > 1 else label
+        # One recommendation must not mix the two kinds of basis.
+        sweeps = {name: own for name, own in saved.by_label.items() if own[0].basis == basis}
+        table = tabulate(list(sweeps.values()))
+        advice.show(table, f"{recommend(table, None)} The trials used a {basis} basis.")
+        label = table.coverage if len(sweeps) > 1 else label
     else:
-        if len(sweeps) > 1:
-            label = row.selectbox("Sweep", sweeps, label_visibility="collapsed")
         show_transition(sweeps[label], find(sweeps[label]), clickable=False)
-        st.caption(BANDS)
     tables = {
-        "trials": lambda: trials_csv(
-            {label: sweeps[label]} if label in sweeps else sweeps, "problem"
-        ),
-        "summary": lambda: saved.table.as_csv(),
+        "trials": lambda: trials_csv(sweeps, "problem"),
+        "summary": lambda: tabulate(list(sweeps.values())).as_csv(),
     }
-    with top:
+    rows.explain(advice.ABOUT if view == "which" else BANDS)
+    with rows.top:
         exports.offer(view, tables, "sweep", saved.name, label)

@@ -1,4 +1,4 @@
-"""Sweeping a set of problems. A set is the files that were uploaded together."""
+"""Sweeping a set of problems. A set is a batch of uploads, to which more files can be added."""
 
 import dataclasses
 
@@ -7,6 +7,7 @@ import streamlit as st
 from tvgraver.ui.common import controls, picker, runtime, uploads
 from tvgraver.ui.common.picker import Choice
 from tvgraver.ui.common.shell import tell_on_page
+from tvgraver.ui.common.sources import label_in_list
 from tvgraver.ui.common.widgets import held_widget
 
 
@@ -18,13 +19,17 @@ def offer_to_upload(choice: Choice) -> None:
     for error in errors if source == choice.settings.source else ():
         tell_on_page(error)
     with st.expander("Sweep a set of problems"), st.container(key="upload_set"):
+        earlier = _uploads_with(choice)
+        if earlier and not st.toggle(f"Add to the {_counted(earlier)} already open", value=True):
+            earlier = []
         files = st.file_uploader(
             "Several files", None, True, f"several_{count}", label_visibility="collapsed"
         )
         if not files:
             return
         with st.spinner("Reading the files…"):
-            batch = uploads.accept_together([(file.name, file.getvalue()) for file in files])
+            added = [(file.name, file.getvalue()) for file in files]
+            batch = uploads.accept_together([(one.name, one.data) for one in earlier] + added)
     for file in files:
         runtime.release(file)
     st.session_state["set_count"] += 1  # a new key empties the box
@@ -47,8 +52,8 @@ def choose_members(choice: Choice) -> dict[str, Choice]:
 
     def draw(key: str) -> bool:
         about = (
-            "These files were uploaded together. “Which p?” then gives one answer for them all, "
-            "and the other views show the problem that is chosen above."
+            "The recommendation is then for all the files of this set. The charts of trials show "
+            " the problem that is chosen above."
         )
         return st.toggle(f"Sweep all {len(members)} files", is_on, key, about)
 
@@ -56,13 +61,23 @@ def choose_members(choice: Choice) -> dict[str, Choice]:
     return members if is_on else {choice.title: choice}
 
 
+def _counted(files: list[uploads.Upload]) -> str:
+    return "file" if len(files) == 1 else f"{len(files)} files"
+
+
+def _uploads_with(choice: Choice) -> list[uploads.Upload]:
+    """The chosen file and the others of its set. The list is empty if an example is chosen."""
+    batch = uploads.batch_of(choice.settings.source)
+    keys = [key for _, key in batch.accepted] if batch else [choice.settings.source]
+    return [upload for key in dict.fromkeys(keys) if (upload := uploads.find(key))]
+
+
 def _set_of(choice: Choice) -> dict[str, Choice]:
-    batch, members = uploads.batch_of(choice.settings.source), {}
-    for key in dict.fromkeys(key for _, key in (batch.accepted if batch else ())):
-        if upload := uploads.find(key):
-            name = upload.name
-            while name in members:
-                name += " (another)"
-            settings = dataclasses.replace(choice.settings, source=key)
-            members[name] = Choice(upload.content, settings, upload.name, upload.stem)
+    members = {}
+    for upload in _uploads_with(choice):
+        label, settings = (
+            label_in_list(upload),
+            dataclasses.replace(choice.settings, source=upload.key),
+        )
+        members[label] = Choice(upload.content, settings, label, upload.stem)
     return members

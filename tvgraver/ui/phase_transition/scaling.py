@@ -4,7 +4,6 @@ import functools
 from typing import Any
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver.examples.families import break_even_size, even_gradient
 from tvgraver.model.problem import Problem
@@ -19,9 +18,9 @@ from tvgraver.sweeps.scaling import (
 from tvgraver.sweeps.sweep import Design
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.jobs import follow, show_progress
-from tvgraver.ui.common.shell import notice
+from tvgraver.ui.common.shell import statement
 from tvgraver.ui.phase_transition import exports, sweeps
-from tvgraver.ui.phase_transition.view import side_by_side
+from tvgraver.ui.phase_transition.layout import Rows, side_by_side
 
 LEAST_SIZES = 3  # with a transition, before the rescalings of p are compared
 DEFINITIONS = (
@@ -45,7 +44,7 @@ def _problem(seed: int, member: FamilyMember) -> Problem:
     return even_gradient(member.side, member.budget, member.alpha, seed=seed)
 
 
-def show(family: dict[str, Any], design: Design, top: DeltaGenerator, row: DeltaGenerator) -> None:
+def show(family: dict[str, Any], design: Design, rows: Rows) -> None:
     alpha, seed = family["family_alpha"], family["family_seed"]
     chosen = members(
         family["family_size"], family["family_budget"], alpha, grows=family["family_grows"] == "on"
@@ -53,7 +52,9 @@ def show(family: dict[str, Any], design: Design, top: DeltaGenerator, row: Delta
     job = sweeps.start((*chosen, seed), chosen, functools.partial(_problem, seed), design)
 
     def draw() -> None:
-        show_progress(job, row, job.state.fraction, f"{len(chosen)} sweeps.", again="Continue")
+        show_progress(
+            job, rows.toolbar, job.state.fraction, f"{len(chosen)} sweeps.", again="Continue"
+        )
         found = {
             member: (sweep.trials, sweep.findings) for member, sweep in job.state.by_label.items()
         }
@@ -62,7 +63,7 @@ def show(family: dict[str, Any], design: Design, top: DeltaGenerator, row: Delta
         best = min(errors, key=errors.__getitem__) if len(transitions) >= LEAST_SIZES else None
         findings = {member: own for member, (_, own) in found.items()}
         missing = "" if job.running else describe_missing(findings, design.options.trial_limit)
-        notice(f"{describe_trend(findings)} {missing}")
+        statement(f"{describe_trend(findings)} {missing}")
         side_by_side(
             {name: scaling_figures.against_size(found, name) for name in ("transition", "width")}
         )
@@ -72,10 +73,12 @@ def show(family: dict[str, Any], design: Design, top: DeltaGenerator, row: Delta
                 "collapse": scaling_figures.collapse(found, best or "1 − p"),
             }
         )
-        st.caption(f"{DEFINITIONS} {_describe_fits(errors, best, alpha) if best else ''}")
+        if best:
+            st.caption(_describe_fits(errors, best, alpha))
 
     follow(job, draw)
-    with top:
+    rows.explain(DEFINITIONS)
+    with rows.top:
         settings = design.describe(is_unfinished=job.is_unfinished)
         details = f"α = {alpha:g}, problem seed {seed} · {settings}"
         exports.offer(

@@ -3,17 +3,17 @@
 import dataclasses
 from typing import Any
 
-import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
-
 from tvgraver.model.problem import Problem
 from tvgraver.sweeps import figures
 from tvgraver.sweeps.sweep import Design, p_range
+from tvgraver.ui.common import controls
 from tvgraver.ui.common.charts import show_figure
 from tvgraver.ui.common.controls import CONTROLS
 from tvgraver.ui.common.jobs import follow, show_progress
 from tvgraver.ui.common.picker import Choice
+from tvgraver.ui.common.widgets import held_widget
 from tvgraver.ui.phase_transition import exports, sweeps
+from tvgraver.ui.phase_transition.layout import Rows
 
 AXES = {
     "alpha": (0.25, 0.5, 1.0, 2.0, 3.0),
@@ -22,17 +22,34 @@ AXES = {
     "budget_scale": (0.25, 0.5, 1.0, 2.0, 3.0),
 }
 STEP = 0.125
+ABOUT = """
+Each row of the map is a sweep of the problem at one value of a setting. A diamond marks the
+transition, where the number of pivots jumps. A row without one has no clear threefold rise, or has
+trials that the time limit cut short.
+"""
 
 
-def show(choice: Choice, design: Design, top: DeltaGenerator, row: DeltaGenerator) -> None:
-    """The downloads go in `top`, and the progress in `row`."""
-    axis = st.radio(
-        "Against",
-        [key for key in AXES if key in choice.link] or ["alpha"],
-        format_func=lambda key: CONTROLS[key].label,
-        horizontal=True,
-        label_visibility="collapsed",
-    )
+def choose_axis(choice: Choice, rows: Rows) -> str:
+    """The setting that differs between the rows of the map."""
+    chosen = controls.chosen()
+    offered = [key for key in AXES if key in choice.link] or ["alpha"]
+    axis = chosen["axis"] if chosen.get("axis") in offered else offered[0]
+
+    def draw(key: str) -> str:
+        return rows.above.radio(
+            "Against",
+            offered,
+            offered.index(axis),
+            lambda name: CONTROLS[name].label,
+            key,
+            horizontal=True,
+            label_visibility="collapsed",
+        )
+
+    return held_widget("axis", axis, draw, lambda new: chosen.update(axis=new))
+
+
+def show(choice: Choice, axis: str, design: Design, rows: Rows) -> None:
     # Every row of the map needs the same values of p, so these sweeps are not adaptive.
     values = p_range(design.values[0], design.values[-1], STEP) if design.refines else design.values
     design = Design(values, design.options)
@@ -50,19 +67,17 @@ def show(choice: Choice, design: Design, top: DeltaGenerator, row: DeltaGenerato
     job = sweeps.start((choice.settings, axis), AXES[axis], build, design)
 
     def draw() -> None:
-        show_progress(job, row, job.state.fraction, f"{len(AXES[axis])} sweeps.", again="Continue")
-        rows = {
+        show_progress(
+            job, rows.toolbar, job.state.fraction, f"{len(AXES[axis])} sweeps.", again="Continue"
+        )
+        found = {
             value: (sweep.trials, sweep.findings) for value, sweep in job.state.by_label.items()
         }
-        show_figure(figures.transition_map(rows, CONTROLS[axis].label, values), "map")
-        st.caption(
-            "Each row is a sweep of the problem at one value of the setting chosen above. A "
-            "diamond marks the transition, where the number of pivots jumps. A row without one "
-            "has no clear threefold rise, or has trials cut short."
-        )
+        show_figure(figures.transition_map(found, CONTROLS[axis].label, values), "map")
 
     follow(job, draw)
-    with top:
+    rows.explain(ABOUT)
+    with rows.top:
         settings = design.describe(is_unfinished=job.is_unfinished)
         details = f"{choice.details(varied=axis)} · {settings}"
         exports.offer(
