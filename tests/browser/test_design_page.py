@@ -21,6 +21,13 @@ def test_a_structure_is_drawn_run_stopped_reloaded_and_finished(visit):
     expect(account).to_contain_text("Press Optimise")
     drag(page, (1, 0.5), (1, 1.2))
     expect(page).to_have_url(re.compile("load_80_40_0_1"))
+    page.get_by_label("Load size").fill("0,25")
+    page.keyboard.press("Enter")
+    expect(page).to_have_url(re.compile(r"load_80_40_0_0\.25"))
+    page.get_by_role("button", name="Load", exact=True).click()
+    drag(page, (0.75, 0), (0.75, 0))
+    expect(page).to_have_url(re.compile(r"load_60_0_0_0\.25"))
+    expect(page.locator(".marks text")).to_have_text(["0.25", "0.25"])
     page.get_by_role("button", name="Empty").click()
     drag(page, (0.9, 0.8), (1, 1))
     expect(page.get_by_role("alert")).to_contain_text("A load is in an empty region")
@@ -49,7 +56,7 @@ def test_a_structure_is_drawn_run_stopped_reloaded_and_finished(visit):
 def test_a_step_of_the_opening_example_is_shown_and_opened_on_the_other_pages(visit):
     page = visit("design")
     account = page.locator(".account")
-    expect(account).to_contain_text("local optimum")
+    expect(account).to_contain_text("Result")
     page.get_by_test_id("stPopoverButton").click()
     row = list(csv.DictReader(download(page, "History").path().read_text().splitlines()))[9]
     page.keyboard.press("Escape")

@@ -6,7 +6,7 @@ import math
 import numpy as np
 import scipy
 
-from tvgraver._core.arrays import Flags
+from tvgraver._core.arrays import Array, Flags
 from tvgraver._core.checks import one_of, real_number, whole_number
 from tvgraver._core.errors import InputError
 from tvgraver.design import setup as setups
@@ -24,9 +24,9 @@ def check(setup: Setup) -> None:
         raise InputError("The regions cover every cell, so nothing is left to design.")
     if (solid := int(x[fixed].sum())) > setups.most_solid(setup):
         raise InputError(
-            f"The solid regions fill {math.ceil(1000 * solid / x.size) / 10:g}% of the picture, "
-            f"and the volume allows only {100 * setup.volume:g}%. "
-            "Raise the volume, or make the regions smaller."
+            f"The cells that must be solid fill {math.ceil(1000 * solid / x.size) / 10:g}% of the "
+            f"picture, and the volume allows only {100 * setup.volume:g}%. "
+            "Raise the volume, or make the solid regions or the supports smaller."
         )
     if setup.kind != "heating":
         _check_structure(setup, x > 0)
@@ -64,13 +64,13 @@ def _check_structure(setup: Setup, material: Flags) -> None:
         raise InputError("The structure has no support, so nothing holds it. Add a support.")
     if not forces.any():
         raise InputError("The structure has no load, so there is nothing to carry. Add a load.")
-    loaded = ((forces != 0) & ~held).any(axis=2)
+    loaded = _loaded(setup)
     if not loaded.any():
         raise InputError(
             "Every load rests directly on a support, so the structure carries nothing. "
             "Move a load away from the supports."
         )
-    reached = _corners(material)
+    reached = setups.corners(material)
     if (loaded & ~reached).any():
         raise InputError("A load is in an empty region. Move the load, or the region.")
     if not all(reached[setups.nodes(setup, support.box)].any() for support in setup.supports):
@@ -80,7 +80,7 @@ def _check_structure(setup: Setup, material: Flags) -> None:
     unsafe = loaded.copy()
     motion = None
     for piece in range(1, count + 1):
-        corners = _corners(pieces == piece)
+        corners = setups.corners(pieces == piece)
         if (corners & loaded).any():
             free = _free_motion(held & corners[..., None])
             motion, unsafe = free or motion, unsafe if free else unsafe & ~corners
@@ -92,10 +92,17 @@ def _check_structure(setup: Setup, material: Flags) -> None:
         raise InputError(f"The structure is free to {motion}")
 
 
-def _corners(cells: Flags) -> Flags:
-    """Mark the nodes that are a corner of one of the marked cells."""
-    padded = np.pad(cells, 1)
-    return padded[1:, 1:] | padded[1:, :-1] | padded[:-1, 1:] | padded[:-1, :-1]
+def is_connected(setup: Setup, x: Array) -> bool:
+    """Whether every load reaches a support through solid cells that share sides."""
+    held = np.asarray(setups.held(setup).any(axis=2))
+    pieces, _ = scipy.ndimage.label(x)
+    supported = np.isin(pieces, pieces[setups.touching(held)]) & (pieces > 0)
+    return bool(setups.corners(supported)[_loaded(setup)].all())
+
+
+def _loaded(setup: Setup) -> Flags:
+    """The nodes with a force that no support takes directly."""
+    return np.asarray(((setups.forces(setup) != 0) & ~setups.held(setup)).any(axis=2))
 
 
 def _free_motion(held: Flags) -> str | None:

@@ -4,13 +4,13 @@ import inspect
 
 from tvgraver.design.faults import check
 from tvgraver.design.physics import elastic, heating
-from tvgraver.design.running import options
+from tvgraver.design.running import EVALUATIONS, options
 from tvgraver.design.setup import DIRECTIONS, Setup, cells, node, nodes
 
-_LAST_IMPORT = {elastic: "solveh_banded\n", heating: "import NDArray\n"}
+_LAST_IMPORT = {elastic: "import label\n", heating: "import NDArray\n"}
 
 
-def script(setup: Setup) -> str:
+def script(setup: Setup, max_evaluations: int = EVALUATIONS) -> str:
     check(setup)
     is_heating = setup.kind == "heating"
     module = heating if is_heating else elastic
@@ -23,6 +23,11 @@ def script(setup: Setup) -> str:
         f"start = np.{'zeros' if is_heating else 'ones'}((rows, columns), dtype=int)",
         "fixed = np.zeros((rows, columns), dtype=bool)",
     ]
+    if not is_heating:
+        lines += [
+            "marked = forces.any(axis=2) | held.any(axis=2)  # the cells at these nodes stay solid",
+            "fixed |= marked[1:, 1:] | marked[1:, :-1] | marked[:-1, 1:] | marked[:-1, :-1]",
+        ]
     for region in setup.regions:
         index = _index(*cells(setup, region.box))
         lines.append(f"start[{index}], fixed[{index}] = {int(region.solid)}, True")
@@ -32,7 +37,7 @@ def script(setup: Setup) -> str:
         "    model,",
         "    start,",
         "    fixed=fixed,",
-        *(f"    {name}={value}," for name, value in options(setup).items()),
+        *(f"    {name}={value}," for name, value in options(setup, max_evaluations).items()),
         ")",
         "print(found)",
         'np.save("design.npy", found.x)',
@@ -54,5 +59,6 @@ def _structure(setup: Setup) -> list[str]:
 
 def _index(*parts: slice) -> str:
     return ", ".join(
-        f"{part.start}" + f":{part.stop}" * (part.stop > part.start + 1) for part in parts
+        f"{part.start}:{part.stop}" if part.stop > part.start + 1 else f"{part.start}"
+        for part in parts
     )

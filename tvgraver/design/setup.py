@@ -136,8 +136,19 @@ def held(setup: Setup) -> Flags:
     return array
 
 
+def corners(cells: Flags) -> Flags:
+    """Mark the nodes that are a corner of one of the marked cells."""
+    return touching(np.pad(cells, 1))
+
+
+def touching(nodes: Flags) -> Flags:
+    """Mark the cells that have one of the marked nodes as a corner."""
+    return nodes[1:, 1:] | nodes[1:, :-1] | nodes[:-1, 1:] | nodes[:-1, :-1]
+
+
 def fixed(setup: Setup) -> Flags:
-    array = np.zeros((setup.rows, setup.columns), dtype=np.bool_)
+    """The cells that keep their first level: the regions, and those under loads and supports."""
+    array = touching((forces(setup) != 0).any(axis=2) | held(setup).any(axis=2))
     for region in setup.regions:
         array[cells(setup, region.box)] = True
     return array

@@ -6,33 +6,36 @@ import numpy as np
 
 from tvgraver.design.physics.heating import Heating
 from tvgraver.model.problem import Problem
+from tvgraver.problems.constructors import trust_region_problem
 from tvgraver.solvers.solve import solve
-from tvgraver.trust_region.domains import build_domain
-from tvgraver.trust_region.loop import TrustRegion
-from tvgraver.trust_region.records import solution_of
 
 ALPHA = 4e-3
+POOR = 0.1  # the radius is halved if less than this share of the predicted decrease comes true
 
 
 @functools.lru_cache(maxsize=16)
 def subproblem(side: int, step: int) -> Problem:
     """The subproblem of step number `step`, counting from 0, in a run that starts from x = 0.
 
-    Links and published figures name these problems, so the run's settings must not change.
+    Links and published figures name these problems, so they must not change. That is why the run
+    is made by the plainest trust-region loop, here, and not by `minimize`.
     """
-    start = np.zeros((side, side), dtype=np.int64)
-    domain = build_domain(start.astype(np.float64), alpha=1.0)
-    method = TrustRegion(
-        domain,
-        # Dividing f by α times a cell's width makes the weight of the total variation 1.
-        Heating(side, divisor=ALPHA * side),
-        lambda posed, _: solution_of(
-            solve(domain.subproblem(posed), method="simplex", p=0.0, trials=2, workers=1)
-        ),
-        radius=max(side**2 // 16, 1),
-        growth=1.0,
-    )
-    state = method.start(start)
+    # Dividing f by α times a cell's width makes the weight of the total variation 1.
+    fun = Heating(side, divisor=ALPHA * side).analyse
+    x, radius = np.zeros((side, side), dtype=np.int64), max(side**2 // 16, 1)
+    value, gradient = fun(x)
     for _ in range(step):
-        state = method.advance(state)
-    return domain.pose(state.gradient, state.current.x, radius=max(state.radius, 1))
+        problem = trust_region_problem(gradient, x, radius=radius)
+        result = solve(problem, method="simplex", p=0.0, trials=2, workers=1)
+        change = result.x - x
+        new_value, new_gradient = fun(result.x)
+        error = new_value - value - (gradient * change).sum()
+        predicted, actual = -result.objective, -result.objective - error
+        if actual > 0:
+            x, value, gradient = result.x, new_value, new_gradient
+            radius = max(radius // 2, 1) if actual < POOR * predicted else radius
+        else:
+            length = np.abs(change).sum() or radius
+            while radius >= length and radius:
+                radius //= 2
+    return trust_region_problem(gradient, x, radius=max(radius, 1))

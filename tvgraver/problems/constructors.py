@@ -190,7 +190,7 @@ def trust_region_problem(
     span = (
         whole_number("max_level", max_level, least=lowest, most=MAX_LEVEL + min(lowest, 0)) - lowest
     )
-    slopes, mesh, weights, positions = _mesh("gradient", gradient, graph)
+    slopes, mesh, weights, positions = checked_mesh("gradient", gradient, graph)
     levels = as_levels("center", finite_array("center", center), lowest, span)
     if levels.shape != slopes.shape:
         raise InputError(
@@ -253,7 +253,9 @@ def rescaled(problem: Problem, edge_factor: float, budget_factor: float) -> Prob
     )
 
 
-def _mesh(name: str, raw: ArrayLike, graph: object) -> tuple[Floats, Graph, Floats, Floats | None]:
+def checked_mesh(
+    name: str, raw: ArrayLike, graph: object
+) -> tuple[Floats, Graph, Floats, Floats | None]:
     """Check the array. Return it with its graph, the edge weights and the vertex positions.
 
     With no `graph`, the graph is the array's grid.

@@ -35,7 +35,7 @@ def fixed_cells(fixed: object, shape: tuple[int, ...]) -> Flags:
     if mask.shape != shape or not np.isin(mask, (0, 1)).all():
         raise InputError(
             f"fixed must be an array of True and False of shape {shape}, with True for each cell "
-            "that keeps the centre's level."
+            "that must keep its level."
         )
     return mask.astype(np.bool_).ravel()
 

@@ -7,27 +7,23 @@ import math
 import warnings
 from collections.abc import Callable
 from concurrent.futures import CancelledError
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tvgraver._core.arrays import Array, Floats
-from tvgraver._core.checks import (
-    MAX_MAGNITUDE,
-    finite_array,
-    numeric_array,
-    real_number,
-    whole_number,
-)
+from tvgraver._core.arrays import Array
+from tvgraver._core.checks import numeric_array, real_number, whole_number
 from tvgraver._core.errors import InputError
 from tvgraver._core.stopping import Stop
-from tvgraver.trust_region.domains import build_domain
+from tvgraver.model.graph import check_size
+from tvgraver.solvers.solve import checked_workers
+from tvgraver.trust_region import starts
+from tvgraver.trust_region.domains import Domain, build_domain
 from tvgraver.trust_region.filtering import Filter
+from tvgraver.trust_region.function import Function, OutOfEvaluations
 from tvgraver.trust_region.loop import TrustRegion
 from tvgraver.trust_region.minimum import Minimum
-from tvgraver.trust_region.records import Domain, State
 from tvgraver.trust_region.steps import StepSolver
 
 RADIUS_SHARE = 0.1  # the default radius, as a share of the radius that holds every point
@@ -42,7 +38,7 @@ def minimize(
     min_level: int = 0,
     radius: float | None = None,
     volume: Any = None,
-    callback: Callable[..., Any] | None = None,
+    callback: Any = None,
     graph: Any = None,
     cell_size: Any = None,
     spacing: Any = None,
@@ -50,19 +46,24 @@ def minimize(
     fixed: Any = None,
     filter_radius: float | None = None,
     max_evaluations: int = 1000,
+    relax: bool = False,
+    seed: int = 0,
+    workers: int | None = None,
 ) -> Minimum:
     """Minimise f(x) + alpha·TV(x) over whole-number levels, by a trust-region method.
 
     Each step solves a `trust_region_problem` at the current point, and calls `fun` at most once.
-    The result is a local optimum, which depends on `x0`. Pressing Ctrl-C ends the run and returns
-    the best point so far.
+    The result depends on `x0`. If f is convex and there is no filter, a run that ends by itself
+    has found a local optimum: no change of one cell helps, and no swap of two under an exact
+    volume. Pressing Ctrl-C ends the run and returns the best point so far.
 
     Parameters
     ----------
     fun : callable
         `fun(x)` returns f(x) and its gradient, without the total variation. It gets an integer
-        array in the shape of `x0`. A point at which it returns NaN or infinity is rejected. If it
-        raises an exception after the first call, the run ends with the best point so far.
+        array in the shape of `x0`, unless `relax` is set. A point at which it returns NaN or
+        infinity is rejected. If it raises an exception after the first call, the run ends with the
+        best point so far.
     x0 : array_like
         The starting point, with whole-number levels. It need not meet the volume.
     alpha : float
@@ -73,7 +74,8 @@ def minimize(
         The lowest level, which may be negative.
     radius : float, optional
         The first and largest limit on a step's Σ cell_size·|change of x|. By default it is a
-        tenth of the largest possible change, but at least four times the largest cell.
+        tenth of the largest possible change, but at least four times the largest cell. A change of
+        one cell, or a swap of two, may be tried even if it is longer than the radius.
     volume : float or pair, optional
         A limit on Σ cell_size·x. A number is the greatest volume. A pair is (least, greatest), and
         either may be None.
@@ -93,10 +95,19 @@ def minimize(
         True for each cell that must keep the level that it has in `x0`.
     filter_radius : float, optional
         Smooth the gradient over this distance on the grid, in the units of `spacing`. Topology
-        optimisation needs this, because its gradient is 0 in void. About two cells is usual. Until
-        the volume is met, a wider filter is used. The status is never "stationary" with a filter.
+        optimisation needs this, because its gradient is 0 in void. Two or three cells are usual.
+        The status is never "stationary" with a filter.
     max_evaluations : int
-        The most times to call `fun`.
+        The most times to call `fun`, in all.
+    relax : bool
+        True says that `fun` also accepts fractional levels. The problem is then also solved with
+        those, and that solution is rounded to give a second starting point. The result is the
+        better of the two runs, and its `history` is that run's.
+    seed : int
+        Seeds the search that solves the subproblems.
+    workers : int, optional
+        How many threads may solve a subproblem. By default there is one for each core. The result
+        does not depend on it, and `fun` is always called on the caller's thread.
 
     Returns
     -------
@@ -112,7 +123,8 @@ def minimize(
     Warns
     -----
     RuntimeWarning
-        If `fun` failed, or the run ended by itself before the volume was met.
+        If `fun` failed, if the run ended by itself before the volume was met, or if the objective
+        blew up on the way to the volume.
 
     Examples
     --------
@@ -135,6 +147,9 @@ def minimize_with(
     callback: Callable[[Minimum], object] | None = None,
     filter_radius: float | None = None,
     max_evaluations: int = 1000,
+    relax: bool = False,
+    seed: int = 0,
+    workers: int | None = None,
     cancel: Stop | None = None,
     resume: Minimum | None = None,
     **options: Any,
@@ -144,96 +159,53 @@ def minimize_with(
         raise InputError(f"fun must be a function that returns f and its gradient, not {fun!r}.")
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function of one argument, not {callback!r}.")
-    start, stop = finite_array("x0", x0), Stop(parent=cancel)
-    domain = _checked_domain(start, options)
-    checked = _CheckedFunction(fun)
+    if not isinstance(relax, bool | np.bool_):
+        raise InputError(f"relax must be True or False, not {relax!r}.")
+    check_size(numeric_array("x0", x0).size)  # before anything is copied
+    # The result builds subproblems later, by when the caller may have changed these arguments.
+    domain, start = build_domain(x0, **copy.deepcopy(options))
+    stop = Stop(parent=cancel)
     method = TrustRegion(
         domain,
-        checked,
-        StepSolver(domain, start, stop),
+        Function(fun, domain, whole_number("max_evaluations", max_evaluations, least=1)),
+        StepSolver(domain, stop, whole_number("seed", seed), checked_workers(workers)),
         _checked_radius(radius, domain),
         _checked_filter(filter_radius, start.shape, options),
-        whole_number("max_evaluations", max_evaluations, least=1),
     )
-    if resume is None:
-        state = method.start(start.astype(np.int64))
-    elif (state := resume._state).status == "stopped":
-        state = replace(state, status="running", message=State.message)
-    checked.calls = state.evaluations
-    found = _run(method, state, checked, callback)
-    if found.status == "error" or not (found.feasible or found.status == "stopped"):
+    state = starts.begin(method, start, relax=bool(relax)) if resume is None else resume._state
+    method.fun.calls = state.evaluations
+    found = _run(method, state, callback, stop)
+    has_failed = not found.feasible or found._run.has_blown_up
+    if found.status == "error" or (has_failed and found.status != "stopped"):
         warnings.warn(found.message, RuntimeWarning, stacklevel=3)
     return found
 
 
 def _run(
     method: TrustRegion,
-    state: State,
-    fun: _CheckedFunction,
+    state: starts.Runs,
     callback: Callable[[Minimum], object] | None,
+    stop: Stop,
 ) -> Minimum:
-    """Advance until the run ends. Whatever interrupts a step, the state before it is intact."""
+    """Advance until all runs end. Whatever interrupts a step, the state before it is intact."""
+    domain, fun = method.domain, method.fun
     try:
-        while state.status == "running":
-            count, state = len(state.steps), method.advance(state)
-            if callback is not None and len(state.steps) > count:
-                callback(Minimum(method.domain, state))
+        while not state.is_finished:
+            stop.raise_if_due()
+            count, state = state.step_count, starts.advance(method, state)
+            if callback is not None and state.step_count > count:
+                callback(Minimum(domain, state, fun.calls))
     except (KeyboardInterrupt, StopIteration, CancelledError):
-        if state.status == "running":
-            state = replace(state, status="stopped", message="The run was stopped.")
+        return Minimum(domain, state, fun.calls, ("stopped", "The run was stopped."))
+    except OutOfEvaluations:
+        message = f"The limit of {fun.most_calls} evaluations was reached."
+        return Minimum(domain, state, fun.calls, ("max_evaluations", message))
     except Exception as error:
         if error is not fun.error:
             raise
         message = f"The run ended because fun failed with {error!r}."
-        state = replace(state, status="error", message=message, evaluations=fun.calls)
-        return Minimum(method.domain, state, error)
-    return Minimum(method.domain, replace(state, evaluations=fun.calls))
-
-
-class _CheckedFunction:
-    """The user's `fun`. It gets a copy of x, and its answer is checked and copied."""
-
-    def __init__(self, fun: Callable[[Array], Any]) -> None:
-        self._fun, self.calls = fun, 0
-        self.error: Exception | None = None
-
-    def __call__(self, x: Array) -> tuple[float, Floats]:
-        self.calls += 1
-        try:
-            return _checked_answer(self._fun(x.copy()), x.shape)
-        except Exception as error:
-            self.error = error
-            raise
-
-
-def _checked_answer(answer: object, shape: tuple[int, ...]) -> tuple[float, Floats]:
-    if not isinstance(answer, tuple | list) or len(answer) != 2:
-        raise InputError(
-            f"fun must return the pair (f, gradient), but it returned a {type(answer).__name__}."
-        )
-    value = numeric_array("The value that fun returns", answer[0])
-    if value.size != 1:
-        raise InputError(f"fun must return one number as f, not an array of shape {value.shape}.")
-    if not math.isfinite(value.item()):  # then the gradient is not used, and may be anything
-        return float(value.item()), np.full(shape, math.nan)
-    gradient = numeric_array("The gradient that fun returns", answer[1]).astype(np.float64)
-    if gradient.shape not in (shape, (math.prod(shape),)):
-        raise InputError(
-            f"fun returned a gradient of shape {gradient.shape}. It must have x0's shape, {shape}."
-        )
-    usable = np.where(np.abs(gradient) <= MAX_MAGNITUDE, gradient, math.nan)
-    return float(value.item()), usable.reshape(shape)
-
-
-def _checked_domain(start: Floats, options: dict[str, Any]) -> Domain:
-    # The result builds subproblems later, by when the caller may have changed these arguments.
-    try:
-        return build_domain(start, **copy.deepcopy(options))
-    except InputError as error:
-        message = str(error)
-        for name in ("gradient", "center", "the centre"):  # as `trust_region_problem` calls x0
-            message = message.replace(name, "x0")
-        raise InputError(message) from None
+        return Minimum(domain, state, fun.calls, ("error", message), error)
+    return Minimum(domain, state, fun.calls)
 
 
 def _checked_radius(radius: object, domain: Domain) -> float:
@@ -258,4 +230,4 @@ def _checked_filter(
         raise InputError("filter_radius is a distance on a grid, so it does not apply to a graph.")
     spacing = options.get("spacing")
     sides = np.full(len(shape), 1.0 if spacing is None else spacing, dtype=np.float64)
-    return Filter(reach, sides)
+    return Filter(shape, reach, sides)

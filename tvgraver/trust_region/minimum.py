@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import sys
 from typing import Any
 
@@ -13,7 +14,15 @@ from tvgraver._core.checks import whole_number
 from tvgraver._core.display import draw
 from tvgraver._core.errors import InputError
 from tvgraver.model.problem import Problem
-from tvgraver.trust_region.records import Domain, State, Step, Subproblem
+from tvgraver.trust_region.domains import Domain, Subproblem
+from tvgraver.trust_region.records import Run, Status, Step
+from tvgraver.trust_region.starts import Runs
+
+BLOWN_UP = (
+    "The objective blew up on the way to the volume, so x may be useless. In a structure, that "
+    "means that a load was cut off. Allow more volume or use a finer grid, keep the loaded cells "
+    "with `fixed`, and give `filter_radius` and relax=True."
+)
 
 _COLUMNS = {
     "step": int,
@@ -49,8 +58,9 @@ class Minimum:
         Whether x meets the volume. If not, the run ended early, and x is the point nearest to it.
     status : {"stationary", "stalled", "max_evaluations", "stopped", "error", "running"}
         Why the run ended. "stationary" means a proof that no step within the last radius predicts
-        a gain. "stalled" means that no better point was found, without that proof. "stopped" means
-        Ctrl-C or `StopIteration`, and "error" that `fun` failed. A callback sees "running".
+        a gain. "stalled" means that no better point was found, without that proof. With a convex f
+        and no filter, both mean a local optimum. "stopped" means Ctrl-C or `StopIteration`, and
+        "error" that `fun` failed. A callback sees "running".
     message : str
         The same, as a sentence.
     evaluations : int
@@ -58,19 +68,37 @@ class Minimum:
     error : Exception or None
         What `fun` raised, if the status is "error".
     history : dict of ndarray
-        A table with a row for each step, which `pandas.DataFrame` takes.
+        A table with a row for each step, which `pandas.DataFrame` takes. `step` counts from 0.
+        `objective`, `fun`, `variation`, `volume` and `feasible` describe the point after the step.
+        `radius` is the step's. `predicted` and `actual` are the decrease of the objective that the
+        subproblem predicted, and the true one. `accepted` says whether the method moved. `added`
+        and `removed` sum the rises and the falls in level. `evaluations` counts the calls of `fun`
+        so far.
     """
 
-    def __init__(self, domain: Domain, state: State, error: Exception | None = None) -> None:
-        self._domain, self._state, best = domain, state, state.current
-        self.x, self.objective, self.fun = best.x.copy(), best.objective, best.fun
+    def __init__(
+        self,
+        domain: Domain,
+        state: Runs,
+        evaluations: int,
+        interruption: tuple[Status, str] = ("running", "The run has not finished."),
+        error: Exception | None = None,
+    ) -> None:
+        self._domain, self._state = domain, state
+        self._run = run = state.best(domain)
+        best = run.current.figures
+        self.x, self.objective, self.fun = run.current.x.copy(), best.objective, best.fun
         self.variation, self.feasible = best.variation, best.feasible
-        self.status, self.evaluations, self.error = state.status, state.evaluations, error
-        self.message = state.message + " The volume is not met yet." * (not best.feasible)
+        self.evaluations, self.error = evaluations, error
+        self.status, self.message = (run.status, run.message) if state.is_finished else interruption
+        if not best.feasible:
+            self.message += " The volume is not met yet."
+        if run.has_blown_up:
+            self.message += f" {BLOWN_UP}"
 
     @functools.cached_property
     def history(self) -> dict[str, Array]:
-        rows = [_row(index, step) for index, step in enumerate(self._state.steps)]
+        rows = [_row(index, step) for index, step in enumerate(self._run.steps)]
         return {
             name: np.array([row[name] for row in rows], dtype=kind)
             for name, kind in _COLUMNS.items()
@@ -78,34 +106,45 @@ class Minimum:
 
     def center(self, k: int) -> Array:
         """The point before step k. Steps count from 0, and −1 is the last."""
-        return self._step(k).center.x.copy()
+        return _points(self._run, self._index(k))[0].copy()
 
     def trial(self, k: int) -> Array:
         """The point that step k tried, whether or not it was accepted."""
-        return self._step(k).trial.x.copy()
+        return _points(self._run, self._index(k))[1]
 
     def point(self, k: int) -> Array:
         """The point after step k."""
-        return self._step(k).after.x.copy()
+        return self.trial(k) if self._run.steps[self._index(k)].accepted else self.center(k)
 
     def subproblem(self, k: int) -> Problem:
-        """The problem that step k solved, as `trust_region_problem` builds it."""
-        step = self._step(k)
+        """The problem of step k, as `trust_region_problem` builds it.
+
+        The cells that earlier steps ruled out are fixed in it. Near the end of a run, changes of
+        one or two cells are tried in turn, so such a step need not be its problem's optimum.
+
+        Only the latest steps' gradients are kept, as many as fit into 64 MB. That is all of 1,000
+        steps on 90 × 90 cells, and the last 32 on 512 × 512. To have every step's problem, call
+        `subproblem(-1)` in a callback.
+        """
+        index = self._index(k)
+        step, gradient = self._run.steps[index], self._run.gradient_of(index)
         return self._domain.subproblem(
-            Subproblem(step.gradient, step.center.x, step.radius, step.volume, step.alpha)
+            Subproblem(
+                gradient, self.center(k), step.radius, step.volume, step.alpha, step.ruled_out
+            )
         )
 
     def figure(self) -> Any:
         """A Plotly figure of x, above a chart of the objective after each step."""
         return draw("Minimum.figure", self)
 
-    def _step(self, k: int) -> Step:
-        steps, index = self._state.steps, whole_number("k", k, least=-sys.maxsize)
+    def _index(self, k: int) -> int:
+        steps, index = self._run.steps, whole_number("k", k, least=-sys.maxsize)
         if not -len(steps) <= index < len(steps):
             raise InputError(
                 f"There is no step {index}. The run has {len(steps)}, which are numbered from 0."
             )
-        return steps[index]
+        return index % len(steps)
 
     def __repr__(self) -> str:
         return (
@@ -114,8 +153,12 @@ class Minimum:
         )
 
 
+def _points(run: Run, index: int) -> tuple[Array, Array]:
+    return next(itertools.islice(run.points(), index, None))
+
+
 def _row(index: int, step: Step) -> dict[str, float]:
-    after, change = step.after, step.trial.x - step.center.x
+    after, change = step.after, step.amounts
     return {
         "step": index,
         "objective": after.objective,

@@ -1,143 +1,121 @@
-"""What the trust-region loop works on, and what it records. None of these is changed once built."""
+"""What the trust-region loop records. None of these is changed once built."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from tvgraver._core.arrays import Array, Floats
-from tvgraver.model.costs import ROUNDING
-from tvgraver.model.problem import Problem
-from tvgraver.model.result import Result
+from tvgraver._core.errors import InputError
+from tvgraver.trust_region.domains import Volume
 
 Status = Literal["running", "stationary", "stalled", "max_evaluations", "stopped", "error"]
+# A short change: one or two pairs of a cell's flat index and +1 or −1.
+ShortChange = tuple[tuple[int, int], ...]
 
 
-class Volume(NamedTuple):
-    """Limits on Σ cell_size·x. None means no limit."""
+class Figures(NamedTuple):
+    """The numbers that describe a point."""
 
-    least: float | None = None
-    greatest: float | None = None
-
-
-class Subproblem(NamedTuple):
-    """What differs from one step's problem to the next."""
-
-    gradient: Floats
-    center: Array
-    radius: float
-    volume: Volume
-    alpha: float
-
-    @property
-    def limits(self) -> Floats:
-        """The budgets, in the order of `trust_region_problem`."""
-        least, greatest = self.volume
-        limits = self.radius, greatest, None if least is None else -least
-        return np.array([limit for limit in limits if limit is not None])
-
-
-@dataclass(frozen=True)
-class Domain:
-    """Everything about the problem of minimising f(x) + α·TV(x), except for f."""
-
-    pose: Callable[..., Problem]  # `trust_region_problem`, with the grid and the levels filled in
-    variation: Callable[[Array], float]
-    alpha: float
-    sizes: Floats  # of the cells, in the shape of x
-    smallest_change: float  # the size of the smallest cell that is not fixed
-    widest_change: float  # a radius that holds every point
-    volume: Volume
-
-    def subproblem(self, step: Subproblem) -> Problem:
-        volume = None if step.volume == Volume() else step.volume
-        return self.pose(
-            step.gradient, step.center, radius=step.radius, volume=volume, alpha=step.alpha
-        )
-
-    def excess(self, volume: float) -> float:
-        """How far a volume is outside the limits."""
-        least, greatest = self.volume
-        below = 0.0 if least is None else least - volume
-        return max(below, 0.0 if greatest is None else volume - greatest, 0.0)
-
-    def volume_of(self, x: Array) -> float:
-        return math.fsum((self.sizes * x).ravel().tolist())
-
-    def distance(self, x: Array, y: Array) -> float:
-        return float((self.sizes * np.abs(x - y)).sum())
-
-    def meets_volume(self, x: Array) -> bool:
-        (least, greatest), used = self.volume, self.volume_of(x)
-        margin = ROUNDING * float((self.sizes * np.abs(x)).sum())
-        return (least is None or used >= least - margin) and (
-            greatest is None or used <= greatest + margin
-        )
-
-
-@dataclass(frozen=True)
-class Evaluation:
-    """A point at which f was called. `objective` is NaN if f or its gradient was not finite."""
-
-    x: Array
     fun: float
-    gradient: Floats
     variation: float
-    objective: float
+    objective: float  # NaN if f or its gradient was not finite
     volume: float
     feasible: bool
 
 
-class Solution(NamedTuple):
-    """What the loop needs to know of a subproblem's solution."""
+class Evaluation(NamedTuple):
+    """A point at which f was called."""
 
     x: Array
-    objective: float
-    multipliers: Floats  # of the subproblem's budgets
-    is_optimal: bool = False  # whether that is proved
+    gradient: Floats
+    figures: Figures
 
 
-def solution_of(result: Result) -> Solution:
-    multipliers = np.atleast_1d(result.multiplier)
-    return Solution(result.x, result.objective, multipliers, result.status == "optimal")
+class Proposal(NamedTuple):
+    """A point to try, and the subproblem in which it predicts a gain."""
+
+    x: Array
+    predicted: float  # the decrease of the objective
+    radius: float
+    volume: Volume  # looser than the domain's until that is met
+    alpha: float  # may be lower than the domain's until then
+    ruled_out: Mapping[int, float]
+    volume_multiplier: float = 0.0  # that of the greatest volume, minus that of the least
+    is_proved: bool = False  # to be the subproblem's optimum
 
 
 @dataclass(frozen=True)
 class Step:
-    """One subproblem, and what became of its solution."""
+    """A proposal, and what became of it. To save memory, it holds only the cells that changed."""
 
-    center: Evaluation
-    gradient: Floats  # the subproblem's, which may be filtered
+    cells: Array  # flat indices
+    amounts: Array
+    center: Figures
+    trial: Figures
+    predicted: float
     radius: float
-    volume: Volume  # the subproblem's, which is looser than the domain's until that is met
-    alpha: float  # the subproblem's, which may be lower than the domain's until then
-    multipliers: Floats  # of the subproblem's budgets
-    trial: Evaluation  # the centre itself, if the subproblem found no gain
-    predicted: float  # the decrease of the objective
+    volume: Volume
+    alpha: float
+    ruled_out: Mapping[int, float]
+    volume_multiplier: float
     accepted: bool
     evaluations: int  # of f, so far
 
     @property
-    def after(self) -> Evaluation:
+    def after(self) -> Figures:
         return self.trial if self.accepted else self.center
-
-    @property
-    def volume_multiplier(self) -> float:
-        """The multiplier of the greatest volume, minus that of the least."""
-        ends = (1, self.volume.greatest), (-1, self.volume.least)
-        return float(self.multipliers[1:] @ [sign for sign, end in ends if end is not None])
 
 
 @dataclass(frozen=True)
-class State:
-    """All that is needed to continue a run."""
+class Run:
+    """The steps from one starting point, with all that is needed to continue them."""
 
+    start: Array
+    first: Figures
     current: Evaluation
     gradient: Floats  # for the next subproblem
     radius: float
+    blame: Floats  # for each cell, its shares of the steps that made the objective jump
     steps: tuple[Step, ...] = ()
-    evaluations: int = 1
+    gradients: tuple[Floats, ...] = ()  # those of the latest steps' subproblems
+    # The cells of rejected short steps, each with the rise of f beyond the prediction.
+    ruled_out: Mapping[int, float] = field(default_factory=dict)
+    tried: frozenset[ShortChange] = frozenset()  # from the current point
+    rejected: Mapping[bytes, Figures] = field(default_factory=dict)  # by a digest of the point
+    is_forced: bool = False  # the volume cannot be reached without a jump, so jumps are accepted
+    ceiling: float = math.inf  # after a jump, the run has blown up until it is back below this
     status: Status = "running"
     message: str = "The run has not finished."
+
+    @property
+    def has_blown_up(self) -> bool:
+        return self.current.figures.objective > self.ceiling
+
+    def gradient_of(self, index: int) -> Floats:
+        """The gradient in the subproblem of a step, which counts from 0."""
+        oldest = len(self.steps) - len(self.gradients)
+        if index < oldest:
+            raise InputError(
+                f"The gradient of step {index} was dropped to save memory. The subproblems of "
+                f"steps {oldest} to {len(self.steps) - 1} are still there."
+            )
+        return self.gradients[index - oldest]
+
+    def points(self) -> Iterator[tuple[Array, Array]]:
+        """The centre and the trial point of each step."""
+        center = self.start
+        for step in self.steps:
+            trial = center.copy()
+            trial.flat[step.cells] += step.amounts
+            yield center, trial
+            center = trial if step.accepted else center
+
+
+def changed_cells(center: Array, trial: Array) -> tuple[Array, Array]:
+    """The flat indices at which two points differ, and the differences."""
+    change = (trial - center).ravel()
+    cells = np.flatnonzero(change)
+    return cells.astype(np.int32), change[cells].astype(np.int32)

@@ -5,7 +5,7 @@ import { number } from "../shared/format.js";
 import { clamp, shape } from "./shapes.js";
 
 /**
- * A run, with an entry for the start and then one for each step.
+ * A run, with an entry for the start and then one for each step. The same follows for any other start.
  * @typedef {object} Run
  * @property {Uint8Array} designs the design that each step tried, at one bit to a cell
  * @property {Uint8Array} accepted
@@ -13,8 +13,8 @@ import { clamp, shape } from "./shapes.js";
  * @property {Float64Array} value the objective without the total variation
  * @property {Float64Array} perimeter
  * @property {Float64Array} volume as a fraction of the cells
- * @property {Float64Array} radius
- * @property {number} shrinking how many steps it took to meet the volume
+ * @property {Float64Array} radius NaN for a start
+ * @property {Uint8Array} isOver whether each step began from a design with too much volume
  * @property {number} best the step that gave the result
  */
 
@@ -62,9 +62,15 @@ export class HistoryChart {
       Number.isNaN(run.objective[step]) ? [] : [shape("circle", { class: run.accepted[step] ? "accepted" : "rejected", cx: x(place), cy: y(run.objective[step]), r })];
 
     const parts = [label(isLogarithmic ? "objective (log scale)" : "objective", 0, 11, "start")];
-    const band = x(Math.min(run.shrinking, count - 1)) - PLOT.left;
-    if (band > 0) parts.push(shape("rect", { class: "band", x: PLOT.left, y: PLOT.top, width: band, height: floor - PLOT.top }));
-    if (band > 210) parts.push(label("the volume is lowered to its limit", PLOT.left + 8, PLOT.top + 16, "start"));
+    const starts = steps.filter((step) => Number.isNaN(run.radius[step]));
+    const legs = starts.map((start, index) => steps.slice(start, starts[index + 1]));
+    for (const leg of legs) {
+      const [left, band] = [x(leg[0]), x(leg.findLast((step) => run.isOver[step]) ?? leg[0]) - x(leg[0])];
+      if (band > 0) parts.push(shape("rect", { class: "band", x: left, y: PLOT.top, width: band, height: floor - PLOT.top }));
+      if (band > 210) parts.push(label("the volume is lowered to its limit", left + 8, PLOT.top + 16, "start"));
+      if (leg[0]) parts.push(shape("path", { class: "restart", d: `M${left} ${PLOT.top}V${floor}` }));
+    }
+    if (starts.length > 1) parts.push(label("another start", x(starts[1]) - 5, floor - 6, "end"));
     for (const tick of ticks) {
       parts.push(shape("path", { class: "rule", d: `M${PLOT.left} ${y(tick)}H${right}` }), label(number(tick).replace(/\.?0*e\+?/, "e"), PLOT.left - 7, y(tick) + 4, "end"));
     }
@@ -72,10 +78,11 @@ export class HistoryChart {
       if (isRunning ? tick <= this.span : x(tick) < right - 48) parts.push(label(String(tick), x(tick), height - 7, "middle"));
     }
     if (!isRunning) parts.push(label("result", width, height - 7, "end"));
-    const corners = kept.map((step) => `${x(step)},${y(run.objective[step])}`);
-    if (!isRunning) corners.push(`${right},${y(run.objective[run.best])}`);
-    parts.push(shape("polyline", { class: "curve", points: corners.join(" ") }));
-    parts.push(...steps.flatMap((step) => dot(step, 2.6)));
+    for (const leg of legs) {
+      const corners = leg.filter((step) => run.accepted[step]).map((step) => `${x(step)},${y(run.objective[step])}`);
+      parts.push(shape("polyline", { class: "curve", points: corners.join(" ") }));
+    }
+    parts.push(...steps.flatMap((step) => dot(step, clamp((0.4 * width) / this.span, 1.4, 2.6))));
     if (kept.length < count) {
       parts.push(shape("circle", { class: "rejected", cx: width - 88, cy: 7, r: 3 }), label("rejected step", width - 80, 11, "start"));
     }

@@ -7,6 +7,7 @@ import { unpack } from "../shared/packet.js";
 import { HistoryChart } from "./chart.js";
 import { DesignPicture } from "./picture.js";
 import { clamp } from "./shapes.js";
+import { SizeBox } from "./size.js";
 
 /**
  * @typedef {object} Fields what tvgraver/ui/design/canvas.py sends
@@ -27,15 +28,20 @@ import { clamp } from "./shapes.js";
  */
 
 const CATCH_UP_MS = 700; // steps arrive in batches, and each batch is played in about this time
+const BROKEN = 100; // only a cut multiplies the objective by this much
+const SECOND_START = [
+  "Another start",
+  "The problem was also solved with partly filled cells, and this is that solution rounded. The result is the best design from any start.",
+];
 
 /**
  * @param {import("./chart.js").Run} run
  * @param {number} step
  */
 function whyRejected(run, step) {
-  if (Number.isNaN(run.objective[step])) return " The structure would have come apart.";
-  const center = run.accepted.lastIndexOf(1, step - 1);
-  return center < run.shrinking ? " The objective rose too sharply." : " The objective did not fall.";
+  const before = run.objective[run.accepted.lastIndexOf(1, step - 1)];
+  if (!(run.objective[step] < BROKEN * before)) return " The structure would have come apart.";
+  return run.isOver[step] ? " The objective rose too sharply." : " The objective did not fall.";
 }
 
 class DesignView {
@@ -46,11 +52,15 @@ class DesignView {
     /** @type {Fields} */
     this.fields = /** @type {any} */ (null);
     this.position = this.lastEdit = this.timer = 0;
-    this.picture = new DesignPicture((marks) => {
+    this.sizeBox = new SizeBox((size) => this.picture.resize(size));
+    /** @param {import("./marks.js").Mark[]} marks */
+    const onEdit = (marks) => {
       this.lastEdit = Math.max(Date.now(), this.lastEdit + 1);
       this.send("edit", { time: this.lastEdit, kind: this.fields.kind, marks });
       if (this.picture.tool !== "erase" || !marks.length) this.#chooseTool("move");
-    });
+    };
+    /** @type {DesignPicture} */
+    this.picture = new DesignPicture(onEdit, (size) => this.sizeBox.show(size));
     this.chart = new HistoryChart((step) => this.fields.isRunning || this.#show(step));
     this.tools = el("div", { class: "tools", role: "group", "aria-label": "Tools" });
     this.hint = el("p", { class: "hint" });
@@ -62,7 +72,7 @@ class DesignView {
     this.node = el(
       "div",
       { class: "design" },
-      el("div", { class: "toolbar" }, this.tools, this.hint),
+      el("div", { class: "toolbar" }, this.tools, this.sizeBox.node, this.hint),
       this.picture.node,
       this.chart.node,
       el("div", { class: "panel" }, this.account, this.openers),
@@ -129,13 +139,14 @@ class DesignView {
     this.position = clamp(position, 0, count);
     const isResult = this.position === count;
     const step = isResult ? run.best : this.position;
+    const isStart = Number.isNaN(run.radius[step]);
     const bytes = run.designs.length / count;
     /** @type {(step: number) => (cell: number) => number} */
     const cellsOf = (step) => (cell) => (run.designs[step * bytes + (cell >> 3)] >> (7 - (cell & 7))) & 1;
-    const [before, after] = [cellsOf(isResult || !step ? step : run.accepted.lastIndexOf(1, step - 1)), cellsOf(step)];
+    const [before, after] = [cellsOf(isResult || isStart ? step : run.accepted.lastIndexOf(1, step - 1)), cellsOf(step)];
     this.picture.showCells(before, after);
     this.chart.show(run, this.position, isRunning);
-    this.openers.hidden = isResult || !step || isRunning;
+    this.openers.hidden = isResult || isStart || isRunning;
 
     const changes = Array.from({ length: grid.columns * grid.rows }, (_, cell) => after(cell) - before(cell));
     const changed = (/** @type {number} */ sign) => whole(changes.filter((change) => change === sign).length);
@@ -148,10 +159,11 @@ class DesignView {
       run.accepted[step] ? "" : whyRejected(run, step),
     ];
     const title = `Step ${step}${isRunning ? "" : ` of ${count - 1}`}${run.accepted[step] ? "" : ", rejected"}`;
+    const [startTitle, startSentence] = step ? SECOND_START : ["Start", "The method starts from this design."];
     this.account.replaceChildren(
-      el("strong", {}, isResult ? outcome[0] : step ? title : "Start"),
+      el("strong", {}, isResult ? outcome[0] : isStart ? startTitle : title),
       this.#figures(run, step),
-      el("p", {}, isResult ? outcome[1] : step ? sentence : "The method starts from this design."),
+      el("p", {}, isResult ? outcome[1] : isStart ? startSentence : sentence),
     );
   }
 

@@ -21,12 +21,13 @@ const SYMBOL_SPACING = 30;
  * @param {Point} from
  * @param {Point} to
  * @param {Grid} grid
+ * @param {number} [size] of a load
  * @returns {Mark}
  */
-export function newMark(tool, from, to, grid) {
+export function newMark(tool, from, to, grid, size = 1) {
   const [across, down] = [to[0] - from[0], to[1] - from[1]];
   const isClick = Math.hypot(across, down) < grid.columns / 60;
-  if (tool === "load") return isClick ? ["load", ...from, 0, 1] : turned(["load", ...from, 0, 1], across, down);
+  if (tool === "load") return isClick ? ["load", ...from, 0, size] : turned(["load", ...from, 0, size], across, down);
   const [left, top] = [Math.min(from[0], to[0]), Math.min(from[1], to[1])];
   const [right, bottom] = [Math.max(from[0], to[0]), Math.max(from[1], to[1])];
   if (tool === "solid" || tool === "empty") {
@@ -62,9 +63,28 @@ export function moved([kind, left, top, right, bottom], across, down, { columns,
  * @param {number} down
  * @returns {Mark}
  */
-export function turned([kind, x, y, right, downward], across, down) {
-  const angle = (Math.round(Math.atan2(down, across) / (Math.PI / 4)) * Math.PI) / 4;
-  const part = (/** @type {number} */ share) => Number((Math.hypot(right, downward) * share).toFixed(4)) + 0;
+export function turned(load, across, down) {
+  return withForce(load, sizeOf(load), (Math.round(Math.atan2(down, across) / (Math.PI / 4)) * Math.PI) / 4);
+}
+
+/**
+ * The load with its direction kept, and another size.
+ * @param {Mark} load
+ * @param {number} size
+ */
+export const resized = (load, size) => withForce(load, size, Math.atan2(load[4], load[3]));
+
+/** @param {Mark} load */
+export const sizeOf = ([, , , right, down]) => Number(Math.hypot(right, down).toPrecision(3));
+
+/**
+ * @param {Mark} load
+ * @param {number} size
+ * @param {number} angle clockwise from the right
+ * @returns {Mark}
+ */
+function withForce([kind, x, y], size, angle) {
+  const part = (/** @type {number} */ share) => Number((size * Number(share.toFixed(4))).toPrecision(4)) + 0;
   return [kind, x, y, part(Math.cos(angle)), part(Math.sin(angle))];
 }
 
@@ -78,7 +98,11 @@ export function drawMark(mark, grid, scale) {
   const [kind, left, top, right, bottom] = mark;
   const [x, y, width, height] = [left, top, right - left, bottom - top].map((length) => length * scale);
   const shrink = scale * grid.columns < 400 ? 0.72 : 1;
-  if (kind === "load") return [drawArrow(`translate(${x} ${y}) rotate(${(Math.atan2(-right, bottom) * 180) / Math.PI}) scale(${shrink})`)];
+  if (kind === "load") {
+    const turn = Math.atan2(-right, bottom);
+    const tail = [x + shrink * ARROW_LENGTH * Math.sin(turn), y - shrink * ARROW_LENGTH * Math.cos(turn)];
+    return [drawArrow(`translate(${x} ${y}) rotate(${(turn * 180) / Math.PI}) scale(${shrink})`), drawSize(mark, tail, left > 0.9 * grid.columns)];
+  }
   if (kind === "solid" || kind === "empty") return [shape("rect", { x, y, width, height })];
   const isOnSide = left % grid.columns === 0 && top % grid.rows !== 0;
   const isUpright = kind === "slider" || (kind === "support" && (height > width || (!width && isOnSide)));
@@ -90,6 +114,18 @@ export function drawMark(mark, grid, scale) {
     return drawSupport(kind !== "support", `translate(${x + share * width} ${y + share * height}) rotate(${angle}) scale(${size})`);
   });
   return [shape("path", { class: "line", d: `M${x} ${y}h${width}v${height}h${-width}z` }), ...symbols];
+}
+
+/**
+ * A load's size, beside its tail. Near the right edge it goes on the left.
+ * @param {Mark} load
+ * @param {number[]} tail
+ * @param {boolean} isOnRight
+ */
+function drawSize(load, [x, y], isOnRight) {
+  const isLevel = !load[4];
+  const place = isLevel ? { x, y: y - 11, "text-anchor": "middle" } : { x: x + (isOnRight ? -12 : 12), y: y + 5, "text-anchor": isOnRight ? "end" : "start" };
+  return shape("text", place, String(sizeOf(load)));
 }
 
 /** @param {string} transform */

@@ -1,7 +1,7 @@
 // The picture of a design, on which the visitor places and moves the marks.
 
 import { el } from "../shared/dom.js";
-import { drawMark, moved, newMark, turned } from "./marks.js";
+import { drawMark, moved, newMark, resized, sizeOf, turned } from "./marks.js";
 import { cellsPath, clamp, shape } from "./shapes.js";
 
 /**
@@ -15,9 +15,14 @@ const SNAP_PIXELS = 9; // a point this near to a side of the grid is taken to li
 const ARROW_KEYS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
 export class DesignPicture {
-  /** @param {(marks: Mark[]) => void} onEdit */
-  constructor(onEdit) {
+  /**
+   * @param {(marks: Mark[]) => void} onEdit
+   * @param {(size: number | null) => void} onSelect is told the size of the selected load, if there is one
+   */
+  constructor(onEdit, onSelect) {
     this.onEdit = onEdit;
+    this.onSelect = onSelect;
+    this.selected = -1; // the index of the load that was last touched
     this.grid = { columns: 1, rows: 1 };
     /** @type {Mark[]} */
     this.marks = [];
@@ -43,6 +48,7 @@ export class DesignPicture {
     // Browsers ignore touch-action inside an SVG, so a drag would scroll the page instead.
     this.svg.addEventListener("touchmove", (event) => this.drag && event.preventDefault(), { passive: false });
     this.svg.addEventListener("keydown", (event) => this.#key(event));
+    this.overlay.addEventListener("focusin", (event) => this.#select(markIndex(/** @type {Element} */ (event.target))));
     new ResizeObserver(() => this.fit()).observe(this.node);
   }
 
@@ -94,6 +100,20 @@ export class DesignPicture {
       }
       group.append(shape("title", {}, this.names[mark[0]]), ...drawMark(mark, this.grid, this.scale));
     });
+    this.#select(this.selected);
+  }
+
+  /** @param {number} size for the selected load */
+  resize(size) {
+    if (this.selected >= 0) this.#commit(this.marks.with(this.selected, resized(this.marks[this.selected], size)));
+  }
+
+  /** @param {number} index of a mark. If it is no load, the selection stays, or goes to the last load. */
+  #select(index) {
+    const isLoad = (/** @type {number} */ at) => this.marks[at]?.[0] === "load";
+    this.selected = [index, this.selected, this.marks.length - 1].find(isLoad) ?? -1;
+    [...this.overlay.children].forEach((group, at) => group.classList.toggle("selected", at === this.selected));
+    this.onSelect(this.selected < 0 ? null : sizeOf(this.marks[this.selected]));
   }
 
   /**
@@ -116,16 +136,20 @@ export class DesignPicture {
   /** @param {PointerEvent} event */
   #press(event) {
     if (event.button !== 0 || this.drag) return;
+    // A size that is still being typed belongs to the load that was selected before this press.
+    /** @type {HTMLElement | null} */ (/** @type {Document | ShadowRoot} */ (this.node.getRootNode()).activeElement)?.blur();
     const [before, target] = [this.marks, /** @type {Element} */ (event.target)];
     const index = markIndex(target);
     const isPlacing = this.tool !== "move" && this.tool !== "erase";
     if (!isPlacing && index < 0) return;
     if (this.tool === "erase") return this.#commit(before.toSpliced(index, 1));
+    if (!isPlacing) this.#select(index);
+    const size = this.selected < 0 ? 1 : sizeOf(before[this.selected]);
     const from = this.#nodeAt(event, isPlacing);
     const pressedAt = this.#nodeAt(event, false);
     /** @type {(point: Point) => Mark[]} */
     const marksAt = ([x, y]) => {
-      if (this.tool === "load") return inLayers([...before, newMark("load", from, [from[0] + x - pressedAt[0], from[1] + y - pressedAt[1]], this.grid)]);
+      if (this.tool === "load") return inLayers([...before, newMark("load", from, [from[0] + x - pressedAt[0], from[1] + y - pressedAt[1]], this.grid, size)]);
       if (isPlacing) return inLayers([...before, newMark(this.tool, from, [x, y], this.grid)]);
       const mark = before[index];
       if (target.matches(".tail")) return before.with(index, turned(mark, mark[1] - x, mark[2] - y));
@@ -134,6 +158,7 @@ export class DesignPicture {
     this.drag = { before, pressed: target, isInside: isPlacing && this.tool !== "load", marksAt };
     this.svg.setPointerCapture(event.pointerId);
     if (isPlacing) this.setMarks(marksAt(this.#nodeAt(event, this.drag.isInside)));
+    if (this.tool === "load") this.#select(before.length);
   }
 
   /** @param {boolean} isKept */

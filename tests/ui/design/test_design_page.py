@@ -28,6 +28,14 @@ from tvgraver.ui.design.record import record_of
 SMALL = dataclasses.replace(DEFAULTS["cantilever"], rows=10, columns=20, volume=0.6)
 
 
+def stop_after(count):
+    def callback(found):
+        if len(found.history["step"]) == count:
+            raise StopIteration
+
+    return callback
+
+
 @pytest.fixture(scope="module")
 def found():
     return running.run(SMALL)
@@ -66,14 +74,16 @@ def test_the_record_agrees_with_a_fresh_analysis_of_each_design(found):
         assert record.perimeter[step] == total_variation(x) / SMALL.rows
         if np.isfinite(record.objective[step]):
             assert record.value[step] == pytest.approx(model(x)[0], rel=1e-6)
-    for step in range(1, len(record.designs)):
-        assert (record.designs[record.centers[step]] == found.center(step - 1)).all()
+    centers = [center for run in found._state.runs for center, _ in run.points()]
+    assert record.is_start.sum() > 1
+    assert (record.designs[record.centers[~record.is_start]] == centers).all()
 
 
 def test_an_opened_step_is_the_runs_own_with_the_volume_as_a_penalty(found):
     problem, price = record_of(SMALL, found).subproblem(3)
+    found = running.run(SMALL, stop_after(5))
     own, center = found.subproblem(2), found.center(2)
-    scale = SMALL.alpha / found._step(2).alpha  # an early step has a lower α than the run
+    scale = 10  # an early step has a tenth of the run's α
     assert problem.budget == own.budget[0] and price > 0
     for x in (found.trial(2), np.random.default_rng(0).integers(2, size=center.shape)):
         penalty = price * (x.sum() - center.sum())
@@ -93,12 +103,7 @@ def test_a_stored_example_is_true_to_the_model_and_to_the_method(kind):
     for step in (0, len(record.designs) // 2, record.best):
         assert record.value[step] == pytest.approx(running.model(setup)(record.designs[step])[0])
 
-    # Rounding can send a long run another way on another machine, so only its start is repeated.
-    def stop_early(found):
-        if len(found.history["step"]) == 3:
-            raise StopIteration
-
-    fresh = record_of(setup, running.run(setup, stop_early))
+    fresh = record_of(setup, running.run(setup, stop_after(3)))
     assert fresh.objective == pytest.approx(record.objective[:4], rel=1e-4)
     assert fresh.radius[1:] == pytest.approx(record.radius[1:4])
     for made, kept_part in zip(fresh.gradient(1), record.gradient(1), strict=True):
@@ -109,14 +114,14 @@ def test_a_stopped_run_continues_to_the_same_end_and_visitors_share_it(found, mo
     monkeypatch.setattr(kept, "DESIGNS", Store())
     stop, steps_made = Stop(), []
 
-    def counted_run(setup, callback, cancel, resume):
+    def counted_run(setup, callback, *others):
         def count(so_far):
-            steps_made.append(len(so_far.history["step"]))
+            steps_made.append(so_far._state.step_count)
             callback(so_far)
             if steps_made[-1] == 5:
                 stop.request()
 
-        return running.run(setup, count, cancel, resume)
+        return running.run(setup, count, *others)
 
     monkeypatch.setattr(runs, "run", counted_run)
     runs.advance(first := runs.DesignRun(SMALL, 0, None), stop)
@@ -128,7 +133,7 @@ def test_a_stopped_run_continues_to_the_same_end_and_visitors_share_it(found, mo
         thread.start()
     for thread in threads:
         thread.join()
-    assert steps_made == list(range(1, len(found.history["step"]) + 1))
+    assert steps_made == list(range(1, found._state.step_count + 1))
     assert all(each.is_finished and (each.found.x == found.x).all() for each in visitors)
 
 
@@ -152,27 +157,29 @@ def test_the_downloads_hold_the_result_and_its_history(found):
     picture = np.array(Image.open(io.BytesIO(files["cantilever.png"])))
     assert (picture[5::10, 5::10] == 255 * (1 - found.x)).all()
     rows = list(csv.DictReader(files["cantilever-history.csv"].splitlines()))
-    for name in ("added", "removed"):
-        assert [int(row[name]) for row in rows] == [0, *found.history[name]]
-    last = [row for row in rows if row["accepted"] == "true"][-1]
-    assert float(last["compliance"]) == pytest.approx(found.fun)
+    steps = [step for run in found._state.runs for step in run.steps]
+    changes = [int(row["added"]) + int(row["removed"]) for row in rows]
+    assert [count for count in changes if count] == [len(s.cells) for s in steps if len(s.cells)]
+    feasible = [row for row in rows if float(row["volume"]) <= SMALL.volume]
+    best = min(feasible, key=lambda row: float(row["objective"]))
+    assert float(best["compliance"]) == pytest.approx(found.fun)
 
 
-def test_a_volume_too_small_for_any_structure_is_not_called_an_optimum(found):
-    assert "local optimum" in canvas._outcome(record_of(SMALL, found), "", is_running=False)[1]
-    setup = dataclasses.replace(SMALL, volume=0.05)  # 10 cells cannot span 20
-    with pytest.warns(RuntimeWarning, match="volume is not met"):
-        record = record_of(setup, running.run(setup))
-    assert "came apart" in canvas._outcome(record, "", is_running=False)[1]
-    assert scipy.ndimage.label(record.result, np.ones((3, 3)))[1] == 1
+def outcome_of(setup):
+    record = record_of(setup, running.run(setup))
+    pieces = scipy.ndimage.label(record.result)[0]
+    assert pieces[0, 0] == pieces[setup.rows // 2, -1] > 0  # the wall, and the load
+    return canvas._outcome(record, "", is_running=False)
 
 
-def test_a_design_that_lost_a_main_part_is_called_poor(found):
-    record = record_of(SMALL, found)
-    step = np.flatnonzero(record.accepted)[5]
-    objective = np.where(np.arange(len(record.objective)) < step, 1, 10) * record.objective
-    cut = dataclasses.replace(record, objective=objective)
-    assert f"Step {step} cut through" in canvas._outcome(cut, "", is_running=False)[1]
+def test_a_volume_too_small_for_any_structure_gives_no_result_and_advice_that_works():
+    setup = dataclasses.replace(SMALL, rows=6, columns=12, volume=0.15)  # 10 cells cannot span 12
+    with pytest.warns(RuntimeWarning, match="blew up"):
+        title, advice = outcome_of(setup)
+    assert title.startswith("No result")
+    enough = float(re.search(r"Raise the volume to ([\d.]+)\.", advice)[1])
+    assert enough < 0.7
+    assert outcome_of(dataclasses.replace(setup, volume=enough))[0].startswith("Result")
 
 
 def page():
@@ -244,3 +251,28 @@ def test_stopping_a_repeat_while_it_waits_to_compile_brings_back_the_example(vis
     app.button(key="stop_design").click().run(timeout=60)
     job.thread.join()
     assert not app.run(timeout=60).exception and sent["outcome"][0].startswith("Result")
+
+
+def test_a_run_that_used_up_its_evaluations_is_continued(visit, monkeypatch):
+    monkeypatch.setattr(running, "EVALUATIONS", 3)
+    monkeypatch.setattr(kept, "DESIGNS", Store())
+    monkeypatch.setattr("tvgraver.ui.common.compiling.wait_for", lambda *args: None)
+    app, sent = visit(design="heating", volume="0.3")
+    for label, count in (("Optimise", 3), ("Continue", 6)):
+        (button,) = app.main.button
+        assert button.label == label
+        button.click().run(timeout=60)
+        if (job := app.session_state["jobs"]["design"]).running:
+            job.thread.join()
+        assert not app.run(timeout=60).exception
+        assert f"used its {count} evaluations" in sent["outcome"][1]
+
+
+def test_a_setup_outlasts_the_session(visit, monkeypatch):
+    browser = {}
+    monkeypatch.setattr("tvgraver.ui.design.settings.memory", lambda: browser)
+    marks = "support_0_0_0_40~load_70_20_0_0.5"
+    visit(design="cantilever", volume="0.3", marks=marks)
+    app, sent = visit()
+    assert (sent["kind"], as_text(sent["marks"])) == ("cantilever", marks)
+    assert app.session_state["design_setups"]["cantilever"].volume == 0.3

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import LinAlgError, solveh_banded
+from scipy.ndimage import label
 
 POISSON_RATIO = 0.3
 VOID_STIFFNESS = 1e-9  # not 0, so that K stays invertible
@@ -29,6 +30,18 @@ def cell_matrix() -> NDArray[np.float64]:
         strain[1, 1::2] = strain[2, 0::2] = right
         matrix += strain.T @ elasticity @ strain / 4
     return matrix
+
+
+def without_hinges(x: NDArray[Any]) -> NDArray[Any]:
+    """The design without the cells at which two separate pieces touch by a corner.
+
+    Finite elements pass a force through such a point, but a real plate would break there.
+    """
+    pieces, kept = label(x)[0], x.copy()
+    for upper, lower in (np.s_[:-1, :-1], np.s_[1:, 1:]), (np.s_[:-1, 1:], np.s_[1:, :-1]):
+        is_hinge = (x[upper] > 0) & (x[lower] > 0) & (pieces[upper] != pieces[lower])
+        kept[upper][is_hinge] = kept[lower][is_hinge] = 0
+    return kept
 
 
 class Compliance:
@@ -74,10 +87,11 @@ class Compliance:
         return float(self.forces @ u), -energy.reshape(stiffness.shape)
 
     def __call__(self, x: NDArray[Any]) -> tuple[float, NDArray[np.float64]]:
-        # Only x = 0 and x = 1 occur, but a gradient needs a stiffness in between. This cubic has
-        # slope 1 in solid, and slope 0 in void, where the displacements mean nothing.
-        share, slope = x**2 * (2 - x), x * (4 - 3 * x)
-        compliance, derivative = self.analyse(VOID_STIFFNESS + (1 - VOID_STIFFNESS) * share)
-        if -VOID_STIFFNESS * derivative.sum() > compliance / 2:
-            compliance = np.inf  # the void carries a load, so the structure has come apart
-        return compliance, (1 - VOID_STIFFNESS) * slope * derivative
+        if x.dtype.kind == "i":  # the relaxation's fractional designs have no pieces
+            x = without_hinges(x)
+        # The cube makes fractional levels a poor use of material. The linear term gives void the
+        # slope that solid has, 3 × its stiffness, so the gradient shows where void carries a load.
+        stiffness = VOID_STIFFNESS * (1 + 3 * x) + (1 - 4 * VOID_STIFFNESS) * x**3
+        slope = 3 * VOID_STIFFNESS + 3 * (1 - 4 * VOID_STIFFNESS) * x**2
+        compliance, derivative = self.analyse(stiffness)
+        return compliance, slope * derivative

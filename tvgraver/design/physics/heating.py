@@ -43,7 +43,13 @@ class Heating:
         )
         self.wanted = self.operator.solve(np.ravel(sources))
 
-    def __call__(self, x: NDArray[Any]) -> tuple[float, NDArray[np.float64]]:
+    def analyse(self, x: NDArray[Any]) -> tuple[float, NDArray[np.float64]]:
+        """The error and its gradient, to full precision."""
         error = self.operator.solve(x.ravel().astype(np.float64)) - self.wanted
         adjoint = self.operator.solve(error, trans="T")
         return float((error**2).sum() / (2 * self.divisor)), adjoint.reshape(x.shape) / self.divisor
+
+    def __call__(self, x: NDArray[Any]) -> tuple[float, NDArray[np.float64]]:
+        # The last digits differ between processors, and would send each one's run another way.
+        error, gradient = self.analyse(x)
+        return error, (gradient * self.divisor).round(6) / self.divisor

@@ -2,13 +2,13 @@
 
 import base64
 import functools
+import math
 
 import numpy as np
 import streamlit as st
 from PIL import ImageColor
 
 from tvgraver.design.physics.heating import Heating
-from tvgraver.design.setup import most_solid
 from tvgraver.formats.writer import encode
 from tvgraver.player.bundle import PALETTE
 from tvgraver.player.packet import pack
@@ -18,8 +18,6 @@ from tvgraver.ui.design.marks import marks_of
 from tvgraver.ui.design.record import Record
 from tvgraver.ui.design.runs import DesignRun
 from tvgraver.ui.design.wording import wording_of
-
-CUT_FACTOR = 2  # removing material in the usual way raises the compliance by a few per cent a step
 
 
 def identity_of(state: DesignRun) -> str:
@@ -62,23 +60,14 @@ def _wanted_temperature(side: int) -> str:
 
 def _run_fields(record: Record) -> dict[str, object]:
     cells = record.designs.reshape(len(record.designs), -1)
-    is_over = record.accepted & (cells.sum(axis=1) > most_solid(record.setup))
     figures = "objective", "value", "perimeter", "volume", "radius"
     return {
         "designs": np.packbits(cells.astype(np.bool_), axis=1),
         "accepted": record.accepted.astype(np.uint8),
         **{name: getattr(record, name).astype(np.float64) for name in figures},
-        "shrinking": int(np.flatnonzero(is_over).max(initial=-1)) + 1,
+        "isOver": record.is_over_volume[record.centers].astype(np.uint8),
         "best": record.best,
     }
-
-
-def _step_that_cut(record: Record) -> int | None:
-    """The first step that multiplied the compliance, if the run never recovered from it."""
-    value = record.value
-    before = CUT_FACTOR * value[record.centers]
-    cuts = np.flatnonzero(record.accepted & (value > before) & (value[record.best] > before))
-    return int(cuts[0]) if len(cuts) else None
 
 
 def _outcome(record: Record | None, fault: str, *, is_running: bool) -> tuple[str, str]:
@@ -90,25 +79,23 @@ def _outcome(record: Record | None, fault: str, *, is_running: bool) -> tuple[st
         return "Ready", "Press Optimise to find a design for this set-up."
     steps = len(record.accepted) - 1
     after = f"after {steps} {'step' if steps == 1 else 'steps'}"
+    if record.status == "max_evaluations":
+        return f"Paused {after}", (
+            f"The run has used its {record.evaluations:,} evaluations of the model. "
+            "Press Continue to allow more."
+        )
     if not record.is_finished:
         return f"Stopped {after}", "Press Continue to go on from here."
-    is_over = record.result.sum() > most_solid(record.setup)
-    if is_over and record.status == "stalled" and record.setup.kind != "heating":
-        return f"No result {after}", (
-            "The volume was not reached, because the structure came apart whenever more material "
-            "was removed. Allow more volume, or lower α."
-        )
-    if is_over or record.status == "error":
+    if record.status == "error":
         return f"No result {after}", record.message
-    if record.setup.kind != "heating" and (step := _step_that_cut(record)):
-        return f"A poor result, {after}", (
-            f"Step {step} cut through a main part, because the parts were too thin for this grid. "
-            "Allow more volume."
+    if record.is_over_volume[record.best]:
+        # A run with this volume makes the same steps, as far as the design that is shown.
+        enough = math.ceil(20 * record.volume[record.best]) / 20
+        return f"No result {after}", (
+            f"No design was found that holds together with {record.setup.volume:.0%} of the cells. "
+            f"This is the lightest that does. Raise the volume to {enough:g}."
         )
-    ending = record.message
-    if record.status != "max_evaluations":
-        ending = (
-            "This is a local optimum: the method’s last steps gained little or nothing. A quite "
-            "different design may be better."
-        )
-    return f"Result, {after}", f"{ending} Drag the slider to see what each step changed."
+    return f"Result, {after}", (
+        "The last steps gained nothing, though a quite different design may be better. "
+        "Drag the slider to see what each step changed."
+    )

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from tvgraver._core.arrays import Array
+from tvgraver.design.running import next_limit
 from tvgraver.design.script import script
 from tvgraver.formats.tables.reports import as_csv
 from tvgraver.formats.writer import encode
@@ -16,13 +17,13 @@ Corner = tuple[int, int]
 
 
 def offers(record: Record) -> dict[str, tuple[str, Callable[[], bytes | str]]]:
-    setup, x = record.setup, record.result
+    setup, x, limit = record.setup, record.result, next_limit(record.evaluations - 1)
     return {
         "Design as a picture (PNG)": (f"{setup.kind}.png", lambda: as_png(x)),
         "Design as an outline (SVG)": (f"{setup.kind}.svg", lambda: as_svg(x)),
         "Design as 0 and 1 (.npy)": (f"{setup.kind}.npy", lambda: encode(x, ".npy")),
         "History (CSV)": (f"{setup.kind}-history.csv", lambda: history_csv(record)),
-        "Python that repeats the run": (f"design_{setup.kind}.py", lambda: script(setup)),
+        "Python that repeats the run": (f"design_{setup.kind}.py", lambda: script(setup, limit)),
     }
 
 
@@ -63,7 +64,7 @@ def outlines(x: Array) -> list[list[Corner]]:
 
 
 def history_csv(record: Record) -> str:
-    """A row for the start, and then one for the design that each step tried."""
+    """A row for the design that each step tried, and one with no radius for each start."""
     changes = record.designs - record.designs[record.centers]
     columns = {
         "step": np.arange(len(changes)),

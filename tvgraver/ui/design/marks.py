@@ -6,6 +6,7 @@ mark are its left, top, right and bottom.
 """
 
 import dataclasses
+import math
 from collections.abc import Sequence
 from typing import Literal
 
@@ -64,8 +65,9 @@ def _is_possible(setup: Setup, mark: Mark) -> bool:
     if setup.kind == "heating" and kind not in ("solid", "empty"):
         return False
     if kind == "load":
-        sizes = abs(right), abs(bottom)
-        if not (all(size <= LARGEST_FORCE for size in sizes) and max(sizes) >= 1 / LARGEST_FORCE):
+        # Two digits are compared, because the components of a slanting force are rounded.
+        is_large_enough = float(f"{math.hypot(right, bottom):.2g}") >= 1 / LARGEST_FORCE
+        if not (is_large_enough and max(abs(right), abs(bottom)) <= LARGEST_FORCE):
             return False
         right, bottom = left, top
     return (

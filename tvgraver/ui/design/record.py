@@ -1,27 +1,33 @@
 """A run as the Design page shows it: the design that each step tried, and its figures."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from tvgraver._core.arrays import Array, Flags, Floats
+from tvgraver.design.faults import is_connected
 from tvgraver.design.running import one_budget_problem, priced_gradient
-from tvgraver.design.setup import Setup, start
+from tvgraver.design.setup import Setup, most_solid
 from tvgraver.model.problem import Problem
 from tvgraver.trust_region.minimum import Minimum
 
 
 @dataclass(frozen=True)
 class Record:
-    """Entry 0 of each array is the start, and entry k is the k-th step."""
+    """Each array has an entry for a starting design, and then one for each step from it.
+
+    The same follows for any further start, from the relaxation.
+    """
 
     setup: Setup
     designs: Array  # int8, with shape (entries, rows, columns)
-    accepted: Flags
-    objective: Floats  # NaN for a structure that came apart
-    radius: Floats
-    best: int  # the entry that is the result
+    accepted: Flags  # true for a start
+    objective: Floats  # NaN if the analysis failed
+    radius: Floats  # NaN for a start
+    best: int  # the best entry that holds together. If none meets the volume, the lightest.
+    evaluations: int
     status: str
     message: str
     gradient: Callable[[int], tuple[Floats, float]]  # a step's priced gradient, and the multiplier
@@ -35,10 +41,18 @@ class Record:
         return np.asarray(self.designs[self.best], dtype=np.uint8)
 
     @property
+    def is_start(self) -> Flags:
+        return np.isnan(self.radius)
+
+    @property
+    def is_over_volume(self) -> Flags:
+        return np.asarray(self.designs.sum(axis=(1, 2)) > most_solid(self.setup))
+
+    @property
     def centers(self) -> Array:
-        """For each entry, the earlier one from which its step began."""
+        """For each entry, the earlier one from which its step began. A start is its own."""
         kept = np.maximum.accumulate(np.arange(len(self.accepted)) * self.accepted)
-        return np.concatenate([[0], kept[:-1]])
+        return np.where(self.is_start, kept, np.roll(kept, 1))
 
     @property
     def perimeter(self) -> Floats:
@@ -62,23 +76,37 @@ class Record:
 
 
 def is_finished(status: str) -> bool:
-    return status not in ("running", "stopped")
+    return status not in ("running", "stopped", "max_evaluations")
 
 
 def record_of(setup: Setup, found: Minimum) -> Record:
-    history = found.history
-    accepted, after, decrease = history["accepted"], history["objective"], history["actual"]
-    designs = np.array([start(setup), *map(found.trial, range(len(accepted)))], dtype=np.int8)
-    first = after[0] + (decrease[0] if accepted[0] else 0) if len(accepted) else found.objective
-    is_accepted = np.concatenate([[True], accepted]).astype(np.bool_)
+    entries, steps = [], {}
+    for run in found._state.runs:
+        if run.first.objective > run.ceiling and run.has_blown_up:
+            continue  # rounding broke this start, and its steps have not mended it
+        entries.append(
+            (run.start.astype(np.int8), True, run.first.objective, math.nan, run.ceiling)
+        )
+        for index, (step, (_, x)) in enumerate(zip(run.steps, run.points(), strict=True)):
+            steps[len(entries)] = run, index
+            figures = step.accepted, step.trial.objective, step.radius, run.ceiling
+            entries.append((x.astype(np.int8), *figures))
+    designs, accepted, objective, radius, ceiling = map(np.array, zip(*entries, strict=True))
+    excess = (designs.sum(axis=(1, 2)) - most_solid(setup)).clip(min=0)
+    # Only the first start is the same for every volume, so only its steps show what volume works.
+    is_candidate = (excess == 0) | (np.isnan(radius).cumsum() == 1)
+    is_candidate &= accepted & (objective <= ceiling)
+    in_order = np.lexsort((objective, excess)).tolist()
+    whole = (k for k in in_order if is_candidate[k] and is_connected(setup, designs[k]))
     return Record(
         setup,
         designs,
-        is_accepted,
-        np.concatenate([[first], np.where(accepted, after, after - decrease)]),
-        np.concatenate([[np.nan], history["radius"]]),
-        int(np.flatnonzero(is_accepted & (designs == found.x).all(axis=(1, 2)))[-1]),
+        accepted,
+        objective,
+        radius,
+        next(whole, 0),
+        found.evaluations,
         found.status,
         found.message,
-        lambda step: priced_gradient(found, step - 1),
+        lambda entry: priced_gradient(setup, *steps[entry]),
     )

@@ -14,6 +14,7 @@ from tvgraver.design.setup import DEFAULTS
 from tvgraver.ui.design.record import Record, record_of
 
 _ARRAYS = "designs", "accepted", "objective", "radius"
+_SCALARS = "best", "evaluations", "status", "message"
 
 
 def path_of(kind: str) -> Path:
@@ -26,22 +27,24 @@ def stored_run(kind: str) -> Record:
         arrays = dict(file)
 
     def gradient(step: int) -> tuple[np.ndarray, float]:
-        scaled, scale = arrays["gradients"][step - 1], arrays["scales"][step - 1]
-        return scaled.astype(np.float64) * scale, float(arrays["multipliers"][step - 1])
+        scaled, scale = arrays["gradients"][step], arrays["scales"][step]
+        return scaled.astype(np.float64) * scale, float(arrays["multipliers"][step])
 
-    words = {name: arrays[name].item() for name in ("best", "status", "message")}
+    words = {name: arrays[name].item() for name in _SCALARS}
     columns = {name: arrays[name] for name in _ARRAYS}
     return Record(DEFAULTS[kind], **columns, **words, gradient=gradient)
 
 
 def store(kind: str) -> None:
     record = record_of(DEFAULTS[kind], run(DEFAULTS[kind]))
-    priced, multipliers = zip(*map(record.gradient, range(1, len(record.accepted))), strict=True)
+    priced, multipliers = np.zeros(record.designs.shape), np.zeros(len(record.designs))
+    for step in np.flatnonzero(~record.is_start).tolist():
+        priced[step], multipliers[step] = record.gradient(step)
     # Half precision keeps three digits of each gradient, in a quarter of the space.
-    scales = np.abs(priced).max(axis=(1, 2)) / 2**15
+    scales = np.where(record.is_start, 1, np.abs(priced).max(axis=(1, 2)) / 2**15)
     np.savez_compressed(
         path_of(kind),
-        **{name: getattr(record, name) for name in (*_ARRAYS, "best", "status", "message")},
+        **{name: getattr(record, name) for name in (*_ARRAYS, *_SCALARS)},
         setup=repr(record.setup),
         gradients=(priced / scales[:, None, None]).astype(np.float16),
         scales=scales,

@@ -4,15 +4,15 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tvgraver._core.errors import InputError
-from tvgraver.design.running import check
+from tvgraver.design.faults import check
 from tvgraver.design.setup import Setup
 from tvgraver.ui.common.jobs import Job, follow, show_progress
-from tvgraver.ui.common.shell import download_menu, offer_downloads
+from tvgraver.ui.common.shell import download_menu, offer_downloads, tell_on_page
 from tvgraver.ui.design import exports, opening, runs, settings
 from tvgraver.ui.design.canvas import identity_of, show_canvas
 from tvgraver.ui.design.runs import DesignRun
 
-USUAL_STEPS = 35  # for the progress bar, since the number of steps is not known beforehand
+USUAL_STEPS = 100  # for the progress bar, since the number of steps is not known beforehand
 
 
 def show(setup: Setup, top: DeltaGenerator) -> None:
@@ -29,7 +29,7 @@ def show(setup: Setup, top: DeltaGenerator) -> None:
             st.rerun()
         record = state.record()
         steps = len(record.accepted) - 1 if record else 0
-        fraction = steps / max(USUAL_STEPS, steps + 5)
+        fraction = steps / max(USUAL_STEPS, steps + 15)
         show_progress(job, progress, fraction, "Optimising…", width=170, again="Continue")
         show_canvas(state, record, fault, is_running=is_running)
 
@@ -48,7 +48,10 @@ def _open_if_asked(state: DesignRun) -> None:
     if request := opening.new_request():
         st.session_state["design_opened"] = request
         if request["identity"] == identity_of(state) and (record := state.record()):
-            opening.open_step(record, request["step"], request["page"])
+            try:
+                opening.open_step(record, request["step"], request["page"])
+            except InputError:
+                tell_on_page("This run is so long that its first steps can no longer be opened.")
 
 
 def _buttons(job: Job[DesignRun], *, can_run: bool) -> None:
