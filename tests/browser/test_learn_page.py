@@ -67,6 +67,10 @@ def test_a_student_completes_every_lesson(visit):
     page.keyboard.press("Control+Enter")
     sees(page, "All 6 connected sets")
     sees(page, "North Gate, y, z")
+    expect(page).to_have_url(re.compile("graph=.*North"))
+    sees(visit(page.url), "North Gate, y, z")
+    page.reload()
+    sees(page, "North Gate, y, z")
     answer(page, "moves")
 
     for shown in ("Raised a set of 4 by 3 levels", "J = ", "J = ", "No move improves"):
@@ -74,6 +78,8 @@ def test_a_student_completes_every_lesson(visit):
         sees(page, shown)
     answer(page, "augmentation")
 
+    tap(page, "growing", 4)
+    sees(page, "so those two now move together")
     canvas, position = at_vertex(page, "forest", 0)
     canvas.hover(position=position)
     expect(page.locator("th.lit")).to_have_text("ΔA")
@@ -84,6 +90,13 @@ def test_a_student_completes_every_lesson(visit):
             break
     sees(page, "so x is optimal")
     answer(page, "forest")
+
+    for shown in ("A is short by 1", "J fell by 1", "This flow proves"):
+        page.get_by_role("button", name="Next step").click()
+        sees(page, shown)
+    tap(page, "proof", 3)
+    sees(page, "Its supplies are −1 + 1,")
+    answer(page, "flow")
 
     for shown in (
         "J = 1.64",
@@ -97,7 +110,21 @@ def test_a_student_completes_every_lesson(visit):
 
     entering = "return player.run.timeline.steps.first[player.position]"
     wait_for_whole_run(page, "p = 0,")
-    before = in_player(page, entering)
+    before, main = in_player(page, entering), page.get_by_test_id("stMain")
+    for _ in range(2):  # with the player off the screen, and then on it
+        top = main.evaluate("main => main.scrollTop")
+        page.get_by_text("The starting point", exact=True).click()
+        if top:
+            page.locator(".player").scroll_into_view_if_needed()
+            top = main.evaluate("main => main.scrollTop")
+        page.keyboard.press("PageDown")
+        page.wait_for_function(
+            "([main, top]) => main.scrollTop > top", arg=[main.element_handle(), top]
+        )
+        page.wait_for_timeout(500)
+    page.locator(".where").click()
+    page.keyboard.press("PageDown")
+    assert in_player(page, "player.jumpTo(player.position - 1); return player.position") == 1
     page.get_by_role("slider", name="Exponent p").press("End")
     wait_for_whole_run(page, "p = 1.5,")
     assert in_player(page, entering) != before
@@ -114,5 +141,17 @@ def test_the_last_lesson_leads_to_a_transition_after_a_detour_through_the_player
     expect(page).to_have_url(re.compile("phase_transition.*source=control-first"))
 
 
-def test_a_lesson_has_its_own_link(visit):
-    expect(visit("learn?lesson=forest").get_by_role("heading").first).to_contain_text("5. A basis")
+def test_each_lesson_has_a_link_opens_on_its_figure_and_fits_a_phone(visit):
+    page = visit("learn?lesson=forest", viewport={"width": 360, "height": 740})
+    expect(page.get_by_role("heading").first).to_contain_text("5. A basis")
+    labels = page.locator(".st-key-polytope .annotation")
+    expect(labels).to_have_count(11)
+    frame = page.locator(".st-key-polytope .js-plotly-plot").bounding_box()
+    for box in (label.bounding_box() for label in labels.all()):
+        assert frame["x"] <= box["x"] <= frame["x"] + frame["width"] - box["width"]
+    for name in lessons.NAMES:
+        page.goto(page.url.partition("?")[0] + f"?lesson={name}")
+        expect(page.locator(".stage canvas, .js-plotly-plot").first).to_be_in_viewport(ratio=0.9)
+        sees(page, "Check yourself")
+        cut = "all => all.filter((f) => f.scrollWidth > f.clientWidth + 2).map((f) => f.innerText)"
+        assert page.locator(".katex-display").evaluate_all(cut) == []

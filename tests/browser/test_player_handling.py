@@ -120,11 +120,6 @@ def test_the_essentials_fit_a_phone_and_a_projector(visit):
     expect(page.get_by_role("tooltip")).to_be_hidden()
     expect(page.locator(".tooltip")).to_be_visible()
     expect(page.locator(".tooltip")).to_be_hidden()
-    page.goto(f"{page.url.partition('?')[0]}learn")
-    assert page.locator(".katex-display").evaluate(
-        "node => node.scrollWidth <= node.clientWidth + 2"
-    )
-    expect(page.get_by_text("All four together lower")).to_be_hidden()
 
 
 def test_choices_by_hand_are_never_lost_and_are_told_as_such(visit, tmp_path):

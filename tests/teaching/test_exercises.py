@@ -251,6 +251,29 @@ def test_blocking_variables():
         only_right(one, frozenset(right), [frozenset(right ^ {option}) for option in one.options])
 
 
+def test_the_flow_on_a_tree_edge():
+    verdicts = set()
+    for one in exercises("flow"):
+        sheet = read(one)
+        x, target, trees = sheet.rows["level"], sheet.rows["target"], sheet.trees.copy()
+
+        def cost(u, v, sheet=sheet, x=x):
+            return sheet.graph.edges[u, v]["α"] * (1 if x[u] >= x[v] else -1)
+
+        if edge := re.search(r"from (.+) to (.+)\?", one.question):
+            trees.remove_edge(*edge.groups())
+        top = edge[1] if edge else re.search("root (.+) keep", one.question)[1]
+        subtree = nx.node_connected_component(trees, top)
+        right = sum(1 + 2 * (x[v] - target[v]) for v in subtree if x[v] < sheet.highest)
+        right += sum(cost(u, v) * ((u in subtree) - (v in subtree)) for u, v in sheet.arrows)
+        only_right(one, round(right, 2), [right + 0.02])
+        if edge:
+            fits = -cost(top, edge[2]) - 1e-9 <= right <= cost(edge[2], top) + 1e-9
+            assert one.solution.endswith(f"{'within' if fits else 'over'} its capacity.")
+        verdicts.add(edge and fits)
+    assert verdicts == {None, True, False}
+
+
 def test_the_entering_rule():
     frees_budget = 0
     for one in exercises("start"):
@@ -267,7 +290,7 @@ def test_a_worksheet_states_the_data_that_its_figures_show(example):
     for number in range(3):
         sheets = worksheet(number, posed(example))
         drawn = [one for one in sheets if one.figure]
-        assert (len(sheets), len(drawn)) == (8, 6)
+        assert (len(sheets), len(drawn)) == (9, 7)
         for one in drawn:
             (labelled, x, frame), sheet = one.figure, read(one)
             model, names = labelled.problem.model, np.array(names_of(labelled))

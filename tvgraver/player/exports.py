@@ -43,7 +43,7 @@ def replay_page(feed: Feed) -> bytes:
     optimum = None if recording.ending and recording.ending.optimal else feed.optimum()
     packet = feed.packet(recording, steps, opens=True, optimum=optimum)
     count = len(feed.recorded_run.choices)
-    by_hand = f"{count} pivot{'s' * (count > 1)} chosen by hand" if count else ""
+    by_hand = f"{count} {'pivots' if count > 1 else 'pivot'} chosen by hand" if count else ""
     details = ", ".join(filter(None, (presentation.details, presentation.label, by_hand)))
     return standalone_page("player/replay.js", "player", packet, presentation.title, details)
 

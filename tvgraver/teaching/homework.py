@@ -6,7 +6,7 @@ import numpy as np
 
 from tvgraver.examples.catalogue import LabelledProblem
 from tvgraver.problems.constructors import image_problem
-from tvgraver.teaching import move_exercises, pivot_exercises
+from tvgraver.teaching import flows, move_exercises, pivot_exercises
 from tvgraver.teaching.exercise import Exercise
 
 KINDS: dict[str, tuple[Callable[[LabelledProblem, np.random.Generator], Exercise], ...]] = {
@@ -15,6 +15,7 @@ KINDS: dict[str, tuple[Callable[[LabelledProblem, np.random.Generator], Exercise
     "moves": (move_exercises.split_by_layers,),
     "augmentation": (move_exercises.improving_move,),
     "forest": (pivot_exercises.reduced_cost, pivot_exercises.blocking_variables),
+    "flow": (flows.tree_edge_flow,),
     "budget": (move_exercises.graver_optimal,),
     "start": (pivot_exercises.entering_rule,),
 }

@@ -64,7 +64,7 @@ def _run_for(model: Model, options: SolveOptions, pivots: int) -> Run:
     return run
 
 
-def _random_pivot(labelled: LabelledProblem, rng: np.random.Generator) -> RootPivot:
+def random_pivot(labelled: LabelledProblem, rng: np.random.Generator) -> RootPivot:
     """A basis from partway through a real run, and a root that can rise, of a large tree."""
     model = with_budget(labelled.problem.model, None)
     options = SolveOptions(p=0.0, schedule="exhaust", seed=int(rng.integers(2**31)))
@@ -83,7 +83,7 @@ def _random_pivot(labelled: LabelledProblem, rng: np.random.Generator) -> RootPi
         pivots -= 1
 
 
-def _describe_basis(labelled: LabelledProblem, pivot: RootPivot) -> str:
+def describe_basis(labelled: LabelledProblem, pivot: RootPivot) -> str:
     model, names, forest = labelled.problem.model, names_of(labelled), pivot.forest
     variables, edges = variable_names(model, names), edge_names(labelled)
     tree_edges = np.unique(model.graph.edge[forest.role == TREE])
@@ -101,12 +101,12 @@ def _describe_basis(labelled: LabelledProblem, pivot: RootPivot) -> str:
 def _describe_tree(labelled: LabelledProblem, pivot: RootPivot) -> str:
     names, terms = names_of(labelled), reduced_cost_terms(pivot.tableau, pivot.column)
     members = [names[variable] for variable, *_ in terms if variable < len(names)]
-    alone = " alone" * (len(members) == 1)
+    alone = " alone" if len(members) == 1 else ""
     return f"The tree S of the root {names[pivot.root]} is {format_list(members)}{alone}."
 
 
 def reduced_cost(labelled: LabelledProblem, rng: np.random.Generator) -> Exercise:
-    pivot = _random_pivot(labelled, rng)
+    pivot = random_pivot(labelled, rng)
     names, count = variable_names(labelled.problem.model, names_of(labelled)), len(pivot.x)
     terms = reduced_cost_terms(pivot.tableau, pivot.column)
     cells = {v: cost for v, _, cost in terms if v < count}
@@ -114,13 +114,11 @@ def reduced_cost(labelled: LabelledProblem, rng: np.random.Generator) -> Exercis
     inward = {v: cost for v, rate, cost in terms if rate < 0}
 
     def list_costs(costs: dict[int, float]) -> str:
-        return format_list(
-            [
-                f"{names[v]} costs {format_number(cost, signed=True)}"
-                + " (it is at the highest level)" * bool(v < count and pivot.forest.fixed[v])
-                for v, cost in costs.items()
-            ]
-        )
+        parts = []
+        for v, cost in costs.items():
+            why = " (it is at the highest level)" if v < count and pivot.forest.fixed[v] else ""
+            parts.append(f"{names[v]} costs {format_number(cost, signed=True)}{why}")
+        return format_list(parts)
 
     sentences = [_describe_tree(labelled, pivot), f"In S, {list_costs(cells)}."]
     for way, arrows in (("out of", outward), ("into", inward)):
@@ -153,14 +151,14 @@ def reduced_cost(labelled: LabelledProblem, rng: np.random.Generator) -> Exercis
         "number",
         number_check(right, solution, mistakes),
         solution,
-        given=_describe_basis(labelled, pivot),
+        given=describe_basis(labelled, pivot),
         table=point_table(labelled, x),
         figure=Figure(labelled, x, forest_frame(pivot.forest)),
     )
 
 
 def blocking_variables(labelled: LabelledProblem, rng: np.random.Generator) -> Exercise:
-    pivot = _random_pivot(labelled, rng)
+    pivot = random_pivot(labelled, rng)
     names, tableau = variable_names(labelled.problem.model, names_of(labelled)), pivot.tableau
     rates = dict(zip(tableau.basic.tolist(), tableau.rates[:, pivot.column].tolist(), strict=True))
     blocking = blocking_variables_of(tableau, pivot.column, pivot.forest.fixed)
@@ -194,7 +192,7 @@ def blocking_variables(labelled: LabelledProblem, rng: np.random.Generator) -> E
         check,
         solution,
         tuple(names[variable] for variable in rates),
-        given=_describe_basis(labelled, pivot),
+        given=describe_basis(labelled, pivot),
         table=point_table(labelled, pivot.x),
         figure=Figure(labelled, pivot.x, forest_frame(pivot.forest)),
     )

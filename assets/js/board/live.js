@@ -22,7 +22,8 @@ class Board {
 
   receive({ scene, frame, height, clickable, tableau }) {
     Object.assign(this, { scene: new Scene(scene), frame, clickable, tableau });
-    this.stage.node.style.height = `${height}px`;
+    // On a narrow screen the drawing shrinks, and so does its box.
+    this.stage.node.style.height = `min(${height}px, ${(100 * scene.height) / scene.width}cqw + 6px)`;
     this.stage.canvas.style.cursor = clickable && !tableau ? "pointer" : "";
     this.table.hidden = this.sum.hidden = !tableau;
     if (tableau) this.table.replaceChildren(buildTableau(tableau, (found) => this.#point(found), (vertex) => this.#send(vertex)));

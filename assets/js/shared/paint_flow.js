@@ -9,7 +9,7 @@ import { NONE, TREE } from "./scene.js";
 /**
  * @typedef {import("./labels.js").LabelSheet} FlowSheet
  * @typedef {import("./paint.js").Frame & {forest: import("./paint.js").Forest, flow: import("./paint.js").Flow}} FlowFrame
- * @typedef {{fill: string, ink: string}} TagLook
+ * @typedef {{fill: string, ink: string, outline?: string}} TagLook
  */
 
 const WORDS_FROM = 92; // pixels between neighbours, from which a root has room for "short 3"
@@ -20,7 +20,8 @@ const [ON_LIGHT_TAG, ON_DARK_TAG] = ["#16181d", "#ffffff"];
  * @param {Record<string, string>} colours
  * @returns {TagLook}
  */
-export const fullEdgeLook = ({ medium }) => (medium === "dark" ? { fill: "#403d6e", ink: ON_DARK_TAG } : { fill: "#e2deff", ink: ON_LIGHT_TAG });
+export const fullEdgeLook = ({ medium, flow }) =>
+  medium === "dark" ? { fill: "#35335c", ink: ON_DARK_TAG, outline: flow } : { fill: "#efedff", ink: ON_LIGHT_TAG, outline: flow };
 
 /** @type {(scale: number) => number} */
 const flowTypeSize = (scale) => Math.min(Math.max(scale * 0.125, 11), 15);
@@ -91,7 +92,7 @@ function paintPipe({ pen, scene, scale, at, colours }, arc, isTreeEdge) {
  * @param {number} amount
  * @param {TagLook} look
  */
-function paintTag(sheet, arc, amount, { fill, ink }) {
+function paintTag(sheet, arc, amount, { fill, ink, outline }) {
   const { pen, scene, scale, at } = sheet;
   const [[x0, y0], [x1, y1]] = [at(scene.tail(arc)), at(scene.head[arc])];
   const length = Math.hypot(x1 - x0, y1 - y0) || 1;
@@ -104,9 +105,10 @@ function paintTag(sheet, arc, amount, { fill, ink }) {
   const [first, ...others] = corners.map(([a, b]) => [x + dx * a - dy * b, y + dy * a + dx * b]);
   pen.beginPath();
   pen.moveTo(first[0], first[1]);
-  for (const corner of others) pen.lineTo(corner[0], corner[1]);
-  pen.fillStyle = fill;
+  for (const corner of [...others, first]) pen.lineTo(corner[0], corner[1]);
+  Object.assign(pen, { fillStyle: fill, strokeStyle: outline, lineWidth: 1 });
   pen.fill();
+  if (outline) pen.stroke();
   write(sheet, text, x, y + 1, { size, ink, isBold: true });
 }
 

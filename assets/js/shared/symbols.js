@@ -94,8 +94,9 @@ export function drawKey(pen, kind, colours, x, y, shape = kind) {
     }
   } else if (shape === "tag") {
     pen.moveTo(x - 8, y - 6);
-    for (const [across, down] of [[3, -6], [9, 0], [3, 6], [-8, 6]]) pen.lineTo(x + across, y + down);
-    return pen.fill();
+    for (const [across, down] of [[3, -6], [9, 0], [3, 6], [-8, 6], [-8, -6]]) pen.lineTo(x + across, y + down);
+    Object.assign(pen, { strokeStyle: kind === "full" ? colours.flow : hue, lineWidth: 1 });
+    pen.fill();
   } else if (!["level", "weight"].includes(kind)) {
     pen.rect(x - 7, y - 7, 14, 14);
     Object.assign(pen, { globalAlpha: ["target", "refused"].includes(kind) ? 0.06 : 0.5, fillStyle: kind === "tint" ? colours.flow : hue });

@@ -11,6 +11,7 @@ import tvgraver as tg
 from tests.reference import total_variation
 from tvgraver._core.resources import ASSETS
 from tvgraver._core.stopping import Stop
+from tvgraver.examples.catalogue import LabelledProblem
 from tvgraver.graver.augmentation import cut_steps, graver_steps, moves_in_the_box
 from tvgraver.graver.basis import conformal_pieces, matrix_a, multiplicity
 from tvgraver.graver.tableau import (
@@ -26,7 +27,8 @@ from tvgraver.solvers.initializers import INITIALIZERS, starting_point
 from tvgraver.solvers.simplex.polish import polish
 from tvgraver.solvers.simplex.run import Run
 from tvgraver.solvers.stepper import candidates_of
-from tvgraver.ui.learn import examples, lessons, matrices
+from tvgraver.teaching.flows import flow_frame, flow_of
+from tvgraver.ui.learn import examples, flowing, lessons, matrices
 
 
 def says(name, *phrases):
@@ -50,6 +52,12 @@ def test_one_answer_is_right_and_all_are_explained(name):
     options = lessons.load(name)["options"]
     assert sum(option.get("right", False) for option in options) == 1
     assert all(option["why"] for option in options)
+
+
+@pytest.mark.parametrize("name", lessons.NAMES)
+def test_a_lesson_leads_with_its_figure(name):
+    opening = lessons.load(name)["text"].partition("\n@")[0]
+    assert len(opening.split()) < 60 and opening.count("**") <= 4
 
 
 def test_the_problem():
@@ -183,6 +191,63 @@ def test_the_rule_for_a_reduced_cost_is_the_solvers():
     assert len(kinds) == 6
 
 
+def test_each_step_of_the_flow_is_the_pivot_that_its_caption_names():
+    model, bases = examples.FLOW_ROW.model, []
+    names = variable_names(model, [*"ABC"])
+    for levels, arrows, tree_edges in examples.FLOW_BASES:
+        x = np.array(levels)
+        forest = examples.forest_from(model, x, arrows, tree_edges)
+        bases.append((x, tableau_of(model, x, forest), forest))
+    entering = ("B→C", -2), ("ΔA", -1), ("A→B", -1)
+    pivots = zip(entering, flowing.CAPTIONS, itertools.pairwise(bases), strict=False)
+    for (name, r), caption, ((x, tableau, forest), (after, following, _)) in pivots:
+        column = tableau.reduced_costs.argmin()
+        assert (names[tableau.nonbasic[column]], tableau.reduced_costs[column]) == (name, r)
+        assert name in caption
+        if blockers := blocking_variables_of(tableau, column, forest.fixed):
+            (left,) = set(tableau.basic) - set(following.basic)
+            assert left in blockers and tableau.nonbasic[column] in following.basic
+        else:
+            assert examples.FLOW_ROW.objective(after) - examples.FLOW_ROW.objective(x) == r
+    assert (bases[-1][1].reduced_costs >= 0).all()
+    first = flow_of(model, bases[0][0], bases[0][2])
+    assert says("flow", "root A keeps 1", "counts on 3 from C", "can hold only 1")
+    assert (first.left_over[0], first.along.max(), set(first.capacity)) == (1, 3, {1})
+
+
+def test_the_lessons_flow_is_the_steppers_and_fails_to_fit_where_a_variable_can_enter():
+    rng, kinds = np.random.default_rng(0), set()
+    for seed in range(12):
+        problem = tg.image_problem(rng.uniform(-0.5, 3, (2, 3)), alpha=0.7, max_level=2)
+        stepper = tg.Stepper(problem, init=rng.integers(0, 3, (2, 3)), seed=seed)
+        model, run = problem.model, stepper._run
+        while candidates := stepper.candidates():
+            forest = run.basis.forest
+            flow = flow_of(model, run.x, forest)
+            for child, _, amount in stepper.forest().edges(data="flow"):
+                assert flow.along[forest.parent_arc[child]] == pytest.approx(amount)
+            (mark,) = flow_frame(model, run.x, forest)["marks"]
+            arcs = {c: forest.parent_arc[c.vertex] for c in candidates}
+            over = [
+                arc if c.backward else model.graph.twin[arc] for c, arc in arcs.items() if arc >= 0
+            ]
+            assert mark["lines"] == sorted(over)
+            assert mark["rings"] == sorted(c.vertex for c, arc in arcs.items() if arc < 0)
+            kinds |= {(arc < 0, c.backward) for c, arc in arcs.items()}
+            stepper.step()
+    assert len(kinds) == 3
+
+
+def test_the_final_flow_bounds_the_change_in_j_for_every_set():
+    run = flowing.finished_run(LabelledProblem(examples.PROVED))
+    assert (run.x == brute_force(examples.PROVED)).all()
+    for members in list(itertools.product((False, True), repeat=6))[1:]:
+        inside = np.array(members)
+        found = re.search(r"that is (\S+), .* cost (\S+)\.$", flowing.describe_bound(run, inside))
+        change = examples.PROVED.objective(run.x + inside) - examples.PROVED.objective(run.x)
+        assert 0 <= float(found[1]) <= float(found[2]) == change
+
+
 def test_the_budget():
     problem, x = examples.BUDGETED, examples.GRAVER_OPTIMAL.copy()
     assert says("budget", "uses all 7 units, and it is Graver-optimal", "one polishing step")
@@ -268,7 +333,8 @@ TERMS = (
     "feasible, the paper, conformal, Graver move, Graver basis, unit move, separable convex, "
     "connected set, up move, down move, by layers, minimum cut, flat set, up subproblem, "
     "rooted spanning forest, tree edge, root, subtree, non-tree edge, arrow, entering variable, "
-    "reduced cost, degenerate pivot, tableau, down subproblem, remaining budget, over budget, "
+    "reduced cost, degenerate pivot, tableau, down subproblem, supply, capacity, "
+    "lexicographic rule, remaining budget, over budget, "
     "Graver-optimal, polishing, trial, multiplier, "
     "Lagrangian relaxation, lower bound, initializer, "
     "budget fraction, budget change, weight, exponent, score, phase transition"
@@ -279,7 +345,7 @@ TERMS = (
 def test_a_term_is_defined_where_it_is_first_used(term):
     """A term is in bold where it is defined."""
     text = " ".join(" ".join(lessons.load(name)["text"] for name in lessons.NAMES).split())
-    assert text[re.search(rf"\b{term}\b", text).start() - 1] == "*"
+    assert text[re.search(rf"\b{term}s?\b", text).start() - 1] == "*"
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The figures of lessons 4 and 6: augmentation without a budget, and with one."""
+"""The figures of lessons 4 and 7: augmentation without a budget, and with one."""
 
 import functools
 from typing import NamedTuple
@@ -39,7 +39,7 @@ def _both_runs(labelled: LabelledProblem) -> dict[str, list[Move]]:
     }
 
 
-def _counter(key: str, labelled: LabelledProblem, last: int, *, with_budget: bool) -> int:
+def step_buttons(key: str, labelled: LabelledProblem, last: int, *, with_budget: bool) -> int:
     """Draw the Back and Next buttons, and return the step that they have reached."""
     state = state_for(key, labelled)
     step: int = state.setdefault("step", 0)
@@ -56,9 +56,9 @@ def _counter(key: str, labelled: LabelledProblem, last: int, *, with_budget: boo
 def side_by_side(own: LabelledProblem | None) -> None:
     labelled = own or lettered(LabelledProblem(examples.ISLANDS))
     runs, model = _both_runs(labelled), labelled.problem.model
-    step = _counter("augmenting", labelled, 1 + max(map(len, runs.values())), with_budget=False)
-    figures = {}
-    for column, (title, moves) in zip(st.columns(2, gap="medium"), runs.items(), strict=True):
+    step = step_buttons("augmenting", labelled, 1 + max(map(len, runs.values())), with_budget=False)
+    figures, columns = {}, st.container(key="pair").columns(2, gap="medium")
+    for column, (title, moves) in zip(columns, runs.items(), strict=True):
         x = sum(
             (move.length * move.element for move in moves[:step]),
             np.zeros(len(model.lower), np.int64),
@@ -142,7 +142,7 @@ def local_optimum(own: LabelledProblem | None) -> None:
         snapshots = _own_snapshots(own)
     else:
         snapshots = _snapshots(labelled, examples.GRAVER_OPTIMAL, examples.BUDGETED_OPTIMUM)
-    step = _counter("budget_path", labelled, len(snapshots) - 1, with_budget=True)
+    step = step_buttons("budget_path", labelled, len(snapshots) - 1, with_budget=True)
     x, change, caption = snapshots[step]
     frame = {"sets": lit(change), "details": True}
     board("budget_board", labelled, x, height=270 if own else 200, frame=frame)

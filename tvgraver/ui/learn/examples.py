@@ -13,7 +13,7 @@ from tvgraver.examples.typed import drawn_as_graph
 from tvgraver.formats.tables.edge_lists import parse_edge_list, reading_notes
 from tvgraver.graver.basis import as_networkx, conformal_pieces, graver_basis, indicator
 from tvgraver.model.graph import build_graph, read_edges
-from tvgraver.model.model import objective
+from tvgraver.model.model import Model, objective
 from tvgraver.model.problem import Problem
 from tvgraver.problems.constructors import fitting_problem, image_problem
 from tvgraver.solvers.cuts.lagrangian import least_optimum
@@ -30,6 +30,7 @@ SQUARES = {
     "2 × 2": image_problem([[1, 1], [1, 0]], alpha=0.3, max_level=1),
     "3 × 3": image_problem([[1, 1, 0], [1, 1, 0], [0, 0, 0]], alpha=0.4, max_level=1),
 }
+GROWING = image_problem([[1, 1, 0], [1, 1, 0]], alpha=0.4, max_level=1)
 SQUARE_SEED = 1
 BUDGETED = image_problem(np.array([[2, 2, 0, 0], [2, 1, 0, 0.8]]), alpha=0.2, max_level=2, budget=7)
 GRAVER_OPTIMAL = np.array([2, 1, 0, 0, 2, 1, 0, 1], dtype=np.int32)
@@ -37,6 +38,16 @@ BUDGETED_OPTIMUM = np.array([2, 2, 0, 0, 2, 1, 0, 0], dtype=np.int32)
 THREE_CELLS = image_problem([1, 1, 0], alpha=1.5, max_level=1)
 WORKED = image_problem([[3, 3, 0], [1, 3, 1]], alpha=0.5, max_level=3)
 WORKED_POINT = np.array([1, 3, 0, 1, 1, 0], dtype=np.int32)
+FLOW_ROW = image_problem([2, 2, 0], alpha=1, max_level=3)
+# Successive bases: the levels, the arrows, and the tree edges from child to parent.
+FLOW_BASES = (
+    ((1, 1, 1), "", "BA CB"),
+    ((1, 1, 1), "BC", "BA"),
+    ((2, 2, 1), "BC", "BA"),
+    ((2, 2, 1), "AB BC", ""),
+)
+PROVED = image_problem([[3, 1, 0], [2, 0, 1]], alpha=1, max_level=3)
+PROOF_SEED = 0
 CHOICE = image_problem([[2, 2, 0], [2, 2, 0], [0, 0, 2]], alpha=0.5, max_level=2, budget=5)
 CHOICE_SEED, CHOICE_PIVOT = 12, 1
 INITIALIZER_DELTA = 0.5
@@ -54,16 +65,22 @@ def initializer_problem(delta: float) -> Problem:
 
 
 def worked_forest() -> Forest:
-    """The basis of lesson 5's worked example, with the roots A, C and D. Its sums are not set."""
-    graph = WORKED.model.graph
-    forest = single_vertex_forest(WORKED.model, UP, np.random.default_rng(0))
+    """The basis of lesson 5's worked example, with the roots A, C and D."""
+    return forest_from(WORKED.model, WORKED_POINT, "AD DE EF CB", "BA EB FC")
+
+
+def forest_from(model: Model, x: Array, arrows: str, tree_edges: str) -> Forest:
+    """A basis of the up subproblem, from pairs of letters. Its sums are not set."""
+    graph = model.graph
+    forest = single_vertex_forest(model, UP, np.random.default_rng(0))
+    forest.fixed[:] = x == model.max_level
     arcs = {
         "ABCDEF"[graph.head[twin]] + "ABCDEF"[graph.head[arc]]: arc
         for arc, twin in enumerate(graph.twin)
     }
-    for arrow in ("AD", "DE", "EF", "CB"):
+    for arrow in arrows.split():
         forest.role[[arcs[arrow], arcs[arrow[::-1]]]] = LEADS, -LEADS
-    for to_parent in ("BA", "EB", "FC"):
+    for to_parent in tree_edges.split():
         arc = arcs[to_parent]
         child = graph.head[graph.twin[arc]]
         forest.role[[arc, graph.twin[arc]]] = TREE

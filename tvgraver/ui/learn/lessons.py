@@ -18,10 +18,10 @@ from tvgraver.examples.catalogue import TYPED, LabelledProblem, Settings
 from tvgraver.ui.common import controls
 from tvgraver.ui.common.memory import memory
 from tvgraver.ui.common.picker import forget, open_in_player
-from tvgraver.ui.learn import augmenting, matrices, moves, pivoting, practice, starting
+from tvgraver.ui.learn import augmenting, flowing, matrices, moves, pivoting, practice, starting
 
 # A lesson's name is its link: learn?lesson=NAME.
-NAMES = ("problem", "matrix", "moves", "augmentation", "forest", "budget", "start")
+NAMES = ("problem", "matrix", "moves", "augmentation", "forest", "flow", "budget", "start")
 NEXT_ICON = ":material/arrow_forward:"
 FIGURES: dict[str, Callable[[LabelledProblem | None], None]] = {
     figure.__name__: figure
@@ -29,11 +29,15 @@ FIGURES: dict[str, Callable[[LabelledProblem | None], None]] = {
         moves.by_hand,
         matrices.lattice_walk,
         matrices.constraint_matrix,
-        moves.graver_moves,
+        moves.paint_a_move,
+        moves.connected_sets,
+        pivoting.grow_a_tree,
         pivoting.three_cells,
         augmenting.side_by_side,
         pivoting.forest_and_tableau,
         pivoting.worked_example,
+        flowing.mend_the_flow,
+        flowing.check_the_proof,
         augmenting.local_optimum,
         starting.initializers,
         starting.entering_choice,
@@ -123,11 +127,8 @@ def _offer_next(name: str, own: LabelledProblem | None) -> None:
     row.button(
         f"Next: {load(following)['title']}", on_click=_go_to, args=(following,), icon=NEXT_ICON
     )
-    if own and row.button("Play my example", icon=":material/play_arrow:"):
-        open_in_player(Settings(TYPED), init="zero", trial=0)
-    if (
-        name == "forest"
-        and not own
-        and row.button("Watch it on a larger grid", icon=":material/play_arrow:")
-    ):
-        open_in_player(Settings("tiny-6", delta=None), init="zero", trial=0)
+    if own or name in ("forest", "flow"):
+        label = "Play my example" if own else "Watch it on a larger grid"
+        if row.button(label, icon=":material/play_arrow:"):
+            settings = Settings(TYPED) if own else Settings("tiny-6", delta=None)
+            open_in_player(settings, init="zero", trial=0, flow="on" if name == "flow" else "")

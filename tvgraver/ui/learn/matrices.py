@@ -64,6 +64,7 @@ def _lattice(text: str) -> LatticeProblem:
 
 def lattice_walk(_: LabelledProblem | None) -> None:
     text, label = typed_matrix(), "The matrix A, with a semicolon between rows"
+    picture, words = st.columns([3, 2], gap="medium")
     text = held_widget(
         "matrix",
         text,
@@ -76,7 +77,6 @@ def lattice_walk(_: LabelledProblem | None) -> None:
     except InputError as error:
         notice(str(error), error=True)
         return
-    picture, words = st.columns([3, 2], gap="medium")
     try:
         problem, columns = _lattice(text), list(range(basis.shape[1]))
         columns = columns if len(columns) <= 3 else independent_columns(basis)
@@ -138,10 +138,8 @@ def _walk(
                 label, type="primary" if change < 0 else "secondary", on_click=step, args=(z, move)
             )
     if problem.value(z) == 0:
-        notice(
-            "That is the optimum."
-            + " With this matrix, unit moves were enough." * (not problem.unit_moves_get_stuck)
-        )
+        enough = " With this matrix, unit moves were enough."
+        notice(f"That is the optimum.{'' if problem.unit_moves_get_stuck else enough}")
     elif not len(moves) or problem.value(z + moves[0]) >= problem.value(z):
         notice("Stuck: no unit move lowers f, and this is not the optimum. Try Graver moves.")
     st.button("Start again", type="tertiary", on_click=path.__delitem__, args=(slice(1, None),))
@@ -171,6 +169,7 @@ def _lattice_figure(
         hoverinfo="text",
         mode="markers+text" if len(points) <= 40 else "markers",
         textposition="top right",
+        cliponaxis=False,
         name="a feasible point, with its f",
         marker={"color": PALETTE["quiet"], "size": 8},
     )
@@ -187,7 +186,9 @@ def _lattice_figure(
 
 
 def _list_basis(basis: Array, headings: list[str], stem: str, name: str) -> None:
-    more = f" The first {MOST_LISTED} are here, and the CSV has all." * (len(basis) > MOST_LISTED)
+    more = ""
+    if len(basis) > MOST_LISTED:
+        more = f" The first {MOST_LISTED} are here, and the CSV has all."
     pairs = format_count(len(basis), "pair")
     st.markdown(f"**The Graver basis** has {pairs} of opposite moves.{more}")
     listed = ", ".join(

@@ -15,6 +15,7 @@ from tvgraver.model.costs import values
 from tvgraver.model.model import differences
 from tvgraver.player.scene import grid_shape, labelled_fields
 from tvgraver.teaching.wording import edge_names, format_count, format_number, names_of
+from tvgraver.ui.common import controls
 from tvgraver.ui.common.board import board, lit
 from tvgraver.ui.common.cards import Card, show_cards
 from tvgraver.ui.common.memory import memory
@@ -24,6 +25,7 @@ from tvgraver.ui.learn import downloads, examples
 from tvgraver.ui.learn.own import lettered
 
 CARDS_A_PAGE, MOST_DRAWN = 40, 250
+FIRST_GRAPH, MOST_CHARACTERS = "A B\nB C\nC A\nC D\nD E", 4000
 
 
 def by_hand(_: LabelledProblem | None) -> None:
@@ -33,7 +35,7 @@ def by_hand(_: LabelledProblem | None) -> None:
     def flip(vertex: int) -> None:
         x[vertex] = 1 - x[vertex]
 
-    own, target, figures = st.columns([3, 3, 3], gap="medium")
+    own, target, figures = st.container(key="pair").columns(3, gap="medium")
     with own:
         st.caption("Your picture x: click a cell")
         board("own", LabelledProblem(problem), x, on_tap=flip)
@@ -44,44 +46,77 @@ def by_hand(_: LabelledProblem | None) -> None:
         variation, value = int(np.abs(differences(model, x)).sum()), problem.objective(x)
         st.markdown(
             "| | |\n|---|--:|\n"
-            f"| Vertex costs | {values(model.vertex_cost, x).sum():g} |\n"
-            f"| α·TV = 0.4 × {variation} | {0.4 * variation:.1f} |\n"
-            f"| **Objective J** | **{value:.1f}** |\n"
-            f"| Budget used | {x.sum()} of {problem.budget:g} |"
+            f"| Wrong cells | {values(model.vertex_cost, x).sum():g} |\n"
+            f"| Jumps: 0.4 × {variation} | {0.4 * variation:.1f} |\n"
+            f"| **Total cost J** | **{value:.1f}** |\n"
+            f"| Light cells | {x.sum()} of {problem.budget:g} |"
         )
         clicks = [np.abs(x - step) for step in np.eye(len(x), dtype=int)]
         helpful = sum(
             problem.objective(y) < value - 1e-9 and y.sum() <= model.budget for y in clicks
         )
         if x.sum() > model.budget:
-            notice("Over budget: this point is not feasible.", error=True)
+            notice("Too many cells are light.", error=True)
         elif value <= examples.best_objective(problem) + 1e-9:
             notice("That is the optimum.")
         elif helpful:
             notice(f"{format_count(helpful, 'cell')} would lower J if clicked.")
         else:
-            notice(
-                "Stuck: no single click lowers J within the budget, but a better picture exists."
-            )
+            notice("Stuck: no single click that is allowed lowers J, but a better picture exists.")
         st.button("Start again", on_click=x.fill, args=(0,))
 
 
-def graver_moves(own: LabelledProblem | None) -> None:
-    labelled = own or lettered(LabelledProblem(examples.SIX_CELLS))
+def typed_graph() -> str | None:
+    """The edges in the link, or else those last typed in this browser. None if they are off."""
+    if "graph" in controls.chosen():
+        text = str(controls.chosen().pop("graph"))[:MOST_CHARACTERS]
+        memory().update(graph=text, uses_graph=True)
+    return str(memory().get("graph", FIRST_GRAPH)) if memory().get("uses_graph") else None
+
+
+def _edit_graph() -> None:
+    is_on = typed_graph() is not None
+    held_widget(
+        "uses_graph",
+        is_on,
+        lambda key: st.toggle("Use a graph of my own", is_on, key=key),
+        functools.partial(memory().__setitem__, "uses_graph"),
+    )
+    if (text := typed_graph()) is not None:
+        label = "One edge on each line"
+        held_widget(
+            "graph",
+            text,
+            lambda key: st.text_area(label, text, max_chars=MOST_CHARACTERS, key=key),
+            functools.partial(memory().__setitem__, "graph"),
+        )
+
+
+def _graph_shown(own: LabelledProblem | None) -> tuple[LabelledProblem, list[str]]:
+    """The graph of the lesson's figures, and notes on how a typed one was read."""
+    if own or (text := typed_graph()) is None:
+        return own or lettered(LabelledProblem(examples.SIX_CELLS)), []
+    return examples.typed_graph(text)
+
+
+def paint_a_move(own: LabelledProblem | None) -> None:
+    figure = st.container()
+    if not own:
+        _edit_graph()
     try:
-        if not own and st.toggle("Use a graph of my own"):
-            text = memory().get("graph", "A B\nB C\nC A\nC D\nD E")
-            text = held_widget(
-                "graph",
-                text,
-                lambda key: st.text_area("One edge on each line", text, max_chars=4000, key=key),
-                functools.partial(memory().__setitem__, "graph"),
-            )
-            labelled, notes = examples.typed_graph(text)
-            for note in notes:
-                notice(note)
+        labelled, notes = _graph_shown(own)
+    except InputError as error:
+        notice(str(error), error=True)
+        return
+    for note in notes:
+        notice(note)
+    with figure:
         _paint(labelled, names_of(labelled))
-        _browse(labelled)
+
+
+def connected_sets(own: LabelledProblem | None) -> None:
+    try:
+        _browse(_graph_shown(own)[0])
     except InputError as error:
         notice(str(error), error=True)
     st.markdown("**The number of connected sets** grows quickly with the grid:")
@@ -149,12 +184,11 @@ def _browse(labelled: LabelledProblem) -> None:
     ]
     show_cards(labelled, cards, "moves")
     st.caption(
-        "You can ignore the number under each set for now. It is the count that this lesson’s last "
-        f"note explains, where the total for this graph is {sum(counts) + len(ends):,} pairs of "
-        "opposite moves."
+        "The note below explains the number under each set. By its count, this graph has "
+        f"{sum(counts) + len(ends):,} pairs of opposite moves."
     )
     drawn = sets if len(sets) <= MOST_DRAWN else sets[on_page]
-    share = f"{len(drawn):,} of " * (len(drawn) < len(sets))
+    share = f"{len(drawn):,} of " if len(drawn) < len(sets) else ""
     rows = np.hstack([basis, basis @ incidence(len(names), ends).T]).tolist()
     item: downloads.Item = {
         "kind": "basis",

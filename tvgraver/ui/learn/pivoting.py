@@ -1,4 +1,4 @@
-"""The figures of lesson 5: the feasible region, a forest with its tableau, and a worked example."""
+"""The figures of lesson 5: a forest to click, the feasible region, a tableau and an example."""
 
 import itertools
 from typing import Any
@@ -22,7 +22,13 @@ from tvgraver.player.charts import MAIN
 from tvgraver.solvers.simplex.run import Run
 from tvgraver.solvers.stepper import candidates_of
 from tvgraver.teaching.pivot_exercises import forest_frame
-from tvgraver.teaching.wording import describe_settings, format_list, format_number, names_of
+from tvgraver.teaching.wording import (
+    describe_settings,
+    format_count,
+    format_list,
+    format_number,
+    names_of,
+)
 from tvgraver.ui.common.board import board, lit
 from tvgraver.ui.common.charts import show_figure
 from tvgraver.ui.common.shell import as_markdown_text, notice, text_table
@@ -30,16 +36,7 @@ from tvgraver.ui.learn import downloads, examples, polytopes
 from tvgraver.ui.learn.own import lettered, state_for
 
 # For each corner of the cube, a side on which its label is clear of most lines.
-LABEL_PLACES = (
-    "middle left",
-    "top left",
-    "top right",
-    "top right",
-    "top left",
-    "top left",
-    "bottom center",
-    "middle right",
-)
+LABEL_SIDES = ((-1, 0), (-1, 1), (1, 1), (1, 1), (-1, 1), (-1, 1), (0, -1), (1, 0))
 
 
 def three_cells(_: LabelledProblem | None) -> None:
@@ -62,15 +59,75 @@ def three_cells(_: LabelledProblem | None) -> None:
     )
     across, up = polytopes.on_page(corners).T
     sets = ["".join(np.array([*"ABC"])[corner == 1]) or "nothing" for corner in corners]
-    text = [f"{name}: J = {format_number(value)}" for name, value in zip(sets, values, strict=True)]
-    look = {
-        "mode": "markers+text",
-        "textposition": LABEL_PLACES,
-        "showlegend": False,
-        "hoverinfo": "skip",
-    }
-    figure.add_scatter(x=across, y=up, text=text, marker={"color": MAIN, "size": 9}, **look)
+    for corner, name, value, side in zip(corners, sets, values, LABEL_SIDES, strict=True):
+        polytopes.add_label(figure, corner, f"{name}<br>J = {format_number(value)}", side)
+    look = {"mode": "markers", "showlegend": False, "hoverinfo": "skip"}
+    figure.add_scatter(x=across, y=up, marker={"color": MAIN, "size": 9}, **look)
     show_figure(figure, "polytope", still=True)
+
+
+class ByHand:
+    """A run without a budget, in which the reader chooses each entering variable."""
+
+    def __init__(self, key: str, labelled: LabelledProblem) -> None:
+        self.chosen: list[int] = state_for(key, labelled).setdefault("chosen", [])
+        model = with_budget(labelled.problem.model, None)
+        options = SolveOptions(p=0.0, schedule="exhaust", seed=examples.SQUARE_SEED)
+        self.run = run = Run(model, least_budget_point(model), options)
+        self.last_pivot: Any = None
+        before = run.x.copy()
+        for vertex in self.chosen:
+            before = run.x.copy()
+            self.last_pivot = run.advance(1, vertex)[0]
+        self.frame = forest_frame(run.basis.forest) | {"details": True}
+        self.moved = lit(run.x - before, 0.3)
+
+    def choose(self, vertex: int) -> None:
+        # After a quick double click, the second variable may no longer be able to enter.
+        may_enter = any(candidate.vertex == vertex for candidate in candidates_of(self.run))
+        if may_enter and len(self.chosen) == self.run.pivots:
+            self.chosen.append(vertex)
+
+    def undo(self) -> None:
+        del self.chosen[-1:]  # after a quick double click, the list may be empty
+
+
+def grow_a_tree(own: LabelledProblem | None) -> None:
+    labelled = own or lettered(LabelledProblem(examples.GROWING))
+    by_hand = ByHand("growing", labelled)
+    run, names = by_hand.run, names_of(labelled)
+    yellow = [{"vertices": [found.vertex], "colour": "entering"} for found in candidates_of(run)]
+    frame = by_hand.frame | {"sets": [*by_hand.moved, *yellow]}
+    picture, words = st.columns([3, 2], gap="medium", vertical_alignment="center")
+    with picture:
+        board("growing", labelled, run.x, height=330, on_tap=by_hand.choose, frame=frame)
+    with words:
+        notice(_describe_plainly(run, by_hand.last_pivot, names))
+        st.caption(
+            "A cell’s level is in bold, and its target is in a box. Cells that are joined by lines "
+            f"form a tree, which has one ring. J = {format_number(objective(run.model, run.x))}."
+        )
+        st.button("Start again", on_click=by_hand.chosen.clear, disabled=not by_hand.chosen)
+
+
+def _describe_plainly(run: Run, pivot: Any, names: list[str]) -> str:
+    """A pivot in words that need none of the lesson's terms."""
+    ending = "No cell is yellow, and x is optimal." if run.finished else "Click a yellow cell."
+    if pivot is None:
+        return ending
+    if pivot["blocker"] == NONE:
+        verb, gain = "rose" if pivot["direction"] > 0 else "fell", -pivot["reduced_cost"]
+        cells = format_count(pivot["size"], "cell")
+        story = f"Nothing held it back, so {cells} {verb}. J fell by {format_number(gain)}."
+    elif pivot["blocking_arc"] == NONE:
+        story = f"{names[pivot['blocker']]} could not move, so it now has the ring of its own tree."
+    else:
+        inside, outside = pivot["blocker"], run.model.graph.head[pivot["blocking_arc"]]
+        story = (
+            f"The arrow between {names[outside]} and {names[inside]} held it back. It has become a "
+            "line, so those two now move together."
+        )
+    return f"{story} {ending}"
 
 
 def forest_and_tableau(own: LabelledProblem | None) -> None:
@@ -81,39 +138,21 @@ def forest_and_tableau(own: LabelledProblem | None) -> None:
             "Grid", sizes, default=sizes[0], required=True, label_visibility="collapsed"
         )
         labelled = lettered(LabelledProblem(examples.SQUARES[str(size)]))
-    chosen: list[int] = state_for("pivots", labelled).setdefault("chosen", [])
-
-    def undo() -> None:
-        del chosen[-1:]  # after a quick double click, the list may be empty
-
-    row.button("Undo", on_click=undo, disabled=not chosen)
+    by_hand = ByHand("pivots", labelled)
+    run, names = by_hand.run, names_of(labelled)
+    row.button("Undo", on_click=by_hand.undo, disabled=not by_hand.chosen)
     row.caption(as_markdown_text(describe_settings(labelled)))
-    model, names = with_budget(labelled.problem.model, None), names_of(labelled)
-    options = SolveOptions(p=0.0, schedule="exhaust", seed=examples.SQUARE_SEED)
-    run = Run(model, least_budget_point(model), options)
-    text = "" if run.finished else "Click a yellow reduced cost to make that variable enter."
-    before = run.x.copy()
-    for vertex in chosen:
-        before = run.x.copy()
-        text = _describe_pivot(run, run.advance(1, vertex)[0], names)
-
-    def choose(vertex: int) -> None:
-        # After a quick double click, the second variable may no longer be able to enter.
-        if len(chosen) == run.pivots and any(c.vertex == vertex for c in candidates_of(run)):
-            chosen.append(vertex)
-
     forest, tableau = run.basis.forest, _tableau(run, names)
-    frame = forest_frame(forest) | {"sets": lit(run.x - before, 0.3)}
+    frame = by_hand.frame | {"sets": by_hand.moved}
     board(
-        "forest",
-        labelled,
-        run.x,
-        height=290,
-        on_tap=choose,
-        frame=frame | {"details": True},
-        tableau=tableau,
+        "forest", labelled, run.x, height=290, on_tap=by_hand.choose, frame=frame, tableau=tableau
     )
-    notice(text + " No variable can enter in either subproblem, so x is optimal." * run.finished)
+    sentences = []
+    if by_hand.chosen:
+        sentences.append(_describe_pivot(run, by_hand.last_pivot, names))
+    if run.finished:
+        sentences.append("No variable can enter in either subproblem, so x is optimal.")
+    notice(" ".join(sentences) or "Click a yellow reduced cost to make that variable enter.")
     direction = "up" if forest.direction > 0 else "down"
     st.caption(
         f"This is the {direction} subproblem. Pivots so far: {run.pivots}. Graver moves: "
@@ -187,11 +226,8 @@ def _tableau(run: Run, cells: list[str]) -> dict[str, Any]:
 
     def variable(index: int) -> dict[str, object]:
         if index < count:
-            return {
-                "name": names[index],
-                "vertex": index,
-                "note": bound * bool(forest.fixed[index]),
-            }
+            note = bound if forest.fixed[index] else ""
+            return {"name": names[index], "vertex": index, "note": note}
         return {"name": names[index], "arc": arcs[index - count]}
 
     columns = []
@@ -200,9 +236,8 @@ def _tableau(run: Run, cells: list[str]) -> dict[str, Any]:
             reduced_cost_terms(tableau, column),
             blocking_variables_of(tableau, column, forest.fixed),
         )
-        why_not = f" But it is at {bound}, so it cannot enter." * (
-            index < count and bool(forest.fixed[index])
-        )
+        is_fixed = index < count and forest.fixed[index]
+        why_not = f" But it is at {bound}, so it cannot enter." if is_fixed else ""
         details = {
             "cost": tableau.reduced_costs[column],
             "enters": enters.get(index),
@@ -222,7 +257,7 @@ def _for_print(tableau: dict[str, Any], pivots: int) -> downloads.Item:
     columns = tableau["columns"]
 
     def heading(variable: dict[str, Any]) -> str:
-        return str(variable["name"]) + "*" * bool(variable.get("note"))
+        return f"{variable['name']}{'*' if variable.get('note') else ''}"
 
     rows: list[list[downloads.Cell]] = [["", *map(heading, columns)]]
     for index, (row, rates) in enumerate(zip(tableau["rows"], tableau["rates"], strict=True)):
@@ -231,7 +266,7 @@ def _for_print(tableau: dict[str, Any], pivots: int) -> downloads.Item:
             [
                 heading(row),
                 *(
-                    (format_number(r) if r else "·", "blocker" * (index in c["blockers"]))
+                    (format_number(r) if r else "·", "blocker" if index in c["blockers"] else "")
                     for r, c in entries
                 ),
             ]
@@ -239,7 +274,10 @@ def _for_print(tableau: dict[str, Any], pivots: int) -> downloads.Item:
     rows.append(
         [
             "r",
-            *((format_number(c["cost"]), "entering" * (c["enters"] is not None)) for c in columns),
+            *(
+                (format_number(c["cost"]), "" if c["enters"] is None else "entering")
+                for c in columns
+            ),
         ]
     )
     legend = [

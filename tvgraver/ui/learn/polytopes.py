@@ -25,11 +25,27 @@ def with_axes(names: Sequence[str], reach: float, height: int) -> Any:
     figure.update_layout(xaxis=hidden, yaxis=hidden | {"scaleanchor": "x"}, margin_r=10)
     ends = np.eye(len(names)) * reach
     add_segments(figure, [(0 * end, end) for end in ends], None, width=1, dash="dot")
-    across, up = on_page(1.07 * ends).T
-    figure.add_scatter(
-        x=across, y=up, text=list(names), mode="text", showlegend=False, hoverinfo="skip"
-    )
+    for name, end in zip(names, 1.07 * ends, strict=True):
+        add_label(figure, end, name)
     return figure
+
+
+def add_label(figure: Any, point: Array, text: str, side: tuple[int, int] = (0, 0)) -> None:
+    """Write beside a point. `side` is −1, 0 or 1 for each of right and up.
+
+    The axes make room for an annotation, whereas a trace's text is cut off on a narrow screen.
+    """
+    (across, up), (right, above) = on_page(point), side
+    figure.add_annotation(
+        x=across,
+        y=up,
+        text=text,
+        showarrow=False,
+        xanchor=("right", "center", "left")[right + 1],
+        yanchor=("top", "middle", "bottom")[above + 1],
+        xshift=5 * right,
+        yshift=3 * above,
+    )
 
 
 def add_segments(

@@ -1,4 +1,4 @@
-"""The figures of lesson 7: the three initializers, and a pivot whose choice depends on p."""
+"""The figures of lesson 8: the three initializers, and a pivot whose choice depends on p."""
 
 import streamlit as st
 
