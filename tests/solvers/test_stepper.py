@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -69,3 +71,13 @@ def test_a_variable_that_does_not_block_is_refused_and_changes_nothing():
         pivot = untouched.step()
         assert stepper.step(leaving=pivot.leaving or None) == pivot
     assert len(refused) == 2
+
+
+def test_blands_rule_as_the_docs_write_it_reaches_the_optimum():
+    page = (Path(__file__).parents[2] / "docs/teaching.md").read_text("utf-8")
+    rule = page[page.index("def name(") : page.index("print(stepper.x")]
+    for seed in range(25):
+        case = random_case(seed, budgeted=False)
+        stepper = tg.Stepper(case.problem, seed=seed)
+        exec(rule, {"stepper": stepper})
+        assert case.objective(stepper.x) == pytest.approx(case.optimum)

@@ -345,7 +345,7 @@ TERMS = (
 def test_a_term_is_defined_where_it_is_first_used(term):
     """A term is in bold where it is defined."""
     text = " ".join(" ".join(lessons.load(name)["text"] for name in lessons.NAMES).split())
-    assert text[re.search(rf"\b{term}s?\b", text).start() - 1] == "*"
+    assert text[re.search(rf"(?<!@)\b{term}s?\b", text).start() - 1] == "*"
 
 
 @pytest.mark.parametrize(
