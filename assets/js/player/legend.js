@@ -1,6 +1,7 @@
 // The row under the stage, which names each symbol that the frame has.
 
 import { el, readColours } from "../shared/dom.js";
+import { DETAILS_FROM } from "../shared/labels.js";
 import { drawKey, legendEntries } from "../shared/symbols.js";
 import { term } from "./glossary.js";
 
@@ -13,7 +14,8 @@ export class Legend {
 
   show(scene, frame, scale, canChooseBlocker) {
     const [entries, colours] = [legendEntries(scene, [frame], scale), readColours(this.node)];
-    const key = `${entries} ${colours.ink} ${canChooseBlocker}`;
+    const hidesFlow = Boolean(frame.flow) && scale < DETAILS_FROM;
+    const key = `${entries} ${colours.ink} ${canChooseBlocker} ${hidesFlow}`;
     if (key === this.key) return;
     this.key = key;
     const items = entries.map(([kind, name, shape]) => {
@@ -24,6 +26,7 @@ export class Legend {
       const hint = kind === "blocker" && canChooseBlocker && el("small", {}, "(click one)");
       return el("li", {}, symbol, term({ level: "levels x", target: name }[kind] ?? kind, name), hint);
     });
+    if (hidesFlow) items.push(el("li", {}, el("small", {}, "Zoom in to read the flow.")));
     this.node.replaceChildren(...items);
   }
 }

@@ -128,7 +128,7 @@ export class Panel {
     return el(
       "tr",
       { class: isChosen ? "chosen" : refused ? "refused" : canChoose && "offered", onclick },
-      el("td", { onpointerenter: () => pointAt(vertex) }, scene.name(vertex), el("small", {}, ` ${notes}`)),
+      el("td", { onpointerenter: () => pointAt(vertex) }, scene.name(vertex), el("small", {}, notes && (scene.isGrid ? ` ${notes}` : ` (${notes})`))),
       el("td", { class: "reduced", onpointerenter: ({ target }) => pointAt(vertex, target) }, number(cost)),
       [signed(spend), this.moment.ownScore ? "" : number(score)].map((text) => el("td", { onpointerenter: () => pointAt(vertex) }, text)),
       el("td", { onpointerenter: () => pointAt(vertex) }, isChosen ? (this.moment.byHand.entering ? "by hand" : "enters") : refused ? "over budget" : canChoose && el("button", { "aria-label": label }, "choose")),

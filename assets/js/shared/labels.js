@@ -2,6 +2,7 @@
 
 import { number } from "./format.js";
 import { placeLabels } from "./label_places.js";
+import { NONE } from "./scene.js";
 
 /**
  * @typedef {import("./label_places.js").Layout & PaintedSheet} LabelSheet
@@ -47,7 +48,19 @@ export function paintLabels(sheet, { x, forest, flow, labels, details, named }) 
     if (scene.names || !named || named.includes(vertex)) nameCell(sheet, vertex, room);
     if (!flow) labelTarget(sheet, vertex, room);
   }
-  if (!scene.isGrid && (scene.names || isDetailed)) labelVertices(sheet, forest && valueOf, isDetailed && !flow);
+  if (!scene.isGrid && (scene.names || isDetailed)) labelVertices(sheet, forest && valueOf, isDetailed ? { forest, flow } : null);
+}
+
+/**
+ * What a root is left with, such as "short 3". It is empty for any other vertex, and for 0.
+ * @param {import("./paint.js").Forest} forest
+ * @param {import("./paint.js").Flow} flow
+ * @param {number} vertex
+ */
+export function leftOverText({ parentArc }, { leftOver, fixed }, vertex) {
+  const amount = number(Math.abs(leftOver[vertex]));
+  if (parentArc[vertex] !== NONE || amount === "0") return "";
+  return `${leftOver[vertex] > 0 ? "keeps" : fixed[vertex] ? "adds" : "short"} ${amount}`;
 }
 
 /** @type {(scale: number) => number} */
@@ -127,12 +140,12 @@ function labelTarget(sheet, vertex, room) {
 const shortTarget = (value) => number(Math.abs(value) < 100 ? Math.round(10 * value) / 10 : value);
 
 /**
- * Write each vertex's name and target beside it.
+ * Write each vertex's name beside it, and in detail its target, or what the flow leaves it with.
  * @param {LabelSheet} sheet
  * @param {((vertex: number) => string) | undefined} levelOf given if the level is not on the vertex
- * @param {boolean} isDetailed
+ * @param {Pick<import("./paint.js").Frame, "forest" | "flow"> | null} detail
  */
-function labelVertices(sheet, levelOf, isDetailed) {
+function labelVertices(sheet, levelOf, detail) {
   const { scene, scale, width, height, at } = sheet;
   const size = scale > 90 ? 14 : 12;
   const inView = sheet.visible.filter((vertex) => at(vertex).every((place, axis) => place > 0 && place < [width, height][axis]));
@@ -142,11 +155,12 @@ function labelVertices(sheet, levelOf, isDetailed) {
     const name = level ? scene.name(vertex).replace(/^\d+$/, "x$&") : scene.name(vertex); // not "9 = 0"
     return { vertex, text: level ? `${name} = ${level}` : name, width: textWidth(name + widest) * size, height: size, side: -1 };
   });
-  for (const vertex of isDetailed && scene.target ? inView : []) {
-    const text = `${scene.targetName} ${shortTarget(scene.target?.[vertex] ?? 0)}`;
-    labels.push({ vertex, text, width: textWidth(text) * (size - 1), height: size - 1, side: 1 });
+  for (const vertex of detail && scene.target ? inView : []) {
+    const leftOver = detail?.forest && detail.flow && leftOverText(detail.forest, detail.flow, vertex);
+    const text = leftOver ?? `${scene.targetName} ${shortTarget(scene.target?.[vertex] ?? 0)}`;
+    labels.push({ vertex, text, width: textWidth(detail?.flow ? "keeps 0.25" : text) * (size - 1), height: size - 1, side: 1 });
   }
-  const key = [scale, width, height, at(0), widest, labels.length].join();
+  const key = [scale, width, height, at(0), widest, labels.length, Boolean(detail?.flow)].join();
   const last = lastPlaces.get(scene);
   const boxes = last?.key === key ? last.boxes : placeLabels(sheet, labels);
   lastPlaces.set(scene, { key, boxes });

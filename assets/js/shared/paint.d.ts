@@ -22,6 +22,7 @@ export type Frame = {
 };
 export function showsEdgesAt(scale: number): boolean;
 export function showsArrowsAt(scale: number): boolean;
+export function showsFlowAt(scale: number): boolean;
 export function paintFrame(
   surface: { pen: object; width: number; height: number },
   scene: Scene,

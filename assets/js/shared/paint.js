@@ -10,12 +10,13 @@ import { LABELS_FROM, paintLabels, paintWeights } from "./labels.js";
 import { paintFlow } from "./paint_flow.js";
 import { LEADS, NONE, TREE } from "./scene.js";
 
-const [ARROWS_FROM, EDGES_FROM] = [17, 9];
+const [ARROWS_FROM, EDGES_FROM, FLOW_FROM] = [17, 9, 32];
 const MOST_CASED = 300; // more marks than this read as a texture anyway
 const [DARK_INK, LIGHT_INK] = ["#16181d", "#ffffff"];
 
 export const showsEdgesAt = (scale) => scale >= EDGES_FROM;
 export const showsArrowsAt = (scale) => scale >= ARROWS_FROM;
+export const showsFlowAt = (scale) => scale >= FLOW_FROM;
 
 export function paintFrame({ pen, width, height }, scene, frame, placement, colours) {
   const { left, top, scale } = placement;
@@ -36,7 +37,7 @@ export function paintFrame({ pen, width, height }, scene, frame, placement, colo
   const sizes = { width, height, disc: DISC_RADIUS * scale, halo: haloRadius(sheet), barb: barbWidth(scale) };
   const labelSheet = { ...sheet, ...sizes, inkOn, shade: shading(scene, colours) };
   const label = () => scale >= LABELS_FROM && paintLabels(labelSheet, frame);
-  if (frame.flow && showsArrowsAt(scale)) {
+  if (frame.flow && showsFlowAt(scale)) {
     label();
     paintFlow(labelSheet, frame);
     return;

@@ -3,7 +3,7 @@
 // Each vertex shows its supply. Each edge has a tag, which points the way that its flow runs.
 
 import { number, signed } from "./format.js";
-import { DETAILS_FROM, textWidth, write } from "./labels.js";
+import { DETAILS_FROM, leftOverText, textWidth, write } from "./labels.js";
 import { NONE, TREE } from "./scene.js";
 
 /**
@@ -132,10 +132,9 @@ function paintSupply(sheet, { forest, flow }, vertex, marked) {
   if (scale < DETAILS_FROM) return;
   const supply = signed(flow.supply[vertex]);
   write(sheet, supply, x, y + 1, { size: Math.min(size, (1.8 * radius) / textWidth(supply)), ink: look.ink });
-  const left = flow.leftOver[vertex];
-  if (!isRoot || number(left) === "0") return;
-  const verb = left > 0 ? "keeps" : flow.fixed[vertex] ? "adds" : "short";
-  const text = scale < WORDS_FROM ? signed(left) : `${verb} ${number(Math.abs(left))}`;
-  const ink = sheet.inkOn(vertex);
-  write(sheet, text, x + radius * 0.45, y - radius - size * 0.6, { size: size * 0.92, ink, isBold: verb === "short", align: "left" });
+  const words = leftOverText(forest, flow, vertex);
+  if (!words || !sheet.scene.isGrid) return; // on a graph, labels.js finds a place for them
+  const text = scale < WORDS_FROM ? signed(flow.leftOver[vertex]) : words;
+  const fitted = Math.min(size * 0.92, (scale / 2 - radius * 0.45) / textWidth(text));
+  write(sheet, text, x + radius * 0.45, y - radius - size * 0.6, { size: fitted, ink: sheet.inkOn(vertex), isBold: Boolean(marked), align: "left" });
 }

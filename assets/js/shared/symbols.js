@@ -2,7 +2,7 @@
 // take them from here.
 
 import { DETAILS_FROM, LABELS_FROM } from "./labels.js";
-import { showsArrowsAt, showsEdgesAt } from "./paint.js";
+import { showsArrowsAt, showsEdgesAt, showsFlowAt } from "./paint.js";
 import { fullEdgeLook } from "./paint_flow.js";
 import { LEADS, TREE } from "./scene.js";
 
@@ -36,7 +36,7 @@ const SYMBOL_NAMES = {
  * @param {number} scale pixels between neighbours
  */
 function kindsIn(scene, { forest, flow, sums, details, sets = [], marks = [] }, scale) {
-  const showsFlow = Boolean(flow) && showsArrowsAt(scale);
+  const showsFlow = Boolean(flow) && showsFlowAt(scale);
   const hasEdges = Boolean(forest) && showsEdgesAt(scale);
   const [hasLines, hasArrows] = [TREE, LEADS].map((role) => hasEdges && forest?.role.includes(role));
   const hasNumbers = details && scene.isGrid && scale >= DETAILS_FROM;
@@ -64,7 +64,7 @@ function kindsIn(scene, { forest, flow, sums, details, sets = [], marks = [] }, 
 export function legendEntries(scene, frames, scale) {
   const used = new Set(frames.flatMap((frame) => kindsIn(scene, frame, scale)));
   const names = { ...SYMBOL_NAMES, target: scene.targetName ?? "" };
-  const showsFlow = frames.some(({ flow }) => flow) && showsArrowsAt(scale);
+  const showsFlow = frames.some(({ flow }) => flow) && showsFlowAt(scale);
   /** @type {(kind: string) => string} */
   const shapeOf = (kind) => (showsFlow && ["flow", "full", "over", "blocker", "leaving"].includes(kind) ? "tag" : kind);
   return Object.entries(names).flatMap(([kind, name]) => (used.has(kind) ? [[kind, name, shapeOf(kind)]] : []));

@@ -37,7 +37,7 @@ def by_hand(_: LabelledProblem | None) -> None:
 
     own, target, figures = st.container(key="pair").columns(3, gap="medium")
     with own:
-        st.caption("Your picture x: click a cell")
+        st.caption("Your picture")
         board("own", LabelledProblem(problem), x, on_tap=flip)
     with target:
         st.caption("The target")

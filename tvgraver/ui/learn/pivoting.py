@@ -36,7 +36,7 @@ from tvgraver.ui.learn import downloads, examples, polytopes
 from tvgraver.ui.learn.own import lettered, state_for
 
 # For each corner of the cube, a side on which its label is clear of most lines.
-LABEL_SIDES = ((-1, 0), (-1, 1), (1, 1), (1, 1), (-1, 1), (-1, 1), (0, -1), (1, 0))
+LABEL_SIDES = ((-1, 1), (-1, 1), (1, 1), (1, 1), (-1, 1), (-1, 1), (0, -1), (1, -1))
 
 
 def three_cells(_: LabelledProblem | None) -> None:
