@@ -197,7 +197,7 @@ def test_pins_last_and_the_end_tells_the_true_optimum(visit):
     page.keyboard.press("d")
     for pivot in range(in_player(page, "return player.run.timeline.pivots")):
         in_player(
-            page, "player.jumpTo(arg); player.panel.list.dispatchEvent(new Event('scroll'))", pivot
+            page, "player.jumpTo(arg); player.panel.table.node.dispatchEvent(new Event('scroll'))", pivot
         )
         counts = re.findall(r"\d+", page.locator(".tally").inner_text())
         assert page.locator(".candidates .reduced").count() == sum(map(int, counts))

@@ -129,9 +129,8 @@ def replay(
 def _framed(page: bytes, title: str, height: int) -> str:
     """Put a page in an iframe, which keeps its key handlers and styles out of the notebook."""
     style = f"width:100%;height:{height}px;border:0"
-    return (
-        f'<iframe title="{title}" style="{style}" srcdoc="{html.escape(page.decode())}"></iframe>'
-    )
+    text = html.escape(page.decode())
+    return f'<iframe title="{title}" allow="fullscreen" style="{style}" srcdoc="{text}"></iframe>'
 
 
 def _summary(address: str | None, title: str, facts: Mapping[str, object]) -> str:

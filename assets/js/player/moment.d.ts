@@ -17,6 +17,7 @@ export type Moment = Partial<Basis> & {
   step: Pivot | null;
   byHand: { entering: boolean; leaving: boolean };
   flow?: Flow;
+  ownScore: boolean;
   bound: number;
   optimum?: number | null;
 };

@@ -271,7 +271,7 @@ export class Player {
   #renderStage() {
     const { moment, hovered, tooltip, stage } = this;
     const blocker = hovered && !hovered.showsSum && this.#blockerAt(hovered.x, hovered.y);
-    const named = moment.step ? [...this.panel.named, this.pointedAt] : [];
+    const named = moment.step ? [...this.panel.table.named, this.pointedAt] : [];
     stage.show(moment.scene, { ...frameOf(moment, this.beat, blocker ? NONE : this.pointedAt), named });
     stage.canvas.style.cursor = blocker && !blocker.leaves ? "pointer" : "";
     const candidate = hovered?.showsSum && moment.candidates.find(({ vertex }) => vertex === this.pointedAt);

@@ -62,17 +62,6 @@ export function improvingVariables(scene, x, { parentArc }, direction, sums, p, 
   return found;
 }
 
-/** The few best that pass a test, in order, without sorting thousands. */
-export function bestOf(candidates, most, passes) {
-  const best = [];
-  for (const candidate of candidates) {
-    if ((best.length === most && candidate.score >= best[most - 1].score) || !passes(candidate)) continue;
-    best.splice(best.findLastIndex(({ score }) => score <= candidate.score) + 1, 0, candidate);
-    if (best.length > most) best.pop();
-  }
-  return best;
-}
-
 /** Blocking edges come as arcs from their leading end, which is how they are drawn. */
 export function blockersOf(scene, x, { role }, members, { direction, backward }) {
   const inside = new Uint8Array(scene.count);
