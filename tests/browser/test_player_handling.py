@@ -120,6 +120,9 @@ def test_the_essentials_fit_a_phone_and_a_projector(visit):
     expect(page.get_by_role("tooltip")).to_be_hidden()
     expect(page.locator(".tooltip")).to_be_visible()
     expect(page.locator(".tooltip")).to_be_hidden()
+    page.get_by_test_id("stExpandSidebarButton").tap()
+    page.get_by_test_id("stSidebarCollapseButton").tap()  # which the Download menu must not cover
+    page.get_by_role("button", name="Download").tap()
 
 
 def test_choices_by_hand_are_never_lost_and_are_told_as_such(visit, tmp_path):

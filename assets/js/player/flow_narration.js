@@ -13,7 +13,7 @@ export function describeViolation({ step, forest, sums }, subtree) {
   if (forest.parentArc[step.entering] === NONE) return ["The tree of ", subtree, " is ", term("over", "short"), ` by ${number(-step.cost)}. `];
   const carried = step.backward ? sums.cost[step.entering] : -sums.cost[step.entering];
   const way = step.backward ? "out of" : "into";
-  return [`The tree edge must carry ${number(carried)} ${way} `, subtree, ", but its ", term("capacity"), ` that way is ${number(carried + step.cost)}. `];
+  return [`A tree edge must carry ${number(carried)} ${way} `, subtree, ", but its ", term("capacity"), ` that way is ${number(carried + step.cost)}. `];
 }
 
 /**
