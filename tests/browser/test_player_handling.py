@@ -199,9 +199,8 @@ def test_pins_last_and_the_end_tells_the_true_optimum(visit):
         assert len(in_player(page, marked)) == count
     page.keyboard.press("d")
     for pivot in range(in_player(page, "return player.run.timeline.pivots")):
-        in_player(
-            page, "player.jumpTo(arg); player.panel.table.node.dispatchEvent(new Event('scroll'))", pivot
-        )
+        in_player(page, "player.jumpTo(arg)", pivot)
+        page.locator(".candidates").dispatch_event("scroll")
         counts = re.findall(r"\d+", page.locator(".tally").inner_text())
         assert page.locator(".candidates .reduced").count() == sum(map(int, counts))
 
