@@ -56,7 +56,7 @@ def inflows(model: Model, flow: Flow, inside: Array) -> dict[int, float]:
 
 
 def _subtree_mask(forest: Forest, top: int) -> Array:
-    inside = np.arange(len(forest.parent)) == top
+    inside: Array = np.arange(len(forest.parent)) == top
     for _ in forest.parent:
         inside |= (forest.parent != NONE) & inside[forest.parent]
     return inside
