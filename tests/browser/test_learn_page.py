@@ -49,7 +49,7 @@ def test_a_student_completes_every_lesson(visit):
     answer(page, "problem")
 
     for steps, ending in (("Unit moves", "Stuck"), ("Graver moves", "That is the optimum")):
-        page.get_by_text(steps, exact=True).click()
+        page.get_by_role("radio", name=steps).click()
         page.wait_for_timeout(700)
         while not page.get_by_text(ending).count():
             page.get_by_role("button", name=re.compile("f −")).first.click()

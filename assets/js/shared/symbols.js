@@ -11,7 +11,7 @@ import { LEADS, TREE } from "./scene.js";
  * @type {Record<string, string>}
  */
 const SYMBOL_NAMES = {
-  level: "level",
+  level: "level x",
   target: "target",
   weight: "edge weight",
   supply: "supply",
