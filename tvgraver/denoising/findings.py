@@ -16,14 +16,17 @@ PLANES_NOTICE = (
     "The planes are too far apart or too different to be smoothed together, so each was denoised "
     "on its own."
 )
+POINTS_ADVICE = (
+    "If they are faults, such as hot pixels, replace them with "
+    '--noise impulse (in Python, noise="impulse").'
+)
 DOUBTFUL = 0.8  # a smaller fraction of the change is reported
 
 
 def points_notice(count: int) -> str:
     return (
         f"Isolated bright or dark points were kept: {count:,}. They may be point sources, photons "
-        "or printed dots. If they are faults, such as hot pixels, replace them with "
-        '--noise impulse (in Python, noise="impulse").'
+        f"or printed dots. {POINTS_ADVICE}"
     )
 
 

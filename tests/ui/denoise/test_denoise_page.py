@@ -1,6 +1,7 @@
 """The Denoise page without a browser: what it offers, remembers and says."""
 
 import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,9 +9,11 @@ from streamlit.testing.v1 import AppTest
 
 from tests.formats.examples import DISC, as_tiff, grainy
 from tvgraver._core.errors import InputError
+from tvgraver._core.store import Store
+from tvgraver.batch.stack_denoiser import StackDenoiser
 from tvgraver.formats.reader import read_stack
 from tvgraver.formats.writer import encode
-from tvgraver.ui.common import picker, sources, uploads
+from tvgraver.ui.common import kept, picker, sources, uploads
 from tvgraver.ui.denoise import clicks, view
 from tvgraver.ui.denoise.formats import Offer
 
@@ -163,3 +166,29 @@ def test_a_click_never_gets_another_picture_than_the_one_shown(page_with):
         latest.make(key, offer)
     with pytest.raises(InputError, match="changed"):
         latest.hand_over(key, scope, b"finished")
+
+
+def test_one_click_replaces_the_points_that_were_kept(page_with):
+    pixels = grainy(np.tile(DISC, (3, 3)), np.uint16)
+    points = [20, 45, 70, 99, 130], [31, 150, 8, 77, 120]
+    pixels[points] = 4000
+    page = page_with({"hot.png": encode(pixels, ".png")})
+    assert "kept: 5" in page.notices and "--noise" not in page.notices
+    assert page.app.session_state["jobs"]["denoise"].state.result[points].min() > 3600
+    page.set("Replace isolated points", True)
+    assert page.app.session_state["jobs"]["denoise"].state.result[points].max() < 200
+    assert page.widget("Kind of noise").value == "impulse" and "kept" not in page.notices
+    assert "Replace isolated points" not in [each.label for each in page.app.button]
+
+
+def test_what_is_said_of_the_result_is_shown_even_from_the_cache(page_with, monkeypatch):
+    def with_notice(*arguments):
+        return replace(denoised(*arguments), notices=["It failed its check."])
+
+    denoised = StackDenoiser.denoised
+    monkeypatch.setattr(StackDenoiser, "denoised", with_notice)
+    monkeypatch.setattr(kept, "PLANES", Store())
+    for was_computed in (True, False):
+        page = page_with({"a.png": PHOTOS["a.png"]})
+        assert page.app.session_state["jobs"]["denoise"].state.was_computed == was_computed
+        assert "It failed its check." in page.notices

@@ -9,4 +9,4 @@ from tvgraver.trust_region.minimum import Minimum
 TRIALS: Store[Trial] = Store(96 * 2**20)
 METHOD_RESULTS: Store[MethodResult] = Store(32 * 2**20)
 DESIGNS: Store[Minimum] = Store(192 * 2**20)  # runs of the Design page, finished or not
-PLANES: Store[Array] = Store(64 * 2**20)  # denoised planes of pictures and stacks
+PLANES: Store[tuple[Array, list[str]]] = Store(64 * 2**20)  # denoised planes, with their notices

@@ -35,13 +35,15 @@ def show_signal(job: PlaneJob, index: int, as_removed: bool) -> None:
         figure.add_scatter(
             x=positions[::step], y=values[::step], name=name, mode="lines", line=style
         )
+    if step > 1:
+        axis_title += f" (one sample in {step} is drawn)"
     figure.update_layout(
         height=540,
         margin={"t": 30, "b": 0},
         showlegend=True,
         legend={"orientation": "h", "y": 1.07},
         hovermode="x unified",
-        xaxis_title=html.escape(axis_title) + f" (one sample in {step} is drawn)" * (step > 1),
+        xaxis_title=html.escape(axis_title),
         yaxis_title=html.escape(signals.title(index)),
     )
     show_figure(figure, "signal")

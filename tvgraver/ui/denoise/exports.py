@@ -18,6 +18,7 @@ from tvgraver.denoising.plan import Report, part_of
 from tvgraver.formats.reader import read_stack
 from tvgraver.ui.common.uploads import Batch, Upload, stem_of
 from tvgraver.ui.denoise.formats import JPEG, Offer, free_name, gets_floats, offers_for, result_name
+from tvgraver.ui.denoise.points import in_page_terms
 from tvgraver.ui.denoise.settings import PageSettings
 
 
@@ -154,4 +155,4 @@ class ZipExport(Export):
             notices.append("The original records a location, which you did not leave out.")
         self._taken.add(member.casefold())
         self._results[member] = data
-        self.notices += [f"{member}: {text}" for text in notices]
+        self.notices += [f"{member}: {in_page_terms(text)}" for text in notices]

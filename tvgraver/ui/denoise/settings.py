@@ -7,6 +7,7 @@ import streamlit as st
 from cachetools import LRUCache
 
 from tvgraver.batch.settings import ALONG, NoiseSettings, ResultSettings
+from tvgraver.examples.samples import NOISY_PHOTO
 from tvgraver.formats.contents.stack import Stack
 from tvgraver.ui.common import controls, uploads
 from tvgraver.ui.common.memory import memory
@@ -65,7 +66,7 @@ def switch_settings(old: str, new: str) -> None:
         return
     chosen, own = controls.chosen(), _remembered().get(new)
     dropped = list(OF_A_PICTURE) if own is not None else ["strength", "spacing"]
-    if uploads.find(old) and chosen.get("kind") == "impulse":
+    if old in (NOISY_PHOTO, *uploads.session_uploads()) and chosen.get("kind") == "impulse":
         dropped.append("kind")  # one file's hot pixels could be the next one's stars
     for name in dropped:
         chosen.pop(name, None)

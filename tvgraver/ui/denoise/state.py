@@ -82,18 +82,19 @@ class PlaneJob:
     key: Hashable  # everything that the result depends on
     fraction: float = 0.0
     result: Array | None = None
+    notices: list[str] = field(default_factory=list)  # of the result, such as a failed check
     was_computed: bool = False  # and not found in the cache, so the denoiser holds the result too
 
     def run(self, stop: Stop) -> None:
         def report(fraction: float) -> None:
             self.fraction = fraction
 
-        plane, result = self.plane, kept.PLANES.get(self.key)
-        if result is None:
-            result = plane.denoiser.denoised(plane.place, self.settings, stop, report).pixels
-            kept.PLANES.put(self.key, result, result.nbytes)
-            self.was_computed = True
-        self.result = result
+        found = kept.PLANES.get(self.key)
+        if found is None:
+            result = self.plane.denoiser.denoised(self.plane.place, self.settings, stop, report)
+            found, self.was_computed = (result.pixels, result.notices), True
+            kept.PLANES.put(self.key, found, result.pixels.nbytes)
+        self.result, self.notices = found
 
 
 def crop(pixels: Array, box: Box) -> Array:

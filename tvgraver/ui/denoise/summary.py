@@ -10,6 +10,7 @@ from tvgraver.formats.contents.picture import Picture
 from tvgraver.ui.common.shell import as_markdown_text, notice
 from tvgraver.ui.denoise.formats import gets_floats
 from tvgraver.ui.denoise.layers import unknown, values_of
+from tvgraver.ui.denoise.points import in_page_terms
 from tvgraver.ui.denoise.state import PlaneJob
 
 SAMPLED_VALUES = 2**19
@@ -50,8 +51,8 @@ def show_summary(job: PlaneJob, band: int | None) -> None:
         notices.append(
             "Other planes have fractions of a count, so download the file as floating point."
         )
-    for text in (*notices, *picture.notices):
-        notice(text)
+    for text in dict.fromkeys((*notices, *picture.notices, *job.notices)):
+        notice(in_page_terms(text))
 
 
 def _size(job: PlaneJob) -> str:

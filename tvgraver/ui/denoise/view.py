@@ -25,6 +25,7 @@ from tvgraver.ui.denoise.contrast import choose_contrast
 from tvgraver.ui.denoise.formats import measure_for_offers
 from tvgraver.ui.denoise.layers import Display, bands_of
 from tvgraver.ui.denoise.patch import watch_patch
+from tvgraver.ui.denoise.points import offer_to_replace
 from tvgraver.ui.denoise.settings import (
     PageSettings,
     along_choices,
@@ -160,6 +161,7 @@ def show(file: OpenedFile, chosen: Mapping[str, Any], top: DeltaGenerator) -> No
         "View", VIEWS, default=VIEWS[0], required=True, label_visibility="collapsed"
     )
     display = None if is_table else _picture_tools(job.state, band, view == VIEWS[1], row)
+    offer_to_replace(plane, row)
     offered = _downloads(file.key, page_settings, top)
     error = job.error if isinstance(job.error, InputError) else None
     offered.show_menu(None if error else job.state)
