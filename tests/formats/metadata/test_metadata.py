@@ -62,7 +62,7 @@ def test_a_long_xmp_is_read_and_kept(tmp_path):
     data = as_bitmap(PHOTO, "PNG", pnginfo=info)
     text = Image.open(denoised(tmp_path, data, ".png").path).text
     assert text == {"XML:com.adobe.xmp": xmp, "Title": "Größe"}
-    assert "XMP data and text notes" in denoised(tmp_path, data, ".jpg").notices[0]
+    assert "XMP data and text notes" in denoised(tmp_path, data, ".jpg").notices[-1]
 
 
 def test_gamma_stays_a_chunk_or_becomes_a_profile(tmp_path):
