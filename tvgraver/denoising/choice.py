@@ -22,7 +22,6 @@ from tvgraver.denoising.noise.spectrum import is_dithered
 from tvgraver.denoising.outliers.impulses import Impulses, find_impulses
 from tvgraver.denoising.outliers.points import (
     CLEAR,
-    EXPECTED,
     LIKELY,
     PointTest,
     count_points,
@@ -36,7 +35,7 @@ from tvgraver.denoising.smoothing.trial import try_smoothing
 
 LARGE_PHOTO = 10**6  # pixels. So large a picture has smooth parts, where grain can be measured.
 SPARE_WEIGHT = 0.01  # of the range, for each unit of strength above 1, where no noise was found
-MANY_POINTS = 0.0005  # of the pixels: one block in eight then holds one
+FEW_POINTS, MANY_POINTS = 0.0005, 0.025  # of the pixels
 MOST_RIPPLES = 11  # in grey levels: what JPEG of quality 50 leaves around impulses
 
 
@@ -73,7 +72,7 @@ def steps_for_classes(values: Array, classes: int, noise: str, capacity: Floats)
     dithered = is_dithered(grids.mean(axis=0))
     impulses = _impulses_in(grids, "gaussian" if dithered and noise == "auto" else noise)
     smoothing = no_smoothing(len(values), capacity)
-    test = point_test(grids, smoothing.noises, EXPECTED)
+    test = point_test(grids, smoothing.noises, LIKELY, noise == "impulse")
     replaces_points = noise == "impulse" and not any(impulses)
     return Steps(
         classes=classes,
@@ -120,10 +119,13 @@ def choose_steps(
         most = MOST_RIPPLES * len(grids) ** 0.5
         noises = tuple(ripples_in(plane_of(grids, index), most) for index in range(len(grids)))
     else:
-        noises = _additive_noises(measured, step, source)
+        noises = _additive_noises(measured, step, source, replaces_points)
 
-    clearance = CLEAR if any(impulses) else EXPECTED if replaces_points else LIKELY
-    test, point_count = point_test(grids, noises, clearance), 0
+    clearance = CLEAR if any(impulses) else LIKELY
+    test, point_count = (
+        point_test(grids, noises, clearance, replaces_points and not any(impulses)),
+        0,
+    )
     if speckle is None:
         if not dithered and (replaces_points or not any(impulses)):
             points = isolated_points(values, test)
@@ -195,13 +197,16 @@ def _source(
     )
 
 
-def _additive_noises(values: Array, step: float, source: Source) -> tuple[Noise, ...]:
+def _additive_noises(
+    values: Array, step: float, source: Source, has_faults: bool
+) -> tuple[Noise, ...]:
     sample, grids = _sample(values), filled_sample(values)
     if counts := photon_counts(list(grids)):
         return (counts,) * len(grids)
-    # Blocks that hold isolated points would overstate the noise.
-    points = isolated_points(sample, point_test(grids, (noise_from_differences(sample[0]),), CLEAR))
-    if points.mean() > MANY_POINTS:
+    # A few isolated points in the blocks would overstate the noise. Very many are the noise.
+    first_test = point_test(grids, (noise_from_differences(sample[0]),), CLEAR, has_faults)
+    points = isolated_points(sample, first_test)
+    if FEW_POINTS < points.mean() < MANY_POINTS:
         values = sample = np.where(points, filled_in(_without(sample, points)), sample)
     noises = noises_of(values, sample, source)
     if noises[0].is_white:  # a camera flattens the calm parts, which leaves many close pairs

@@ -16,9 +16,9 @@ LEAST_HEIGHT = 5.0  # in standard deviations of the noise
 # Light that has passed through a lens raises the four pixels beside its peak above the diagonal
 # ones. In a spot that is 1.2 pixels wide at half its height, that is by 0.13 of the peak.
 MOST_SHOULDER = 0.11
-# The clearance for points that the user expects, which may lie on edges; for points that are to be
-# kept; and for those that could be nothing else.
-EXPECTED, LIKELY, CLEAR = 0.6, 1.5, 4.0
+# How far a point must clear its neighbours, in multiples of their own range: if it has the value of
+# a stuck pixel, if it is to be kept, and if it could be nothing else.
+STUCK, LIKELY, CLEAR = 0.3, 1.5, 4.0
 _ROWS, _COLUMNS = np.indices((5, 5)).reshape(2, -1) - 2
 _RING = np.maximum(np.abs(_ROWS), np.abs(_COLUMNS))
 _BESIDE = np.abs(_ROWS) + np.abs(_COLUMNS) == 1
@@ -33,14 +33,21 @@ class PointTest:
     sigma: float  # of the noise in one channel
     gain: Gain
     least_height: float  # even where there is no noise
-    clearance: float  # above the neighbours, in multiples of their own range
+    clearance: float
+    stuck_at: tuple[float, ...]  # the ends of the range, if the user expects faulty pixels
 
 
-def point_test(sample: Floats, noises: tuple[Noise, ...], clearance: float) -> PointTest:
+def point_test(
+    sample: Floats,
+    noises: tuple[Noise, ...],
+    clearance: float,
+    are_expected: bool,
+) -> PointTest:
     sigma = float(np.sqrt(np.mean([noise.sigma**2 for noise in noises])))
     contrast = float(np.ptp(np.quantile(sample, [0.005, 0.995])))
     least = max(LEAST_HEIGHT * least_step(sample), 0 if sigma else contrast / 16)
-    return PointTest(sigma, noises[0].gain, least, clearance)
+    stuck_at = (float(sample.min()), float(sample.max())) if are_expected else ()
+    return PointTest(sigma, noises[0].gain, least, clearance, stuck_at)
 
 
 def isolated_points(values: Array, test: PointTest, among: Flags | None = None) -> Flags:
@@ -58,7 +65,7 @@ def isolated_points(values: Array, test: PointTest, among: Flags | None = None) 
 def count_points(values: Array, points: Flags, test: PointTest) -> int:
     """Most photographs have a few specks, so none are counted unless some point is clear."""
     is_any_clear = isolated_points(values, replace(test, clearance=CLEAR), points).any()
-    return int(points.sum()) if is_any_clear or test.clearance == EXPECTED else 0
+    return int(points.sum()) if is_any_clear or test.stuck_at else 0
 
 
 def _standing_out(grid: Array, least: float) -> Places:
@@ -106,5 +113,6 @@ def _are_points(around: Floats, test: PointTest, luma_factor: float) -> Flags:
     roughness = np.maximum(near[:, -2] - near[:, 1], (outer[:, -3] - outer[:, 2]) / 1.4)
     shoulder = np.median(rise[:, _BESIDE], axis=1) - np.median(rise[:, _DIAGONAL], axis=1)
     is_high = height > np.maximum(LEAST_HEIGHT * sigma, test.least_height)
-    is_alone = height - near[:, -2] > test.clearance * roughness
+    clearance = np.where(np.isin(value, test.stuck_at), STUCK, test.clearance)
+    is_alone = height - near[:, -2] > clearance * roughness
     return np.asarray(is_high & is_alone & (shoulder < MOST_SHOULDER * height + sigma))
