@@ -70,7 +70,7 @@ def steps_for_classes(values: Array, classes: int, noise: str, capacity: Floats)
     """A picture of classes is not smoothed, but its impulses are still replaced."""
     grids = filled_sample(values)
     dithered = is_dithered(grids.mean(axis=0))
-    impulses = _impulses_in(grids, "gaussian" if dithered and noise == "auto" else noise)
+    impulses = _impulses_in(grids, noise, dithered)
     smoothing = no_smoothing(len(values), capacity)
     test = point_test(grids, smoothing.noises, LIKELY, noise == "impulse")
     replaces_points = noise == "impulse" and not any(impulses)
@@ -92,9 +92,7 @@ def choose_steps(
     is_large = values[0].size >= LARGE_PHOTO
     grids = filled_sample(values)
     step, dithered = least_step(grids), is_dithered(plane_of(grids, 0))
-    # Dithering and photons have lone bright pixels, which are no impulses.
-    has_dots = noise == "auto" and (dithered or photon_counts(list(grids)) is not None)
-    impulses = _impulses_in(grids, "gaussian" if has_dots else noise)
+    impulses = _impulses_in(grids, noise, dithered)
     if any(impulses):
         values = without_impulses(_sample(values), impulses, 1.0, stop, lambda fraction: None)
 
@@ -103,7 +101,7 @@ def choose_steps(
     is_marked = marked(values, marks)
     measured = _without(values, is_marked)
     grids = filled_sample(measured)
-    if noise == "auto" and not has_dots and not any(impulses) and all(map(is_speckled, grids)):
+    if noise == "auto" and not dithered and all(map(is_speckled, grids)):
         noise = "speckle"
     low, high = np.quantile(grids, [0.0002, 0.9998])
     mean = float(grids.clip(low, high).mean())
@@ -168,8 +166,8 @@ def _without(values: Array, left_out: Array) -> Array:
     return np.where(left_out, np.nan, values)
 
 
-def _impulses_in(grids: Floats, noise: str) -> tuple[Impulses | None, ...]:
-    if noise in ("gaussian", "speckle"):
+def _impulses_in(grids: Floats, noise: str, is_dithered: bool) -> tuple[Impulses | None, ...]:
+    if noise in ("gaussian", "speckle") or (is_dithered and noise == "auto"):
         return (None,) * len(grids)
     found = tuple(find_impulses(grid, is_expected=noise == "impulse") for grid in grids)
     if any(found) and not all(found):  # a dark channel cannot show what the others have shown
@@ -211,7 +209,7 @@ def _additive_noises(
     noises = noises_of(values, sample, source)
     if noises[0].is_white:  # a camera flattens the calm parts, which leaves many close pairs
         noises = _limited(noises, sample, step)
-    photons = single_photons(grids[0], noises[0]) if len(grids) == 1 else None
+    photons = single_photons(grids[0]) if len(grids) == 1 and noises[0].sigma else None
     return (photons,) if photons else noises
 
 

@@ -13,12 +13,19 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from tvgraver._core.arrays import Array, Flags
-from tvgraver._core.checks import MAX_MAGNITUDE, first_position, one_of, real_number
-from tvgraver._core.errors import InputError
+from tvgraver._core.checks import one_of, real_number
 from tvgraver._core.pixels import full_range
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import for_each
 from tvgraver.denoising import findings
+from tvgraver.denoising.arrays.layout import (
+    arranged,
+    as_floats,
+    check_shape,
+    check_values,
+    has_empty_channel,
+    index_of,
+)
 from tvgraver.denoising.arrays.volumes import (
     capacity_of,
     has_large_planes,
@@ -39,7 +46,6 @@ __all__ = ["COLOUR_SPACES", "NOISES", "ROUNDING_NOTICE", "Plan", "Report", "make
 
 NOISES = ("auto", "gaussian", "impulse", "speckle")
 COLOUR_SPACES = ("rgb", "luma-chroma")
-MAX_CELLS, MAX_AXES = 2**27, 4
 # With less than this share of the weight between planes, it is better to give each its own weight.
 LEAST_JOINING = 0.15
 
@@ -129,15 +135,15 @@ class Plan:
         result = np.empty(pixels.shape, output_type(dtype, pixels))
         is_one_plane = pixels.ndim - 1 < len(self.order)
         order = tuple(range(pixels.ndim - 1)) if is_one_plane else self.order
-        values = _as_floats(pixels, missing, order, result.dtype)
-        sources, targets = _arranged(pixels, order), _arranged(result, order)
+        values = as_floats(pixels, missing, order, result.dtype)
+        sources, targets = arranged(pixels, order), arranged(result, order)
         whole = pixels.dtype.kind != "f" and result.dtype.kind != "f"
         groups = [g for g in self.groups if not is_one_plane or g.plane in (None, plane)]
         _copy(result, pixels)
         for done, group in enumerate(groups):
-            own = _index_of(group.channels, None if is_one_plane else group.plane, values.shape)
+            own = index_of(group.channels, None if is_one_plane else group.plane, values.shape)
             method, part = group.method, part_of(report, done / len(groups), 1 / len(groups))
-            if _has_empty_channel(values[own]):
+            if has_empty_channel(values[own]):
                 continue
             run = Run(strength, refine, whole, is_part, stop, part, notify)
             if isinstance(method, Steps):
@@ -169,7 +175,7 @@ def make_plan(
     """The arguments are those of `denoise`. `white` is the value that a weight of 1 stands for."""
     one_of("noise", noise, NOISES)
     one_of("colour", colour, COLOUR_SPACES)
-    _check_shape(pixels)
+    check_shape(pixels)
     stop, shape = stop or Stop(), pixels.shape[:-1]
     capacity = capacity_of(spacing, shape)
     if weight is not None:
@@ -179,8 +185,8 @@ def make_plan(
     is_measured = weight is None or (refine and noise != "impulse")
     order = plane_order(shape, capacity) if is_measured else tuple(range(len(shape)))
     capacity = capacity[list(order)] if len(shape) > 1 else np.ones(2)
-    values = _as_floats(pixels, missing, order, pixels.dtype)
-    _check_values(pixels, missing)
+    values = as_floats(pixels, missing, order, pixels.dtype)
+    check_values(pixels, missing)
     if noise == "speckle":
         check_not_negative(values)
     # Mixing the channels would spread a hole, or an impulse, in one of them to the others.
@@ -209,12 +215,12 @@ def make_plan(
         return given_weight(own, weight * unit, noise, factors, pixels.dtype.kind != "f", measured)
 
     # Classes are colours, so their channels stay together.
-    if weight is None and not _has_empty_channel(values) and class_count(filled_sample(values)):
+    if weight is None and not has_empty_channel(values) and class_count(filled_sample(values)):
         whole = Group(slice(len(values)), None, method_for(values))
         return _described((whole,), order, pixels, unit, refine)
     groups = []
     for channels in [slice(0, 3)] if is_mixed else [slice(k, k + 1) for k in range(len(values))]:
-        if _has_empty_channel(values[channels]):
+        if has_empty_channel(values[channels]):
             continue
         may_split = weight is None and has_large_planes(values)
         if not (may_split and planes_differ(values[channels])):
@@ -223,8 +229,8 @@ def make_plan(
                 groups.append(Group(channels, None, method))
                 continue
         for plane in range(math.prod(values.shape[1:-2])):
-            own = values[_index_of(channels, plane, values.shape)]
-            if not _has_empty_channel(own):
+            own = values[index_of(channels, plane, values.shape)]
+            if not has_empty_channel(own):
                 groups.append(Group(channels, plane, method_for(own)))
     return _described(tuple(groups), order, pixels, unit, refine)
 
@@ -263,32 +269,6 @@ def _described(
     )
 
 
-def _arranged(pixels: Array, order: tuple[int, ...]) -> Array:
-    """A view with the channels first, and a plane's two axes last. A signal is one row."""
-    view = pixels.transpose(len(order), *order)
-    return view[:, np.newaxis] if len(order) == 1 else view
-
-
-def _as_floats(
-    pixels: Array, missing: Flags | None, order: tuple[int, ...], dtype: np.dtype
-) -> Array:
-    """An arranged copy, precise enough for `dtype` too, with NaN for the missing values."""
-    values = _arranged(pixels, order).astype(np.result_type(pixels, dtype, np.float32), order="C")
-    if missing is not None:
-        values[_arranged(np.broadcast_to(missing, pixels.shape), order)] = np.nan
-    return values
-
-
-def _index_of(
-    channels: slice, plane: int | None, shape: tuple[int, ...]
-) -> tuple[slice | int, ...]:
-    return channels, *(() if plane is None else map(int, np.unravel_index(plane, shape[1:-2])))
-
-
-def _has_empty_channel(values: Array) -> bool:
-    return any(np.isnan(channel.flat[0]) and np.isnan(channel).all() for channel in values)
-
-
 def _is_unchanged(after: Array, before: Array) -> bool:
     """The first row is compared first, since it nearly always settles the question."""
     return all(np.array_equal(after[part], before[part]) for part in (np.s_[..., :1, :], ...))
@@ -305,27 +285,3 @@ def _store_all(targets: Array, smooth: Array, ranges: Array, stop: Stop) -> None
         store(targets[index], smooth[index], ranges[index])
 
     for_each(work, range(len(targets)), stop, lambda fraction: None)
-
-
-def _check_shape(pixels: Array) -> None:
-    if pixels.size == 0 or not 1 <= pixels.ndim - 1 <= MAX_AXES:
-        raise InputError(
-            f"image has shape {pixels.shape[:-1]}, apart from any channel axis. It needs pixels "
-            f"along 1 to {MAX_AXES} axes, and at least one channel."
-        )
-    if pixels[..., 0].size > MAX_CELLS:
-        raise InputError(f"image is past the limit of {MAX_CELLS:,} pixels. Denoise it in parts.")
-
-
-def _check_values(pixels: Array, missing: Flags | None) -> None:
-    if pixels.dtype.kind != "f":
-        return
-    is_used = np.broadcast_to(True if missing is None else ~missing, pixels.shape)
-    huge = (np.abs(pixels) > np.float64(MAX_MAGNITUDE)) & is_used
-    if huge.any():
-        raise InputError(
-            f"image has {pixels[huge][0]} at {first_position(huge)[:-1]}. "
-            "Use NaN to mark a pixel that should be filled in."
-        )
-    if missing is None and _has_empty_channel(np.moveaxis(pixels, -1, 0)):
-        raise InputError("Every pixel of a channel is NaN, so there is nothing to fill it from.")

@@ -16,7 +16,7 @@ from tvgraver.denoising.outliers.impulses import is_periodic
 
 BINS, LEAST_IN_A_BIN = 8, 60
 LEAST_GAIN = 0.02  # even a black part of the frame may receive a photon
-LEAST_SPECKLE, CLEAR_SPECKLE = 0.05, 0.16  # standard deviation over mean
+LEAST_SPECKLE = 0.16  # standard deviation over mean
 
 
 @dataclass(frozen=True)
@@ -78,19 +78,17 @@ def photon_counts(grids: list[Floats]) -> Noise | None:
     return Noise(power, gain, photons=mean / step, is_counted=True)
 
 
-def single_photons(grid: Floats, calm: Noise) -> Noise | None:
+def single_photons(grid: Floats) -> Noise | None:
     """The noise, if it is mostly single photons that stand above a camera's read noise.
 
     Blocks do not show how such noise follows brightness, and the calmest of them hold few photons.
-    So `calm`, which was measured there, is too even and often too small.
     """
-    if min(grid.shape[-2:]) < 16 or not calm.sigma or not calm.is_white:
+    if min(grid.shape[-2:]) < 16:
         return None
     sigma, finer = (float(np.sqrt(np.mean(finest_detail(grid, k) ** 2))) for k in (1, 4))
     dark, high = np.quantile(grid, [0.4, 0.9999])
     mean = float(grid.mean())
-    is_dim = high < dark + 12 * finer and mean < dark + 0.6 * finer
-    if finer < 0.96 * sigma or not (is_dim or finer > 1.2 * calm.sigma):
+    if finer < 0.96 * sigma or mean > dark + 0.4 * finer:
         return None
     if mean <= dark or grid.min() < dark - 2 * finer or (grid > dark + 2 * finer).mean() < 0.03:
         return None
@@ -121,5 +119,4 @@ def is_speckled(grid: Floats) -> bool:
     if not 1.7 < exponent < 2.4 or unevenness > 0.15:
         return False
     # Over a narrow range, photon noise above a camera's offset grows just as fast, but is weaker.
-    is_wide = curve.means[-1] > 6 * curve.means[0] and abs(exponent - 2) < 0.15
-    return bool(contrasts.min() > (LEAST_SPECKLE if is_wide else CLEAR_SPECKLE))
+    return bool(contrasts.min() > LEAST_SPECKLE)

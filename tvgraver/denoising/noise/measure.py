@@ -12,7 +12,7 @@ from tvgraver.denoising.noise.spectrum import Prior
 
 ROUNDING = 0.6  # in levels. Rounding alone gives 0.29, and the camera model doubles the variance.
 PHOTO_BLACK = 1 / 10  # of white, at most. A microscope's offset can be anything.
-FAINTEST = 1e-6  # of the range: float32's own rounding
+FAINTEST = 1e-5  # of the range. Less is the rounding of a computed picture.
 MOST_PHOTO_GRAIN = 0.06  # of white
 
 
@@ -38,7 +38,7 @@ def noises_of(values: Array, sample: Floats, source: Source) -> tuple[Noise, ...
         white = scale_top(blocks.values) * np.sqrt(count)
         if count > 1:
             blocks = replace(blocks, values=np.einsum("pc,c...->p...", OPPONENT, blocks.values))
-        most_grain = MOST_PHOTO_GRAIN * white * source.is_photo
+        most_grain = MOST_PHOTO_GRAIN * white if source.is_photo else 0.0
         prior = Prior(
             white,
             source.grey_level,
@@ -62,6 +62,5 @@ def _is_negligible(noises: list[Noise], is_whole: bool) -> bool:
     # The steps of a drawn gradient are strong in one band, and noise is never in one alone.
     sigma = max(min(noise.sigma, np.sqrt(np.sort(noise.power)[-2])) for noise in noises)
     spread = noises[0].gain.high - noises[0].gain.low
-    faintest = FAINTEST if noises[0].is_white and noises[0].certainty > 0.5 else 100 * FAINTEST
     # With only a few counts in all, less than one is still noise.
-    return bool(sigma <= (min(ROUNDING, spread / 50) if is_whole else faintest * spread))
+    return bool(sigma <= (min(ROUNDING, spread / 50) if is_whole else FAINTEST * spread))

@@ -122,8 +122,8 @@ def _with_colour_evidence(prior: Prior, coefficients: Array) -> Prior:
     fine = np.median(squares[:, :, FINE[0] <= FREQUENCY].mean(axis=2), axis=1)
     coarse = np.quantile(squares[:, :, is_coarse].mean(axis=2), 0.2, axis=1)
     # A camera smooths the chroma, and a scene has little fine chroma of its own.
-    if all(0.3 * fine[0] < each < 1.5 * fine[0] for each in fine[1:]) and coarse[1] < 60 * fine[1]:
-        return replace(prior, is_from_camera=False, has_colour_grain=True)
+    if all(0.3 * fine[0] < each < 1.5 * fine[0] for each in fine[1:]):
+        return replace(prior, is_from_camera=False)
     return replace(
         prior,
         has_smooth_chroma=bool(fine[1] < 0.3 * fine[0]),

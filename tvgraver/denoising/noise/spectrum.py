@@ -8,7 +8,7 @@ Their power at frequency f is fitted as a sum of three parts:
 
 Fine texture has the same shape as grain. So grain counts as noise only if its values are Gaussian,
 or if the picture has no floor, which shows that any noise it had was blurred. Even then it may be
-texture, so the fit also reports what share of the noise is certain. `check.py` limits the change
+texture, so the fit also reports what share of the noise is certain. `doubt.py` limits the change
 that is made on account of the rest.
 
 Clouds, terrain and rough surfaces are Gaussian too. But they have detail of every size (they are
@@ -52,7 +52,6 @@ class Prior:
     grey_level: float
     most_grain: float  # the standard deviation of grain that is plausible at any contrast
     is_from_camera: bool
-    has_colour_grain: bool = False  # the channels' finest details are unrelated
     has_smooth_chroma: bool = False
     has_colour_blotches: bool = False  # as strong camera noise has, and fur or cloth has not
     is_speckled: bool = False
@@ -77,7 +76,6 @@ class _Fit:
     grain: Floats
     picture: Floats
     excess: float  # the kurtosis above a Gaussian's, of all but the floor
-    peak: float  # the most that a band exceeds a lower one, as a factor
     strength: float  # of the floor and the grain at middle frequencies, as a share of white
     fractal: float  # from 0 to 1: how surely a power law over a floor fits better than these parts
     sure_floor: float  # the share of the floor that such a power law does not explain
@@ -95,12 +93,18 @@ def fit_spectrum(
 
     `contrast` is the standard deviation of the picture. Chroma follows what was found in `luma`.
     """
-    fit = _fit(coefficients, unit, prior.white, is_luma=luma is None)
+    fit = _fit(coefficients, unit, prior.white)
     calm, floor = fit.calm, fit.floor
     if prior.is_speckled and calm[5] > 1.5 * calm[-1] and fit.steepness < 1.7:
         # Radar samples its speckle finely, so neighbours share it. Its logarithm is far from
         # Gaussian, and the calmest blocks understate it.
-        return Spectrum(SPECKLE_FACTOR * calm.clip(0, calm[1]), 0.0, 1.0, 1.0, True)
+        return Spectrum(
+            SPECKLE_FACTOR * calm.clip(0, calm[1]),
+            processed=0,
+            certainty=1,
+            trust=1,
+            has_grain=True,
+        )
     gaussian, floorless = _evidence_of_grain(fit)
     if luma is not None:
         processed = luma.processed
@@ -109,7 +113,7 @@ def fit_spectrum(
         if not prior.has_colour_blotches:
             processed *= 1 - 0.7 * ramp(fit.strength, 0.023, 0.03)
     else:
-        processed = floorless * ramp(fit.excess, 0.05, 0.15) * ramp(fit.strength, 0.032, 0.018)
+        processed = 0.0
     blotches = BLOTCH_SHARE * fit.picture.clip(0, calm[2 if luma is None else 0])
     power = floor + max(gaussian, floorless) * fit.grain + processed * blotches
     power = power * HIDDEN_NOISE**processed
@@ -125,24 +129,25 @@ def fit_spectrum(
     leaves_grain = bool(is_much and not has_grain and fit.steepness < 2.5)
     power = power if has_grain else floor
     # A floor that is reached only in the last bands may be the tail of a texture's spectrum.
-    is_level = ramp(calm[5] / calm[-1], 3.4, 2.2) * (calm[-3:].mean() < 2 * calm[MIDDLE].min())
-    is_level *= fit.sure_floor
+    floor_chance = fit.sure_floor * ramp(calm[5] / calm[-1], 3.4, 2.2)
+    if calm[-3:].mean() >= 2 * calm[MIDDLE].min():
+        floor_chance = 0.0
     if prior.has_smooth_chroma and not processed:
         # A sensor's white noise is in the chroma too, so a faint floor in luma alone may be detail.
-        is_level *= ramp(np.sqrt(_variance(floor)) / prior.grey_level, 3, 4)
-        trust *= is_level
-    certain = max(is_level, trust) * floor + trust * (power - floor)
+        floor_chance *= ramp(np.sqrt(_variance(floor)) / prior.grey_level, 3, 4)
+        trust *= floor_chance
+    certain = max(floor_chance, trust) * floor + trust * (power - floor)
     certainty = _variance(certain) / (_variance(power) or 1)
-    return Spectrum(power, processed * has_grain, certainty, trust, bool(has_grain), leaves_grain)
+    return Spectrum(
+        power, processed if has_grain else 0.0, certainty, trust, bool(has_grain), leaves_grain
+    )
 
 
-def _fit(coefficients: Array, unit: float, white: float, is_luma: bool) -> _Fit:
+def _fit(coefficients: Array, unit: float, white: float) -> _Fit:
     calm, activity = _calm_power(coefficients)
     calm = calm.clip(max(1e-12 * calm.max(), 1e-20)) * unit**2
     # Blurring never raises a frequency above a lower one. Such a peak is a weave or a mesh.
-    ceiling = np.minimum.accumulate(calm)
-    peak = (calm / ceiling).max()
-    calm = np.minimum(calm, 2 * ceiling) if is_luma else calm
+    calm = np.minimum(calm, 2 * np.minimum.accumulate(calm))
     (floor, grain, picture), misfit = _three_parts(calm)
     fractals = (_mixture(calm, _WAVES**-exponent) for exponent in FRACTAL_EXPONENTS)
     (other_floor, _), other_misfit = min(fractals, key=lambda fit: fit[1])
@@ -154,19 +159,17 @@ def _fit(coefficients: Array, unit: float, white: float, is_luma: bool) -> _Fit:
     above_floor = max(1 - floor[MIDDLE].sum() / calm[MIDDLE].sum(), 0.2)
     excess = (_kurtosis(coefficients, activity) - CALM_KURTOSIS) / above_floor**2
     strength = np.sqrt((floor + grain)[2:5].mean()) / white
-    return _Fit(calm, floor, grain, picture, excess, peak, strength, fractal, sure_floor)
+    return _Fit(calm, floor, grain, picture, excess, strength, fractal, sure_floor)
 
 
 def _evidence_of_grain(fit: _Fit) -> tuple[float, float]:
     """From 0 to 1: that the grain is Gaussian, and that the spectrum has no floor."""
     calm, share = fit.calm, fit.grain[MIDDLE].sum() / fit.calm[MIDDLE].sum()
-    gaussian = ramp(fit.excess, 0.4, 0.15) * ramp(share, 0.2, 0.4) * ramp(fit.peak, 4, 2)
-    # No floor: the spectrum still falls at its end, or has fallen to almost nothing.
-    fall = calm[MIDDLE].mean() / calm[-1]
-    floorless = max(ramp(calm[HIGH].mean() / calm[-1], 1.5, 2.2), ramp(fall, 40, 80))
+    gaussian = ramp(fit.excess, 0.4, 0.15) * ramp(share, 0.2, 0.4)
+    # With no floor, the spectrum still falls at its end.
+    floorless = ramp(calm[HIGH].mean() / calm[-1], 1.5, 2.2)
     # A camera's smoothing and JPEG distort weak noise only, so strong grain must be Gaussian.
-    # An enlarged picture is excused: it has too few independent values in a block to show that.
-    floorless *= max(gaussian, ramp(fit.strength, 0.07, 0.045), ramp(fall, 500, 1500))
+    floorless *= max(gaussian, ramp(fit.strength, 0.07, 0.045))
     return gaussian, floorless
 
 
@@ -178,19 +181,17 @@ def _trust_in_grain(
     Noise is Gaussian, flat at low frequencies, and weak beside the picture. A camera's processing
     relaxes the first two, but less so the stronger the noise is.
     """
-    is_gaussian = ramp(fit.excess, 0.3, 0.2) * ramp(fit.steepness, 2.5, 2.1)
-    is_flat = ramp(fit.excess, 1.15, 0.9) * ramp(fit.steepness, 1.55, 1.35)
+    gaussian_chance = ramp(fit.excess, 0.3, 0.2) * ramp(fit.steepness, 2.5, 2.1)
+    flat_chance = ramp(fit.excess, 1.15, 0.9) * ramp(fit.steepness, 1.55, 1.35)
     # Clipping and JPEG make the grain of a photograph less Gaussian.
-    trust = max(is_gaussian, is_flat * (prior.most_grain > 0))
-    if prior.has_colour_grain:
-        trust = max(trust, ramp(fit.excess, 0.9, 0.6) * ramp(fit.steepness, 2.5, 2.1))
+    trust = max(gaussian_chance, flat_chance) if prior.most_grain else gaussian_chance
     trust *= 1 - fit.fractal
     if prior.is_from_camera:
-        is_camera = ramp(processed, 0.1, 0.25) * ramp(fit.excess, 2.1, 1.7)
-        is_camera *= ramp(fit.excess * fit.strength, 0.03, 0.022)
-        is_camera *= ramp(fit.steepness * fit.strength, 0.072, 0.062)
+        camera_chance = ramp(fit.excess, 2.1, 1.7) * ramp(fit.excess * fit.strength, 0.03, 0.022)
+        camera_chance *= ramp(fit.steepness * fit.strength, 0.072, 0.062)
         # Faint stars make a night sky far from Gaussian, but no texture is this flat.
-        trust = max(trust, is_camera, ramp(processed, 0.1, 0.25) * ramp(fit.steepness, 1.25, 1.15))
+        camera_chance = max(camera_chance, ramp(fit.steepness, 1.25, 1.15))
+        trust = max(trust, camera_chance * ramp(processed, 0.1, 0.25))
     if sigma > prior.most_grain:
         trust *= ramp(sigma / (contrast or 1e-300), 0.7, 0.5)
     if not prior.is_from_camera:
@@ -210,8 +211,6 @@ def is_dithered(grid: Floats) -> bool:
     power = power[power[:, -1] > 1e-6 * np.median(power[:, -1])]
     if len(power) < 4:
         return False
-    if np.mean(power[:, -3:].mean(axis=1) > 2 * power[:, 2:4].mean(axis=1)) > 0.5:
-        return True
     # Where the tone is near a level, dithering leaves scattered dots, which look like noise. So a
     # few clear blocks are enough, unless they are far stronger than the rest, as a mesh would be.
     fine = power[:, 5:].mean(axis=1)

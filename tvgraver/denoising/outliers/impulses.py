@@ -37,7 +37,6 @@ class Impulses:
     at_ends: tuple[float, float]  # the shares of pixels that were replaced by `low` and by `high`
     between: Floats  # the shares that were replaced by a value in each of BINS equal intervals
     in_picture: tuple[bool, bool]  # whether the picture itself has pixels at `low`, and at `high`
-    has_ripples: bool  # the pixels beside an impulse are noisier than the others
 
     @property
     def share(self) -> float:
@@ -51,7 +50,7 @@ class Impulses:
     def is_smeared(self) -> bool:
         """Whether it was salt and pepper until JPEG moved it off the ends of the range."""
         is_near_ends = self.between[4:-4].sum() < 0.15 * self.share
-        return bool((is_near_ends or self.has_ripples) and not self.is_salt_and_pepper)
+        return bool(is_near_ends and not self.is_salt_and_pepper)
 
 
 def find_impulses(grid: Floats, is_expected: bool) -> Impulses | None:
@@ -106,16 +105,7 @@ def find_impulses(grid: Floats, is_expected: bool) -> Impulses | None:
         bool((grid == end).mean() > 1.15 * rate + 3 * np.sqrt(rate / is_smooth.sum()))
         for end, rate in zip((low, high), ends, strict=True)
     )
-    far = distance > threshold
-    is_beside = np.logical_or.reduce([a | b for a, b in opposite_pairs(far)[:2]])
-    near, other = (distance[is_smooth & ~far & (is_beside == each)] for each in (True, False))
-    has_ripples = min(near.size, other.size) > 0 and near.mean() > 1.35 * other.mean() + step
-    in_picture = low_is_used, high_is_used
-    found = Impulses(low, high, centre, contrast, ends, rates[1:-1], in_picture, bool(has_ripples))
-    # If most pixels would be impulses, only their values can tell them from a pattern such as a
-    # QR code.
-    is_plausible = found.share < 0.5 or (found.is_salt_and_pepper and not is_two_valued)
-    return found if is_plausible or is_expected else None
+    return Impulses(low, high, centre, contrast, ends, rates[1:-1], (low_is_used, high_is_used))
 
 
 def _err_both_ways(grid: Floats, smooth: Floats, reach: Floats, is_two_valued: bool) -> bool:
@@ -156,8 +146,6 @@ def _are_random(
     beside = [(a[found].mean() + b[found].mean()) / 2 for a, b in opposite_pairs(far)[:2]]
     chance = 2 * np.sqrt(rate / count)
     if max(beside) > rate + 0.12 + chance or max(beside) < 0.6 * rate - chance:
-        return False
-    if rate < 0.15 * thin_features(grid, threshold).mean():
         return False
     # Photons follow the subject. In a picture of two values, little else tells them from impulses.
     if _unevenness(found, is_smooth) > (0.15 if is_clipped(grid).all() else 0.4):
@@ -224,15 +212,6 @@ def _clustering(flags: Flags, among: Flags) -> float:
         return 0.0
     beside = max((a[found].mean() + b[found].mean()) / 2 for a, b in opposite_pairs(flags)[:2])
     return float(beside - found.sum() / among.sum())
-
-
-def thin_features(grid: Array, height: Array | float) -> Flags:
-    """The pixels that stand this far above, or below, both neighbours in a row or a column."""
-    standing = [
-        np.maximum(grid - np.maximum(a, b), np.minimum(a, b) - grid)
-        for a, b in opposite_pairs(grid)[:2]
-    ]
-    return np.asarray(np.maximum(*standing) > height)
 
 
 def _rates(values: Floats, smooth: Floats, threshold: Floats, low: float, high: float) -> Floats:

@@ -3,8 +3,6 @@
 That rough result is called the pilot. It need not be exact, so it is a few dual steps with no cuts.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from tvgraver._core.arrays import Array, Floats, Singles
@@ -25,12 +23,6 @@ WIDEST_GAP = 200  # in standard deviations. Wider ones would exhaust float32's p
 LEAST_PILOT_SHARE = 0.15  # the pilot and the filter err in different places, so a mixture is better
 
 
-@dataclass(frozen=True)
-class Refining:
-    pilot_share: float = LEAST_PILOT_SHARE  # in the result, beside the filter's
-    factor: float = 1.0  # multiplies the pilot's weight and the noise's variance
-
-
 def step_factor(weight: float, noise: Noise) -> float:
     """A weight far above the noise flattens wide regions, which takes more dual steps."""
     return min(max(weight / (1.2 * noise.sigma), 1), 5) if noise.is_white else 1
@@ -42,26 +34,25 @@ def smooth_in_place(
     capacity: Floats,
     noise: Noise,
     gain: Array,
-    refining: Refining | None,
+    pilot_share: float | None,
     stop: Stop,
 ) -> None:
     """Smooth one channel of a tile, in place. Any leading axes are the planes of a volume.
 
-    With no `refining`, the result is total variation alone.
+    `pilot_share` is the pilot's share in the result, beside the filter's. With none, the result
+    is total variation alone.
     """
-    if refining is not None:
-        weight, noise = refining.factor * weight, noise.scaled(refining.factor)
     unit = float(max(noise.sigma, weight / 100))
     gaps = narrow_gaps(values, max(WIDEST_GAP * unit, 5 * values.ndim * weight))
     offset = float(np.median(values[..., ::16, ::16]))
     with np.errstate(over="ignore"):
         noisy = ((values - offset) / unit).clip(-1e12, 1e12).astype(np.float32, copy=False)
-    if refining is None:
+    if pilot_share is None:
         steps = int(PLAIN_STEPS * step_factor(weight, noise))
         values[...] = roughly_smoothed(noisy, max(weight / unit, 1e-6), steps, stop, 1, capacity)
     else:
         pilot, filtered = pilot_and_filtered(noisy, weight, capacity, noise, gain, unit, stop)
-        values[...] = filtered + refining.pilot_share * (pilot - filtered)
+        values[...] = filtered + pilot_share * (pilot - filtered)
     values *= unit
     values += offset
     gaps.widen(values)

@@ -20,7 +20,12 @@ from tvgraver.denoising.exact.channel import solve_plane
 from tvgraver.denoising.noise.model import Noise, white_noise
 from tvgraver.denoising.progress import Report, part_of
 from tvgraver.denoising.smoothing.peaks import gain_at_spots, restore_peaks
-from tvgraver.denoising.smoothing.refine import LEAST_SIDE, Refining, smooth_in_place, step_factor
+from tvgraver.denoising.smoothing.refine import (
+    LEAST_PILOT_SHARE,
+    LEAST_SIDE,
+    smooth_in_place,
+    step_factor,
+)
 from tvgraver.denoising.smoothing.signals import LEAST_LENGTH, refined_signal
 
 CHROMA_FACTOR = 1.5  # colour carries less detail than brightness, and takes more smoothing
@@ -34,7 +39,7 @@ class Smoothing:
     weights: tuple[float, ...]  # in the values' own units
     capacity: Floats  # multiplies the weight along each axis
     noises: tuple[Noise, ...] = ()  # only refining needs these
-    refinings: tuple[Refining, ...] = ()
+    pilot_shares: tuple[float, ...] = ()
 
     def with_weights(self, weights: tuple[float, ...]) -> "Smoothing":
         """The noise is scaled too, so that refining smooths more with a larger weight."""
@@ -80,11 +85,11 @@ class Smoothing:
             own = filled[(..., *tile.outer)]
             planes = [plane_of(own, index, own.dtype) for index in range(len(values))]
             gain = self.noises[0].gain.at(planes[0])
-            for plane, weight, noise, refining in zip(
-                planes, self.weights, self.noises, self.refinings, strict=True
+            for plane, weight, noise, share in zip(
+                planes, self.weights, self.noises, self.pilot_shares, strict=True
             ):
                 if weight > 0:
-                    chosen = refining if refine else None
+                    chosen = share if refine else None
                     smooth_in_place(plane, weight, capacity, noise, gain, chosen, stop)
             planes = [plane[(..., *tile.own)] for plane in planes]
             for index in range(len(values)):
@@ -129,7 +134,7 @@ class Smoothing:
 
 def no_smoothing(channels: int, capacity: Floats) -> Smoothing:
     noises = (white_noise(0.0),) * channels
-    return Smoothing((0.0,) * channels, capacity, noises, (Refining(),) * channels)
+    return Smoothing((0.0,) * channels, capacity, noises, (LEAST_PILOT_SHARE,) * channels)
 
 
 def _noise_for(weight: float, automatic: float, measured: Noise) -> Noise:

@@ -28,7 +28,7 @@ def try_smoothing(
     sample: Floats, noises: tuple[Noise, ...], capacity: Floats, source: Source, stop: Stop
 ) -> Trial:
     count = len(noises)
-    if not all(noise.sigma for noise in noises[:1]) or np.isnan(sample).all():
+    if not noises[0].sigma:
         none = replace(no_smoothing(count, capacity), noises=noises)
         return Trial(none, (1.0, 1.0), (sample, sample))
     # A grey picture that is stored in colour has no noise at all in its chroma.
@@ -47,19 +47,20 @@ def try_smoothing(
         noises = tuple(noise.scaled(factor) for noise in noises)
         for estimator, noise in zip(estimators, noises, strict=True):
             estimator.noise = noise
-    refinings, trials = zip(
+    shares, trials = zip(
         *(each.try_out(weight, capacity) for each, weight in zip(estimators, weights, strict=True)),
         strict=True,
     )
-    most_grain = MOST_PHOTO_GRAIN * scale_top(np.nan_to_num(sample)[:, None]) * source.is_photo
-    most_grain = np.inf if source.is_log else most_grain
+    most_grain = 0.0
+    if source.is_photo:
+        most_grain = MOST_PHOTO_GRAIN * scale_top(np.nan_to_num(sample)[:, None])
     plain, refined = (
         safe_fraction(results, noises, source.grey_level, most_grain)
         for results in zip(*trials, strict=True)
     )
     luma, middle = trials[0][1], np.nanmedian(plane_of(sample, 0))
     before, after = ((each + middle) / count**0.5 for each in (luma.noisy, luma.smooth))
-    return Trial(Smoothing(weights, capacity, noises, refinings), (plain, refined), (before, after))
+    return Trial(Smoothing(weights, capacity, noises, shares), (plain, refined), (before, after))
 
 
 def _estimators(sample: Floats, noises: tuple[Noise, ...], stop: Stop) -> list[RiskEstimator]:

@@ -22,7 +22,6 @@ from tvgraver.denoising.smoothing.refine import (
     LEAST_PILOT_SHARE,
     LEAST_SIDE,
     PLAIN_STEPS,
-    Refining,
     pilot_and_filtered,
     step_factor,
 )
@@ -30,7 +29,6 @@ from tvgraver.denoising.smoothing.wiener import SIDE
 
 TRIED = 0.1 * 1.5 ** np.arange(13)  # in units of the noise's standard deviation
 FIRST_TRIED, PROBE = 5, 0.3
-REFINING_FACTORS, BRIGHT_GAIN = (1.0, 1.4), 6
 SHRINK = 0.92  # the probe adds noise of its own, which makes the chosen weight too high
 DEPTH_FACTORS = (1.0, 0.4, 0.12, 0.01)
 Result = TypeVar("Result")
@@ -76,34 +74,23 @@ class RiskEstimator:
             best = risk, weight, tried
         return best[1:]
 
-    def try_out(self, weight: float, capacity: Floats) -> tuple[Refining, list[TrialResult]]:
-        """How best to refine, and the results without and with refining."""
+    def try_out(self, weight: float, capacity: Floats) -> tuple[float, list[TrialResult]]:
+        """The pilot's best share when refining, and the results without and with refining."""
         plain = self._result(*self._smoothed(weight / self.sigma, capacity))
-        best = Refining(), plain
-        if min(self.gain.shape[-2:]) >= LEAST_SIDE:
-            best = self._refined(weight, capacity, REFINING_FACTORS[0])
-            # The weight suits the mean noise, and small bright objects have far more than that.
-            # Elsewhere the estimate is too rough to choose a factor.
-            has_bright_objects = self.noise.is_white and np.quantile(self.gain, 0.995) > BRIGHT_GAIN
-            is_reliable = not 0 < self.noise.photons < 1
-            for factor in REFINING_FACTORS[1:] if has_bright_objects and is_reliable else ():
-                tried = self._refined(weight, capacity, factor)
-                if tried[1].risk >= best[1].risk:
-                    break
-                best = tried
-        return best[0], [plain, best[1]]
+        if min(self.gain.shape[-2:]) < LEAST_SIDE:
+            return LEAST_PILOT_SHARE, [plain, plain]
+        share, refined = self._refined(weight, capacity)
+        return share, [plain, refined]
 
-    def _refined(
-        self, weight: float, capacity: Floats, factor: float
-    ) -> tuple[Refining, TrialResult]:
+    def _refined(self, weight: float, capacity: Floats) -> tuple[float, TrialResult]:
         """The pilot's best share is large where the picture consists of flat shapes.
 
         The risk is a parabola in the share. A camera's noise is known too roughly to minimise it.
         """
-        gain, noise = self.gain.clip(self.noise.gain.least), self.noise.scaled(factor)
+        gain, noise = self.gain.clip(self.noise.gain.least), self.noise
         (pilot, filtered), (nudged_pilot, nudged_filtered) = self._on_both(
             lambda grid: pilot_and_filtered(
-                grid, factor * weight, capacity, noise, gain, self.sigma, self.stop
+                grid, weight, capacity, noise, gain, self.sigma, self.stop
             )
         )
         step = self.is_known * (pilot - filtered)
@@ -112,7 +99,7 @@ class RiskEstimator:
         best = _mean((self.noisy - filtered) * step - self.probe * passed) / (_mean(step**2) or 1)
         share = min(max(best if noise.processed <= 0.5 else 0, LEAST_PILOT_SHARE), 1.0)
         mixed = self._result(filtered + share * step, nudged_filtered + share * nudged_step)
-        return Refining(share, factor), mixed
+        return share, mixed
 
     def _smoothed(self, weight: float, capacity: Floats) -> list[Array]:
         steps = int(PLAIN_STEPS * step_factor(weight * self.sigma, self.noise))
