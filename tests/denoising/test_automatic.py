@@ -18,9 +18,8 @@ from tests.pictures import (
     spots,
     through_jpeg,
 )
-from tvgraver.denoising import choice
 from tvgraver.denoising.arrays.neighbours import median_of_nine
-from tvgraver.denoising.noise import measure
+from tvgraver.denoising.noise import measure, recognition
 from tvgraver.denoising.noise.model import white_noise
 from tvgraver.denoising.plan import make_plan
 from tvgraver.examples.samples import NOISY_PHOTO, sample
@@ -67,7 +66,7 @@ def test_a_clean_texture_changes_by_less_than_a_grey_level(blur, refine, rng):
 @both_ways
 def test_the_check_catches_a_wrong_noise_model_and_says_so(monkeypatch, refine):
     monkeypatch.setattr(measure, "measure_noise", lambda *_: [white_noise(40, 0, 255)])
-    monkeypatch.setattr(choice, "limited_by_close_pairs", lambda noise, *_: noise)
+    monkeypatch.setattr(recognition, "limited_by_close_pairs", lambda noise, *_: noise)
     clean = np.rint(gaussian_filter(SCENE, 1)).astype(np.uint8)
     with pytest.warns(UserWarning, match="only a little was removed"):
         assert error(tg.denoise(clean, refine=refine), clean) < 1.1

@@ -33,8 +33,7 @@ from tvgraver.denoising.arrays.volumes import (
     planes_differ,
 )
 from tvgraver.denoising.automatic import Run, take_steps
-from tvgraver.denoising.choice import Steps, choose_steps, filled_sample, steps_for_classes
-from tvgraver.denoising.content.classes import class_count
+from tvgraver.denoising.choice import Steps, choose_steps, unsmoothed_steps
 from tvgraver.denoising.findings import ROUNDING_NOTICE
 from tvgraver.denoising.given_weight import GivenWeight, given_weight, smooth_with
 from tvgraver.denoising.noise.speckle import check_not_negative
@@ -205,8 +204,6 @@ def make_plan(
 
     def method_for(own: Array) -> Steps | GivenWeight:
         factors, measured = capacity[1 - own.ndim :], None
-        if weight is None and (classes := class_count(filled_sample(own))):
-            return steps_for_classes(own, classes, noise, factors)
         if is_measured:
             measured = choose_steps(own, noise, pixels.dtype, is_colour, factors, stop)
             if weight is None:
@@ -214,10 +211,12 @@ def make_plan(
         assert weight is not None
         return given_weight(own, weight * unit, noise, factors, pixels.dtype.kind != "f", measured)
 
-    # Classes are colours, so their channels stay together.
-    if weight is None and not has_empty_channel(values) and class_count(filled_sample(values)):
-        whole = Group(slice(len(values)), None, method_for(values))
-        return _described((whole,), order, pixels, unit, refine)
+    # A class is a whole colour, so its channels stay together.
+    if weight is None and len(values) > 1 and not has_empty_channel(values):
+        steps = unsmoothed_steps(values, noise, capacity)
+        if steps and steps.classes:
+            group = Group(slice(len(values)), None, steps)
+            return _described((group,), order, pixels, unit, refine)
     groups = []
     for channels in [slice(0, 3)] if is_mixed else [slice(k, k + 1) for k in range(len(values))]:
         if has_empty_channel(values[channels]):
@@ -246,7 +245,7 @@ def _described(
     sentence = findings.describe(measured, pixels.dtype, refine, is_automatic) if measured else ""
     if len(order) == 1:
         sentence = sentence.replace("pixel", "sample")
-    kept_points = sum(each.point_count for each in automatic if not each.replaces_points)
+    kept_points = sum(each.point_count for each in automatic if each.reports_points)
     notices = []
     if findings.is_doubtful(automatic, refine):
         notices.append(findings.DOUBT_NOTICE)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tvgraver._core.arrays import Array
+from tvgraver._core.arrays import Array, Flags, Floats
+from tvgraver.denoising.arrays.planes import fill_from_nearest
 
 SAMPLE_CELLS, TILE_CELLS = 2**17, 2**12
 
@@ -21,3 +22,22 @@ def sample_of(planes: Array) -> Array:
         cells //= len(picks[axis])
     index = np.ix_(np.arange(len(planes)), *(picks[axis] for axis in range(len(shape))))
     return np.asarray(planes[index], dtype=np.float64)
+
+
+def filled_sample(values: Array) -> Floats:
+    return np.array([fill_from_nearest(channel) for channel in known_sample(values)])
+
+
+def known_sample(values: Array) -> Floats:
+    """A sample in which every channel has some values."""
+    sample = sample_of(values)
+    if any(np.isnan(channel).all() for channel in sample):
+        return sample_of(np.array([fill_from_nearest(channel) for channel in values]))
+    return sample
+
+
+def without(values: Array, left_out: Flags) -> Array:
+    """The values with NaN at these pixels, unless that would leave none."""
+    if not left_out.any() or (left_out | np.isnan(values[0])).all():
+        return values
+    return np.where(left_out, np.nan, values)

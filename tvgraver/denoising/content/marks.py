@@ -36,10 +36,11 @@ def find_marks(values: Array, with_single_pixels: bool) -> tuple[Mark, ...]:
     sample, marks = sample_of(values), []
     for colour in colours:
         is_end = bool(((colour == ends[0]) | (colour == ends[1])).all())
+        if (count := np.count_nonzero(_has(values, colour))) < 2:
+            continue
         others = np.where(_has(sample, colour), np.nan, sample)
         roughness, distance = _roughness(others), np.abs(others.T - colour).max(axis=-1)
-        count = np.count_nonzero(_has(values, colour)) * sample.size / values.size
-        is_apart = count > 0 and 20 * (distance <= FAR * roughness).sum() < count
+        is_apart = 20 * (distance <= FAR * roughness).mean() < count / values[0].size
         mark = Mark(colour, roughness, is_end, with_single_pixels and bool(is_apart))
         # The rest of a text or a drawing is all edges, which must not be measured as noise.
         is_drawing = (FAR + 1) * roughness > (ends[1] - ends[0]).max()

@@ -78,17 +78,19 @@ def photon_counts(grids: list[Floats]) -> Noise | None:
     return Noise(power, gain, photons=mean / step, is_counted=True)
 
 
-def single_photons(grid: Floats) -> Noise | None:
+def single_photons(grid: Floats, calm: Noise) -> Noise | None:
     """The noise, if it is mostly single photons that stand above a camera's read noise.
 
     Blocks do not show how such noise follows brightness, and the calmest of them hold few photons.
+    So `calm`, which was measured there, is too even and often too small.
     """
-    if min(grid.shape[-2:]) < 16:
+    if min(grid.shape[-2:]) < 16 or not calm.sigma:
         return None
     sigma, finer = (float(np.sqrt(np.mean(finest_detail(grid, k) ** 2))) for k in (1, 4))
     dark, high = np.quantile(grid, [0.4, 0.9999])
     mean = float(grid.mean())
-    if finer < 0.96 * sigma or mean > dark + 0.4 * finer:
+    is_dim = mean < dark + 0.4 * finer
+    if finer < 0.96 * sigma or not (is_dim or finer > 1.2 * calm.sigma):
         return None
     if mean <= dark or grid.min() < dark - 2 * finer or (grid > dark + 2 * finer).mean() < 0.03:
         return None

@@ -142,11 +142,6 @@ def _are_random(
     rate, count = found.sum() / max(is_smooth.sum(), 1), found.sum()
     if rate < least_rate or count < LEAST_COUNT:
         return False
-    # Impulses are independent. Stars and strokes are clustered, and dithered dots keep apart.
-    beside = [(a[found].mean() + b[found].mean()) / 2 for a, b in opposite_pairs(far)[:2]]
-    chance = 2 * np.sqrt(rate / count)
-    if max(beside) > rate + 0.12 + chance or max(beside) < 0.6 * rate - chance:
-        return False
     # Photons follow the subject. In a picture of two values, little else tells them from impulses.
     if _unevenness(found, is_smooth) > (0.15 if is_clipped(grid).all() else 0.4):
         return False

@@ -55,17 +55,18 @@ def isolated_points(values: Array, test: PointTest, among: Flags | None = None) 
     found = np.zeros(values.shape[1:], np.bool_)
     least = max(LEAST_HEIGHT * test.sigma * test.gain.least**0.5, test.least_height)
     for channel in values if max(values.shape[-2:]) >= 5 else ():
-        places = _standing_out(channel, least / 2) if among is None else np.nonzero(among)
+        places = _standing_out(channel, 0.7 * least) if among is None else np.nonzero(among)
         # The gain follows the luma, which for three equal channels is √3 times each.
         is_point = _are_points(_around(channel, places), test, len(values) ** 0.5)
         found[tuple(index[is_point] for index in places)] = True
     return found
 
 
-def count_points(values: Array, points: Flags, test: PointTest) -> int:
-    """Most photographs have a few specks, so none are counted unless some point is clear."""
-    is_any_clear = isolated_points(values, replace(test, clearance=CLEAR), points).any()
-    return int(points.sum()) if is_any_clear or test.stuck_at else 0
+def are_worth_reporting(values: Array, points: Flags, test: PointTest) -> bool:
+    """Most pictures have a few specks, so the user is told only if some point is a clear one."""
+    clear = isolated_points(values, replace(test, clearance=CLEAR), points)
+    # At the picture's border, the tip of any shape looks like a point.
+    return bool((clear if is_line(values) else clear[..., 1:-1, 1:-1]).any())
 
 
 def _standing_out(grid: Array, least: float) -> Places:
