@@ -23,7 +23,7 @@ def start() -> NoReturn:
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
     status = main()
-    if status == INTERRUPTED and _is_compiling():
+    if _is_compiling():
         # A normal exit would wait for numba, which can take ten seconds to reach a safe point.
         sys.stdout.flush()
         os._exit(status)

@@ -26,11 +26,11 @@ HEAD_START_SECONDS = 3.0
 
 @functools.cache
 def start() -> None:
-    compiled.import_all_kernels()
     threading.Thread(target=_load_all, name="tvgraver-load", daemon=True).start()
 
 
 def _load_all() -> None:
+    compiled.import_all_kernels()
     if not compiled.is_ready(tvgraver):
         time.sleep(HEAD_START_SECONDS)
         compiled.start_loading(tvgraver)
