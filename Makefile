@@ -3,10 +3,15 @@ BIN := .venv/bin
 NEEDS_PYTHON := import sys; sys.version_info >= (3, 11) or sys.exit('tvgraver needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.12')
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --dist loadgroup
 KERNEL_TESTS := solvers denoising
+NEWEST_PYTHON := 3.15
+# A program that runs Python 3.11 for Windows under Wine, and the folder in which it installs that.
+WINE_PYTHON ?= ../shared/tools/windows-python
+export WINDOWS_PYTHON ?= $(HOME)/.cache/windows-python
 
-.PHONY: run test quick bounds oldest lint lint-js
+.PHONY: run test quick bounds oldest newest windows lint lint-js
 
 run: .venv/has-app
+	$(BIN)/tvgraver compile
 	$(BIN)/tvgraver app
 
 test: .venv/has-test
@@ -22,8 +27,7 @@ bounds: .venv/has-test
 	NUMBA_BOUNDSCHECK=1 $(PYTEST) $(addprefix tests/,$(KERNEL_TESTS))
 
 # Runs the tests with every line of requirements.txt at its lower bound.
-oldest: .venv/has-test
-	$(BIN)/python -m pip install --quiet uv
+oldest: .venv/has-test .venv/has-uv
 	$(BIN)/uv venv --quiet --clear --python $(PYTHON) .venv/oldest
 	$(BIN)/uv pip compile --quiet --python .venv/oldest --resolution lowest-direct --no-deps \
 		--output-file .venv/oldest/bounds.txt requirements.txt
@@ -31,6 +35,14 @@ oldest: .venv/has-test
 		--editable ".[test]"
 	.venv/oldest/bin/tvgraver compile
 	.venv/oldest/bin/python -m pytest --numprocesses auto --dist loadgroup
+
+# Runs the quick tests with the newest Python, and the newest libraries that it can install.
+newest: .venv/has-newest
+	.venv/newest/bin/python -m tvgraver compile
+	.venv/newest/bin/python -m pytest --numprocesses auto --dist loadgroup -m "not slow"
+
+windows: .venv/has-test .venv/has-windows
+	$(BIN)/python -m tests.check_windows $(WINE_PYTHON)
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .
@@ -53,9 +65,29 @@ node_modules: package.json
 
 .venv/has-app: pyproject.toml requirements.txt | .venv/has-python
 	$(BIN)/python -m pip install --quiet --editable .
-	$(BIN)/tvgraver compile
 	touch $@
 
 .venv/has-test .venv/has-lint: .venv/has-%: pyproject.toml requirements.txt | .venv/has-python
 	$(BIN)/python -m pip install --quiet --editable ".[test,$*]"
 	touch $@
+
+.venv/has-uv: | .venv/has-python
+	$(BIN)/python -m pip install --quiet uv
+	touch $@
+
+.venv/has-newest: pyproject.toml requirements.txt
+	micromamba create --quiet --yes --prefix "$(CURDIR)/.venv/newest" --channel conda-forge \
+		python=$(NEWEST_PYTHON)
+	$(BIN)/uv pip install --quiet --python .venv/newest --editable ".[test]"
+	touch $@
+
+# The first call of $(WINE_PYTHON) installs the app's libraries, but not all that the tests import.
+# Later builds of rpds-py, which the notebook tests need, load a library that Wine 8 lacks.
+.venv/has-windows: pyproject.toml requirements.txt
+	$(WINE_PYTHON) --version
+	$(BIN)/uv pip install --quiet --target "$(WINDOWS_PYTHON)/python/Lib/site-packages" \
+		--python-platform windows --python-version 3.11 --requirements pyproject.toml --extra test \
+		rpds-py==0.18.0
+	touch $@
+
+.venv/has-newest .venv/has-windows: | .venv/has-uv

@@ -2,7 +2,6 @@
 
 import csv
 import os
-import resource
 import subprocess
 import sys
 import time
@@ -67,6 +66,7 @@ def test_users_names_stay_text_in_every_table(command):
     ],
 )
 def test_a_full_disk_is_one_line_and_the_work_so_far_is_kept(command, line, room):
+    resource = pytest.importorskip("resource")  # Windows has no limit on a file's size
     instance("d")
     done = run(line, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
     assert (
