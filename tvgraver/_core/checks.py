@@ -21,6 +21,8 @@ Report = TypeVar("Report")
 def real_number(name: str, value: object, *, least: float = -math.inf) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
+    if isinstance(value, np.floating):
+        value = float(value)  # comparing a float32 with the limit would overflow
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputError(f"{name} must be a number, not {value!r}.")
     if not -MAX_MAGNITUDE <= value <= MAX_MAGNITUDE:  # type: ignore[operator]

@@ -30,7 +30,7 @@ def run(options: argparse.Namespace) -> int:
     highs = SolveOptions(time_limit=real_number("--highs-limit", options.highs_limit, least=0))
     workers = checked_workers(options.workers)
     instances, selection = _images(options) if options.protocol == "images" else _folder(options)
-    methods = [HIGHS] * bool(highs.time_limit) + list(CONFIGURATIONS)
+    methods = [HIGHS, *CONFIGURATIONS] if highs.time_limit else list(CONFIGURATIONS)
     # These names are stored in the journal, so they must not change.
     settings = {"protocol": options.protocol, **selection, "trials": simplex.trials}
     settings |= {"seconds": simplex.time_limit, "highs_seconds": highs.time_limit}

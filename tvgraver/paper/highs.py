@@ -57,18 +57,18 @@ def solve_with_highs(
     arguments, scale = _scaled(program, narrowed)
     answer = _run_worker(arguments, time_limit, Stop(overrun * time_limit + GRACE_SECONDS, stop))
     if answer is None:
-        return MipAnswer(None, -math.inf, False, time.perf_counter() - began)
+        return MipAnswer(None, -math.inf, optimal=False, seconds=time.perf_counter() - began)
     bound = -math.inf if answer["bound"] is None else answer["bound"] * scale + program.constant
     point = None
     if answer["x"] is not None:
         point = evaluate(model, np.rint(answer["x"][: program.integers]).astype(np.int32))
     if point is not None and not meets(model.budgets, point.used):
         point = None
-    times = answer["seconds"], answer["processor_seconds"]
+    times = {name: answer[name] for name in ("seconds", "processor_seconds")}
     if not _is_well_scaled(narrowed):
-        return MipAnswer(point, -math.inf, False, *times)
+        return MipAnswer(point, -math.inf, optimal=False, **times)
     agrees = point is not None and abs(point.objective - bound) <= 1e-6 * max(abs(bound), scale)
-    return MipAnswer(point, bound, answer["optimal"] and agrees, *times)
+    return MipAnswer(point, bound, optimal=answer["optimal"] and agrees, **times)
 
 
 def _typical(sizes: Floats) -> float:

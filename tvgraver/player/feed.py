@@ -172,7 +172,7 @@ class Feed:
         recording, deadline = self._recording, time.perf_counter() + PACKET_SECONDS
         while recording.position < have and not recording.ending and time.perf_counter() < deadline:
             recording.read(min(have - recording.position, PACKET_STEPS), PACKET_SECONDS)
-        steps = recording.read(PACKET_STEPS * (recording.position == have), PACKET_SECONDS)
+        steps = recording.read(PACKET_STEPS if recording.position == have else 0, PACKET_SECONDS)
         return self.packet(recording, steps, opens=opens)
 
     def packet(self, recording: Recording, steps: Array, *, opens: bool, **more: object) -> bytes:

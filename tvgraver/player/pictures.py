@@ -34,7 +34,8 @@ def tinted(colours: Array, change: Array) -> Array:
 def point_colours(model: Model, x: Array) -> Array:
     """Grey for each level. In a trust region, cells above or below the centre are coloured."""
     is_trust_region = model.budget_cost.form == ABSOLUTE and x.dtype.kind == "i"
-    return tinted(greys(x, model.max_level), is_trust_region * (x - model.budget_cost.centre))
+    change = x - model.budget_cost.centre if is_trust_region else np.zeros(x.shape)
+    return tinted(greys(x, model.max_level), change)
 
 
 def move_colours(change: Array) -> Array:

@@ -24,7 +24,8 @@ def result_figure(result: Result) -> Any:
         figure.update_yaxes(ticks)
     else:
         middle = tuple(side // 2 for side in x.shape[:-2])
-        title += f" · plane {', '.join(map(str, middle))}" * bool(middle)
+        if middle:
+            title += f" · plane {', '.join(map(str, middle))}"
         figure = new_figure("column", "row", 420)
         figure.add_heatmap(
             z=x[middle],

@@ -67,8 +67,10 @@ def find(trials: Sequence[Trial]) -> Findings:
         return Findings(cut_short=sum(not trial.finished for trial in trials))
     rise = largest_rise(np.array(list(pivots)), list(pivots.values()))
     if rise.least_factor < LEAST_JUMP:
-        return Findings(True, jump=float(rise.factor))
-    return Findings(True, rise.midpoint, rise.width, float(rise.factor))
+        return Findings(enough_data=True, jump=float(rise.factor))
+    return Findings(
+        enough_data=True, transition=rise.midpoint, width=rise.width, jump=float(rise.factor)
+    )
 
 
 def best_mean(trials: Sequence[Trial]) -> Estimate | None:

@@ -52,9 +52,12 @@ def number_check(
     def check(answer: Answer) -> Verdict:
         assert isinstance(answer, float | int)
         if math.isclose(answer, right, abs_tol=TOLERANCE):
-            return Verdict(True, solution)
+            return Verdict(is_right=True, reason=solution)
         hints = (hint for hint, value in mistakes.items() if abs(answer - value) <= TOLERANCE)
-        return Verdict(False, next(hints, f"The answer is not {format_number(answer)}. {solution}"))
+        return Verdict(
+            is_right=False,
+            reason=next(hints, f"The answer is not {format_number(answer)}. {solution}"),
+        )
 
     return check
 

@@ -243,9 +243,12 @@ def improving_move(labelled: LabelledProblem, rng: np.random.Generator) -> Exerc
         outside = np.flatnonzero((x + element < 0) | (x + element > model.max_level))
         if len(outside):
             limit = "at the highest level" if direction > 0 else "at level 0"
-            return Verdict(False, f"{names[outside[0]]} is already {limit}.")
+            return Verdict(is_right=False, reason=f"{names[outside[0]]} is already {limit}.")
         if not nx.is_connected(graph.subgraph(np.flatnonzero(element).tolist())):
-            return Verdict(False, "That set is not connected, so it is more than one Graver move.")
+            return Verdict(
+                is_right=False,
+                reason="That set is not connected, so it is more than one Graver move.",
+            )
         change = objective(model, x + element) - objective(model, x)
         return Verdict(change < -1e-9, _explain_move(labelled, x, element))
 

@@ -183,7 +183,7 @@ def blocking_variables(labelled: LabelledProblem, rng: np.random.Generator) -> E
     def check(answer: Answer) -> Verdict:
         assert isinstance(answer, frozenset)
         wrong = [v for v in rates if (names[v] in answer) != (v in blocking)]
-        return Verdict(False, explain(wrong[0])) if wrong else Verdict(True, solution)
+        return Verdict(is_right=not wrong, reason=explain(wrong[0]) if wrong else solution)
 
     return Exercise(
         f"Suppose that {names[pivot.root]} enters, whatever its reduced cost. Choose all the basic "

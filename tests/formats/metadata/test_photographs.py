@@ -127,7 +127,7 @@ def test_no_place_is_left_in_any_format(photos, tmp_path, name):
 def test_the_notice_names_what_was_left_out(photos, tmp_path):
     done = denoised(tmp_path, photos["photo.jpg"].read_bytes(), ".jpg", keep_location=False)
     for name in ("GPS position", "UserComment", "maker’s notes", "thumbnail", "XMP", "text notes"):
-        assert name in done.notices[0]
+        assert any(name in text for text in done.notices if text.startswith("Left out"))
 
 
 def test_a_position_in_text_chunks_alone_is_found_and_left_out(tmp_path):

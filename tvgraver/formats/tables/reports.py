@@ -22,7 +22,8 @@ def _cell(value: object) -> object:
         return "" if math.isnan(value) else f"{value:.12g}"
     if isinstance(value, str):
         # A spreadsheet would run such a cell as a formula. An apostrophe marks it as text.
-        return "'" * bool(_FORMULA.match(value)) + printable(value).replace("\r", " ")
+        text = printable(value).replace("\r", " ")
+        return f"'{text}" if _FORMULA.match(value) else text
     return value
 
 

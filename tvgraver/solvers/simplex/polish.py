@@ -165,9 +165,9 @@ def _best_partner(
             high = middle
     if near.cost[step] + best_of_first(near.partners, low)[0] >= 0:
         return NONE, np.inf
-    _set_partners_near(model, near, step // 2, False)
+    _set_partners_near(model, near, step // 2, available=False)
     cost, leaf = best_of_first(near.partners, low)
-    _set_partners_near(model, near, step // 2, True)
+    _set_partners_near(model, near, step // 2, available=True)
     return (freeing[leaf] if cost < np.inf else NONE), cost
 
 
@@ -225,12 +225,12 @@ def _change(model: Model, near: Neighbourhood, first: int, second: int, cost: fl
         budget_change += near.budget_change[step]
         near.x[vertex] += _sign(step)
         # This vertex's budget changes are now different, so it cannot be a partner this round.
-        _set_partners_near(model, near, vertex, False)
+        _set_partners_near(model, near, vertex, available=False)
         near.leaf[2 * vertex] = near.leaf[2 * vertex + 1] = NONE
         _price(model, near, vertex)
         for arc in range(graph.first_arc[vertex], graph.first_arc[vertex + 1]):
             reprice_neighbour(model, near.x, vertex, _sign(step), arc, near.cost)
-        _set_partners_near(model, near, vertex, True)
+        _set_partners_near(model, near, vertex, available=True)
     near.slack[0] -= budget_change
     record = near.log[near.logged[0]]
     record["cost"], record["budget_change"] = cost, budget_change

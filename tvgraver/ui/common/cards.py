@@ -37,7 +37,7 @@ def show_cards(labelled: LabelledProblem, cards: Sequence[Card], style: str = ""
             picture = (
                 f'<img alt="{html.escape(card.title)}" src="{_picture_url(labelled, card, style)}">'
             )
-        badge = "<mark>best</mark>" * card.best
+        badge = "<mark>best</mark>" if card.best else ""
         lines = "".join(f"<span>{html.escape(line)}</span>" for line in card.lines)
         lines = lines.replace(" -", " −")
         parts.append(f"<figure>{picture}<b>{html.escape(card.title)} {badge}</b>{lines}</figure>")

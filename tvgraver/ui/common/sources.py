@@ -87,7 +87,7 @@ def _lasting_labels(built_in: Mapping[str, str], titles: Mapping[str, str]) -> d
     for key, title in titles.items():
         if key not in built_in and (key, title) not in given:
             used = {*given.values(), *built_in.values()}
-            numbered = (title + f" ({n})" * (n > 1) for n in itertools.count(1))
+            numbered = (f"{title} ({n})" if n > 1 else title for n in itertools.count(1))
             given[key, title] = next(label for label in numbered if label not in used)
     return {key: given.get((key, title), title) for key, title in titles.items()}
 
@@ -114,7 +114,7 @@ def _upload_box(label: str, on_upload: Callable[[str], object], several: bool) -
         key = f"file_{pending.arrivals}_{several}"
         if several:
             return place.file_uploader(
-                "Upload files", None, True, key, label_visibility="collapsed"
+                "Upload files", accept_multiple_files=True, key=key, label_visibility="collapsed"
             )
         file = place.file_uploader("Upload a file", key=key, label_visibility="collapsed")
         return [file] if file else []

@@ -23,7 +23,10 @@ def offer_to_upload(choice: Choice) -> None:
         if earlier and not st.toggle(f"Add to the {_counted(earlier)} already open", value=True):
             earlier = []
         files = st.file_uploader(
-            "Several files", None, True, f"several_{count}", label_visibility="collapsed"
+            "Several files",
+            accept_multiple_files=True,
+            key=f"several_{count}",
+            label_visibility="collapsed",
         )
         if not files:
             return
