@@ -2,6 +2,7 @@
 
 `dual.py` finds a nearly optimal flow, and `repair.py` makes it optimal by minimum cuts: first
 within bands of the grid, on several threads, and then across the boundaries between the bands.
+For a signal, `line.py` finds the flow.
 """
 
 import itertools
@@ -15,6 +16,7 @@ from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import for_each
 from tvgraver.denoising.arrays.planes import fill_from_nearest
 from tvgraver.denoising.exact.dual import find_flow
+from tvgraver.denoising.exact.line import flow_along_line
 from tvgraver.denoising.exact.repair import repair_edges
 from tvgraver.denoising.exact.scale import MOST_LEVELS, narrow_gaps, scale_of, usual_spread
 from tvgraver.denoising.exact.state import GridState, set_levels
@@ -83,7 +85,10 @@ def solve_channel(
         repair_edges(state, first * slab, last * slab, stop)
 
     bands = _bands(shape)
-    if not impulse:
+    if not impulse and len(grid) == 1:
+        np.multiply(flow_along_line(filled[0], weight * capacity[1]), capacity[1], out=flow[1, 0])
+        _close_edges_of(flow, missing)
+    elif not impulse:
         find_flow(
             flow,
             filled,

@@ -11,10 +11,21 @@ import scipy
 from tvgraver._core.arrays import Floats
 
 LEAST_LENGTH, LEAST_WINDOW = 8, 32
+# A longer signal is refined in overlapping blocks, since each sample takes about 100 bytes.
+BLOCK, OVERLAP = 2**17, 2**14
 
 
 def refined_signal(noisy: Floats, piecewise: Floats, sigma: float) -> Floats:
     """`piecewise` is the total-variation result, and `sigma` the noise's standard deviation."""
+    result = np.empty(len(noisy))
+    for own in np.array_split(np.arange(len(noisy)), -(-len(noisy) // BLOCK)):
+        first = max(own[0] - OVERLAP, 0)
+        block = slice(first, own[-1] + 1 + OVERLAP)
+        result[own] = _refined_block(noisy[block], piecewise[block], sigma)[own - first]
+    return result
+
+
+def _refined_block(noisy: Floats, piecewise: Floats, sigma: float) -> Floats:
     line = np.median(noisy)
     values = (noisy - line) / sigma
     smooth, influence = _best_low_pass(values)

@@ -31,7 +31,8 @@ _PATTERNS = {
     Kind.EMPTY: "",
     Kind.NAN: r"(?i:-?nan|na|#?n/a)",
     Kind.NO_VALUE: rf"(?i:null|none|nil|missing|nodata)|[-−?*.]+|###+|{ERROR_VALUE}",
-    Kind.DATE: r"(?![=@+])(?:[^,;|\t]|, )*\d:\d\d[\d:.]*(?:,\d+)?"  # a clock time,
+    Kind.DATE: r"(?![=@+]|-[\d:.]*[^\d:.])"  # not a formula, but
+    r"(?:[^,;|\t]|, \w)*\d:\d\d[\d:.]*(?:,\d+)?"  # a clock time,
     r"(?:[^\d,;|\t]|[-+]\d\d:?\d\d|\+\d\d| (?:19|20)\d\d)*"  # and any time zone or year
     r"|\d{1,4}(?P<mark>[-/.])\w{1,9}(?P=mark)\d{1,4}|\d{4}-\d\d"
     r"|(?:\d\d? )?[^\W\d]{3,9}\.? (?:\d\d?, )?\d{4}|-?\d+(?:[.,]\d+)? ?(?:[mµμun]?s|min|h)",

@@ -1,6 +1,7 @@
 """Decoding a text file as a matrix, or as a table of signals such as `time,volts`."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -45,8 +46,9 @@ def decode_table(text: str, encoding: str, chosen: Columns | None, *, to_denoise
     is_split[rows] = is_split[[row for row in layout.headings if table.widths[row]]] = True
     # Excel reads no CSV in UTF-16, and needs a byte-order mark to know UTF-8.
     encoding = "ascii" if text.isascii() else re.sub(r"utf-(16|32).*", "utf-8-sig", encoding)
-    original = TableText(table, encoding, rows, columns, is_split, is_matrix=signals is None)
     values, interpretation = table.values[np.ix_(rows, columns)], Interpretation(signals=signals)
+    kept = replace(table, values=values)  # the other values are not needed again
+    original = TableText(kept, encoding, rows, columns, is_split, is_matrix=signals is None)
     return Picture(values, "TEXT", interpretation, Metadata(table=original), notices)
 
 

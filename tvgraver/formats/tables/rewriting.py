@@ -23,7 +23,7 @@ _FORMULA = re.compile(rf'(?:^|[,;\t])[ "]*+(?=[-+=@])(?!{_HARMLESS}[ "]*(?:$|[,;
 class TableText:
     """The table that a picture came from. Its value [i, j] was in `rows[i]` and `columns[j]`."""
 
-    table: Table
+    table: Table  # with only the picture's values, as they were read
     encoding: str  # in which to write it
     rows: Array
     columns: Array
@@ -51,12 +51,8 @@ class TableText:
 
 def encode_table(values: Array, original: TableText, suffix: str) -> bytes:
     """Write the table with new values. A nan is filled in, but an empty cell stays empty."""
-    table, area, columns = (
-        original.table,
-        np.ix_(original.rows, original.columns),
-        original.columns.tolist(),
-    )
-    before = table.values[area].astype(values.dtype if values.dtype.kind == "f" else np.float64)
+    table, area = original.table, np.ix_(original.rows, original.columns)
+    before = table.values.astype(values.dtype if values.dtype.kind == "f" else float, copy=False)
     is_changed = (values != before) & ~np.isnan(values) & (table.kinds[area] >= Kind.NAN)
     mark = "," if (table.kinds[area][:, is_changed.any(axis=0)] == Kind.COMMA).any() else "."
     own, usual = table.delimiter, ";" if mark == "," else ","
@@ -66,13 +62,14 @@ def encode_table(values: Array, original: TableText, suffix: str) -> bytes:
     writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
     # Between spaces, an empty cell would vanish.
     quoting_writer = csv.writer(text, delimiter=" ", lineterminator="\n", quoting=csv.QUOTE_ALL)
-    index = 0
+    columns, index = original.columns.tolist(), 0
     for row in range(len(table.lines)):
-        # An apostrophe marks a cell as text, so that a spreadsheet does not run it.
-        cells = [_FORMULA.sub(lambda start: f"{start[0]}'", cell) for cell in original.pieces(row)]
+        cells = original.pieces(row)
+        if original.has_formulas:  # an apostrophe marks a cell as text
+            cells = [_FORMULA.sub(r"\g<0>'", cell) for cell in cells]
         if index < len(values) and row == original.rows[index]:
-            for column in np.flatnonzero(is_changed[index]):
-                cells[columns[column]] = str(values[index, column]).replace(".", mark)
+            for n in is_changed[index].nonzero()[0].tolist():
+                cells[columns[n]] = str(values[index, n]).replace(".", mark)
             index += 1
         if original.is_split[row]:
             (quoting_writer if delimiter == " " and "" in cells else writer).writerow(cells)

@@ -84,7 +84,7 @@ def _read_cells(lines: Array, delimiter: str, width: int, line_name: str) -> Tab
 
     read = np.fromiter(map(read_cell, cells()), [("kind", "u1"), ("value", "f8")])
     read = read.reshape(-1, width + 1)
-    return Table(lines, delimiter, widths, read["kind"], read["value"], line_name)
+    return Table(lines, delimiter, widths, read["kind"].copy(), read["value"], line_name)
 
 
 def split_cells(line: str, delimiter: str, padding: str | None = None) -> list[str]:
