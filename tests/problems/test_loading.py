@@ -63,7 +63,9 @@ def test_a_damaged_file_is_refused(tmp_path, change, message):
 
 
 def test_the_authors_answers_have_their_published_objectives(data):
-    for path in sorted((data / "trust-region").glob("*/*.npz"))[::6]:
+    paths = sorted((data / "trust-region").glob("*/*.npz"))
+    assert paths
+    for path in paths[::6]:
         problem = tg.load_problem(path)
         with np.load(path) as arrays:
             answer = arrays["x"] + np.rint(arrays["d"] * arrays["dsign"])
@@ -73,7 +75,9 @@ def test_the_authors_answers_have_their_published_objectives(data):
 
 def test_no_point_or_bound_contradicts_a_proved_optimum(data):
     rows = csv.DictReader((data / "trust-region/best_known.csv").read_text().splitlines())
-    for row in [row for row in rows if row["side"] == "32"][::8]:
+    small = [row for row in rows if row["side"] == "32"]
+    assert small
+    for row in small[::8]:
         problem = tg.load_problem(data / "trust-region" / row["instance"])
         result, best = tg.solve(problem, method="simplex", trials=2), float(row["best_objective"])
         assert result.lower_bound <= best + 1e-6

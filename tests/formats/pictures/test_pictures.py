@@ -43,7 +43,9 @@ def test_every_public_file_is_read_or_refused_with_its_cause(images):
 
 
 def test_pngs_have_libpngs_pixels_at_full_depth_with_alpha_apart(images):
-    for path in images.glob("pngsuite/*.png"):
+    paths = list(images.glob("pngsuite/*.png"))
+    assert len(paths) > 20
+    for path in paths:
         ours = np.atleast_3d(read_picture(path).pixels)
         theirs = np.atleast_3d(imagecodecs.png_decode(path.read_bytes()))
         if ours.shape[2] < 3 <= theirs.shape[2]:  # a palette of greys
@@ -53,7 +55,9 @@ def test_pngs_have_libpngs_pixels_at_full_depth_with_alpha_apart(images):
 
 def test_tiffs_keep_their_stored_values(images):
     for kind in ("i8", "i16", "i32", "32f", "64f", "16b", "8b-tiled"):
-        for path in images.glob(f"tiff_synthetic/seq-?c-{kind}-*"):
+        paths = list(images.glob(f"tiff_synthetic/seq-?c-{kind}-*"))
+        assert paths, kind
+        for path in paths:
             ours, stored = tg.read_image(path), tifffile.imread(path)
             assert ours.dtype == stored.dtype and np.array_equal(ours, stored), path.name
 

@@ -77,7 +77,9 @@ def test_trust_regions_against_a_plain_program(seed, monkeypatch):
 
 @pytest.mark.parametrize("name", ["auto", "exact"])
 def test_published_optima(data, name):
-    for row in csv.DictReader((data / "paths" / "optima.csv").read_text().splitlines()):
+    rows = list(csv.DictReader((data / "paths" / "optima.csv").read_text().splitlines()))
+    assert rows
+    for row in rows:
         options = {"radius": int(row["radius"]), "alpha": float(row["alpha"]), "max_level": 2}
         with np.load(data / "paths" / f"{row['instance']}.npz") as arrays:
             problem = tg.trust_region_problem(arrays["gradient"], arrays["center"], **options)
