@@ -91,7 +91,7 @@ class NumberColumns:
                 if times
                 else ""
             )
-            notices.append(f"{_were(measured)} denoised.{left} You can choose other columns.")
+            notices.append(f"{_were(measured)} denoised.{left} To choose others, use --columns.")
         if times and not _is_evenly_spaced(self.values[:, next(iter(times))]):
             notices.append("Its samples are not evenly spaced, but were denoised as if they were.")
         return Signals(

@@ -17,7 +17,7 @@ from tvgraver.formats.tables.matrices import check_no_index, matrix_columns
 from tvgraver.formats.tables.rewriting import TableText
 from tvgraver.formats.tables.table import read_table, table_of
 
-_ADVICE = "Use plain numbers, and nan for a missing one. Or choose other columns to denoise."
+_ADVICE = "Use plain numbers, and nan for a missing one. Or pick columns with --columns."
 _LEFT_OUT = "{} where a time or a number should be, and so was not denoised."
 _UNTIMED = "{} where a time should be. Its samples were denoised all the same."
 _LONG = "more numbers than the others, so check that they lie in the right columns."
@@ -41,7 +41,7 @@ def decode_table(text: str, encoding: str, chosen: Columns | None, *, to_denoise
         check_no_index(layout, columns)
         names = {re.sub(r"[\W\d]", "", "".join(layout.names(column))) for column in columns}
         if to_denoise and len(names) > 1:
-            notices.append("It was denoised as one picture. If it holds signals, choose columns.")
+            notices.append("It was denoised as one picture. If it holds signals, use --columns.")
     is_split = np.zeros(len(table.lines), np.bool_)
     is_split[rows] = is_split[[row for row in layout.headings if table.widths[row]]] = True
     # Excel reads no CSV in UTF-16, and needs a byte-order mark to know UTF-8.
