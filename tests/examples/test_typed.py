@@ -24,6 +24,7 @@ from tvgraver.formats.tables.typed_matrices import parse_numbers
         "(3 0)\n(1 2.5)",
         "3 0 / 1 2.5",
         "| a | b |\n|---|---|\n| 3 | 0 |\n| 1 | 2.5 |",
+        "row 3 0\nrow 1 2.5",
         "top 3 0 # a note\nbottom 1 2.5",
     ],
 )
@@ -50,6 +51,9 @@ def test_each_spelling_of_a_grid_gives_one_grid(text):
         ("| from | to |\n|---|---|\n| a | b |\n| b | c |", "abc"),
         ("North Gate,Market\nMarket,Old Mill", ("North Gate", "Market", "Old Mill")),
         ("(0, 0) (0, 1)\n(0,1) (1, 1)", ("(0, 0)", "(0, 1)", "(1, 1)")),
+        ("(-1, 0) (0,-1)\n(0, -1) (1, 1)", ("(-1, 0)", "(0, -1)", "(1, 1)")),
+        ("Old Mill 2,3\n3,4", ("Old Mill 2", "3", "4")),
+        ("1.1 1.2\n1.2 2", ("1.1", "1.2", "2")),
         ("NY NJ\nNJ PA", ("NY", "NJ", "PA")),
         ("10 20\n20 30", ("10", "20", "30")),
         ("North Gate,South Gate\nSouth Gate,Mill", ("North Gate", "South Gate", "Mill")),

@@ -22,6 +22,7 @@ _WRAPPING = re.compile(
 )
 _ATTRIBUTES = re.compile(r"(?<=[^\s,])[\s,]*\{\s*(['\"].*)?\}$")  # as networkx writes them
 _WEIGHT = re.compile(r"['\"]weight['\"]\s*:\s*([^,}\s]+)")
+_SPACED_WEIGHT = r"[^,;|\t]+ [^,;|\t]+ \d+,\d\d? *"  # with a decimal comma, as in "A B 0,5"
 _GROUP = re.compile(r"[({\[]([^(){}\[\]]*)[)}\]]")
 _ARROW = r"<?[-=]+>|<-|--+|[–—→↔]|\s[-−]\s"
 _HYPHEN = r"(?<=[^\s-])[-−](?=\S)"
@@ -46,10 +47,12 @@ def parse_edge_list(text: str) -> "nx.Graph[str]":
     unwrapped = ((n, _WRAPPING.sub(lambda m: m[4] or "", line)) for n, line in typed_lines(text))
     lines = {number: line for number, line in unwrapped if line.strip()}
     _check_no_gaps(lines)
+    if all(re.fullmatch(_SPACED_WEIGHT, line) for line in lines.values() if "," in line):
+        lines = {number: line.replace(",", ".") for number, line in lines.items()}
     entries = [(n, cells) for n, line in lines.items() for cells in _read_line(line) if cells]
+    entries, notes = _without_heading(entries, lines) if entries else ([], [])
     if not entries:
         raise InputError("There are no edges yet. Put one on each line: A B")
-    entries, notes = _without_heading(entries, lines)
     _check_no_thousands(entries)
     if edges := _with_an_edge_in_each_cell(entries):
         notes.append(
@@ -100,8 +103,9 @@ def _check_no_gaps(lines: dict[int, str]) -> None:
 
 def split_names(line: str) -> tuple[list[str], str]:
     """Return the cells of a line, and their separator. A tuple such as (0, 1) is one cell."""
-    line = re.sub(r"\([^()]*\)", lambda m: re.sub(r"(?<=\w)[\s,]+(?=\w)", "\0", m[0]), line)
-    line = re.sub(r"^([^,;|\t]+ [^,;|\t]+ \d+),(\d\d?)$", r"\1.\2", line)  # as in "A B 0,5"
+    line = re.sub(
+        r"\([^()]*\)", lambda m: re.sub(r"(?<=[^\s,(])[\s,]+(?=[^\s,)])", "\0", m[0]), line
+    )
     # Spaces come last, so that a name may contain them.
     separator = next((each for each in DELIMITERS if len(split_cells(line, each)) > 1), _HYPHEN)
     if separator in (" ", _HYPHEN) and re.search(_ARROW, line):
@@ -153,7 +157,7 @@ def _without_heading(entries: list[Entry], lines: dict[int, str]) -> tuple[list[
     """Drop a heading such as "source target" and what is above it, or else a title, with a note."""
     words = [{name.lower() for name in cells[:2]} for _, cells in entries]
     used = set[str]().union(*(each for each in words if len(each) == 2 and each not in _HEADINGS))
-    for index, (_, cells) in enumerate(entries[:-1]):
+    for index, (_, cells) in enumerate(entries):
         if (words[index] in _HEADINGS and not words[index] & used) or "weight" in map(
             str.lower, cells[2:3]
         ):
@@ -228,11 +232,12 @@ def _is_odd_name(name: str, graph: "nx.Graph[str]") -> bool:
     """Whether the name is more likely a weight, an edge, or some notation that we do not read."""
     if re.search(r"[,(){}\[\]]|[-=]>|--|→|^-$", _GROUP.sub("", name)):
         return True
-    # Names such as "0.5" and "B C" are odd, unless their like have enough edges to be vertices.
-    for pattern in (r"-?\d*\.\d+", r"(\w|[\d.]+)( +(\w|[\d.]+))+"):
-        alike = [each for each in graph if re.fullmatch(pattern, each)]
-        if name in alike and all(len(graph[each]) < 2 for each in alike):
-            return True
+    # Names such as "0.5" and "B C" are odd, unless their like show that they are meant as names.
+    if kind_of(name) == Kind.POINT:
+        return not any(kind_of(u) == kind_of(v) == Kind.POINT for u, v in graph.edges)
+    spaced = [each for each in graph if re.fullmatch(r"(\w|[\d.]+)( +(\w|[\d.]+))+", each)]
+    if name in spaced:
+        return all(len(graph[each]) < 2 for each in spaced)
     halves = ((name[:cut], name[cut:]) for cut in range(1, len(name)))
     is_an_edge = any(end in graph for end in _ends_in(name)) or any(
         u in graph and v in graph for u, v in halves

@@ -126,7 +126,8 @@ def find_layout(table: Table) -> Layout | None:
     if numbers[corner + 2 :].any():  # then a row such as "Scan 12" is a title
         is_data &= (kinds[:, corner] != Kind.WORD) | kinds[:, corner + 2 :].any(axis=1)
     rows = np.flatnonzero(is_data)
-    if len(rows) > 1 and table.cells(rows[0])[corner].lower() in INDEX_HEADINGS:
+    is_index = [table.cells(row)[corner].lower() in INDEX_HEADINGS for row in rows[:2]]
+    if is_index == [True, False]:  # a heading such as "id,1,2,3"
         rows = rows[1:]
     if not len(rows):
         return None
