@@ -1,8 +1,8 @@
 """The paper's claims about p, tested with a kept and with a fresh basis.
 
-python benchmarks/bases.py [small] [optima] [growth] [large]
+python benchmarks/bases.py [transition] [optima] [growth]
 
-All four parts take about ten minutes of processor time. They count pivots and optima, so the
+All three parts take about seven minutes of processor time. They count pivots and optima, so the
 machine need not be quiet. The trials are saved in bases.journal, from which a stopped run resumes.
 """
 
@@ -85,23 +85,13 @@ def claims(sweeps):
     }
 
 
-def print_claims(side, every, count):
-    problems = [problem for _, problem, _ in trust_region_instances(side)][::every]
+def transition():
+    """Sweep every instance with N = 32, with ten trials at each p."""
+    problems = [problem for _, problem, _ in trust_region_instances(32)]
     kept, fresh = (
-        claims([trials_of(problem, VALUES, count, basis) for problem in problems])
-        for basis in BASES
+        claims([trials_of(problem, VALUES, 10, basis) for problem in problems]) for basis in BASES
     )
-    print_table((f"N = {side}", *BASES), [(name, kept[name], fresh[name]) for name in kept])
-
-
-def small():
-    """The transition on every instance with N = 32, with ten trials at each p."""
-    print_claims(32, every=1, count=10)
-
-
-def large():
-    """The transition on every sixth of our instances with N = 64, with four trials at each p."""
-    print_claims(64, every=6, count=4)
+    print_table(("N = 32", *BASES), [(name, kept[name], fresh[name]) for name in kept])
 
 
 def reaches(problem, optimum, p, basis):
@@ -141,4 +131,4 @@ def growth():
 
 
 if __name__ == "__main__":
-    run_parts(small, optima, growth, large)
+    run_parts(transition, optima, growth)

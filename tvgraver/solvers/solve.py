@@ -87,8 +87,7 @@ def solve(
         With "exhaust", it switches only when the current direction has no move left.
     basis : {"kept", "fresh"}
         "kept" carries the basis over from one move to the next. "fresh" draws a new one for every
-        move, as the paper's Algorithm 3 is printed. That takes more pivots, and often finds a
-        better point.
+        move, as the paper's Algorithm 3 is printed. That usually takes more pivots.
     score : callable, optional
         Your own pivot rule for the simplex: a function `score(r, budget_change, size, p)` that
         returns a number. `size` counts the vertices of the variable's subtree. Of the variables

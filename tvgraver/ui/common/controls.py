@@ -121,7 +121,7 @@ CONTROLS = {
         "Basis",
         "Kept carries the forest over from one move to the next. Fresh starts every search for a "
         "move from single vertices and random arrows, as the paper’s Algorithm 3 is printed. That "
-        "takes more pivots, and often ends at a better point.",
+        "usually takes more pivots, and makes the transition in p larger.",
         BASES,
     ),
     "seed": Control(
