@@ -9,7 +9,8 @@
 
   let hasActed = false;
   for (const name of ["pointerdown", "pointerup", "keydown", "input", "drop"]) {
-    document.addEventListener(name, () => (hasActed = true), { capture: true, passive: true });
+    // On the window, because the player stops its own keys there.
+    window.addEventListener(name, () => (hasActed = true), { capture: true, passive: true });
   }
   window.addEventListener("popstate", () => (hasActed = false));
 

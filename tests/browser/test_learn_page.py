@@ -27,6 +27,17 @@ def sees(page, text):
     expect(page.get_by_text(text).first).to_be_visible()
 
 
+def contrast_of(button):
+    """Between its label and its background, as WCAG defines it."""
+    brightness = []
+    for name in ("color", "backgroundColor"):
+        colour = button.evaluate("(node, name) => getComputedStyle(node)[name]", name)
+        channels = [int(part) / 255 for part in re.findall(r"\d+", colour)[:3]]
+        red, green, blue = (((part + 0.055) / 1.055) ** 2.4 for part in channels)
+        brightness.append(0.2126 * red + 0.7152 * green + 0.0722 * blue + 0.05)
+    return max(brightness) / min(brightness)
+
+
 def answer(page, name):
     """Get it wrong, then right, and go on."""
     options = sorted(lessons.load(name)["options"], key=lambda option: "right" in option)
@@ -142,7 +153,9 @@ def test_the_last_lesson_leads_to_a_transition_after_a_detour_through_the_player
 
 
 def test_each_lesson_has_a_link_opens_on_its_figure_and_fits_a_phone(visit):
-    page = visit("learn?lesson=forest", viewport={"width": 360, "height": 740})
+    page = visit("learn?lesson=flow", viewport={"width": 360, "height": 740}, color_scheme="dark")
+    assert contrast_of(page.get_by_role("button", name="Next step")) > 4.5
+    page.goto(page.url.replace("flow", "forest"))
     expect(page.get_by_role("heading").first).to_contain_text("5. A basis")
     labels = page.locator(".st-key-polytope .annotation")
     expect(labels).to_have_count(11)

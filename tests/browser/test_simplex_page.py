@@ -224,6 +224,11 @@ def test_a_chosen_pivot_branches_the_run_and_the_link_reproduces_it(visit, tmp_p
 
     page.keyboard.press("d")
     expect(page).to_have_url(re.compile("flow=on"))
+    page.go_back()  # which undoes the key alone, and keeps the choices
+    expect(page.get_by_role("button", name="Flow")).to_have_attribute("aria-pressed", "false")
+    expect(page).to_have_url(re.compile(rf"choices=30-\d+_{at}-"))
+    page.go_forward()
+    expect(page.get_by_role("button", name="Flow")).to_have_attribute("aria-pressed", "true")
     page.get_by_role("button", name="Download").click()
     download(page, "HTML").save_as(tmp_path / "replay.html")
     page.keyboard.press("Escape")

@@ -21,7 +21,7 @@ from tvgraver.ui.learn.own import lettered, state_for
 # One for each of `examples.FLOW_BASES`.
 CAPTIONS = (
     "C supplies 3. B takes 1 of it and passes on 2 to the root A, so both edges are over capacity. "
-    "The worse is the edge from C to B. Its variable B→C has r = 1 − 3 = −2, and enters.",
+    "The worse is the edge from C to B. So B→C enters, with r = 1 − 3 = −2.",
     "The pivot filled that edge, and C became a root that keeps the other 2. Now A is short by 1, "
     "so ΔA has r = −1. The only edge into its tree is already full, so nothing blocks.",
     "A and B rose, and J fell by 1. They have reached their targets, so each now supplies +1. The "
