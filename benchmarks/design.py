@@ -11,7 +11,7 @@ import time
 
 import numpy as np
 from common import print_table, run_parts
-from structures import FILTER_CELLS, family, inverter, perimeter, simp
+from structures import FILTER_CELLS, MECHANISM_RULE, family, inverter, perimeter, simp
 
 import tvgraver as tg
 
@@ -68,22 +68,23 @@ def compare(cases, model):
 
 def held_out():
     """These set-ups played no part in choosing the method's constants."""
-    compare(family(first_seed=100), "advised")
+    compare(family(first_seed=200), "advised")
 
 
 def tuning():
-    compare(family(first_seed=0), "advised")
+    """The constants were chosen with some of these in view."""
+    compare(family(first_seed=0) + family(first_seed=100), "advised")
 
 
 def textbook():
     """The held-out set-ups with the textbook's model, whose gradient is 0 in void."""
-    compare(family(first_seed=100), "textbook")
+    compare(family(first_seed=200), "textbook")
 
 
 def mechanism():
     """An inverter, whose output should move against its input. So f should be far below 0."""
-    case = inverter()
-    x, unrounded, analyses = simp(case)
+    case = inverter(rows=20, columns=40)
+    x, unrounded, analyses = simp(case, MECHANISM_RULE)
     rows = [
         ["SIMP", f"{unrounded:.3f}", analyses],
         ["SIMP, rounded", f"{case.textbook(x)[0]:.3f}", analyses],

@@ -11,7 +11,9 @@ from scipy.ndimage import correlate
 
 from tvgraver.design.physics.elastic import CORNERS, VOID_STIFFNESS, Compliance
 
-FILTER_CELLS, PENALTY, MOVE_LIMIT, TOLERANCE, MOST_ITERATIONS = 2.0, 3, 0.2, 0.01, 300
+FILTER_CELLS, MOST_ITERATIONS = 2.0, 300
+# The move limit, the damping and the tolerance of SIMP. A mechanism needs more careful steps.
+USUAL_RULE, MECHANISM_RULE = (0.2, 0.5, 0.01), (0.1, 0.3, 0.001)
 KINDS = ("point loads", "spread load", "empty region", "bracket", "two load cases", "heat sink")
 HALF = 24  # set-ups in each half of the family
 
@@ -112,7 +114,7 @@ def touching(nodes):
     return nodes[1:, 1:] | nodes[1:, :-1] | nodes[:-1, 1:] | nodes[:-1, :-1]
 
 
-def inverter(rows=30, columns=60):
+def inverter(rows, columns):
     ends = np.zeros((rows, columns), dtype=bool)
     ends[0, [0, -1]] = True
     return Case("inverter", Inverter(rows, columns), 0.3, np.zeros_like(ends), ends)
@@ -173,35 +175,36 @@ def random_case(kind, quarter, seed):
     return Case(name, model, volume, empty, loaded, alpha_share=share)
 
 
-def simp(case, filter_cells=FILTER_CELLS):
+def simp(case, rule=USUAL_RULE):
     """Return SIMP's design, rounded to the same volume, its f before that, and its analyses.
 
     Each cell has a density from 0 to 1, and the stiffness density³. The sensitivities are filtered,
-    and the optimality criteria update the densities until none changes by more than TOLERANCE.
+    and the optimality criteria update the densities until none changes by more than the tolerance.
     """
-    reach = int(np.ceil(filter_cells)) - 1
-    cone = np.maximum(filter_cells - np.hypot(*np.indices((2 * reach + 1,) * 2) - reach), 0)
+    move, damping, tolerance = rule
+    half = int(np.ceil(FILTER_CELLS)) - 1
+    cone = np.maximum(FILTER_CELLS - np.hypot(*np.indices((2 * half + 1,) * 2) - half), 0)
     totals = correlate(np.ones(case.empty.shape), cone, mode="constant")
     bounds = case.loaded.astype(float), (~case.empty).astype(float)
     density, analyses, change = np.clip(case.volume, *bounds), 0, 1.0
-    while change > TOLERANCE and analyses < MOST_ITERATIONS:
+    while change > tolerance and analyses < MOST_ITERATIONS:
         value, gradient = case.textbook(density)
         sums = correlate(-density * gradient, cone, mode="constant")
         gain = sums / totals / np.maximum(density, 1e-3)
-        updated = optimality_criteria(density, np.maximum(gain, 1e-10), bounds, case.most_solid)
+        reach = np.clip(density - move, *bounds), np.clip(density + move, *bounds)
+        updated = optimality_criteria(density, gain.clip(1e-10), damping, reach, case.most_solid)
         density, analyses, change = updated, analyses + 1, np.abs(updated - density).max()
     x = np.zeros(density.size, dtype=int)
     x[np.argsort(density + case.loaded, axis=None)[-case.most_solid :]] = 1
     return x.reshape(density.shape), value, analyses
 
 
-def optimality_criteria(density, gain, bounds, solid):
-    """Scale each density by √(gain / μ), where bisection finds the μ that gives the volume."""
-    lowest, highest = np.clip(density - MOVE_LIMIT, *bounds), np.clip(density + MOVE_LIMIT, *bounds)
-    scaled, low, high = density * np.sqrt(gain), 1e-12, 1e9
+def optimality_criteria(density, gain, damping, reach, solid):
+    """Scale each density by (gain / μ)^damping, with the μ that gives the volume."""
+    scaled, low, high = density * gain**damping, 1e-12, 1e9
     while high - low > 1e-3 * (high + low):
         middle = np.sqrt(low * high)
-        updated = np.clip(scaled / np.sqrt(middle), lowest, highest)
+        updated = np.clip(scaled / middle**damping, *reach)
         low, high = (middle, high) if updated.sum() > solid else (low, middle)
     return updated
 

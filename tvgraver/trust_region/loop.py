@@ -35,7 +35,7 @@ from tvgraver.trust_region.short_changes import ShortChanges, rounding
 # The radius shrinks or grows if the actual decrease is below or above this share of the predicted.
 POOR, GOOD = 0.1, 0.75
 PACE = 0.2  # with a filter, a step moves the volume by at most this share of the radius
-JUMP = 0.04  # a rise of this share of `scale` is a jump
+JUMP = 0.1  # a rise of this share of `scale` is a jump
 # With a filter, the subproblems use this share of α until the volume is met. With all of it, they
 # would remove whole regions to save their perimeter, a harm that the gradient underestimates.
 FIRST_ALPHA = 0.1
