@@ -71,6 +71,8 @@ class TrustRegion:
         if untried := changes.untried():
             change, short = untried
             return self._try(replace(run, tried=run.tried | {change}), short)
+        if run.has_moved:
+            return replace(run, tried=frozenset(), has_moved=False)
         if proposal:
             run = self._stay(run, proposal)
             if proposal.is_proved and not run.ruled_out and changes.any_within(proposal.radius):
@@ -223,7 +225,7 @@ class TrustRegion:
             current=trial,
             radius=min(radius, self.radius),
             ruled_out={cell: rise for cell, rise in run.ruled_out.items() if cell not in changed},
-            tried=frozenset(),
+            has_moved=bool(run.tried),
             ceiling=min(run.ceiling, ceiling),
         )
 

@@ -83,7 +83,8 @@ class Run:
     gradients: tuple[Floats, ...] = ()  # those of the latest steps' subproblems
     # The cells of rejected short steps, each with the rise of f beyond the prediction.
     ruled_out: Mapping[int, float] = field(default_factory=dict)
-    tried: frozenset[ShortChange] = frozenset()  # from the current point
+    tried: frozenset[ShortChange] = frozenset()  # in this pass through the short changes
+    has_moved: bool = False  # since the first of those, so that another pass is needed
     rejected: Mapping[bytes, Figures] = field(default_factory=dict)  # by a digest of the point
     is_forced: bool = False  # the volume cannot be reached without a jump, so jumps are accepted
     ceiling: float = math.inf  # after a jump, the run has blown up until it is back below this

@@ -256,7 +256,7 @@ def test_stopping_a_repeat_while_it_waits_to_compile_brings_back_the_example(vis
 def test_a_run_that_used_up_its_evaluations_is_continued(visit, monkeypatch):
     monkeypatch.setattr(running, "EVALUATIONS", 3)
     monkeypatch.setattr(kept, "DESIGNS", Store())
-    monkeypatch.setattr("tvgraver.ui.common.compiling.wait_for", lambda *args: None)
+    monkeypatch.setattr("tvgraver.ui.common.compiling.wait_for", lambda *args, **options: None)
     app, sent = visit(design="heating", volume="0.3")
     for label, count in (("Optimise", 3), ("Continue", 6)):
         (button,) = app.main.button
