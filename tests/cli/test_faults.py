@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 import subprocess
 import sys
 import time
@@ -75,7 +76,9 @@ def test_a_full_disk_is_one_line_and_the_work_so_far_is_kept(command, line, room
         and "resumes" in done.stderr.splitlines()[-1]
     )
     status, _, error = command(line)
-    assert status == 0 and ("Resuming" in error or not error.startswith("576 of"))
+    jobs = re.match(r"(\d+) of (\d+) jobs to run", error)
+    assert status == 0
+    assert int(jobs[1]) < int(jobs[2]) if jobs else "Resuming" in error
 
 
 def test_running_out_of_memory_is_one_line(command, monkeypatch):
