@@ -12,7 +12,7 @@ import tvgraver as tg
 from tests.solvers.paths.examples import MixedPath, path_case
 from tvgraver._core import compiled
 from tvgraver._core.stopping import Stop
-from tvgraver.solvers.paths import dynamic_program, method
+from tvgraver.solvers.paths import dynamic_program, method, relaxation
 from tvgraver.solvers.paths.layout import path_layout
 
 
@@ -60,7 +60,7 @@ def test_costs_of_mixed_sizes_never_give_a_false_proof():
 
 @pytest.mark.parametrize("seed", range(40))
 def test_trust_regions_against_a_plain_program(seed, monkeypatch):
-    monkeypatch.setattr(method, "SLICE", 500)
+    monkeypatch.setattr(relaxation, "SLICE", 500)
     monkeypatch.setattr(method, "MANY_STATES", seed % 3 * 10**9)
     rng = np.random.default_rng(seed)
     top, radius = int(rng.choice([1, 2, 4, 9])), int(rng.choice([0, 1, 7, 40, 150, 600]))

@@ -76,8 +76,8 @@ class DynamicProgram:
         That value may be above the ceiling, and is infinite if no point is left. No feasible point
         has a value below both. `pause` is called every few milliseconds.
         """
-        (tables, capacity, margin), (count, levels) = self._path, self._to_go.shape
-        limit = ceiling + self._multiplier * capacity * (1 + margin) + margin * abs(ceiling)
+        (tables, capacity, _), (count, levels) = self._path, self._to_go.shape
+        limit = penalised_limit(self._path, self._multiplier, ceiling)
         pruning = Pruning(self._to_go, self._multiplier, limit, capacity)
         windows = _new_windows(levels), _new_windows(levels)
         # Before the path starts there is one state, which has used nothing.
@@ -104,6 +104,11 @@ class DynamicProgram:
             values = np.empty((rows, _grown(width, MOST_VALUES // rows)))
             values[:, :width] = self._values
             self._values = values
+
+
+def penalised_limit(path: Path, multiplier: float, ceiling: float) -> float:
+    """A feasible point whose penalised value is above this has a value above the ceiling."""
+    return ceiling + multiplier * path.capacity * (1 + path.margin) + path.margin * abs(ceiling)
 
 
 def _grown(size: int, most: int) -> int:

@@ -24,10 +24,11 @@ from tvgraver.model.model import Model, least_budget_point, separable_bound
 from tvgraver.model.optimality import RELATIVE, proves_optimal
 from tvgraver.model.point import Point, evaluate
 from tvgraver.solvers.cuts.multipliers import best_single_multiplier
-from tvgraver.solvers.paths.dynamic_program import SLICE, DynamicProgram, TooLarge
+from tvgraver.solvers.paths.dynamic_program import DynamicProgram, TooLarge
+from tvgraver.solvers.paths.exclusion import is_below_every_point, multiplier_without_jumps
 from tvgraver.solvers.paths.layout import Layout
 from tvgraver.solvers.paths.relaxation import (
-    fill_costs_to_go,
+    costs_to_go,
     follow_costs_to_go,
     minimise_by_thresholds,
 )
@@ -175,11 +176,10 @@ class _Job:
 
     def _close_gap(self, path: Path, least_value: float) -> None:
         """Solve the problem in the tables. `least_value` is that of a point that uses no units."""
-        to_go = np.zeros(path.tables.cost.shape)
-        self.multiplier = self._best_multiplier(path, least_value, to_go)
+        self.multiplier = self._best_multiplier(path, least_value)
         # Just above the best multiplier, the relaxation's minimiser is within the budget.
         multiplier = self.multiplier * (1 + 1e-7)
-        within = self._relax(path, multiplier, to_go)
+        within, to_go = self._relax(path, multiplier)
         assert self._candidate is not None
         bound, gap = self._floor, self._candidate.value - self._floor
         if gap <= 4 * path.margin * self._candidate.size:
@@ -193,9 +193,14 @@ class _Job:
             quick = DynamicProgram(path, multiplier, to_go, QUICK_CHOICES * len(to_go))
             self._climb(path, quick, ceilings)
         except TooLarge:
-            enough = self._splice(path, within)
+            over, _ = self._relax(path, self.multiplier * (1 - 1e-7))
+            enough = self._splice(path, within, over)
+            plain = multiplier_without_jumps(path.tables, within.levels, over.levels)
+            if is_below_every_point(enough, path, plain, self._pause):
+                self._raise_floor(enough)
+                return
             # Only the exact multiplier shows that a state can do no better than tie.
-            self._relax(path, self.multiplier, to_go)
+            _, to_go = self._relax(path, self.multiplier)
             ceilings = [each for each in ceilings if self._floor < each < enough]
             self._climb(path, DynamicProgram(path, self.multiplier, to_go), [*ceilings, enough])
 
@@ -212,39 +217,35 @@ class _Job:
                 return
             self._fraction = max(self._fraction, done / len(ceilings))
 
-    def _splice(self, path: Path, within: _Candidate) -> float:
+    def _splice(self, path: Path, within: _Candidate, over: _Candidate) -> float:
         """Find a good point before the long runs. Return a ceiling that would prove it optimal.
 
         That ceiling is just below the point's value. So it drops the points that only tie with it,
         of which a constant gradient has very many.
         """
-        over = self._relax(path, self.multiplier * (1 - 1e-7), np.zeros(path.tables.cost.shape))
         for levels in splices(path, within.levels, over.levels):
             self._offer(path, levels)
         assert self._candidate is not None
         return self._candidate.value - RELATIVE / 2 * abs(self._in_model(self._candidate).objective)
 
-    def _relax(self, path: Path, multiplier: float, to_go: Floats2D) -> _Candidate:
-        """Fill `to_go`, and take the bound and the point that it gives."""
-        count, levels = to_go.shape
-        scratch, rows = np.empty(levels), max(SLICE // levels**2, 1)
-        for end in range(count - 1, 0, -rows):
-            self._pause()
-            fill_costs_to_go(path.tables, multiplier, to_go, scratch, max(end - rows, 0), end)
-        minimiser = np.empty(count, np.int32)
+    def _relax(self, path: Path, multiplier: float) -> tuple[_Candidate, Floats2D]:
+        """Take the relaxation's bound and its point. Return that point, and the costs to go."""
+        to_go = costs_to_go(path.tables, multiplier, self._pause)
+        minimiser = np.empty(len(to_go), np.int32)
         minimum = follow_costs_to_go(path.tables, multiplier, to_go, minimiser)
         self._raise_floor(minimum - multiplier * path.capacity * (1 + path.margin))
-        return self._offer(path, minimiser)
+        return self._offer(path, minimiser), to_go
 
-    def _best_multiplier(self, path: Path, least_value: float, to_go: Floats2D) -> float:
+    def _best_multiplier(self, path: Path, least_value: float) -> float:
         """The μ that maximises the Lagrangian bound."""
         tables, layout, edge_cost = path.tables, self._layout, self._model.edge_cost
         by_thresholds = not math.isnan(layout.jump_cost)
-        zero_value, zero_used, _ = measure(tables, np.zeros(len(to_go), np.int32))
+        zero_value, zero_used, _ = measure(tables, np.zeros(len(tables.cost), np.int32))
 
         def minimiser(multiplier: float) -> tuple[float, int]:
             if not by_thresholds:
-                return self._relax(path, multiplier, to_go)[1:3]
+                found, _ = self._relax(path, multiplier)
+                return found.value, found.used
             self._pause()
             penalised, used = minimise_by_thresholds(tables, layout, edge_cost, multiplier)
             return zero_value + penalised - multiplier * used, zero_used + used

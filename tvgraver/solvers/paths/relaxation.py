@@ -5,13 +5,26 @@ start finds the *cost to go*: for each position and level, the least penalised v
 comes after it.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from tvgraver._core.arrays import NONE, Floats, Floats2D, Ints
 from tvgraver._core.compiled import helper, kernel
 from tvgraver.model.costs import Costs
+from tvgraver.solvers.paths.dynamic_program import SLICE
 from tvgraver.solvers.paths.layout import Layout
 from tvgraver.solvers.paths.tables import Tables
+
+
+def costs_to_go(tables: Tables, multiplier: float, pause: Callable[[], None]) -> Floats2D:
+    """The cost to go of each position and level. `pause` is called every few milliseconds."""
+    count, levels = tables.cost.shape
+    to_go, scratch, rows = np.zeros((count, levels)), np.empty(levels), max(SLICE // levels**2, 1)
+    for end in range(count - 1, 0, -rows):
+        pause()
+        fill_costs_to_go(tables, multiplier, to_go, scratch, max(end - rows, 0), end)
+    return to_go
 
 
 @helper
