@@ -112,8 +112,14 @@ def _are_points(around: Floats, test: PointTest, luma_factor: float) -> Flags:
     sigma = test.sigma * np.sqrt(test.gain.at(luma_factor * (value + middle) / 2))
     # One neighbour may be a point too, so the highest and the lowest are ignored.
     roughness = np.maximum(near[:, -2] - near[:, 1], (outer[:, -3] - outer[:, 2]) / 1.4)
-    shoulder = np.median(rise[:, _BESIDE], axis=1) - np.median(rise[:, _DIAGONAL], axis=1)
+    diagonal = np.median(rise[:, _DIAGONAL], axis=1)
+    shoulder = np.median(rise[:, _BESIDE], axis=1) - diagonal - sigma
+    is_stuck = np.isin(value, test.stuck_at)
+    if test.stuck_at:
+        # A narrow star may be kept as a point, but must not be replaced as one. So any raised
+        # neighbour counts, and the noise is no excuse.
+        shoulder = np.where(is_stuck, shoulder, rise[:, _BESIDE].mean(axis=1) - diagonal)
     is_high = height > np.maximum(LEAST_HEIGHT * sigma, test.least_height)
-    clearance = np.where(np.isin(value, test.stuck_at), STUCK, test.clearance)
+    clearance = np.where(is_stuck, STUCK, test.clearance)
     is_alone = height - near[:, -2] > clearance * roughness
-    return np.asarray(is_high & is_alone & (shoulder < MOST_SHOULDER * height + sigma))
+    return np.asarray(is_high & is_alone & (shoulder < MOST_SHOULDER * height))
