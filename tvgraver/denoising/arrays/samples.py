@@ -3,6 +3,7 @@
 import numpy as np
 
 from tvgraver._core.arrays import Array, Flags, Floats
+from tvgraver.denoising.arrays.neighbours import is_line
 from tvgraver.denoising.arrays.planes import fill_from_nearest
 
 SAMPLE_CELLS, TILE_CELLS = 2**17, 2**12
@@ -12,10 +13,14 @@ def sample_of(planes: Array) -> Array:
     """Evenly spread tiles of a large grid, side by side. Its channels come first."""
     shape, picks = planes.shape[1:], {}
     cells = SAMPLE_CELLS // min(len(planes), 2)
+    tile_side = round(TILE_CELLS**0.5)
+    if is_line(planes):
+        # The dual steps keep many copies of a row, and a signal is one long row.
+        cells, tile_side = cells // 4, TILE_CELLS // 4
     for done, axis in enumerate(np.argsort(shape, kind="stable")):
         length, left = shape[axis], len(shape) - done
         wanted = max(round(cells ** (1 / left)), 1)
-        side = min(round(TILE_CELLS ** (1 / min(left + done, 2))), wanted)
+        side = min(tile_side, wanted)
         starts = np.linspace(0, length - side, 2 * round(wanted / side) + 1).astype(int)[1::2]
         whole = length <= len(starts) * side
         picks[axis] = np.arange(length) if whole else (starts[:, None] + np.arange(side)).ravel()
