@@ -30,7 +30,7 @@ function describeQuality({ timeline, optimum, bound }) {
   const lowerBound = term("lower bound");
   const isOptimal = el("strong", {}, "x is optimal.");
   if (optimal && objective - bound <= 1e-6 * Math.abs(objective) + 1e-9) return ["J equals its ", lowerBound, ", so ", isOptimal];
-  if (optimal) return ["The next value that J could take is below the ", lowerBound, ", so ", isOptimal];
+  if (optimal) return ["J changes in fixed steps, and one step lower would be below the ", lowerBound, ", so ", isOptimal];
   if (typeof optimum !== "number") {
     return gap === null ? ["The ", lowerBound, " does not prove that x is optimal."] : ["The gap between J and the ", lowerBound, ` is ${number(100 * gap)}% of |J|.`];
   }
@@ -67,7 +67,7 @@ export function describeProof({ scene, timeline, stop }) {
       `. So whatever a set of ${scene.nouns} would gain by moving, the edges around it cost at least as much.`,
     ];
   }
-  const heading = el("strong", {}, "The flow gives no proof here. ");
+  const heading = el("strong", {}, "The flow alone gives no proof here. ");
   const where = `${timeline.length > timeline.pivots ? "Before polishing, in" : "In"} the ${subproblemName(shown.direction)}, `;
   const worst = worstViolation(shown);
   if (!worst) return [heading, where, `it fits every edge and root. In the ${subproblemName(other.direction)} it does not.`];

@@ -23,8 +23,10 @@ export function describeViolation({ step, forest, sums }, subtree) {
  */
 export function describeRerouting({ scene, step, forest, blockers }, leaving) {
   const [edges, vertices] = [blockers.arcs.length, blockers.vertices.length];
-  const options = [edges && counted(edges, "full edge"), vertices && counted(vertices, scene.noun, scene.nouns)].filter(Boolean).join(" or ");
-  const rest = forest.parentArc[step.entering] === NONE ? "What it lacks" : "The pivot fills it. The rest";
-  const task = step.blockingArc === NONE ? `a root, to ${step.backward ? "keep" : "supply"} it` : "a tree edge, to carry it";
-  return [`${rest} could ${step.backward ? "go to" : "come from"} `, term("blocker", options, "blocker"), ". ", leaving, ` becomes ${task}.`];
+  const ways = [];
+  if (edges) ways.push(`${counted(edges, "full edge")} could ${step.backward ? "bring less in" : "take less out"}`);
+  if (vertices) ways.push(`${counted(vertices, scene.noun, scene.nouns)} could ${step.backward ? "keep" : "supply"} it`);
+  const filled = forest.parentArc[step.entering] === NONE ? "" : "The pivot sets it to that. ";
+  const task = step.blockingArc === NONE ? "a root" : "a tree edge";
+  return [filled, "To make up the difference, ", term("blocker", ways.join(", or "), "blocker"), ". ", leaving, ` becomes ${task}.`];
 }

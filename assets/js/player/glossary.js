@@ -41,7 +41,7 @@ function definitionsFor({ noun, nouns }, p) {
     full: "An edge outside the forest carries all that it can, against the direction of its arrow.",
     capacity: "An edge can carry toward one of its ends at most what the edge would cost if only that end moved. Between equal levels that is α each way. Between unequal levels it is α one way and −α the other, so exactly α must flow.",
     refused: `The ${nouns} that this variable would move. That needs more of the budget than is left, so it cannot enter.`,
-    over: "A tree edge is over capacity if it carries more than it can hold. A root is short if its tree has more demand than supply. These are exactly the variables with r < 0.",
+    over: "A tree edge is over capacity if it carries more than it can hold. A root is short if its tree needs more than it has, counting what its full edges bring in and take out. These are exactly the variables with r < 0.",
   };
 }
 

@@ -23,7 +23,7 @@ CAPTIONS = (
     "C supplies 3. B takes 1 of it and passes on 2 to the root A, so both edges are over capacity. "
     "The worse is the edge from C to B. So B→C enters, with r = 1 − 3 = −2.",
     "The pivot filled that edge, and C became a root that keeps the other 2. Now A is short by 1, "
-    "so ΔA has r = −1. The only edge into its tree is already full, so nothing blocks.",
+    "so ΔA has r = −1. The only edge into its tree can bring no more, so nothing blocks.",
     "A and B rose, and J fell by 1. They have reached their targets, so each now supplies +1. The "
     "edge from B to A must carry 2, which is over capacity, so A→B enters.",
     "That edge is now full, and B keeps the rest. No edge is over capacity and no root is short, "
@@ -68,7 +68,8 @@ def describe_bound(run: Run, inside: Array) -> str:
     change = objective(run.model, run.x + inside) - objective(run.model, run.x)
     return (
         f"Its supplies are {format_sum(supplies)}, and its edges bring in {format_sum(brought)}. "
-        f"Together that is {format_number(supplies.sum() + sum(brought))}, which its roots keep. "
+        f"Together that is {format_number(supplies.sum() + sum(brought))}, "
+        "which is what any roots in the set keep. "
         f"Raising the set must cost at least that, and it does cost {format_number(change)}."
     )
 
