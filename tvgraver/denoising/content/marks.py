@@ -36,7 +36,8 @@ def find_marks(values: Array, with_single_pixels: bool) -> tuple[Mark, ...]:
     sample, marks = sample_of(values), []
     for colour in colours:
         is_end = bool(((colour == ends[0]) | (colour == ends[1])).all())
-        if (count := np.count_nonzero(_has(values, colour))) < 2:
+        region = _has(values, colour)
+        if (count := np.count_nonzero(region)) < 2:
             continue
         others = np.where(_has(sample, colour), np.nan, sample)
         roughness, distance = _roughness(others), np.abs(others.T - colour).max(axis=-1)
@@ -44,31 +45,38 @@ def find_marks(values: Array, with_single_pixels: bool) -> tuple[Mark, ...]:
         mark = Mark(colour, roughness, is_end, with_single_pixels and bool(is_apart))
         # The rest of a text or a drawing is all edges, which must not be measured as noise.
         is_drawing = (FAR + 1) * roughness > (ends[1] - ends[0]).max()
-        if not is_drawing and marked(values, (mark,)).sum() > 1:
+        if not is_drawing and _marked_in(values, region, mark).any():
             marks.append(mark)
     return tuple(marks)
 
 
 def marked(values: Array, marks: tuple[Mark, ...]) -> Flags:
-    """The pixels that are holes or marks. A region is one if most of its border is abrupt."""
+    """The pixels that are holes or marks."""
     found = np.zeros(values.shape[1:], np.bool_)
     for mark in marks:
-        region = _has(values, mark.colour)
-        if mark.is_apart:
-            found |= region
-            continue
-        borders, is_abrupt = map(np.concatenate, zip(*_borders(values, region, mark), strict=True))
-        if is_abrupt.sum() >= LEAST_REGION:
-            labels, count = scipy.ndimage.label(region)
-            votes = np.bincount(labels.ravel()[borders], is_abrupt - 0.5, count + 1)
-            is_mark = (votes > 0) & (np.bincount(labels[region]) >= LEAST_REGION)
-            found[region] |= is_mark[labels[region]]
+        found |= _marked_in(values, _has(values, mark.colour), mark)
+    return found
+
+
+def _marked_in(values: Array, region: Flags, mark: Mark) -> Flags:
+    """`region` has the mark's colour. A piece of it is a mark if most of its border is abrupt."""
+    if mark.is_apart:
+        return region
+    found = np.zeros(region.shape, np.bool_)
+    borders, is_abrupt = map(np.concatenate, zip(*_borders(values, region, mark), strict=True))
+    if is_abrupt.sum() >= LEAST_REGION:
+        labels, count = scipy.ndimage.label(region)
+        votes = np.bincount(labels.ravel()[borders], is_abrupt - 0.5, count + 1)
+        is_mark = (votes > 0) & (np.bincount(labels[region]) >= LEAST_REGION)
+        found[region] = is_mark[labels[region]]
     return found
 
 
 def _has(values: Array, colour: Floats) -> Flags:
-    equal = (channel == value for channel, value in zip(values, colour, strict=True))
-    return np.asarray(np.logical_and.reduce(list(equal)))
+    found = np.asarray(values[0] == colour[0])
+    for channel, value in zip(values[1:], colour[1:], strict=True):
+        found &= channel == value
+    return found
 
 
 def _flattest_colours(values: Array) -> list[Floats]:
