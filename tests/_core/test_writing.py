@@ -66,7 +66,6 @@ def test_the_stream_itself_holds_the_lock(tmp_path, monkeypatch):
         assert locked == [stream.fileno()]
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot lock a folder")
 def test_two_runs_do_not_choose_names_in_one_folder_at_once(tmp_path):
     def enter():
         with locked_folder(tmp_path):

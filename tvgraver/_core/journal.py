@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from tvgraver._core.errors import InputError
-from tvgraver._core.writing import replacing
+from tvgraver._core.writing import locked_folder, replacing
 
 Entry = Mapping[str, Any]
 # Turns the settings and the results of an older version into those of the current one.
@@ -17,7 +17,7 @@ Upgrade = Callable[[dict[str, Any], list[dict[str, Any]]], None]
 class Journal:
     """Lines of JSON: a heading with the format and the settings, then one line for each result.
 
-    Each line is appended with one write, so two commands can share the file. A line that
+    Each line is appended under a lock, so two commands can share the file. A line that
     a kill or a full disk has cut off is skipped, and its result is computed again.
     """
 
@@ -63,7 +63,7 @@ class Journal:
         """With no entry, write only the heading."""
         line = b"" if entry is None else _line(entry)
         try:
-            with self._lock, self.path.open("a+b") as stream:
+            with self._lock, locked_folder(self.path.parent), self.path.open("a+b") as stream:
                 size = stream.tell()
                 stream.seek(max(size - 1, 0))
                 # Complete the heading, or end a line that was cut off.

@@ -1,10 +1,12 @@
 """Writing files safely, so that a failure never leaves a half-written file."""
 
 import functools
+import hashlib
 import os
 import secrets
 import stat
 import sys
+import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -12,7 +14,9 @@ from typing import BinaryIO
 
 from tvgraver._core.errors import InputError
 
-if sys.platform != "win32":
+if sys.platform == "win32":
+    from filelock import FileLock
+else:
     import fcntl
 
 PathLike = str | os.PathLike[str]
@@ -110,8 +114,12 @@ def _locked_draft(folder: Path, mode: int) -> Iterator[BinaryIO]:
 def locked_folder(folder: Path) -> Iterator[None]:
     """Make other runs wait here until the block ends, on a disk that can lock a folder."""
     with ExitStack() as cleanup:
-        if sys.platform != "win32":
-            with suppress(OSError):
+        with suppress(OSError):
+            if sys.platform == "win32":
+                # Windows cannot lock a folder, so a temporary file stands for it.
+                name = hashlib.sha256(os.fsencode(os.path.normcase(real_path(folder)))).hexdigest()
+                cleanup.enter_context(FileLock(Path(tempfile.gettempdir(), f"{name}.lock")))
+            else:
                 descriptor = os.open(folder, os.O_RDONLY)
                 cleanup.callback(os.close, descriptor)
                 fcntl.flock(descriptor, fcntl.LOCK_EX)
