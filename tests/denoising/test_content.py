@@ -10,7 +10,7 @@ from tvgraver.denoising import automatic
 from tvgraver.denoising.plan import make_plan
 from tvgraver.denoising.smoothing.wiener import wiener_filter
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 SIDE = 128
 DETECTORS = {
     "counter": lambda photons, rng: photons,
