@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 NEEDS_PYTHON := import sys; sys.version_info >= (3, 11) or sys.exit('tvgraver needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.12')
 PYTEST := $(BIN)/python -m pytest --numprocesses auto --dist loadgroup
-KERNEL_TESTS := solvers denoising/test_denoise.py denoising/test_arrays.py denoising/test_refine.py
+KERNEL_TESTS := solvers denoising
 NEWEST_PYTHON := 3.15
 # A program that runs Python 3.11 for Windows under Wine, and the folder in which it installs that.
 WINE_PYTHON ?= ../shared/tools/windows-python

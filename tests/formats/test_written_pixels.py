@@ -206,7 +206,9 @@ def test_every_outside_picture_keeps_its_pixels(data, tmp_path):
             continue
         own_format = path.suffix if path.suffix in (".pgm", ".ppm") else "/"
         done = tg.denoise_file(path, f"{tmp_path}/result{own_format}", weight=0)
-        assert np.array_equal(tg.read_image(done.path), seen), path
+        written, is_known = tg.read_image(done.path), ~np.isnan(seen)  # a NaN is filled in
+        assert written.shape == seen.shape, path
+        assert np.array_equal(written[is_known], seen[is_known]), path
         is_converted = any("converted" in text or "scaled" in text for text in done.notices)
         # Pillow misreads a PNG's transparent colour. test_pictures.py compares those with libpng.
         is_beyond_pillow = path.suffix in (".heif", ".csv", ".txt", ".tfw") or path.match("tb*.png")

@@ -66,7 +66,7 @@ def are_worth_reporting(values: Array, points: Flags, test: PointTest) -> bool:
     """Most pictures have a few specks, so the user is told only if some point is a clear one."""
     clear = isolated_points(values, replace(test, clearance=CLEAR), points)
     # At the picture's border, the tip of any shape looks like a point.
-    return bool((clear if is_line(values) else clear[..., 1:-1, 1:-1]).any())
+    return bool((clear[..., 1:-1] if is_line(values) else clear[..., 1:-1, 1:-1]).any())
 
 
 def _standing_out(grid: Array, least: float) -> Places:
