@@ -62,12 +62,11 @@ class Steps:
         return float(np.interp(strength, [1, 2], [self.fractions[refine], 1]))
 
 
-def unsmoothed_steps(values: Array, noise: str, capacity: Floats) -> Steps | None:
+def _unsmoothed_steps(values: Array, grids: Floats, noise: str, capacity: Floats) -> Steps | None:
     """The steps for a picture of classes or a dithered one, or None if it is neither.
 
-    Such a picture is not smoothed, but its impulses are still replaced.
+    Such a picture is not smoothed, but its impulses are still replaced. `grids` is its sample.
     """
-    grids = filled_sample(values)
     classes, dithered = class_count(grids), is_dithered(grids.mean(axis=0))
     if not classes and not (dithered and noise != "speckle"):
         return None
@@ -92,10 +91,11 @@ def choose_steps(
     values: Array, noise: str, dtype: np.dtype, is_colour: bool, capacity: Floats, stop: Stop
 ) -> Steps:
     """`dtype` is the picture's own type, and `is_colour` says that it has three colours."""
-    if steps := unsmoothed_steps(values, noise, capacity):
+    grids = filled_sample(values)
+    if steps := _unsmoothed_steps(values, grids, noise, capacity):
         return steps
     is_large, replaces_points = values[0].size >= LARGE_PHOTO, noise == "impulse"
-    impulses = _impulses_in(filled_sample(values), noise)
+    impulses = _impulses_in(grids, noise)
     if has_impulses := any(impulses):
         values = without_impulses(known_sample(values), impulses, 1.0, stop, lambda fraction: None)
 
@@ -105,7 +105,7 @@ def choose_steps(
 
     source = _source(grids, dtype, is_colour, is_large, impulses)
     is_smeared = dtype == np.uint8 and any(each and each.is_smeared for each in impulses)
-    found = recognise(measured, noise, source, is_smeared, stop)
+    found = recognise(measured, grids, noise, source, is_smeared, stop)
 
     # Once the impulses are gone, most of what still stands out is the picture's own detail.
     clearance = CLEAR if has_impulses else LIKELY

@@ -26,6 +26,7 @@ from tvgraver.denoising.arrays.layout import (
     has_empty_channel,
     index_of,
 )
+from tvgraver.denoising.arrays.samples import filled_sample
 from tvgraver.denoising.arrays.volumes import (
     capacity_of,
     has_large_planes,
@@ -33,7 +34,8 @@ from tvgraver.denoising.arrays.volumes import (
     planes_differ,
 )
 from tvgraver.denoising.automatic import Run, take_steps
-from tvgraver.denoising.choice import Steps, choose_steps, unsmoothed_steps
+from tvgraver.denoising.choice import Steps, choose_steps
+from tvgraver.denoising.content.classes import class_count
 from tvgraver.denoising.findings import ROUNDING_NOTICE
 from tvgraver.denoising.given_weight import GivenWeight, given_weight, smooth_with
 from tvgraver.denoising.noise.speckle import check_not_negative
@@ -212,11 +214,10 @@ def make_plan(
         return given_weight(own, weight * unit, noise, factors, pixels.dtype.kind != "f", measured)
 
     # A class is a whole colour, so its channels stay together.
-    if weight is None and len(values) > 1 and not has_empty_channel(values):
-        steps = unsmoothed_steps(values, noise, capacity)
-        if steps and steps.classes:
-            group = Group(slice(len(values)), None, steps)
-            return _described((group,), order, pixels, unit, refine)
+    may_be_classes = weight is None and len(values) > 1 and not has_empty_channel(values)
+    if may_be_classes and class_count(filled_sample(values)):
+        group = Group(slice(len(values)), None, method_for(values))
+        return _described((group,), order, pixels, unit, refine)
     groups = []
     for channels in [slice(0, 3)] if is_mixed else [slice(k, k + 1) for k in range(len(values))]:
         if has_empty_channel(values[channels]):

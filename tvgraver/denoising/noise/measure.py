@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tvgraver._core.arrays import Array, Floats
+from tvgraver._core.pixels import white_level
 from tvgraver.denoising.arrays.planes import OPPONENT, plane_of
 from tvgraver.denoising.noise.blocks import noisy_blocks
 from tvgraver.denoising.noise.model import Noise, measure_noise, noise_from_differences, white_noise
@@ -55,7 +56,8 @@ def scale_top(values: Floats) -> float:
     if not values.size:
         return 1.0
     top = float(np.quantile(np.abs(values[:, ::4]).max(axis=(0, -2, -1)), 0.98))
-    return next((white for white in (1.0, 255.0, 65535.0) if white / 16 < top <= white), top)
+    whites = map(white_level, (np.float32, np.uint8, np.uint16))
+    return next((white for white in whites if white / 16 < top <= white), top)
 
 
 def _is_negligible(noises: list[Noise], is_whole: bool) -> bool:

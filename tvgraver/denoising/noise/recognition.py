@@ -8,7 +8,7 @@ from tvgraver._core.arrays import Array, Floats
 from tvgraver._core.stopping import Stop
 from tvgraver.denoising.arrays.neighbours import least_step
 from tvgraver.denoising.arrays.planes import filled_in, plane_of
-from tvgraver.denoising.arrays.samples import filled_sample, known_sample, without
+from tvgraver.denoising.arrays.samples import known_sample, without
 from tvgraver.denoising.noise.brightness import is_speckled, photon_counts, single_photons
 from tvgraver.denoising.noise.doubt import limited_by_close_pairs
 from tvgraver.denoising.noise.measure import Source, noises_of
@@ -34,10 +34,12 @@ class Recognised:
 
 
 def recognise(
-    values: Array, noise: str, source: Source, is_smeared: bool, stop: Stop
+    values: Array, grids: Floats, noise: str, source: Source, is_smeared: bool, stop: Stop
 ) -> Recognised:
-    """`noise` is the user's choice. `is_smeared` says that JPEG has spread the impulses."""
-    grids = filled_sample(values)
+    """`grids` is the filled sample of the values, and `noise` is the user's choice.
+
+    `is_smeared` says that JPEG has spread the impulses.
+    """
     low, high = np.quantile(grids, [0.0002, 0.9998])
     mean, step, speckle = float(grids.clip(low, high).mean()), least_step(grids), None
     if noise == "speckle" or (noise == "auto" and all(map(is_speckled, grids))):
@@ -49,14 +51,14 @@ def recognise(
         most = MOST_RIPPLES * len(grids) ** 0.5
         noises = tuple(ripples_in(plane_of(grids, index), most) for index in range(len(grids)))
     else:
-        noises = _additive_noises(values, step, source, has_faults=noise == "impulse")
+        noises = _additive_noises(values, grids, step, source, has_faults=noise == "impulse")
     return Recognised(noises, source, speckle, mean, float(high - low))
 
 
 def _additive_noises(
-    values: Array, step: float, source: Source, has_faults: bool
+    values: Array, grids: Floats, step: float, source: Source, has_faults: bool
 ) -> tuple[Noise, ...]:
-    sample, grids = known_sample(values), filled_sample(values)
+    sample = known_sample(values)
     if counts := photon_counts(list(grids)):
         return (counts,) * len(grids)
     # A few isolated points in the blocks would overstate the noise. Very many are the noise.
