@@ -10,6 +10,7 @@ import time
 import urllib.request
 from dataclasses import dataclass
 
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect, sync_playwright
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -60,12 +61,32 @@ def in_player(page, expression, argument=None):
 
 def wait_for_whole_run(page, label=""):
     """Wait until every step has arrived, of a run whose label starts as given."""
+    script = """const { run } = player;
+        return Boolean(run?.timeline.ending && !run.isReplaced && run.label.startsWith(arg))"""
     for _ in range(3000):
-        script = "return Boolean(player.run?.timeline.ending && player.run.label.startsWith(arg))"
         if in_player(page, script, label):
             return
         page.wait_for_timeout(50)
     raise TimeoutError("the run never ended")
+
+
+@contextlib.contextmanager
+def waiting_for_another_run(page):
+    """After the block, wait until a whole new run has replaced the one that the player holds."""
+    in_player(page, "player.run.isReplaced = true")
+    yield
+    wait_for_whole_run(page)
+
+
+def choose(box, label, **matching):
+    """Pick from a drop-down list. It closes if anything scrolls meanwhile, so try it again then."""
+    option = box.page.get_by_role("option", name=label, **matching)
+    for _ in range(20):
+        if not option.is_visible():
+            box.click()
+        with contextlib.suppress(BrowserTimeout):
+            return option.click(timeout=5000)
+    raise TimeoutError(f"the list never offered {label}")
 
 
 def upload(page, name, data, *others):

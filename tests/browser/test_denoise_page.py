@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 import tvgraver as tg
 from tests.formats.examples import DISC, as_bitmap, as_tiff, camera_exif, denoised, grainy
 from tests.pictures import error, noisy
-from tests.serving import download, in_player, upload, wait_for_whole_run
+from tests.serving import choose, download, in_player, upload, wait_for_whole_run
 from tvgraver.examples.samples import sample
 from tvgraver.formats.writer import encode
 from tvgraver.problems.constructors import impulse_problem
@@ -110,8 +110,7 @@ def test_a_stack_a_dim_frame_and_a_signal_are_shown_and_come_back_whole(visit, t
     assert shows(clean[0, 0])[22, 30] > 180, "the hot pixel must not darken the rest"
     nudge(page, "Depth")
     shows(clean[1, 0])
-    page.get_by_role("combobox", name="Channel").click()
-    page.get_by_role("option", name="Channel 2").click()
+    choose(page.get_by_role("combobox", name="Channel"), "Channel 2")
     shows(clean[1, 1])
     expect(page).to_have_url(re.compile("plane=3"))
     page.reload()
@@ -155,9 +154,8 @@ def test_a_stack_a_dim_frame_and_a_signal_are_shown_and_come_back_whole(visit, t
 
 
 def test_several_files_come_back_as_a_zip_without_their_location(visit):
-    def choose(label):
-        page.get_by_role("combobox").first.click()
-        page.get_by_role("option", name=label, exact=True).click()
+    def show(label):
+        choose(page.get_by_role("combobox").first, label, exact=True)
 
     plain = "IMG.jpg", encode(noisy(DISC, 9), ".png")
     photo = as_bitmap(grainy(np.dstack([DISC[:40]] * 3), np.uint8), "JPEG", exif=camera_exif())
@@ -174,7 +172,7 @@ def test_several_files_come_back_as_a_zip_without_their_location(visit):
     expect(page.get_by_role("button", name="Lossless files (ZIP)")).to_be_visible()
     page.keyboard.press("Escape")
 
-    choose("IMG.jpg")
+    show("IMG.jpg")
     expect(page.get_by_text("56 × 48")).to_be_visible()
     nudge(page, "Strength")
     expect(page).to_have_url(re.compile(r"strength=1\.2"))
@@ -189,7 +187,7 @@ def test_several_files_come_back_as_a_zip_without_their_location(visit):
     expect(page.get_by_role("button", name="2 of 4 denoised")).to_be_visible()
     page.keyboard.press("Escape")
 
-    choose("IMG.jpg (2)")
+    show("IMG.jpg (2)")
     expect(page.get_by_text("56 × 40")).to_be_visible()
     expect(page).to_have_url(re.compile(r"strength=1\.2"))
     with zipfile.ZipFile(download(page, "2 of 4 denoised").path()) as archive:
@@ -218,8 +216,7 @@ def test_a_download_right_after_a_change_has_the_new_strength_or_picture(visit):
     upload(page, odd, encode(image[:600, :600], ".png"))
     expect(page.get_by_text("600 × 600")).to_be_visible()
     for label, side in (("slow.png", 1024), ("😀", 600), ("Camera", 512)):
-        page.get_by_role("combobox").first.click()
-        page.get_by_role("option", name=label).click()
+        choose(page.get_by_role("combobox").first, label)
         open_downloads(page)
         assert tg.read_image(download(page, "Lossless").path()).shape == (side, side)
         page.keyboard.press("Escape")

@@ -6,7 +6,14 @@ import numpy as np
 from playwright.sync_api import expect
 
 import tvgraver as tg
-from tests.serving import download, in_player, upload, wait_for_whole_run
+from tests.serving import (
+    choose,
+    download,
+    in_player,
+    upload,
+    wait_for_whole_run,
+    waiting_for_another_run,
+)
 from tvgraver.examples.catalogue import Settings, pose
 from tvgraver.formats.writer import encode
 
@@ -75,17 +82,14 @@ def test_it_opens_paused_and_the_keys_step_after_any_control(visit):
     wait_for_whole_run(page, "p = 2")
     assert steps_on(page)
     page.get_by_text("More", exact=True).click()
-    page.get_by_role("textbox", name="Seed").scroll_into_view_if_needed()
-    page.wait_for_timeout(700)  # a list closes if the sidebar scrolls while "More" opens
-    page.get_by_role("combobox", name="Schedule").click()
-    page.get_by_role("option", name="Exhaust").click()
+    with waiting_for_another_run(page):
+        choose(page.get_by_role("combobox", name="Schedule"), "Exhaust")
     expect(page).to_have_url(re.compile("exhaust"))
-    page.wait_for_timeout(500)
     assert steps_on(page)
-    page.get_by_role("textbox", name="Seed").click()
-    page.keyboard.type("7\n")
+    with waiting_for_another_run(page):
+        page.get_by_role("textbox", name="Seed").click()
+        page.keyboard.type("7\n")
     expect(page).to_have_url(re.compile("seed=0?70?&"))
-    page.wait_for_timeout(500)
     assert steps_on(page)
     page.get_by_label("Go to pivot").click()
     assert steps_on(page)
