@@ -19,8 +19,6 @@ from tests.pictures import (
     through_jpeg,
 )
 from tvgraver.denoising.arrays.neighbours import median_of_nine
-from tvgraver.denoising.noise import measure, recognition
-from tvgraver.denoising.noise.model import white_noise
 from tvgraver.denoising.plan import make_plan
 from tvgraver.examples.samples import NOISY_PHOTO, sample
 
@@ -64,10 +62,8 @@ def test_a_clean_texture_changes_by_less_than_a_grey_level(blur, refine, rng):
 
 
 @both_ways
-def test_the_check_catches_a_wrong_noise_model_and_says_so(monkeypatch, refine):
-    monkeypatch.setattr(measure, "measure_noise", lambda *_: [white_noise(40, 0, 255)])
-    monkeypatch.setattr(recognition, "limited_by_close_pairs", lambda noise, *_: noise)
-    clean = np.rint(gaussian_filter(SCENE, 1)).astype(np.uint8)
+def test_doubtful_noise_is_left_alone_with_a_warning_until_the_strength_is_raised(refine):
+    clean = np.rint(128 + grain((SIDE, SIDE), 8, 0.8)).astype(np.uint8)
     with pytest.warns(UserWarning, match="only a little was removed"):
         assert error(tg.denoise(clean, refine=refine), clean) < 1.1
     plan = make_plan(clean[..., None])
@@ -81,6 +77,34 @@ def test_a_dithered_picture_is_left_alone(levels):
     image = np.asarray(Image.fromarray(SCENE).convert("RGB").quantize(palette=palette).convert("L"))
     assert np.array_equal(automatic(image), image)
     assert "dithered" in sentence(image)
+    assert np.array_equal(automatic(image, noise="impulse"), image)
+
+
+def test_a_picture_in_a_palette_is_left_alone_on_a_plain_page():
+    page = np.full((400, 400, 3), 255, np.uint8)
+    photo = Image.fromarray(sample("galaxies").pixels[:200, :200])
+    page[:200, :200] = photo.convert("P").convert("RGB")
+    assert np.array_equal(automatic(page, channel_axis=-1), page)
+
+
+def test_noise_of_one_count_is_removed(rng):
+    clean = 100 + 30 * discs(SIDE)
+    image = counts(clean, 1, rng)
+    assert error(automatic(image), clean) < 0.4 * error(image, clean)
+
+
+def test_faint_white_noise_on_fur_is_not_a_cameras_grain(rng):
+    clean = 200 + 3000 / 255 * sample("chelsea").pixels[22:278, 97:353]
+    image = counts(clean, 30, rng)
+    assert error(automatic(image, channel_axis=-1), clean) < error(image, clean)
+    assert "Camera" not in sentence(image)
+
+
+def test_a_lattice_of_unequal_dots_is_not_taken_for_photons(rng):
+    is_dot = (np.indices((SIDE, SIDE)) % 5 == 0).all(axis=0)
+    clean = 20 + is_dot * rng.uniform(60, 230, is_dot.shape)
+    image = noisy(clean, 3)
+    assert error(automatic(image), clean) < error(image, clean)
 
 
 @both_ways

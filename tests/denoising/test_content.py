@@ -9,6 +9,7 @@ from tests.pictures import as_bytes, discs, error, noisy, salted, small_print, s
 from tvgraver.denoising import automatic
 from tvgraver.denoising.plan import make_plan
 from tvgraver.denoising.smoothing.wiener import wiener_filter
+from tvgraver.examples.samples import sample
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 SIDE = 128
@@ -53,6 +54,11 @@ def test_a_photomultiplier_frame_is_smoothed_and_not_merely_returned(rng):
     assert error(tg.denoise(frame), 36 * light) < 0.3 * error(frame, 36 * light)
 
 
+def test_amplified_photons_under_even_light_are_not_called_speckle(rng):
+    frame = as_bytes(rng.gamma(3 * rng.poisson(0.1, (256, 256)), 13))
+    assert make_plan(frame[..., None]).sentence.startswith("Photon noise")
+
+
 def test_the_filter_gives_numbers_where_there_is_neither_noise_nor_signal():
     black = np.zeros((32, 32))
     assert (wiener_filter(black, black, np.ones((16, 16)), black) == 0).all()
@@ -71,6 +77,28 @@ def test_isolated_points_are_kept_and_counted_until_the_user_says_otherwise(shar
     assert error(result[~is_point], smooth[~is_point]) < 6
     assert make_plan(image[..., None]).isolated_points == pytest.approx(is_point.sum(), rel=0.1)
     assert error(tg.denoise(image, noise="impulse"), smooth) < 0.3 * error(image, smooth)
+
+
+@pytest.mark.parametrize("name", ["brick", "camera", "cell"])
+@pytest.mark.parametrize("share", [0.006, 0.03])
+def test_points_that_saturate_are_not_salt_beside_a_photos_own_detail(name, share, rng):
+    photo = 0.6 * sample(name).pixels[:256, :256]
+    is_point = rng.random(photo.shape) < share
+    image = noisy(photo + is_point * rng.uniform(60, 400, photo.shape), 2)
+    assert "replaced" not in make_plan(image[..., None]).sentence
+
+
+def test_bright_points_among_thin_lines_are_not_salt(rng):
+    lines = gaussian_filter(1.0 * (np.abs(spots(256, 40, 9) - 0.4) < 0.03), 0.7)
+    is_point = rng.random(lines.shape) < 0.03
+    image = noisy(150 * lines + is_point * rng.uniform(60, 400, lines.shape), 2)
+    assert "replaced" not in make_plan(image[..., None]).sentence
+
+
+def test_one_bit_photons_from_beads_are_not_salt_and_pepper(rng):
+    light = 0.02 + spots(256, 60, 2.5)
+    image = np.uint8(255) * (rng.poisson(0.2 * light / light.mean()) > 0)
+    assert np.array_equal(tg.denoise(image), image)
 
 
 def test_printed_dots_stay():

@@ -61,7 +61,7 @@ def test_an_enlarged_picture_loses_its_noise(way):
     ("image", "sentence"),
     [
         (noisy(SCENE, 10), "White noise, about 10 grey levels."),
-        (noisy(SCENE, 10) / 100, "White noise, about 0.1 in the data’s own units."),
+        (noisy(SCENE, 10) / 20, "White noise, about 0.5 in the data’s own units."),
         (
             as_bytes(np.linspace(60, 200, 200) + grain((200, 200), 6, 1.0)),
             "Camera noise, about 6 grey levels.",

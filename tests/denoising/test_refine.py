@@ -14,14 +14,16 @@ from tvgraver.examples.samples import sample
 CAT = sample("chelsea").pixels[60:220, 120:320]
 
 
-def test_the_filter_is_the_plain_one_block_by_block():
+@pytest.mark.parametrize("every", [1, 2])
+def test_the_filter_is_the_plain_one_block_by_block(every):
     rng = np.random.default_rng(0)
     image, pilot, gain = rng.normal(size=(3, 21, 38))
     gain, spectrum = gain**2 + 0.1, rng.uniform(0.5, 2, (16, 16))
     padded = [np.pad(each, ((12, 15), (12, 14)), "symmetric") for each in (image, pilot, gain)]
     total, weights = np.zeros((2, *padded[0].shape))
     window = np.outer(*[np.kaiser(16, 2)] * 2)
-    for top, left in itertools.product(*(range(0, side - 15, 4) for side in total.shape)):
+    tops, lefts = (range(0, side - 15, 4) for side in total.shape)
+    for top, left in itertools.product(tops[::every], lefts):
         block = np.s_[top : top + 16, left : left + 16]
         own, guide = (scipy.fft.dctn(each[block], norm="ortho") for each in padded[:2])
         share = guide**2 / (guide**2 + spectrum * padded[2][block].mean())
@@ -29,8 +31,8 @@ def test_the_filter_is_the_plain_one_block_by_block():
         weight = window / (share**2 * spectrum).sum() ** 2
         total[block] += weight * scipy.fft.idctn(share * own, norm="ortho")
         weights[block] += weight
-    expected = (total / weights)[12:33, 12:50]
-    assert wiener_filter(image, pilot, spectrum, gain) == pytest.approx(expected, abs=1e-4)
+    expected = total[12:33, 12:50] / weights[12:33, 12:50]
+    assert wiener_filter(image, pilot, spectrum, gain, every) == pytest.approx(expected, abs=1e-4)
 
 
 @pytest.mark.parametrize("sigma", [10, 25])

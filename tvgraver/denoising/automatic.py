@@ -9,6 +9,7 @@ from tvgraver._core.arrays import Array, Flags
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import for_each
 from tvgraver.denoising import findings
+from tvgraver.denoising.arrays.layout import has_empty_channel
 from tvgraver.denoising.arrays.planes import fill_from_nearest, filled_in
 from tvgraver.denoising.check import fault_in
 from tvgraver.denoising.choice import Steps
@@ -49,7 +50,7 @@ def take_steps(values: Array, steps: Steps, run: Run) -> Array:
     for method in (_as_planned, _total_variation_alone):
         result = _finished(method(noisy, steps, run), noisy, steps, run)
         result[:, kept] = np.where(np.isnan(values[:, kept]), result[:, kept], values[:, kept])
-        if not (fault := fault_in(result, values, kept, bool(steps.classes), run.is_part)):
+        if not (fault := fault_in(result, values, noisy, kept, bool(steps.classes), run.is_part)):
             if faults:
                 run.notify(findings.gentler_notice(faults[0]))
             return result
@@ -73,7 +74,7 @@ def _set_aside(values: Array, steps: Steps, run: Run) -> tuple[Array, Flags]:
 
 def _as_planned(values: Array, steps: Steps, run: Run) -> Array:
     smoothing, stop = steps.smoothing.with_weights(steps.weights_at(run.strength)), run.stop
-    if steps.classes or np.isnan(values).all():
+    if steps.classes or has_empty_channel(values):
         return np.nan_to_num([fill_from_nearest(channel) for channel in values])
     if not any(smoothing.weights):
         return filled_in(values).copy()
@@ -81,9 +82,6 @@ def _as_planned(values: Array, steps: Steps, run: Run) -> Array:
     if steps.speckle is not None:
         noisy = to_logarithm(values, steps.speckle, run.strength, stop)
     result = smoothing.approximate(noisy, stop, run.report, refine=run.refine)
-    noise = steps.smoothing.noises[0]
-    if noise.sigma and noise.is_fine:
-        steps.smoothing.restore_peaks(noisy, result, stop)
     return result if steps.speckle is None else from_logarithm(result, values, steps.speckle)
 
 
@@ -114,6 +112,6 @@ def _finished(result: Array, values: Array, steps: Steps, run: Run) -> Array:
             if run.is_whole:
                 round_plane(after[plane] if run.is_part else before[plane], after[plane])
 
-    if any(steps.weights_at(run.strength)) and not np.isnan(values).all():
+    if any(steps.weights_at(run.strength)) and not has_empty_channel(values):
         for_each(finish, range(len(values)), run.stop, lambda fraction: None)
     return result

@@ -12,11 +12,13 @@ from tvgraver.denoising.light import balance_of
 MOST_LIGHT_LOST = 0.02
 
 
-def fault_in(result: Array, values: Array, kept: Flags, are_classes: bool, is_part: bool) -> str:
+def fault_in(
+    result: Array, values: Array, others: Array, kept: Flags, are_classes: bool, is_part: bool
+) -> str:
     """What is wrong with the result, as words that follow "it", or "" if nothing is.
 
-    `kept` marks the holes, marks and isolated points. A part of a picture exchanges light with the
-    rest, so it need not keep its own.
+    `kept` marks the holes, marks and isolated points, and `others` is `values` with NaN there. A
+    part of a picture exchanges light with the rest, so it need not keep its own.
     """
     if not np.isfinite(result).all():
         return "gave values that are not numbers"
@@ -24,7 +26,6 @@ def fault_in(result: Array, values: Array, kept: Flags, are_classes: bool, is_pa
         return "changed holes or marks"
     if are_classes and _has_new_colour(result, values):
         return "gave colours that the picture does not have"
-    others = np.where(kept, np.nan, values) if kept.any() else values
     for plane in () if is_part else np.ndindex(values.shape[:-2]):
         balance = balance_of(others[plane], result[plane])
         if abs(balance.lost) > MOST_LIGHT_LOST * balance.light + balance.precision:

@@ -13,13 +13,11 @@ from tvgraver.denoising.arrays.samples import filled_sample, known_sample, witho
 from tvgraver.denoising.content.classes import class_count
 from tvgraver.denoising.content.marks import Mark, find_marks, marked
 from tvgraver.denoising.noise.measure import Source
-from tvgraver.denoising.noise.recognition import recognise
+from tvgraver.denoising.noise.recognition import NO_OUTLIERS, recognise
 from tvgraver.denoising.noise.speckle import Speckle, to_logarithm
 from tvgraver.denoising.noise.spectrum import is_dithered
 from tvgraver.denoising.outliers.impulses import Impulses, find_impulses
 from tvgraver.denoising.outliers.points import (
-    CLEAR,
-    LIKELY,
     PointTest,
     are_worth_reporting,
     isolated_points,
@@ -65,16 +63,16 @@ class Steps:
 def _unsmoothed_steps(values: Array, grids: Floats, noise: str, capacity: Floats) -> Steps | None:
     """The steps for a picture of classes or a dithered one, or None if it is neither.
 
-    Such a picture is not smoothed, but its impulses are still replaced. `grids` is its sample.
+    Neither is smoothed, but impulses among classes are still replaced. `grids` is its sample.
     """
     classes, dithered = class_count(grids), is_dithered(grids.mean(axis=0))
-    if not classes and not (dithered and noise != "speckle"):
+    if not classes and not dithered:
         return None
     # The dots of dithering would pass for impulses.
-    impulses = _impulses_in(grids, "gaussian" if dithered and noise == "auto" else noise)
-    smoothing = no_smoothing(len(values), capacity)
-    replaces_points = noise == "impulse" and not any(impulses) and not dithered
-    test = point_test(grids, smoothing.noises, LIKELY, replaces_points)
+    noise = "gaussian" if dithered else noise
+    impulses, smoothing = _impulses_in(grids, noise), no_smoothing(len(values), capacity)
+    replaces_points = noise == "impulse" and not any(impulses)
+    test = point_test(grids, smoothing.noises, replaces_points)
     return Steps(
         classes=classes,
         is_dithered=dithered,
@@ -104,16 +102,14 @@ def choose_steps(
     grids = filled_sample(measured)
 
     source = _source(grids, dtype, is_colour, is_large, impulses)
-    is_smeared = dtype == np.uint8 and any(each and each.is_smeared for each in impulses)
+    is_smeared = any(each and each.is_smeared for each in impulses)
     found = recognise(measured, grids, noise, source, is_smeared, stop)
 
-    # Once the impulses are gone, most of what still stands out is the picture's own detail.
-    clearance = CLEAR if has_impulses else LIKELY
-    test = point_test(grids, found.noises, clearance, replaces_points and not has_impulses)
+    test = point_test(grids, found.noises, replaces_points)
     point_count, reports_points = 0, False
     # A camera's processing has spread every point over several pixels.
-    may_have_points = not has_impulses and not found.noises[0].processed
-    if found.speckle is None and (replaces_points or may_have_points):
+    may_have_points = replaces_points or not found.noises[0].processed
+    if may_have_points and not has_impulses and found.speckle is None:
         points = isolated_points(values, test)
         point_count, measured = int(points.sum()), without(measured, points)
         reports_points = not replaces_points and are_worth_reporting(values, points, test)
@@ -122,7 +118,6 @@ def choose_steps(
     if found.speckle is not None:
         sample = to_logarithm(sample, found.speckle, 1.0, stop)
     trial = try_smoothing(sample, found.noises, capacity, found.source, stop)
-    is_plain = found.speckle is None and found.noises[0].is_white and min(trial.fractions) == 1
     return Steps(
         marks=marks,
         impulses=impulses,
@@ -133,9 +128,9 @@ def choose_steps(
         speckle=found.speckle,
         smoothing=trial.smoothing,
         fractions=trial.fractions,
-        spread=float(np.ptp(np.nanquantile(sample, [0.01, 0.99])) or found.span),
+        spread=float(np.ptp(np.nanquantile(sample, NO_OUTLIERS))),
         mean=found.mean,
-        needs_floats=is_plain and is_harmed_by_rounding(*trial.luma, dtype),
+        needs_floats=found.speckle is None and is_harmed_by_rounding(*trial.luma, dtype),
     )
 
 
@@ -156,7 +151,7 @@ def _source(
     impulses: tuple[Impulses | None, ...],
 ) -> Source:
     is_bytes = dtype == np.uint8
-    grey_level = 1.0 if is_bytes else float(np.ptp(np.quantile(grids, [0.0002, 0.9998]))) / 255
+    grey_level = 1.0 if is_bytes else float(np.ptp(np.quantile(grids, NO_OUTLIERS))) / 255
     if any(each and each.is_salt_and_pepper for each in impulses):
         grey_level /= 10  # the other pixels may be exact, so doubtful noise is left in them
     return Source(

@@ -1,7 +1,6 @@
 """Choosing the blocks of a picture in which its noise is measured."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -16,16 +15,11 @@ MOST_UNEVENNESS = 2.5
 EXTREME_SPREAD = 1000  # times the usual block's: a hot pixel, or a mark for no data
 
 
-@dataclass(frozen=True)
-class Blocks:
-    values: Floats  # (channels, blocks, SIDE, SIDE)
-    clipped: Floats  # for each block, the share of its values at either end of the range
-
-
-def noisy_blocks(planes: Array) -> Blocks | None:
+def noisy_blocks(planes: Array) -> Floats | None:
     """Blocks that may hold noise and have no NaN, from (planes, rows, columns, channels).
 
-    There are none in a drawing, and None is returned if the picture has too few blocks to tell.
+    They have the shape (channels, blocks, SIDE, SIDE). There are none in a drawing, and None is
+    returned if the picture has too few blocks to tell.
     """
     values = _spread_blocks(planes)
     values = values[:, ~np.isnan(values).any(axis=(0, 2, 3))]
@@ -36,33 +30,24 @@ def noisy_blocks(planes: Array) -> Blocks | None:
     usual = np.median(spread[spread > 0]) if spread.any() else 0.0
     varying = (spread > 0) & (spread <= EXTREME_SPREAD * usual)
     values, spread = values[:, varying], spread[varying]
-    if not varying.any():
-        return Blocks(values, spread)
     across = (values[..., 1:] == values[..., :-1]).all(axis=0)
     down = (values[..., 1:, :] == values[..., :-1, :]).all(axis=0)
-    flat = _has_flat_square(across, down)
-    ruled = across.all(axis=2).any(axis=1) | down.all(axis=1).any(axis=1)
+    is_flat, has_edge = _has_flat_square(across, down), spread > spread.max(initial=0) / 8
     # JPEG flattens the calm parts of a photograph too, but not right beside an edge. Single
     # photons on black are flat between them, but stand alone.
-    drawn = (flat | ruled) & (spread > spread.max() / 8) & ~_has_lone_pixel(across, down)
-    usable = ~flat if (~flat).sum() >= LEAST_BLOCKS else ~drawn
-    if 2 * drawn.sum() > drawn.sum() + (usable & ~drawn).sum() or usable.sum() < LEAST_BLOCKS:
-        usable[:] = False
-    if usable.any():
-        usable &= ~_has_sharp_edge(values.mean(axis=0))
-        if usable.sum() < LEAST_BLOCKS:
-            return None
-    clipped = is_clipped(values, axis=(1, 2, 3)).mean(axis=(0, 2, 3))
-    unclipped = usable & (clipped < 0.05)
-    if unclipped.sum() > 0.6 * usable.sum():
-        usable = unclipped
-    return Blocks(values[:, usable], clipped[usable])
+    is_drawn = is_flat & has_edge & ~_has_lone_pixel(across, down)
+    if 2 * is_drawn.sum() >= len(is_drawn):
+        return values[:, :0]
+    is_left_out = is_flat if (~is_flat).sum() >= LEAST_BLOCKS else is_drawn
+    values = values[:, ~is_left_out & ~_has_sharp_edge(values.mean(axis=0))]
+    if values.shape[1] < LEAST_BLOCKS:
+        return None
+    is_unclipped = np.mean([is_clipped(channel) for channel in values], axis=(0, 2, 3)) < 0.05
+    return values[:, is_unclipped] if is_unclipped.mean() > 0.6 else values
 
 
-def is_clipped(values: Array, axis: tuple[int, ...] | None = None) -> Flags:
-    ends = (end(values, axis=axis, keepdims=True) for end in (np.nanmin, np.nanmax))
-    low, high = ends
-    return np.asarray(((values == low) | (values == high)) & (low < high))
+def is_clipped(grid: Array) -> Flags:
+    return np.asarray((grid == grid.min()) | (grid == grid.max()))
 
 
 def _spread_blocks(planes: Array) -> Floats:

@@ -12,11 +12,11 @@ import numpy as np
 from tvgraver._core.arrays import Floats
 from tvgraver.denoising.arrays.neighbours import box_mean, finest_detail, least_step, median_of_nine
 from tvgraver.denoising.noise.model import Gain, Noise, white_noise
-from tvgraver.denoising.outliers.impulses import is_periodic
+from tvgraver.denoising.outliers.evidence import is_periodic
 
 BINS, LEAST_IN_A_BIN = 8, 60
 LEAST_GAIN = 0.02  # even a black part of the frame may receive a photon
-LEAST_SPECKLE = 0.16  # standard deviation over mean
+LEAST_SPECKLE, MOST_SPECKLE = 0.16, 2  # standard deviation over mean. A single look gives 1.
 
 
 @dataclass(frozen=True)
@@ -74,23 +74,22 @@ def photon_counts(grids: list[Floats]) -> Noise | None:
     if mean == 0:
         return None
     power = white_noise(np.sqrt(step * mean)).power
-    gain = Gain(low, high, 0.0, 1 / mean, min(LEAST_GAIN * step / mean, 1))
+    gain = Gain(low, high, 0.0, 1 / mean, LEAST_GAIN * step / mean)
     return Noise(power, gain, photons=mean / step, is_counted=True)
 
 
-def single_photons(grid: Floats, calm: Noise) -> Noise | None:
+def single_photons(grid: Floats) -> Noise | None:
     """The noise, if it is mostly single photons that stand above a camera's read noise.
 
-    Blocks do not show how such noise follows brightness, and the calmest of them hold few photons.
-    So `calm`, which was measured there, is too even and often too small.
+    The calmest blocks hold few photons, so the noise that they show would be too even and too
+    small. It is measured in the whole picture instead.
     """
-    if min(grid.shape[-2:]) < 16 or not calm.sigma:
+    if min(grid.shape[-2:]) < 16:
         return None
     sigma, finer = (float(np.sqrt(np.mean(finest_detail(grid, k) ** 2))) for k in (1, 4))
     dark, high = np.quantile(grid, [0.4, 0.9999])
     mean = float(grid.mean())
-    is_dim = mean < dark + 0.4 * finer
-    if finer < 0.96 * sigma or not (is_dim or finer > 1.2 * calm.sigma):
+    if finer < 0.96 * sigma:
         return None
     if mean <= dark or grid.min() < dark - 2 * finer or (grid > dark + 2 * finer).mean() < 0.03:
         return None
@@ -121,4 +120,5 @@ def is_speckled(grid: Floats) -> bool:
     if not 1.7 < exponent < 2.4 or unevenness > 0.15:
         return False
     # Over a narrow range, photon noise above a camera's offset grows just as fast, but is weaker.
-    return bool(contrasts.min() > LEAST_SPECKLE)
+    # Amplified photons on black are stronger.
+    return bool(LEAST_SPECKLE < contrasts.min() < MOST_SPECKLE)

@@ -1,6 +1,6 @@
 """Measuring the noise in a group of channels."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from tvgraver.denoising.noise.model import Noise, measure_noise, noise_from_diff
 from tvgraver.denoising.noise.spectrum import Prior
 
 ROUNDING = 0.6  # in levels. Rounding alone gives 0.29, and the camera model doubles the variance.
-PHOTO_BLACK = 1 / 10  # of white, at most. A microscope's offset can be anything.
 FAINTEST = 1e-5  # of the range. Less is the rounding of a computed picture.
 MOST_PHOTO_GRAIN = 0.06  # of white
 
@@ -36,9 +35,9 @@ def noises_of(values: Array, sample: Floats, source: Source) -> tuple[Noise, ...
     if blocks is None:
         noises = [noise_from_differences(plane_of(sample, index)) for index in range(count)]
     else:
-        white = scale_top(blocks.values) * np.sqrt(count)
+        white = scale_top(blocks) * np.sqrt(count)
         if count > 1:
-            blocks = replace(blocks, values=np.einsum("pc,c...->p...", OPPONENT, blocks.values))
+            blocks = np.einsum("pc,c...->p...", OPPONENT, blocks)
         most_grain = MOST_PHOTO_GRAIN * white if source.is_photo else 0.0
         prior = Prior(
             white,
@@ -47,7 +46,7 @@ def noises_of(values: Array, sample: Floats, source: Source) -> tuple[Noise, ...
             source.is_from_camera,
             is_speckled=source.is_log,
         )
-        noises = measure_noise(blocks, prior, PHOTO_BLACK * white if source.is_photo else np.inf)
+        noises = measure_noise(blocks, prior)
     return (white_noise(0.0),) * count if _is_negligible(noises, source.is_whole) else tuple(noises)
 
 
@@ -61,8 +60,5 @@ def scale_top(values: Floats) -> float:
 
 
 def _is_negligible(noises: list[Noise], is_whole: bool) -> bool:
-    # The steps of a drawn gradient are strong in one band, and noise is never in one alone.
-    sigma = max(min(noise.sigma, np.sqrt(np.sort(noise.power)[-2])) for noise in noises)
-    spread = noises[0].gain.high - noises[0].gain.low
-    # With only a few counts in all, less than one is still noise.
-    return bool(sigma <= (min(ROUNDING, spread / 50) if is_whole else FAINTEST * spread))
+    span = noises[0].gain.high - noises[0].gain.low
+    return max(noise.sigma for noise in noises) <= (ROUNDING if is_whole else FAINTEST * span)

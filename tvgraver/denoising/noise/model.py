@@ -18,7 +18,7 @@ from tvgraver.denoising.arrays.neighbours import (
     median_of_nine,
     opposite_pairs,
 )
-from tvgraver.denoising.noise.blocks import Blocks
+from tvgraver.denoising.noise.blocks import is_clipped
 from tvgraver.denoising.noise.spectrum import BAND_MIDDLES, FREQUENCY, Prior, fit_spectrum, ramp
 from tvgraver.denoising.smoothing.wiener import SIDE
 
@@ -26,10 +26,9 @@ FINE = 7, 13, 17  # frequencies above which a picture has less and less power of
 BINS, LEAST_IN_A_BIN = 10, 8
 OVERSHOOT_PENALTY = 3  # texture only ever adds power, so the line belongs under the bins
 LEAST_FOR_A_SLOPE = 150  # blocks. They overlap, so these cover only about 50 × 50 pixels.
+PHOTO_BLACK = 1 / 10  # of white, at most. A microscope's offset can be anything.
 MOST_CLIPPED = 0.75
 MAD_TO_SIGMA = 1.4826
-CALMEST_TENTH = 0.35  # of the variance of white noise, as measured in windows of about 4 × 4 pixels
-RIPPLE_FACTOR = 1.1  # ripples come in bursts, which take more smoothing than even noise does
 
 
 @dataclass(frozen=True)
@@ -84,27 +83,27 @@ def white_noise(sigma: float, low: float = 0.0, high: float = 0.0) -> Noise:
     return Noise(np.full(len(BAND_MIDDLES), sigma**2), Gain(low, high))
 
 
-def measure_noise(blocks: Blocks, prior: Prior, black: float) -> list[Noise]:
-    """One for each channel of the blocks. The first is the brightness of them all.
-
-    `black` is the most that the first channel's black level can be.
-    """
-    if blocks.values.shape[1] == 0:
-        return [white_noise(0.0)] * len(blocks.values)
-    means = blocks.values.mean(axis=(2, 3))
-    details = blocks.values - means[..., None, None]
+def measure_noise(blocks: Floats, prior: Prior) -> list[Noise]:
+    """One for each channel of the blocks. The first is the brightness of them all."""
+    if blocks.shape[1] == 0:
+        return [white_noise(0.0)] * len(blocks)
+    means = blocks.mean(axis=(2, 3))
+    details = blocks - means[..., None, None]
     unit = float(np.median(np.ptp(details, axis=(2, 3)).max(axis=0)))
     if unit < 1e-150:  # its square would be zero
-        return [white_noise(0.0)] * len(blocks.values)
+        return [white_noise(0.0)] * len(blocks)
     # A clipped pixel has lost its noise, and the model is of those that have not.
-    details /= unit * np.sqrt(1 - blocks.clipped.clip(0, MOST_CLIPPED))[:, None, None]
+    clipped = is_clipped(blocks[0]).mean(axis=(1, 2), keepdims=True)
+    details /= unit * np.sqrt(1 - clipped.clip(0, MOST_CLIPPED))
     coefficients = scipy.fft.dctn(details.astype(np.float32), axes=(2, 3), norm="ortho")
-    fine = _fine_power(coefficients[0])
-    gain = _fit_gain(means[0], (fine + 1e-12) * unit**2, *_span(blocks.values[0]), black)
+    # The gain is fitted at the highest frequencies that hold noise.
+    fine = _power(coefficients[0], FINE[1] if _white_power(coefficients[0]) else FINE[0])
+    black = PHOTO_BLACK * prior.white if prior.most_grain else np.inf
+    gain = _fit_gain(means[0], (fine + 1e-12) * unit**2, *_span(blocks[0]), black)
     coefficients /= np.sqrt(gain.at(means[0]))[:, None, None].astype(np.float32)
     contrast = float(means[0].std())
     if len(coefficients) > 1:
-        prior = _with_colour_evidence(prior, coefficients)
+        prior = _with_colour_evidence(prior, coefficients, unit)
     first = fit_spectrum(coefficients[0], unit, prior, contrast)
     spectra = [
         first,
@@ -116,29 +115,32 @@ def measure_noise(blocks: Blocks, prior: Prior, black: float) -> list[Noise]:
     ]
 
 
-def _with_colour_evidence(prior: Prior, coefficients: Array) -> Prior:
+def _with_colour_evidence(prior: Prior, coefficients: Array, unit: float) -> Prior:
     """Compare the chroma with the luma, which is the first channel."""
-    squares, is_coarse = coefficients**2, (FREQUENCY > 1.5) & (FREQUENCY < 3.5)
-    fine = np.median(squares[:, :, FINE[0] <= FREQUENCY].mean(axis=2), axis=1)
-    coarse = np.quantile(squares[:, :, is_coarse].mean(axis=2), 0.2, axis=1)
-    # A camera smooths the chroma, and a scene has little fine chroma of its own.
-    if all(0.3 * fine[0] < each < 1.5 * fine[0] for each in fine[1:]):
-        return replace(prior, is_from_camera=False)
+    fine = np.median(_power(coefficients, FINE[0]), axis=1)
+    # A camera smooths the chroma, so white noise there shows that no camera has processed it.
+    is_white = all(_white_power(each) > (prior.grey_level / unit) ** 2 for each in coefficients[1:])
+    coarse = np.quantile(_power(coefficients, 1.5, 3.5), 0.2, axis=1)
     return replace(
         prior,
+        is_from_camera=prior.is_from_camera and not is_white,
         has_smooth_chroma=bool(fine[1] < 0.3 * fine[0]),
         has_colour_blotches=bool(coarse[1] > 0.1 * coarse[0]),
     )
 
 
-def _fine_power(coefficients: Array) -> Floats:
-    """Each block's mean power at the highest frequencies that hold noise."""
-    fine, finer, finest = (
-        (coefficients[:, least <= FREQUENCY] ** 2).mean(axis=1).astype(np.float64) for least in FINE
-    )
+def _white_power(coefficients: Array) -> float:
+    """The power of the calmest blocks at the highest frequencies, or 0 if it still falls there."""
+    fine, finer, finest = (_power(coefficients, least) for least in FINE)
     calm = fine <= np.quantile(fine, 0.2)
-    is_white = finer[calm].mean() < 1.3 * finest[calm].mean()
-    return np.asarray(finer if is_white else fine)
+    return float(finest[calm].mean()) if finer[calm].mean() < 1.3 * finest[calm].mean() else 0.0
+
+
+def _power(coefficients: Array, least: float, most: float = np.inf) -> Floats:
+    """Each block's mean power between these frequencies."""
+    is_inside = (least <= FREQUENCY) & (most > FREQUENCY)
+    shares = (is_inside / is_inside.sum()).astype(np.float32)
+    return np.asarray(np.einsum("...ij,...ij,ij", coefficients, coefficients, shares), np.float64)
 
 
 def _span(values: Floats) -> tuple[float, float]:
@@ -152,7 +154,7 @@ def _span(values: Floats) -> tuple[float, float]:
 def _fit_gain(brightness: Floats, power: Floats, low: float, high: float, black: float) -> Gain:
     """Of the lines through one or two bins of brightness, the one that best fits below them all.
 
-    Photon noise is zero only at black, so a line that reaches zero above black is ruled out.
+    Photon noise is zero only at black, so a line that reaches zero above `black` is ruled out.
     """
     x, y, count = _calm_bins(brightness, power)
     first, second = np.triu_indices(len(x))
@@ -163,8 +165,8 @@ def _fit_gain(brightness: Floats, power: Floats, low: float, high: float, black:
     lines = np.maximum(y[first, None] + slopes[:, None] * (x - x[first, None]), y.min())
     above = np.log(y / lines)
     misfit = np.maximum(above, -OVERSHOOT_PENALTY * above) @ count
-    possible = y[first] + slopes * (min(black, x[0]) - x[first]) >= 0
-    best = np.argmin(np.where(possible, misfit, np.inf))
+    is_possible = y[first] + slopes * (min(black, x[0]) - x[first]) >= 0
+    best = np.argmin(np.where(is_possible, misfit, np.inf))
     line = np.array([y[first[best]] + slopes[best] * (low - x[first[best]]), slopes[best], y.min()])
     mean = Gain(low, high, *line).at(brightness).mean()
     return Gain(low, high, *(line / mean).tolist())
@@ -193,22 +195,17 @@ def noise_from_differences(grid: Floats) -> Noise:
     if max(grid.shape[-2:]) < 5:
         return white_noise(0.0)
     sigma, finer = (_robust_size(finest_detail(grid, order)) for order in (2, 4))
-    # Between many holes, there may be too few whole neighbourhoods to measure.
-    if not sigma or 10 * np.isfinite(finest_detail(grid)).sum() < np.isfinite(grid).sum():
+    if not sigma:
         return white_noise(0.0)
     low, high = np.nanquantile(grid, [0.1, 0.9])
     reach = high - low + SIDE * sigma
     noise = white_noise(sigma, low - reach, high + reach)
     certainty = ramp((finer or sigma) / sigma, 0.7, 0.9)
     if not is_line(grid) and grid.shape[-1] > 2:
-        # A thumbnail is detailed down to its pixels. Unlike noise, that detail is weaker in some
-        # places, and is smaller than the steps between neighbours.
-        squares = np.nan_to_num(finest_detail(grid) / sigma, nan=1) ** 2
-        calmest = np.quantile(box_mean(squares, 2), 0.1)
+        # A thumbnail is detailed down to its pixels. Unlike noise, that detail is smaller than the
+        # steps between neighbours.
         steps = np.mean([_robust_size(np.diff(grid, axis=axis)) for axis in (-2, -1)]) / 2**0.5
-        certainty = min(
-            certainty, calmest / CALMEST_TENTH, ramp(sigma / (steps or sigma), 0.6, 0.9)
-        )
+        certainty = min(certainty, ramp(sigma / (steps or sigma), 0.6, 0.9))
     return replace(noise, certainty=float(certainty))
 
 
@@ -223,10 +220,9 @@ def ripples_in(grid: Floats, most: float) -> Noise:
     is_smooth, ripples = slope <= np.median(slope), grid - smooth
     # Near black and white, the ripples have been clipped or flattened.
     is_live = np.minimum(smooth - grid.min(), grid.max() - smooth) > np.ptp(grid) / 20
-    is_live &= box_mean(slope, 3) <= max(np.median(slope), np.ptp(grid) / 50)
     if is_live.sum() >= 200 and (is_live & is_smooth).sum() < is_smooth.sum() / 2:
         is_smooth = is_live
-    sigma = min(RIPPLE_FACTOR * float(ripples[is_smooth].std()), most)
+    sigma = min(float(ripples[is_smooth].std()), most)
     return white_noise(sigma, float(grid.min()), float(grid.max()))
 
 

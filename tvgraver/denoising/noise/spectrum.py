@@ -35,7 +35,6 @@ MIDDLE, HIGH = slice(1, 5), slice(6, 8)  # of the bands
 WIDTHS = (3, 3.7, 4.5, 5.5, 6.5, 8, 10, 12)
 FRACTAL_EXPONENTS = np.arange(1, 3.6, 0.25)
 CALM_SHARE = 0.2
-SPECKLE_FACTOR = 1.15
 CALM_KURTOSIS = 2.92  # of Gaussian noise, in blocks that were chosen for being calm
 # A camera smooths the calm parts most, so the rest has about twice the variance that they show.
 # It also leaves blotches, which the fit counts as picture.
@@ -98,24 +97,16 @@ def fit_spectrum(
     if prior.is_speckled and calm[5] > 1.5 * calm[-1] and fit.steepness < 1.7:
         # Radar samples its speckle finely, so neighbours share it. Its logarithm is far from
         # Gaussian, and the calmest blocks understate it.
-        return Spectrum(
-            SPECKLE_FACTOR * calm.clip(0, calm[1]),
-            processed=0,
-            certainty=1,
-            trust=1,
-            has_grain=True,
-        )
-    gaussian, floorless = _evidence_of_grain(fit)
+        return Spectrum(calm.clip(0, calm[1]), processed=0, certainty=1, trust=1, has_grain=True)
+    # With no floor, the spectrum still falls at its end. A camera does that to weak noise only.
+    blurred = ramp(calm[HIGH].mean() / calm[-1], 1.5, 2.2) * ramp(fit.strength, 0.06, 0.045)
+    processed = blurred * prior.is_from_camera
+    if not prior.has_colour_blotches:
+        processed *= 1 - 0.7 * ramp(fit.strength, 0.023, 0.03)
     if luma is not None:
         processed = luma.processed
-    elif prior.is_from_camera:
-        processed = floorless * ramp(fit.strength, 0.06, 0.045)
-        if not prior.has_colour_blotches:
-            processed *= 1 - 0.7 * ramp(fit.strength, 0.023, 0.03)
-    else:
-        processed = 0.0
     blotches = BLOTCH_SHARE * fit.picture.clip(0, calm[2 if luma is None else 0])
-    power = floor + max(gaussian, floorless) * fit.grain + processed * blotches
+    power = floor + max(ramp(fit.excess, 0.4, 0.15), blurred) * fit.grain + processed * blotches
     power = power * HIDDEN_NOISE**processed
     if luma is None:
         trust = _trust_in_grain(fit, np.sqrt(_variance(power - floor)), processed, contrast, prior)
@@ -135,12 +126,9 @@ def fit_spectrum(
     if prior.has_smooth_chroma and not processed:
         # A sensor's white noise is in the chroma too, so a faint floor in luma alone may be detail.
         floor_chance *= ramp(np.sqrt(_variance(floor)) / prior.grey_level, 3, 4)
-        trust *= floor_chance
     certain = max(floor_chance, trust) * floor + trust * (power - floor)
     certainty = _variance(certain) / (_variance(power) or 1)
-    return Spectrum(
-        power, processed if has_grain else 0.0, certainty, trust, bool(has_grain), leaves_grain
-    )
+    return Spectrum(power, processed, certainty, trust, bool(has_grain), leaves_grain)
 
 
 def _fit(coefficients: Array, unit: float, white: float) -> _Fit:
@@ -152,25 +140,14 @@ def _fit(coefficients: Array, unit: float, white: float) -> _Fit:
     fractals = (_mixture(calm, _WAVES**-exponent) for exponent in FRACTAL_EXPONENTS)
     (other_floor, _), other_misfit = min(fractals, key=lambda fit: fit[1])
     fractal = ramp(other_misfit / (misfit or 1), 1.2, 0.7)
-    left = min(_variance(other_floor) / (_variance(floor) or 1), 1)
+    left = _variance(other_floor) / (_variance(floor) or 1)
     # Where the power law explains most of the floor, the rest is within the error of the fit.
-    sure_floor = 1 - fractal * (1 - left * ramp(left, 0.2, 0.5))
+    sure_floor = 1 - fractal * (1 - ramp(left, 0.25, 0.9))
     # The floor is Gaussian, and dilutes the excess kurtosis of the rest by its share squared.
     above_floor = max(1 - floor[MIDDLE].sum() / calm[MIDDLE].sum(), 0.2)
     excess = (_kurtosis(coefficients, activity) - CALM_KURTOSIS) / above_floor**2
     strength = np.sqrt((floor + grain)[2:5].mean()) / white
     return _Fit(calm, floor, grain, picture, excess, strength, fractal, sure_floor)
-
-
-def _evidence_of_grain(fit: _Fit) -> tuple[float, float]:
-    """From 0 to 1: that the grain is Gaussian, and that the spectrum has no floor."""
-    calm, share = fit.calm, fit.grain[MIDDLE].sum() / fit.calm[MIDDLE].sum()
-    gaussian = ramp(fit.excess, 0.4, 0.15) * ramp(share, 0.2, 0.4)
-    # With no floor, the spectrum still falls at its end.
-    floorless = ramp(calm[HIGH].mean() / calm[-1], 1.5, 2.2)
-    # A camera's smoothing and JPEG distort weak noise only, so strong grain must be Gaussian.
-    floorless *= max(gaussian, ramp(fit.strength, 0.07, 0.045))
-    return gaussian, floorless
 
 
 def _trust_in_grain(
@@ -186,17 +163,14 @@ def _trust_in_grain(
     # Clipping and JPEG make the grain of a photograph less Gaussian.
     trust = max(gaussian_chance, flat_chance) if prior.most_grain else gaussian_chance
     trust *= 1 - fit.fractal
-    if prior.is_from_camera:
-        camera_chance = ramp(fit.excess, 2.1, 1.7) * ramp(fit.excess * fit.strength, 0.03, 0.022)
-        camera_chance *= ramp(fit.steepness * fit.strength, 0.072, 0.062)
-        # Faint stars make a night sky far from Gaussian, but no texture is this flat.
-        camera_chance = max(camera_chance, ramp(fit.steepness, 1.25, 1.15))
-        trust = max(trust, camera_chance * ramp(processed, 0.1, 0.25))
-    if sigma > prior.most_grain:
-        trust *= ramp(sigma / (contrast or 1e-300), 0.7, 0.5)
-    if not prior.is_from_camera:
-        # With no picture under it, grain cannot be told from a texture that fills the frame.
-        trust *= ramp(sigma / (contrast or 1e-300), 3, 2)
+    camera_chance = ramp(fit.excess, 2.1, 1.7) * ramp(fit.excess * fit.strength, 0.03, 0.022)
+    camera_chance *= ramp(fit.steepness * fit.strength, 0.072, 0.062)
+    # Faint stars make a night sky far from Gaussian, but no texture is this flat.
+    camera_chance = max(camera_chance, ramp(fit.steepness, 1.25, 1.15))
+    trust = max(trust, camera_chance * ramp(processed, 0.1, 0.25))
+    # With no picture under it, grain cannot be told from a texture that fills the frame.
+    limits = (0.7, 0.5) if sigma > prior.most_grain else (3, 2)
+    trust *= ramp(sigma / (contrast or 1e-300), *limits)
     return ramp(trust, 0.3, 0.7)
 
 
@@ -208,14 +182,14 @@ def is_dithered(grid: Floats) -> bool:
     blocks = grid[..., : rows * SIDE, : columns * SIDE].reshape(-1, SIDE, columns, SIDE)
     squares = scipy.fft.dctn(blocks.swapaxes(1, 2), axes=(2, 3), norm="ortho") ** 2
     power = _band_means(squares.reshape(-1, SIDE**2))
-    power = power[power[:, -1] > 1e-6 * np.median(power[:, -1])]
-    if len(power) < 4:
+    power = power[power[:, -1] > 1e-6 * power[:, -1].max()]  # a plain background tells nothing
+    if not len(power):
         return False
     # Where the tone is near a level, dithering leaves scattered dots, which look like noise. So a
     # few clear blocks are enough, unless they are far stronger than the rest, as a mesh would be.
     fine = power[:, 5:].mean(axis=1)
     is_clear = (fine > 3 * power[:, 1:4].mean(axis=1)) & (fine < 8 * np.median(fine))
-    return bool(is_clear.sum() >= max(0.035 * len(power), 5))
+    return bool(is_clear.sum() >= 0.035 * len(power) + 1)
 
 
 def _variance(power: Floats) -> float:

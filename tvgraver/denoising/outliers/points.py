@@ -4,7 +4,7 @@ Such a pixel may be a hot or dead pixel of the sensor, or a point source, a phot
 One picture cannot say which, so the points are kept unless the user asks to replace them.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -33,38 +33,34 @@ class PointTest:
     sigma: float  # of the noise in one channel
     gain: Gain
     least_height: float  # even where there is no noise
-    clearance: float
     stuck_at: tuple[float, ...]  # the ends of the range, if the user expects faulty pixels
 
 
-def point_test(
-    sample: Floats,
-    noises: tuple[Noise, ...],
-    clearance: float,
-    are_expected: bool,
-) -> PointTest:
+def point_test(sample: Floats, noises: tuple[Noise, ...], are_expected: bool) -> PointTest:
     sigma = float(np.sqrt(np.mean([noise.sigma**2 for noise in noises])))
     contrast = float(np.ptp(np.quantile(sample, [0.005, 0.995])))
     least = max(LEAST_HEIGHT * least_step(sample), 0 if sigma else contrast / 16)
     stuck_at = (float(sample.min()), float(sample.max())) if are_expected else ()
-    return PointTest(sigma, noises[0].gain, least, clearance, stuck_at)
+    return PointTest(sigma, noises[0].gain, least, stuck_at)
 
 
-def isolated_points(values: Array, test: PointTest, among: Flags | None = None) -> Flags:
+def isolated_points(
+    values: Array, test: PointTest, clearance: float = LIKELY, among: Flags | None = None
+) -> Flags:
     """The pixels that are an isolated point in any of the channels."""
     found = np.zeros(values.shape[1:], np.bool_)
     least = max(LEAST_HEIGHT * test.sigma * test.gain.least**0.5, test.least_height)
     for channel in values if max(values.shape[-2:]) >= 5 else ():
         places = _standing_out(channel, 0.7 * least) if among is None else np.nonzero(among)
         # The gain follows the luma, which for three equal channels is √3 times each.
-        is_point = _are_points(_around(channel, places), test, len(values) ** 0.5)
+        is_point = _are_points(_around(channel, places), test, clearance, len(values) ** 0.5)
         found[tuple(index[is_point] for index in places)] = True
     return found
 
 
 def are_worth_reporting(values: Array, points: Flags, test: PointTest) -> bool:
     """Most pictures have a few specks, so the user is told only if some point is a clear one."""
-    clear = isolated_points(values, replace(test, clearance=CLEAR), points)
+    clear = isolated_points(values, test, CLEAR, points)
     # At the picture's border, the tip of any shape looks like a point.
     return bool((clear[..., 1:-1] if is_line(values) else clear[..., 1:-1, 1:-1]).any())
 
@@ -100,7 +96,7 @@ def _mirrored(index: Array, length: int) -> Array:
     return np.asarray(length - 1 - np.abs(length - 1 - np.abs(index))).clip(0)
 
 
-def _are_points(around: Floats, test: PointTest, luma_factor: float) -> Flags:
+def _are_points(around: Floats, test: PointTest, clearance: float, luma_factor: float) -> Flags:
     value = around[:, 12]
     # A missing neighbour takes the value of a typical one.
     around = np.where(np.isnan(around), np.nanmedian(around, axis=1, keepdims=True), around)
@@ -120,6 +116,5 @@ def _are_points(around: Floats, test: PointTest, luma_factor: float) -> Flags:
         # neighbour counts, and the noise is no excuse.
         shoulder = np.where(is_stuck, shoulder, rise[:, _BESIDE].mean(axis=1) - diagonal)
     is_high = height > np.maximum(LEAST_HEIGHT * sigma, test.least_height)
-    clearance = np.where(is_stuck, STUCK, test.clearance)
-    is_alone = height - near[:, -2] > clearance * roughness
+    is_alone = height - near[:, -2] > np.where(is_stuck, STUCK, clearance) * roughness
     return np.asarray(is_high & is_alone & (shoulder < MOST_SHOULDER * height))

@@ -6,7 +6,7 @@ value and from how well its neighbours predict it. The pixel moves that far towa
 
 import numpy as np
 
-from tvgraver._core.arrays import Array, Flags
+from tvgraver._core.arrays import Array
 from tvgraver._core.stopping import Stop
 from tvgraver._core.threads import for_each
 from tvgraver.denoising.arrays.neighbours import box_mean, is_line, median_of_nine, opposite_pairs
@@ -48,9 +48,6 @@ def without_impulses(
 def _repaired(values: Array, impulses: Impulses, strength: float) -> Array:
     """A new array. `strength` multiplies the odds that a pixel is an impulse."""
     low, high, contrast = impulses.low, impulses.high, impulses.contrast
-    # Between the ends, the rate and the likelihood are both densities. At the ends, where values
-    # are clipped, they are both probabilities.
-    at_end = (values == low) | (values == high)
     between = impulses.between
     if impulses.is_smeared:
         # The weaker of these were below the threshold at which the rates were counted.
@@ -60,23 +57,22 @@ def _repaired(values: Array, impulses: Impulses, strength: float) -> Array:
     for end, share, is_used in zip((low, high), impulses.at_ends, impulses.in_picture, strict=True):
         # If the picture itself never reaches that value, every such pixel is an impulse.
         rate[values == end] = share * (4 if is_used else 1000)
-    rate *= strength / max(1 - impulses.share, 0.1)
+    rate *= strength
     noisy = ((values - impulses.centre) / contrast).clip(-1e6, 1e6).astype(np.float32)
     clean = _first_guess(noisy, rate, impulses.share)
     # With salt and pepper few pixels can be impulses, and it is much faster to look only at those.
     possible = np.flatnonzero(rate > LEAST_DENSITY)
     places: Places = possible if len(possible) < noisy.size / 2 else slice(None)
-    own, rate, at_end = noisy.ravel()[places], rate.ravel()[places], at_end.ravel()[places]
+    own, rate = noisy.ravel()[places], rate.ravel()[places]
     for _ in range(ROUNDS):
-        predicted, likelihood = _predict(own, clean, places, at_end)
+        predicted, likelihood = _predict(own, clean, places)
         chance = rate / (rate + likelihood)
         clean = noisy.copy()
         clean.ravel()[places] = np.where(chance > 0.98, predicted, own + chance * (predicted - own))
     result = values.copy()
     replaced = clean.ravel()[places] * values.dtype.type(contrast) + impulses.centre
     result.ravel()[places] = np.where(chance > 0.05, replaced, result.ravel()[places])
-    if any(impulses.in_picture):
-        _keep_black_and_white(result, values, impulses)
+    _keep_black_and_white(result, values, impulses)
     return result
 
 
@@ -110,7 +106,7 @@ def _first_guess(noisy: Array, rate: Array, share: float) -> Array:
     return np.where(is_kept, noisy, median)
 
 
-def _predict(own: Array, clean: Array, places: Places, at_end: Flags) -> tuple[Array, Array]:
+def _predict(own: Array, clean: Array, places: Places) -> tuple[Array, Array]:
     """The values at `places` as their neighbours predict them, and the likelihood of `own`.
 
     Each opposite pair of neighbours predicts its mean. A prediction counts for more the better it
@@ -123,7 +119,7 @@ def _predict(own: Array, clean: Array, places: Places, at_end: Flags) -> tuple[A
         # This combination is exact on a smooth peak.
         middles.append(middles[0] + middles[1] - (middles[2] + middles[3]) * 0.5)
         gaps.append((gaps[0] + gaps[1]) * 0.2)
-    total, predicted, density, tail = np.zeros((4, len(own)), np.float32)
+    total, predicted, density = np.zeros((3, len(own)), np.float32)
     for middle, gap in zip(middles, gaps, strict=True):
         nearby_error = box_mean(np.abs(clean - middle), 2).ravel()[places]
         precision = 1 / (0.4 * nearby_error + 0.1 * gap + LEAST_SCALE)
@@ -131,9 +127,7 @@ def _predict(own: Array, clean: Array, places: Places, at_end: Flags) -> tuple[A
         error = np.abs(own - guess) * precision
         # Student's t with two degrees of freedom, with a density that is thinned far out.
         spread = 2 + error * error
-        root = np.sqrt(spread)
         total += weight
         predicted += weight * guess
-        density += weight * precision / (spread * root) / (0.9 + 0.05 * spread)
-        tail += weight / (spread + root * error)
-    return predicted / total, np.where(at_end, tail, density) / total + np.float32(1e-30)
+        density += weight * precision / (spread * np.sqrt(spread)) / (0.9 + 0.05 * spread)
+    return predicted / total, density / total + np.float32(1e-30)

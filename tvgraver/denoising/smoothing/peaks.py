@@ -23,13 +23,12 @@ class Size(NamedTuple):
     least_height: float  # in standard deviations of the blurred noise
 
 
-BROAD, WIDE, NARROW = Size(2, 6, 15.0), Size(4, 5, 6.0), Size(1, 2, 3.2)
-CORE_SHARE = 0.85  # of what is still missing at the very top of a narrow spot
+WIDE, NARROW = Size(4, 5, 6.0), Size(1, 2, 3.2)
 EVEN_NOISE = 0.7  # the darkest parts have at least this share of the mean variance
 
 
-def gain_at_spots(noisy: Array, noise: Noise) -> Array:
-    """The multiple of the noise's variance that a spot at each pixel must stand clear of.
+def sigma_at_spots(noisy: Array, noise: Noise) -> Array:
+    """The standard deviation of the noise that a spot at each pixel must stand clear of.
 
     Among few photons it is taken at the spot's own brightness, since a chance cluster of them is a
     spot too. Even noise has no such clusters, so there it is taken from the spot's surroundings.
@@ -38,18 +37,17 @@ def gain_at_spots(noisy: Array, noise: Noise) -> Array:
     if noise.gain.slope > 0 and noise.gain.least > EVEN_NOISE and not noise.photons:
         around = itertools.chain(*opposite_pairs(brightness, 3)[:2])
         brightness = np.minimum(brightness, functools.reduce(np.maximum, around))
-    return noise.gain.at(brightness)
+    return np.asarray(noise.sigma * np.sqrt(noise.gain.at(brightness)))
 
 
 def restore_peaks(noisy: Array, smooth: Array, sigma: Array) -> None:
     """Change `smooth` in place. `sigma` is the noise's standard deviation at each pixel."""
     if min(noisy.shape[-2:]) <= 2 * WIDE.reach:
         return
-    _restore_broad(noisy, smooth, sigma)
     _restore(noisy, smooth, sigma, WIDE)
     peaks = _restore(noisy, smooth, sigma, NARROW)
     core = (3 * box_mean(peaks.astype(np.float32))).clip(peaks, 1)
-    smooth += CORE_SHARE * core * (noisy - smooth)
+    smooth += core * (noisy - smooth)
 
 
 def _restore(noisy: Array, smooth: Array, sigma: Array, size: Size) -> Array:
@@ -59,20 +57,6 @@ def _restore(noisy: Array, smooth: Array, sigma: Array, size: Size) -> Array:
         area = box_mean(_disc_around(peaks, size.reach + 1).astype(np.float32))
         smooth += area * box_mean(noisy - smooth, size.passes)
     return peaks
-
-
-def _restore_broad(noisy: Array, smooth: Array, sigma: Array) -> None:
-    """The largest spots are restored at half the resolution, which is faster."""
-    rows, columns = (side // 2 * 2 for side in noisy.shape[-2:])
-
-    def halved(grid: Array) -> Array:
-        tall = grid[..., 0:rows:2, :columns] + grid[..., 1:rows:2, :columns]
-        return np.asarray((tall[..., ::2] + tall[..., 1::2]) / 4)
-
-    before = halved(smooth)
-    after = before.copy()
-    _restore(halved(noisy), after, halved(sigma) / 2, BROAD)
-    smooth[..., :rows, :columns] += box_mean((after - before).repeat(2, -1).repeat(2, -2))
 
 
 def _peaks(noisy: Array, sigma: Array, size: Size) -> Array:

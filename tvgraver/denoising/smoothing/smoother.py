@@ -19,9 +19,7 @@ from tvgraver.denoising.arrays.tiles import HALO, Tile, tiles_of
 from tvgraver.denoising.exact.channel import solve_plane
 from tvgraver.denoising.noise.model import Noise, white_noise
 from tvgraver.denoising.progress import Report, part_of
-from tvgraver.denoising.smoothing.peaks import gain_at_spots, restore_peaks
 from tvgraver.denoising.smoothing.refine import (
-    LEAST_PILOT_SHARE,
     LEAST_SIDE,
     smooth_in_place,
     step_factor,
@@ -89,8 +87,8 @@ class Smoothing:
                 planes, self.weights, self.noises, self.pilot_shares, strict=True
             ):
                 if weight > 0:
-                    chosen = share if refine else None
-                    smooth_in_place(plane, weight, capacity, noise, gain, chosen, stop)
+                    chosen, is_luma = share if refine else None, plane is planes[0]
+                    smooth_in_place(plane, weight, capacity, noise, gain, chosen, is_luma, stop)
             planes = [plane[(..., *tile.own)] for plane in planes]
             for index in range(len(values)):
                 result[(index, ..., *tile.inner)] = channel_of(planes, index)
@@ -111,30 +109,10 @@ class Smoothing:
                 result[index] = channel_of(planes, index)
         return result
 
-    def restore_peaks(self, values: Array, result: Array, stop: Stop) -> None:
-        """Give the stars and beads in `result` their brightness back, in place."""
-        noise, luma = self.noises[0], plane_of(result, 0, result.dtype)
-        unit, black = noise.sigma, float(noise.gain.low)
-        coarseness = max(float(noise.power[:4].mean()) / noise.sigma**2, 1)
-
-        def work(tile: Tile) -> None:
-            outer = (..., *tile.outer)
-            noisy, smooth = plane_of(values[outer], 0, values.dtype), luma[outer]
-            np.copyto(noisy, smooth, where=np.isnan(noisy))
-            sigma = np.sqrt(coarseness * gain_at_spots(noisy, noise))
-            start = (smooth - black).clip(-1e6 * unit, 1e6 * unit) / unit
-            removed = (noisy - smooth).clip(-1e3 * unit, 1e3 * unit) / unit
-            restored = start.astype(np.float32)
-            restore_peaks(restored + removed.astype(np.float32, copy=False), restored, sigma)
-            added = restored[(..., *tile.own)] - start[(..., *tile.own)].astype(np.float32)
-            result[(..., *tile.inner)] += added.astype(result.dtype) * (unit / len(values) ** 0.5)
-
-        for_each(work, tiles_of(values.shape, 3 * HALO // 2), stop, lambda fraction: None)
-
 
 def no_smoothing(channels: int, capacity: Floats) -> Smoothing:
     noises = (white_noise(0.0),) * channels
-    return Smoothing((0.0,) * channels, capacity, noises, (LEAST_PILOT_SHARE,) * channels)
+    return Smoothing((0.0,) * channels, capacity, noises, (0.0,) * channels)
 
 
 def _noise_for(weight: float, automatic: float, measured: Noise) -> Noise:

@@ -9,9 +9,8 @@ from tvgraver._core import compiled
 from tvgraver._core.arrays import Floats
 from tvgraver._core.stopping import Stop
 from tvgraver.denoising.arrays.planes import fill_from_nearest, plane_of
-from tvgraver.denoising.noise.blocks import is_clipped
 from tvgraver.denoising.noise.doubt import safe_fraction
-from tvgraver.denoising.noise.measure import MOST_PHOTO_GRAIN, Source, scale_top
+from tvgraver.denoising.noise.measure import Source
 from tvgraver.denoising.noise.model import Noise
 from tvgraver.denoising.smoothing.smoother import CHROMA_FACTOR, Smoothing, no_smoothing
 from tvgraver.denoising.smoothing.weights import RiskEstimator
@@ -44,19 +43,12 @@ def try_smoothing(
         # The probe is far smaller than one photon, which makes the chosen weight too high.
         factor = (photons / (photons + 0.9)) ** 0.22
         weights = tuple(factor * weight for weight in weights)
-        noises = tuple(noise.scaled(factor) for noise in noises)
-        for estimator, noise in zip(estimators, noises, strict=True):
-            estimator.noise = noise
     shares, trials = zip(
         *(each.try_out(weight, capacity) for each, weight in zip(estimators, weights, strict=True)),
         strict=True,
     )
-    most_grain = 0.0
-    if source.is_photo:
-        most_grain = MOST_PHOTO_GRAIN * scale_top(np.nan_to_num(sample)[:, None])
     plain, refined = (
-        safe_fraction(results, noises, source.grey_level, most_grain)
-        for results in zip(*trials, strict=True)
+        safe_fraction(results, noises, source.grey_level) for results in zip(*trials, strict=True)
     )
     luma, middle = trials[0][1], np.nanmedian(plane_of(sample, 0))
     before, after = ((each + middle) / count**0.5 for each in (luma.noisy, luma.smooth))
@@ -66,13 +58,12 @@ def try_smoothing(
 def _estimators(sample: Floats, noises: tuple[Noise, ...], stop: Stop) -> list[RiskEstimator]:
     grids = [fill_from_nearest(plane_of(sample, index)) for index in range(len(noises))]
     line = noises[0].gain
-    # Cells that are missing, clipped or extreme carry no noise.
-    clipped = is_clipped(sample, axis=tuple(range(1, sample.ndim))) | np.isnan(sample)
-    gain = line.at(grids[0]) * (1 if noises[0].photons else 1 - clipped.mean(axis=0))
-    reach = 4 * (line.high - line.low)
+    # Cells that are missing or extreme carry no noise.
     is_known, estimators = ~np.isnan(sample[0]), []
+    gain = line.at(grids[0]) * is_known
+    reach = 4 * (line.high - line.low)
     for grid, noise in zip(grids, noises, strict=True):
-        middle = (line.low + line.high) / 2 if grid is grids[0] else np.median(grid)
+        middle = np.median(grid)
         limited = grid.clip(middle - reach, middle + reach)
         estimators.append(RiskEstimator(limited, is_known, noise, gain * (limited == grid), stop))
     return estimators

@@ -19,7 +19,6 @@ from tvgraver.denoising.exact.dual import roughly_smoothed
 from tvgraver.denoising.noise.doubt import TrialResult
 from tvgraver.denoising.noise.model import Noise
 from tvgraver.denoising.smoothing.refine import (
-    LEAST_PILOT_SHARE,
     LEAST_SIDE,
     PLAIN_STEPS,
     pilot_and_filtered,
@@ -29,7 +28,7 @@ from tvgraver.denoising.smoothing.wiener import SIDE
 
 TRIED = 0.1 * 1.5 ** np.arange(13)  # in units of the noise's standard deviation
 FIRST_TRIED, PROBE = 5, 0.3
-SHRINK = 0.92  # the probe adds noise of its own, which makes the chosen weight too high
+CAMERA_SHARE = 0.15  # the pilot and the filter err in different places, so a mixture is better
 DEPTH_FACTORS = (1.0, 0.4, 0.12, 0.01)
 Result = TypeVar("Result")
 
@@ -61,7 +60,7 @@ class RiskEstimator:
             return _mean(self.is_known * (result - self.noisy) ** 2 + 2 * self.probe * passed)
 
         weight, least = _least_along(TRIED, risk)
-        return SHRINK * self.sigma * weight, least
+        return self.sigma * weight, least
 
     def best_weight_and_capacity(self, capacity: Floats) -> tuple[float, Floats]:
         """In a volume, the weight from plane to plane is lowered for as long as that helps."""
@@ -78,7 +77,7 @@ class RiskEstimator:
         """The pilot's best share when refining, and the results without and with refining."""
         plain = self._result(*self._smoothed(weight / self.sigma, capacity))
         if min(self.gain.shape[-2:]) < LEAST_SIDE:
-            return LEAST_PILOT_SHARE, [plain, plain]
+            return 0.0, [plain, plain]
         share, refined = self._refined(weight, capacity)
         return share, [plain, refined]
 
@@ -97,7 +96,7 @@ class RiskEstimator:
         nudged_step = self.is_known * (nudged_pilot - nudged_filtered)
         passed = (nudged_step - step) / PROBE
         best = _mean((self.noisy - filtered) * step - self.probe * passed) / (_mean(step**2) or 1)
-        share = min(max(best if noise.processed <= 0.5 else 0, LEAST_PILOT_SHARE), 1.0)
+        share = CAMERA_SHARE if noise.processed > 0.5 else float(np.clip(best, 0, 1))
         mixed = self._result(filtered + share * step, nudged_filtered + share * nudged_step)
         return share, mixed
 

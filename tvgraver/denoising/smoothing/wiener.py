@@ -45,17 +45,23 @@ class Work(NamedTuple):
     passed: Singles  # the noise that each block lets through, and then the block's weight
 
 
-def wiener_filter(noisy: Array, pilot: Array, spectrum: Floats, gain: Array) -> Singles:
-    """N is `spectrum` at the coefficient, times the block's mean of `gain`."""
+def wiener_filter(
+    noisy: Array, pilot: Array, spectrum: Floats, gain: Array, every: int = 1
+) -> Singles:
+    """N is `spectrum` at the coefficient, times the block's mean of `gain`.
+
+    If `every` is 2, only every second row of blocks is used, which takes half the time.
+    """
     rows, columns = noisy.shape
     noisy, pilot = _in_phases(noisy), _in_phases(pilot)
     height, _, cells = noisy.shape
     total, weights = np.zeros((2, height, STRIDE * cells), np.float32)
     variances = spectrum[np.ix_(EVEN_FIRST, EVEN_FIRST)].astype(np.float32).clip(1e-6)
     gains = _block_means(gain).clip(1e-6)  # no noise and no signal would give 0 / 0
-    _filter(noisy.ravel(), pilot.ravel(), variances, gains, _new_work(cells), total, weights)
-    result = (total / weights).reshape(noisy.shape).swapaxes(1, 2).reshape(height, -1)
-    return np.asarray(result[MARGIN : MARGIN + rows, MARGIN : MARGIN + columns])
+    _filter(noisy.ravel(), pilot.ravel(), variances, gains, every, _new_work(cells), total, weights)
+    means = total[MARGIN : MARGIN + rows] / weights[MARGIN : MARGIN + rows]
+    result = means.reshape(rows, STRIDE, cells).swapaxes(1, 2).reshape(rows, -1)
+    return np.asarray(result[:, MARGIN : MARGIN + columns])
 
 
 def _new_work(cells: int) -> Work:
@@ -98,12 +104,13 @@ def _filter(
     pilot: Singles,
     variances: Singles2D,
     gains: Singles2D,
+    every: int,
     work: Work,
     total: Singles2D,
     weights: Singles2D,
 ) -> None:
     width, vertical = total.shape[1], work.vertical
-    for index in range(len(gains)):
+    for index in range(0, len(gains), every):
         top = index * STRIDE
         _transform(work.forward, noisy[top * width :], vertical, vertical.noisy)
         _transform(work.forward, pilot[top * width :], vertical, vertical.pilot)
