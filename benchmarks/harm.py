@@ -1,13 +1,13 @@
 """Whether automatic denoising ever harms a picture, and whether it recognises each kind of noise.
 
-python benchmarks/harm.py [held_out] [tuning] [recognition] [stars]
+python benchmarks/harm.py [held_out] [tuning] [recognition] [evidence] [stars]
 """
 
 import warnings
 
 import numpy as np
 from common import print_table, run_parts
-from scenes import held_out_scenes, noisy_versions, tuning_scenes
+from scenes import as_bytes, held_out_scenes, noisy_versions, tuning_scenes
 
 import tvgraver as tg
 from tvgraver.denoising.plan import make_plan
@@ -15,7 +15,7 @@ from tvgraver.denoising.plan import make_plan
 REPLACES_PIXELS = ("hot pixels", "salt", "random impulses")
 RECOGNISED = ("photons", "speckle", *REPLACES_PIXELS)
 COMPARED = ("cell", "beads", "BPAE_G", "head CT", "ascent")
-COMPARED_HELD_OUT = ("leaves", "notice", "sinogram")
+COMPARED_HELD_OUT = ("desk", "colonies", "workshop")
 
 
 def error(x, clean):
@@ -117,6 +117,32 @@ def recognition():
     print_table(("Noise", *columns), [(noise, *tuned[noise], *fresh[noise]) for noise in tuned])
 
 
+def evidence():
+    """How many held-out pictures have pixels replaced by default. Only impulses should be."""
+    found = {}
+    for _, _, picture, seed in held_out_scenes():
+        rng, shape = np.random.default_rng(seed), picture.shape
+        light = (picture - picture.min().astype(float)) / np.ptp(picture.astype(float))
+        levels, heights = 255 * light + rng.normal(0, 4, shape), rng.uniform(60, 400, shape)
+        for share in (0.01, 0.05, 0.3):
+            is_hit, chance = rng.random(shape) < share, share * light / light.mean()
+            versions = {
+                "Salt and pepper": np.where(is_hit, rng.choice([0, 255], shape), levels),
+                "Random impulses": np.where(is_hit, rng.integers(0, 256, shape), levels),
+                "Bright points": 0.6 * levels + is_hit * heights,
+                "Dark points": 100 + 0.6 * levels - is_hit * heights,
+                "One-bit photons": 255 * (rng.random(shape) < chance),
+            }
+            for kind, image in versions.items():
+                plan = make_plan(np.atleast_3d(as_bytes(image)))
+                found.setdefault(kind, {}).setdefault(share, []).append(plan.is_impulse)
+    rows = [
+        (kind, *(f"{sum(each)} of {len(each)}" for each in own.values()))
+        for kind, own in found.items()
+    ]
+    print_table(("Added to this share of the pixels", "1%", "5%", "30%"), rows)
+
+
 def stars():
     """The share of its true height that a star keeps, among hot pixels and noise of σ = 20."""
     rng, rows, bands = np.random.default_rng(7), [], ((4, 7), (7, 15), (15, 100))
@@ -141,4 +167,4 @@ def stars():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
-    run_parts(held_out, tuning, recognition, stars)
+    run_parts(held_out, tuning, recognition, evidence, stars)

@@ -7,7 +7,7 @@ import time
 
 import cv2
 import numpy as np
-from common import data_folder, median_time, print_table, run_parts, timed
+from common import data_folder, print_table, run_parts, timed
 from denoising import default, psnr
 from skimage.restoration import denoise_tv_chambolle
 
@@ -88,16 +88,19 @@ def frames():
 
 
 def times(method, image):
-    """The median wall time of three runs, and their mean processor time."""
+    """The wall time and the processor time of one run."""
     began = time.process_time()
-    return median_time(3, method, image)[0], (time.process_time() - began) / 3
+    return timed(method, image)[0], time.process_time() - began
 
 
 def speed():
+    """Medians of five runs. The methods take turns, so that a slow spell affects both."""
     rows = []
     for name, image, _ in pairs("polyu-full"):
-        both = (times(method, image) for method in (non_local_means, default))
-        for clock, theirs, ours in zip(("Wall", "Processor"), *both, strict=True):
+        runs = [[times(method, image) for method in (non_local_means, default)] for _ in range(5)]
+        for clock, theirs, ours in zip(
+            ("Wall", "Processor"), *np.median(runs, axis=0), strict=True
+        ):
             rows.append((name, clock, f"{theirs:.1f}", f"{ours:.1f}", f"{ours / theirs:.2f}"))
     print_table(("Frame", "Time", "OpenCV, s", "Refined, s", "Ratio"), rows)
 

@@ -43,6 +43,10 @@ def outside(name):
     return middle(tg.read_image(data_folder() / name))
 
 
+def halved(name):
+    return middle(np.asarray(Image.fromarray(tg.read_image(data_folder() / name)).reduce(2)))
+
+
 def dicom(name):
     return middle(pydicom.dcmread(bundled("pydicom", f"data/test_files/{name}.dcm")).pixel_array)
 
@@ -104,7 +108,7 @@ def ordered(picture):
 
 
 def tuning_scenes():
-    """Yield each picture's kind, name, pixels and seed. Each kind has two batches."""
+    """Yield each picture's kind, name, pixels and seed."""
     mri = np.frombuffer(gzip.decompress(matplotlib_file("s1045.ima.gz").read_bytes()), ">u2")
     hopper = np.asarray(Image.open(matplotlib_file("grace_hopper.jpg")))
     web_palette = Image.fromarray(photo("coffee")).convert("P").convert("RGB")
@@ -161,14 +165,10 @@ def tuning_scenes():
         listed = [(kind, *each) for kind, own in kinds.items() for each in own[batch].items()]
         for seed, scene in enumerate(listed, start=100 * batch):
             yield *scene, seed
+    yield from _rarer_scenes()
 
 
-def held_out_scenes():
-    """No constant or rule was changed on account of these. One that is must move to the others."""
-
-    def halved(name):
-        return middle(np.asarray(Image.fromarray(tg.read_image(data_folder() / name)).reduce(2)))
-
+def _rarer_scenes():
     rows, columns = np.indices((SIDE, SIDE)) - SIDE / 2
     phantom = skimage.data.shepp_logan_phantom()[::2, ::2]
     aperture = (np.hypot(rows, columns) < 20) & (np.abs(rows) > 2) & (np.abs(columns) > 2)
@@ -196,10 +196,51 @@ def held_out_scenes():
         "elevation": {
             "rough terrain": sum(2 ** (1.6 * k) * clouds(2**k, 20 + k) for k in range(6))
         },
+        "thin shapes": {
+            "rings": np.exp(-(((spots(40, 9, 30) - 0.4) / 0.1) ** 2)),
+            "filaments": fibres(15, 31) + 200 * spots(30, 1.4, 32),
+            "mask": outside("stacks/earthlab.tif"),
+        },
     }
+    return _numbered(kinds, 200)
+
+
+def held_out_scenes():
+    """No constant or rule was changed on account of these. One that is must move to the others."""
+    motorcycle, other_view, disparity = skimage.data.stereo_motorcycle()
+    faces = skimage.data.lfw_subset()[:100].reshape(10, 10, 25, 25).swapaxes(1, 2)
+    rows, columns = np.indices((SIDE, SIDE)) - SIDE / 2
+    kinds = {
+        "photographs": {
+            "motorcycle": middle(motorcycle),
+            "workshop": grey(other_view)[:SIDE, :SIDE],
+            "toy": halved("noisy/polyu/Canon5D2_5_200_3200_toy_2.clean.jpg"),
+            "desk": grey(halved("noisy/polyu/Canon5D2_5_160_6400_desk_4.clean.jpg")),
+            "still life": halved("noisy/nam/5dmark3_iso3200_1.clean.png"),
+            "plant": halved("noisy/polyu/NikonD800_6-3_125_5000_plant_3.clean.jpg"),
+            "flower": grey(halved("noisy/polyu/NikonD800_5_100_4000_flower_15.clean.jpg")),
+            "faces": faces.reshape(250, 250),
+        },
+        "drawings": {
+            "letters": grey(outside("images/avif/abc_color_irot_alpha_irot.avif")),
+            "chessboard": photo("checkerboard"),
+        },
+        "microscopy": {
+            "histology": dicom("SC_rgb_jpeg_dcmd"),
+            "colonies": gaussian_filter(1.0 * skimage.data.binary_blobs(SIDE, 0.05, rng=30), 1),
+        },
+        "optics": {"Newton's rings": np.cos((rows**2 + columns**2) / 900) * spots(3, 150, 33)},
+        "maps": {
+            "disparity": middle(np.nan_to_num(disparity, posinf=0)),
+            "ridges": sum(2**k * np.abs(clouds(2**k, 40 + k)) * 2**k for k in range(1, 5)),
+        },
+    }
+    return _numbered(kinds, 300)
+
+
+def _numbered(kinds, first_seed):
     listed = [(kind, *each) for kind, own in kinds.items() for each in own.items()]
-    for seed, scene in enumerate(listed, start=200):
-        yield *scene, seed
+    return [(*scene, seed) for seed, scene in enumerate(listed, start=first_seed)]
 
 
 def as_bytes(values):
