@@ -8,7 +8,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import tvgraver as tg
-from tests.serving import download, in_player, wait_for_whole_run
+from tests.serving import download, in_player, wait_for_whole_run, waiting_for_another_run
 from tvgraver.player.bundle import PALETTE
 from tvgraver.teaching.homework import exercise
 
@@ -68,9 +68,10 @@ def check_typing_on_a_phone(visit):
     wait_for_whole_run(page)
     page.get_by_test_id("stExpandSidebarButton").tap()
     page.get_by_label("Targets, a row on each line").fill("1 1 1\n0 0 0\n2 2 2")
-    for _ in range(3):  # the first tap only applies the text
-        page.locator(".st-key-own_paint canvas").tap()
-    expect(page).to_have_url(re.compile("targets=1.1.1%2F0.2.0%2F2.2.2"))
+    for middle in range(3):  # the first tap only applies the text
+        with waiting_for_another_run(page):
+            page.locator(".st-key-own_paint canvas").tap()
+        expect(page).to_have_url(re.compile(f"targets=1.1.1%2F0.{middle}.0%2F2.2.2"))
 
 
 def check_figures_of_a_graph_and_a_zoomed_grid(visit, compiled, folder):
@@ -90,10 +91,12 @@ def check_figures_of_a_graph_and_a_zoomed_grid(visit, compiled, folder):
 def test_from_a_typed_grid_to_slides_and_a_worksheet(visit, compiled, tmp_path):
     check_typing_on_a_phone(visit)
     page = visit("?source=chelsea")
-    page.get_by_role("button", name="Type your own numbers").click()
-    type_into(page, "Targets, a row on each line", "2 2 0\n2 1 0\n0 0 1")
+    wait_for_whole_run(page)
+    with waiting_for_another_run(page):
+        page.get_by_role("button", name="Type your own numbers").click()
+    with waiting_for_another_run(page):
+        type_into(page, "Targets, a row on each line", "2 2 0\n2 1 0\n0 0 1")
     expect(page).to_have_url(re.compile("targets=2.2.0"))
-    page.wait_for_timeout(500)
     page.keyboard.press("ArrowRight")
     expect(page.locator(".where")).to_contain_text("Pivot 2 of")
     page.locator(".st-key-own_paint canvas").click()
