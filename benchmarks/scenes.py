@@ -162,9 +162,7 @@ def tuning_scenes():
         ),
     }
     for batch in (0, 1):
-        listed = [(kind, *each) for kind, own in kinds.items() for each in own[batch].items()]
-        for seed, scene in enumerate(listed, start=100 * batch):
-            yield *scene, seed
+        yield from _numbered({kind: own[batch] for kind, own in kinds.items()}, 100 * batch)
     yield from _rarer_scenes()
 
 

@@ -8,7 +8,7 @@ import itertools
 import math
 from dataclasses import dataclass
 
-from tvgraver.denoising.smoothing.wiener import HALF
+from tvgraver.denoising.smoothing.wiener import STRIDE
 
 TILE_ROWS, TILE_COLUMNS, HALO = 512, 1024, 24
 Span = tuple[slice, slice]
@@ -38,7 +38,8 @@ def tiles_of(shape: tuple[int, ...], halo: int = HALO, shrink: int = 1) -> list[
 
 def _cuts(length: int, count: int, halo: int) -> list[tuple[slice, slice, slice]]:
     """Tiles start on the Wiener filter's grid, so that neighbours filter the same blocks."""
-    seams = [length * index // count // HALF * HALF for index in range(count)] + [length]
+    step = 2 * STRIDE  # the chroma is filtered on every second row of blocks
+    seams = [length * index // count // step * step for index in range(count)] + [length]
     cuts = []
     for first, last in itertools.pairwise(seams):
         low = max(first - halo, 0)

@@ -35,7 +35,7 @@ def noises_of(values: Array, sample: Floats, source: Source) -> tuple[Noise, ...
     if blocks is None:
         noises = [noise_from_differences(plane_of(sample, index)) for index in range(count)]
     else:
-        white = scale_top(blocks) * np.sqrt(count)
+        white = _scale_top(blocks) * np.sqrt(count)
         if count > 1:
             blocks = np.einsum("pc,c...->p...", OPPONENT, blocks)
         most_grain = MOST_PHOTO_GRAIN * white if source.is_photo else 0.0
@@ -50,7 +50,7 @@ def noises_of(values: Array, sample: Floats, source: Source) -> tuple[Noise, ...
     return (white_noise(0.0),) * count if _is_negligible(noises, source.is_whole) else tuple(noises)
 
 
-def scale_top(values: Floats) -> float:
+def _scale_top(values: Floats) -> float:
     """The top of the usual scale that the values lie on, so that their type does not matter."""
     if not values.size:
         return 1.0

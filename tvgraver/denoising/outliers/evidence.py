@@ -43,7 +43,7 @@ class Outliers:
 def outliers_in(grid: Floats) -> Outliers | None:
     """Returns None if they are too rare to be impulses."""
     smooth, span = median_of_nine(median_of_nine(grid)), float(np.ptp(grid))
-    distance, step = np.abs(grid - smooth), least_step(grid)
+    distance = np.abs(grid - smooth)
     if (distance > LEAST_HEIGHT * span).mean() < LEAST_RATE:
         return None
     contrast = float(np.ptp(np.quantile(smooth, [0.001, 0.999]))) or span
@@ -51,6 +51,7 @@ def outliers_in(grid: Floats) -> Outliers | None:
     is_calm = slope <= max(np.median(slope), contrast / 32)
     usual = scipy.ndimage.median_filter(distance, 5, axes=(-2, -1)).clip(np.median(distance))
     # A few photons differ by whole steps, however calm their surroundings are.
+    step = least_step(grid)
     least = max(LEAST_REACH * span, 0 if step == span else 3.5 * step)
     reach = np.maximum(REACH * usual, least)
     threshold = np.maximum(reach, LEAST_HEIGHT * span)
