@@ -93,8 +93,10 @@ def test_noise_of_one_count_is_removed(rng):
     assert error(automatic(image), clean) < 0.4 * error(image, clean)
 
 
-def test_faint_white_noise_on_fur_is_not_a_cameras_grain(rng):
+@pytest.mark.parametrize("share_of_points", [0, 0.002])
+def test_faint_white_noise_on_fur_is_not_a_cameras_grain(share_of_points, rng):
     clean = 200 + 3000 / 255 * sample("chelsea").pixels[22:278, 97:353]
+    clean += (rng.random(clean.shape) < share_of_points) * rng.uniform(200, 2000, clean.shape)
     image = counts(clean, 30, rng)
     assert error(automatic(image, channel_axis=-1), clean) < error(image, clean)
     assert "Camera" not in sentence(image)
